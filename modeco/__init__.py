@@ -1,0 +1,30 @@
+"""Multi-objective combinatorial optimisation by set-based differential evolution.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from modeco.errors import InputError, Interrupted
+
+if TYPE_CHECKING:
+    from modeco.loading import load
+    from modeco.result import Result
+    from modeco.solving import solve
+
+__all__ = ["InputError", "Interrupted", "Result", "load", "solve"]
+__version__ = "0.1.0"
+
+# These bring in NumPy and Numba, which `modeco --help` should not wait for.
+_LAZY = {"load": "modeco.loading", "Result": "modeco.result", "solve": "modeco.solving"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'modeco' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from modeco.cli import main
+
+main()

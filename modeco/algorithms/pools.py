@@ -1,0 +1,41 @@
+"""The groups that breed among themselves in a generation (thesis, section 4.5)."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.algorithms.state import State
+from modeco.population import Population
+
+
+class Pool(NamedTuple):
+    members: Population
+    is_replaced: bool = True
+    """Whether members and trials compete for the next population. All trials are offered to the archive."""
+
+
+def one_population(state: State) -> list[Pool]:
+    return [Pool(state.population)]
+
+
+def population_and_archive(state: State) -> list[Pool]:
+    """Breed the archive too, apart from the population (Algorithm 4.9)."""
+    return [Pool(state.population), Pool(state.archive, is_replaced=False)]
+
+
+def sub_populations(state: State, *, count: int, merge_generation: int) -> list[Pool]:
+    """Keep `count` parts apart until they are merged (Algorithm 4.7).
+
+    Part i is repaired on objective i. A part beyond the last objective keeps its members' own objectives.
+    """
+    population = state.population
+    if state.generation >= merge_generation:
+        return [Pool(population)]
+    share, surplus = divmod(len(population), count)
+    bounds = [0, *range(share + surplus, len(population) + 1, share)]
+    parts = [population[start:stop] for start, stop in pairwise(bounds)]
+    for objective, part in enumerate(parts[: population.values.shape[1]]):
+        parts[objective] = replace(part, objective=np.full(len(part), objective))
+    return [Pool(part) for part in parts]

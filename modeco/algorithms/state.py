@@ -1,0 +1,16 @@
+"""Where a search stands between two generations."""
+
+from dataclasses import dataclass
+
+from modeco.population import Population
+
+
+@dataclass(frozen=True)
+class State:
+    """With the toolbox, this fixes all later generations. It holds only numbers and arrays."""
+
+    seed: int
+    generation: int
+    evaluations: int
+    population: Population
+    archive: Population

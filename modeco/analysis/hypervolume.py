@@ -1,0 +1,33 @@
+"""The hypervolume of a front, and a reference point to measure it from."""
+
+import math
+
+import moocore
+
+from modeco.arrays import Floats
+
+_MOST_OBJECTIVES = 31  # moocore's limit
+_MOST_WORK = 1e7
+
+
+def hypervolume(front: Floats, reference_point: tuple[float, ...]) -> float | None:
+    """Return the volume that a front dominates, or None where it would take longer than the search.
+
+    The exact algorithms need up to points ** (objectives - 2) steps.
+    """
+    points, objectives = front.shape
+    if objectives > _MOST_OBJECTIVES or points ** (objectives - 2) > _MOST_WORK:
+        return None
+    return float(moocore.hypervolume(front, ref=reference_point))
+
+
+def point_beyond(values: Floats) -> tuple[float, ...]:
+    """Return a point of two significant digits that is worse than all of `values` in every objective."""
+    return tuple(_round_up(worst) for worst in values.max(axis=0))
+
+
+def _round_up(number: float) -> float:
+    if number == 0:
+        return 1.0
+    exponent = math.floor(math.log10(abs(number))) - 1
+    return float(f"{math.floor(number / 10.0**exponent + 1e-9) + 1}e{exponent}")

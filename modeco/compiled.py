@@ -1,0 +1,75 @@
+"""How Python functions become machine code: `kernel` for entry points, `helper` for their parts."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_helpers: set[Callable[..., Any]] = set()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls once per batch. It releases the GIL and is cached on disk."""
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    # With no writable cache folder Numba refuses, and the kernel is compiled in each run.
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+        # Numba watches only the kernel's own file, and would run stale code after a helper's file changes.
+        files = sorted(_source_files(function.__globals__))
+        compiled._cache._cache_file._source_stamp = [Path(file).stat().st_mtime_ns for file in files]
+    return cast(Function, compiled)
+
+
+def helper(function: Function) -> Function:
+    """Let kernels call a function.
+
+    A helper cannot allocate arrays. In return Numba counts no references in it, which would otherwise
+    cost more than the work in an inner loop.
+    """
+    _helpers.add(function)
+    return register_jitable(_nrt=False, error_model="numpy")(function)
+
+
+def _source_files(namespace: dict[str, Any]) -> set[str]:
+    """Return a module's file and the files of all helpers that it can reach."""
+    files = {namespace["__file__"]}
+    for value in namespace.values():
+        if callable(value) and value in _helpers and value.__globals__ is not namespace:
+            files |= _source_files(value.__globals__)
+    return files
+
+
+class CompileWatch(event.Listener):
+    """While entered, adds up the time spent compiling, and calls `announce` when that first happens."""
+
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self.seconds = 0.0
+        self._announce = announce
+        self._depth = 0
+        self._started: float | None = None
+
+    def __enter__(self) -> "CompileWatch":
+        event.register("numba:compile", self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        event.unregister("numba:compile", self)
+
+    def on_start(self, _: object) -> None:
+        if self._started is None:
+            self._announce()
+        if self._depth == 0:
+            self._started = time.perf_counter()
+        self._depth += 1
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if self._depth == 0 and self._started is not None:
+            self.seconds += time.perf_counter() - self._started

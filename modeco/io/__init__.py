@@ -1,0 +1,1 @@
+"""Files: TSPLIB instances, named data sets and the run folder."""

@@ -1,0 +1,72 @@
+"""Reading a text file however it was packed, encoded or ended."""
+
+import codecs
+import gzip
+import hashlib
+import zlib
+from pathlib import Path
+from typing import NamedTuple
+
+from modeco import limits
+from modeco.errors import InputError
+
+_GZIP_MARK = b"\x1f\x8b"
+# UTF-32's little-endian mark begins like UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Text(NamedTuple):
+    content: str
+    """With every line ending as a newline."""
+    sha256: str
+    """Of the file's bytes, after unpacking."""
+
+
+def read_text(path: Path) -> Text:
+    """Read plain or gzipped text in UTF-8, UTF-16, UTF-32 or, failing those, Latin-1."""
+    data = read_bytes(path)
+    try:
+        content = _decoded(data)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: the {error.encoding} text is cut off or damaged") from None
+    content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a")
+    if "\0" in content:
+        raise InputError(f"{path}: this is not a text file, or it is damaged: it holds NUL bytes")
+    return Text(content, hashlib.sha256(data).hexdigest())
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's bytes, unpacked if it is gzipped."""
+    try:
+        data = b""
+        if not (too_large := path.stat().st_size > limits.MAX_FILE_BYTES):
+            with path.open("rb") as file:
+                stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MARK) else file
+                data = stream.read(limits.MAX_FILE_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip data is cut off or damaged") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if too_large or len(data) > limits.MAX_FILE_BYTES:
+        raise InputError(f"{path}: it is larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
+    return data
+
+
+def _decoded(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding).lstrip("\ufeff")
+    # Without a mark, UTF-16 shows in the zero halves of the first characters.
+    if len(data) >= 4 and data[0:4].count(0) == 2 and data[0:4:2].count(0) != 1:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+    while data.startswith(codecs.BOM_UTF8):
+        data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")

@@ -1,0 +1,107 @@
+"""The outline of a TSPLIB file: keywords with values, and sections of numbers.
+
+tsplib95 looks for keywords anywhere, even in comments, and passes over whatever else it meets. Cutting the
+file up here first means that it only ever sees well-formed parts, and that faults have line numbers.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+# A line that starts with a word, unless the word is a number that is not finite.
+_WORD_LINE = re.compile(r"^[ \t]*(?!(?:nan|inf|infinity)\b)([a-z][^\n]*)", re.IGNORECASE | re.MULTILINE)
+_KEYWORD = re.compile(r"([a-z][\w -]*?)\s*(?::\s*(.*))?", re.IGNORECASE)
+_DECIMAL = r"[+-]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+"
+_NUMBERS = re.compile(rf"(?:\s*+{_DECIMAL}(?!\S))*+\s*+", re.ASCII)
+_READ_KEYWORDS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
+
+
+class FormatError(ValueError):
+    """What is wrong with a file. Whoever opened it adds its name."""
+
+
+@dataclass(frozen=True)
+class Section:
+    first_line: int
+    body: str
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield the number and the words of each line that is not blank."""
+        for line, text in enumerate(self.body.split("\n"), start=self.first_line):
+            if words := text.split():
+                yield line, words
+
+    def check_numbers(self) -> None:
+        good = _NUMBERS.match(self.body)
+        if good and good.end() < len(self.body):
+            line = self.first_line + self.body.count("\n", 0, good.end())
+            word = re.split(r"[ \t\n]", self.body[good.end() : good.end() + 40])[0]
+            raise FormatError(f"line {line}: {word!r} is not a finite number")
+
+
+@dataclass
+class Layout:
+    keywords: dict[str, str] = field(default_factory=dict)
+    """The keywords that affect costs, with their values in upper case."""
+    sections: dict[str, Section] = field(default_factory=dict)
+    is_closed: bool = False
+    """Whether the file shows that its last number is whole, by an EOF or a final newline."""
+
+
+def outline(text: str) -> Layout:
+    """Cut a file into its parts. Keywords may be in any case; those of no effect on costs are dropped."""
+    if not text.strip():
+        raise FormatError("the file is empty")
+    layout = Layout(is_closed=text[-1].isspace())
+    section: str | None = None
+    line, position = 1, 0
+    for match in _WORD_LINE.finditer(text):
+        _add_body(layout, section, Section(line, text[position : match.start()]))
+        line += text.count("\n", position, match.start())
+        position = match.end()
+        keyword, value = _keyword_of(match[1].strip(), line)
+        if keyword == "EOF":
+            _check_rest(Section(line, text[position:]))
+            layout.is_closed = True
+            return layout
+        section = keyword if keyword.endswith("_SECTION") else None
+        if section:
+            position -= len(match[1]) - match[1].rindex(value) if value else 0
+        elif (
+            keyword in _READ_KEYWORDS and layout.keywords.setdefault(keyword, value.upper()) != value.upper()
+        ):
+            raise FormatError(f"line {line}: {keyword} is given twice, with different values")
+    _add_body(layout, section, Section(line, text[position:]))
+    return layout
+
+
+def _keyword_of(text: str, line: int) -> tuple[str, str]:
+    first, *rest = text.split(maxsplit=1)
+    if first.upper() in (*_READ_KEYWORDS, "NAME", "COMMENT") and not "".join(rest).startswith(":"):
+        return first.upper(), "".join(rest)  # the colon was left out
+    if match := _KEYWORD.fullmatch(text):
+        keyword, value = re.sub("[ -]", "_", match[1].upper()), match[2]
+        if value is not None or keyword == "EOF" or keyword.endswith("_SECTION"):
+            return keyword, value or ""
+    raise _stray(text, line)
+
+
+def _add_body(layout: Layout, section: str | None, body: Section) -> None:
+    if section in layout.sections:
+        raise FormatError(f"line {body.first_line}: there is a second {section}")
+    if section is not None:
+        layout.sections[section] = body
+        return
+    for line, words in body.rows():
+        raise _stray(" ".join(words), line)
+
+
+def _check_rest(rest: Section) -> None:
+    """Remarks may follow EOF, but more data means that something was lost or that two files were joined."""
+    for line, words in rest.rows():
+        if re.fullmatch(_DECIMAL, words[0]) or words[0].upper().rstrip(":").endswith("_SECTION"):
+            raise FormatError(f"line {line}: there is more data after EOF")
+
+
+def _stray(text: str, line: int) -> FormatError:
+    return FormatError(f"line {line}: {text[:40]!r} is neither a TSPLIB keyword nor data in a section")

@@ -1,0 +1,42 @@
+"""What the operators are given to work on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from modeco.arrays import Floats, Integers, Streams
+from modeco.population import Population
+
+
+@dataclass(frozen=True)
+class Brood:
+    """The trials to be made from some parents. Every other field has one row per trial."""
+
+    parents: Population
+    targets: Integers
+    """The parent that each trial is crossed with and inherits from."""
+    donors: Integers
+    """The parents r1, r2 and r3 of each mutation; r1 is the base."""
+    scale_factor: Floats
+    crossover_rate: Floats
+    streams: Streams
+
+    def __len__(self) -> int:
+        return len(self.targets)
+
+    def part(self, start: int, stop: int) -> "Brood":
+        """Return some of the trials with only the parents that they need, to be sent to a worker."""
+        if stop - start == len(self):
+            return self
+        rows = slice(start, stop)
+        needed = np.zeros(len(self.parents), np.bool_)
+        needed[self.targets[rows]] = needed[self.donors[rows]] = True
+        renumbered = np.cumsum(needed) - 1
+        return Brood(
+            self.parents[np.flatnonzero(needed)],
+            renumbered[self.targets[rows]],
+            renumbered[self.donors[rows]],
+            self.scale_factor[rows],
+            self.crossover_rate[rows],
+            self.streams[rows],
+        )

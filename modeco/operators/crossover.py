@@ -1,0 +1,96 @@
+"""Order crossover (OX; Davis, 1985) of targets and mutants that are permutations.
+
+The thesis does not say how CR acts on OX, so there are two readings. Both return the two children of each
+pair, and the better one becomes the trial.
+"""
+
+import numpy as np
+
+from modeco.arrays import Flags, Floats, Integers, Streams
+from modeco.compiled import helper, kernel
+from modeco.operators.brood import Brood
+from modeco.streams import below, uniform
+
+
+def exponential_ox(mutants: Integers, brood: Brood) -> tuple[Integers, Integers]:
+    """Cross at a segment that grows while draws fall below CR (thesis, Algorithm 2.2)."""
+    segments = _exponential_segments(mutants.shape[1], brood.crossover_rate, brood.streams)
+    return _both_children(mutants, brood, segments)
+
+
+def two_cut_ox(mutants: Integers, brood: Brood) -> tuple[Integers, Integers]:
+    """With probability CR cross between two random cuts; otherwise the children are the parents."""
+    segments = _two_cut_segments(mutants.shape[1], brood.crossover_rate, brood.streams)
+    return _both_children(mutants, brood, segments)
+
+
+def _both_children(mutants: Integers, brood: Brood, segments: Integers) -> tuple[Integers, Integers]:
+    targets = brood.parents.solutions.take(brood.targets, axis=0)
+    return order_crossover(mutants, targets, segments), order_crossover(targets, mutants, segments)
+
+
+@kernel
+def _exponential_segments(size: int, crossover_rate: Floats, streams: Streams) -> Integers:
+    segments = np.empty((len(streams), 2), np.int64)
+    for row in range(len(streams)):
+        stream = streams[row : row + 1]
+        start, length = below(stream, size), 1
+        while length < size and uniform(stream) < crossover_rate[row]:
+            length += 1
+        segments[row, 0], segments[row, 1] = start, length
+    return segments
+
+
+@kernel
+def _two_cut_segments(size: int, crossover_rate: Floats, streams: Streams) -> Integers:
+    segments = np.empty((len(streams), 2), np.int64)
+    for row in range(len(streams)):
+        stream = streams[row : row + 1]
+        start, length = 0, size
+        if uniform(stream) < crossover_rate[row]:
+            first, second = below(stream, size), below(stream, size - 1)
+            second += second >= first
+            start, length = min(first, second), abs(first - second) + 1
+        segments[row, 0], segments[row, 1] = start, length
+    return segments
+
+
+@kernel
+def order_crossover(keepers: Integers, fillers: Integers, segments: Integers) -> Integers:
+    """Return children that hold each keeper's segment in place, and the rest in the filler's order.
+
+    A segment is a start and a length, and may wrap around the end.
+    """
+    children = np.empty_like(keepers)
+    size = keepers.shape[1]
+    missing, sequence = np.ones(size, np.bool_), np.empty(size + 1, keepers.dtype)
+    for row in range(len(keepers)):
+        _cross(keepers[row], fillers[row], segments[row, 0], segments[row, 1], missing, sequence)
+        _rotate(sequence[:size], segments[row, 0], children[row])
+    return children
+
+
+@helper
+def _cross(
+    keeper: Integers, filler: Integers, start: int, length: int, missing: Flags, sequence: Integers
+) -> None:
+    """Write the child into `sequence`, beginning at its segment."""
+    size = len(keeper)
+    for step in range(length):
+        sequence[step] = keeper[start + step - size]
+        missing[sequence[step]] = False
+    count, resume = length, (start + length) % size
+    for stretch in (filler[resume:], filler[:resume]):
+        for item in stretch:
+            sequence[np.uint64(count)] = item
+            count += missing[item]
+    for item in sequence[:length]:
+        missing[item] = True
+
+
+@helper
+def _rotate(sequence: Integers, start: int, child: Integers) -> None:
+    tail = len(child) - start
+    for source, destination in ((sequence[:tail], child[start:]), (sequence[tail:], child[:start])):
+        for place in range(len(source)):
+            destination[place] = source[place]

@@ -1,0 +1,31 @@
+"""The first population."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from modeco.arrays import Array, Floats, Streams
+from modeco.population import Population
+from modeco.problems.protocol import Problem
+from modeco.streams import uniforms
+
+
+def random_population(
+    streams_for: Callable[[int], Streams],
+    evaluate: Callable[[Array], Floats],
+    *,
+    problem: Problem,
+    size: int,
+    scale_factor: float | None,
+    crossover_rate: float | None,
+) -> Population:
+    """Draw random solutions, each with a random objective, and a random F and CR unless those are given."""
+    streams = streams_for(size)
+    solutions = problem.random_solutions(streams)
+    values = evaluate(solutions)
+    objective = (uniforms(streams) * values.shape[1]).astype(np.int64)
+    scale, rate = (
+        uniforms(streams) if given is None else np.full(size, given)
+        for given in (scale_factor, crossover_rate)
+    )
+    return Population(solutions, values, objective, scale, rate)

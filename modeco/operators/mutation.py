@@ -1,0 +1,105 @@
+"""Set mutation: DE's `base + F * (first - second)` with set operations for the arithmetic.
+
+The thesis studies eight formulas of the shape `base OUTER F * (first INNER second)`, where `F * S` is a
+random subset of S with ceil(F |S|) elements (Definition 3.1).
+"""
+
+import math
+
+import numpy as np
+
+from modeco.arrays import Flags, Floats, Integers, Streams
+from modeco.compiled import helper, kernel
+from modeco.operators.brood import Brood
+from modeco.problems.protocol import Problem, Sets
+from modeco.streams import shuffle_front
+
+# An operation is the regions of a Venn diagram that it keeps.
+_LEFT, _RIGHT, _BOTH = 1, 2, 4
+UNION = _LEFT | _RIGHT | _BOTH
+INTERSECTION = _BOTH
+DIFFERENCE = _LEFT
+SYMMETRIC_DIFFERENCE = _LEFT | _RIGHT
+
+# The outer and inner operation, by the thesis's equation number.
+FORMULAS = {
+    "3.3.2": (INTERSECTION, UNION),
+    "3.3.3": (INTERSECTION, INTERSECTION),
+    "3.3.4": (UNION, DIFFERENCE),
+    "3.3.5": (UNION, UNION),
+    "3.3.6": (UNION, INTERSECTION),
+    "3.3.7": (UNION, SYMMETRIC_DIFFERENCE),
+    "3.3.8": (DIFFERENCE, DIFFERENCE),
+    "3.3.9": (DIFFERENCE, SYMMETRIC_DIFFERENCE),
+}
+
+
+def set_mutation(brood: Brood, *, problem: Problem, formula: str) -> Sets:
+    """Return one mutant set per trial, in time linear in the sets' sizes. Mutants need repair."""
+    sets = problem.elements(brood.parents.solutions)
+    return Sets(*_mutate(*sets, brood.donors, brood.scale_factor, brood.streams, *FORMULAS[formula]))
+
+
+@kernel
+def _mutate(
+    elements: Integers,
+    sizes: Integers,
+    donors: Integers,
+    scale_factor: Floats,
+    streams: Streams,
+    outer: int,
+    inner: int,
+) -> tuple[Integers, Integers]:
+    width = elements.shape[1]
+    mutants = np.empty((len(donors), (3 * width if outer & _RIGHT else width) + 1), np.int32)
+    mutant_sizes = np.empty(len(donors), np.int64)
+    difference = np.empty(2 * width + 1, np.int32)
+    places, drawn = np.empty(2 * width, np.uint32), np.empty(2 * width, np.bool_)
+    for row in range(len(donors)):
+        base, first, second = donors[row, 0], donors[row, 1], donors[row, 2]
+        count = _combine(
+            elements[first, : sizes[first]], inner, elements[second, : sizes[second]], difference
+        )
+        count = _scale(difference[:count], scale_factor[row], streams[row : row + 1], places, drawn)
+        mutant_sizes[row] = _combine(elements[base, : sizes[base]], outer, difference[:count], mutants[row])
+    return mutants, mutant_sizes
+
+
+@helper
+def _combine(left: Integers, operation: int, right: Integers, result: Integers) -> int:
+    """Merge two ascending sets into `result`, which needs one spare place, and return its size."""
+    left_place = right_place = count = 0
+    while left_place < len(left) and right_place < len(right):
+        # Unsigned places and arithmetic on comparisons keep this loop free of branches.
+        first, second = left[np.uint64(left_place)], right[np.uint64(right_place)]
+        region = _LEFT * (first < second) + _RIGHT * (first > second) + _BOTH * (first == second)
+        result[np.uint64(count)] = min(first, second)
+        count += (operation & region) != 0
+        left_place += first <= second
+        right_place += first >= second
+    for region, rest in ((_LEFT, left[left_place:]), (_RIGHT, right[right_place:])):
+        if operation & region:
+            for element in rest:
+                result[count] = element
+                count += 1
+    return count
+
+
+@helper
+def _scale(elements: Integers, factor: float, stream: Streams, places: Integers, drawn: Flags) -> int:
+    """Move a random ceil(factor * size) of the elements to the front, in order, and return how many."""
+    size = len(elements)
+    # The slack keeps rounding from adding an element: 0.55 * 100 is a hair above 55.
+    kept = math.ceil(factor * size * (1 - 1e-12))
+    draw_the_kept = 2 * kept <= size
+    draws = kept if draw_the_kept else size - kept
+    for place in range(size):
+        places[place], drawn[place] = place, False
+    shuffle_front(stream, places[:size], draws)
+    for place in places[:draws]:
+        drawn[place] = True
+    count = 0
+    for place in range(size):
+        elements[np.uint64(count)] = elements[place]
+        count += drawn[place] == draw_the_kept
+    return kept

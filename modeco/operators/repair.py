@@ -1,0 +1,34 @@
+"""The ways to repair a mutant (thesis, Algorithms 3.8 and 4.2). The problem does the work."""
+
+import numpy as np
+
+from modeco.arrays import Array, Integers
+from modeco.operators.brood import Brood
+from modeco.problems.protocol import Problem, Sets
+from modeco.streams import uniforms
+
+
+def greedy(mutants: Sets, brood: Brood, *, problem: Problem, objective: int) -> Array:
+    """Repair greedily, always on the same objective."""
+    objectives = np.full(len(brood), objective)
+    return problem.repair(mutants, objectives, np.zeros(len(brood), np.bool_), brood.streams)
+
+
+def objective_wise(mutants: Sets, brood: Brood, *, problem: Problem) -> Array:
+    """Repair greedily on the objective of each mutant's base."""
+    return problem.repair(mutants, _base_objectives(brood), np.zeros(len(brood), np.bool_), brood.streams)
+
+
+def half_and_half(mutants: Sets, brood: Brood, *, problem: Problem) -> Array:
+    """Toss a coin between objective-wise repair and adding random elements."""
+    return problem.repair(mutants, _base_objectives(brood), uniforms(brood.streams) < 0.5, brood.streams)
+
+
+def at_random(mutants: Sets, brood: Brood, *, problem: Problem) -> Array:
+    """Settle conflicts on a random objective, then add random elements."""
+    objectives = (uniforms(brood.streams) * len(problem.objective_names)).astype(np.int64)
+    return problem.repair(mutants, objectives, np.ones(len(brood), np.bool_), brood.streams)
+
+
+def _base_objectives(brood: Brood) -> Integers:
+    return brood.parents.objective[brood.donors[:, 0]]

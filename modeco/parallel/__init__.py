@@ -1,0 +1,1 @@
+"""The maps behind `toolbox.map`, and all contact with SCOOP."""

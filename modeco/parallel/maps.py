@@ -1,0 +1,76 @@
+"""The workers of a run, each kind with a `map` that returns results in the order of its tasks."""
+
+import os
+import socket
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+class Workers:
+    """This process alone. Subclasses add others by overriding `_spread`."""
+
+    name = "serial"
+    count = 1
+    shortest_task = 0.0
+    """The seconds of work below which handing over a task costs more than it gains."""
+
+    def __init__(self) -> None:
+        self.tasks_done: Counter[str] = Counter()
+        self._is_spreading = True
+
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
+        tasks = list(tasks)
+        if self._is_spreading and len(tasks) > 1:
+            outcomes = self._spread(function, tasks)
+        else:
+            outcomes = [signed(function, task) for task in tasks]
+        self.tasks_done.update(worker for worker, _ in outcomes)
+        return [outcome for _, outcome in outcomes]
+
+    @contextmanager
+    def spreading(self, pays: bool) -> Iterator[None]:
+        """Within this block, keep all tasks here unless spreading them pays."""
+        self._is_spreading = pays
+        try:
+            yield
+        finally:
+            self._is_spreading = True
+
+    def close(self) -> None:
+        """Let go of the workers."""
+
+    def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
+        return [signed(function, task) for task in tasks]
+
+
+class Threads(Workers):
+    """Threads of this process, which run side by side because kernels release the GIL."""
+
+    name = "threads"
+    shortest_task = 0.001
+
+    def __init__(self, count: int) -> None:
+        super().__init__()
+        self.count = count
+        self._pool = ThreadPoolExecutor(count, thread_name_prefix="thread")
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
+        return list(self._pool.map(signed, [function] * len(tasks), tasks))
+
+
+def signed(function: Callable[[Task], Outcome], task: Task) -> tuple[str, Outcome]:
+    """Do a task, and return with its outcome who did it: host/process, and the thread unless it is the main one."""
+    worker = f"{socket.gethostname()}/{os.getpid()}"
+    if (thread := threading.current_thread()) is not threading.main_thread():
+        worker += f"/{thread.name}"
+    return worker, function(task)

@@ -1,0 +1,56 @@
+"""All that the search knows about a problem."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from modeco.arrays import Array, Flags, Floats, Integers, Streams
+
+
+class Sets(NamedTuple):
+    """A batch of sets of elements: set i is `elements[i, :sizes[i]]`, as ascending int32 numbers."""
+
+    elements: Integers
+    sizes: Integers
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that a problem was read from."""
+
+    path: str
+    sha256: str
+
+
+class Problem(Protocol):
+    """A problem whose solutions are sets of elements, with objectives to minimise.
+
+    Methods take batches. A solution is one row of `size` numbers in the problem's own encoding, in a
+    canonical form, so that two solutions are the same exactly when their rows are equal.
+    """
+
+    name: str
+    objective_names: tuple[str, ...]
+    sources: tuple[Source, ...]
+    size: int
+
+    def random_solutions(self, streams: Streams) -> Array:
+        """Draw one feasible solution from each stream."""
+
+    def canonical(self, rows: Array) -> Array:
+        """Return the rows in canonical form, or raise ValueError if one is not a solution."""
+
+    def elements(self, solutions: Array) -> Sets:
+        """Return each solution as a set."""
+
+    def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
+        """Make a solution of each set.
+
+        Where its elements conflict, the cheaper on the row's objective are kept. What is missing is
+        added greedily on that objective, or at random.
+        """
+
+    def evaluate(self, solutions: Array) -> Floats:
+        """Return one row of objective values per solution."""
+
+    def labelled(self, solutions: Array) -> Array:
+        """Return the solutions in the input's own labels."""

@@ -1,0 +1,65 @@
+"""A tour under construction: disjoint paths that are joined end to end.
+
+With undirected edges a node is a city. With directed edges each city is two nodes that start out joined:
+its exit, numbered like the city, and its entry, numbered `size` higher. An edge then runs from an exit to an
+entry, and the rest of the logic is the same.
+"""
+
+from typing import NamedTuple
+
+from modeco.arrays import Integers
+from modeco.compiled import helper
+
+
+class Fragments(NamedTuple):
+    entry_offset: int
+    """What to add to a city to get the node where an edge enters it: 0 unless directed."""
+    degree: Integers
+    far_end: Integers
+    """For a node with a free end, the other end of its path."""
+    links: Integers
+    """The XOR of a node's neighbours: given the one that we came from, it yields the other."""
+
+
+@helper
+def clear(fragments: Fragments) -> None:
+    """Leave each city on its own."""
+    offset = fragments.entry_offset
+    for node in range(len(fragments.degree)):
+        fragments.degree[node] = 0
+        fragments.far_end[node] = node
+        fragments.links[node] = 0
+    for city in range(offset):
+        join(fragments, city, city + offset)
+
+
+@helper
+def can_join(fragments: Fragments, first: int, second: int) -> bool:
+    """Tell whether two different nodes are free ends of different paths."""
+    degree = fragments.degree
+    return (degree[first] < 2) & (degree[second] < 2) & (fragments.far_end[first] != second)
+
+
+@helper
+def join(fragments: Fragments, first: int, second: int) -> None:
+    far_first, far_second = fragments.far_end[first], fragments.far_end[second]
+    fragments.far_end[far_first] = far_second
+    fragments.far_end[far_second] = far_first
+    fragments.degree[first] += 1
+    fragments.degree[second] += 1
+    fragments.links[first] ^= second
+    fragments.links[second] ^= first
+
+
+@helper
+def write_cycle(fragments: Fragments, cycle: Integers) -> None:
+    """Write out the cities of the one remaining path, which has only one way to close."""
+    node = fragments.entry_offset
+    while fragments.degree[node] == 2:
+        node += 1
+    previous = 0
+    for place in range(len(cycle)):
+        if fragments.entry_offset:
+            previous, node = node, fragments.links[node] ^ previous
+        cycle[place] = node
+        previous, node = node, fragments.links[node] ^ previous

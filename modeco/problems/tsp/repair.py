@@ -1,0 +1,156 @@
+"""Turning a set of edges into a tour (thesis, Algorithms 3.8 and 4.2).
+
+The thesis walks a list of all edges, sorted or shuffled, and takes each one that fits. These kernels look
+only at the free ends, and give the same tour for a sorted list and the same odds for a shuffled one.
+Edges of equal cost are taken in the order of their numbers.
+"""
+
+import numpy as np
+
+from modeco.arrays import Flags, Floats, Integers, Streams
+from modeco.compiled import helper, kernel
+from modeco.problems.tsp.fragments import Fragments, can_join, clear, join, write_cycle
+from modeco.problems.tsp.tours import CITY, edge_cities, edge_number, write_canonical
+from modeco.streams import below
+
+
+def nearest_nodes(costs: Floats, directed: bool) -> Integers:
+    """Return, by objective and node, all the nodes that it may be joined to, cheapest first."""
+    size, _, objectives = costs.shape
+    nearest = np.empty((objectives, 2 * size if directed else size, size - 1), CITY)
+    for objective in range(objectives):
+        for city in range(size):
+            order = np.argsort(costs[city, :, objective], kind="stable")
+            nearest[objective, city] = order[order != city] + (size if directed else 0)
+            if directed:
+                order = np.argsort(costs[:, city, objective], kind="stable")
+                nearest[objective, size + city] = order[order != city]
+    return nearest
+
+
+@kernel
+def repair_tours(
+    edges: Integers,
+    sizes: Integers,
+    objectives: Integers,
+    at_random: Flags,
+    streams: Streams,
+    costs: Floats,
+    nearest: Integers,
+) -> Integers:
+    size, nodes = len(costs), nearest.shape[1]
+    tours = np.empty((len(edges), size), CITY)
+    fragments = Fragments(nodes - size, np.empty(nodes, CITY), np.empty(nodes, CITY), np.empty(nodes, CITY))
+    cycle, ends, cursors = np.empty(size, CITY), np.empty(nodes + 1, CITY), np.empty(nodes, CITY)
+    for row in range(len(edges)):
+        mutant, cost = edges[row, : sizes[row]], costs[:, :, objectives[row]]
+        paths, conflict = _lay(fragments, mutant, size)
+        if conflict:
+            paths, _ = _lay(fragments, mutant[np.argsort(_edge_costs(mutant, cost), kind="mergesort")], size)
+        if at_random[row]:
+            _join_at_random(fragments, paths, streams[row : row + 1], ends)
+        else:
+            _join_greedily(fragments, paths, cost, nearest[objectives[row]], ends, cursors)
+        write_cycle(fragments, cycle)
+        write_canonical(cycle, nodes > size, tours[row])
+    return tours
+
+
+@kernel
+def _edge_costs(edges: Integers, cost: Floats) -> Floats:
+    values = np.empty(len(edges))
+    for place in range(len(edges)):
+        values[place] = cost[edge_cities(edges[place])]
+    return values
+
+
+@helper
+def _lay(fragments: Fragments, edges: Integers, size: int) -> tuple[int, bool]:
+    """Start afresh from the edges that fit, in turn. Return the number of paths and whether order mattered."""
+    clear(fragments)
+    paths, conflict = size, False
+    for edge in edges:
+        first, second = edge_cities(edge)
+        second += fragments.entry_offset
+        if can_join(fragments, first, second):
+            join(fragments, first, second)
+            paths -= 1
+        elif paths > 1 or max(fragments.degree[first], fragments.degree[second]) == 2:
+            conflict = True
+    return paths, conflict
+
+
+@helper
+def _join_greedily(
+    fragments: Fragments, paths: int, cost: Floats, nearest: Integers, chain: Integers, cursors: Integers
+) -> None:
+    """Join the paths as taking the cheapest edge that fits, again and again, would.
+
+    Two paths that are each other's cheapest partner are joined sooner or later, whatever happens elsewhere
+    (Mamano et al., 2019). Following cheapest partners from any path leads to such a pair.
+    """
+    for node in range(len(cursors)):
+        cursors[node] = 0
+    depth = start = 0
+    while paths > 1:
+        if depth == 0:
+            while fragments.degree[start] == 2:
+                start += 1
+            chain[0], depth = start, 1
+        end, partner = _cheapest_link(fragments, chain[depth - 1], cost, nearest, cursors)
+        if depth > 1 and (chain[depth - 2] == partner or chain[depth - 2] == fragments.far_end[partner]):
+            join(fragments, end, partner)
+            paths -= 1
+            depth -= 2
+        else:
+            chain[depth] = partner
+            depth += 1
+
+
+@helper
+def _cheapest_link(
+    fragments: Fragments, end: int, cost: Floats, nearest: Integers, cursors: Integers
+) -> tuple[int, int]:
+    """Return the cheapest edge that fits at either end of a path, its own end first."""
+    far_end = fragments.far_end[end]
+    partner = _nearest_free(fragments, end, nearest, cursors)
+    far_partner = _nearest_free(fragments, far_end, nearest, cursors)
+    if _rank(fragments, end, partner, cost) < _rank(fragments, far_end, far_partner, cost):
+        return end, partner
+    return far_end, far_partner
+
+
+@helper
+def _nearest_free(fragments: Fragments, end: int, nearest: Integers, cursors: Integers) -> int:
+    # An edge that does not fit never will, so each end goes through its list once.
+    cursor, far_end = cursors[end], fragments.far_end[end]
+    while fragments.degree[nearest[end, cursor]] == 2 or nearest[end, cursor] == far_end:
+        cursor = CITY(cursor + 1)
+    cursors[end] = cursor
+    return nearest[end, cursor]
+
+
+@helper
+def _rank(fragments: Fragments, end: int, partner: int, cost: Floats) -> tuple[float, int]:
+    first, second = min(end, partner), max(end, partner) - fragments.entry_offset
+    return cost[first, second], edge_number(first, second)
+
+
+@helper
+def _join_at_random(fragments: Fragments, paths: int, stream: Streams, ends: Integers) -> None:
+    """Join the paths by edges drawn evenly from all that fit, as the next one in a shuffled list is."""
+    count, offset = 0, fragments.entry_offset
+    for node in range(len(fragments.degree)):
+        ends[count] = node
+        count += fragments.degree[node] < 2
+    while paths > 1:
+        first, second = below(stream, count), below(stream, count)
+        low, high = min(ends[first], ends[second]), max(ends[first], ends[second])
+        is_edge = low < offset <= high if offset else low < high
+        if is_edge and can_join(fragments, low, high):
+            join(fragments, low, high)
+            paths -= 1
+            for place in (max(first, second), min(first, second)):
+                if fragments.degree[ends[place]] == 2:
+                    count -= 1
+                    ends[place] = ends[count]

@@ -1,0 +1,127 @@
+"""Kernels on whole tours.
+
+A tour is a row of cities, counted from 0. In canonical form it starts at city 0 and, unless edges are
+directed, goes first to the lower of that city's two neighbours. An edge is one number made of its two
+cities: from and to if directed, else lower and higher.
+"""
+
+import numpy as np
+
+from modeco.arrays import Floats, Integers, Streams
+from modeco.compiled import helper, kernel
+from modeco.streams import shuffle_front
+
+CITY = np.uint16
+
+
+@helper
+def edge_number(first: int, second: int) -> int:
+    return (np.int64(first) << 16) | np.int64(second)  # type: ignore[return-value]
+
+
+@helper
+def edge_cities(edge: int) -> tuple[int, int]:
+    return edge >> 16, edge & 0xFFFF
+
+
+@helper
+def copy(source: Integers, destination: Integers) -> None:
+    for place in range(len(source)):
+        destination[place] = source[place]
+
+
+@helper
+def write_canonical(cycle: Integers, directed: bool, tour: Integers) -> None:
+    """Write a cycle of cities into `tour` in canonical form."""
+    size = len(cycle)
+    start = 0
+    while cycle[start] != 0:
+        start += 1
+    if directed or cycle[(start + 1) % size] < cycle[start - 1]:
+        copy(cycle[start:], tour)
+        copy(cycle[:start], tour[size - start :])
+    else:
+        copy(cycle[: start + 1][::-1], tour)
+        copy(cycle[start + 1 :][::-1], tour[start + 1 :])
+
+
+@kernel
+def canonical_tours(cycles: Integers, directed: bool) -> Integers:
+    """Return the cycles in canonical form. Each must hold every city once."""
+    tours = np.empty(cycles.shape, CITY)
+    size = cycles.shape[1]
+    last_seen = np.full(size, -1)
+    for row in range(len(cycles)):
+        for city in cycles[row]:
+            if not 0 <= city < size or last_seen[city] == row:
+                raise ValueError("an operator returned a row that does not hold every city once")
+            last_seen[city] = row
+        write_canonical(cycles[row], directed, tours[row])
+    return tours
+
+
+@kernel
+def random_tours(size: int, directed: bool, streams: Streams) -> Integers:
+    tours = np.empty((len(streams), size), CITY)
+    cycle = np.empty(size, CITY)
+    for row in range(len(streams)):
+        for city in range(size):
+            cycle[city] = city
+        shuffle_front(streams[row : row + 1], cycle, size - 1)
+        write_canonical(cycle, directed, tours[row])
+    return tours
+
+
+@helper
+def tour_cost(tour: Integers, costs: Floats, objective: int) -> float:
+    total = 0.0
+    previous = tour[-1]
+    for city in tour:
+        total += costs[previous, city, objective]
+        previous = city
+    return total
+
+
+@kernel
+def tour_costs(tours: Integers, costs: Floats) -> Floats:
+    values = np.empty((len(tours), costs.shape[2]))
+    for row in range(len(tours)):
+        for objective in range(costs.shape[2]):
+            values[row, objective] = tour_cost(tours[row], costs, objective)
+    return values
+
+
+@kernel
+def tour_edges(tours: Integers, directed: bool) -> Integers:
+    """Return each tour's edges in ascending order, in linear time."""
+    size = tours.shape[1]
+    edges = np.empty(tours.shape, np.int32)
+    before, after = np.empty(size, CITY), np.empty(size, CITY)
+    for row in range(len(tours)):
+        _note_neighbours(tours[row], before, after)
+        if directed:
+            for city in range(size):
+                edges[row, city] = edge_number(city, after[city])
+        else:
+            _list_undirected(before, after, edges[row])
+    return edges
+
+
+@helper
+def _note_neighbours(tour: Integers, before: Integers, after: Integers) -> None:
+    previous = tour[-1]
+    for city in tour:
+        before[city], after[previous] = previous, city
+        previous = city
+
+
+@helper
+def _list_undirected(before: Integers, after: Integers, edges: Integers) -> None:
+    count = 0
+    for city in range(len(edges)):
+        for neighbour in (min(before[city], after[city]), max(before[city], after[city])):
+            if count == len(edges):
+                return
+            # Always writing, and counting only the edges that belong, avoids a branch on a coin flip.
+            edges[count] = edge_number(city, neighbour)
+            count += neighbour > city
