@@ -43,18 +43,19 @@ def read_text(path: Path) -> Text:
 def read_bytes(path: Path) -> bytes:
     """Return a file's bytes, unpacked if it is gzipped."""
     try:
-        data = b""
+        data = bytearray()
         if not (too_large := path.stat().st_size > limits.MAX_FILE_BYTES):
             with path.open("rb") as file:
                 stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MARK) else file
-                data = stream.read(limits.MAX_FILE_BYTES + 1)
+                while len(data) <= limits.MAX_FILE_BYTES and (chunk := stream.read(2**20)):
+                    data += chunk
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path}: the gzip data is cut off or damaged") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if too_large or len(data) > limits.MAX_FILE_BYTES:
         raise InputError(f"{path}: it is larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
-    return data
+    return bytes(data)
 
 
 def _decoded(data: bytes) -> str:

@@ -62,7 +62,8 @@ def _checked_size(layout: Layout) -> int:
         raise FormatError(f"DIMENSION must be a whole number, not {dimension[:40]!r}")
     if not _FEWEST_CITIES <= float(dimension) <= limits.MAX_CITIES:
         raise FormatError(
-            f"DIMENSION is {dimension[:40]}, outside the limits of {_FEWEST_CITIES} to {limits.MAX_CITIES:,} cities"
+            f"DIMENSION is {dimension[:40]}, "
+            f"outside the limits of {_FEWEST_CITIES} to {limits.MAX_CITIES:,} cities"
         )
     for name in layout.sections:
         if name not in _READ_SECTIONS:
@@ -122,7 +123,8 @@ def _coordinates(section: Section, size: int, kind: str) -> tuple[Floats, int]:
     for line, (city, *point) in section.rows():
         if len(point) != axes or not city.isdigit():
             raise FormatError(
-                f"line {line}: expected a city's number and {axes} coordinates; the file is cut off or damaged"
+                f"line {line}: expected a city's number and {axes} coordinates; "
+                "the file is cut off or damaged"
             )
         if float(city) > size:
             raise FormatError(f"line {line}: there is a city {city[:40]}, but DIMENSION is {size}")

@@ -69,7 +69,7 @@ class Threads(Workers):
 
 
 def signed(function: Callable[[Task], Outcome], task: Task) -> tuple[str, Outcome]:
-    """Do a task, and return with its outcome who did it: host/process, and the thread unless it is the main one."""
+    """Do a task, and return who did it, as host/process or host/process/thread, and its outcome."""
     worker = f"{socket.gethostname()}/{os.getpid()}"
     if (thread := threading.current_thread()) is not threading.main_thread():
         worker += f"/{thread.name}"

@@ -58,7 +58,8 @@ class ScoopWorkers(Workers):
         self, function: Callable[[Any], Any], tasks: Sequence[Any], outcomes: dict[int, tuple[str, Any]]
     ) -> None:
         key = self._key_of(function)
-        waiting, away = deque(range(len(tasks))), {}
+        waiting = deque(range(len(tasks)))
+        away: dict[int, Any] = {}
         others, longest, progressed = self.count - 1, 0.0, time.monotonic()
         while waiting or away:
             fair_share = (len(waiting) + len(away)) * others // self.count

@@ -66,7 +66,7 @@ def _edge_costs(edges: Integers, cost: Floats) -> Floats:
 
 @helper
 def _lay(fragments: Fragments, edges: Integers, size: int) -> tuple[int, bool]:
-    """Start afresh from the edges that fit, in turn. Return the number of paths and whether order mattered."""
+    """Start afresh from the edges that fit, in turn. Return the number of paths, and if order mattered."""
     clear(fragments)
     paths, conflict = size, False
     for edge in edges:
