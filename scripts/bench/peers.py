@@ -1,0 +1,46 @@
+"""Other programs, set up as their documentation suggests."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+
+from modeco.arrays import Floats, Integers
+
+
+def tour_values(costs: Floats, tours: Integers) -> Floats:
+    return costs[tours, np.roll(tours, -1, axis=1)].sum(axis=1)
+
+
+class _Tours(Problem):
+    def __init__(self, costs: Floats) -> None:
+        super().__init__(n_var=len(costs), n_obj=costs.shape[2], xl=0, xu=len(costs) - 1, vtype=int)
+        self._costs = costs
+
+    def _evaluate(self, tours: Integers, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        out["F"] = tour_values(self._costs, tours)
+
+
+def nsga2(costs: Floats, population: int, seed: int) -> Iterator[tuple[float, Floats]]:
+    """Yield the seconds spent and the front after each generation of pymoo's NSGA-II, from generation 0."""
+    algorithm = NSGA2(
+        pop_size=population,
+        sampling=PermutationRandomSampling(),
+        crossover=OrderCrossover(),
+        mutation=InversionMutation(),
+        eliminate_duplicates=False,
+    )
+    algorithm.setup(_Tours(costs), termination=NoTermination(), seed=seed)
+    seconds = 0.0
+    while True:
+        started = time.perf_counter()
+        algorithm.next()
+        seconds += time.perf_counter() - started
+        yield seconds, algorithm.opt.get("F")

@@ -1,0 +1,61 @@
+"""Whole generations against the plain version."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from modeco.algorithms import loop, pools
+from modeco.algorithms.breeding import breed
+from modeco.algorithms.presets import build_toolbox
+from modeco.algorithms.settings import Options, completed
+from modeco.algorithms.state import State
+from modeco.streams import streams_at
+from plain_modeco import trial
+from support import Stream, plain, problems, random_members, random_problem, seeds
+
+
+def toolbox_for(problem, **options):
+    return build_toolbox(problem, completed(Options(**options), problem))
+
+
+@given(problems(), seeds)
+def test_every_modeco1_trial_equals_the_plain_version_s(problem, seed):
+    toolbox, instance = toolbox_for(problem, algorithm="modeco1", population=12), plain(problem)
+    parents = loop.start(toolbox, seed).population
+    tours = list(map(instance.tour, parents.solutions.tolist(), parents.objective.tolist()))
+    streams = streams_at(seed, 1, 0, 12)
+    expected = [
+        trial(instance, tours, tour, Stream(stream)) for tour, stream in zip(tours, streams, strict=True)
+    ]
+    brood = toolbox.adapt(toolbox.pair(parents, partial(streams_at, seed, 1, 0)))
+    found = breed(toolbox, problem, brood).members
+    assert found.solutions.tolist() == [instance.cities(tour) for tour in expected]
+    assert found.values.tolist() == [list(tour.fitness.values) for tour in expected]
+    assert found.objective.tolist() == [tour.objective for tour in expected]
+
+
+@pytest.mark.parametrize(("generation", "sizes"), [(0, [8, 6, 6]), (49, [8, 6, 6]), (50, [20])])
+def test_sub_populations_stay_apart_until_a_tenth_of_the_run(generation, sizes):
+    problem = random_problem(8)
+    population = random_members(problem, 20, objective=np.arange(20) % 2)
+    found = toolbox_for(problem, algorithm="modeco4").divide(
+        State(0, generation, 0, population, population[:1])
+    )
+    assert [len(pool.members) for pool in found] == sizes
+
+
+def test_each_sub_population_has_its_objective_and_the_extra_one_a_mix():
+    population = random_members(random_problem(8), 12, objective=np.arange(12) % 2)
+    found = pools.sub_populations(State(0, 0, 0, population, population[:1]), count=3, merge_generation=5)
+    assert [set(pool.members.objective) for pool in found] == [{0}, {1}, {0, 1}]
+
+
+def test_an_evolved_archive_breeds_but_does_not_enter_the_population():
+    problem = random_problem(12)
+    toolbox = toolbox_for(problem, algorithm="modeco9", population=10)
+    first = loop.start(toolbox, 1)
+    second = loop.step(first, toolbox, lambda broods: [breed(toolbox, problem, brood) for brood in broods])
+    assert len(second.population) == 10
+    assert second.evaluations == 10 + 2 * (10 + len(first.archive))

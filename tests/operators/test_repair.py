@@ -1,0 +1,31 @@
+import pytest
+
+from modeco.operators import repair
+from plain_modeco import repaired
+from support import as_edges, as_sets, brood_of, plain, random_members, random_problem
+
+PROBLEM = random_problem(15)
+GREEDY = [repaired(plain(PROBLEM), set(), objective) for objective in (0, 1)]
+
+
+def from_nothing(operator, count=1, **options):
+    """Repair empty mutants whose target has objective 0 and whose base has objective 1."""
+    brood = brood_of(random_members(PROBLEM, 2, objective=[0, 1]), [[1, 0, 0]] * count)
+    return as_edges(PROBLEM.elements(operator(as_sets([set()] * count), brood, problem=PROBLEM, **options)))
+
+
+@pytest.mark.parametrize("objective", [0, 1])
+def test_greedy_repair_uses_the_objective_given(objective):
+    assert from_nothing(repair.greedy, objective=objective) == [GREEDY[objective]]
+
+
+def test_objective_wise_repair_uses_the_base_s_objective():
+    assert from_nothing(repair.objective_wise) == [GREEDY[1]]
+
+
+def test_half_of_half_and_half_is_greedy():
+    assert from_nothing(repair.half_and_half, 1000).count(GREEDY[1]) == pytest.approx(500, abs=50)
+
+
+def test_random_repair_does_not_repeat_itself():
+    assert len(set(map(frozenset, from_nothing(repair.at_random, 100)))) == 100

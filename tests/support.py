@@ -1,0 +1,153 @@
+"""Instances, oracles and commands that several test modules use."""
+
+import subprocess
+import sys
+from collections import namedtuple
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
+from itertools import permutations
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+from modeco.cli import main
+from modeco.operators.brood import Brood
+from modeco.population import Population
+from modeco.problems.protocol import Sets
+from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.streams import streams_at
+from plain_modeco import Instance
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+seeds = st.integers(0, 2**32)
+
+
+def random_problem(size, objectives=2, directed=False, seed=0, dearest=1000):
+    costs = np.random.default_rng(seed).integers(1, dearest, (size, size, objectives)).astype(float)
+    if not directed:
+        costs = np.minimum(costs, costs.swapaxes(0, 1))
+    costs[range(size), range(size)] = 0
+    return TravellingSalesman(costs, name="made", objective_names=[f"cost{k}" for k in range(objectives)])
+
+
+def problems(smallest=3, largest=14, objectives=(1, 2, 3)):
+    """Small problems, half of them full of ties."""
+    return st.builds(
+        random_problem,
+        size=st.integers(smallest, largest),
+        objectives=st.sampled_from(objectives),
+        directed=st.booleans(),
+        seed=seeds,
+        dearest=st.sampled_from([4, 1000]),
+    )
+
+
+def plain(problem):
+    return Instance(problem.costs.transpose(2, 0, 1).tolist(), problem.directed)
+
+
+def members(problem, solutions, objective=0, scale_factor=0.9, crossover_rate=0.7):
+    solutions = problem.canonical(np.array(solutions))
+    columns = (
+        np.broadcast_to(value, len(solutions)).copy() for value in (objective, scale_factor, crossover_rate)
+    )
+    return Population(solutions, problem.evaluate(solutions), *columns)
+
+
+def random_members(problem, count, seed=0, **columns):
+    return members(problem, problem.random_solutions(streams_at(seed, 0, 0, count)), **columns)
+
+
+def brood_of(parents, donors, targets=None, seed=0):
+    targets = np.zeros(len(donors), np.int64) if targets is None else np.array(targets)
+    parameters = parents.scale_factor[targets], parents.crossover_rate[targets]
+    return Brood(parents, targets, np.array(donors), *parameters, streams_at(seed, 1, 0, len(donors)))
+
+
+def as_sets(edge_sets):
+    elements = np.zeros((len(edge_sets), max(map(len, edge_sets)) + 1), np.int32)
+    for row, edges in zip(elements, edge_sets, strict=True):
+        row[: len(edges)] = sorted(a << 16 | b for a, b in edges)
+    return Sets(elements, np.array([len(edges) for edges in edge_sets]))
+
+
+def as_edges(sets):
+    return [{divmod(int(edge), 2**16) for edge in row[:size]} for row, size in zip(*sets, strict=True)]
+
+
+def plain_front(points):
+    points = set(map(tuple, points))
+    return sorted(p for p in points if not any(q != p and all(map(float.__le__, q, p)) for q in points))
+
+
+def exact_front(problem):
+    """Cost every tour."""
+    tours = np.array([(0, *rest) for rest in permutations(range(1, problem.size))])
+    points, front = np.unique(problem.costs[tours, np.roll(tours, -1, axis=1)].sum(axis=1), axis=0), []
+    while len(points):
+        front.append(points[0].tolist())
+        points = points[(points < points[0]).any(axis=1)]
+    return front
+
+
+class Stream:
+    """SplitMix64 in plain Python, so that the plain version can make the same draws as a kernel."""
+
+    def __init__(self, state):
+        self.state = int(state)
+
+    def bits(self):
+        self.state = bits = (self.state + 0x9E3779B97F4A7C15) % 2**64
+        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
+        return bits ^ bits >> 31
+
+    def random(self):
+        return (self.bits() >> 11) / 2**53
+
+    def randrange(self, bound):
+        return (self.bits() >> 32) * bound >> 32
+
+    def sample(self, items, count):
+        items, draws = list(items), min(count, len(items) - count)
+        for place in range(draws):
+            other = place + self.randrange(len(items) - place)
+            items[place], items[other] = items[other], items[place]
+        return items[:draws] if draws == count else items[draws:]
+
+
+def write_cities(path, size, seed=0):
+    points = np.random.default_rng(seed).integers(0, 5000, (size, 2))
+    lines = "".join(f"{city} {x} {y}\n" for city, (x, y) in enumerate(points, start=1))
+    Path(path).write_text(
+        f"TYPE: TSP\nDIMENSION: {size}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{lines}EOF\n"
+    )
+    return str(path)
+
+
+def python(*arguments, **options):
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
+
+
+Done = namedtuple("Done", "status output errors")
+
+
+def modeco_command(*arguments):
+    """Run `modeco` in this process, which saves starting another."""
+    with (
+        patch("sys.argv", ["modeco", *map(str, arguments)]),
+        redirect_stdout(StringIO()) as output,
+        redirect_stderr(StringIO()) as errors,
+        pytest.raises(SystemExit) as exited,
+    ):
+        main()
+    return Done(exited.value.code, output.getvalue(), errors.getvalue())
+
+
+def results_in(folder):
+    return [Path(folder, name).read_bytes() for name in ("front.csv", "solutions.csv")]
