@@ -34,7 +34,7 @@ def helper(function: Function) -> Function:
     cost more than the work in an inner loop.
     """
     _helpers.add(function)
-    return register_jitable(_nrt=False, error_model="numpy")(function)
+    return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
 
 
 def _source_files(namespace: dict[str, Any]) -> set[str]:
@@ -47,29 +47,34 @@ def _source_files(namespace: dict[str, Any]) -> set[str]:
 
 
 class CompileWatch(event.Listener):
-    """While entered, adds up the time spent compiling, and calls `announce` when that first happens."""
+    """While entered, adds up the time spent compiling or loading kernels, and announces compiling."""
+
+    _KINDS = ("numba:compiler_lock", "numba:compile")
 
     def __init__(self, announce: Callable[[], None]) -> None:
         self.seconds = 0.0
-        self._announce = announce
+        self._announce: Callable[[], None] | None = announce
         self._depth = 0
-        self._started: float | None = None
+        self._started = 0.0
 
     def __enter__(self) -> "CompileWatch":
-        event.register("numba:compile", self)
+        for kind in self._KINDS:
+            event.register(kind, self)
         return self
 
     def __exit__(self, *_: object) -> None:
-        event.unregister("numba:compile", self)
+        for kind in self._KINDS:
+            event.unregister(kind, self)
 
-    def on_start(self, _: object) -> None:
-        if self._started is None:
+    def on_start(self, started: Any) -> None:
+        if started.kind == "numba:compile" and self._announce:
             self._announce()
+            self._announce = None
         if self._depth == 0:
             self._started = time.perf_counter()
         self._depth += 1
 
     def on_end(self, _: object) -> None:
         self._depth -= 1
-        if self._depth == 0 and self._started is not None:
+        if self._depth == 0:
             self.seconds += time.perf_counter() - self._started

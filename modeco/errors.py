@@ -10,6 +10,10 @@ class InputError(ValueError):
     """A file, name or setting cannot be used. The message is one line that names it and the cause."""
 
 
+class WorkersMissingError(OSError):
+    """Some of the workers that were asked for did not start."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a search. `result` holds what it had found by then."""
 

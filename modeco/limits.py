@@ -5,6 +5,7 @@ MAX_OBJECTIVES = 255  # moocore's limit
 MAX_COSTS = 200_000_000  # objectives x cities x cities, ten bytes each with the neighbour lists
 MAX_POPULATION = 1_000_000
 MAX_POPULATION_CELLS = 500_000_000  # population x cities
+MAX_ARCHIVE_CELLS = 1_000_000_000  # max_points x cities
 MAX_FILE_BYTES = 512 * 2**20  # after unpacking
 MAX_TOUR_COST = 2**53  # sums of whole numbers are exact in float64 up to here
 MAX_JOBS = 1024

@@ -20,6 +20,10 @@ class Population:
     scale_factor: Floats
     crossover_rate: Floats
     """The F and CR that made this member (equation 4.6.3)."""
+    born: Integers
+    """The generation that made this member."""
+    visits: Integers
+    """How often it has been a target in the archive."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -28,6 +32,25 @@ class Population:
         if isinstance(rows, slice):
             return Population(*(column[rows] for column in vars(self).values()))
         return Population(*(column.take(rows, axis=0) for column in vars(self).values()))
+
+
+def newborn(
+    solutions: Array, values: Floats, objective: Integers, scale_factor: Floats, crossover_rate: Floats
+) -> Population:
+    """Return members that have never been a target. The loop sets their generation."""
+    zeros = np.zeros(len(values), np.int64)
+    return Population(solutions, values, objective, scale_factor, crossover_rate, zeros, zeros)
+
+
+def merged(old: Population, new: Population, rows: Integers) -> Population:
+    """Return `joined([old, new])[rows]`, copying each solution only once."""
+    if not len(old):
+        return new[rows]
+    is_new = rows >= len(old)
+    result = old[np.where(is_new, 0, rows)]
+    for column, fresh in zip(vars(result).values(), vars(new[rows[is_new] - len(old)]).values(), strict=True):
+        column[is_new] = fresh
+    return result
 
 
 def joined(parts: Sequence[Population]) -> Population:

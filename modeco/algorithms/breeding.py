@@ -1,7 +1,7 @@
 """From a brood to its trials: mutation, repair, crossover and evaluation. This is what workers run."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,8 +10,9 @@ from deap.base import Toolbox
 
 from modeco.arrays import Array, Floats, Streams
 from modeco.operators.brood import Brood
-from modeco.population import Population
+from modeco.population import Population, newborn
 from modeco.problems.protocol import Problem
+from modeco.selection.archive import front_rows
 from modeco.streams import uniforms
 
 WORKER_SLOTS = ("mutate", "repair", "mate", "improve", "evaluate")
@@ -19,6 +20,9 @@ WORKER_SLOTS = ("mutate", "repair", "mate", "improve", "evaluate")
 
 class Trials(NamedTuple):
     members: Population
+    """One for each target."""
+    finds: Population
+    """What else local search came upon. These are offered only to the archive."""
     evaluations: int
     seconds: float
 
@@ -33,8 +37,13 @@ def breed(toolbox: Toolbox, problem: Problem, brood: Brood) -> Trials:
         children, [evaluated(toolbox, child) for child in children], brood.streams
     )
     objective = brood.parents.objective[brood.targets]
-    trials = Population(solutions, values, objective, brood.scale_factor, brood.crossover_rate)
-    return Trials(toolbox.improve(trials, brood), len(children) * len(brood), time.perf_counter() - started)
+    trials = newborn(solutions, values, objective, brood.scale_factor, brood.crossover_rate)
+    finds, evaluations = trials[:0], len(children) * len(brood)
+    if (improved := toolbox.improve(solutions, brood)) is not solutions:
+        trials, finds = _sorted_out(toolbox, problem, trials, improved)
+        evaluations += len(trials) + len(finds)
+        finds = finds[np.sort(front_rows(finds.values))] if len(finds) else finds
+    return Trials(trials, finds, evaluations, time.perf_counter() - started)
 
 
 def evaluated(toolbox: Toolbox, solutions: Array) -> Floats:
@@ -47,9 +56,19 @@ def evaluated(toolbox: Toolbox, solutions: Array) -> Floats:
     return values
 
 
-def unimproved(trials: Population, brood: Brood) -> Population:
-    """The thesis has no local search."""
-    return trials
+def _sorted_out(
+    toolbox: Toolbox, problem: Problem, trials: Population, improved: Iterable[Array]
+) -> tuple[Population, Population]:
+    """Part what `improve` made of each trial into its first solution and the others."""
+    groups = [np.atleast_2d(group) for group in improved]
+    if len(groups) != len(trials) or not all(map(len, groups)):
+        raise ValueError(f"improve must return one solution or more for each of {len(trials)} trials")
+    origins = np.repeat(np.arange(len(trials)), [len(group) for group in groups])
+    solutions = problem.canonical(np.concatenate(groups))
+    inherited = trials.objective[origins], trials.scale_factor[origins], trials.crossover_rate[origins]
+    everyone = newborn(solutions, evaluated(toolbox, solutions), *inherited)
+    is_first = np.diff(origins, prepend=-1) > 0
+    return everyone[np.flatnonzero(is_first)], everyone[np.flatnonzero(~is_first)]
 
 
 def _best_child(

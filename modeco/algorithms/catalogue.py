@@ -5,10 +5,10 @@ from itertools import product
 CHOICES: dict[str, tuple[str, ...]] = {
     "mutation": tuple(f"3.3.{number}" for number in range(2, 10)),
     "repair": ("objective-wise", "greedy", "random", "half"),
-    "crossover": ("ox", "ox-two-cut"),
+    "crossover": ("ox", "ox-two-cut", "none"),
     "replacement": ("pareto", "concave-hull", "convex-hull", "one-to-one"),
     "populations": ("one", "per-objective", "per-objective-plus-one", "archive"),
-    "control": ("fixed", "jde", "evolved", "evolved-f"),
+    "control": ("fixed", "jde", "evolved", "evolved-f", "random"),
 }
 
 _SET_OPERATORS = {"mutation": "3.3.9", "crossover": "ox"}
@@ -18,7 +18,16 @@ _VARIANTS = product(
     ("pareto", "concave-hull"), ("one", "per-objective-plus-one", "archive"), ("fixed", "jde", "evolved-f")
 )
 
+LOCAL_SEARCH = "modeco-ls"
+
+# A choice that a preset leaves out is not open to it.
 PRESETS: dict[str, dict[str, str]] = {
+    LOCAL_SEARCH: {
+        "mutation": "3.3.9",
+        "repair": "random",
+        "crossover": "none",
+        "control": "random",
+    },
     "de": {
         **_SET_OPERATORS,
         "repair": "half",

@@ -1,8 +1,10 @@
 """The main loop (thesis, Algorithm 4.9). All that differs between algorithms is a slot of the toolbox."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from deap.base import Toolbox
 
 from modeco.algorithms.breeding import Trials, evaluated
@@ -25,18 +27,28 @@ def step(state: State, toolbox: Toolbox, breed: Breeder) -> State:
     generation = state.generation + 1
     pools = toolbox.divide(state)
     broods = [
-        toolbox.adapt(toolbox.pair(pool.members, partial(streams_at, state.seed, generation, number)))
+        toolbox.adapt(
+            toolbox.pair(pool.members, generation, partial(streams_at, state.seed, generation, number))
+        )
         for number, pool in enumerate(pools)
     ]
-    litters = breed(broods)
-    survivors = [
-        _survivors(toolbox, pool.members, litter.members)
-        for pool, litter in zip(pools, litters, strict=True)
-        if pool.is_replaced
-    ]
-    archive = toolbox.archive(state.archive, joined([litter.members for litter in litters]))
-    evaluations = state.evaluations + sum(litter.evaluations for litter in litters)
-    return State(state.seed, generation, evaluations, joined(survivors), archive)
+    archive, survivors, newcomers, evaluations = state.archive, [], [], state.evaluations
+    for pool, brood, litter in zip(pools, broods, breed(broods), strict=True):
+        trials, finds = _born_in(generation, litter.members), _born_in(generation, litter.finds)
+        if pool.is_archive:
+            archive = replace(
+                archive, visits=archive.visits + np.bincount(brood.targets, minlength=len(archive))
+            )
+        else:
+            survivors.append(_survivors(toolbox, pool.members, trials))
+        newcomers += [trials, finds]
+        evaluations += litter.evaluations
+    population = joined(survivors) if survivors else state.population[:0]
+    return State(state.seed, generation, evaluations, population, toolbox.archive(archive, joined(newcomers)))
+
+
+def _born_in(generation: int, members: Population) -> Population:
+    return replace(members, born=np.full(len(members), generation))
 
 
 def _survivors(toolbox: Toolbox, parents: Population, trials: Population) -> Population:

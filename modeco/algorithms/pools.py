@@ -12,8 +12,8 @@ from modeco.population import Population
 
 class Pool(NamedTuple):
     members: Population
-    is_replaced: bool = True
-    """Whether members and trials compete for the next population. All trials are offered to the archive."""
+    is_archive: bool = False
+    """All trials are offered to the archive. Those of other pools also compete for the next population."""
 
 
 def one_population(state: State) -> list[Pool]:
@@ -22,7 +22,11 @@ def one_population(state: State) -> list[Pool]:
 
 def population_and_archive(state: State) -> list[Pool]:
     """Breed the archive too, apart from the population (Algorithm 4.9)."""
-    return [Pool(state.population), Pool(state.archive, is_replaced=False)]
+    return [Pool(state.population), Pool(state.archive, is_archive=True)]
+
+
+def archive_only(state: State) -> list[Pool]:
+    return [Pool(state.archive, is_archive=True)]
 
 
 def sub_populations(state: State, *, count: int, merge_generation: int) -> list[Pool]:

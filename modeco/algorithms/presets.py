@@ -6,11 +6,10 @@ from typing import Any
 
 from deap.base import Toolbox
 
-from modeco.algorithms import pools
-from modeco.algorithms.breeding import unimproved
+from modeco.algorithms import pools, stopping
+from modeco.algorithms.catalogue import LOCAL_SEARCH
 from modeco.algorithms.settings import Settings
-from modeco.algorithms.state import State
-from modeco.operators import control, crossover, repair
+from modeco.operators import aiming, control, crossover, improvement, repair
 from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population
 from modeco.operators.mutation import set_mutation
@@ -19,6 +18,24 @@ from modeco.selection import replacement
 from modeco.selection.archive import non_dominated
 
 Operator = Callable[..., Any]
+
+_CROSSOVERS = {
+    "ox": crossover.exponential_ox,
+    "ox-two-cut": crossover.two_cut_ox,
+    "none": crossover.uncrossed,
+}
+_CONTROLS = {
+    "jde": control.jde,
+    "evolved": control.evolved,
+    "evolved-f": control.evolved_scale,
+    "random": control.at_random,
+}
+_REPAIRS = {"objective-wise": repair.objective_wise, "random": repair.at_random, "half": repair.half_and_half}
+_REPLACEMENTS = {
+    "pareto": replacement.pareto,
+    "convex-hull": replacement.convex_hull,
+    "one-to-one": replacement.one_to_one,
+}
 
 
 def build_toolbox(problem: Problem, settings: Settings) -> Toolbox:
@@ -33,62 +50,50 @@ def build_toolbox(problem: Problem, settings: Settings) -> Toolbox:
     toolbox.register("repair", _repair(settings), problem=problem)
     toolbox.register("mate", _CROSSOVERS[settings.crossover])
     toolbox.register("evaluate", problem.evaluate)
-    toolbox.register("improve", unimproved)
+    toolbox.register("improve", improvement.unimproved)
     toolbox.register("select", _replacement(settings))
-    toolbox.register("archive", non_dominated)
-    toolbox.register("converged", all_alike if settings.replacement == "one-to-one" else never)
+    toolbox.register("archive", non_dominated, max_points=settings.max_points)
+    toolbox.register(
+        "converged", stopping.all_alike if settings.replacement == "one-to-one" else stopping.never
+    )
+    if settings.algorithm == LOCAL_SEARCH:
+        _add_local_search(toolbox, problem, settings)
     return toolbox
 
 
-def all_alike(state: State) -> bool:
-    """Tell whether the population has become copies of one solution."""
-    solutions = state.population.solutions
-    return bool((solutions == solutions[0]).all())
-
-
-def never(state: State) -> bool:
-    return False
-
-
-_CROSSOVERS = {"ox": crossover.exponential_ox, "ox-two-cut": crossover.two_cut_ox}
+def _add_local_search(toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+    toolbox.register("improve", improvement.local_search, problem=problem)
+    if len(problem.objective_names) == 1:
+        toolbox.register("pair", aiming.whole_population)
+    else:
+        toolbox.register("divide", pools.archive_only)
+        toolbox.register("pair", aiming.along_the_front, population=settings.population)
+    if settings.generations is None and settings.time_limit is None:
+        toolbox.register("converged", stopping.stalled)
 
 
 def _pools(problem: Problem, settings: Settings) -> Operator:
-    if settings.populations == "one":
-        return pools.one_population
     if settings.populations == "archive":
         return pools.population_and_archive
+    if settings.delta is None:
+        return pools.one_population
     count = settings.sub_populations(len(problem.objective_names))
     return partial(pools.sub_populations, count=count, merge_generation=settings.merge_generation)
 
 
 def _control(settings: Settings) -> Operator:
-    if settings.scale_factor is not None and settings.crossover_rate is not None:
-        return partial(
-            control.fixed, scale_factor=settings.scale_factor, crossover_rate=settings.crossover_rate
-        )
-    return {"jde": control.jde, "evolved": control.evolved, "evolved-f": control.evolved_scale}[
-        settings.control
-    ]
+    if settings.scale_factor is None or settings.crossover_rate is None:
+        return _CONTROLS[settings.control]
+    return partial(control.fixed, scale_factor=settings.scale_factor, crossover_rate=settings.crossover_rate)
 
 
 def _repair(settings: Settings) -> Operator:
-    if settings.repair_objective is not None:
-        return partial(repair.greedy, objective=settings.repair_objective - 1)
-    others = {
-        "objective-wise": repair.objective_wise,
-        "random": repair.at_random,
-        "half": repair.half_and_half,
-    }
-    return others[settings.repair]
+    if settings.repair_objective is None:
+        return _REPAIRS[settings.repair]
+    return partial(repair.greedy, objective=settings.repair_objective - 1)
 
 
 def _replacement(settings: Settings) -> Operator:
-    if settings.alpha is not None:
-        return partial(replacement.concave_hull, alpha=settings.alpha)
-    others = {
-        "pareto": replacement.pareto,
-        "convex-hull": replacement.convex_hull,
-        "one-to-one": replacement.one_to_one,
-    }
-    return others[settings.replacement]
+    if settings.alpha is None:
+        return _REPLACEMENTS[settings.replacement or "one-to-one"]
+    return partial(replacement.concave_hull, alpha=settings.alpha)

@@ -57,6 +57,7 @@ class Search:
 
     def _record(self, seconds: float) -> None:
         state = self.state
+        members = state.population or state.archive
         best = state.archive.values.min(axis=0)
         self.history.record(
             generation=state.generation,
@@ -64,8 +65,8 @@ class Search:
             seconds=seconds,
             front_size=len(state.archive),
             hypervolume=hypervolume(state.archive.values, self.reference_point),
-            mean_f=float(state.population.scale_factor.mean()),
-            mean_cr=float(state.population.crossover_rate.mean()),
+            mean_f=float(members.scale_factor.mean()),
+            mean_cr=float(members.crossover_rate.mean()),
             **{f"best_{number}": float(value) for number, value in enumerate(best, start=1)},
         )
 
@@ -82,8 +83,7 @@ class Search:
     def _time_after_half_a_step(self) -> float:
         """A run ends between generations, at the boundary that is nearest to its time limit."""
         now = self.history[-1]["seconds"]
-        # The first steps also load the kernels, and say little about the next.
-        return now + (now - self.history[-2]["seconds"]) / 2 if self.state.generation > 1 else now
+        return now + (now - self.history[-2]["seconds"]) / 2 if self.state.generation else now
 
 
 def _announce_compiling() -> None:

@@ -8,19 +8,21 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from modeco import limits
-from modeco.algorithms.catalogue import CHOICES, PRESETS, TUNINGS
+from modeco.algorithms.catalogue import CHOICES, LOCAL_SEARCH, PRESETS, TUNINGS
 from modeco.errors import InputError
 
 if TYPE_CHECKING:
     from modeco.problems.protocol import Problem
 
 SMALLEST_POPULATION = 4  # a target and three donors
+_USUAL_POINTS, _USUAL_CELLS = 100_000, 100_000_000  # the archive of local search, which is then 200 MB
 
 _WHOLE_RANGES = {
     "seed": (0, 2**64 - 1),
     "population": (SMALLEST_POPULATION, limits.MAX_POPULATION),
     "generations": (0, 10**12),
     "jobs": (1, limits.MAX_JOBS),
+    "max_points": (1, limits.MAX_ARCHIVE_CELLS),
     "repair_objective": (1, limits.MAX_OBJECTIVES),
 }
 _REAL_RANGES = {
@@ -42,6 +44,7 @@ class Options:
     generations: int | None = None
     time_limit: float | None = None
     jobs: int | None = None
+    max_points: int | None = None
     mutation: str | None = None
     repair: str | None = None
     repair_objective: int | None = None
@@ -82,13 +85,14 @@ class Settings:
     generations: int | None
     time_limit: float | None = None
     jobs: int = 1
+    max_points: int | None = None
     mutation: str
     repair: str
     repair_objective: int | None = None
     crossover: str
-    replacement: str
+    replacement: str | None = None
     alpha: float | None = None
-    populations: str
+    populations: str | None = None
     delta: float | None = None
     control: str
     scale_factor: float | None = None
@@ -98,34 +102,39 @@ class Settings:
     def sub_populations(self, objectives: int) -> int:
         """Return how many parts the population starts in."""
         return {"per-objective": objectives, "per-objective-plus-one": objectives + 1}.get(
-            self.populations, 1
+            self.populations or "one", 1
         )
 
     @property
     def merge_generation(self) -> int:
         """How many generations sub-populations stay apart. The clock has no say, so that a seed fixes it."""
         planned = _usual_generations(self.algorithm) if self.generations is None else self.generations
-        return round((self.delta or 0) * planned)
+        return round((self.delta or 0) * (planned or 0))
 
 
 def completed(options: Options, problem: "Problem") -> Settings:
     """Fill in the algorithm's defaults, and refuse what cannot work on this problem."""
-    algorithm = options.algorithm or ("de" if len(problem.objective_names) == 1 else "modeco9")
+    algorithm = options.algorithm or _usual_algorithm(problem)
     chosen: dict[str, Any] = {
         "algorithm": algorithm,
         "seed": secrets.randbelow(2**32),
-        "population": 5 * problem.size,
         "generations": None if options.time_limit else _usual_generations(algorithm),
+        **_usual_sizes(algorithm, problem),
         **PRESETS[algorithm],
         **options.given(),
     }
+    for name in CHOICES:
+        if name in chosen and name not in PRESETS[algorithm]:
+            raise InputError(
+                f"{algorithm} has no choice of {name}; name an algorithm that has, such as modeco9"
+            )
     for name, (choice, tuned, default) in TUNINGS.items():
-        if chosen[choice] in tuned:
+        if chosen.get(choice) in tuned:
             chosen.setdefault(name, default)
         elif name in chosen:
             raise InputError(
                 f"{_spoken(name)} applies only where {choice} is {' or '.join(tuned)}, "
-                f"but here {choice} is {chosen[choice]}"
+                f"but in this {algorithm} it is {chosen.get(choice, 'not')}"
             )
     settings = Settings(**chosen)
     if fault := _misfit(settings, problem):
@@ -133,16 +142,30 @@ def completed(options: Options, problem: "Problem") -> Settings:
     return settings
 
 
-def _usual_generations(algorithm: str) -> int:
-    return 1000 if algorithm == "de" else 500
+def _usual_algorithm(problem: "Problem") -> str:
+    if hasattr(problem, "descend"):
+        return LOCAL_SEARCH
+    return "de" if len(problem.objective_names) == 1 else "modeco9"
+
+
+def _usual_generations(algorithm: str) -> int | None:
+    return {LOCAL_SEARCH: None, "de": 1000}.get(algorithm, 500)
+
+
+def _usual_sizes(algorithm: str, problem: "Problem") -> dict[str, int]:
+    if algorithm == LOCAL_SEARCH:
+        return {"population": 16, "max_points": min(_USUAL_POINTS, _USUAL_CELLS // problem.size)}
+    return {"population": 5 * problem.size}
 
 
 def _misfit(settings: Settings, problem: "Problem") -> str | None:
     objectives = len(problem.objective_names)
     but = f"but this problem has {objectives}"
+    if settings.algorithm == LOCAL_SEARCH and not hasattr(problem, "descend"):
+        return f"{LOCAL_SEARCH} needs local search, which this problem does not offer; use modeco9 or de"
     if settings.replacement == "one-to-one" and objectives > 1:
         return f"one-to-one replacement, as in de, needs one objective, {but}; use modeco1 to modeco9"
-    if settings.replacement.endswith("hull") and objectives != 2:
+    if settings.replacement in ("concave-hull", "convex-hull") and objectives != 2:
         return f"{settings.replacement} replacement needs two objectives, {but}; use pareto replacement"
     if (settings.repair_objective or 1) > objectives:
         return f"the repair objective is number {settings.repair_objective}, {but}"
@@ -152,6 +175,9 @@ def _misfit(settings: Settings, problem: "Problem") -> str | None:
         return f"a population of {settings.population} is too small to divide; it must be at least {least}"
     if settings.population > (most := limits.MAX_POPULATION_CELLS // problem.size):
         return f"a population of {settings.population:,} is past the limit of {most:,} for this size"
+    most = limits.MAX_ARCHIVE_CELLS // problem.size
+    if settings.max_points is not None and not objectives <= settings.max_points <= most:
+        return f"max points must be from {objectives}, one for each objective, to {most:,} for this size"
     return None
 
 

@@ -9,6 +9,26 @@ from modeco.population import Population
 
 
 @dataclass(frozen=True)
+class Aims:
+    """What local search is to do with each trial."""
+
+    weights: Floats
+    descending: Integers
+    """The steps to spend on lowering the weighted sum."""
+    exploring: Integers
+    """The steps to spend after that on neighbours."""
+    ceilings: Floats
+    """The weighted sum above which neighbours are unlikely to be new."""
+    front: Floats
+    """The points that are known, for all trials alike, in the order of `along_front`."""
+
+    def part(self, rows: slice) -> "Aims":
+        return Aims(
+            self.weights[rows], self.descending[rows], self.exploring[rows], self.ceilings[rows], self.front
+        )
+
+
+@dataclass(frozen=True)
 class Brood:
     """The trials to be made from some parents. Every other field has one row per trial."""
 
@@ -20,13 +40,21 @@ class Brood:
     scale_factor: Floats
     crossover_rate: Floats
     streams: Streams
+    aims: Aims | None = None
 
     def __len__(self) -> int:
         return len(self.targets)
 
+    @property
+    def efforts(self) -> Integers:
+        """How much work each trial is, compared with the others."""
+        return (
+            np.ones(len(self), np.int64) if self.aims is None else self.aims.descending + self.aims.exploring
+        )
+
     def part(self, start: int, stop: int) -> "Brood":
         """Return some of the trials with only the parents that they need, to be sent to a worker."""
-        if stop - start == len(self):
+        if stop - start == len(self.parents) == len(self):
             return self
         rows = slice(start, stop)
         needed = np.zeros(len(self.parents), np.bool_)
@@ -39,4 +67,5 @@ class Brood:
             self.scale_factor[rows],
             self.crossover_rate[rows],
             self.streams[rows],
+            self.aims and self.aims.part(rows),
         )

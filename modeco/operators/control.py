@@ -40,6 +40,11 @@ def evolved_scale(brood: Brood) -> Brood:
     return _using(brood, _mutated(brood.parents.scale_factor, brood), uniforms(brood.streams))
 
 
+def at_random(brood: Brood) -> Brood:
+    """Draw F and CR anew for every trial."""
+    return _using(brood, uniforms(brood.streams), uniforms(brood.streams))
+
+
 def _mutated(parameter: Floats, brood: Brood) -> Floats:
     base, first, second = parameter[brood.donors].T
     return (base + uniforms(brood.streams) * (first - second)).clip(0, 1)

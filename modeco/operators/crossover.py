@@ -24,6 +24,11 @@ def two_cut_ox(mutants: Integers, brood: Brood) -> tuple[Integers, Integers]:
     return _both_children(mutants, brood, segments)
 
 
+def uncrossed(mutants: Integers, brood: Brood) -> tuple[Integers]:
+    """Make the mutant itself the trial."""
+    return (mutants,)
+
+
 def _both_children(mutants: Integers, brood: Brood, segments: Integers) -> tuple[Integers, Integers]:
     targets = brood.parents.solutions.take(brood.targets, axis=0)
     return order_crossover(mutants, targets, segments), order_crossover(targets, mutants, segments)

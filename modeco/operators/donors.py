@@ -13,7 +13,7 @@ from modeco.streams import below, scramble
 TRIES = 50
 
 
-def distinct_donors(parents: Population, streams_for: Callable[[int], Streams]) -> Brood:
+def distinct_donors(parents: Population, generation: int, streams_for: Callable[[int], Streams]) -> Brood:
     """Make every parent a target, with three random donors (thesis, Algorithm 3.7).
 
     Target and donors differ as solutions. Where 50 draws find no different one, the last is used.

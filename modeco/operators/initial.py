@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from modeco.arrays import Array, Floats, Streams
-from modeco.population import Population
+from modeco.population import Population, newborn
 from modeco.problems.protocol import Problem
 from modeco.streams import uniforms
 
@@ -28,4 +28,4 @@ def random_population(
         uniforms(streams) if given is None else np.full(size, given)
         for given in (scale_factor, crossover_rate)
     )
-    return Population(solutions, values, objective, scale, rate)
+    return newborn(solutions, values, objective, scale, rate)

@@ -27,6 +27,8 @@ class Workers:
 
     def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
         tasks = list(tasks)
+        if tasks:
+            self._prepare(function, tasks[0])
         if self._is_spreading and len(tasks) > 1:
             outcomes = self._spread(function, tasks)
         else:
@@ -43,8 +45,14 @@ class Workers:
         finally:
             self._is_spreading = True
 
+    def gather(self, is_interrupted: Callable[[], bool]) -> None:
+        """Wait until all workers have started."""
+
     def close(self) -> None:
         """Let go of the workers."""
+
+    def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
+        """Get the other workers ready for tasks like this one, without waiting for them."""
 
     def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
         return [signed(function, task) for task in tasks]
@@ -69,8 +77,11 @@ class Threads(Workers):
 
 
 def signed(function: Callable[[Task], Outcome], task: Task) -> tuple[str, Outcome]:
-    """Do a task, and return who did it, as host/process or host/process/thread, and its outcome."""
-    worker = f"{socket.gethostname()}/{os.getpid()}"
-    if (thread := threading.current_thread()) is not threading.main_thread():
-        worker += f"/{thread.name}"
-    return worker, function(task)
+    """Do a task, and return who did it and its outcome."""
+    return worker_name(), function(task)
+
+
+def worker_name() -> str:
+    """Return host/process, or host/process/thread outside the main thread."""
+    name, thread = f"{socket.gethostname()}/{os.getpid()}", threading.current_thread()
+    return name if thread is threading.main_thread() else f"{name}/{thread.name}"

@@ -1,107 +1,172 @@
-"""A map over SCOOP's workers.
+"""A map over SCOOP's workers that no worker can hold up.
 
-`scoop.futures.map` keeps short tasks on the root, runs late ones twice, and waits for ever on a worker that
-died. So the root schedules by itself: it keeps the other workers supplied with futures, works in between,
-and does any task that is overdue. Tasks are pure, so it does not matter who does one, or how often.
+The root's main thread keeps the workers supplied, while a second thread takes the root's own share. Tasks are
+pure, so it does not matter who does one or how often: those of a worker that is gone or late are done again.
 """
 
 import logging
+import pickle
+import socket
 import time
-import traceback
-import uuid
 from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any
 
 import scoop
 import zmq
-from scoop import futures, shared
-from scoop._comm import Shutdown
 
-from modeco.parallel.maps import Workers, signed
+from modeco.errors import InputError, WorkersMissingError
+from modeco.parallel import scoop_peers
+from modeco.parallel.maps import Workers, worker_name
 from modeco.parallel.scoop_process import communicator, stop_status_thread
 
-_QUEUED_PER_WORKER = 2  # one to work on and one waiting, since the root resupplies only between its own tasks
-_PATIENCE_SECONDS = 30.0
-_POLL_MILLISECONDS = 100
+START_SECONDS = 120.0
+PATIENCE_SECONDS = 5.0
+"""A worker is late after this, plus five times the root's own longest task."""
 
 
-class WorkerError(Exception):
-    """A task failed on a SCOOP worker. The message is the worker's traceback."""
+@dataclass
+class _Peer:
+    name: str
+    address: bytes
+    function: object = None
+    """What it has been sent to run tasks with."""
+    owed: dict[Any, int | None] = field(default_factory=dict)
+    """The futures that it has not answered, each with its task's number while that is still wanted."""
+    heard: float = field(default_factory=time.monotonic)
+    is_lost: bool = False
 
 
 class ScoopWorkers(Workers):
     name = "scoop"
-    shortest_task = 0.01
+    shortest_task = 0.008
 
     def __init__(self) -> None:
         super().__init__()
         self.count = scoop.SIZE
-        self._shared: tuple[Callable[[Any], Any], str] | None = None
+        self._peers: dict[bytes, _Peer] = {}
+        self._pickled: tuple[object, bytes] = None, b""
+        self._longest = 0.0
+        self._thread = ThreadPoolExecutor(1)
+        self._bell, self._ear = socket.socketpair()
         stop_status_thread()
-        # Without this, sending to a broker that has gone blocks for ever.
-        communicator().socket.setsockopt(zmq.SNDTIMEO, 2000)
+        communicator().socket.setsockopt(
+            zmq.SNDTIMEO, 2000
+        )  # or sending to a broker that has gone would block
+        self._poller = zmq.Poller()
+        for source in (*scoop_peers.sockets(), self._ear):
+            self._poller.register(source, zmq.POLLIN)
+        self._calls = {scoop_peers.call_up() for _ in range(self.count - 1)}
+
+    def gather(self, is_interrupted: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        while self._calls and not is_interrupted():
+            if time.monotonic() > deadline:
+                raise WorkersMissingError(self._absentees(f"did not answer within {START_SECONDS:.0f} s"))
+            self._check_starting()
+            self._listen({})
+
+    def close(self) -> None:
+        self._thread.shutdown()
+        for peer in self._peers.values():
+            scoop_peers.send(peer.address, scoop_peers.discharge)
+        self._bell.close()
+        self._ear.close()
+
+    def _check_starting(self) -> None:
+        """Raise WorkersMissingError if a worker is known to have failed to start."""
+
+    def _absentees(self, cause: str) -> str:
+        hosts = sorted(
+            {name.split("/")[0] for name in (worker_name(), *(peer.name for peer in self._peers.values()))}
+        )
+        return f"{len(self._calls)} of {self.count} workers {cause}; the others are on {', '.join(hosts)}"
+
+    def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
+        for peer in self._peers.values():
+            if peer.function is not function and not peer.is_lost:
+                future = scoop_peers.send(peer.address, scoop_peers.install, self._pickle(function), sample)
+                if future is not None:  # else its connection is still being made, or it has gone
+                    peer.function, peer.owed[future] = function, None
+
+    def _pickle(self, function: Callable[[Any], Any]) -> bytes:
+        if self._pickled[0] is not function:
+            try:
+                self._pickled = function, pickle.dumps(function, pickle.HIGHEST_PROTOCOL)
+            except (pickle.PicklingError, AttributeError, TypeError) as error:
+                raise InputError(f"an operator cannot be sent to SCOOP's workers: {error}") from None
+        return self._pickled[1]
 
     def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
-        outcomes: dict[int, tuple[str, Any]] = {}
-        try:
-            if self.count > 1:
-                self._share_out(function, tasks, outcomes)
-        except (Shutdown, zmq.ZMQError, TimeoutError):
-            logging.getLogger("modeco").warning(
-                "SCOOP's workers stopped answering; carrying on without them."
-            )
-            self.count = 1
-        return [outcomes.get(number) or signed(function, task) for number, task in enumerate(tasks)]
-
-    def _share_out(
-        self, function: Callable[[Any], Any], tasks: Sequence[Any], outcomes: dict[int, tuple[str, Any]]
-    ) -> None:
-        key = self._key_of(function)
         waiting = deque(range(len(tasks)))
-        away: dict[int, Any] = {}
-        others, longest, progressed = self.count - 1, 0.0, time.monotonic()
-        while waiting or away:
-            fair_share = (len(waiting) + len(away)) * others // self.count
-            while waiting and len(away) < min(fair_share, _QUEUED_PER_WORKER * others):
-                number = waiting.popleft()
-                away[number] = futures.submit(_do_remotely, key, tasks[number])
-                away[number].done()  # which sends a future that is still here to the broker
-            if waiting:
-                number, started = waiting.popleft(), time.monotonic()
-                outcomes[number] = signed(function, tasks[number])
-                progressed = time.monotonic()
-                longest = max(longest, progressed - started)
-            elif time.monotonic() - progressed > _PATIENCE_SECONDS + 10 * longest:
-                raise TimeoutError
-            else:
-                communicator()._poll(_POLL_MILLISECONDS)
-            communicator().pumpInfoSocket()
-            scoop._control.execQueue.updateQueue()
-            for number in [number for number, future in away.items() if future.isDone]:
-                outcomes[number], progressed = _outcome(away.pop(number)), time.monotonic()
+        outcomes: dict[int, tuple[str, Any]] = {}
+        own: dict[int, Future[Any]] = {}
+        self._listen(outcomes, milliseconds=0)
+        try:
+            while len(outcomes) < len(tasks):
+                self._reclaim(waiting)
+                # A second task each hides the time between two. Near the end it would leave others idle.
+                for depth in (1, 2):
+                    if len(own) < depth and len(waiting) > (depth - 1) * self.count:
+                        number = waiting.popleft()
+                        own[number] = self._thread.submit(self._do_here, function, tasks[number])
+                        own[number].add_done_callback(lambda _: self._bell.send(b"."))
+                    self._supply(function, tasks, waiting, depth)
+                self._listen(outcomes)
+                for number in [number for number, future in own.items() if future.done()]:
+                    outcomes[number] = worker_name(), own.pop(number).result()
+        finally:
+            for peer in self._peers.values():
+                peer.owed = dict.fromkeys(peer.owed)
+        return [outcomes[number] for number in range(len(tasks))]
 
-    def _key_of(self, function: Callable[[Any], Any]) -> str:
-        """Broadcast the function, which holds the instance, unless the workers already have it."""
-        if self._shared is None or self._shared[0] is not function:
-            self._shared = function, uuid.uuid4().hex
-            # `shared.setConst` would send it again every 0.1 s until the broker's echo arrives.
-            communicator().sendVariable(self._shared[1], function)
-        return self._shared[1]
+    def _do_here(self, function: Callable[[Any], Any], task: Any) -> Any:
+        started = time.monotonic()
+        outcome = function(task)
+        self._longest = max(self._longest, time.monotonic() - started)
+        return outcome
+
+    def _supply(self, function: object, tasks: Sequence[Any], waiting: deque[int], depth: int) -> None:
+        for peer in self._peers.values():
+            is_ready = peer.function is function and not peer.is_lost and None not in peer.owed.values()
+            if is_ready and len(peer.owed) < depth and len(waiting) > (depth - 1) * self.count:
+                if not peer.owed:
+                    peer.heard = time.monotonic()
+                if (future := scoop_peers.send(peer.address, scoop_peers.perform, tasks[waiting[0]])) is None:
+                    self._lose(peer, waiting, "has gone")
+                else:
+                    peer.owed[future] = waiting.popleft()
+
+    def _reclaim(self, waiting: deque[int]) -> None:
+        late = time.monotonic() - PATIENCE_SECONDS - 5 * self._longest
+        for peer in self._peers.values():
+            if peer.heard < late and any(number is not None for number in peer.owed.values()):
+                self._lose(peer, waiting, "does not answer")
+
+    def _lose(self, peer: _Peer, waiting: deque[int], cause: str) -> None:
+        logging.getLogger("modeco").warning("Worker %s %s; the others take over its tasks.", peer.name, cause)
+        waiting.extendleft(number for number in peer.owed.values() if number is not None)
+        peer.owed, peer.is_lost = dict.fromkeys(peer.owed), True
+
+    def _listen(self, outcomes: dict[int, tuple[str, Any]], milliseconds: int = 100) -> None:
+        if self._ear.fileno() in dict(self._poller.poll(milliseconds)):
+            self._ear.recv(4096)
+        for future in scoop_peers.finished():
+            address = future.executor[0]
+            if future.id in self._calls:
+                self._calls.remove(future.id)
+                if address in self._peers:  # it had asked the broker twice
+                    self._calls.add(scoop_peers.call_up())
+                self._peers.setdefault(address, _Peer(_result(future), address))
+            elif (peer := self._peers.get(address)) and future.id in peer.owed:
+                peer.heard, peer.is_lost, outcome = time.monotonic(), False, _result(future)
+                if (number := peer.owed.pop(future.id)) is not None:
+                    outcomes[number] = outcome
 
 
-def _outcome(future: Any) -> tuple[str, Any]:
+def _result(future: Any) -> Any:
     if future.exceptionValue is not None:
         raise future.exceptionValue
     return future.resultValue
-
-
-def _do_remotely(key: str, task: Any) -> tuple[str, Any]:
-    stop_status_thread()
-    function = shared.getConst(key, timeout=_PATIENCE_SECONDS)
-    if function is None:
-        raise TimeoutError
-    try:
-        return signed(function, task)
-    except Exception:
-        raise WorkerError(traceback.format_exc()) from None

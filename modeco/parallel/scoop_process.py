@@ -21,12 +21,12 @@ class _MainThreadSocket:
     """A ZeroMQ socket that no other thread can reach."""
 
     def __init__(self, socket: Any) -> None:
-        self._socket = socket
+        self.inner = socket
 
     def __getattr__(self, name: str) -> Any:
         if threading.current_thread() is not threading.main_thread():
             raise AttributeError(name)
-        return getattr(self._socket, name)
+        return getattr(self.inner, name)
 
 
 def stop_status_thread() -> None:

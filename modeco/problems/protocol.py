@@ -54,3 +54,18 @@ class Problem(Protocol):
 
     def labelled(self, solutions: Array) -> Array:
         """Return the solutions in the input's own labels."""
+
+
+class LocalSearch(Protocol):
+    """What a problem adds to offer local search. An effort is a number of steps of some ten nanoseconds."""
+
+    def descend(self, solution: Array, weights: Floats, effort: int, stream: Streams) -> Array:
+        """Return a local optimum of the weighted sum that is no worse, even if that takes more effort."""
+
+    def neighbours(
+        self, solution: Array, weights: Floats, ceiling: float, front: Floats, effort: int, stream: Streams
+    ) -> Array:
+        """Return nearby solutions that `front`, an `ideal_tree`, does not cover.
+
+        Those with a weighted sum above the ceiling may be passed over.
+        """

@@ -4,18 +4,20 @@ import moocore
 import numpy as np
 
 from modeco.arrays import Floats, Integers
-from modeco.population import Population, joined
+from modeco.population import Population, merged
+from modeco.selection.thinning import even_rows
 
 
-def non_dominated(archive: Population, newcomers: Population) -> Population:
+def non_dominated(archive: Population, newcomers: Population, *, max_points: int | None = None) -> Population:
     """Return the archive with the newcomers that belong in it, sorted by objective values.
 
     Of solutions with equal values the earliest stays. Takes O(n log n) time for up to three objectives.
     """
-    rows = front_rows(np.concatenate([archive.values, newcomers.values]))
-    is_old = rows < len(archive)
-    kept = joined([archive[rows[is_old]], newcomers[rows[~is_old] - len(archive)]])
-    return kept[np.lexsort(kept.values.T[::-1])]
+    values = np.concatenate([archive.values, newcomers.values])
+    rows = front_rows(values)
+    if max_points is not None and len(rows) > max_points:
+        rows = rows[even_rows(values[rows], max_points)]
+    return merged(archive, newcomers, rows)
 
 
 def front_rows(values: Floats) -> Integers:

@@ -1,14 +1,19 @@
 """The travelling salesman problem behind the `Problem` protocol."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from modeco.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.problems.protocol import Sets, Source
+from modeco.problems.tsp.local.descent import descend
+from modeco.problems.tsp.local.neighbours import uncovered_neighbours
+from modeco.problems.tsp.local.prices import Prices, priced
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
-from modeco.problems.tsp.tours import canonical_tours, random_tours, tour_costs, tour_edges
+from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
+
+_REMEMBERED_WEIGHTS = 512
 
 
 class TravellingSalesman:
@@ -37,6 +42,15 @@ class TravellingSalesman:
     def __repr__(self) -> str:
         return f"<TravellingSalesman {self.name}: {self.size} cities, objectives {self.objective_names}>"
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the caches behind: a worker fills its own."""
+        return {name: value for name, value in vars(self).items() if name not in ("_nearest", "_prices")}
+
+    @cached_property
+    def _prices(self) -> Callable[..., Prices]:
+        costs, directed = self.costs, self.directed
+        return lru_cache(_REMEMBERED_WEIGHTS)(lambda *weights: priced(costs, np.array(weights), directed))
+
     @cached_property
     def _nearest(self) -> Integers:
         return nearest_nodes(self.costs, self.directed)
@@ -56,10 +70,22 @@ class TravellingSalesman:
         return Sets(tour_edges(solutions, self.directed), np.full(len(solutions), self.size))
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
-        return repair_tours(*sets, objectives, at_random, streams, self.costs, self._nearest)
+        # Random repair reads only the number of nodes, which saves sorting all edges.
+        nodes = self.size * (2 if self.directed else 1)
+        nearest = np.empty((0, nodes, 0), CITY) if at_random.all() else self._nearest
+        return repair_tours(*sets, objectives, at_random, streams, self.costs, nearest)
+
+    def descend(self, solution: Array, weights: Floats, effort: int, stream: Streams) -> Array:
+        return descend(solution, self._prices(*weights.tolist()), effort, stream)
+
+    def neighbours(
+        self, solution: Array, weights: Floats, ceiling: float, front: Floats, effort: int, stream: Streams
+    ) -> Array:
+        prices = self._prices(*weights.tolist())
+        return uncovered_neighbours(solution, prices, ceiling, front, effort, stream)
 
     def evaluate(self, solutions: Array) -> Floats:
         return tour_costs(solutions, self.costs)
 
     def labelled(self, solutions: Array) -> Array:
-        return solutions.astype(np.int32) + self._first_label
+        return np.add(solutions, self._first_label, dtype=np.int32)

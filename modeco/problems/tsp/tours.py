@@ -7,7 +7,7 @@ cities: from and to if directed, else lower and higher.
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers, Streams
+from modeco.arrays import Array, Floats, Integers, Streams
 from modeco.compiled import helper, kernel
 from modeco.streams import shuffle_front
 
@@ -25,7 +25,7 @@ def edge_cities(edge: int) -> tuple[int, int]:
 
 
 @helper
-def copy(source: Integers, destination: Integers) -> None:
+def copy(source: Array, destination: Array) -> None:
     for place in range(len(source)):
         destination[place] = source[place]
 
