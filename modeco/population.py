@@ -55,6 +55,7 @@ def merged(old: Population, new: Population, rows: Integers) -> Population:
 
 def joined(parts: Sequence[Population]) -> Population:
     """Return the members of all parts, in order."""
+    parts = [part for part in parts if len(part)] or parts[:1]
     if len(parts) == 1:
         return parts[0]
     columns = zip(*(vars(part).values() for part in parts), strict=True)

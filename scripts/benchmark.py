@@ -2,16 +2,19 @@
 
 import click
 
-from bench import speed
+from bench import ablation, quality, scaling, speed
 
-
-@click.group()
-def benchmarks() -> None:
-    """Each command prints Markdown tables. Run one at a time, on an otherwise idle machine."""
-
-
-benchmarks.add_command(speed.speed)
-benchmarks.add_command(speed.faithful)
+benchmarks = click.Group(
+    commands=[
+        speed.speed,
+        speed.faithful,
+        quality.fronts,
+        quality.curves,
+        ablation.ablation,
+        scaling.workers,
+    ],
+    help="Each command prints Markdown tables. Run one at a time, on an otherwise idle machine.",
+)
 
 if __name__ == "__main__":
     benchmarks()

@@ -2,20 +2,20 @@
 
 import subprocess
 import sys
-from collections import namedtuple
+from collections import defaultdict, namedtuple
 from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
-from itertools import permutations
 from pathlib import Path
 from unittest.mock import patch
 
+import moocore
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 
 from modeco.cli import main
 from modeco.operators.brood import Brood
-from modeco.population import Population
+from modeco.population import newborn
 from modeco.problems.protocol import Sets
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.streams import streams_at
@@ -55,7 +55,7 @@ def members(problem, solutions, objective=0, scale_factor=0.9, crossover_rate=0.
     columns = (
         np.broadcast_to(value, len(solutions)).copy() for value in (objective, scale_factor, crossover_rate)
     )
-    return Population(solutions, problem.evaluate(solutions), *columns)
+    return newborn(solutions, problem.evaluate(solutions), *columns)
 
 
 def random_members(problem, count, seed=0, **columns):
@@ -84,14 +84,23 @@ def plain_front(points):
     return sorted(p for p in points if not any(q != p and all(map(float.__le__, q, p)) for q in points))
 
 
+def assert_sound(problem, result):
+    tours = result.solutions - 1
+    assert (np.sort(tours) == np.arange(problem.size)).all()
+    assert np.array_equal(problem.costs[tours, np.roll(tours, -1, axis=1)].sum(axis=1), result.front)
+    assert list(map(tuple, result.front.tolist())) == plain_front(result.front.tolist())
+
+
 def exact_front(problem):
-    """Cost every tour."""
-    tours = np.array([(0, *rest) for rest in permutations(range(1, problem.size))])
-    points, front = np.unique(problem.costs[tours, np.roll(tours, -1, axis=1)].sum(axis=1), axis=0), []
-    while len(points):
-        front.append(points[0].tolist())
-        points = points[(points < points[0]).any(axis=1)]
-    return front
+    """Held and Karp's dynamic programme, with a front for each set of cities and last city."""
+    fronts = {(frozenset([0]), 0): np.zeros((1, len(problem.objective_names)))}
+    for _ in range(problem.size):
+        longer = defaultdict(list)
+        for (seen, last), values in fronts.items():
+            for city in set(range(problem.size)) - seen or [0]:
+                longer[seen | {city}, city].append(values + problem.costs[last, city])
+        fronts = {key: moocore.filter_dominated(np.concatenate(parts)) for key, parts in longer.items()}
+    return sorted(fronts.popitem()[1].tolist())
 
 
 class Stream:

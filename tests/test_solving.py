@@ -9,14 +9,7 @@ import modeco
 from modeco.algorithms import spreading
 from modeco.algorithms.catalogue import CHOICES, PRESETS
 from modeco.parallel.maps import Threads
-from support import exact_front, plain_front, random_problem
-
-
-def assert_sound(problem, result):
-    tours = result.solutions - 1
-    assert (np.sort(tours) == np.arange(problem.size)).all()
-    assert np.array_equal(problem.costs[tours, np.roll(tours, -1, axis=1)].sum(axis=1), result.front)
-    assert list(map(tuple, result.front.tolist())) == plain_front(result.front.tolist())
+from support import assert_sound, exact_front, random_problem
 
 
 @pytest.mark.parametrize("algorithm", PRESETS)

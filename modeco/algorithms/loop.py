@@ -10,7 +10,7 @@ from deap.base import Toolbox
 from modeco.algorithms.breeding import Trials, evaluated
 from modeco.algorithms.state import State
 from modeco.operators.brood import Brood
-from modeco.population import Population, joined
+from modeco.population import Population, joined, merged
 from modeco.streams import streams_at
 
 Breeder = Callable[[Sequence[Brood]], list[Trials]]
@@ -52,5 +52,5 @@ def _born_in(generation: int, members: Population) -> Population:
 
 
 def _survivors(toolbox: Toolbox, parents: Population, trials: Population) -> Population:
-    everyone = joined([parents, trials])
-    return everyone[toolbox.select(everyone.values, len(parents))]
+    rows = toolbox.select(np.concatenate([parents.values, trials.values]), len(parents))
+    return merged(parents, trials, np.asarray(rows))

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 from deap.base import Toolbox
 
 from modeco.algorithms.breeding import WORKER_SLOTS, Trials, breed
+from modeco.arrays import Floats
 from modeco.operators.brood import Brood
 from modeco.parallel.maps import Workers
 from modeco.population import joined
 from modeco.problems.protocol import Problem
 
-_TASKS_PER_WORKER = 3  # of the work that is left, so tasks shrink and the workers finish together
+_WAVE_SHARE = 0.75  # of the work that is left. Few large tasks send fewer parents than many small ones.
 _CELLS_PER_TASK = 2_000_000  # trials x solution size, which bounds a task's scratch memory
 
 
@@ -34,32 +35,31 @@ class Spreader:
         self._seconds_per_effort = 0.0
 
     def __call__(self, broods: Sequence[Brood]) -> list[Trials]:
-        efforts = [int(brood.efforts.sum()) for brood in broods]
-        pays = (
-            self._workers.count > 1
-            and sum(efforts) * self._seconds_per_effort >= 2 * self._workers.shortest_task
-        )
-        parts = [self._cut(brood, sum(efforts[number:]), pays) for number, brood in enumerate(broods)]
-        with self._workers.spreading(pays):
+        starts = np.cumsum([0, *(brood.efforts.sum() for brood in broods)])
+        marks = self._marks(starts[-1])
+        parts = [self._cut(brood, marks - start) for brood, start in zip(broods, starts[:-1], strict=True)]
+        with self._workers.spreading(len(marks) > 0):
             done = list(self._map(self._breed, [task for part in parts for task in part]))
-        self._seconds_per_effort = sum(trials.seconds for trials in done) / sum(efforts)
+        self._seconds_per_effort = sum(trials.seconds for trials in done) / starts[-1]
         pending = iter(done)
         return [_gathered(list(islice(pending, len(part)))) for part in parts]
 
-    def _cut(self, brood: Brood, effort_to_come: int, pays: bool) -> list[Brood]:
-        before = np.concatenate([[0], np.cumsum(brood.efforts)])
-        tasks, start = [], 0
-        while start < len(brood):
-            stop = len(brood)
-            if pays:
-                least = self._workers.shortest_task / self._seconds_per_effort
-                share = (effort_to_come - before[start]) / (_TASKS_PER_WORKER * self._workers.count)
-                if (until := before[start] + max(least, share)) < before[-1] - least / 2:
-                    stop = int(np.searchsorted(before, until))
-            stop = min(max(stop, start + 1), start + self._most_trials)
-            tasks.append(brood.part(start, stop))
-            start = stop
-        return tasks
+    def _marks(self, total: float) -> Floats:
+        """Return where to cut the effort. Waves of a task per worker shrink, so all finish together."""
+        workers, sizes = self._workers.count, []
+        if workers > 1 and self._seconds_per_effort:
+            least = self._workers.shortest_task / self._seconds_per_effort
+            while total >= 2 * least:
+                size = max(least, _WAVE_SHARE * total / workers)
+                count = max(1, min(workers, int((total - least) / size)))
+                sizes += [size] * count
+                total -= size * count
+        return np.cumsum(sizes)
+
+    def _cut(self, brood: Brood, marks: Floats) -> list[Brood]:
+        cuts = np.searchsorted(np.cumsum(brood.efforts), marks)
+        bounds = {*cuts.tolist(), *range(0, len(brood), self._most_trials), len(brood)}
+        return [brood.part(start, stop) for start, stop in pairwise(sorted(bounds))]
 
 
 def _gathered(parts: Sequence[Trials]) -> Trials:

@@ -62,7 +62,7 @@ class Threads(Workers):
     """Threads of this process, which run side by side because kernels release the GIL."""
 
     name = "threads"
-    shortest_task = 0.001
+    shortest_task = 0.002
 
     def __init__(self, count: int) -> None:
         super().__init__()

@@ -41,7 +41,7 @@ class _Peer:
 
 class ScoopWorkers(Workers):
     name = "scoop"
-    shortest_task = 0.008
+    shortest_task = 0.005
 
     def __init__(self) -> None:
         super().__init__()

@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
+import elkai
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
@@ -44,3 +46,17 @@ def nsga2(costs: Floats, population: int, seed: int) -> Iterator[tuple[float, Fl
         algorithm.next()
         seconds += time.perf_counter() - started
         yield seconds, algorithm.opt.get("F")
+
+
+def lkh(costs: Floats) -> Iterator[tuple[float, Floats]]:
+    """Yield the seconds spent and all tours' values after each weighted sum that LKH solves, in one run each.
+
+    There are 101 even weights for two objectives and 105 for three, coarse grids first.
+    """
+    objectives = costs.shape[2]
+    parts = {1: 1, 2: 100}.get(objectives, 13)
+    grid = [shares for shares in product(range(parts + 1), repeat=objectives) if sum(shares) == parts]
+    started, tours = time.perf_counter(), []
+    for shares in sorted(grid, key=lambda shares: -np.gcd.reduce(shares)):
+        tours.append(elkai.DistanceMatrix((costs @ shares).astype(int).tolist()).solve_tsp(runs=1)[:-1])
+        yield time.perf_counter() - started, tour_values(costs, np.array(tours))

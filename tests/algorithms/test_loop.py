@@ -29,7 +29,7 @@ def test_every_modeco1_trial_equals_the_plain_version_s(problem, seed):
     expected = [
         trial(instance, tours, tour, Stream(stream)) for tour, stream in zip(tours, streams, strict=True)
     ]
-    brood = toolbox.adapt(toolbox.pair(parents, partial(streams_at, seed, 1, 0)))
+    brood = toolbox.adapt(toolbox.pair(parents, 1, partial(streams_at, seed, 1, 0)))
     found = breed(toolbox, problem, brood).members
     assert found.solutions.tolist() == [instance.cities(tour) for tour in expected]
     assert found.values.tolist() == [list(tour.fitness.values) for tour in expected]

@@ -60,6 +60,8 @@ def test_a_time_limit_alone_lifts_the_generation_limit():
             {"algorithm": "modeco1", "repair": "greedy", "repair_objective": 3},
             "number 3, but this problem has 2",
         ),
+        (2, {"replacement": "pareto"}, "modeco-ls has no choice of replacement"),
+        (3, {"max_points": 2}, "max points must be from 3, one for each objective"),
         (2, {"reference_point": (1, 2, 3)}, "reference point is for 3 objectives"),
     ],
 )

@@ -1,0 +1,96 @@
+"""modeco-ls as a whole."""
+
+from functools import partial
+from itertools import count
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import modeco
+from modeco.algorithms import search
+from modeco.operators.aiming import along_the_front
+from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.streams import streams_at
+from support import assert_sound, exact_front, random_problem
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize(
+    ("size", "objectives"), [(3, 2), (4, 1), (4, 2), (5, 3), (12, 1), (12, 2), (11, 3), (8, 5)]
+)
+def test_the_default_finds_a_small_problem_s_exact_front_and_stops_by_itself(size, objectives, directed):
+    problem = random_problem(size, objectives, directed)
+    result = modeco.solve(problem, seed=1)
+    assert (result.stop_reason, result.front.tolist()) == ("converged", exact_front(problem))
+
+
+@pytest.mark.parametrize("scales", [(1 / 64, 1 / 64), (2.0**-30, 2.0**20), (-1, 1), (0, 1)], ids=str)
+def test_fractional_lopsided_negative_and_constant_costs_are_handled(scales):
+    problem = TravellingSalesman(random_problem(9).costs * scales, name="scaled", objective_names=["a", "b"])
+    assert modeco.solve(problem, seed=1, generations=30).front.tolist() == exact_front(problem)
+
+
+def test_max_points_bounds_the_front_and_keeps_its_extremes():
+    problem = random_problem(9, objectives=4)
+    result = modeco.solve(problem, seed=1, generations=20, max_points=40)
+    assert_sound(problem, result)
+    assert max(row["front_size"] for row in result.history) == len(result.front) == 40
+    assert result.front.min(axis=0).tolist() == np.min(exact_front(problem), axis=0).tolist()
+
+
+def test_the_first_round_already_covers_the_whole_front():
+    first, later = (modeco.solve(seed=1, generations=rounds).front for rounds in (1, 12))
+    spans = np.ptp(later, axis=0)
+    assert (first.min(axis=0) < later.min(axis=0) * 1.02).all()
+    assert max(((first - point) / spans).max(axis=1).min() for point in later) < 0.05
+
+
+def test_a_time_limit_ends_the_run_at_the_nearest_round_and_changes_nothing_else(monkeypatch):
+    monkeypatch.setattr(search, "time", SimpleNamespace(perf_counter=partial(next, count(step=1000.0))))
+    problem = random_problem(20)
+    timed = modeco.solve(problem, seed=1, time_limit=6400)
+    assert (timed.stop_reason, timed.generations) == ("time limit", 5)
+    assert np.array_equal(timed.solutions, modeco.solve(problem, seed=1, generations=5).solutions)
+
+
+def test_unvisited_points_are_explored_first_and_donors_come_from_nearby():
+    states = []
+    modeco.solve(
+        seed=1, generations=8, customise=lambda toolbox: toolbox.register("converged", states.append)
+    )
+    archive = states[-1].archive
+    brood = along_the_front(archive, 9, partial(streams_at, 1, 9, 0), population=16)
+    descends = brood.aims.descending > 0
+    assert archive.visits.any()
+    assert not archive.visits[brood.targets[~descends]].any()
+    assert 0 < np.median(np.abs(brood.donors[descends, 1] - brood.donors[descends, 2])) < len(archive) / 50
+
+
+def test_the_set_mutation_really_feeds_the_descents():
+    def unmutated(toolbox):
+        toolbox.register("mutate", lambda brood: problem.elements(brood.parents.solutions[brood.targets]))
+
+    problem = modeco.load()
+    usual, changed = (
+        modeco.solve(problem, seed=1, generations=3, customise=how) for how in (None, unmutated)
+    )
+    assert usual.front.tolist() != changed.front.tolist()
+
+
+def test_a_public_three_objective_front_is_found_whole_and_covers_the_published_one(data):
+    problem, published = modeco.load("dimacsABC15"), np.loadtxt(data / "fronts" / "exact" / "dimacsABC15.txt")
+    front = modeco.solve(problem, seed=1).front
+    assert front.tolist() == exact_front(problem)
+    assert all((front <= point).all(axis=1).any() for point in published)
+
+
+def test_most_of_a_published_hundred_city_front_is_found(data):
+    exact = set(map(tuple, np.loadtxt(data / "fronts" / "exact" / "kroAB100.txt")))
+    front = modeco.solve(modeco.load("kroAB100"), seed=1, generations=45, jobs=2).front
+    assert len(exact & set(map(tuple, front))) >= 0.97 * len(exact)
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("kroA100", 21282), ("ftv70", 1950), ("gr96", 55209)])
+def test_published_optima_are_found(data, name, optimum):
+    assert modeco.solve(modeco.load(name), seed=1, generations=15).front.tolist() == [[optimum]]

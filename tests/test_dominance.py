@@ -1,0 +1,22 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from modeco.dominance import along_front, ideal_tree, is_covered
+from support import seeds
+
+
+@given(seeds, st.integers(1, 5), st.integers(1, 40))
+def test_the_tree_answers_as_a_scan_of_all_points_does(seed, objectives, count):
+    points = np.random.default_rng(seed).integers(0, 6, (count + 30, objectives)).astype(float)
+    front, queries = points[:count], points[count:]
+    tree = ideal_tree(front[along_front(front)])
+    assert [is_covered(tree, query) for query in queries] == [
+        (front <= query).all(axis=1).any() for query in queries
+    ]
+
+
+def test_neighbours_in_the_order_are_close_with_three_objectives():
+    front = np.random.default_rng(1).dirichlet([1, 1, 1], 5000)
+    steps = np.linalg.norm(np.diff(front[along_front(front)], axis=0), axis=1)
+    assert np.median(steps) < 0.02
