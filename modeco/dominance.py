@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers
+from modeco.arrays import Floats, Integers, scaled
 from modeco.compiled import helper, kernel
 
 _CODE_BITS = 62
@@ -13,12 +13,6 @@ def along_front(values: Floats) -> Integers:
     if values.shape[1] <= 2:
         return np.argsort(values[:, 0], kind="stable")
     return np.argsort(z_codes(scaled(values))[0], kind="stable")
-
-
-def scaled(values: Floats) -> Floats:
-    """Return the values with each objective running from 0 to 1."""
-    spans = np.ptp(values, axis=0)
-    return (values - values.min(axis=0)) / np.where(spans > 0, spans, 1)
 
 
 def z_codes(points: Floats) -> tuple[Integers, int]:

@@ -1,5 +1,6 @@
 """Reading TSP and ATSP files in the TSPLIB format."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,6 +44,19 @@ class TsplibFile:
             return _costs(self.layout, self.size)
         except FormatError as error:
             raise InputError(f"{self.path}: {error}") from None
+
+    def points(self) -> Floats | None:
+        """Return x and y for drawing each city, if the file has them. Costs may not depend on them."""
+        kind = self.layout.keywords.get("EDGE_WEIGHT_TYPE", "")
+        for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
+            is_costed = name == "NODE_COORD_SECTION" and kind in DISTANCES
+            with suppress(FormatError):
+                points, _ = _coordinates(
+                    _numbers_of(self.layout, name), self.size, kind if is_costed else "EUC_2D"
+                )
+                if np.isfinite(points).all():
+                    return points[:, ::-1] if is_costed and kind == "GEO" else points[:, :2]
+        return None
 
 
 def open_tsplib(path: Path) -> TsplibFile:

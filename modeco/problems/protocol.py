@@ -1,5 +1,6 @@
 """All that the search knows about a problem."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -19,6 +20,8 @@ class Source:
 
     path: str
     sha256: str
+    cities: int | None = None
+    """How many of the file's first cities were used, if not all."""
 
 
 class Problem(Protocol):
@@ -32,6 +35,8 @@ class Problem(Protocol):
     objective_names: tuple[str, ...]
     sources: tuple[Source, ...]
     size: int
+    maps: Mapping[str, Floats]
+    """For drawing solutions: by objective name, x and y of each place in the order of the labels."""
 
     def random_solutions(self, streams: Streams) -> Array:
         """Draw one feasible solution from each stream."""

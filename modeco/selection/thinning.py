@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers
+from modeco.arrays import Floats, Integers, scaled
 from modeco.compiled import kernel
-from modeco.dominance import scaled, z_codes
+from modeco.dominance import z_codes
 from modeco.streams import scramble
 
 

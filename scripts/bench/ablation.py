@@ -18,7 +18,7 @@ from modeco.problems.protocol import Problem, Sets
 @click.command()
 @click.option("--seeds", default=5, show_default=True)
 def ablation(seeds: int) -> None:
-    """modeco-ls with random kicks in place of the set mutation, for the same rounds and so the same effort."""
+    """modeco-ls with random kicks in place of the set mutation, for the same number of rounds."""
     print_header("Instance", "Rounds", "Set mutation", "As many edges, at random", "Four edges, at random")
     for name, rounds in (("kroAB100", 40), ("randomAB100", 40), ("kroAB200", 35), ("pr1002", 20)):
         problem = instance(name)

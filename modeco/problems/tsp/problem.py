@@ -1,6 +1,6 @@
 """The travelling salesman problem behind the `Problem` protocol."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -30,11 +30,13 @@ class TravellingSalesman:
         objective_names: Sequence[str],
         first_label: int = 1,
         sources: Sequence[Source] = (),
+        maps: Mapping[str, Floats] | None = None,
     ) -> None:
         self.costs = np.ascontiguousarray(costs, np.float64)
         self.name = name
         self.objective_names = tuple(objective_names)
         self.sources = tuple(sources)
+        self.maps: Mapping[str, Floats] = maps or {}
         self.size = len(costs)
         self.directed = not np.array_equal(costs, costs.swapaxes(0, 1))
         self._first_label = first_label

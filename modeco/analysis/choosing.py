@@ -1,0 +1,62 @@
+"""Choosing one point of a front."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.arrays import Floats, scaled
+from modeco.errors import InputError
+
+
+class Limit(NamedTuple):
+    objective: int
+    value: float
+    is_upper: bool
+
+
+def chosen_row(
+    front: Floats,
+    names: Sequence[str],
+    limits: Sequence[Limit],
+    weights: Sequence[float] | None,
+    *,
+    scale: bool,
+) -> int:
+    """Return the point within the limits that has the least weighted sum, or else their knee.
+
+    The knee lies furthest below the line between the extremes. It ignores objectives with an upper limit,
+    unless all have one: "cost at most X" asks for the best of the others.
+    """
+    rows = np.arange(len(front))
+    for objective, value, is_upper in limits:
+        column = front[rows, objective]
+        if not len(within := rows[column <= value if is_upper else column >= value]):
+            among = "" if len(rows) == len(front) else " within the other limits"
+            raise InputError(
+                f"no point has {names[objective]} at {'most' if is_upper else 'least'} {value:.12g}; "
+                f"it runs from {column.min():.12g} to {column.max():.12g}{among}"
+            )
+        rows = within
+    if weights is None:
+        is_free = ~np.isin(range(len(names)), [limit.objective for limit in limits if limit.is_upper])
+        sums = scaled(front[rows]) @ (is_free if is_free.any() else ~is_free)
+    elif len(weights) == len(names) and min(weights) >= 0 and 0 < sum(weights) < np.inf:
+        sums = (scaled(front) if scale else front)[rows] @ np.array(weights)
+    else:
+        raise InputError(f"give one weight each for {', '.join(names)}, none negative and not all zero")
+    return int(rows[np.lexsort([scaled(front)[rows].sum(axis=1), sums])[0]])
+
+
+def parsed_limit(text: str, names: Sequence[str], is_upper: bool) -> Limit:
+    """Read OBJECTIVE=VALUE, where the objective is a name or a number counted from 1."""
+    name, _, number = (part.strip() for part in text.rpartition("="))
+    known = {str(place + 1): place for place in range(len(names))} | {
+        key: place for place, key in enumerate(names)
+    }
+    try:
+        return Limit(known[name], float(number), is_upper)
+    except (KeyError, ValueError):
+        raise InputError(
+            f"the limit {text!r} is not OBJECTIVE=NUMBER with one of {', '.join(names)}"
+        ) from None

@@ -1,0 +1,54 @@
+"""`modeco pick`."""
+
+from pathlib import Path
+
+import click
+
+from modeco.cli.options import numbers
+
+
+@click.command()
+@click.argument("folder", type=Path, metavar="RUN")
+@click.option("--knee", is_flag=True, help="Choose the best balance of the objectives.  [default]")
+@click.option("--weights", type=numbers, metavar="W,W,...", help="Choose the least weighted sum.")
+@click.option(
+    "--unscaled", is_flag=True, help="Weigh objectives in their own units, not from 0 (best) to 1 (worst)."
+)
+@click.option("--at-most", multiple=True, metavar="OBJECTIVE=X", help="An upper limit. May be repeated.")
+@click.option("--at-least", multiple=True, metavar="OBJECTIVE=X", help="A lower limit. May be repeated.")
+@click.option("--out", type=Path, metavar="DIR", help="Where to write the tour and picture.  [default: RUN]")
+def pick(
+    folder: Path,
+    knee: bool,
+    weights: tuple[float, ...] | None,
+    unscaled: bool,
+    at_most: tuple[str, ...],
+    at_least: tuple[str, ...],
+    out: Path | None,
+) -> None:
+    """Choose one solution of a run, write it as a TSPLIB tour, and draw it.
+
+    An OBJECTIVE is a name from front.csv, or a number counted from 1.
+    """
+    if knee and weights:
+        raise click.UsageError("give either --knee or --weights")
+    if unscaled and not weights:
+        raise click.UsageError("--unscaled needs --weights")
+
+    from modeco.analysis.choosing import chosen_row, parsed_limit
+    from modeco.io.stored_run import read_run
+    from modeco.picking import write_choice
+
+    run = read_run(folder)
+    names = run.objective_names
+    limits = [
+        parsed_limit(text, names, is_upper)
+        for texts, is_upper in ((at_most, True), (at_least, False))
+        for text in texts
+    ]
+    row = chosen_row(run.front, names, limits, weights, scale=not unscaled)
+    paths = write_choice(run, row, out or folder)
+    click.echo(f"Solution {row + 1} of {len(run.front)}")
+    for name, values in zip(names, run.front.T, strict=True):
+        click.echo(f"  {name}: {values[row]:,.12g}  (of {values.min():,.12g} to {values.max():,.12g})")
+    click.echo(f"Saved as {' and '.join(map(click.format_filename, paths))}")

@@ -1,0 +1,86 @@
+"""Reading a run folder back."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modeco.arrays import Floats
+from modeco.errors import InputError
+from modeco.io.run_folder import FORMAT_VERSION, checksum
+from modeco.io.text import read_text
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    folder: Path
+    name: str
+    size: int
+    objective_names: tuple[str, ...]
+    front: Floats
+
+    def solution(self, row: int) -> list[int]:
+        """Return one solution in the input's labels, without holding the others in memory."""
+        path, count, wanted = self.folder / "solutions.csv", 0, ""
+        with _reading(path), path.open(encoding="utf-8-sig") as lines:
+            for count, line in enumerate(filter(str.strip, lines), start=1):
+                wanted = line if count == row + 1 else wanted
+            if count != len(self.front):
+                raise ValueError(f"it has {count:,} rows for {len(self.front):,} points")
+            labels = [int(label) for label in wanted.split(",")]
+            if sorted(labels) not in (list(range(self.size)), list(range(1, self.size + 1))):
+                raise ValueError(f"row {row + 1} does not hold each of {self.size} cities once")
+        return labels
+
+    def maps(self) -> dict[str, Floats]:
+        if not (path := self.folder / "maps.json").exists():
+            return {}
+        with _reading(path):
+            return {
+                name: np.array(points, float).reshape(self.size, 2) for name, points in _json(path).items()
+            }
+
+
+def read_run(folder: Path) -> StoredRun:
+    if not (path := folder / "run.json").is_file():
+        raise InputError(f"{folder}: this is not the folder of a run that has ended: it has no run.json")
+    with _reading(path):
+        described = _json(path)
+        check_version(path, described["format_version"], FORMAT_VERSION)
+        problem, expected = described["problem"], described["front_sha256"]
+        name, size, names = str(problem["name"]), int(problem["size"]), tuple(map(str, problem["objectives"]))
+    with _reading(path := folder / "front.csv"):
+        _, *lines = filter(str.strip, read_text(path).content.split("\n"))
+        front = np.array([[float(cell.strip('" ')) for cell in line.split(",")] for line in lines])
+        # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
+        if front.shape[1:] != (len(names),) or checksum(front) != expected:
+            raise ValueError("its values or their order are not those that the run wrote")
+    return StoredRun(folder, name, size, names, front)
+
+
+def check_version(path: Path, found: int, known: int) -> None:
+    if found > known:
+        raise InputError(
+            f"{path}: its format is version {found}, and this MODECO reads up to {known}; upgrade it"
+        )
+
+
+def _json(path: Path) -> Any:
+    return json.loads(read_text(path).content)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: it is damaged or was changed: {cause}") from None

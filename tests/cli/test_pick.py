@@ -1,0 +1,66 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tsplib95
+
+import modeco
+from support import SAMPLES, modeco_command, random_problem
+
+
+@pytest.fixture
+def run():
+    return shutil.copytree(SAMPLES / "run-folder-1", Path("run"))
+
+
+def test_the_tour_written_has_the_costs_printed_and_meets_the_limit(run):
+    front = np.loadtxt(run / "front.csv", delimiter=",", skiprows=1)
+    done = modeco_command("pick", run, "--at-most", f"toll={front[2, 1] + 0.5}")
+    tours = tsplib95.load(run / "pick-3.tour").tours
+    costs = [tsplib95.load(SAMPLES / name).trace_tours(tours)[0] for name in ("distance.tsp", "toll.tsp")]
+    assert costs == front[2].tolist()
+    assert f"distance: {costs[0]:,}" in done.output
+    assert (run / "pick-3.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("objectives", "suffixes"), [(1, [".tour"]), (2, [".png", ".tour"]), (4, [".png", ".tour"])]
+)
+def test_without_coordinates_only_a_front_is_drawn(objectives, suffixes):
+    modeco.solve(random_problem(8, objectives), generations=2).save("out")
+    assert modeco_command("pick", "out", "--out", "chosen").status == 0
+    assert sorted(path.suffix for path in Path("chosen").iterdir()) == suffixes
+
+
+def test_line_ends_and_a_byte_order_mark_change_nothing(run):
+    before = modeco_command("pick", run)
+    for path in run.glob("*.csv"):
+        path.write_text(path.read_text(), encoding="utf-8-sig", newline="\r\n")
+    assert modeco_command("pick", run) == before
+
+
+def _reordered(text):
+    header, *rows = text.splitlines()
+    return "\n".join([header, *reversed(rows)])
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("front.csv", _reordered, "their order"),
+        ("front.csv", lambda text: text[:-3], "values or their order"),
+        ("front.csv", lambda text: text.replace(",", ";"), "damaged or was changed"),
+        ("solutions.csv", lambda text: text.split("\n", 1)[1], "rows for"),
+        ("solutions.csv", lambda text: text.replace("12", "11"), "each of 12 cities once"),
+        ("maps.json", lambda text: text[:50], "damaged"),
+        ("run.json", lambda text: "[]", "damaged"),
+        ("run.json", lambda text: text.replace('"format_version": 1', '"format_version": 2'), "upgrade"),
+    ],
+)
+def test_a_changed_file_is_named_and_never_misread(run, name, change, message):
+    (run / name).write_text(change((run / name).read_text()))
+    done = modeco_command("pick", run)
+    assert (done.status, done.errors.count("\n")) == (2, 1)
+    assert name in done.errors
+    assert message in done.errors
