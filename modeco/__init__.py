@@ -11,13 +11,18 @@ from modeco.errors import InputError, Interrupted
 if TYPE_CHECKING:
     from modeco.loading import load
     from modeco.result import Result
-    from modeco.solving import solve
+    from modeco.solving import resume, solve
 
-__all__ = ["InputError", "Interrupted", "Result", "load", "solve"]
+__all__ = ["InputError", "Interrupted", "Result", "load", "resume", "solve"]
 __version__ = "0.1.0"
 
 # These bring in NumPy and Numba, which `modeco --help` should not wait for.
-_LAZY = {"load": "modeco.loading", "Result": "modeco.result", "solve": "modeco.solving"}
+_LAZY = {
+    "load": "modeco.loading",
+    "Result": "modeco.result",
+    "resume": "modeco.solving",
+    "solve": "modeco.solving",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -1,10 +1,12 @@
 """Instances, oracles and commands that several test modules use."""
 
+import json
 import subprocess
 import sys
+import time
 from collections import defaultdict, namedtuple
 from contextlib import redirect_stderr, redirect_stdout
-from io import StringIO
+from io import BytesIO, StringIO, TextIOWrapper
 from pathlib import Path
 from unittest.mock import patch
 
@@ -150,12 +152,39 @@ def modeco_command(*arguments):
     """Run `modeco` in this process, which saves starting another."""
     with (
         patch("sys.argv", ["modeco", *map(str, arguments)]),
-        redirect_stdout(StringIO()) as output,
+        redirect_stdout(TextIOWrapper(BytesIO(), "utf-8", write_through=True)) as output,
         redirect_stderr(StringIO()) as errors,
         pytest.raises(SystemExit) as exited,
     ):
         main()
-    return Done(exited.value.code, output.getvalue(), errors.getvalue())
+    return Done(exited.value.code, output.buffer.getvalue().decode(), errors.getvalue())
+
+
+def start(*arguments, **options):
+    """Start Python in a process group of its own, with its messages in a pipe."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True, **options)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value
+
+
+def saved_generations(folder):
+    """Return how many generations a running process has saved, or -1."""
+    try:
+        with np.load(Path(folder, "checkpoint.npz")) as arrays:
+            return len(arrays["history.generation"]) - 1
+    except (FileNotFoundError, KeyError):
+        return -1
+
+
+def described(folder):
+    return json.loads(Path(folder, "run.json").read_text())
 
 
 def results_in(folder):

@@ -3,7 +3,7 @@
 import math
 import secrets
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +27,7 @@ _WHOLE_RANGES = {
 }
 _REAL_RANGES = {
     "time_limit": (0.001, 1e9),
+    "checkpoint_every": (0, 1e9),
     "alpha": (90, 180),
     "delta": (0, 1),
     "scale_factor": (0, 1),
@@ -44,6 +45,7 @@ class Options:
     generations: int | None = None
     time_limit: float | None = None
     jobs: int | None = None
+    checkpoint_every: float | None = None
     max_points: int | None = None
     mutation: str | None = None
     repair: str | None = None
@@ -85,6 +87,7 @@ class Settings:
     generations: int | None
     time_limit: float | None = None
     jobs: int = 1
+    checkpoint_every: float = 60.0
     max_points: int | None = None
     mutation: str
     repair: str
@@ -140,6 +143,27 @@ def completed(options: Options, problem: "Problem") -> Settings:
     if fault := _misfit(settings, problem):
         raise InputError(f"{problem.name}: {fault}")
     return settings
+
+
+def extended(settings: Settings, options: Options) -> Settings:
+    """Return a run's settings for another sitting. Only its limits and what leaves no trace may change."""
+    given = options.given()
+    changes = {
+        "jobs": given.pop("jobs", 1),
+        "checkpoint_every": given.pop("checkpoint_every", settings.checkpoint_every),
+    }
+    if given.keys() & {"generations", "time_limit"}:
+        changes |= {name: given.pop(name, None) for name in ("generations", "time_limit")}
+    for name, value in given.items():
+        if value != getattr(settings, name):
+            raise InputError(f"its run has {_spoken(name)} {getattr(settings, name)}, not {value}")
+    longer = replace(settings, **changes)
+    if longer.merge_generation == settings.merge_generation:
+        return longer
+    # Sub-populations still merge where they did, which is now another share of the run.
+    return replace(
+        longer, delta=settings.merge_generation / max(1, replace(longer, delta=1).merge_generation)
+    )
 
 
 def _usual_algorithm(problem: "Problem") -> str:

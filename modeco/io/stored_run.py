@@ -11,6 +11,7 @@ import numpy as np
 
 from modeco.arrays import Floats
 from modeco.errors import InputError
+from modeco.io.checkpoint import check_version
 from modeco.io.run_folder import FORMAT_VERSION, checksum
 from modeco.io.text import read_text
 
@@ -60,13 +61,6 @@ def read_run(folder: Path) -> StoredRun:
         if front.shape[1:] != (len(names),) or checksum(front) != expected:
             raise ValueError("its values or their order are not those that the run wrote")
     return StoredRun(folder, name, size, names, front)
-
-
-def check_version(path: Path, found: int, known: int) -> None:
-    if found > known:
-        raise InputError(
-            f"{path}: its format is version {found}, and this MODECO reads up to {known}; upgrade it"
-        )
 
 
 def _json(path: Path) -> Any:

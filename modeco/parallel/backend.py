@@ -4,17 +4,24 @@ import logging
 
 import scoop
 
+from modeco.parallel.hosts import Host
 from modeco.parallel.maps import Threads, Workers
 
+_log = logging.getLogger("modeco")
 
-def available_workers(jobs: int) -> Workers:
-    """Return SCOOP's workers under its launcher, else `jobs` threads, else this process alone."""
-    if scoop.IS_RUNNING and scoop.IS_ORIGIN and scoop.SIZE > 1:
-        from modeco.parallel.scoop_map import ScoopWorkers
 
-        if jobs > 1:
-            logging.getLogger("modeco").warning(
-                "Using SCOOP's %d workers in place of %d jobs.", scoop.SIZE, jobs
-            )
-        return ScoopWorkers()
+def available_workers(jobs: int, hosts: list[Host] | None = None) -> Workers:
+    """Return SCOOP's workers under its launcher or on these hosts, else threads, else this process alone."""
+    if scoop.IS_RUNNING and scoop.IS_ORIGIN:
+        _log.warning("SCOOP's own launcher lets anyone on the network run code here; `--scoop` does not.")
+        if scoop.SIZE > 1:
+            from modeco.parallel.scoop_map import ScoopWorkers
+
+            if jobs > 1 or hosts:
+                _log.warning("Using the launcher's %d workers in place of --jobs or --scoop.", scoop.SIZE)
+            return ScoopWorkers()
+    elif hosts and sum(host.workers for host in hosts) > 1:
+        from modeco.parallel.scoop_launch import LaunchedWorkers
+
+        return LaunchedWorkers(hosts)
     return Threads(jobs) if jobs > 1 else Workers()

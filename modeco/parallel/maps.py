@@ -45,8 +45,9 @@ class Workers:
         finally:
             self._is_spreading = True
 
-    def gather(self, is_interrupted: Callable[[], bool]) -> None:
-        """Wait until all workers have started."""
+    def gather(self, is_interrupted: Callable[[], bool]) -> float:
+        """Wait for workers that are still starting, and return the seconds that it took."""
+        return 0.0
 
     def close(self) -> None:
         """Let go of the workers."""

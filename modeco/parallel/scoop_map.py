@@ -60,13 +60,20 @@ class ScoopWorkers(Workers):
             self._poller.register(source, zmq.POLLIN)
         self._calls = {scoop_peers.call_up() for _ in range(self.count - 1)}
 
-    def gather(self, is_interrupted: Callable[[], bool]) -> None:
-        deadline = time.monotonic() + START_SECONDS
+    def gather(self, is_interrupted: Callable[[], bool]) -> float:
+        started = time.monotonic()
         while self._calls and not is_interrupted():
-            if time.monotonic() > deadline:
+            if time.monotonic() - started > START_SECONDS:
                 raise WorkersMissingError(self._absentees(f"did not answer within {START_SECONDS:.0f} s"))
             self._check_starting()
             self._listen({})
+        answered = time.monotonic()
+        while loading := [peer for peer in self._peers.values() if peer.owed and not peer.is_lost]:
+            self._listen({})
+            if time.monotonic() - answered > 3 * PATIENCE_SECONDS:
+                for peer in loading:
+                    self._lose(peer, deque(), "is not ready")
+        return time.monotonic() - started
 
     def close(self) -> None:
         self._thread.shutdown()

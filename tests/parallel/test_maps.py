@@ -13,7 +13,7 @@ def test_outcomes_come_in_the_order_of_the_tasks():
 def test_work_too_small_to_gain_stays_here(monkeypatch):
     monkeypatch.setattr(Threads, "shortest_task", 1000.0)
     result = modeco.solve(random_problem(8), algorithm="modeco9", generations=5, jobs=4)
-    assert [worker.count("/") for worker in result._origin["parallel"]["tasks"]] == [1]
+    assert [worker.count("/") for worker in result._run.tasks] == [1]
 
 
 def test_a_registered_map_does_the_breeding():

@@ -1,0 +1,95 @@
+"""A run as data: all that is needed to carry it on or to report it."""
+
+import math
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from deap.tools import Logbook
+
+from modeco.algorithms.settings import Settings
+from modeco.algorithms.state import State
+from modeco.arrays import Array
+from modeco.population import Population
+from modeco.problems.protocol import Problem, Source
+
+_GROUPS = ("population", "archive")
+_COUNTS = ("generation", "evaluations", "front_size")
+
+
+@dataclass
+class Run:
+    settings: Settings
+    problem_name: str
+    size: int
+    objective_names: tuple[str, ...]
+    sources: tuple[Source, ...]
+    state: State | None = None
+    """None until generation 0 has been made."""
+    history: Logbook = field(default_factory=Logbook)
+    reference_point: tuple[float, ...] = ()
+    customised: list[str] = field(default_factory=list)
+    """The toolbox slots that differ from the preset's."""
+    backend: str = "serial"
+    tasks: dict[str, int] = field(default_factory=dict)
+    """How many each worker has done, in all sittings."""
+
+    @classmethod
+    def planned(cls, problem: Problem, settings: Settings) -> "Run":
+        return cls(settings, problem.name, problem.size, problem.objective_names, problem.sources)
+
+    def description(self) -> dict[str, Any]:
+        """Return what run.json and the checkpoint both say."""
+        hosts: dict[str, int] = {}
+        for worker, count in self.tasks.items():
+            hosts[worker.split("/")[0]] = hosts.get(worker.split("/")[0], 0) + count
+        return {
+            "reference_point": self.reference_point,
+            "problem": {"name": self.problem_name, "size": self.size, "objectives": self.objective_names},
+            "inputs": [asdict(source) for source in self.sources],
+            "settings": asdict(self.settings),
+            "customised": self.customised,
+            "parallel": {"backend": self.backend, "hosts": hosts, "tasks": self.tasks},
+        }
+
+    def arrays(self) -> dict[str, Array]:
+        if self.state is None:
+            return {}
+        # None, which a hypervolume may be, becomes NaN.
+        arrays = {f"history.{name}": np.array(self.history.select(name), float) for name in self.history[0]}
+        for group in _GROUPS:
+            arrays |= {f"{group}.{name}": column for name, column in vars(getattr(self.state, group)).items()}
+        return arrays
+
+    @classmethod
+    def restored(cls, description: dict[str, Any], arrays: dict[str, Array]) -> "Run":
+        """Undo `description` and `arrays`."""
+        problem, settings = description["problem"], dict(description["settings"])
+        settings["reference_point"] = settings["reference_point"] and tuple(settings["reference_point"])
+        run = cls(
+            Settings(**settings),
+            problem["name"],
+            problem["size"],
+            tuple(problem["objectives"]),
+            tuple(Source(**source) for source in description["inputs"]),
+            reference_point=tuple(description["reference_point"]),
+            customised=description["customised"],
+            tasks=description["parallel"]["tasks"],
+        )
+        columns = {
+            name.removeprefix("history."): arrays[name].tolist() for name in arrays if "history." in name
+        }
+        for row in zip(*columns.values(), strict=True):
+            run.history.record(**{name: _cell(name, value) for name, value in zip(columns, row, strict=True)})
+        if arrays:
+            groups = (
+                Population(*(arrays[f"{group}.{part.name}"] for part in fields(Population)))
+                for group in _GROUPS
+            )
+            last = run.history[-1]
+            run.state = State(run.settings.seed, last["generation"], last["evaluations"], *groups)
+        return run
+
+
+def _cell(name: str, value: float) -> float | None:
+    return None if math.isnan(value) else int(value) if name in _COUNTS else value

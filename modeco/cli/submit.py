@@ -1,0 +1,115 @@
+"""`modeco submit`, and `modeco job`, which its scripts run."""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from modeco.algorithms.settings import Options, completed
+from modeco.parallel import slurm, slurm_job
+
+# Flags after COMMAND are its own.
+_WRAPPING = {"allow_interspersed_args": False}
+_MODECO = (sys.executable, "-P", "-m", "modeco")
+
+_command = click.argument("command", nargs=-1, required=True, type=click.UNPROCESSED, metavar="COMMAND ...")
+_requeues = click.option(
+    "--requeues",
+    type=click.IntRange(0),
+    default=10,
+    metavar="R",
+    help="How often the job may start again.  [default: 10]",
+)
+
+
+@click.command(context_settings=_WRAPPING)
+@click.option(
+    "--nodes", type=click.IntRange(1), default=1, metavar="N", help="Nodes to ask for.  [default: 1]"
+)
+@click.option("--cpus", type=click.IntRange(1), metavar="C", help="CPUs on each.  [default: whole nodes]")
+@click.option("--time", metavar="T", help="The time limit of each start, as for sbatch.")
+@click.option("--partition", metavar="P", help="The partition.")
+@click.option("--account", metavar="A", help="The account to charge.")
+@click.option(
+    "--setup",
+    multiple=True,
+    metavar="LINE",
+    help="Shell to run first, as 'module load python'. May be repeated.",
+)
+@click.option(
+    "--sbatch",
+    "extra",
+    multiple=True,
+    metavar="OPTION",
+    help="Another sbatch option, as --sbatch=--mem=8G. May be repeated.",
+)
+@_requeues
+@click.option("--wait", is_flag=True, help="Wait for the job, and exit with its status.")
+@click.option("--dry-run", is_flag=True, help="Print the batch script, and submit nothing.")
+@_command
+def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, **request: Any) -> int:
+    """Run a modeco command as a SLURM job, on every CPU that it is given.
+
+    Ahead of its time limit the job saves its state, requeues itself and later resumes. For example:
+
+    modeco submit --nodes 2 --time 60 solve kroAB500 --out out
+    """
+    given = _parsed(command).params
+    program = [*_MODECO, "job", "--requeues", str(requeues), *command]
+    script = slurm.batch_script(slurm.Request(**request), program, Path.cwd())
+    if dry_run:
+        click.echo(os.fsencode(script), nl=False)
+        return 0
+    _check_now(command[0], given)
+    return slurm.submit(script, wait)
+
+
+@click.command(context_settings=_WRAPPING)
+@_requeues
+@_command
+def job(command: tuple[str, ...], requeues: int) -> int:
+    """Run a command inside a batch script of your own, as `submit` would.
+
+    It adds --scoop, a default --out, and --resume after a requeue. SIGUSR1 makes it save and requeue.
+    """
+    name, *arguments = command
+    known = _parsed(command).params
+    flags = {
+        "scoop": ["--scoop"],
+        "out": ["--out", f"runs/job-{slurm_job.job_id()}"],
+        "resume": ["--resume"] if slurm_job.restarts() else [],
+    }
+    # Of two --out flags the later one, which is the user's, counts.
+    added = [word for flag, words in flags.items() if flag in known for word in words]
+    return slurm_job.supervise([*_MODECO, name, *added, *arguments], requeues)
+
+
+def _parsed(command: Sequence[str]) -> click.Context:
+    root = click.get_current_context().find_root()
+    assert isinstance(root.command, click.Group)
+    long = {
+        name: other
+        for name, other in root.command.commands.items()
+        if "scoop" in {p.name for p in other.params}
+    }
+    if command[0] not in long:
+        raise click.UsageError(f"COMMAND must be one of {', '.join(long)}, not {command[0]!r}")
+    return long[command[0]].make_context(command[0], list(command[1:]), parent=root)
+
+
+def _check_now(name: str, given: dict[str, Any]) -> None:
+    """Find bad input before the wait in the queue, and fetch named instances: nodes may be offline."""
+    from modeco.io import run_folder
+    from modeco.loading import load
+
+    options = Options(**{field.name: given.get(field.name) for field in fields(Options)})
+    if name == "resume":
+        run_folder.check_resumable(given["folder"])
+    if name == "solve":
+        completed(options, load(*given["inputs"]))
+        if given["out"] is not None and not given["resume"]:
+            run_folder.check_free(given["out"], given["overwrite"])

@@ -1,0 +1,89 @@
+"""Where SCOOP's workers are to run: here, on a SLURM job's nodes, or on the hosts of a file."""
+
+import os
+import re
+import shlex
+import socket
+import subprocess
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from modeco import limits
+from modeco.errors import InputError
+from modeco.io.text import read_text
+
+_HOST_LINE = re.compile(r"(\w[\w.@:-]*)(?:[\s,]+(?:slots=)?([0-9]{1,9}))?", re.ASCII)
+_SSH = ("ssh", "-T", "-oBatchMode=yes", "-oConnectTimeout=30", "-oServerAliveInterval=60")
+
+
+class Host(NamedTuple):
+    name: str
+    workers: int
+    route: str
+    """One of "here", "srun" and "ssh"."""
+
+    def command(self, program: list[str]) -> list[str]:
+        """Return what runs a program on this host and connects to its standard input."""
+        if self.route == "srun":
+            step = [
+                "--overlap",
+                "--nodes=1",
+                "--ntasks=1",
+                f"--cpus-per-task={self.workers}",
+                "--cpu-bind=none",
+            ]
+            return ["srun", *step, "--export=ALL", f"--nodelist={self.name}", *program]
+        return [*_SSH, self.name, shlex.join(program)] if self.route == "ssh" else program
+
+
+def planned_hosts(scoop: bool, hostfile: Path | None, jobs: int | None) -> list[Host] | None:
+    """Return the hosts for `--scoop`, this one first, or None without it. The root is one of the workers."""
+    if hostfile is not None and jobs is not None:
+        raise InputError(f"{hostfile}: it gives each host's workers, so leave out --jobs")
+    if hostfile is not None:
+        return _from_file(hostfile)
+    if not scoop:
+        return None
+    if jobs is None and "SLURM_JOB_NODELIST" in os.environ:
+        return _from_slurm()
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return [Host(socket.gethostname(), jobs or cores or 1, "here")]
+
+
+def _from_file(path: Path) -> list[Host]:
+    counts: Counter[str] = Counter()
+    for number, line in enumerate(read_text(path).content.split("\n"), start=1):
+        if entry := line.partition("#")[0].strip():
+            if not (match := _HOST_LINE.fullmatch(entry)) or int(match[2] or 1) == 0:
+                raise InputError(
+                    f"{path}: line {number}: {entry[:40]!r} is not a host and its number of workers"
+                )
+            counts[match[1]] += int(match[2] or 1)
+    if not 0 < counts.total() <= limits.MAX_JOBS:
+        raise InputError(f"{path}: it asks for {counts.total():,} workers, not 1 to {limits.MAX_JOBS:,}")
+    name = socket.gethostname()
+    own_names = {"localhost", "127.0.0.1", "::1", name.lower(), name.lower().split(".")[0]}
+    here = sum(counts.pop(host) for host in list(counts) if host.lower() in own_names)
+    return [Host(name, max(here, 1), "here"), *(Host(host, count, "ssh") for host, count in counts.items())]
+
+
+def _from_slurm() -> list[Host]:
+    listing = ["scontrol", "show", "hostnames", os.environ["SLURM_JOB_NODELIST"]]
+    names = subprocess.run(listing, capture_output=True, text=True, check=True).stdout.split()
+    own = os.environ.get("SLURMD_NODENAME")  # which is unset where salloc leaves the shell on a login node
+    hosts = [
+        Host(name, count, "here" if name == own else "srun")
+        for name, count in zip(names, cpus_per_node(os.environ["SLURM_JOB_CPUS_PER_NODE"]), strict=True)
+    ]
+    if (total := sum(host.workers for host in hosts)) > limits.MAX_JOBS:
+        raise InputError(f"this SLURM job has {total:,} CPUs, past the limit of {limits.MAX_JOBS:,} workers")
+    here = [host for host in hosts if host.route == "here"] or [Host(socket.gethostname(), 1, "here")]
+    return here + [host for host in hosts if host.route != "here"]
+
+
+def cpus_per_node(text: str) -> list[int]:
+    """Expand SLURM's "72(x2),36"."""
+    return [
+        int(cpus) for cpus, nodes in re.findall(r"(\d+)(?:\(x(\d+)\))?", text) for _ in range(int(nodes or 1))
+    ]

@@ -1,0 +1,90 @@
+"""Writing and submitting a batch script."""
+
+import os
+import re
+import shlex
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from modeco.errors import InputError
+
+_TIME = re.compile(r"(?:([0-9]+)-)?([0-9]+)(?::([0-9]+))?(?::([0-9]+))?")
+_LONGEST_WARNING = 180
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What to ask of SLURM."""
+
+    nodes: int = 1
+    cpus: int | None = None
+    """On each node. None asks for whole nodes."""
+    time: str | None = None
+    partition: str | None = None
+    account: str | None = None
+    extra: Sequence[str] = ()
+    """Further sbatch options, which come last and so prevail."""
+    setup: Sequence[str] = ()
+    """Lines of shell. They alone are not quoted."""
+
+
+def batch_script(request: Request, program: Sequence[str], folder: Path) -> str:
+    """Return a script that runs a program in a folder, and sends it SIGUSR1 ahead of the time limit."""
+    warning = (
+        _LONGEST_WARNING
+        if request.time is None
+        else max(1, min(_LONGEST_WARNING, seconds_in(request.time) // 4))
+    )
+    named = {"time": request.time, "partition": request.partition, "account": request.account}
+    options = [
+        "--job-name=modeco",
+        f"--nodes={request.nodes}",
+        "--ntasks-per-node=1",
+        "--exclusive" if request.cpus is None else f"--cpus-per-task={request.cpus}",
+        *(f"--{name}={value}" for name, value in named.items() if value is not None),
+        "--output=modeco-%j.log",
+        "--open-mode=append",
+        "--requeue",
+        f"--signal=B:USR1@{warning}",
+        *request.extra,
+    ]
+    start = ["set -e", "trap '' USR1  # until the program listens for it", f"cd {shlex.quote(str(folder))}"]
+    lines = ["#!/bin/bash", *map(_directive, options), *start, *request.setup, f"exec {shlex.join(program)}"]
+    return "\n".join(lines) + "\n"
+
+
+def seconds_in(time: str) -> int:
+    """Read a time limit as SLURM does."""
+    if match := _TIME.fullmatch(time):
+        days, *parts = (None if part is None else int(part) for part in match.groups())
+        given = [part for part in parts if part is not None]
+        units = (3600, 60, 1) if days is not None or len(given) == 3 else (60, 1)
+        if seconds := 86400 * (days or 0) + sum(
+            part * unit for part, unit in zip(given, units, strict=False)
+        ):
+            return seconds
+    raise InputError(f"the time must be MINUTES, HH:MM:SS or DAYS-HH:MM:SS, and above zero, not {time!r}")
+
+
+def _directive(option: str) -> str:
+    if not option.startswith("-") or not option.isprintable():
+        raise InputError(f"{option!r} is not an sbatch option, such as --mem=8G")
+    name, separator, value = re.split(r"([= ]|$)", option, maxsplit=1)
+    if re.search(r"""[\s"'\\#]""", value):
+        value = '"' + re.sub(r'(["\\])', r"\\\1", value) + '"'
+    return f"#SBATCH {name}{separator}{value}"
+
+
+def submit(script: str, wait: bool) -> int:
+    """Hand a script to sbatch, and return its exit status. With `wait`, that is the job's."""
+    try:
+        done = subprocess.run(
+            ["sbatch", *(["--wait"] if wait else [])], input=os.fsencode(script), check=False
+        )
+    except FileNotFoundError:
+        raise InputError(
+            "sbatch was not found; run this on a cluster, or see the script with --dry-run"
+        ) from None
+    return done.returncode if done.returncode >= 0 else 128 - done.returncode

@@ -1,0 +1,63 @@
+"""Inside a SLURM job: stop a program in good time, and put the job back in the queue."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+
+from modeco.errors import InputError
+
+_STOPPED = (-signal.SIGTERM, 128 + signal.SIGTERM)
+
+
+def job_id() -> str:
+    """Return this job's name for scontrol. An array's bare number would stand for all of its tasks."""
+    if "SLURM_JOB_ID" not in os.environ:
+        raise InputError("this is not a SLURM job; use `modeco submit`, or run the command itself")
+    if "SLURM_ARRAY_TASK_ID" in os.environ:
+        return f"{os.environ['SLURM_ARRAY_JOB_ID']}_{os.environ['SLURM_ARRAY_TASK_ID']}"
+    return os.environ["SLURM_JOB_ID"]
+
+
+def restarts() -> int:
+    return int(os.environ.get("SLURM_RESTART_COUNT", "0"))
+
+
+def supervise(program: Sequence[str], most_requeues: int) -> int:
+    """Run a program that saves its state on SIGTERM, and return the job's exit status."""
+    if restarts() > most_requeues:
+        return _give_up(most_requeues)
+    received: list[int] = []
+    with subprocess.Popen(program) as child:
+
+        def stop(number: int, _: object) -> None:
+            received.append(number)
+            child.terminate()
+
+        for number in (signal.SIGUSR1, signal.SIGTERM):
+            signal.signal(number, stop)
+    if child.returncode in _STOPPED and received and _may_go_on():
+        if restarts() == most_requeues:
+            return _give_up(most_requeues)
+        print(f"Requeueing the job, for time {restarts() + 1} of at most {most_requeues}.", file=sys.stderr)
+        if subprocess.run(["scontrol", "requeue", job_id()], check=False).returncode:
+            print("modeco: SLURM did not requeue the job; go on with `modeco submit resume`", file=sys.stderr)
+    return child.returncode if child.returncode >= 0 else 128 - child.returncode
+
+
+def _may_go_on() -> bool:
+    """Tell a warning or pre-emption from scancel, and from a requeue that SLURM has already made."""
+    shown = subprocess.run(
+        ["scontrol", "show", "job", job_id()], capture_output=True, text=True, check=False
+    ).stdout
+    if f"Restarts={restarts()} " not in shown:
+        return False
+    return "JobState=RUNNING" in shown or bool(re.search(r"\bPreemptTime=\d", shown))
+
+
+def _give_up(most_requeues: int) -> int:
+    message = f"the job has had its {most_requeues} requeues; go on with `modeco submit resume`"
+    print(f"modeco: {message}", file=sys.stderr)
+    return 1

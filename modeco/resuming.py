@@ -1,0 +1,74 @@
+"""From a checkpoint to a run that can be carried on, and the problem that it was on."""
+
+import logging
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import modeco
+from modeco.algorithms.run import Run
+from modeco.algorithms.settings import Options, extended
+from modeco.errors import InputError
+from modeco.io import checkpoint
+from modeco.io.datasets import sha256_of
+from modeco.loading import EXAMPLE, Objective, load, located, read_problem
+from modeco.problems.protocol import Problem, Source
+
+
+def reopened(folder: Path, options: Options, problem: Problem | None = None) -> tuple[Run, Problem]:
+    """Read the run in a locked folder. Options may change its limits and jobs, and must agree on the rest."""
+    description, arrays = checkpoint.read(folder)
+    try:
+        run = Run.restored(description, arrays)
+        moved_from, version = Path(description["folder"]), description["modeco"]
+    except (KeyError, TypeError, ValueError, IndexError) as error:
+        raise InputError(f"{folder}: its checkpoint is not one that MODECO wrote ({error!r})") from None
+    if version != modeco.__version__:
+        logging.getLogger("modeco").warning(
+            "MODECO %s began this run, and might have ended it otherwise.", version
+        )
+    if problem is None:
+        problem = _reloaded(run, folder, moved_from)
+    _check_same(run, problem, folder)
+    try:
+        return replace(run, settings=extended(run.settings, options), sources=problem.sources), problem
+    except InputError as error:
+        raise InputError(f"{folder}: {error}") from None
+
+
+def _reloaded(run: Run, folder: Path, moved_from: Path) -> Problem:
+    if not run.sources:
+        if run.problem_name != EXAMPLE:
+            raise InputError(f"{folder}: its problem came from no file, so give it to modeco.resume")
+        return load()
+    objectives = [Objective(_found(source, folder, moved_from), source.cities) for source in run.sources]
+    return read_problem(objectives, run.problem_name)
+
+
+def _found(source: Source, folder: Path, moved_from: Path) -> Path:
+    """Look where the file was, where it would be if it moved with the folder, and then under its name."""
+    path = Path(source.path)
+    for place in (path, Path(os.path.normpath(folder.absolute() / os.path.relpath(path, moved_from)))):
+        if place.is_file() and sha256_of(place) == source.sha256:
+            return place
+    if path.exists():
+        raise InputError(f"{path}: it has changed since the run began; put the old file back, or start anew")
+    try:
+        return located(path.name)[0].path
+    except InputError:
+        raise InputError(
+            f"{path}: this input of the run is gone; put it back, or in the current folder"
+        ) from None
+
+
+def _check_same(run: Run, problem: Problem, folder: Path) -> None:
+    for old, new in zip(run.sources, problem.sources, strict=False):
+        if old.sha256 != new.sha256:
+            raise InputError(f"{new.path}: it differs from the file that the run in {folder} began with")
+    is_same = (problem.size, len(problem.objective_names)) == (run.size, len(run.objective_names))
+    if is_same and run.state is not None and "evaluate" not in run.customised:
+        is_same = np.array_equal(problem.evaluate(run.state.archive.solutions), run.state.archive.values)
+    if not is_same:
+        raise InputError(f"{folder}: its run is on another problem, {run.problem_name} of size {run.size}")

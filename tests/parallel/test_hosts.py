@@ -1,0 +1,41 @@
+from pathlib import Path
+
+import pytest
+
+import modeco
+from modeco.parallel.hosts import cpus_per_node, planned_hosts
+
+
+def from_file(content):
+    Path("hosts").write_bytes(content)
+    return [
+        (host.route == "here" or host.name, host.workers) for host in planned_hosts(True, Path("hosts"), None)
+    ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"localhost 2\nfar 3\n",
+        b"# the lab\r\nfar\tslots=3  # new\r\n\r\n127.0.0.1 2",
+        "far\nlocalhost\nfar 2\nLOCALHOST\n".encode("utf-16"),
+    ],
+)
+def test_each_form_of_a_hostfile_gives_the_same_hosts(content):
+    assert from_file(content) == [(True, 2), ("far", 3)]
+
+
+def test_the_root_runs_here_even_if_the_file_does_not_say_so():
+    assert from_file(b"far 3") == [(True, 1), ("far", 3)]
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"far 0", b"far two", b"-oProxyCommand=x 1", b"far;ls 1", b"node[1-4] 2", b"far 5000"]
+)
+def test_a_bad_hostfile_is_refused_by_name(content):
+    with pytest.raises(modeco.InputError, match=r"^hosts: "):
+        from_file(content)
+
+
+def test_slurm_s_cpu_counts_are_expanded():
+    assert cpus_per_node("72(x2),36,4(x3)") == [72, 72, 36, 4, 4, 4]

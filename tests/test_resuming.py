@@ -1,0 +1,185 @@
+import errno
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import modeco
+from modeco.algorithms.catalogue import PRESETS
+from modeco.io import locking
+from support import SAMPLES, described, random_problem, results_in, write_cities
+
+
+class CrashError(Exception):
+    pass
+
+
+def crash_at(generation):
+    def converged(state):
+        if state.generation == generation:
+            raise CrashError
+
+    return lambda toolbox: toolbox.register("converged", converged)
+
+
+def without_seconds(result):
+    return [{**row, "seconds": None} for row in result.history]
+
+
+@pytest.fixture
+def files():
+    return write_cities("a.tsp", 15, 1), write_cities("b.tsp", 15, 2)
+
+
+@pytest.fixture
+def unbroken(files):
+    """The files of a run of 8 generations. "out" holds the same run, crashed after 4."""
+    options = {"problem": modeco.load(*files), "algorithm": "modeco9", "seed": 1, "generations": 8}
+    modeco.solve(out="unbroken", **options)
+    with pytest.raises(CrashError):
+        modeco.solve(out="out", checkpoint_every=0, customise=crash_at(4), **options)
+    return results_in("unbroken")
+
+
+def resume(folder="out", **options):
+    return modeco.resume(folder, customise=crash_at(None), **options)
+
+
+@pytest.mark.parametrize("algorithm", PRESETS)
+def test_a_run_broken_twice_ends_as_the_unbroken_one(algorithm):
+    problem = random_problem(20, objectives=1 if algorithm == "de" else 2)
+    options = {"algorithm": algorithm, "seed": 1, "generations": 14}
+    expected = modeco.solve(problem, **options)
+    with pytest.raises(CrashError):
+        modeco.solve(problem, out="out", customise=crash_at(0), **options)
+    with pytest.raises(CrashError):
+        modeco.resume("out", problem=problem, jobs=2, customise=crash_at(6))
+    found = resume(problem=problem)
+    assert np.array_equal(found.solutions, expected.solutions)
+    assert without_seconds(found) == without_seconds(expected)
+
+
+@pytest.mark.parametrize("objectives", [1, 2])
+def test_an_extended_run_equals_one_that_was_longer_from_the_start(objectives):
+    problem = random_problem(30, objectives)
+    modeco.solve(problem, seed=1, generations=2).save("out")
+    modeco.resume("out", problem=problem, generations=6)
+    modeco.solve(problem, seed=1, generations=6, out="longer")
+    assert results_in("out") == results_in("longer")
+
+
+def test_an_extension_leaves_the_merge_of_sub_populations_where_it_was_and_says_so(files):
+    modeco.solve(modeco.load(*files), algorithm="modeco4", seed=1, generations=20, out="out")
+    modeco.resume("out", generations=40)
+    assert described("out")["settings"]["delta"] == 0.05
+    modeco.solve(modeco.load(*files), **described("out")["settings"], out="again")
+    assert results_in("out") == results_in("again")
+
+
+def test_resuming_a_run_that_has_ended_changes_nothing(files):
+    first = modeco.solve(modeco.load(*files), time_limit=0.05, out="out")
+    second = modeco.resume("out")
+    assert (second.generations, second.seconds, second.stop_reason) == (
+        first.generations,
+        first.seconds,
+        "time limit",
+    )
+
+
+def test_the_clock_goes_on_from_the_checkpoint_and_not_from_the_first_start(unbroken, monkeypatch):
+    monkeypatch.setattr("modeco.algorithms.search.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
+    monkeypatch.setattr("modeco.compiled.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
+    seconds = [row["seconds"] for row in resume().history]
+    assert seconds[5:] == pytest.approx([seconds[4]] * 4, abs=1e-6)
+    assert seconds[4] > 0
+
+
+def test_a_folder_that_moved_with_its_inputs_is_resumed(unbroken):
+    Path("elsewhere").mkdir()
+    for name in ("out", "a.tsp", "b.tsp"):
+        shutil.move(name, "elsewhere")
+    resume("elsewhere/out")
+    assert results_in("elsewhere/out") == unbroken
+
+
+def test_the_stored_sample_is_resumed_and_extended():
+    shutil.copytree(SAMPLES / "run-folder-1", "out")
+    problem = modeco.load(*(shutil.copy(SAMPLES / name, ".") for name in ("distance.tsp", "toll.tsp")))
+    modeco.resume("out")
+    assert results_in("out") == results_in(SAMPLES / "run-folder-1")
+    expected = modeco.solve(problem, algorithm="modeco9", seed=1, generations=9)
+    assert np.array_equal(modeco.resume("out", generations=9).solutions, expected.solutions)
+
+
+def assert_refused(message, **options):
+    before = {path: path.read_bytes() for path in Path("out").glob("checkpoint*")}
+    with pytest.raises(modeco.InputError, match=message):
+        resume(**options)
+    assert {path: path.read_bytes() for path in Path("out").glob("checkpoint*")} == before
+
+
+def test_a_changed_or_missing_input_is_named(unbroken):
+    write_cities("b.tsp", 15, 3)
+    assert_refused(r"b\.tsp: it has changed since the run began")
+    assert_refused(r"b\.tsp: it differs from the file", problem=modeco.load("a.tsp", "b.tsp"))
+    assert_refused("its run is on another problem", problem=random_problem(15))
+    Path("b.tsp").unlink()
+    assert_refused(r"b\.tsp: this input of the run is gone")
+
+
+def test_a_customised_run_is_not_resumed_with_the_preset_s_operators(unbroken):
+    with pytest.raises(modeco.InputError, match="had its own converged"):
+        modeco.resume("out")
+
+
+def test_a_damaged_checkpoint_gives_way_to_the_one_before(unbroken, caplog):
+    Path("out/checkpoint.npz").write_bytes(Path("out/checkpoint.npz").read_bytes()[:-100])
+    resume()
+    assert results_in("out") == unbroken
+    assert "checkpoint.npz: this checkpoint is damaged or cut off. Going on from" in caplog.text
+
+
+def test_a_death_between_the_two_renames_loses_nothing(unbroken):
+    Path("out/checkpoint.npz").rename("out/.checkpoint-unfinished.npz")
+    resume()
+    assert results_in("out") == unbroken
+    assert [path.name for path in Path("out").glob("*checkpoint*")] == ["checkpoint.npz"]
+
+
+def test_a_newer_format_is_refused_though_the_one_before_could_be_read(unbroken):
+    arrays = dict(np.load("out/checkpoint.npz"))
+    text = json.dumps({**json.loads(arrays["description"].tobytes()), "format_version": 2})
+    np.savez("out/checkpoint.npz", **{**arrays, "description": np.frombuffer(text.encode(), np.uint8)})
+    assert_refused("its format is version 2, and this MODECO reads up to 1; upgrade it")
+
+
+def test_a_second_process_is_turned_away(unbroken, monkeypatch):
+    monkeypatch.setattr(locking, "_WAIT_SECONDS", 0)
+    with locking.locked(Path("out")):
+        assert_refused("another process is running in this folder")
+
+
+def test_a_full_disk_keeps_the_last_checkpoint_and_the_search_and_says_so(
+    unbroken, monkeypatch, caplog, tmp_path
+):
+    def full_after_one(file, **arrays):
+        calls.append(Path(file.name).parent.name)
+        if calls[-1] == "out" and len(calls) > 1:
+            file.write(b"half")
+            raise OSError(errno.ENOSPC, "No space left on device")
+        savez(file, **arrays)
+
+    calls, savez = [], np.savez
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    with monkeypatch.context() as patch:
+        patch.setattr(np, "savez", full_after_one)
+        with pytest.raises(
+            OSError, match=r"out: cannot save the run: No space left on device; it is in \S+ instead"
+        ):
+            resume()
+    assert caplog.text.count("cannot write a checkpoint: No space left on device. The last one stays.") == 1
+    assert results_in(calls[-1]) == unbroken
+    resume()
+    assert results_in("out") == unbroken
