@@ -38,6 +38,14 @@ def reopened(folder: Path, options: Options, problem: Problem | None = None) -> 
         raise InputError(f"{folder}: {error}") from None
 
 
+def is_own(folder: Path) -> bool:
+    """Tell whether the checkpoint is from this SLURM job, and not the one that it was told to overwrite."""
+    try:
+        return checkpoint.read(folder)[0].get("job") == os.environ.get("SLURM_JOB_ID")
+    except InputError:
+        return False
+
+
 def _reloaded(run: Run, folder: Path, moved_from: Path) -> Problem:
     if not run.sources:
         if run.problem_name != EXAMPLE:

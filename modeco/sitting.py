@@ -39,6 +39,8 @@ class Keeper:
         """Write the settings, so that the run can be resumed even if it dies before generation 0."""
         try:
             write_checkpoint(run, self.folder, keep_previous=run.state is not None)
+            if run.state is None:
+                run_folder.clear(self.folder)
         except OSError as error:
             raise InputError(f"{self.folder}: cannot write there: {error.strerror}") from None
         self._saved = time.monotonic()

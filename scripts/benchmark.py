@@ -2,7 +2,7 @@
 
 import click
 
-from bench import ablation, quality, scaling, speed
+from bench import ablation, outlook, quality, scaling, speed
 
 benchmarks = click.Group(
     commands=[
@@ -12,6 +12,7 @@ benchmarks = click.Group(
         quality.curves,
         ablation.ablation,
         scaling.workers,
+        outlook.outlook,
     ],
     help="Each command prints Markdown tables. Run one at a time, on an otherwise idle machine.",
 )

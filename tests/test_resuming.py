@@ -183,3 +183,9 @@ def test_a_full_disk_keeps_the_last_checkpoint_and_the_search_and_says_so(
     assert results_in(calls[-1]) == unbroken
     resume()
     assert results_in("out") == unbroken
+
+
+def test_results_that_are_being_overwritten_do_not_pass_for_the_new_run_s(unbroken, files):
+    with pytest.raises(CrashError):
+        modeco.solve(modeco.load(*files), out="unbroken", overwrite=True, customise=crash_at(1))
+    assert not list(Path("unbroken").glob("*.csv")) + list(Path("unbroken").glob("*.json"))

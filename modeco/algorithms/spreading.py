@@ -31,10 +31,11 @@ class Spreader:
         self._map = toolbox.map
         self._workers = workers
         self._most_trials = max(1, _CELLS_PER_TASK // problem.size)
-        # Unknown at first, so the first generation runs here and compiles the kernels once for all.
         self._seconds_per_effort = 0.0
 
     def __call__(self, broods: Sequence[Brood]) -> list[Trials]:
+        if self._workers.count > 1 and not self._seconds_per_effort:
+            self._try_out(broods[0].part(0, min(len(broods[0]) // 32 + 1, 64, self._most_trials)))
         starts = np.cumsum([0, *(brood.efforts.sum() for brood in broods)])
         marks = self._marks(starts[-1])
         parts = [self._cut(brood, marks - start) for brood, start in zip(broods, starts[:-1], strict=True)]
@@ -44,10 +45,15 @@ class Spreader:
         pending = iter(done)
         return [_gathered(list(islice(pending, len(part)))) for part in parts]
 
+    def _try_out(self, sample: Brood) -> None:
+        """Time a few trials. A first go, through the map, has every process load the kernels."""
+        list(self._map(self._breed, [sample]))
+        self._seconds_per_effort = self._breed(sample).seconds / sample.efforts.sum()
+
     def _marks(self, total: float) -> Floats:
         """Return where to cut the effort. Waves of a task per worker shrink, so all finish together."""
         workers, sizes = self._workers.count, []
-        if workers > 1 and self._seconds_per_effort:
+        if workers > 1:
             least = self._workers.shortest_task / self._seconds_per_effort
             while total >= 2 * least:
                 size = max(least, _WAVE_SHARE * total / workers)

@@ -98,7 +98,10 @@ def _parsed(command: Sequence[str]) -> click.Context:
     }
     if command[0] not in long:
         raise click.UsageError(f"COMMAND must be one of {', '.join(long)}, not {command[0]!r}")
-    return long[command[0]].make_context(command[0], list(command[1:]), parent=root)
+    context = long[command[0]].make_context(command[0], list(command[1:]), parent=root)
+    if context.params["jobs"] or context.params["hostfile"]:
+        raise click.UsageError("a job uses every CPU that SLURM gives it, so leave out --jobs and --hostfile")
+    return context
 
 
 def _check_now(name: str, given: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """Where SCOOP's workers are to run: here, on a SLURM job's nodes, or on the hosts of a file."""
 
+import logging
 import os
 import re
 import shlex
@@ -76,8 +77,13 @@ def _from_slurm() -> list[Host]:
         Host(name, count, "here" if name == own else "srun")
         for name, count in zip(names, cpus_per_node(os.environ["SLURM_JOB_CPUS_PER_NODE"]), strict=True)
     ]
-    if (total := sum(host.workers for host in hosts)) > limits.MAX_JOBS:
-        raise InputError(f"this SLURM job has {total:,} CPUs, past the limit of {limits.MAX_JOBS:,} workers")
+    if sum(host.workers for host in hosts) > limits.MAX_JOBS:
+        logging.getLogger("modeco").warning(
+            "This job has more CPUs than the limit of %d workers.", limits.MAX_JOBS
+        )
+        hosts = [
+            host._replace(workers=min(host.workers, max(1, limits.MAX_JOBS // len(hosts)))) for host in hosts
+        ]
     here = [host for host in hosts if host.route == "here"] or [Host(socket.gethostname(), 1, "here")]
     return here + [host for host in hosts if host.route != "here"]
 

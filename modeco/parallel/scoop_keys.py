@@ -7,6 +7,7 @@ and without the public half no handshake can begin.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import zmq
 
@@ -46,9 +47,5 @@ def guarded_sockets(key: Key, *, on_loopback: bool) -> Iterator[None]:
         def socket(self, socket_type: int, *_: Any, **options: Any) -> Socket:
             return super().socket(socket_type, socket_class=Socket, **options)
 
-    stock = zmq.Context
-    vars(zmq)["Context"] = Context
-    try:
+    with patch("zmq.Context", Context):
         yield
-    finally:
-        vars(zmq)["Context"] = stock

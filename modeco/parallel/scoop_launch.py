@@ -1,7 +1,9 @@
 """SCOOP without its launcher: this process is the root and holds the broker, and it starts the workers."""
 
 import json
+import logging
 import os
+import resource
 import signal
 import socket
 import subprocess
@@ -9,6 +11,7 @@ import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import patch
 
 import scoop
 import zmq
@@ -16,12 +19,13 @@ from scoop.broker.brokerzmq import Broker
 
 from modeco.errors import WorkersMissingError
 from modeco.parallel.hosts import Host
-from modeco.parallel.scoop_keys import guarded_sockets, new_key
+from modeco.parallel.scoop_keys import Key, guarded_sockets, new_key
 from modeco.parallel.scoop_map import ScoopWorkers
 from modeco.parallel.scoop_node import Orders, join_pool
 from modeco.parallel.scoop_process import communicator
 
 _NODE_PROGRAM = [sys.executable, "-P", "-m", "modeco.parallel.scoop_node"]
+_LOOPBACK = "127.0.0.1"
 _ENDING_SECONDS = 10.0
 # Each worker has one core, and libraries would start a thread for every core in each.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -29,24 +33,20 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 class LaunchedWorkers(ScoopWorkers):
     def __init__(self, hosts: list[Host]) -> None:
-        key, is_alone = new_key(), len(hosts) == 1
-        with guarded_sockets(key, on_loopback=is_alone):
-            broker = Broker()
-        broker.task_socket.router_mandatory = 0  # or a message for a worker that has died would end it
-        threading.Thread(target=broker.run, daemon=True).start()
-        address = "127.0.0.1" if is_alone else os.environ.get("MODECO_ADDRESS") or socket.gethostname()
-        try:
-            socket.getaddrinfo(address, None)
-        except OSError:
-            raise WorkersMissingError(
-                f"{address} has no address; set $MODECO_ADDRESS to this host's"
-            ) from None
-        orders = Orders(
-            address, broker.getPorts(), key, sum(host.workers for host in hosts), 0, str(Path.cwd())
-        )
+        key, is_alone, size = new_key(), len(hosts) == 1, sum(host.workers for host in hosts)
+        address = _LOOPBACK if is_alone else _own_address()
+        _allow_connections(size)
+        orders = Orders(_LOOPBACK, _started_broker(key, is_alone), key, size, address, str(Path.cwd()))
         join_pool(orders, is_root=True, on_loopback=is_alone)
-        others = [hosts[0]._replace(workers=hosts[0].workers - 1), *hosts[1:]]
-        self._nodes = {host: _started(host, orders) for host in others if host.workers}
+        self._nodes = {}
+        for number, host in enumerate(hosts):
+            if workers := host.workers - (host.route == "here"):
+                # No one connects to a worker, so its host's name in the pool need only be unique.
+                name = f"127.{number // 250}.{number % 250}.1"
+                broker = _LOOPBACK if host.route == "here" else address
+                self._nodes[host] = _started(
+                    host, orders._replace(broker_host=broker, name=name, workers=workers)
+                )
         super().__init__()
 
     def close(self) -> None:
@@ -73,6 +73,47 @@ class LaunchedWorkers(ScoopWorkers):
                 )
 
 
+def _own_address() -> str:
+    address = os.environ.get("MODECO_ADDRESS") or socket.gethostname()
+    try:
+        socket.getaddrinfo(address, None)
+    except (OSError, UnicodeError):
+        raise WorkersMissingError(
+            f"{address} cannot be found; set $MODECO_ADDRESS to this host's address"
+        ) from None
+    return address
+
+
+def _allow_connections(workers: int) -> None:
+    """Each worker has three, and the usual limit on open files is 1,024."""
+    needed, (soft, hard) = 4 * workers + 256, resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= hard < needed:
+        raise WorkersMissingError(
+            f"{workers} workers need {needed} open files, and `ulimit -Hn` allows {hard}"
+        )
+    if 0 <= soft < needed:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (needed, hard))
+
+
+def _started_broker(key: Key, on_loopback: bool) -> tuple[int, int]:
+    """Return its ports."""
+    # It would otherwise configure logging, and so turn off every logger that there is.
+    with (
+        guarded_sockets(key, on_loopback=on_loopback),
+        patch("scoop.utils.initLogging", return_value=_quiet_logger()),
+    ):
+        broker = Broker()
+    broker.task_socket.router_mandatory = 0  # or a message for a worker that has died would end it
+    threading.Thread(target=broker.run, daemon=True).start()
+    return broker.getPorts()
+
+
+def _quiet_logger() -> logging.Logger:
+    logger = logging.getLogger("scoop.broker")
+    logger.addHandler(logging.NullHandler())
+    return logger
+
+
 def _started(host: Host, orders: Orders) -> "subprocess.Popen[bytes]":
     command = host.command(_NODE_PROGRAM)
     try:
@@ -84,5 +125,5 @@ def _started(host: Host, orders: Orders) -> "subprocess.Popen[bytes]":
         raise WorkersMissingError(f"{command[0]} is needed to reach {host.name}: {error.strerror}") from None
     assert node.stdin is not None
     with suppress(BrokenPipeError):  # which the roll call reports
-        node.stdin.write(json.dumps(orders._replace(workers=host.workers)).encode() + b"\n")
+        node.stdin.write(json.dumps(orders).encode() + b"\n")
     return node

@@ -5,6 +5,7 @@ pure, so it does not matter who does one or how often: those of a worker that is
 """
 
 import logging
+import math
 import pickle
 import socket
 import time
@@ -36,6 +37,7 @@ class _Peer:
     owed: dict[Any, int | None] = field(default_factory=dict)
     """The futures that it has not answered, each with its task's number while that is still wanted."""
     heard: float = field(default_factory=time.monotonic)
+    is_linked: bool = False
     is_lost: bool = False
 
 
@@ -52,9 +54,8 @@ class ScoopWorkers(Workers):
         self._thread = ThreadPoolExecutor(1)
         self._bell, self._ear = socket.socketpair()
         stop_status_thread()
-        communicator().socket.setsockopt(
-            zmq.SNDTIMEO, 2000
-        )  # or sending to a broker that has gone would block
+        # Without this, sending to a broker that has gone would block for ever.
+        communicator().socket.setsockopt(zmq.SNDTIMEO, 2000)
         self._poller = zmq.Poller()
         for source in (*scoop_peers.sockets(), self._ear):
             self._poller.register(source, zmq.POLLIN)
@@ -62,11 +63,15 @@ class ScoopWorkers(Workers):
 
     def gather(self, is_interrupted: Callable[[], bool]) -> float:
         started = time.monotonic()
-        while self._calls and not is_interrupted():
+        while (missing := len(self._calls) + self._unlinked()) and not is_interrupted():
             if time.monotonic() - started > START_SECONDS:
-                raise WorkersMissingError(self._absentees(f"did not answer within {START_SECONDS:.0f} s"))
+                hosts = {worker_name(), *(peer.name for peer in self._peers.values() if peer.is_linked)}
+                raise WorkersMissingError(
+                    f"{missing} of {self.count} workers did not answer within {START_SECONDS:.0f} s; "
+                    f"the others are on {', '.join(sorted({name.split('/')[0] for name in hosts}))}"
+                )
             self._check_starting()
-            self._listen({})
+            self._listen({}, milliseconds=20)
         answered = time.monotonic()
         while loading := [peer for peer in self._peers.values() if peer.owed and not peer.is_lost]:
             self._listen({})
@@ -85,17 +90,19 @@ class ScoopWorkers(Workers):
     def _check_starting(self) -> None:
         """Raise WorkersMissingError if a worker is known to have failed to start."""
 
-    def _absentees(self, cause: str) -> str:
-        hosts = sorted(
-            {name.split("/")[0] for name in (worker_name(), *(peer.name for peer in self._peers.values()))}
-        )
-        return f"{len(self._calls)} of {self.count} workers {cause}; the others are on {', '.join(hosts)}"
+    def _unlinked(self) -> int:
+        """Count the workers that have answered through the broker, but have not connected to the root."""
+        for peer in self._peers.values():
+            peer.is_linked = peer.is_linked or scoop_peers.send(peer.address, worker_name) is not None
+        return sum(not peer.is_linked for peer in self._peers.values())
 
     def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         for peer in self._peers.values():
             if peer.function is not function and not peer.is_lost:
                 future = scoop_peers.send(peer.address, scoop_peers.install, self._pickle(function), sample)
-                if future is not None:  # else its connection is still being made, or it has gone
+                if future is None:
+                    self._lose(peer, deque(), "has gone")
+                else:
                     peer.function, peer.owed[future] = function, None
 
     def _pickle(self, function: Callable[[Any], Any]) -> bytes:
@@ -147,7 +154,7 @@ class ScoopWorkers(Workers):
                     peer.owed[future] = waiting.popleft()
 
     def _reclaim(self, waiting: deque[int]) -> None:
-        late = time.monotonic() - PATIENCE_SECONDS - 5 * self._longest
+        late = time.monotonic() - PATIENCE_SECONDS - 5 * (self._longest or math.inf)
         for peer in self._peers.values():
             if peer.heard < late and any(number is not None for number in peer.owed.values()):
                 self._lose(peer, waiting, "does not answer")

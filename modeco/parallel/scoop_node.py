@@ -11,6 +11,7 @@ import sys
 import threading
 from contextlib import suppress
 from typing import NamedTuple
+from unittest.mock import patch
 
 import scoop
 from scoop.broker.structs import BrokerInfo
@@ -23,22 +24,29 @@ class Orders(NamedTuple):
     broker_ports: tuple[int, int]
     key: Key
     pool_size: int
-    workers: int
+    name: str
+    """What the host is called in the pool. Workers connect to the root by the root's."""
     folder: str
+    workers: int = 0
+
+
+class _Everything:
+    def __contains__(self, _: object) -> bool:
+        return True
 
 
 def join_pool(orders: Orders, *, is_root: bool, on_loopback: bool) -> None:
     """Do what SCOOP's bootstrap does to make this process a member of a pool."""
-    scoop.IS_RUNNING, scoop.IS_ORIGIN, scoop.SIZE, scoop.MAIN_MODULE = (
-        True,
-        is_root,
-        orders.pool_size,
-        __file__,
-    )
-    scoop.BROKER = BrokerInfo(orders.broker_host, *orders.broker_ports, orders.broker_host)
+    scoop.IS_RUNNING, scoop.IS_ORIGIN, scoop.SIZE = True, is_root, orders.pool_size
+    scoop.MAIN_MODULE = __file__
+    scoop.BROKER = BrokerInfo(orders.broker_host, *orders.broker_ports, orders.name)
     from scoop import _control, _types
 
-    with guarded_sockets(Key(*orders.key), on_loopback=on_loopback):
+    # SCOOP uses the name given only if it takes its own address for loopback. Its guess may not be routable.
+    with (
+        guarded_sockets(Key(*orders.key), on_loopback=on_loopback),
+        patch("scoop.utils.loopbackReferences", _Everything()),
+    ):
         _control.execQueue = _types.FutureQueue()
 
 

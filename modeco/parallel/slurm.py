@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from modeco import limits
 from modeco.errors import InputError
 
 _TIME = re.compile(r"(?:([0-9]+)-)?([0-9]+)(?::([0-9]+))?(?::([0-9]+))?")
@@ -28,6 +29,10 @@ class Request:
     """Further sbatch options, which come last and so prevail."""
     setup: Sequence[str] = ()
     """Lines of shell. They alone are not quoted."""
+
+    def __post_init__(self) -> None:
+        if (least := self.nodes * (self.cpus or 1)) > limits.MAX_JOBS:
+            raise InputError(f"{least:,} CPUs are past the limit of {limits.MAX_JOBS:,} workers")
 
 
 def batch_script(request: Request, program: Sequence[str], folder: Path) -> str:

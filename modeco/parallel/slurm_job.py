@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Sequence
 
 from modeco.errors import InputError
@@ -42,19 +43,26 @@ def supervise(program: Sequence[str], most_requeues: int) -> int:
         if restarts() == most_requeues:
             return _give_up(most_requeues)
         print(f"Requeueing the job, for time {restarts() + 1} of at most {most_requeues}.", file=sys.stderr)
-        if subprocess.run(["scontrol", "requeue", job_id()], check=False).returncode:
-            print("modeco: SLURM did not requeue the job; go on with `modeco submit resume`", file=sys.stderr)
+        _control("requeue")
     return child.returncode if child.returncode >= 0 else 128 - child.returncode
 
 
 def _may_go_on() -> bool:
     """Tell a warning or pre-emption from scancel, and from a requeue that SLURM has already made."""
-    shown = subprocess.run(
-        ["scontrol", "show", "job", job_id()], capture_output=True, text=True, check=False
-    ).stdout
+    shown = _control("show", "job")
     if f"Restarts={restarts()} " not in shown:
         return False
     return "JobState=RUNNING" in shown or bool(re.search(r"\bPreemptTime=\d", shown))
+
+
+def _control(*command: str) -> str:
+    """Run scontrol on this job. A busy controller is asked again."""
+    for pause in (0, 2, 5):
+        time.sleep(pause)
+        done = subprocess.run(["scontrol", *command, job_id()], capture_output=True, text=True, check=False)
+        if done.returncode == 0:
+            return done.stdout
+    raise OSError(f"the job was not requeued ({done.stderr.strip()}); go on with `modeco submit resume`")
 
 
 def _give_up(most_requeues: int) -> int:

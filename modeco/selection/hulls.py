@@ -11,7 +11,7 @@ from modeco.compiled import helper, kernel
 def hull_ranks(values: Floats, count: int, alpha: float) -> Integers:
     """Return each point's layer, from 0. Peeling stops at `count` points; the rest share a last rank.
 
-    `alpha` is the sharpest inward bend allowed, in degrees: 180 gives convex hulls, 90 Pareto fronts.
+    `alpha` is the sharpest inward bend allowed, in degrees: 180 gives convex hulls, and 90 any bend.
     Copies of a point fall into successive layers. Each layer takes one linear scan.
     """
     return _peel(values, np.lexsort(values.T[::-1]), count, math.radians(alpha))

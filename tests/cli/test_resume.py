@@ -35,3 +35,11 @@ def test_solve_with_resume_starts_a_run_carries_it_on_and_refuses_another():
 def test_a_folder_without_a_run_gets_one_line():
     done = modeco_command("resume", "nowhere")
     assert (done.status, done.errors.count("\n"), "no run to resume" in done.errors) == (2, 1, True)
+
+
+def test_a_requeued_job_resumes_its_own_run_and_not_the_one_that_it_was_to_overwrite(monkeypatch):
+    command = "solve", "--algorithm", "modeco1", "--population", "10", "--generations", "2", "--out", "out"
+    modeco_command(*command)
+    monkeypatch.setenv("SLURM_JOB_ID", "7")
+    verbs = [modeco_command(*command, "--overwrite", "--resume").errors.split()[0] for _ in range(2)]
+    assert verbs == ["Solving", "Resuming"]

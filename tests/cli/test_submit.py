@@ -69,6 +69,8 @@ def test_times_are_read_as_slurm_reads_them(time, seconds):
     [
         (["--time", "soon", "solve"], "the time must be"),
         (["--partition", "a\nrm x", "solve"], "is not an sbatch option"),
+        (["solve", "--jobs", "4"], "leave out --jobs"),
+        (["--nodes", "20", "--cpus", "64", "solve"], "1,280 CPUs are past the limit"),
         (["pick", "out"], "COMMAND must be one of"),
         (["solve", "--sead", "1"], "--sead"),
         (["solve", "missing.tsp"], "missing.tsp: no such file"),
