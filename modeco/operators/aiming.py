@@ -10,7 +10,7 @@ from modeco.dominance import along_front
 from modeco.operators.brood import Aims, Brood
 from modeco.operators.directions import facing, least_sums, weights_for
 from modeco.operators.donors import distinct_donors
-from modeco.operators.efforts import DESCENT, EXPLORATION, descent_turns, round_effort
+from modeco.operators.efforts import descent_effort, descent_turns, exploration_effort, round_effort
 from modeco.population import Population
 from modeco.streams import uniforms
 
@@ -40,9 +40,10 @@ def along_the_front(
     such points are being improved. Else it roams to any point, or is left to exploration.
     """
     size = parents.solutions.shape[1]
+    descent, exploration = descent_effort(size), exploration_effort(size)
     turns = descent_turns(generation, size, parents.values.shape[1], population)
     front = _Front(parents, directions=turns[-1] + 1)
-    explorations = population * round_effort(generation, size) // (EXPLORATION * size)
+    explorations = population * round_effort(generation, size) // exploration
     streams = streams_for(len(turns) + explorations + 1)
 
     draws = streams[: len(turns)]
@@ -51,7 +52,7 @@ def along_the_front(
     is_roaming = ~is_aimed & (uniforms(draws) < _ROAMING_ODDS)
     aimed = turns[is_aimed] % len(front.weights)
     roaming = (uniforms(draws)[is_roaming] * len(parents)).astype(np.int64)
-    explorations -= (len(aimed) + len(roaming)) * (DESCENT + EXPLORATION) // EXPLORATION
+    explorations -= (len(aimed) + len(roaming)) * (descent + exploration) // exploration
     explored = _least_visited(parents.visits[front.rows], max(1, explorations), generation)
 
     places = np.concatenate([front.owners[aimed], roaming, explored])
@@ -59,7 +60,7 @@ def along_the_front(
     streams, targets = streams[: len(places)], front.rows[places]
     donors = front.rows[_donors(front, places, reach, streams)]
     weights, ceilings = _weights_and_ceilings(front, places, aimed, parents.visits[targets] > 0, streams)
-    efforts = np.where(reach > 0, DESCENT * size, 0), np.full(len(places), EXPLORATION * size)
+    efforts = np.where(reach > 0, descent, 0), np.full(len(places), exploration)
     parameters = parents.scale_factor[targets], parents.crossover_rate[targets]
     return Brood(
         parents, targets, donors, *parameters, streams, Aims(weights, *efforts, ceilings, front.values)

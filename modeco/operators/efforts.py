@@ -11,13 +11,21 @@ import numpy as np
 from modeco.arrays import Integers
 
 # Steps for each element of a solution.
-DESCENT = 800
-EXPLORATION = 150
+_DESCENT, _EXPLORATION = 800, 150
 _FIRST_ROUND, _FULL_ROUND = 1000, 12_000  # for each member of the population too
 # On larger problems rounds grow no longer, so that neither time limits nor memory suffer.
 _FIRST_ROUND_SIZE, _FULL_ROUND_SIZE = 600, 2000
+_LEAST_EXPLORED_SIZE = 100  # with fewer steps an exploration would not get past the nearest neighbours
 _GROWTH, _GROWING_ROUNDS = 1.07, 100
 _DESCENT_SHARE = 0.7
+
+
+def descent_effort(size: int) -> int:
+    return _DESCENT * size
+
+
+def exploration_effort(size: int) -> int:
+    return _EXPLORATION * max(size, _LEAST_EXPLORED_SIZE)
 
 
 def round_effort(generation: int, size: int) -> int:
@@ -29,7 +37,7 @@ def round_effort(generation: int, size: int) -> int:
 def descent_turns(generation: int, size: int, objectives: int, population: int) -> Integers:
     """Return the descents that a round has room for, numbered through the run. The first adds the axes."""
     counts = [
-        math.ceil(_DESCENT_SHARE * population * round_effort(earlier, size) / (DESCENT * size))
+        math.ceil(_DESCENT_SHARE * population * round_effort(earlier, size) / descent_effort(size))
         for earlier in range(1, min(generation, _GROWING_ROUNDS) + 1)
     ]
     stop = objectives + sum(counts) + (generation - len(counts)) * counts[-1]
