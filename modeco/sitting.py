@@ -13,7 +13,7 @@ from pathlib import Path
 
 from deap.base import Toolbox
 
-from modeco.algorithms.presets import build_toolbox
+from modeco.algorithms.presets import as_seen, build_toolbox
 from modeco.algorithms.run import Run
 from modeco.algorithms.search import Record, advance
 from modeco.errors import InputError
@@ -85,6 +85,7 @@ def sit(
     report: Callable[[Record], None] = lambda record: None,
 ) -> Result:
     """Carry a run on to its end, or until something appears in `signals`."""
+    problem = as_seen(problem, run.settings)
     toolbox, earlier_tasks = _toolbox(run, problem, workers, customise), Counter(run.tasks)
     run.backend = workers.name
 

@@ -62,6 +62,16 @@ def uniforms(streams: Streams) -> Floats:
 
 
 @kernel
+def uniform_rows(streams: Streams, count: int) -> Floats:
+    """Draw a row of numbers in [0, 1) from each stream."""
+    numbers = np.empty((len(streams), count))
+    for row in range(len(streams)):
+        for column in range(count):
+            numbers[row, column] = uniform(streams[row : row + 1])
+    return numbers
+
+
+@kernel
 def _derive(address: Streams, count: int) -> Streams:
     source = np.zeros(1, np.uint64)
     for part in address:

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+from modeco.algorithms.catalogue import PRESETS
 from modeco.cli import main
 from modeco.operators.brood import Brood
 from modeco.population import newborn
@@ -34,6 +35,12 @@ def random_problem(size, objectives=2, directed=False, seed=0, dearest=1000):
         costs = np.minimum(costs, costs.swapaxes(0, 1))
     costs[range(size), range(size)] = 0
     return TravellingSalesman(costs, name="made", objective_names=[f"cost{k}" for k in range(objectives)])
+
+
+def problem_for(algorithm):
+    """A small problem that a preset can work on."""
+    is_single = PRESETS[algorithm].get("replacement") == "one-to-one"
+    return random_problem(6 if algorithm == "maravilha" else 20, objectives=1 if is_single else 2)
 
 
 def problems(smallest=3, largest=14, objectives=(1, 2, 3)):

@@ -9,7 +9,7 @@ import pytest
 import modeco
 from modeco.algorithms.catalogue import PRESETS
 from modeco.io import locking
-from support import SAMPLES, described, random_problem, results_in, write_cities
+from support import SAMPLES, described, problem_for, random_problem, results_in, write_cities
 
 
 class CrashError(Exception):
@@ -49,9 +49,9 @@ def resume(folder="out", **options):
 
 @pytest.mark.parametrize("algorithm", PRESETS)
 def test_a_run_broken_twice_ends_as_the_unbroken_one(algorithm):
-    problem = random_problem(20, objectives=1 if algorithm == "de" else 2)
+    problem = problem_for(algorithm)
     options = {"algorithm": algorithm, "seed": 1, "generations": 14}
-    expected = modeco.solve(problem, **options)
+    expected = modeco.solve(problem, customise=crash_at(None), **options)
     with pytest.raises(CrashError):
         modeco.solve(problem, out="out", customise=crash_at(0), **options)
     with pytest.raises(CrashError):

@@ -9,12 +9,12 @@ import modeco
 from modeco.algorithms import spreading
 from modeco.algorithms.catalogue import CHOICES, PRESETS
 from modeco.parallel.maps import Threads
-from support import assert_sound, exact_front, random_problem
+from support import assert_sound, exact_front, problem_for, random_problem
 
 
 @pytest.mark.parametrize("algorithm", PRESETS)
 def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatch):
-    problem = random_problem(20, objectives=1 if algorithm == "de" else 2)
+    problem = problem_for(algorithm)
     serial = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12)
     monkeypatch.setattr(Threads, "shortest_task", 1e-9)
     monkeypatch.setattr(spreading, "_CELLS_PER_TASK", 333)
@@ -28,7 +28,7 @@ def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatc
 @pytest.mark.parametrize("option", CHOICES)
 def test_every_choice_gives_a_sound_result_of_its_own(option, directed):
     fronts = []
-    for choice in CHOICES[option]:
+    for choice in set(CHOICES[option]) - ({"walk"} if directed else set()):
         problem = random_problem(25, 1 if choice == "one-to-one" else 2, directed)
         result = modeco.solve(problem, algorithm="modeco1", seed=1, generations=20, **{option: choice})
         assert_sound(problem, result)
@@ -50,6 +50,22 @@ def test_de_stops_when_it_has_converged(control):
     result = modeco.solve(problem, algorithm="de", control=control, seed=1)
     assert (result.stop_reason, result.front.tolist()) == ("converged", exact_front(problem))
     assert result.generations < 1000
+
+
+def test_patience_counts_from_the_last_improvement_of_any_member():
+    sums = []
+
+    def note(toolbox):
+        converged = toolbox.converged
+        toolbox.register(
+            "converged", lambda state: sums.append(state.population.values.sum()) or converged(state)
+        )
+
+    result = modeco.solve(
+        random_problem(9, 1), algorithm="dsh", population=6, patience=7, seed=1, customise=note
+    )
+    assert result.stop_reason == "converged"
+    assert sums[-9] > sums[-8] == sums[-1]
 
 
 def test_the_history_has_a_row_per_generation_and_ends_at_the_result():

@@ -4,8 +4,8 @@ from itertools import product
 
 CHOICES: dict[str, tuple[str, ...]] = {
     "mutation": tuple(f"3.3.{number}" for number in range(2, 10)),
-    "repair": ("objective-wise", "greedy", "random", "half"),
-    "crossover": ("ox", "ox-two-cut", "none"),
+    "repair": ("objective-wise", "greedy", "random", "half", "walk"),
+    "crossover": ("ox", "ox-two-cut", "gpx", "aex", "none"),
     "replacement": ("pareto", "concave-hull", "convex-hull", "one-to-one"),
     "populations": ("one", "per-objective", "per-objective-plus-one", "archive"),
     "control": ("fixed", "jde", "evolved", "evolved-f", "random"),
@@ -20,6 +20,23 @@ _VARIANTS = product(
 
 LOCAL_SEARCH = "modeco-ls"
 
+_PLAIN_DE = {"replacement": "one-to-one", "populations": "one", "control": "fixed"}
+# The approaches of the thesis's section 3.2, by whether they lack a crossover of their own.
+_EARLIER = {
+    "permutation-matrix": True,
+    "adjacency-matrix": True,
+    "rpi": False,
+    "fbt": False,
+    "sub-range": False,
+    "dsh": False,
+    "dlm": True,
+    "maravilha": False,
+    "liu-maeda": True,
+    "liu": False,
+}
+POSITIONAL = ("permutation-matrix", "rpi", "fbt", "sub-range", "dsh", "dlm")
+"""The algorithms to which it matters where a tour starts."""
+
 # A choice that a preset leaves out is not open to it.
 PRESETS: dict[str, dict[str, str]] = {
     LOCAL_SEARCH: {
@@ -28,13 +45,7 @@ PRESETS: dict[str, dict[str, str]] = {
         "crossover": "none",
         "control": "random",
     },
-    "de": {
-        **_SET_OPERATORS,
-        "repair": "half",
-        "replacement": "one-to-one",
-        "populations": "one",
-        "control": "fixed",
-    },
+    "de": {**_SET_OPERATORS, "repair": "half", **_PLAIN_DE},
     **{
         f"modeco{number}": {
             **_SET_OPERATORS,
@@ -45,6 +56,7 @@ PRESETS: dict[str, dict[str, str]] = {
         }
         for number, (replacement, populations, control) in enumerate(_VARIANTS, start=1)
     },
+    **{name: {"crossover": "ox", **_PLAIN_DE} if lacks else _PLAIN_DE for name, lacks in _EARLIER.items()},
 }
 
 # Settings that only tune one choice: the setting that makes the choice, the choices tuned, and the default.

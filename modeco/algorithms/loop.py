@@ -34,7 +34,10 @@ def step(state: State, toolbox: Toolbox, breed: Breeder) -> State:
     ]
     archive, survivors, newcomers, evaluations = state.archive, [], [], state.evaluations
     for pool, brood, litter in zip(pools, broods, breed(broods), strict=True):
-        trials, finds = _born_in(generation, litter.members), _born_in(generation, litter.finds)
+        # A trial with its target's values is nothing new.
+        is_new = (litter.members.values != pool.members.values[brood.targets]).any(axis=1)
+        trials = replace(litter.members, born=np.where(is_new, generation, pool.members.born[brood.targets]))
+        finds = replace(litter.finds, born=np.full(len(litter.finds), generation))
         if pool.is_archive:
             archive = replace(
                 archive, visits=archive.visits + np.bincount(brood.targets, minlength=len(archive))
@@ -45,10 +48,6 @@ def step(state: State, toolbox: Toolbox, breed: Breeder) -> State:
         evaluations += litter.evaluations
     population = joined(survivors) if survivors else state.population[:0]
     return State(state.seed, generation, evaluations, population, toolbox.archive(archive, joined(newcomers)))
-
-
-def _born_in(generation: int, members: Population) -> Population:
-    return replace(members, born=np.full(len(members), generation))
 
 
 def _survivors(toolbox: Toolbox, parents: Population, trials: Population) -> Population:

@@ -7,13 +7,15 @@ from typing import Any
 from deap.base import Toolbox
 
 from modeco.algorithms import pools, stopping
-from modeco.algorithms.catalogue import LOCAL_SEARCH
+from modeco.algorithms.catalogue import LOCAL_SEARCH, POSITIONAL
+from modeco.algorithms.earlier_presets import register_approach
 from modeco.algorithms.settings import Settings
-from modeco.operators import aiming, control, crossover, improvement, repair
+from modeco.operators import aiming, control, crossover, edge_crossover, improvement, repair
 from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population
 from modeco.operators.mutation import set_mutation
 from modeco.problems.protocol import Problem
+from modeco.problems.tsp.problem import Permutations, TravellingSalesman
 from modeco.selection import replacement
 from modeco.selection.archive import non_dominated
 
@@ -22,6 +24,7 @@ Operator = Callable[..., Any]
 _CROSSOVERS = {
     "ox": crossover.exponential_ox,
     "ox-two-cut": crossover.two_cut_ox,
+    "aex": edge_crossover.alternating_edges,
     "none": crossover.uncrossed,
 }
 _CONTROLS = {
@@ -30,12 +33,24 @@ _CONTROLS = {
     "evolved-f": control.evolved_scale,
     "random": control.at_random,
 }
-_REPAIRS = {"objective-wise": repair.objective_wise, "random": repair.at_random, "half": repair.half_and_half}
+_REPAIRS = {
+    "objective-wise": repair.objective_wise,
+    "random": repair.at_random,
+    "half": repair.half_and_half,
+    "walk": repair.by_walking,
+}
 _REPLACEMENTS = {
     "pareto": replacement.pareto,
     "convex-hull": replacement.convex_hull,
     "one-to-one": replacement.one_to_one,
 }
+
+
+def as_seen(problem: Problem, settings: Settings) -> Problem:
+    """Return the problem in the encoding that the algorithm works on."""
+    if settings.algorithm in POSITIONAL and isinstance(problem, TravellingSalesman):
+        return Permutations(problem)
+    return problem
 
 
 def build_toolbox(problem: Problem, settings: Settings) -> Toolbox:
@@ -46,9 +61,12 @@ def build_toolbox(problem: Problem, settings: Settings) -> Toolbox:
     toolbox.register("divide", _pools(problem, settings))
     toolbox.register("pair", distinct_donors)
     toolbox.register("adapt", _control(settings))
-    toolbox.register("mutate", set_mutation, problem=problem, formula=settings.mutation)
-    toolbox.register("repair", _repair(settings), problem=problem)
-    toolbox.register("mate", _CROSSOVERS[settings.crossover])
+    if settings.mutation is None:
+        register_approach(toolbox, problem, settings.algorithm)
+    else:
+        toolbox.register("mutate", set_mutation, problem=problem, formula=settings.mutation)
+        toolbox.register("repair", _repair(settings), problem=problem)
+    toolbox.register("mate", _crossover(problem, settings))
     toolbox.register("evaluate", problem.evaluate)
     toolbox.register("improve", improvement.unimproved)
     toolbox.register("select", _replacement(settings))
@@ -58,6 +76,8 @@ def build_toolbox(problem: Problem, settings: Settings) -> Toolbox:
     )
     if settings.algorithm == LOCAL_SEARCH:
         _add_local_search(toolbox, problem, settings)
+    if settings.patience is not None:
+        toolbox.register("converged", stopping.out_of_patience, generations=settings.patience)
     return toolbox
 
 
@@ -87,9 +107,15 @@ def _control(settings: Settings) -> Operator:
     return partial(control.fixed, scale_factor=settings.scale_factor, crossover_rate=settings.crossover_rate)
 
 
+def _crossover(problem: Problem, settings: Settings) -> Operator:
+    if settings.crossover == "gpx":
+        return partial(edge_crossover.partition, problem=problem)  # type: ignore[arg-type]
+    return _CROSSOVERS[settings.crossover or "none"]
+
+
 def _repair(settings: Settings) -> Operator:
     if settings.repair_objective is None:
-        return _REPAIRS[settings.repair]
+        return _REPAIRS[settings.repair or "half"]
     return partial(repair.greedy, objective=settings.repair_objective - 1)
 
 

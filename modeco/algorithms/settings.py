@@ -21,6 +21,7 @@ _WHOLE_RANGES = {
     "seed": (0, 2**64 - 1),
     "population": (SMALLEST_POPULATION, limits.MAX_POPULATION),
     "generations": (0, 10**12),
+    "patience": (1, 10**12),
     "jobs": (1, limits.MAX_JOBS),
     "max_points": (1, limits.MAX_ARCHIVE_CELLS),
     "repair_objective": (1, limits.MAX_OBJECTIVES),
@@ -44,6 +45,7 @@ class Options:
     population: int | None = None
     generations: int | None = None
     time_limit: float | None = None
+    patience: int | None = None
     jobs: int | None = None
     checkpoint_every: float | None = None
     max_points: int | None = None
@@ -86,13 +88,14 @@ class Settings:
     population: int
     generations: int | None
     time_limit: float | None = None
+    patience: int | None = None
     jobs: int = 1
     checkpoint_every: float = 60.0
     max_points: int | None = None
-    mutation: str
-    repair: str
+    mutation: str | None = None
+    repair: str | None = None
     repair_objective: int | None = None
-    crossover: str
+    crossover: str | None = None
     replacement: str | None = None
     alpha: float | None = None
     populations: str | None = None
@@ -173,7 +176,9 @@ def _usual_algorithm(problem: "Problem") -> str:
 
 
 def _usual_generations(algorithm: str) -> int | None:
-    return {LOCAL_SEARCH: None, "de": 1000}.get(algorithm, 500)
+    if algorithm == LOCAL_SEARCH:
+        return None
+    return 1000 if PRESETS[algorithm]["replacement"] == "one-to-one" else 500
 
 
 def _usual_sizes(algorithm: str, problem: "Problem") -> dict[str, int]:
@@ -187,8 +192,12 @@ def _misfit(settings: Settings, problem: "Problem") -> str | None:
     but = f"but this problem has {objectives}"
     if settings.algorithm == LOCAL_SEARCH and not hasattr(problem, "descend"):
         return f"{LOCAL_SEARCH} needs local search, which this problem does not offer; use modeco9 or de"
+    if getattr(problem, "directed", False) and (
+        settings.repair == "walk" or settings.algorithm in ("maravilha", "liu")
+    ):
+        return "walk repair, maravilha and liu need costs that are the same in both directions"
     if settings.replacement == "one-to-one" and objectives > 1:
-        return f"one-to-one replacement, as in de, needs one objective, {but}; use modeco1 to modeco9"
+        return f"one-to-one replacement, as in de, needs one objective, {but}; use modeco-ls"
     if settings.replacement in ("concave-hull", "convex-hull") and objectives != 2:
         return f"{settings.replacement} replacement needs two objectives, {but}; use pareto replacement"
     if (settings.repair_objective or 1) > objectives:

@@ -15,6 +15,12 @@ def all_alike(state: State) -> bool:
     return bool((solutions == solutions[0]).all())
 
 
+def out_of_patience(state: State, *, generations: int) -> bool:
+    """Tell whether nothing new has entered the population or the archive for so long, or ever will."""
+    newest = max(members.born.max(initial=0) for members in (state.population, state.archive))
+    return state.generation - newest >= generations or (len(state.population) > 0 and all_alike(state))
+
+
 def stalled(state: State) -> bool:
     """Tell whether the last third of the rounds has added next to nothing to the front.
 

@@ -36,8 +36,12 @@ FORMULAS = {
 
 def set_mutation(brood: Brood, *, problem: Problem, formula: str) -> Sets:
     """Return one mutant set per trial, in time linear in the sets' sizes. Mutants need repair."""
+    return combined(brood, problem, *FORMULAS[formula])
+
+
+def combined(brood: Brood, problem: Problem, outer: int, inner: int) -> Sets:
     sets = problem.elements(brood.parents.solutions)
-    return Sets(*_mutate(*sets, brood.donors, brood.scale_factor, brood.streams, *FORMULAS[formula]))
+    return Sets(*_mutate(*sets, brood.donors, brood.scale_factor, brood.streams, outer, inner))
 
 
 @kernel

@@ -5,6 +5,7 @@ import numpy as np
 from modeco.arrays import Array, Integers
 from modeco.operators.brood import Brood
 from modeco.problems.protocol import Problem, Sets
+from modeco.problems.tsp.subgraphs import walked_tours
 from modeco.streams import uniforms
 
 
@@ -28,6 +29,18 @@ def at_random(mutants: Sets, brood: Brood, *, problem: Problem) -> Array:
     """Settle conflicts on a random objective, then add random elements."""
     objectives = (uniforms(brood.streams) * len(problem.objective_names)).astype(np.int64)
     return problem.repair(mutants, objectives, np.ones(len(brood), np.bool_), brood.streams)
+
+
+def by_walking(mutants: Sets, brood: Brood, *, problem: Problem) -> Array:
+    """The thesis's first repair: look for a tour in the mutant, or keep the base (Algorithm 3.6)."""
+    return problem.canonical(
+        walked_tours(*mutants, brood.parents.solutions[brood.donors[:, 0]], brood.streams)
+    )
+
+
+def needless(mutants: Array, brood: Brood) -> Array:
+    """For a mutation that gives solutions."""
+    return mutants
 
 
 def _base_objectives(brood: Brood) -> Integers:

@@ -12,6 +12,7 @@ from modeco.problems.tsp.local.neighbours import uncovered_neighbours
 from modeco.problems.tsp.local.prices import Prices, priced
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
 from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
+from modeco.streams import uniform_rows
 
 _REMEMBERED_WEIGHTS = 512
 
@@ -91,3 +92,17 @@ class TravellingSalesman:
 
     def labelled(self, solutions: Array) -> Array:
         return np.add(solutions, self._first_label, dtype=np.int32)
+
+
+class Permutations(TravellingSalesman):
+    """The same problem as the earlier approaches see it: a rotated or reversed tour is another solution."""
+
+    def __init__(self, problem: TravellingSalesman) -> None:
+        vars(self).update(vars(problem))
+
+    def random_solutions(self, streams: Streams) -> Array:
+        return uniform_rows(streams, self.size).argsort(axis=1).astype(CITY)
+
+    def canonical(self, rows: Array) -> Array:
+        super().canonical(rows)  # which refuses what is no tour
+        return np.ascontiguousarray(rows, CITY)

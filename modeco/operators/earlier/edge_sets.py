@@ -1,0 +1,92 @@
+"""Other approaches that see a tour as its edges (sections 3.2.2 and 3.2.8)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from modeco.arrays import Flags, Floats, Integers
+from modeco.operators import mutation
+from modeco.operators.brood import Brood
+from modeco.problems.protocol import Sets
+from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.problems.tsp.subgraphs import best_tour_within, edges_that_fit
+from modeco.streams import uniform_rows, uniforms
+
+
+def adjacency_matrix(brood: Brood, *, problem: TravellingSalesman) -> Integers:
+    """Add the three donors modulo 2. Where that is no tour, reverse a random stretch of the base instead."""
+    whole = replace(brood, scale_factor=np.ones(len(brood)))
+    sums = mutation.combined(whole, problem, mutation.SYMMETRIC_DIFFERENCE, mutation.SYMMETRIC_DIFFERENCE)
+    tours = problem.repair(sums, np.zeros(len(brood), np.int64), np.ones(len(brood), np.bool_), brood.streams)
+    is_tour = (sums.sizes == problem.size) & (
+        problem.elements(tours).elements == sums.elements[:, : problem.size]
+    ).all(axis=1)
+    low, high = (
+        np.sort(uniform_rows(brood.streams, 2) * (problem.size - 2)).astype(np.int64).T[:, :, np.newaxis]
+    )
+    places = np.arange(problem.size)
+    places = np.where((low < places) & (places <= high + 2), low + high + 3 - places, places)
+    reversed_ = np.take_along_axis(brood.parents.solutions[brood.donors[:, 0]], places, axis=1)
+    return np.where(is_tour[:, np.newaxis], tours, reversed_)
+
+
+def best_of_union(mutants: Sets, brood: Brood, *, problem: TravellingSalesman) -> Integers:
+    """Maravilha et al.: solve the problem exactly on the edges of the mutant and the target."""
+    targets = problem.elements(brood.parents.solutions[brood.targets]).elements
+    objectives = brood.parents.objective[brood.targets]
+    best = [
+        best_tour_within(np.union1d(mutant[:size], target), problem.costs[:, :, objective])
+        for mutant, size, target, objective in zip(*mutants, targets, objectives, strict=True)
+    ]
+    whole = Sets(np.array(best), np.full(len(brood), problem.size))
+    return problem.repair(whole, objectives, np.ones(len(brood), np.bool_), brood.streams)
+
+
+def by_possibility(brood: Brood, *, problem: TravellingSalesman) -> Sets:
+    """Liu and Maeda: the edges of the base and of the difference, in the order of a random possibility each.
+
+    Those below a random threshold are dropped (equation 3.2.10).
+    """
+    elements = problem.elements(brood.parents.solutions).elements
+    base, first, second = (elements[rows] for rows in brood.donors.T)
+    offsets = np.arange(len(brood))[:, np.newaxis] << 32
+    possibilities = uniform_rows(brood.streams, 2 * problem.size)
+    possibilities[:, problem.size :][np.isin(first + offsets, second + offsets, kind="sort")] = -1
+    return likeliest(np.hstack([base, first]), possibilities, uniforms(brood.streams), problem)
+
+
+def likeliest(
+    edges: Integers, possibilities: Floats, thresholds: Floats, problem: TravellingSalesman
+) -> Sets:
+    ordered = np.take_along_axis(edges, np.argsort(-possibilities, axis=1, kind="stable"), axis=1)
+    sizes = (possibilities >= thresholds[:, np.newaxis]).sum(axis=1)
+    return Sets(*edges_that_fit(ordered, sizes, problem.size, problem.directed))
+
+
+def by_city(brood: Brood, *, problem: TravellingSalesman) -> Sets:
+    """Liu et al.: mutate and cross each city's pair of edges, and keep those that fit (3.2.11 to 3.2.14)."""
+    size, streams = problem.size, brood.streams
+    neighbours = neighbours_in(brood.parents.solutions)
+    is_scaled = uniform_rows(streams, size) < brood.scale_factor[:, np.newaxis]
+    mutants = mutated_neighbours(*(neighbours[rows] for rows in brood.donors.T), is_scaled)
+    is_crossed = uniform_rows(streams, size) < brood.crossover_rate[:, np.newaxis]
+    is_crossed[np.arange(len(brood)), (uniforms(streams) * size).astype(np.int64)] = True
+    learnt, cities = (
+        np.where(is_crossed[:, :, np.newaxis], mutants, neighbours[brood.targets]),
+        np.arange(size)[:, np.newaxis],
+    )
+    edges = (np.minimum(cities, learnt) << 16 | np.maximum(cities, learnt)).reshape(len(brood), -1)
+    return Sets(*edges_that_fit(edges.astype(np.int32), np.full(len(brood), 2 * size), size, False))
+
+
+def neighbours_in(tours: Integers) -> Integers:
+    """Return, by tour and city, the cities before and after it."""
+    around = np.dstack([np.roll(tours, 1, axis=1), np.roll(tours, -1, axis=1)]).astype(np.int64)
+    return np.take_along_axis(around, tours.argsort(axis=1)[:, :, np.newaxis], axis=1)
+
+
+def mutated_neighbours(base: Integers, first: Integers, second: Integers, is_scaled: Flags) -> Integers:
+    """Give a city its neighbours in the difference, if it has some and is chosen. A lone one comes twice."""
+    is_different = (first != second) & (first != second[:, :, ::-1])
+    difference = np.where(is_different, first, first[:, :, ::-1])
+    return np.where((is_scaled & is_different.any(axis=2))[:, :, np.newaxis], difference, base)

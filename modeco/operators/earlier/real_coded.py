@@ -1,0 +1,90 @@
+"""Approaches that turn a permutation into real numbers, apply classic DE, and turn the result back.
+
+Cities count from 1 in the formulas, as in the thesis.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.arrays import Floats, Integers, Streams
+from modeco.compiled import kernel
+from modeco.operators.brood import Brood
+from modeco.streams import below, shuffle_front, uniform_rows, uniforms
+
+_ALPHA = 500 / (10**3 - 1)
+
+
+class Coding(NamedTuple):
+    encode: Callable[[Floats, Streams], Floats]
+    decode: Callable[[Floats], Floats]
+    """Its cities may repeat, or lie out of range."""
+
+
+def _by_size(cities: Floats, _: Streams) -> Floats:
+    return cities / cities.shape[1]
+
+
+def _ranks(vectors: Floats) -> Floats:
+    return 1.0 + vectors.argsort(axis=1, kind="stable").argsort(axis=1)
+
+
+def _forward(cities: Floats, _: Streams) -> Floats:
+    return -1 + _ALPHA * cities
+
+
+def _backward(vectors: Floats) -> Floats:
+    return np.round((1 + vectors) / _ALPHA)
+
+
+def _within_ranges(cities: Floats, streams: Streams) -> Floats:
+    return (cities - uniform_rows(streams, cities.shape[1])) / cities.shape[1]
+
+
+def _ranges_of(vectors: Floats) -> Floats:
+    return np.ceil(vectors * vectors.shape[1])
+
+
+def _indices(cities: Floats, _: Streams) -> Floats:
+    return cities
+
+
+CODINGS = {
+    "rpi": Coding(_by_size, _ranks),  # relative position indexing, section 3.2.3
+    "fbt": Coding(_forward, _backward),  # forward/backward transformation, 3.2.4
+    "sub-range": Coding(_within_ranges, _ranges_of),  # 3.2.5
+    "dsh": Coding(_indices, np.trunc),  # discrete set handling, 3.2.6
+}
+
+
+def trial_vectors(brood: Brood, *, coding: str) -> Floats:
+    """Apply DE/rand/1 and the binomial crossover (equations 2.1.3 and 2.1.9) to the encoded parents."""
+    encode, streams = CODINGS[coding].encode, brood.streams
+    target, base, first, second = (
+        encode(brood.parents.solutions[rows] + 1.0, streams) for rows in (brood.targets, *brood.donors.T)
+    )
+    size = target.shape[1]
+    is_crossed = uniform_rows(streams, size) < brood.crossover_rate[:, np.newaxis]
+    is_crossed[np.arange(len(brood)), (uniforms(streams) * size).astype(np.int64)] = True
+    return np.where(is_crossed, base + brood.scale_factor[:, np.newaxis] * (first - second), target)
+
+
+def decoded(vectors: Floats, brood: Brood, *, coding: str) -> Integers:
+    return _permutations(CODINGS[coding].decode(vectors).astype(np.int64) - 1, brood.streams)
+
+
+@kernel
+def _permutations(cities: Integers, streams: Streams) -> Integers:
+    """Redraw what is out of range, and put the missing cities in place of repeats (Algorithm 3.4)."""
+    size = cities.shape[1]
+    for row in range(len(cities)):
+        stream, is_missing = streams[row : row + 1], np.ones(size, np.bool_)
+        for place in range(size):
+            city = cities[row, place] if 0 <= cities[row, place] < size else below(stream, size)
+            cities[row, place], is_missing[city] = city if is_missing[city] else -1, False
+        missing = np.flatnonzero(is_missing)
+        shuffle_front(stream, missing, len(missing))
+        for number, place in enumerate(np.flatnonzero(cities[row] < 0)):
+            cities[row, place] = missing[number]
+    return cities
