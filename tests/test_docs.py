@@ -24,7 +24,7 @@ def test_python_examples_give_a_front(code):
     assert names["result"].front.shape[1] == 2
 
 
-@pytest.mark.parametrize("name", ["run-folder.md", "checkpoints.md"])
+@pytest.mark.parametrize("name", ["run-folder.md", "checkpoints.md", "comparing.md"])
 def test_shell_examples_succeed(name):
     (block,) = blocks(ROOT / "docs" / name, "sh")
     assert {modeco_command(*shlex.split(line, comments=True)[1:]).status for line in block.splitlines()} == {

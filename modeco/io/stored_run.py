@@ -23,6 +23,11 @@ class StoredRun:
     size: int
     objective_names: tuple[str, ...]
     front: Floats
+    inputs: tuple[tuple[str, int | None], ...]
+    """Each file's checksum, and how many of its cities were used."""
+    settings: dict[str, Any]
+    reference_point: tuple[float, ...]
+    is_interrupted: bool
 
     def solution(self, row: int) -> list[int]:
         """Return one solution in the input's labels, without holding the others in memory."""
@@ -54,13 +59,16 @@ def read_run(folder: Path) -> StoredRun:
         check_version(path, described["format_version"], FORMAT_VERSION)
         problem, expected = described["problem"], described["front_sha256"]
         name, size, names = str(problem["name"]), int(problem["size"]), tuple(map(str, problem["objectives"]))
+        inputs = tuple((source["sha256"], source["cities"]) for source in described["inputs"])
+        settings, point = dict(described["settings"]), tuple(map(float, described["reference_point"]))
+        is_interrupted = described["stop_reason"] == "interrupted"
     with _reading(path := folder / "front.csv"):
         _, *lines = filter(str.strip, read_text(path).content.split("\n"))
         front = np.array([[float(cell.strip('" ')) for cell in line.split(",")] for line in lines])
         # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
         if front.shape[1:] != (len(names),) or checksum(front) != expected:
             raise ValueError("its values or their order are not those that the run wrote")
-    return StoredRun(folder, name, size, names, front)
+    return StoredRun(folder, name, size, names, front, inputs, settings, point, is_interrupted)
 
 
 def _json(path: Path) -> Any:

@@ -68,7 +68,8 @@ def by_city(brood: Brood, *, problem: TravellingSalesman) -> Sets:
     size, streams = problem.size, brood.streams
     neighbours = neighbours_in(brood.parents.solutions)
     is_scaled = uniform_rows(streams, size) < brood.scale_factor[:, np.newaxis]
-    mutants = mutated_neighbours(*(neighbours[rows] for rows in brood.donors.T), is_scaled)
+    base, first, second = neighbours[brood.donors.T]
+    mutants = mutated_neighbours(base, first, second, is_scaled)
     is_crossed = uniform_rows(streams, size) < brood.crossover_rate[:, np.newaxis]
     is_crossed[np.arange(len(brood)), (uniforms(streams) * size).astype(np.int64)] = True
     learnt, cities = (

@@ -27,7 +27,7 @@ def _by_size(cities: Floats, _: Streams) -> Floats:
 
 
 def _ranks(vectors: Floats) -> Floats:
-    return 1.0 + vectors.argsort(axis=1, kind="stable").argsort(axis=1)
+    return vectors.argsort(axis=1, kind="stable").argsort(axis=1).astype(np.float64) + 1
 
 
 def _forward(cities: Floats, _: Streams) -> Floats:
@@ -85,6 +85,6 @@ def _permutations(cities: Integers, streams: Streams) -> Integers:
             cities[row, place], is_missing[city] = city if is_missing[city] else -1, False
         missing = np.flatnonzero(is_missing)
         shuffle_front(stream, missing, len(missing))
-        for number, place in enumerate(np.flatnonzero(cities[row] < 0)):
-            cities[row, place] = missing[number]
+        for number, gap in enumerate(np.flatnonzero(cities[row] < 0)):
+            cities[row, gap] = missing[number]
     return cities

@@ -1,0 +1,99 @@
+"""How good a front is, against a reference front (thesis, section 2.2.4). All objectives are minimised."""
+
+from collections.abc import Sequence
+
+import moocore
+import numpy as np
+from scipy.spatial import KDTree
+
+from modeco.analysis.hypervolume import hypervolume
+from modeco.arrays import Floats
+
+MAXIMISED = ("front_size", "hypervolume", "hypervolume_ratio")
+
+_WEIGHTS = 1000
+_UTOPIA = -0.1  # beyond the reference's best, so that R3 never divides by zero
+
+
+def indicators(front: Floats, reference: Floats, point: tuple[float, ...]) -> dict[str, float | None]:
+    """Return every indicator by name, with None for one that has no value here."""
+    if front.shape[1] == 1:
+        return {"best": float(front.min())}
+    volume, whole = hypervolume(front, point), hypervolume(reference, point)
+    is_positive = min(front.min(), reference.min()) > 0
+    r2, r3 = r_indicators(front, reference)
+    return {
+        "front_size": len(front),
+        "hypervolume": volume,
+        "hypervolume_ratio": volume / whole if volume is not None and whole else None,
+        "gd": moocore.igd(reference, front),
+        "igd": moocore.igd(front, reference),
+        "igd_plus": moocore.igd_plus(front, reference),
+        "epsilon_additive": moocore.epsilon_additive(front, reference),
+        "epsilon_multiplicative": moocore.epsilon_mult(front, reference) if is_positive else None,
+        "r2": r2,
+        "r3": r3,
+        "spacing": spacing(front),
+        "spread": spread(front, reference),
+    }
+
+
+def r_indicators(front: Floats, reference: Floats) -> tuple[float, float]:
+    """Return the mean excess of the front's best Tchebycheff distance over the reference's, and as a share.
+
+    These are equations 2.2.25 and 2.2.26 with the sign turned, on objectives scaled to the reference.
+    """
+    spans, objectives = np.ptp(reference, axis=0), reference.shape[1]
+    both = [
+        (points - reference.min(axis=0)) / np.where(spans > 0, spans, 1) - _UTOPIA
+        for points in (front, reference)
+    ]
+    own, best = (
+        np.array([(points * row).max(axis=1).min() for row in _weights(objectives)]) for points in both
+    )
+    r2 = (
+        moocore.r2_exact(both[0], [0, 0]) - moocore.r2_exact(both[1], [0, 0])
+        if objectives == 2
+        else (own - best).mean()
+    )
+    return float(r2), float((own / best - 1).mean())
+
+
+def _weights(objectives: int) -> Floats:
+    """Return the same evenly spread weights in every call."""
+    from scipy.stats import qmc
+
+    cuts = qmc.Halton(objectives - 1, scramble=False).random(_WEIGHTS)
+    return np.diff(np.sort(cuts), prepend=0, append=1)
+
+
+def spacing(front: Floats) -> float | None:
+    """Return the deviation of the city-block distances between nearest neighbours (Schott, 1995)."""
+    return float(KDTree(front).query(front, [2], p=1)[0].std(ddof=1)) if len(front) > 1 else None
+
+
+def spread(front: Floats, reference: Floats) -> float | None:
+    """Return Deb's delta, which is 0 for even gaps that reach the reference's extremes.
+
+    With more than two objectives a point's gap is the distance to its nearest neighbour.
+    """
+    if len(front) < 2:
+        return None
+    tree = KDTree(front)
+    if front.shape[1] == 2:
+        gaps = np.linalg.norm(np.diff(front[front[:, 0].argsort()], axis=0), axis=1)
+    else:
+        gaps = tree.query(front, [2])[0].ravel()
+    to_extremes = tree.query(reference[reference.argmin(axis=0)])[0].sum()
+    return float((to_extremes + np.abs(gaps - gaps.mean()).sum()) / (to_extremes + gaps.sum()))
+
+
+def dominance_rank(front: Floats, others: Sequence[Floats]) -> int:
+    """Count the other fronts that cover all of this one, and that it does not cover (equation 2.2.14)."""
+    return sum(_covers(other, front) and not _covers(front, other) for other in others)
+
+
+def _covers(front: Floats, other: Floats) -> bool:
+    if (front.min(axis=0) > other.min(axis=0)).any():
+        return False
+    return front.shape[1] == 1 or moocore.epsilon_additive(front, other) <= 0

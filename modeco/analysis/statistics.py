@@ -1,0 +1,40 @@
+"""Whether groups of runs differ."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import mannwhitneyu
+
+from modeco.arrays import Floats
+
+
+class Contrast(NamedTuple):
+    first: str
+    second: str
+    effect: float
+    """Vargha and Delaney's A: the chance that a run of the first is better than one of the second."""
+    p: float
+    corrected_p: float
+
+
+def pairwise_tests(samples: Mapping[str, Sequence[float]], *, maximise: bool) -> list[Contrast]:
+    """Apply the two-sided Mann-Whitney test to every pair, with Holm's correction for their number."""
+    pairs, effects, chances = list(combinations(samples, 2)), [], []
+    for pair in pairs:
+        first, second = (np.array(samples[name]) * (1 if maximise else -1) for name in pair)
+        is_flat = np.ptp(np.concatenate([first, second])) == 0
+        wins, chance = (len(first) * len(second) / 2, 1.0) if is_flat else mannwhitneyu(first, second)
+        effects.append(float(wins) / (len(first) * len(second)))
+        chances.append(float(chance))
+    corrected = holm(np.array(chances)).tolist()
+    return [
+        Contrast(*pair, *figures) for pair, *figures in zip(pairs, effects, chances, corrected, strict=True)
+    ]
+
+
+def holm(chances: Floats) -> Floats:
+    order, corrected = np.argsort(chances), np.empty(len(chances))
+    corrected[order] = np.maximum.accumulate(chances[order] * np.arange(len(chances), 0, -1)).clip(max=1)
+    return corrected

@@ -1,0 +1,51 @@
+"""`modeco compare`."""
+
+from pathlib import Path
+
+import click
+
+from modeco.cli.options import numbers
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=Path, metavar="RUN_OR_FRONT...")
+@click.option(
+    "--reference",
+    type=Path,
+    metavar="FRONT",
+    help="The front to measure against.  [default: the best of all]",
+)
+@click.option(
+    "--reference-point", type=numbers, metavar="X,Y,...", help="For hypervolume.  [default: the runs' own]"
+)
+@click.option("--measure", metavar="NAME", help="The indicator to test on.  [default: hypervolume]")
+@click.option(
+    "--blank-lines", type=click.Choice(["split", "ignore"]), help="Whether they part a file into runs."
+)
+@click.option("--out", type=Path, metavar="DIR", help="Write the tables there as Markdown, LaTeX and CSV.")
+def compare(
+    paths: tuple[Path, ...],
+    reference: Path | None,
+    reference_point: tuple[float, ...] | None,
+    measure: str | None,
+    blank_lines: str | None,
+    out: Path | None,
+) -> None:
+    """Score fronts of one problem, and test whether groups of them differ.
+
+    Each path is a run folder, another program's front as text or CSV, or a folder of these.
+    """
+    from modeco.cli.progress import Display
+    from modeco.io import run_folder
+    from modeco.studies.comparison import compared
+    from modeco.studies.gathering import gathered
+
+    with Display(quiet=False):
+        tables = compared(*gathered(paths, reference, reference_point, blank_lines), measure)
+    click.echo("\n".join(table.markdown() for name, table in tables.items() if name != "runs"), nl=False)
+    if out is not None:
+        run_folder.make(out)
+        for stale in out.glob("comparison-tests.*"):
+            stale.unlink()
+        for name, table in tables.items():
+            table.write(out, f"comparison-{name}")

@@ -1,0 +1,111 @@
+"""From paths to groups of fronts that can be compared."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.analysis.hypervolume import point_beyond
+from modeco.arrays import Floats
+from modeco.errors import InputError
+from modeco.io.fronts import read_fronts
+from modeco.io.stored_run import StoredRun, read_run
+
+_NO_TRACE = ("seed", "jobs", "checkpoint_every", "reference_point")
+
+
+class _Entry(NamedTuple):
+    name: str
+    front: Floats
+    objective_names: tuple[str, ...]
+    origin: StoredRun | str
+    """A run folder, or the group of a file's front."""
+
+
+class Gathered(NamedTuple):
+    groups: dict[str, dict[str, Floats]]
+    reference: Floats | None
+    point: tuple[float, ...]
+
+
+def gathered(
+    paths: Sequence[Path], reference: Path | None, point: tuple[float, ...] | None, blank_lines: str | None
+) -> Gathered:
+    """Run folders that differ only in their seeds form a group, as do the fronts of one file or folder."""
+    unique = {path.resolve(): path for path in paths}.values()
+    entries = list({entry.name: entry for path in unique for entry in _entries(path, blank_lines)}.values())
+    runs = [entry.origin for entry in entries if isinstance(entry.origin, StoredRun)]
+    for run in runs:
+        if run.inputs != runs[0].inputs:
+            raise InputError(f"{run.folder}: it is on other input than {runs[0].folder}")
+    model = next((entry for entry in entries if entry.objective_names), entries[0])
+    groups: dict[str, dict[str, Floats]] = {}
+    for entry in entries:
+        label = _label(entry.origin, runs) if isinstance(entry.origin, StoredRun) else entry.origin
+        groups.setdefault(label, {})[entry.name] = _aligned(entry, model)
+    _warn_of_repeats(runs)
+    known = (
+        None
+        if reference is None
+        else np.vstack([_aligned(entry, model) for entry in _entries(reference, "ignore")])
+    )
+    fronts = [front for group in groups.values() for front in group.values()] + (
+        [] if known is None else [known]
+    )
+    shared = {run.reference_point for run in runs}
+    point = point or (shared.pop() if len(shared) == 1 else point_beyond(np.vstack(fronts)))
+    if len(point) != model.front.shape[1] or not np.isfinite(point).all():
+        raise InputError(f"the reference point must be {model.front.shape[1]} finite numbers")
+    return Gathered(groups, known, point)
+
+
+def _entries(path: Path, blank_lines: str | None, group: str | None = None) -> list[_Entry]:
+    if not path.is_dir():
+        sets, names = read_fronts(path, blank_lines)
+        numbers = [f":{number + 1}" if len(sets) > 1 else "" for number in range(len(sets))]
+        return [
+            _Entry(f"{path}{number}", front, names, group or str(path))
+            for number, front in zip(numbers, sets, strict=True)
+        ]
+    if group or (path / "run.json").exists() or (path / "checkpoint.npz").exists():
+        run = read_run(path)
+        return [_Entry(str(path), run.front, run.objective_names, run)]
+    if not (members := sorted(member for member in path.iterdir() if not member.name.startswith("."))):
+        raise InputError(f"{path}: the folder is empty")
+    return [entry for member in members for entry in _entries(member, blank_lines, str(path))]
+
+
+def _aligned(entry: _Entry, model: _Entry) -> Floats:
+    """Put the columns in the model's order, where their names say how."""
+    if (found := entry.front.shape[1]) != (expected := model.front.shape[1]):
+        raise InputError(f"{entry.name}: it has {found} columns, but {model.name} has {expected}")
+    own, wanted = ([name.casefold() for name in each.objective_names] for each in (entry, model))
+    if sorted(own) == sorted(set(wanted)) and own:
+        return entry.front[:, [own.index(name) for name in wanted]]
+    return entry.front
+
+
+def _label(run: StoredRun, runs: Sequence[StoredRun]) -> str:
+    """Name the algorithm, and the settings in which its runs differ."""
+    kin = [other.settings for other in runs if other.settings["algorithm"] == run.settings["algorithm"]]
+    differing = [
+        f"{name}={value}"
+        for name, value in run.settings.items()
+        if name not in _NO_TRACE and value is not None and any(other.get(name) != value for other in kin)
+    ]
+    return " ".join([run.settings["algorithm"], *differing])
+
+
+def _warn_of_repeats(runs: Sequence[StoredRun]) -> None:
+    seen: dict[tuple[str, int], StoredRun] = {}
+    for run in runs:
+        if (other := seen.setdefault((_label(run, runs), run.settings["seed"]), run)) is not run:
+            logging.getLogger("modeco").warning(
+                "%s and %s have one seed, so they are not two samples.", other.folder, run.folder
+            )
+        if run.is_interrupted:
+            logging.getLogger("modeco").warning(
+                "%s was interrupted, and had less than its budget.", run.folder
+            )

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from modeco.analysis.indicators import dominance_rank, indicators, r_indicators
+from modeco.analysis.statistics import holm, pairwise_tests
+
+REFERENCE = np.array([(1, 5), (2, 2), (5, 1)], float)
+FRONT = np.array([(1, 6), (3, 3), (4, 2)], float)
+
+
+def test_a_worked_example():
+    found = indicators(FRONT, REFERENCE, (7, 7))
+    root2, root13 = 2**0.5, 13**0.5
+    expected = {
+        "front_size": 3,
+        "hypervolume": 2 * 1 + 1 * 4 + 3 * 5,
+        "hypervolume_ratio": 21 / (1 * 2 + 3 * 5 + 2 * 6),
+        "gd": (1 + 2 * root2) / 3,
+        "igd": (1 + 2 * root2) / 3,
+        "igd_plus": (1 + root2 + 1) / 3,
+        "epsilon_additive": 1,
+        "epsilon_multiplicative": 2,
+        "spacing": 3**0.5,
+        "spread": (1 + root2 + root13 - root2) / (1 + root2 + root13 + root2),
+    }
+    assert {name: found[name] for name in expected} == pytest.approx(expected)
+
+
+def test_gd_looks_from_the_front_and_igd_from_the_reference():
+    found = indicators(REFERENCE[1:2], REFERENCE, (7, 7))
+    assert (found["gd"], found["igd"], found["spacing"]) == (0, pytest.approx(2 * 10**0.5 / 3), None)
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_r2_and_r3_equal_a_mean_over_many_random_weights(objectives):
+    rng = np.random.default_rng(1)
+    reference = np.vstack([np.eye(objectives), rng.dirichlet(np.ones(objectives), 20)])
+    front, weights = reference[::3] + 0.05, rng.dirichlet(np.ones(objectives), 50_000)[:, np.newaxis]
+    own, best = (((points + 0.1) * weights).max(axis=2).min(axis=1) for points in (front, reference))
+    assert r_indicators(front * 70, reference * 70) == pytest.approx(
+        [(own - best).mean(), (own / best - 1).mean()], rel=0.02
+    )
+
+
+def test_the_rank_counts_only_fronts_that_are_better_throughout():
+    assert dominance_rank(FRONT, [REFERENCE, FRONT, REFERENCE[:2], REFERENCE[1:], FRONT + 1]) == 2
+
+
+def test_holm_s_correction():
+    assert holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+
+
+def test_the_rank_test_counts_arrangements_and_the_effect_counts_wins():
+    samples = {"low": [1, 2, 3, 4], "high": [5, 6, 7, 8], "same": [1, 2, 3, 4]}
+    apart, alike, _ = pairwise_tests(samples, maximise=False)
+    assert apart[2:] == pytest.approx((1, 2 / 70, 6 / 70))
+    assert alike[2:] == (0.5, 1, 1)
+    assert pairwise_tests({"one": [3, 3], "other": [3, 3]}, maximise=True)[0][2:] == (0.5, 1, 1)
