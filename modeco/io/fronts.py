@@ -13,6 +13,7 @@ from modeco.errors import InputError
 from modeco.io.text import read_text
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's error
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
@@ -27,34 +28,36 @@ def read_fronts(path: Path, blank_lines: str | None = None) -> Fronts:
     lines = [line.replace("\u2212", "-") for line in read_text(path).content.split("\n")]
     separator = _separator([line for line in lines if re.match(r"[^#]*[0-9]", line)][-1:])
     rows = [(number, _cells(line, separator)) for number, line in enumerate(lines, start=1)]
-    rows = [(number, cells) for number, cells in rows if not "".join(cells[:1]).startswith("#")]
+    rows = [(number, cells) for number, cells in rows if not _COMMENT.match("".join(cells[:1]))]
     width = next((len(cells) for _, cells in reversed(rows) if cells), 0)
     first = next((place for place, (_, cells) in enumerate(rows) if _is_data(cells, width)), None)
     if first is None:
         raise InputError(f"{path}: it has no line of numbers")
-    header = next((cells for _, cells in reversed(rows[:first]) if any(cells)), [])
+    header = next((cells for _, cells in reversed(rows[:first]) if cells), [])
     blocks = [list(block) for is_filled, block in groupby(rows[first:], lambda row: any(row[1])) if is_filled]
-    if len(blocks) > 1 and blank_lines is None:
+    is_table = bool(separator and header)
+    if len(blocks) > 1 and blank_lines is None and not is_table:
         raise InputError(
             f"{path}: line {blocks[0][-1][0] + 1} is blank; give --blank-lines split if the file holds "
             "several runs, or --blank-lines ignore"
         )
     values = _values(path, [row for block in blocks for row in block], separator)
-    if len(header) != values.shape[1]:
-        header = []
-    elif not header[0]:  # pandas and R write row numbers under an empty name
-        header, values = header[1:], values[:, 1:]
+    if is_table and len(header) > width:
+        raise InputError(f"{path}: the column {header[width][:40]!r} has no values")
     if (
-        not header
-        and len(values) > 1
-        and rows[first][1] == list(map(str, range(values.shape[1])))
+        len(values) > 1
+        and rows[first][1] == list(map(str, range(width)))
+        and not header
         and (values >= values[0]).all()
     ):
         raise InputError(
             f"{path}: line {rows[first][0]} may be a point or pandas's column numbers; name the columns"
         )
+    names = header if len(header) == width else []
+    if names and not names[0]:  # pandas and R write row numbers under an empty name
+        names, values = names[1:], values[:, 1:]
     ends = list(accumulate(map(len, blocks)))[:-1] if blank_lines == "split" else []
-    return Fronts(np.split(values, ends), tuple(name.removeprefix("'") for name in header))
+    return Fronts(np.split(values, ends), tuple(name.removeprefix("'") for name in names))
 
 
 def _separator(last_lines: list[str]) -> str | None:

@@ -15,6 +15,7 @@ SAME = {
     "tabs": "time\tcost\n1200.5\t-3\t\n7\t40.25\t\n",
     "semicolons": "Front of 12 May, run 2;\n;\ntime;cost\n1200,5;\u22123\n7;40,25\n;\n",
     "decimal commas": "1200,5 -3\n7 40,25\n",
+    "an empty row": "time,cost\n1200.5,-3\n,\n7,40.25\n",
     "row numbers": ",time,cost\n0,1200.5,-3\n1,7,40.25\n",
 }
 
@@ -43,6 +44,9 @@ def test_blank_lines_part_runs_only_when_asked():
         ("1 nan\n3 4\n", "line 1: 'nan' is not a finite number"),
         ("1,2x\n3,4\n", "line 1: '2x' is not a finite number"),
         ("0,1\n5,7\n6,2\n", "line 1 may be a point or pandas's column numbers"),
+        ("a,b\n#DIV/0!,2\n3,4\n", "line 2: '#DIV/0!' is not a finite number"),
+        ("a,b\n1,2\n#N/A,4\n", "line 3: '#N/A' is not"),
+        ("a,b\n1,\n3,\n", "the column 'b' has no values"),
         ("1,\n3,4\n", "line 2 has 2 values"),
         ("a,b\n,2\n3,4\n", "line 2: '' is not a finite number"),
         ("a,b\nerror,2\n3,4\n", "line 2: 'error' is not a finite number"),
