@@ -26,6 +26,7 @@ from modeco.parallel.scoop_process import communicator, stop_status_thread
 START_SECONDS = 120.0
 PATIENCE_SECONDS = 5.0
 """A worker is late after this, plus five times the root's own longest task."""
+_PING_SECONDS = 1.0  # a send fails at once if the worker's process has died
 
 
 @dataclass
@@ -50,7 +51,7 @@ class ScoopWorkers(Workers):
         self.count = scoop.SIZE
         self._peers: dict[bytes, _Peer] = {}
         self._pickled: tuple[object, bytes] = None, b""
-        self._longest = 0.0
+        self._longest = self._pinged = 0.0
         self._thread = ThreadPoolExecutor(1)
         self._bell, self._ear = socket.socketpair()
         stop_status_thread()
@@ -155,9 +156,14 @@ class ScoopWorkers(Workers):
 
     def _reclaim(self, waiting: deque[int]) -> None:
         late = time.monotonic() - PATIENCE_SECONDS - 5 * (self._longest or math.inf)
+        is_time_to_ping = time.monotonic() - self._pinged > _PING_SECONDS
+        self._pinged = time.monotonic() if is_time_to_ping else self._pinged
         for peer in self._peers.values():
-            if peer.heard < late and any(number is not None for number in peer.owed.values()):
-                self._lose(peer, waiting, "does not answer")
+            if any(number is not None for number in peer.owed.values()):
+                if peer.heard < late:
+                    self._lose(peer, waiting, "does not answer")
+                elif is_time_to_ping and scoop_peers.send(peer.address, worker_name) is None:
+                    self._lose(peer, waiting, "has gone")
 
     def _lose(self, peer: _Peer, waiting: deque[int], cause: str) -> None:
         logging.getLogger("modeco").warning("Worker %s %s; the others take over its tasks.", peer.name, cause)

@@ -110,7 +110,7 @@ def test_a_job_out_of_requeues_or_cancelled_stays_ended_with_its_run_saved(clust
     cluster("scancel", *stop, job)
     wait_until(lambda: not cluster("squeue", "--noheader").stdout)
     assert (shown(cluster, job, "JobState"), shown(cluster, job, "Restarts")) == (state, "0")
-    assert described("out")["stop_reason"] == "interrupted"
+    assert modeco_command("resume", "out", "--generations", "2").errors.startswith("Resuming")
 
 
 def test_a_failure_s_exit_status_comes_back(cluster):
