@@ -14,7 +14,9 @@ from modeco.parallel.maps import Workers
 from modeco.population import joined
 from modeco.problems.protocol import Problem
 
-_WAVE_SHARE = 0.75  # of the work that is left. Few large tasks send fewer parents than many small ones.
+# The share of the remaining work that a wave takes. Few large tasks send fewer parents than many small ones,
+# but local search's trials differ more in cost than their efforts say.
+_WAVE_SHARE, _LOCAL_SEARCH_WAVE_SHARE = 0.9, 0.68
 _CELLS_PER_TASK = 2_000_000  # trials x solution size, which bounds a task's scratch memory
 
 
@@ -37,7 +39,7 @@ class Spreader:
         if self._workers.count > 1 and not self._seconds_per_effort:
             self._try_out(broods[0].part(0, min(len(broods[0]) // 32 + 1, 64, self._most_trials)))
         starts = np.cumsum([0, *(brood.efforts.sum() for brood in broods)])
-        marks = self._marks(starts[-1])
+        marks = self._marks(starts[-1], _LOCAL_SEARCH_WAVE_SHARE if broods[0].aims else _WAVE_SHARE)
         parts = [self._cut(brood, marks - start) for brood, start in zip(broods, starts[:-1], strict=True)]
         with self._workers.spreading(len(marks) > 0):
             done = list(self._map(self._breed, [task for part in parts for task in part]))
@@ -50,13 +52,13 @@ class Spreader:
         list(self._map(self._breed, [sample]))
         self._seconds_per_effort = self._breed(sample).seconds / sample.efforts.sum()
 
-    def _marks(self, total: float) -> Floats:
+    def _marks(self, total: float, share: float) -> Floats:
         """Return where to cut the effort. Waves of a task per worker shrink, so all finish together."""
         workers, sizes = self._workers.count, []
         if workers > 1:
             least = self._workers.shortest_task / self._seconds_per_effort
             while total >= 2 * least:
-                size = max(least, _WAVE_SHARE * total / workers)
+                size = max(least, share * total / workers)
                 count = max(1, min(workers, int((total - least) / size)))
                 sizes += [size] * count
                 total -= size * count

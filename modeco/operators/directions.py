@@ -43,9 +43,7 @@ def least_sums(front: Floats, weights: Floats) -> tuple[Floats, Integers]:
     columns, sums = weights.T.copy(), np.empty(len(weights))
     for row in range(len(front)):
         _weigh(front[row], columns, sums)
-        for direction in range(len(sums)):
-            owners[direction] = row if sums[direction] < least[direction] else owners[direction]
-            least[direction] = min(least[direction], sums[direction])
+        _keep_least(sums, row, least, owners)
     return least, owners
 
 
@@ -62,6 +60,13 @@ def facing(points: Floats, weights: Floats, least: Floats) -> Integers:
                 best = direction
         directions[row] = best
     return directions
+
+
+@helper
+def _keep_least(sums: Floats, row: int, least: Floats, owners: Integers) -> None:
+    for direction in range(len(sums)):
+        new, old, owner = sums[direction], least[direction], owners[direction]
+        least[direction], owners[direction] = (new, row) if new < old else (old, owner)
 
 
 @helper

@@ -26,6 +26,7 @@ from modeco.parallel.scoop_process import communicator, stop_status_thread
 START_SECONDS = 120.0
 PATIENCE_SECONDS = 5.0
 """A worker is late after this, plus five times the root's own longest task."""
+_SHORT_SECONDS = 0.1  # for all tasks of one call
 _PING_SECONDS = 1.0  # a send fails at once if the worker's process has died
 
 
@@ -51,7 +52,7 @@ class ScoopWorkers(Workers):
         self.count = scoop.SIZE
         self._peers: dict[bytes, _Peer] = {}
         self._pickled: tuple[object, bytes] = None, b""
-        self._longest = self._pinged = 0.0
+        self._longest = self._latest = self._pinged = 0.0
         self._thread = ThreadPoolExecutor(1)
         self._bell, self._ear = socket.socketpair()
         stop_status_thread()
@@ -115,15 +116,16 @@ class ScoopWorkers(Workers):
         return self._pickled[1]
 
     def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
-        waiting = deque(range(len(tasks)))
+        waiting, started = deque(range(len(tasks))), time.monotonic()
         outcomes: dict[int, tuple[str, Any]] = {}
         own: dict[int, Future[Any]] = {}
         self._listen(outcomes, milliseconds=0)
         try:
             while len(outcomes) < len(tasks):
                 self._reclaim(waiting)
-                # A second task each hides the time between two. Near the end it would leave others idle.
-                for depth in (1, 2):
+                # A second task each hides the time between short ones. Behind a long one, or near the end,
+                # it would wait while others are idle.
+                for depth in (1, 2) if self._latest < _SHORT_SECONDS else (1,):
                     if len(own) < depth and len(waiting) > (depth - 1) * self.count:
                         number = waiting.popleft()
                         own[number] = self._thread.submit(self._do_here, function, tasks[number])
@@ -135,6 +137,7 @@ class ScoopWorkers(Workers):
         finally:
             for peer in self._peers.values():
                 peer.owed = dict.fromkeys(peer.owed)
+        self._latest = time.monotonic() - started
         return [outcomes[number] for number in range(len(tasks))]
 
     def _do_here(self, function: Callable[[Any], Any], task: Any) -> Any:
