@@ -7,6 +7,7 @@ from bench import ablation, outlook, quality, scaling, speed
 benchmarks = click.Group(
     commands=[
         speed.speed,
+        speed.size,
         speed.faithful,
         quality.fronts,
         quality.curves,

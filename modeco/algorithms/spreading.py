@@ -56,13 +56,20 @@ class Spreader:
         """Return where to cut the effort. Waves of a task per worker shrink, so all finish together."""
         workers, sizes = self._workers.count, []
         if workers > 1:
-            least = self._workers.shortest_task / self._seconds_per_effort
+            least = self._shortest_task(total * self._seconds_per_effort) / self._seconds_per_effort
             while total >= 2 * least:
                 size = max(least, share * total / workers)
                 count = max(1, min(workers, int((total - least) / size)))
                 sizes += [size] * count
                 total -= size * count
         return np.cumsum(sizes)
+
+    def _shortest_task(self, work: float) -> float:
+        """With many workers tasks must be longer, or the root could not hand them out fast enough."""
+        handling = self._workers.shortest_task / 5
+        return max(
+            self._workers.shortest_task, min(2 * handling * self._workers.count, (work * handling) ** 0.5)
+        )
 
     def _cut(self, brood: Brood, marks: Floats) -> list[Brood]:
         cuts = np.searchsorted(np.cumsum(brood.efforts), marks)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import click
+import numpy as np
 
 import modeco
 from bench.references import instance
@@ -28,7 +29,7 @@ _BYTES_PER_SECOND, _SECONDS_PER_TASK = 1e9, 0.0005
 
 
 class _Imagined(Workers):
-    """Cuts each generation for the next of the counts, and does and times all its tasks here."""
+    """Cuts each generation after the first for the next count, and does and times all its tasks here."""
 
     shortest_task = ScoopWorkers.shortest_task
 
@@ -49,7 +50,7 @@ class _Imagined(Workers):
             heapq.heapreplace(free_at, max(free_at[0], sending) + outcomes[-1].seconds)
         work = sum(outcome.seconds for outcome in outcomes)
         self.measured.append((work, max(sending + receiving, *free_at), time.perf_counter() - entered))
-        self.count = COUNTS[len(self.measured) % len(COUNTS)]
+        self.count = COUNTS[(len(self.measured) - 1) % len(COUNTS)]
         return [("imagined", outcome) for outcome in outcomes]
 
 
@@ -69,10 +70,8 @@ def outlook() -> None:
         run.settings = replace(run.settings, population=population, generations=first + 1 + len(COUNTS))
         workers = _Imagined()
         ends = [row["seconds"] for row in sit(run, instance(name), workers, []).history[first + 1 :]]
-        alone = [ends[turn + 1] - ends[turn] - spent for turn, (_, _, spent) in enumerate(workers.measured)]
-        gains = [
-            (work + alone[0]) / (estimate + own)
-            for (work, estimate, _), own in zip(workers.measured, alone, strict=True)
-        ]
-        costs = (f"{1000 * seconds:,.0f}" for seconds in (workers.measured[0][0], alone[0]))
+        works, estimates, spent = np.array(workers.measured[1:]).T
+        alone = np.diff(ends) - spent
+        gains = (works[0] + alone[0]) / (estimates + alone)
+        costs = (f"{1000 * seconds:,.0f}" for seconds in (works[0], alone[0]))
         print_row(name, algorithm, population, *costs, *(f"{gain:.1f}" for gain in gains))

@@ -25,17 +25,23 @@ _PLAIN_GENERATIONS = 5
 @click.option("--generations", default=500, show_default=True)
 @click.option("--repeats", default=3, show_default=True, help="Each figure is the median of this many runs.")
 def speed(generations: int, repeats: int) -> None:
-    """The thesis's presets against pymoo and plain Python on kroAB100, and their time and memory."""
+    """The thesis's presets against pymoo and plain Python on kroAB100."""
     problem = modeco.load("kroAB100")
     assert isinstance(problem, TravellingSalesman)
     with one_core():
         _race(problem, generations, range(1, repeats + 1))
-        print_header("Instance", "Algorithm", "Population", "Generations", "Seconds", "Peak MB")
-        for name in ("kroAB100", "kroAB1000"):
-            for algorithm in ("modeco3", "modeco9"):
-                run = run_apart(name, "--algorithm", algorithm, "--seed", 1, "--generations", generations)
-                size, seconds = run.description["settings"]["population"], run.description["seconds"]
-                print_row(name, algorithm, size, generations, f"{seconds:.1f}", f"{run.megabytes:.0f}")
+
+
+@click.command()
+@click.option("--generations", default=100, show_default=True)
+def size(generations: int) -> None:
+    """Time and memory at 100 and 1,000 cities."""
+    print_header("Instance", "Algorithm", "Population", "Generations", "Seconds", "Peak MB")
+    for name in ("kroAB100", "kroAB1000"):
+        for algorithm in ("modeco3", "modeco9"):
+            run = run_apart(name, "--algorithm", algorithm, "--seed", 1, "--generations", generations)
+            population, seconds = run.description["settings"]["population"], run.description["seconds"]
+            print_row(name, algorithm, population, generations, f"{seconds:.1f}", f"{run.megabytes:.0f}")
 
 
 def _race(problem: TravellingSalesman, generations: int, seeds: range) -> None:

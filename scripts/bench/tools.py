@@ -5,12 +5,14 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 
 from modeco.arrays import Floats
 
@@ -46,13 +48,16 @@ def run_apart(*arguments: object, scoop_workers: int = 0) -> Run:
         command = [
             str(part) for part in (sys.executable, *launcher, SCRIPT, *arguments, "--quiet", "--out", folder)
         ]
-        with subprocess.Popen(command) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise subprocess.CalledProcessError(status, command)
+        peak = 0
+        with psutil.Popen(command) as process:
+            while process.poll() is None:  # the system's own figure would count this process's memory
+                with suppress(psutil.NoSuchProcess):
+                    peak = max(peak, process.memory_info().rss)
+                time.sleep(0.05)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
         front = np.loadtxt(Path(folder, "front.csv"), delimiter=",", skiprows=1, ndmin=2)
-        peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        return Run(front, json.loads(Path(folder, "run.json").read_text()), peak)
+        return Run(front, json.loads(Path(folder, "run.json").read_text()), peak / 1e6)
 
 
 def print_header(*names: str) -> None:
