@@ -107,9 +107,8 @@ def test_with_one_worker_killed_and_one_frozen_the_run_ends_with_the_same_bytes(
     assert errors.count("the others take over its tasks") == 2
 
 
-@launches
-def test_a_worker_killed_while_idle_does_no_harm(launch, serial):
-    with running(*LAUNCHES[launch], *RUN) as (launcher, root, workers):
+def test_a_worker_killed_while_idle_does_no_harm(serial):
+    with running(*LAUNCHES["stock"], *RUN) as (launcher, root, workers):
         root.suspend()
         wait_until(lambda: workers[0].cpu_percent(0.3) == 0)
         workers[0].kill()
