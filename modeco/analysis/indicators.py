@@ -48,9 +48,8 @@ def r_indicators(front: Floats, reference: Floats) -> tuple[float, float]:
         (points - reference.min(axis=0)) / np.where(spans > 0, spans, 1) - _UTOPIA
         for points in (front, reference)
     ]
-    own, best = (
-        np.array([(points * row).max(axis=1).min() for row in _weights(objectives)]) for points in both
-    )
+    weights = _weights(objectives)
+    own, best = (np.array([(points * row).max(axis=1).min() for row in weights]) for points in both)
     r2 = (
         moocore.r2_exact(both[0], [0, 0]) - moocore.r2_exact(both[1], [0, 0])
         if objectives == 2

@@ -19,7 +19,6 @@ from modeco.io.text import read_text
 @dataclass(frozen=True)
 class StoredRun:
     folder: Path
-    name: str
     size: int
     objective_names: tuple[str, ...]
     front: Floats
@@ -58,7 +57,7 @@ def read_run(folder: Path) -> StoredRun:
         described = _json(path)
         check_version(path, described["format_version"], FORMAT_VERSION)
         problem, expected = described["problem"], described["front_sha256"]
-        name, size, names = str(problem["name"]), int(problem["size"]), tuple(map(str, problem["objectives"]))
+        size, names = int(problem["size"]), tuple(map(str, problem["objectives"]))
         inputs = tuple((source["sha256"], source["cities"]) for source in described["inputs"])
         settings, point = dict(described["settings"]), tuple(map(float, described["reference_point"]))
         is_interrupted = described["stop_reason"] == "interrupted"
@@ -68,7 +67,7 @@ def read_run(folder: Path) -> StoredRun:
         # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
         if front.shape[1:] != (len(names),) or checksum(front) != expected:
             raise ValueError("its values or their order are not those that the run wrote")
-    return StoredRun(folder, name, size, names, front, inputs, settings, point, is_interrupted)
+    return StoredRun(folder, size, names, front, inputs, settings, point, is_interrupted)
 
 
 def _json(path: Path) -> Any:

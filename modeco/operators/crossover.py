@@ -9,7 +9,7 @@ import numpy as np
 from modeco.arrays import Flags, Floats, Integers, Streams
 from modeco.compiled import helper, kernel
 from modeco.operators.brood import Brood
-from modeco.streams import below, uniform
+from modeco.streams import below, uniform, uniform_rows, uniforms
 
 
 def exponential_ox(mutants: Integers, brood: Brood) -> tuple[Integers, Integers]:
@@ -27,6 +27,13 @@ def two_cut_ox(mutants: Integers, brood: Brood) -> tuple[Integers, Integers]:
 def uncrossed(mutants: Integers, brood: Brood) -> tuple[Integers]:
     """Make the mutant itself the trial."""
     return (mutants,)
+
+
+def binomial_places(brood: Brood, size: int) -> Flags:
+    """Choose the places that come from each mutant: any with probability CR, and one for certain (2.1.9)."""
+    is_crossed = uniform_rows(brood.streams, size) < brood.crossover_rate[:, np.newaxis]
+    is_crossed[np.arange(len(brood)), (uniforms(brood.streams) * size).astype(np.int64)] = True
+    return is_crossed
 
 
 def _both_children(mutants: Integers, brood: Brood, segments: Integers) -> tuple[Integers, Integers]:

@@ -90,11 +90,16 @@ def _combine(left: Integers, operation: int, right: Integers, result: Integers) 
 
 
 @helper
+def scaled_size(factor: float, size: int) -> int:
+    """Return ceil(factor * size). The slack keeps rounding from adding one: 0.55 * 100 is a hair above 55."""
+    return math.ceil(factor * size * (1 - 1e-12))
+
+
+@helper
 def _scale(elements: Integers, factor: float, stream: Streams, places: Integers, drawn: Flags) -> int:
     """Move a random ceil(factor * size) of the elements to the front, in order, and return how many."""
     size = len(elements)
-    # The slack keeps rounding from adding an element: 0.55 * 100 is a hair above 55.
-    kept = math.ceil(factor * size * (1 - 1e-12))
+    kept = scaled_size(factor, size)
     draw_the_kept = 2 * kept <= size
     draws = kept if draw_the_kept else size - kept
     for place in range(size):

@@ -7,6 +7,7 @@ import numpy as np
 from modeco.arrays import Flags, Floats, Integers
 from modeco.operators import mutation
 from modeco.operators.brood import Brood
+from modeco.operators.crossover import binomial_places
 from modeco.problems.protocol import Sets
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.subgraphs import best_tour_within, edges_that_fit
@@ -70,8 +71,7 @@ def by_city(brood: Brood, *, problem: TravellingSalesman) -> Sets:
     is_scaled = uniform_rows(streams, size) < brood.scale_factor[:, np.newaxis]
     base, first, second = neighbours[brood.donors.T]
     mutants = mutated_neighbours(base, first, second, is_scaled)
-    is_crossed = uniform_rows(streams, size) < brood.crossover_rate[:, np.newaxis]
-    is_crossed[np.arange(len(brood)), (uniforms(streams) * size).astype(np.int64)] = True
+    is_crossed = binomial_places(brood, size)
     learnt, cities = (
         np.where(is_crossed[:, :, np.newaxis], mutants, neighbours[brood.targets]),
         np.arange(size)[:, np.newaxis],

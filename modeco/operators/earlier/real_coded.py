@@ -11,7 +11,8 @@ import numpy as np
 from modeco.arrays import Floats, Integers, Streams
 from modeco.compiled import kernel
 from modeco.operators.brood import Brood
-from modeco.streams import below, shuffle_front, uniform_rows, uniforms
+from modeco.operators.crossover import binomial_places
+from modeco.streams import below, shuffle_front, uniform_rows
 
 _ALPHA = 500 / (10**3 - 1)
 
@@ -64,9 +65,7 @@ def trial_vectors(brood: Brood, *, coding: str) -> Floats:
     target, base, first, second = (
         encode(brood.parents.solutions[rows] + 1.0, streams) for rows in (brood.targets, *brood.donors.T)
     )
-    size = target.shape[1]
-    is_crossed = uniform_rows(streams, size) < brood.crossover_rate[:, np.newaxis]
-    is_crossed[np.arange(len(brood)), (uniforms(streams) * size).astype(np.int64)] = True
+    is_crossed = binomial_places(brood, target.shape[1])
     return np.where(is_crossed, base + brood.scale_factor[:, np.newaxis] * (first - second), target)
 
 

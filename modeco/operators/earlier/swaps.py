@@ -1,12 +1,11 @@
 """Approaches in which the difference of two permutations is how to reorder one into the other."""
 
-import math
-
 import numpy as np
 
 from modeco.arrays import Floats, Integers, Streams
 from modeco.compiled import helper, kernel
 from modeco.operators.brood import Brood
+from modeco.operators.mutation import scaled_size
 from modeco.streams import shuffle_front, uniform
 
 
@@ -52,7 +51,7 @@ def _move(parents: Integers, donors: Integers, scale_factor: Floats, streams: St
             if moving[place] != goal[place]:
                 firsts[count], partners[place], count = place, places[goal[place]], count + 1
                 _swap(moving, places, place, partners[place])
-        kept, mutant = math.ceil(scale_factor[trial] * count * (1 - 1e-12)), mutants[trial]
+        kept, mutant = scaled_size(scale_factor[trial], count), mutants[trial]
         shuffle_front(streams[trial : trial + 1], firsts[:count], kept)
         for place in firsts[:kept]:
             mutant[place], mutant[partners[place]] = mutant[partners[place]], mutant[place]
