@@ -16,6 +16,7 @@ from deap.base import Toolbox
 from modeco.algorithms.presets import as_seen, build_toolbox
 from modeco.algorithms.run import Run
 from modeco.algorithms.search import Record, advance
+from modeco.analysis.hypervolume import warn_if_beyond
 from modeco.errors import InputError
 from modeco.io import run_folder
 from modeco.parallel.maps import Workers
@@ -103,12 +104,7 @@ def sit(
         if keeper:
             keeper.keep(run, at_once=True)
         raise
-    if outside := int((result.front >= result.reference_point).any(axis=1).sum()):
-        _log.warning(
-            "%d of %d points lie beyond the reference point and add no hypervolume.",
-            outside,
-            len(result.front),
-        )
+    warn_if_beyond(result.front, result.reference_point)
     if keeper:
         keeper.finish(result)
     return result

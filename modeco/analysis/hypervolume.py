@@ -1,5 +1,6 @@
 """The hypervolume of a front, and a reference point to measure it from."""
 
+import logging
 import math
 
 import moocore
@@ -19,6 +20,12 @@ def hypervolume(front: Floats, reference_point: tuple[float, ...]) -> float | No
     if objectives > _MOST_OBJECTIVES or points ** (objectives - 2) > _MOST_WORK:
         return None
     return float(moocore.hypervolume(front, ref=reference_point))
+
+
+def warn_if_beyond(points: Floats, reference_point: tuple[float, ...]) -> None:
+    if outside := int((points >= reference_point).any(axis=1).sum()):
+        message = "%d of %d points lie beyond the reference point and add no hypervolume."
+        logging.getLogger("modeco").warning(message, outside, len(points))
 
 
 def point_beyond(values: Floats) -> tuple[float, ...]:

@@ -1,11 +1,11 @@
 """From groups of fronts on one problem to tables: every run, a summary, and tests of the differences."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from statistics import fmean, stdev
 
 import numpy as np
 
+from modeco.analysis.hypervolume import warn_if_beyond
 from modeco.analysis.indicators import MAXIMISED, dominance_rank, indicators
 from modeco.analysis.statistics import pairwise_tests
 from modeco.arrays import Floats
@@ -30,9 +30,8 @@ def compared(
         name: {run: front[front_rows(front)] for run, front in runs.items()} for name, runs in groups.items()
     }
     everything = np.vstack([front for runs in groups.values() for front in runs.values()])
-    if outside := int((everything >= point).any(axis=1).sum()) if len(point) > 1 else 0:
-        message = "%d of %d points lie beyond the reference point and add no hypervolume."
-        logging.getLogger("modeco").warning(message, outside, len(everything))
+    if len(point) > 1:
+        warn_if_beyond(everything, point)
     source = "the best of all fronts" if reference is None else "the front given"
     reference = everything if reference is None else reference
     reference = reference[front_rows(reference)]
