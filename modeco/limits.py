@@ -9,3 +9,4 @@ MAX_ARCHIVE_CELLS = 1_000_000_000  # max_points x cities
 MAX_FILE_BYTES = 512 * 2**20  # after unpacking
 MAX_TOUR_COST = 2**53  # sums of whole numbers are exact in float64 up to here
 MAX_JOBS = 1024
+MAX_STUDY_RUNS = 200_000

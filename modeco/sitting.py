@@ -87,7 +87,7 @@ def sit(
 ) -> Result:
     """Carry a run on to its end, or until something appears in `signals`."""
     problem = as_seen(problem, run.settings)
-    toolbox, earlier_tasks = _toolbox(run, problem, workers, customise), Counter(run.tasks)
+    toolbox, earlier_tasks = toolbox_for(run, problem, workers, customise), Counter(run.tasks)
     run.backend = workers.name
 
     def note(record: Record) -> None:
@@ -110,7 +110,7 @@ def sit(
     return result
 
 
-def _toolbox(run: Run, problem: Problem, workers: Workers, customise: Customiser | None) -> Toolbox:
+def toolbox_for(run: Run, problem: Problem, workers: Workers, customise: Customiser | None) -> Toolbox:
     toolbox = build_toolbox(problem, run.settings)
     toolbox.register("map", workers.map)
     preset = dict(vars(toolbox))

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from deap.base import Toolbox
@@ -13,6 +14,7 @@ from modeco.algorithms.run import Run
 from modeco.algorithms.spreading import Spreader
 from modeco.algorithms.state import State
 from modeco.analysis.hypervolume import hypervolume, point_beyond
+from modeco.arrays import Array, Floats
 from modeco.compiled import CompileWatch
 from modeco.parallel.maps import Workers
 from modeco.problems.protocol import Problem
@@ -36,7 +38,9 @@ def advance(
     started = time.perf_counter() - (run.history[-1]["seconds"] if run.history else 0)
     with CompileWatch(_announce_compiling) as compiling:
         if (state := run.state) is None:
-            run.reference_point = run.settings.reference_point or _worse_than_random(problem, toolbox)
+            run.reference_point = run.settings.reference_point or worse_than_random(
+                problem, partial(evaluated, toolbox)
+            )
             state = loop.start(toolbox, run.settings.seed)
             _record(run, state, time.perf_counter() - started - compiling.seconds)
         report(run.history[-1])
@@ -50,9 +54,9 @@ def advance(
     return reason
 
 
-def _worse_than_random(problem: Problem, toolbox: Toolbox) -> tuple[float, ...]:
+def worse_than_random(problem: Problem, evaluate: Callable[[Array], Floats]) -> tuple[float, ...]:
     """Return a reference point that no seed or algorithm affects, so that runs can be compared."""
-    return point_beyond(evaluated(toolbox, problem.random_solutions(streams_at(0, 0, 1, _REFERENCE_SAMPLE))))
+    return point_beyond(evaluate(problem.random_solutions(streams_at(0, 0, 1, _REFERENCE_SAMPLE))))
 
 
 def _record(run: Run, state: State, seconds: float) -> None:

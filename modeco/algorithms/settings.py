@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from modeco.problems.protocol import Problem
 
 SMALLEST_POPULATION = 4  # a target and three donors
+NO_TRACE = ("jobs", "checkpoint_every", "reference_point")  # the settings that never change a front
 _USUAL_POINTS, _USUAL_CELLS = 100_000, 100_000_000  # the archive of local search, which is then 200 MB
 
 _WHOLE_RANGES = {
@@ -114,7 +115,7 @@ class Settings:
     @property
     def merge_generation(self) -> int:
         """How many generations sub-populations stay apart. The clock has no say, so that a seed fixes it."""
-        planned = _usual_generations(self.algorithm) if self.generations is None else self.generations
+        planned = usual_generations(self.algorithm) if self.generations is None else self.generations
         return round((self.delta or 0) * (planned or 0))
 
 
@@ -124,7 +125,7 @@ def completed(options: Options, problem: "Problem") -> Settings:
     chosen: dict[str, Any] = {
         "algorithm": algorithm,
         "seed": secrets.randbelow(2**32),
-        "generations": None if options.time_limit else _usual_generations(algorithm),
+        "generations": None if options.time_limit else usual_generations(algorithm),
         **_usual_sizes(algorithm, problem),
         **PRESETS[algorithm],
         **options.given(),
@@ -175,7 +176,7 @@ def _usual_algorithm(problem: "Problem") -> str:
     return "de" if len(problem.objective_names) == 1 else "modeco9"
 
 
-def _usual_generations(algorithm: str) -> int | None:
+def usual_generations(algorithm: str) -> int | None:
     if algorithm == LOCAL_SEARCH:
         return None
     return 1000 if PRESETS[algorithm]["replacement"] == "one-to-one" else 500

@@ -1,6 +1,7 @@
 """How good a front is, against a reference front (thesis, section 2.2.4). All objectives are minimised."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import moocore
 import numpy as np
@@ -9,53 +10,78 @@ from scipy.spatial import KDTree
 from modeco.analysis.hypervolume import hypervolume
 from modeco.arrays import Floats
 
+NAMES: tuple[str, ...] = (
+    "front_size",
+    "hypervolume",
+    "hypervolume_ratio",
+    "gd",
+    "igd",
+    "igd_plus",
+    "epsilon_additive",
+)
+NAMES += ("epsilon_multiplicative", "r2", "r3", "spacing", "spread")
 MAXIMISED = ("front_size", "hypervolume", "hypervolume_ratio")
 
 _WEIGHTS = 1000
 _UTOPIA = -0.1  # beyond the reference's best, so that R3 never divides by zero
 
 
-def indicators(front: Floats, reference: Floats, point: tuple[float, ...]) -> dict[str, float | None]:
-    """Return every indicator by name, with None for one that has no value here."""
-    if front.shape[1] == 1:
-        return {"best": float(front.min())}
-    volume, whole = hypervolume(front, point), hypervolume(reference, point)
-    is_positive = min(front.min(), reference.min()) > 0
-    r2, r3 = r_indicators(front, reference)
-    return {
-        "front_size": len(front),
-        "hypervolume": volume,
-        "hypervolume_ratio": volume / whole if volume is not None and whole else None,
-        "gd": moocore.igd(reference, front),
-        "igd": moocore.igd(front, reference),
-        "igd_plus": moocore.igd_plus(front, reference),
-        "epsilon_additive": moocore.epsilon_additive(front, reference),
-        "epsilon_multiplicative": moocore.epsilon_mult(front, reference) if is_positive else None,
-        "r2": r2,
-        "r3": r3,
-        "spacing": spacing(front),
-        "spread": spread(front, reference),
-    }
+class Yardstick:
+    """A reference front and a reference point, with what all fronts that are measured by them share."""
 
+    def __init__(self, reference: Floats, point: tuple[float, ...]) -> None:
+        self._reference, self._point = reference, point
+        if len(point) > 1:
+            self._volume = hypervolume(reference, point)
+            self._weights = _weights(len(point))
+            self._distances = self._tchebycheff(reference)
 
-def r_indicators(front: Floats, reference: Floats) -> tuple[float, float]:
-    """Return the mean excess of the front's best Tchebycheff distance over the reference's, and as a share.
+    def indicators(self, front: Floats) -> dict[str, float | None]:
+        """Return every indicator by name, with None for one that has no value here."""
+        if front.shape[1] == 1:
+            return {"best": float(front.min())}
+        reference, volume = self._reference, hypervolume(front, self._point)
+        is_positive = min(front.min(), reference.min()) > 0
+        r2, r3 = self._r_indicators(front)
+        return {
+            "front_size": len(front),
+            "hypervolume": volume,
+            "hypervolume_ratio": volume / self._volume if volume is not None and self._volume else None,
+            "gd": moocore.igd(reference, front),
+            "igd": moocore.igd(front, reference),
+            "igd_plus": moocore.igd_plus(front, reference),
+            "epsilon_additive": moocore.epsilon_additive(front, reference),
+            "epsilon_multiplicative": moocore.epsilon_mult(front, reference) if is_positive else None,
+            "r2": r2,
+            "r3": r3,
+            "spacing": spacing(front),
+            "spread": spread(front, reference),
+        }
 
-    These are equations 2.2.25 and 2.2.26 with the sign turned, on objectives scaled to the reference.
-    """
-    spans, objectives = np.ptp(reference, axis=0), reference.shape[1]
-    both = [
-        (points - reference.min(axis=0)) / np.where(spans > 0, spans, 1) - _UTOPIA
-        for points in (front, reference)
-    ]
-    weights = _weights(objectives)
-    own, best = (np.array([(points * row).max(axis=1).min() for row in weights]) for points in both)
-    r2 = (
-        moocore.r2_exact(both[0], [0, 0]) - moocore.r2_exact(both[1], [0, 0])
-        if objectives == 2
-        else (own - best).mean()
-    )
-    return float(r2), float((own / best - 1).mean())
+    def _r_indicators(self, front: Floats) -> tuple[float, float]:
+        """Return the mean excess of the front's Tchebycheff distances over the reference's, and as a share.
+
+        These are equations 2.2.25 and 2.2.26 with the sign turned, on objectives scaled to the reference.
+        """
+        own, best = self._tchebycheff(front), self._distances
+        if front.shape[1] == 2:
+            first, second = (
+                moocore.r2_exact(self._scaled(each), [0, 0]) for each in (front, self._reference)
+            )
+            return float(first - second), float((own / best - 1).mean())
+        return float((own - best).mean()), float((own / best - 1).mean())
+
+    def _scaled(self, points: Floats) -> Floats:
+        spans = np.ptp(self._reference, axis=0)
+        return (points - self._reference.min(axis=0)) / np.where(spans > 0, spans, 1) - _UTOPIA
+
+    def _tchebycheff(self, points: Floats) -> Floats:
+        """Return the least weighted distance from utopia, for each of the weights."""
+        columns = self._scaled(points).T
+        batches = np.array_split(self._weights, min(_WEIGHTS, len(points) // 100 + 1))
+        return np.concatenate(
+            [reduce(np.maximum, map(np.outer, batch.T, columns)).min(axis=1) for batch in batches]
+        )
 
 
 def _weights(objectives: int) -> Floats:

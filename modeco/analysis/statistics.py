@@ -9,6 +9,8 @@ from scipy.stats import mannwhitneyu
 
 from modeco.arrays import Floats
 
+LEVEL = 0.05
+
 
 class Contrast(NamedTuple):
     first: str
@@ -18,10 +20,16 @@ class Contrast(NamedTuple):
     p: float
     corrected_p: float
 
+    @property
+    def better(self) -> str | None:
+        return None if self.corrected_p >= LEVEL else self.first if self.effect > 0.5 else self.second
 
-def pairwise_tests(samples: Mapping[str, Sequence[float]], *, maximise: bool) -> list[Contrast]:
-    """Apply the two-sided Mann-Whitney test to every pair, with Holm's correction for their number."""
-    pairs, effects, chances = list(combinations(samples, 2)), [], []
+
+def pairwise_tests(
+    samples: Mapping[str, Sequence[float]], *, maximise: bool, pairs: Sequence[tuple[str, str]] | None = None
+) -> list[Contrast]:
+    """Apply the two-sided Mann-Whitney test to these pairs or to all, with Holm's correction."""
+    pairs, effects, chances = pairs or list(combinations(samples, 2)), [], []
     for pair in pairs:
         first, second = (np.array(samples[name]) * (1 if maximise else -1) for name in pair)
         is_flat = np.ptp(np.concatenate([first, second])) == 0

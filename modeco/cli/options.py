@@ -20,7 +20,10 @@ def sitting_options(command: Command) -> Command:
     """Add the flags that say where and how a run is worked on. None of them changes its result."""
     options = [
         click.option(
-            "--jobs", type=int, metavar="J", help="Workers on this machine.  [default: 1; all with --scoop]"
+            "--jobs",
+            type=int,
+            metavar="J",
+            help="Workers on this machine.  [default: 1; all with --scoop or in a study]",
         ),
         click.option(
             "--scoop",

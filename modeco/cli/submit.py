@@ -31,6 +31,9 @@ _requeues = click.option(
     "--nodes", type=click.IntRange(1), default=1, metavar="N", help="Nodes to ask for.  [default: 1]"
 )
 @click.option("--cpus", type=click.IntRange(1), metavar="C", help="CPUs on each.  [default: whole nodes]")
+@click.option(
+    "--array", type=click.IntRange(1), metavar="A", help="Share a study out among so many such jobs."
+)
 @click.option("--time", metavar="T", help="The time limit of each start, as for sbatch.")
 @click.option("--partition", metavar="P", help="The partition.")
 @click.option("--account", metavar="A", help="The account to charge.")
@@ -59,6 +62,8 @@ def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, *
     modeco submit --nodes 2 --time 60 solve kroAB500 --out out
     """
     given = _parsed(command).params
+    if request["array"] and given.get("part", True):
+        raise click.UsageError("--array shares out the runs of study or reproduce, which then take no --part")
     program = [*_MODECO, "job", "--requeues", str(requeues), *command]
     script = slurm.batch_script(slurm.Request(**request), program, Path.cwd())
     if dry_run:
@@ -74,17 +79,16 @@ def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, *
 def job(command: tuple[str, ...], requeues: int) -> int:
     """Run a command inside a batch script of your own, as `submit` would.
 
-    It adds --scoop, a default --out, and --resume after a requeue. SIGUSR1 makes it save and requeue.
+    It adds --scoop, a default --out, --resume after a requeue, and in an array a study's --part. SIGUSR1
+    makes it save and requeue.
     """
     name, *arguments = command
     known = _parsed(command).params
-    flags = {
-        "scoop": ["--scoop"],
-        "out": ["--out", f"runs/job-{slurm_job.job_id()}"],
-        "resume": ["--resume"] if slurm_job.restarts() else [],
-    }
-    # Of two --out flags the later one, which is the user's, counts.
-    added = [word for flag, words in flags.items() if flag in known for word in words]
+    added, folder = ["--scoop"], f"runs/job-{slurm_job.job_id()}"
+    if name == "solve":  # Of two --out flags the later one, which is the user's, counts.
+        added += ["--out", folder, *(["--resume"] if slurm_job.restarts() else [])]
+    if not known.get("part", True) and (part := slurm_job.array_part()):
+        added += ["--part", part]
     return slurm_job.supervise([*_MODECO, name, *added, *arguments], requeues)
 
 
@@ -108,10 +112,18 @@ def _check_now(name: str, given: dict[str, Any]) -> None:
     """Find bad input before the wait in the queue, and fetch named instances: nodes may be offline."""
     from modeco.io import run_folder
     from modeco.loading import load
+    from modeco.studies.design import planned
+    from modeco.studies.reproduction import chosen_studies
+    from modeco.studies.study_file import read_study
 
     options = Options(**{field.name: given.get(field.name) for field in fields(Options)})
     if name == "resume":
         run_folder.check_resumable(given["folder"])
+    if name == "study":
+        planned(read_study(given["file"]))
+    if name == "reproduce":
+        for study in chosen_studies(given["paper"], given["tables"], given["runs"], given["quick"]):
+            planned(study)
     if name == "solve":
         completed(options, load(*given["inputs"]))
         if given["out"] is not None and not given["resume"]:

@@ -14,11 +14,11 @@ _WAIT_SECONDS = 3.0  # for a process that is just ending
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path, wait_seconds: float | None = None) -> Iterator[None]:
     """Hold the folder's lock. The system lets go of it when this process dies, so none is ever stale."""
     lock = filelock.FileLock(folder / ".lock", fallback_to_soft=False)
     try:
-        lock.acquire(_WAIT_SECONDS)
+        lock.acquire(wait_seconds or _WAIT_SECONDS)
     except filelock.Timeout:
         raise InputError(f"{folder}: another process is running in this folder") from None
     except (OSError, NotImplementedError) as error:

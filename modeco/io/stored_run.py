@@ -11,7 +11,7 @@ import numpy as np
 
 from modeco.arrays import Floats
 from modeco.errors import InputError
-from modeco.io.checkpoint import check_version
+from modeco.io.bundle import check_version
 from modeco.io.run_folder import FORMAT_VERSION, checksum
 from modeco.io.text import read_text
 

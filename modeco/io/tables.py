@@ -6,12 +6,14 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from html import escape
 from pathlib import Path
 
 from modeco.io.run_folder import number_text, spreadsheet_text
 
 Cell = str | float | None
 
+_LATEX_ROWS = 45
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -21,6 +23,7 @@ _LATEX = {
     "|": r"\textbar{}",
     "[": "{[}",  # which after a row's end would be read as a length
     "*": "{*}",
+    "±": r"$\pm$",
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
 }
 
@@ -39,22 +42,34 @@ class Table:
         return "\n".join([_markdown(self.caption), "", *lines, ""])
 
     def latex(self) -> str:
-        columns = "".join("l" if isinstance(cell, str) else "r" for cell in self.rows[0])
+        """A long table is cut into floats that each fit a page, so that no package is needed."""
+        columns = "".join("l" if isinstance(cell, str) else "r" for cell in [*self.rows, self.header][0])
         header, *rows = (
             " & ".join(_latex(_shown(cell)) for cell in row) + r" \\" for row in (self.header, *self.rows)
         )
-        body = [
-            rf"\begin{{tabular}}{{{columns}}}",
-            r"\hline",
-            header,
-            r"\hline",
-            *rows,
-            r"\hline",
-            r"\end{tabular}",
+        lines = []
+        for start in range(0, len(rows) or 1, _LATEX_ROWS):
+            lines += [r"\clearpage"] if start else []
+            lines += [r"\begin{table}", r"\footnotesize"]
+            lines += [] if start else [rf"\caption{{{_latex(self.caption)}}}"]
+            lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline"]
+            lines += [*rows[start : start + _LATEX_ROWS], r"\hline", r"\end{tabular}", r"\end{table}"]
+        return "\n".join([*lines, ""])
+
+    def html(self) -> str:
+        is_text = [
+            any(isinstance(cell, str) and "±" not in cell for cell in each)
+            for each in zip(*self.rows, strict=True)
         ]
-        return "\n".join(
-            [r"\begin{table}", rf"\caption{{{_latex(self.caption)}}}", *body, r"\end{table}", ""]
+        starts = [' class="text"' if flag else "" for flag in is_text or [True] * len(self.header)]
+        lines = (
+            "".join(
+                f"<{tag}{start}>{escape(_shown(cell))}</{tag}>"
+                for cell, start in zip(row, starts, strict=True)
+            )
+            for tag, row in (("th", self.header), *(("td", row) for row in self.rows))
         )
+        return "\n".join(["<table>", *(f"<tr>{line}</tr>" for line in lines), "</table>"])
 
     def csv(self) -> str:
         """Unlike the others, this keeps every digit."""
@@ -65,8 +80,12 @@ class Table:
         )
         return text.getvalue()
 
-    def write(self, folder: Path, stem: str) -> None:
-        for suffix, text in ((".md", self.markdown()), (".tex", self.latex()), (".csv", self.csv())):
+    def write(self, folder: Path, stem: str, as_csv: "Table | None" = None) -> None:
+        for suffix, text in (
+            (".md", self.markdown()),
+            (".tex", self.latex()),
+            (".csv", (as_csv or self).csv()),
+        ):
             (folder / f"{stem}{suffix}").write_text(text, encoding="utf-8", errors="replace")
 
 

@@ -10,8 +10,8 @@ from modeco.parallel.maps import Threads, Workers
 _log = logging.getLogger("modeco")
 
 
-def available_workers(jobs: int, hosts: list[Host] | None = None) -> Workers:
-    """Return SCOOP's workers under its launcher or on these hosts, else threads, else this process alone."""
+def available_workers(jobs: int, hosts: list[Host] | None = None, *, threads: bool = True) -> Workers:
+    """Return SCOOP's workers under its launcher or on these hosts, else `jobs` threads or processes."""
     if scoop.IS_RUNNING and scoop.IS_ORIGIN:
         _log.warning("SCOOP's own launcher lets anyone on the network run code here; `--scoop` does not.")
         if scoop.SIZE > 1:
@@ -24,4 +24,8 @@ def available_workers(jobs: int, hosts: list[Host] | None = None) -> Workers:
         from modeco.parallel.scoop_launch import LaunchedWorkers
 
         return LaunchedWorkers(hosts)
-    return Threads(jobs) if jobs > 1 else Workers()
+    if jobs == 1 or threads:
+        return Threads(jobs) if jobs > 1 else Workers()
+    from modeco.parallel.processes import Processes
+
+    return Processes(jobs)

@@ -48,8 +48,12 @@ def planned_hosts(scoop: bool, hostfile: Path | None, jobs: int | None) -> list[
         return None
     if jobs is None and "SLURM_JOB_NODELIST" in os.environ:
         return _from_slurm()
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return [Host(socket.gethostname(), jobs or cores or 1, "here")]
+    return [Host(socket.gethostname(), jobs or cores(), "here")]
+
+
+def cores() -> int:
+    """Count the cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _from_file(path: Path) -> list[Host]:

@@ -7,14 +7,25 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+from modeco.errors import WorkersMissingError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
+# Each worker has one core, and libraries would start a thread for every core in each.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+class Died(NamedTuple):
+    """Stands for the outcome of a task whose process ended without an answer."""
+
+    task: Any
+
 
 class Workers:
-    """This process alone. Subclasses add others by overriding `_spread`."""
+    """This process alone. Subclasses add others by overriding `_as_done` or `_spread`."""
 
     name = "serial"
     count = 1
@@ -23,7 +34,7 @@ class Workers:
 
     def __init__(self) -> None:
         self.tasks_done: Counter[str] = Counter()
-        self._is_spreading = True
+        self._is_spreading, self._is_patient = True, False
 
     def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
         tasks = list(tasks)
@@ -35,6 +46,17 @@ class Workers:
             outcomes = [signed(function, task) for task in tasks]
         self.tasks_done.update(worker for worker, _ in outcomes)
         return [outcome for _, outcome in outcomes]
+
+    def stream(
+        self, function: Callable[[Any], Outcome], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
+    ) -> Iterator[Outcome | Died]:
+        """Yield the outcomes of tasks of any length as they come. The function is first tried on None."""
+        self._is_patient = True
+        self.gather(is_interrupted)
+        self._prepare(function, None)
+        for _, (worker, outcome) in self._as_done(function, tasks, is_interrupted):
+            self.tasks_done[worker] += 1
+            yield outcome
 
     @contextmanager
     def spreading(self, pays: bool) -> Iterator[None]:
@@ -56,7 +78,18 @@ class Workers:
         """Get the other workers ready for tasks like this one, without waiting for them."""
 
     def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
-        return [signed(function, task) for task in tasks]
+        outcomes = dict(self._as_done(function, tasks, lambda: False))
+        if any(isinstance(outcome, Died) for _, outcome in outcomes.values()):
+            raise WorkersMissingError("a worker's process died, perhaps for lack of memory")
+        return [outcomes[number] for number in range(len(tasks))]
+
+    def _as_done(
+        self, function: Callable[[Any], Any], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
+    ) -> Iterator[tuple[int, tuple[str, Any]]]:
+        """Yield each task's number with what `signed` returns."""
+        for number, task in enumerate(tasks):
+            if not is_interrupted():
+                yield number, signed(function, task)
 
 
 class Threads(Workers):

@@ -19,6 +19,7 @@ from scoop.broker.brokerzmq import Broker
 
 from modeco.errors import WorkersMissingError
 from modeco.parallel.hosts import Host
+from modeco.parallel.maps import ONE_THREAD
 from modeco.parallel.scoop_keys import Key, guarded_sockets, new_key
 from modeco.parallel.scoop_map import ScoopWorkers
 from modeco.parallel.scoop_node import Orders, join_pool
@@ -27,8 +28,6 @@ from modeco.parallel.scoop_process import communicator
 _NODE_PROGRAM = [sys.executable, "-P", "-m", "modeco.parallel.scoop_node"]
 _LOOPBACK = "127.0.0.1"
 _ENDING_SECONDS = 10.0
-# Each worker has one core, and libraries would start a thread for every core in each.
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class LaunchedWorkers(ScoopWorkers):
@@ -119,7 +118,7 @@ def _started(host: Host, orders: Orders) -> "subprocess.Popen[bytes]":
     try:
         # In a session of their own, the workers outlast a Ctrl-C for as long as the root needs them.
         node = subprocess.Popen(
-            command, stdin=subprocess.PIPE, bufsize=0, env=_ONE_THREAD | os.environ, start_new_session=True
+            command, stdin=subprocess.PIPE, bufsize=0, env=ONE_THREAD | os.environ, start_new_session=True
         )
     except OSError as error:
         raise WorkersMissingError(f"{command[0]} is needed to reach {host.name}: {error.strerror}") from None

@@ -6,11 +6,10 @@ pure, so it does not matter who does one or how often: those of a worker that is
 
 import logging
 import math
-import pickle
 import socket
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,8 +17,8 @@ from typing import Any
 import scoop
 import zmq
 
-from modeco.errors import InputError, WorkersMissingError
-from modeco.parallel import scoop_peers
+from modeco.errors import WorkersMissingError
+from modeco.parallel import parcels, scoop_peers
 from modeco.parallel.maps import Workers, worker_name
 from modeco.parallel.scoop_process import communicator, stop_status_thread
 
@@ -101,7 +100,7 @@ class ScoopWorkers(Workers):
     def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         for peer in self._peers.values():
             if peer.function is not function and not peer.is_lost:
-                future = scoop_peers.send(peer.address, scoop_peers.install, self._pickle(function), sample)
+                future = scoop_peers.send(peer.address, parcels.install, self._pickle(function), sample)
                 if future is None:
                     self._lose(peer, deque(), "has gone")
                 else:
@@ -109,23 +108,22 @@ class ScoopWorkers(Workers):
 
     def _pickle(self, function: Callable[[Any], Any]) -> bytes:
         if self._pickled[0] is not function:
-            try:
-                self._pickled = function, pickle.dumps(function, pickle.HIGHEST_PROTOCOL)
-            except (pickle.PicklingError, AttributeError, TypeError) as error:
-                raise InputError(f"an operator cannot be sent to SCOOP's workers: {error}") from None
+            self._pickled = function, parcels.packed(function)
         return self._pickled[1]
 
-    def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
-        waiting, started = deque(range(len(tasks))), time.monotonic()
+    def _as_done(
+        self, function: Callable[[Any], Any], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
+    ) -> Iterator[tuple[int, tuple[str, Any]]]:
+        waiting, left, started = deque(range(len(tasks))), len(tasks), time.monotonic()
         outcomes: dict[int, tuple[str, Any]] = {}
         own: dict[int, Future[Any]] = {}
         self._listen(outcomes, milliseconds=0)
         try:
-            while len(outcomes) < len(tasks):
+            while left and not is_interrupted():
                 self._reclaim(waiting)
                 # A second task each hides the time between short ones. Behind a long one, or near the end,
                 # it would wait while others are idle.
-                for depth in (1, 2) if self._latest < _SHORT_SECONDS else (1,):
+                for depth in (1, 2) if self._latest < _SHORT_SECONDS and not self._is_patient else (1,):
                     if len(own) < depth and len(waiting) > (depth - 1) * self.count:
                         number = waiting.popleft()
                         own[number] = self._thread.submit(self._do_here, function, tasks[number])
@@ -134,11 +132,13 @@ class ScoopWorkers(Workers):
                 self._listen(outcomes)
                 for number in [number for number, future in own.items() if future.done()]:
                     outcomes[number] = worker_name(), own.pop(number).result()
+                while outcomes:
+                    left -= 1
+                    yield outcomes.popitem()
         finally:
             for peer in self._peers.values():
                 peer.owed = dict.fromkeys(peer.owed)
         self._latest = time.monotonic() - started
-        return [outcomes[number] for number in range(len(tasks))]
 
     def _do_here(self, function: Callable[[Any], Any], task: Any) -> Any:
         started = time.monotonic()
@@ -152,7 +152,7 @@ class ScoopWorkers(Workers):
             if is_ready and len(peer.owed) < depth and len(waiting) > (depth - 1) * self.count:
                 if not peer.owed:
                     peer.heard = time.monotonic()
-                if (future := scoop_peers.send(peer.address, scoop_peers.perform, tasks[waiting[0]])) is None:
+                if (future := scoop_peers.send(peer.address, parcels.perform, tasks[waiting[0]])) is None:
                     self._lose(peer, waiting, "has gone")
                 else:
                     peer.owed[future] = waiting.popleft()
@@ -163,7 +163,7 @@ class ScoopWorkers(Workers):
         self._pinged = time.monotonic() if is_time_to_ping else self._pinged
         for peer in self._peers.values():
             if any(number is not None for number in peer.owed.values()):
-                if peer.heard < late:
+                if peer.heard < late and not self._is_patient:
                     self._lose(peer, waiting, "does not answer")
                 elif is_time_to_ping and scoop_peers.send(peer.address, worker_name) is None:
                     self._lose(peer, waiting, "has gone")

@@ -6,10 +6,8 @@ sending one to a worker that has died. This relies on the internals of 0.7.2.0, 
 
 import importlib
 import math
-import pickle
-import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 import scoop
@@ -17,14 +15,9 @@ import zmq
 from scoop._comm import Shutdown, scoopzmq
 from scoop._types import Future
 
-from modeco.parallel.maps import signed, worker_name
+from modeco.parallel import parcels
+from modeco.parallel.maps import worker_name
 from modeco.parallel.scoop_process import communicator, stop_status_thread
-
-_installed: list[Callable[[Any], Any]] = []
-
-
-class WorkerError(Exception):
-    """A task failed on a SCOOP worker. The message is the worker's traceback."""
 
 
 def call_up() -> Any:
@@ -38,7 +31,7 @@ def send(address: bytes, function: Callable[..., Any], *arguments: Any) -> Any:
     """Send a future to one worker and return its id, or None if no connection leads there."""
     future = _future(function, *arguments)
     try:
-        message = [address, scoopzmq.TASK, pickle.dumps(future, pickle.HIGHEST_PROTOCOL)]
+        message = [address, scoopzmq.TASK, parcels.packed(future)]
         communicator().direct_socket.send_multipart(message, zmq.NOBLOCK, copy=False)
     except zmq.ZMQError:
         return None
@@ -80,26 +73,5 @@ def _enlist() -> str:
 
 
 def discharge() -> None:
-    _installed.clear()
+    parcels.discard()
     scoop._control.execQueue.lowwatermark = scoop._control.execQueue.highwatermark = 0.01
-
-
-def install(pickled: bytes, sample: Any) -> None:
-    """Keep the function, which holds the instance, and load its kernels by trying it."""
-    with _reporting():
-        _installed[:] = [pickle.loads(pickled)]
-        _installed[0](sample)
-
-
-def perform(task: Any) -> tuple[str, Any]:
-    with _reporting():
-        return signed(_installed[0], task)
-
-
-@contextmanager
-def _reporting() -> Iterator[None]:
-    """SCOOP would send the exception without its traceback, or die if it cannot be pickled."""
-    try:
-        yield
-    except Exception:
-        raise WorkerError(f"on worker {worker_name()}:\n{traceback.format_exc()}") from None

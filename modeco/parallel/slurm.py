@@ -22,6 +22,8 @@ class Request:
     nodes: int = 1
     cpus: int | None = None
     """On each node. None asks for whole nodes."""
+    array: int | None = None
+    """How many such jobs share the work."""
     time: str | None = None
     partition: str | None = None
     account: str | None = None
@@ -49,7 +51,8 @@ def batch_script(request: Request, program: Sequence[str], folder: Path) -> str:
         "--ntasks-per-node=1",
         "--exclusive" if request.cpus is None else f"--cpus-per-task={request.cpus}",
         *(f"--{name}={value}" for name, value in named.items() if value is not None),
-        "--output=modeco-%j.log",
+        *([f"--array=1-{request.array}"] if request.array else []),
+        f"--output=modeco-{'%A_%a' if request.array else '%j'}.log",
         "--open-mode=append",
         "--requeue",
         f"--signal=B:USR1@{warning}",

@@ -22,6 +22,18 @@ def job_id() -> str:
     return os.environ["SLURM_JOB_ID"]
 
 
+def array_part() -> str | None:
+    """Return this task's place in its array, as K/N."""
+    if "SLURM_ARRAY_TASK_ID" not in os.environ:
+        return None
+    own, first, last, count = (
+        int(os.environ[f"SLURM_ARRAY_TASK_{name}"]) for name in ("ID", "MIN", "MAX", "COUNT")
+    )
+    if last - first + 1 != count:
+        raise InputError("this array has gaps in its numbers, so say with --part K/N what each task is to do")
+    return f"{own - first + 1}/{count}"
+
+
 def restarts() -> int:
     return int(os.environ.get("SLURM_RESTART_COUNT", "0"))
 

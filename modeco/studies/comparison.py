@@ -1,13 +1,14 @@
 """From groups of fronts on one problem to tables: every run, a summary, and tests of the differences."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from statistics import fmean, stdev
 
 import numpy as np
 
+from modeco.analysis import indicators
 from modeco.analysis.hypervolume import warn_if_beyond
-from modeco.analysis.indicators import MAXIMISED, dominance_rank, indicators
-from modeco.analysis.statistics import pairwise_tests
+from modeco.analysis.statistics import LEVEL, Contrast, pairwise_tests
 from modeco.arrays import Floats
 from modeco.errors import InputError
 from modeco.io.run_folder import number_text
@@ -16,7 +17,97 @@ from modeco.selection.archive import front_rows
 
 Scores = dict[str, float | None]
 
-_LEVEL = 0.05
+TEST_COLUMNS = ("first", "second", "effect", "p", "corrected_p", "better")
+_MOST_RANKED = 1000  # runs, each of which is held against every other
+_MOST_PAIRED = 20  # groups; with more, the best is tested against each of the others
+
+
+def measures(objectives: int, optimum: float | None) -> tuple[str, ...]:
+    """Return what a study measures in each run."""
+    own = indicators.NAMES if objectives > 1 else ("best",) if optimum is None else ("best", "error")
+    return *own, "dominance_rank", "generations", "evaluations", "seconds"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    caption: str
+    scores: dict[str, list[Scores]]
+    """For each run of each group."""
+    measure: str
+    """The one that groups are ranked and tested on."""
+
+    def values(self, group: str, measure: str | None = None) -> list[float]:
+        """Return a measure's values, or none if a run lacks it: a mean of the others would mislead."""
+        rows = self.scores[group]
+        values = [value for row in rows if (value := row.get(measure or self.measure)) is not None]
+        return values if len(values) == len(rows) else []
+
+    @property
+    def measures(self) -> list[str]:
+        return list(next(iter(self.scores.values()))[0])
+
+    @property
+    def is_maximised(self) -> bool:
+        return self.measure in indicators.MAXIMISED
+
+    def ranking(self) -> list[str]:
+        """Return the groups from the best mean to the worst."""
+        sign = -1 if self.is_maximised else 1
+        return sorted(self.scores, key=lambda group: sign * fmean(self.values(group) or [sign * np.inf]))
+
+    def summary(self) -> list[list[Cell]]:
+        return [
+            [group, measure, *moments(values)]
+            for measure in self.measures
+            for group in self.scores
+            if (values := self.values(group, measure))
+        ]
+
+    def contrasts(self) -> list[Contrast]:
+        samples = {group: values for group in self.scores if len(values := self.values(group)) > 1}
+        if len(samples) < 2:
+            return []
+        best, *others = (group for group in self.ranking() if group in samples)
+        pairs = [(best, other) for other in others] if len(samples) > _MOST_PAIRED else None
+        return pairwise_tests(samples, maximise=self.is_maximised, pairs=pairs)
+
+
+def moments(values: Sequence[float]) -> tuple[float, float | None, int]:
+    """Return the mean, the sample's standard deviation and the count."""
+    return fmean(values), stdev(values) if len(values) > 1 else None, len(values)
+
+
+def scored(
+    groups: Mapping[str, Iterable[Floats]],
+    reference: Floats | None,
+    point: tuple[float, ...],
+    measure: str | None,
+) -> Comparison:
+    fronts = {name: [front[front_rows(front)] for front in runs] for name, runs in groups.items()}
+    everything = np.vstack([front for runs in fronts.values() for front in runs])
+    source = "the best of all fronts" if reference is None else "the front given"
+    reference = everything if reference is None else reference
+    reference = reference[front_rows(reference)]
+    caption = "The best value of each run"
+    if len(point) > 1:
+        warn_if_beyond(everything, point)
+        caption = f"Against {source} ({len(reference):,} points), at the reference point {point_text(point)}"
+    yardstick, is_ranked = (
+        indicators.Yardstick(reference, point),
+        sum(map(len, fronts.values())) <= _MOST_RANKED,
+    )
+    scores = {name: [yardstick.indicators(front) for front in runs] for name, runs in fronts.items()}
+    for name, runs in fronts.items():
+        others = [front for other in fronts if other != name for front in fronts[other]] if is_ranked else []
+        for row, front in zip(scores[name], runs, strict=True):
+            row["dominance_rank"] = indicators.dominance_rank(front, others) if is_ranked else None
+    has_volumes = all(row.get("hypervolume") is not None for rows in scores.values() for row in rows)
+    usual = "best" if len(point) == 1 else "hypervolume" if has_volumes else "igd_plus"
+    return Comparison(caption, scores, measure or usual)
+
+
+def point_text(point: tuple[float, ...]) -> str:
+    return f"({', '.join(map(number_text, point))})"
 
 
 def compared(
@@ -26,73 +117,29 @@ def compared(
     measure: str | None,
 ) -> dict[str, Table]:
     """Return tables by name. A group maps the names of its runs to their fronts."""
-    groups = {
-        name: {run: front[front_rows(front)] for run, front in runs.items()} for name, runs in groups.items()
-    }
-    everything = np.vstack([front for runs in groups.values() for front in runs.values()])
-    if len(point) > 1:
-        warn_if_beyond(everything, point)
-    source = "the best of all fronts" if reference is None else "the front given"
-    reference = everything if reference is None else reference
-    reference = reference[front_rows(reference)]
-    scores = {name: _scores(name, groups, reference, point) for name in groups}
-    corner = ", ".join(map(number_text, point))
-    caption = f"Against {source} ({len(reference):,} points), at the reference point ({corner})"
-    measures = list(next(iter(scores.values()))[0])
-    measure = measure or ("best" if len(point) == 1 else "hypervolume")
-    if measure not in measures:
-        raise InputError(f"the measure must be one of {', '.join(measures)}, not {measure!r}")
-    caption = caption if len(point) > 1 else "The best value of each run"
+    found = scored({name: runs.values() for name, runs in groups.items()}, reference, point, measure)
+    if found.measure not in found.measures:
+        raise InputError(f"the measure must be one of {', '.join(found.measures)}, not {measure!r}")
     each: list[list[Cell]] = [
         [name, run, *row.values()]
         for name in groups
-        for run, row in zip(groups[name], scores[name], strict=True)
+        for run, row in zip(groups[name], found.scores[name], strict=True)
     ]
     tables = {
-        "runs": Table(caption, ["row", "run", *measures], each),
-        "summary": _summary(caption, scores, measures),
+        "runs": Table(found.caption, ["row", "run", *found.measures], each),
+        "summary": Table(found.caption, ["row", "measure", "mean", "std", "runs"], found.summary()),
     }
-    samples = {name: _known(rows, measure) for name, rows in scores.items() if len(_known(rows, measure)) > 1}
-    return tables | {"tests": _tests(samples, measure)} if len(samples) > 1 else tables
+    if rows := [contrast_row(contrast) for contrast in found.contrasts()]:
+        tables["tests"] = Table(tests_caption(found.measure), TEST_COLUMNS, rows)
+    return tables
 
 
-def _scores(
-    name: str, groups: Mapping[str, Mapping[str, Floats]], reference: Floats, point: tuple[float, ...]
-) -> list[Scores]:
-    others = [front for other, runs in groups.items() if other != name for front in runs.values()]
-    return [
-        {**indicators(front, reference, point), "dominance_rank": dominance_rank(front, others)}
-        for front in groups[name].values()
-    ]
+def contrast_row(contrast: Contrast) -> list[Cell]:
+    return [*contrast, contrast.better or "neither"]
 
 
-def _known(rows: Sequence[Scores], measure: str) -> list[float]:
-    """Return a measure's values, or none if a run lacks it: a mean of the others would mislead."""
-    values = [value for row in rows if (value := row[measure]) is not None]
-    return values if len(values) == len(rows) else []
-
-
-def _summary(caption: str, scores: Mapping[str, Sequence[Scores]], measures: Sequence[str]) -> Table:
-    rows: list[list[Cell]] = []
-    for measure in measures:
-        for name in scores:
-            if values := _known(scores[name], measure):
-                rows.append(
-                    [name, measure, fmean(values), stdev(values) if len(values) > 1 else None, len(values)]
-                )
-    return Table(caption, ["row", "measure", "mean", "std", "runs"], rows)
-
-
-def _tests(samples: Mapping[str, Sequence[float]], measure: str) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            *found,
-            "neither" if found.corrected_p >= _LEVEL else found.first if found.effect > 0.5 else found.second,
-        ]
-        for found in pairwise_tests(samples, maximise=measure in MAXIMISED)
-    ]
-    caption = (
-        f"Mann-Whitney tests on {measure}, with Holm's correction, at the level {_LEVEL}. "
+def tests_caption(measure: str) -> str:
+    return (
+        f"Mann-Whitney tests on {measure}, with Holm's correction, at the level {LEVEL}. "
         "The effect is the chance that a run of the first beats one of the second"
     )
-    return Table(caption, ["first", "second", "effect", "p", "corrected_p", "better"], rows)

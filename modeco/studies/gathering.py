@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modeco.algorithms.settings import NO_TRACE
 from modeco.analysis.hypervolume import point_beyond
 from modeco.arrays import Floats
 from modeco.errors import InputError
 from modeco.io.fronts import read_fronts
 from modeco.io.stored_run import StoredRun, read_run
-
-_NO_TRACE = ("seed", "jobs", "checkpoint_every", "reference_point")
 
 
 class _Entry(NamedTuple):
@@ -46,11 +45,7 @@ def gathered(
         label = _label(entry.origin, runs) if isinstance(entry.origin, StoredRun) else entry.origin
         groups.setdefault(label, {})[entry.name] = _aligned(entry, model)
     _warn_of_repeats(runs)
-    known = (
-        None
-        if reference is None
-        else np.vstack([_aligned(entry, model) for entry in _entries(reference, "ignore")])
-    )
+    known = None if reference is None else _all_points(reference, model)
     fronts = [front for group in groups.values() for front in group.values()] + (
         [] if known is None else [known]
     )
@@ -59,6 +54,14 @@ def gathered(
     if len(point) != model.front.shape[1] or not np.isfinite(point).all():
         raise InputError(f"the reference point must be {model.front.shape[1]} finite numbers")
     return Gathered(groups, known, point)
+
+
+def reference_front(path: Path, problem_name: str, objective_names: tuple[str, ...]) -> Floats:
+    return _all_points(path, _Entry(problem_name, np.empty((0, len(objective_names))), objective_names, ""))
+
+
+def _all_points(path: Path, model: _Entry) -> Floats:
+    return np.vstack([_aligned(entry, model) for entry in _entries(path, "ignore")])
 
 
 def _entries(path: Path, blank_lines: str | None, group: str | None = None) -> list[_Entry]:
@@ -93,7 +96,9 @@ def _label(run: StoredRun, runs: Sequence[StoredRun]) -> str:
     differing = [
         f"{name}={value}"
         for name, value in run.settings.items()
-        if name not in _NO_TRACE and value is not None and any(other.get(name) != value for other in kin)
+        if name not in ("seed", *NO_TRACE)
+        and value is not None
+        and any(other.get(name) != value for other in kin)
     ]
     return " ".join([run.settings["algorithm"], *differing])
 

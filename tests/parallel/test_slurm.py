@@ -113,6 +113,16 @@ def test_a_job_out_of_requeues_or_cancelled_stays_ended_with_its_run_saved(clust
     assert modeco_command("resume", "out", "--generations", "2").errors.startswith("Resuming")
 
 
+def test_an_array_shares_out_a_study_and_its_last_task_reports(cluster):
+    write_cities("a.tsp", 12)
+    Path("s.toml").write_text('instances = ["a.tsp"]\nalgorithms = ["de"]\nseeds = 6')
+    status, job = submit(cluster, "--array", 2, "--cpus", 1, "--wait", "study", "s.toml")
+    logs = [log(f"{job}_{task}") for task in (1, 2)]
+    assert status == 0, logs
+    assert all(text.startswith("3 runs, of which 0") for text in logs)
+    assert Path("runs/s/overview.csv").read_text().splitlines()[1].split(",")[5] == "6"
+
+
 def test_a_failure_s_exit_status_comes_back(cluster):
     status, job = submit(cluster, "--wait", "--setup", "echo > a.tsp", "solve", write_cities("a.tsp", 5))
     assert (status, log(job)) == (2, "modeco: a.tsp: the file is empty\n")

@@ -1,0 +1,159 @@
+"""Pictures that set groups of runs side by side."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import moocore
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import BoundaryNorm, LogNorm, Normalize
+from matplotlib.figure import Figure
+
+from modeco.analysis.plots import label, png
+from modeco.arrays import Floats
+
+Curve = tuple[Floats, Floats]
+
+_DPI = 100
+_LONGEST_NAME = 60
+_MOST_ATTAINED = 400  # points of a front; the differences take time and memory by the square of their number
+
+
+def fronts_chart(fronts: Mapping[str, Floats], names: Sequence[str], title: str) -> bytes:
+    """Draw the first two objectives of one front per group."""
+    figure = Figure(figsize=(8.5, 4.8), layout="constrained")
+    axes = figure.add_subplot()
+    for front in fronts.values():
+        axes.plot(*front.T[:2], linestyle="", marker="o", markersize=2.5, markeredgewidth=0)
+    label(axes, *names[:2])
+    _legend(figure, axes, list(fronts), markerscale=3)
+    return png(figure, title, _DPI)
+
+
+def curves_chart(
+    panels: Mapping[str, Mapping[str, Curve]],
+    groups: Sequence[str],
+    across: str,
+    title: str,
+    level: float | None = None,
+) -> bytes:
+    """Draw a panel for each quantity, with a dotted line at `level`. A group's colour follows its place."""
+    figure = Figure(figsize=(3.5 + 5 * len(panels), 4.8), layout="constrained")
+    for axes, (up, curves) in zip(
+        figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
+    ):
+        for name, curve in curves.items():
+            axes.plot(*curve, linewidth=1.3, color=f"C{groups.index(name)}")
+        if level is not None:
+            axes.axhline(level, color="black", linewidth=0.8, linestyle=":")
+        label(axes, across, up)
+    _legend(figure, axes, list(curves))
+    return png(figure, title, _DPI)
+
+
+def box_chart(samples: Mapping[str, Sequence[float]], measure: str, title: str) -> bytes:
+    figure = Figure(figsize=(8.5, 1.4 + 0.3 * len(samples)), layout="constrained")
+    axes = figure.add_subplot()
+    axes.boxplot(list(samples.values()), orientation="horizontal", widths=0.6)
+    axes.set_yticks(range(1, len(samples) + 1), list(map(_short, samples)), parse_math=False)
+    axes.invert_yaxis()
+    label(axes, measure, "")
+    return png(figure, title, _DPI)
+
+
+def heat_chart(
+    grids: Mapping[str, Floats], scales: Sequence[float], rates: Sequence[float], measure: str, title: str
+) -> bytes:
+    """Draw grids with a row for each F and a column for each CR, on one scale of colours."""
+    columns = min(3, len(grids))
+    rows = math.ceil(len(grids) / columns)
+    figure = Figure(figsize=(2 + 3.3 * columns, 0.8 + 3 * rows), layout="constrained")
+    low, high = np.nanmin(list(grids.values())), np.nanmax(list(grids.values()))
+    norm = LogNorm(low, high) if 0 < 10 * low < high else Normalize(low, high)
+    for number, (name, grid) in enumerate(grids.items(), start=1):
+        axes = figure.add_subplot(rows, columns, number)
+        image = axes.imshow(grid, origin="lower", aspect="auto", norm=norm)
+        for axis, values, text in ((axes.xaxis, rates, "CR"), (axes.yaxis, scales, "F")):
+            step = len(values) // 7 + 1
+            axis.set_ticks(range(0, len(values), step), [f"{value:g}" for value in values[::step]])
+            axis.set_label_text(text)
+        axes.set_title(_short(name), parse_math=False, fontsize="small")
+    figure.colorbar(image, ax=figure.axes, label=f"mean {measure}", aspect=20 * rows)
+    return png(figure, title, _DPI)
+
+
+def attainment_chart(
+    fronts: Mapping[str, Sequence[Floats]], pairs: Sequence[tuple[str, str]], names: Sequence[str], title: str
+) -> bytes:
+    """Show where one group reaches a point more often than another (López-Ibáñez et al., 2010)."""
+    columns = min(2, len(pairs))
+    rows = math.ceil(len(pairs) / columns)
+    figure = Figure(figsize=(2 + 5 * columns, 0.6 + 4.2 * rows), layout="constrained")
+    shades = ScalarMappable(
+        BoundaryNorm([-1, -0.8, -0.6, -0.4, -0.2, 0.2, 0.4, 0.6, 0.8, 1], 256), colormaps["RdBu"]
+    )
+    for number, pair in enumerate(pairs, start=1):
+        axes = figure.add_subplot(rows, columns, number)
+        _attainment_panel(axes, [fronts[name] for name in pair], shades)
+        axes.set_title("blue: {}\nred: {}".format(*map(_short, pair)), parse_math=False, fontsize="medium")
+        label(axes, *names)
+    figure.colorbar(
+        shades, ax=figure.axes, label="difference in the share of runs that attain a point", aspect=20 * rows
+    )
+    return png(figure, title, _DPI)
+
+
+def attainment_differences(first: Sequence[Floats], second: Sequence[Floats]) -> Floats:
+    """Return rectangles: left, bottom, right, top, and the first group's share of runs less the second's."""
+    count = min(len(first), len(second))
+    numbered = [
+        np.vstack(
+            [
+                np.column_stack([front, np.full(len(front), run + 1)])
+                for run, front in enumerate(group[:count])
+            ]
+        )
+        for group in (first, second)
+    ]
+    rectangles = moocore.eafdiff(*numbered, intervals=count, rectangles=True)
+    return rectangles / [1, 1, 1, 1, count]
+
+
+def _attainment_panel(axes: Axes, groups: Sequence[Sequence[Floats]], shades: ScalarMappable) -> None:
+    groups = [[front[:: len(front) // _MOST_ATTAINED + 1] for front in group] for group in groups]
+    points = np.vstack([front for group in groups for front in group])
+    margin = 0.03 * np.ptp(points, axis=0) + 1e-9
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+    found = attainment_differences(*groups)
+    found = found[np.abs(found[:, 4]) > 0.2]
+    corners = np.minimum(found[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2), high)
+    colours = shades.to_rgba(found[:, 4] * (1 - 1e-9))
+    axes.add_collection(PolyCollection(list(corners), facecolors=colours, linewidths=0, antialiased=False))
+    sets = np.repeat(np.arange(sum(map(len, groups))), [len(front) for group in groups for front in group])
+    for percentile in (0, 100):  # the best and the worst that any run attains
+        surface = moocore.eaf(points, sets + 1, percentiles=[percentile])[:, :2]
+        surface = np.vstack([[surface[0, 0], high[1]], surface, [high[0], surface[-1, 1]]])
+        axes.step(*surface.T, where="post", color="black", linewidth=0.5)
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+
+
+def _legend(figure: Figure, axes: Axes, names: Sequence[str], markerscale: float = 1) -> None:
+    legend = figure.legend(
+        axes.lines[: len(names)],
+        ["x"] * len(names),
+        loc="outside right center",
+        frameon=False,
+        markerscale=markerscale,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):  # which hides no name that begins with _
+        text.set(text=_short(name), parse_math=False, fontsize="small")
+
+
+def _short(name: str) -> str:
+    name = " ".join(name.split())
+    return (
+        name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
+    )

@@ -1,0 +1,72 @@
+"""`modeco study` and `modeco reproduce`."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from modeco import limits
+from modeco.cli.options import sitting_options
+
+
+def _part(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise ValueError(f"{text!r} is not a part and the number of parts, such as 2/8")
+    return int(match[1]), int(match[2])
+
+
+_part_option = click.option(
+    "--part",
+    type=_part,
+    metavar="K/N",
+    help="Make only this share of the runs. The last part to end reports.",
+)
+
+
+@click.command()
+@click.argument("file", type=Path, metavar="FILE.toml")
+@click.option("--out", type=Path, metavar="DIR", help="The study's folder.  [default: runs/FILE]")
+@_part_option
+@sitting_options
+def study(file: Path, out: Path | None, **sitting: Any) -> int:
+    """Run algorithms x settings x instances x seeds, and write tables, figures and a report.
+
+    Finished runs are kept in the folder, so the same command carries on a study that stopped or has grown.
+    """
+    from modeco.cli.studying import conduct
+    from modeco.studies.reporting import report_study
+    from modeco.studies.study_file import read_study
+
+    def report(plans: Any, *rest: Any) -> Any:
+        return report_study(*plans[0], *rest)
+
+    return conduct([read_study(file)], out or Path("runs", file.stem), report, **sitting)
+
+
+@click.command()
+@click.option("--paper", default="thesis", metavar="NAME", help="Whose tables: thesis.  [default: thesis]")
+@click.option(
+    "--table", "tables", multiple=True, metavar="T", help="Such as 4.8. May be repeated.  [default: all]"
+)
+@click.option(
+    "--runs",
+    type=click.IntRange(1, limits.MAX_STUDY_RUNS),
+    metavar="N",
+    help="Runs of each.  [default: as published]",
+)
+@click.option("--quick", is_flag=True, help="Two short runs of each, labelled as reduced.")
+@click.option("--out", type=Path, metavar="DIR", help="The folder.  [default: runs/PAPER]")
+@_part_option
+@sitting_options
+def reproduce(
+    paper: str, tables: tuple[str, ...], runs: int | None, quick: bool, out: Path | None, **sitting: Any
+) -> int:
+    """Make the thesis's tables from fresh runs, and set them beside the published ones."""
+    from modeco.cli.studying import conduct
+    from modeco.studies.reproduction import chosen_studies, report_paper
+
+    studies = chosen_studies(paper, tables, runs, quick)
+    return conduct(studies, out or Path("runs", paper), partial(report_paper, paper), **sitting)

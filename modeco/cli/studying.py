@@ -1,0 +1,79 @@
+"""What `study` and `reproduce` do once they have their studies."""
+
+import signal
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from modeco.algorithms.settings import Options
+from modeco.cli.progress import Display
+from modeco.io import run_folder
+from modeco.io.locking import locked
+from modeco.io.run_store import RunStore
+from modeco.io.tables import Table
+from modeco.parallel.backend import available_workers
+from modeco.parallel.hosts import cores, planned_hosts
+from modeco.sitting import deferring
+from modeco.studies.design import Block, Study, planned
+from modeco.studies.working import Ledger
+
+Reporter = Callable[[Sequence[tuple[Study, Sequence[Block]]], Ledger, Path], Sequence[Table]]
+
+_MOST_PRINTED = 60
+_REPORT_SECONDS = 3600.0  # for another part that is writing the same report
+
+
+def conduct(
+    studies: Sequence[Study],
+    folder: Path,
+    report: Reporter,
+    *,
+    part: tuple[int, int] | None,
+    jobs: int | None,
+    scoop: bool,
+    hostfile: Path | None,
+    checkpoint_every: float | None,
+    quiet: bool,
+) -> int:
+    """Make the runs that are missing, report on them all, and return the exit status."""
+    Options(jobs=jobs, checkpoint_every=checkpoint_every)
+    hosts = planned_hosts(scoop, hostfile, jobs)
+    with Display(quiet) as display:
+        plans = [(study, planned(study)) for study in studies]
+        run_folder.make(folder)
+        run_folder.make(folder / "runs")
+        ledger = Ledger(
+            (block for _, blocks in plans for block in blocks), RunStore(folder.absolute() / "runs")
+        )
+        share = ledger.share(*part or (1, 1))
+        if missing := ledger.missing(share):
+            with (
+                deferring(signal.SIGINT, signal.SIGTERM) as signals,
+                closing(
+                    available_workers(min(jobs or cores(), len(missing)), hosts, threads=False)
+                ) as workers,
+                display.counting(len(share) - len(missing), len(share)) as tick,
+            ):
+                ledger.work_through(missing, workers, signals, checkpoint_every, tick)
+            if signals:
+                click.echo(
+                    f"Stopped at {len(ledger.runs):,} of {len(share):,} runs. The same command carries on."
+                )
+                return 128 + signals[0]
+        if others := ledger.missing(ledger.jobs.values()):
+            lines = [f"This part has ended. The report waits for {len(others):,} runs of the other parts."]
+        else:
+            with locked(folder, _REPORT_SECONDS):
+                tables = report(plans, ledger, folder)
+            lines = [replace(table, rows=table.rows[:_MOST_PRINTED]).markdown() for table in tables]
+            lines.append(f"The report is {click.format_filename(folder / 'report.html')}")
+    if not quiet:
+        click.echo("\n".join(lines))
+    if ledger.faults:
+        raise ChildProcessError(
+            f"{len(ledger.faults):,} of {len(share):,} runs failed; the same command tries them again"
+        )
+    return 0

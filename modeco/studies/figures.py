@@ -1,0 +1,119 @@
+"""Which pictures suit the runs on an instance."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+from statistics import fmean
+
+import numpy as np
+
+from modeco.analysis import charts
+from modeco.io.run_store import KeptRun
+from modeco.studies.findings import Findings
+
+_MOST_CURVES, _MOST_BOXES, _MOST_HEAT_MAPS = 8, 40, 15
+_CURVE_POINTS = 500
+
+
+def figures_of(found: Findings) -> dict[str, bytes]:
+    """Return PNG files by kind. Of many variants, the best are drawn."""
+    name, objectives, ranking = (
+        found.block.name,
+        found.block.problem.objective_names,
+        found.comparison.ranking(),
+    )
+    if parameter_grid(found):
+        return {"heat-maps": _heat_maps(found)}
+    shown = [row for row in found.runs if row in ranking[:_MOST_CURVES]]
+    figures = {}
+    if boxes := {row: found.comparison.values(row) for row in found.runs if row in ranking[:_MOST_BOXES]}:
+        figures["boxes"] = charts.box_chart(boxes, found.comparison.measure, name)
+    if len(objectives) > 1:
+        fronts = {row: _median_run(found, row).front for row in shown}
+        figures["fronts"] = charts.fronts_chart(fronts, objectives, f"{name}: the median run of each")
+    if len(objectives) == 2 and len(shown) > 1:
+        pairs = (
+            [(shown[0], row) for row in shown[1:]] if 3 < len(shown) <= 5 else combinations(ranking[:3], 2)
+        )
+        groups = {row: [run.front for run in found.runs[row]] for row in shown}
+        figures["attainment"] = charts.attainment_chart(groups, list(pairs), objectives, name)
+    return figures | _histories(found, shown)
+
+
+def parameter_grid(found: Findings) -> bool:
+    """Tell whether the variants cover several values of both F and CR."""
+    settings = [found.settings(row) for row in found.runs]
+    scales, rates = (
+        {getattr(each, name) for each in settings} for name in ("scale_factor", "crossover_rate")
+    )
+    return None not in scales and min(len(scales), len(rates)) > 1
+
+
+def without_parameters(row: str) -> str:
+    return " ".join(word for word in row.split() if not word.startswith(("scale_factor=", "crossover_rate=")))
+
+
+def _heat_maps(found: Findings) -> bytes:
+    cells: dict[str, dict[tuple[float, float], float]] = defaultdict(dict)
+    for row in found.runs:
+        place = found.settings(row).scale_factor or 0, found.settings(row).crossover_rate or 0
+        cells[without_parameters(row)][place] = fmean(found.comparison.values(row) or [np.nan])
+    scales, rates = (sorted({place[axis] for grid in cells.values() for place in grid}) for axis in (0, 1))
+    grids = {
+        name: np.array([[grid.get((scale, rate), np.nan) for rate in rates] for scale in scales])
+        for name, grid in cells.items()
+    }
+    mean = {"the mean of all": np.mean(list(grids.values()), axis=0)} if len(grids) > 1 else {}
+    grids = mean if len(grids) >= _MOST_HEAT_MAPS else grids | mean
+    return charts.heat_chart(grids, scales, rates, found.comparison.measure, found.block.name)
+
+
+def _median_run(found: Findings, row: str) -> KeptRun:
+    order = np.argsort(found.comparison.values(row) or [0], kind="stable")
+    return found.runs[row][order[len(order) // 2]]
+
+
+def _histories(found: Findings, rows: Sequence[str]) -> dict[str, bytes]:
+    name, point = found.block.name, found.block.point
+    across = "seconds" if any(found.settings(row).time_limit for row in rows) else "generation"
+
+    def curves(column: str, chosen: Sequence[str]) -> dict[str, charts.Curve]:
+        means = {row: _mean_curve(found.runs[row], across, column) for row in chosen}
+        return {row: curve for row, curve in means.items() if np.isfinite(curve[1]).any()}
+
+    figures = {}
+    # A run that another study made may have measured its history from another point.
+    alike = [
+        row
+        for row in rows
+        if all(tuple(run.description["reference_point"]) == point for run in found.runs[row])
+    ]
+    up, progress = (
+        ("best", curves("best_1", rows)) if len(point) == 1 else ("hypervolume", curves("hypervolume", alike))
+    )
+    if progress:
+        figures["convergence"] = charts.curves_chart(
+            {f"mean {up}": progress}, rows, across, name, found.block.instance.optimum
+        )
+    if adapting := [row for row in rows if found.settings(row).control not in (None, "fixed")]:
+        panels = {"mean F": curves("mean_f", adapting), "mean CR": curves("mean_cr", adapting)}
+        figures["parameters"] = charts.curves_chart(panels, rows, across, name)
+    if len({found.settings(row).mutation for row in rows} - {None}) > 1 and (
+        sizes := curves("mutant_size", rows)
+    ):
+        figures["mutants"] = charts.curves_chart(
+            {"mean elements of a mutant": sizes}, rows, across, name, found.block.problem.size
+        )
+    return figures
+
+
+def _mean_curve(runs: Sequence[KeptRun], across: str, column: str) -> charts.Curve:
+    """A run that has ended keeps its last value."""
+    steps = [run.history[across] for run in runs]
+    places = np.linspace(max(each[0] for each in steps), max(each[-1] for each in steps), _CURVE_POINTS)
+    places = np.unique(places.round()) if across == "generation" else places
+    values = [
+        run.history[column][np.searchsorted(each, places, "right") - 1]
+        for run, each in zip(runs, steps, strict=True)
+    ]
+    return places, np.mean(values, axis=0)

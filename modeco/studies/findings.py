@@ -1,0 +1,91 @@
+"""What the runs of a study show, as scores and tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from modeco.algorithms.settings import Settings
+from modeco.io.run_store import KeptRun
+from modeco.io.tables import Cell, Table
+from modeco.studies import comparison
+from modeco.studies.comparison import Comparison, moments
+from modeco.studies.design import Block, Study
+from modeco.studies.working import Ledger
+
+
+@dataclass(frozen=True)
+class Findings:
+    """On one instance. Variants with no finished run are left out."""
+
+    block: Block
+    runs: dict[str, list[KeptRun]]
+    keys: dict[str, list[str]]
+    comparison: Comparison
+
+    def settings(self, variant: str) -> Settings:
+        return self.block.jobs[variant][0].settings
+
+
+def findings_of(study: Study, blocks: Sequence[Block], ledger: Ledger) -> list[Findings]:
+    return [found for block in blocks if (found := _on_block(study, block, ledger))]
+
+
+def _on_block(study: Study, block: Block, ledger: Ledger) -> Findings | None:
+    keys = {name: [job.key for job in jobs if job.key in ledger.runs] for name, jobs in block.jobs.items()}
+    runs = {name: [ledger.runs[key] for key in each] for name, each in keys.items() if each}
+    if not runs:
+        return None
+    fronts = {name: [run.front for run in each] for name, each in runs.items()}
+    found = comparison.scored(fronts, block.reference, block.point, study.measure)
+    optimum = block.instance.optimum
+    for name, each in runs.items():
+        for scores, run in zip(found.scores[name], each, strict=True):
+            if optimum is not None:
+                scores["error"] = 100 * abs(run.front[0, 0] - optimum) / abs(optimum)
+            scores |= {count: run.description[count] for count in ("generations", "evaluations", "seconds")}
+    return Findings(block, runs, keys, found)
+
+
+def tables_of(title: str, findings: Sequence[Findings]) -> dict[str, Table]:
+    """Return the overview, the summary of every measure, the tests and the single runs."""
+    captions = "; ".join(f"{each.block.name}: {each.comparison.caption}" for each in findings)
+    names = list(dict.fromkeys(measure for each in findings for measure in each.comparison.measures))
+    tested = " or ".join(dict.fromkeys(each.comparison.measure for each in findings))
+    summary: list[list[Cell]] = []
+    tests: list[list[Cell]] = []
+    runs: list[list[Cell]] = []
+    for each in findings:
+        instance = each.block.name
+        summary += [[instance, *row] for row in each.comparison.summary()]
+        tests += [[instance, *comparison.contrast_row(found)] for found in each.comparison.contrasts()]
+        for row, scores in each.comparison.scores.items():
+            for key, run, values in zip(each.keys[row], each.runs[row], scores, strict=True):
+                runs.append(
+                    [instance, row, str(run.description["seed"]), f"{key}.npz", *map(values.get, names)]
+                )
+    return {
+        "overview": _overview(title, findings),
+        "summary": Table(captions, ["instance", "row", "measure", "mean", "std", "runs"], summary),
+        "tests": Table(comparison.tests_caption(tested), ["instance", *comparison.TEST_COLUMNS], tests),
+        "runs": Table(captions, ["instance", "row", "seed", "file", *names], runs),
+    }
+
+
+def _overview(title: str, findings: Sequence[Findings]) -> Table:
+    rows: list[list[Cell]] = []
+    for each in findings:
+        found = each.comparison
+        point = comparison.point_text(each.block.point) if len(each.block.point) > 1 else ""
+        for row in found.ranking():
+            figures = moments(values) if (values := found.values(row)) else (None, None, len(each.runs[row]))
+            rows.append(
+                [
+                    each.block.name,
+                    row,
+                    found.measure,
+                    *figures,
+                    moments(found.values(row, "seconds"))[0],
+                    point,
+                ]
+            )
+    header = ["instance", "row", "measure", "mean", "std", "runs", "seconds", "reference_point"]
+    return Table(f"{title}, best first", header, rows)

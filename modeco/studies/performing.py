@@ -1,0 +1,87 @@
+"""One run of a study, from start to end. This is what a study's workers do."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from modeco.algorithms.presets import as_seen
+from modeco.algorithms.run import Run
+from modeco.algorithms.search import Record, advance
+from modeco.io.run_store import KeptRun, RunStore
+from modeco.operators.brood import Brood
+from modeco.parallel.maps import Workers
+from modeco.problems.protocol import Sets
+from modeco.result import description_of, result_of
+from modeco.sitting import toolbox_for
+from modeco.studies.design import Job
+
+
+class Outcome(NamedTuple):
+    """With neither a run nor a fault, the run was interrupted."""
+
+    key: str
+    run: KeptRun | None = None
+    fault: str | None = None
+
+
+def perform(job: Job | None, *, store: RunStore, signals: list[int]) -> Outcome | None:
+    """Carry a run on from its checkpoint, if it has one. Workers are tried out with no job."""
+    if job is None:
+        return None
+    try:
+        return Outcome(job.key, _finished(job, store, signals))
+    except Exception as error:
+        return Outcome(job.key, fault=f"{type(error).__name__}: {error}")
+
+
+def _finished(job: Job, store: RunStore, signals: list[int]) -> KeptRun | None:
+    run, workers = Run.planned(job.problem, job.settings), Workers()
+    if unfinished := store.unfinished(job.key):
+        run = replace(Run.restored(*unfinished), settings=job.settings)
+    problem = as_seen(job.problem, job.settings)
+    toolbox = toolbox_for(run, problem, workers, None)
+    toolbox.register("mutate", gauge := _Gauge(toolbox.mutate))
+    saved = time.monotonic()
+
+    def save() -> None:
+        nonlocal saved
+        with suppress(OSError):  # a worker's host may not share the folder
+            store.keep_unfinished(job.key, (run.description(), run.arrays()))
+        saved = time.monotonic()
+
+    def note(record: Record) -> None:
+        record.setdefault("mutant_size", gauge.mean())
+        if time.monotonic() - saved >= job.settings.checkpoint_every:
+            save()
+
+    reason = advance(run, problem, toolbox, workers, note, lambda: bool(signals))
+    if reason == "interrupted":
+        save()
+        return None
+    result = result_of(run, problem, reason)
+    history = {name: np.array(run.history.select(name), float) for name in run.history[0]}
+    return KeptRun(description_of(result), result.front, result.solutions, history)
+
+
+class _Gauge:
+    """A mutation that also measures its mutants, where those are sets."""
+
+    def __init__(self, mutate: Callable[[Brood], Any]) -> None:
+        self._mutate = mutate
+        self._elements = self._mutants = 0
+
+    def __call__(self, brood: Brood) -> Any:
+        if isinstance(mutants := self._mutate(brood), Sets):
+            self._elements += int(mutants.sizes.sum())
+            self._mutants += len(brood)
+        return mutants
+
+    def mean(self) -> float | None:
+        """Return the mean size since the last call."""
+        mean = self._elements / self._mutants if self._mutants else None
+        self._elements = self._mutants = 0
+        return mean

@@ -1,0 +1,109 @@
+"""Our figures beside the published ones. These are read here alone, and steer nothing."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from statistics import fmean
+
+from modeco.io.tables import Cell, Table
+from modeco.studies.comparison import moments, point_text
+from modeco.studies.figures import parameter_grid
+from modeco.studies.findings import Findings
+
+PAPERS = Path(__file__).with_name("papers")
+
+Row = tuple[str, str]
+"""An instance and a variant."""
+Figures = dict[Row, dict[str, tuple[float, float | None]]]
+Samples = dict[Row, dict[str, list[float]]]
+
+_BEST_PAIRS = 5
+
+
+@cache
+def published(paper: str, table: str) -> Figures:
+    """Return each measure's mean and deviation, in the paper's order of rows."""
+    figures: Figures = defaultdict(dict)
+    with (PAPERS / "published.csv").open(encoding="utf-8") as file:
+        for line in csv.DictReader(file):
+            if (line["paper"], line["table"]) == (paper, table):
+                deviation = float(line["std"]) if line["std"] else None
+                figures[line["instance"], line["row"]][line["measure"]] = float(line["value"]), deviation
+    return dict(figures)
+
+
+def side_by_side(caption: str, theirs: Figures, findings: Sequence[Findings]) -> tuple[Table, Table]:
+    """Return a table with a line for each figure, and one to read. Rows that only we have come last."""
+    ours = _samples(findings, theirs)
+    measures = list(dict.fromkeys(measure for figures in theirs.values() for measure in figures))
+    is_one_instance = len({instance for instance, _ in theirs}) == 1
+    long: list[list[Cell]] = []
+    wide: list[list[Cell]] = []
+    for row in dict.fromkeys([*theirs, *ours]):
+        name, cells = row[1] if is_one_instance else " ".join(row), []
+        for measure in measures:
+            value, deviation = theirs.get(row, {}).get(measure, (None, None))
+            values = ours.get(row, {}).get(measure)
+            mean, spread, runs = moments(values) if values else (None, None, 0)
+            long.append([name, measure, value, mean, spread, runs])
+            is_main = measure == measures[0]
+            cells += [
+                _figure(value, deviation if is_main else None),
+                _figure(mean, spread if is_main else None),
+            ]
+            if is_main:
+                cells += [f"{100 * (mean / value - 1):+.2f}%" if value and mean is not None else "", runs]
+        wide.append([name, *cells])
+    header = ["row", *(f"{measure}, {whose}" for measure in measures for whose in ("published", "ours"))]
+    header[3:3] = ["difference", "runs"]
+    caption += _points(findings) if "hypervolume" in measures else ""
+    return Table(caption, ["row", "measure", "published", "mean", "std", "runs"], long), Table(
+        caption, header, wide
+    )
+
+
+def _points(findings: Sequence[Findings]) -> str:
+    instances = defaultdict(list)
+    for each in findings:
+        instances[each.block.point].append(each.block.name)
+    points = (f"{point_text(point)} for {', '.join(names)}" for point, names in instances.items())
+    return f". Reference points, which are inferred: {'; '.join(points)}"
+
+
+def _figure(mean: float | None, deviation: float | None) -> Cell:
+    return (
+        mean if mean is None or deviation is None else f"{mean:.5g} ± {deviation:.{2 if mean > 1e6 else 4}g}"
+    )
+
+
+def _samples(findings: Sequence[Findings], theirs: Figures) -> Samples:
+    samples: Samples = {}
+    for each in findings:
+        found = each.comparison
+        if parameter_grid(each):
+            samples |= _by_parameters(each, theirs)
+        else:
+            for row in found.scores:
+                samples[each.block.name, row] = {name: found.values(row, name) for name in found.measures}
+    return samples
+
+
+def _by_parameters(found: Findings, theirs: Figures) -> Samples:
+    """Pool the populations and rank the pairs of F and CR, for each mutation and for all (Table 3.5)."""
+    pools: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for row in found.runs:
+        settings = found.settings(row)
+        for mutation in ("", f" mutation={settings.mutation}"):
+            pools[mutation][f"F={settings.scale_factor} CR={settings.crossover_rate}"] += (
+                found.comparison.values(row)
+            )
+    samples: Samples = {}
+    for mutation, pairs in pools.items():
+        for rank, pair in enumerate(sorted(pairs, key=lambda pair: fmean(pairs[pair])), start=1):
+            if (key := (found.block.name, pair + mutation)) in theirs or (
+                rank <= _BEST_PAIRS and not mutation
+            ):
+                samples[key] = {"best": pairs[pair], "rank": [rank]}
+    return samples

@@ -1,0 +1,56 @@
+"""Writing a study's tables, figures and report."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import modeco
+from modeco.analysis.report import Section, page
+from modeco.io import run_folder
+from modeco.io.tables import Table
+from modeco.studies.design import Block, Study
+from modeco.studies.figures import figures_of
+from modeco.studies.findings import Findings, findings_of, tables_of
+from modeco.studies.working import Ledger
+
+
+def report_study(study: Study, blocks: Sequence[Block], ledger: Ledger, folder: Path) -> list[Table]:
+    """Write everything, and return the tables to print."""
+    section = written(study.title, findings_of(study, blocks, ledger), folder)
+    write_page(study.title, [], [section], ledger, folder)
+    return list(section.tables)
+
+
+def written(title: str, findings: Sequence[Findings], folder: Path) -> Section:
+    """Write the tables and figures of one study, and return its part of a report."""
+    run_folder.make(folder / "figures")
+    for stale in (folder / "figures").glob("[0-9]*-*-*.png"):
+        stale.unlink()
+    pictures = {each.block.name: figures_of(each) for each in findings}
+    for number, (name, kinds) in enumerate(pictures.items(), start=1):
+        for kind, picture in kinds.items():
+            stem = re.sub(r"[^A-Za-z0-9]+", "_", name)[:40]
+            (folder / "figures" / f"{number}-{stem}-{kind}.png").write_bytes(picture)
+    tables = tables_of(title, findings)
+    (folder / "runs.csv").write_text(tables.pop("runs").csv(), encoding="utf-8", errors="replace")
+    for name, table in tables.items():
+        table.write(folder, name)
+    folded = {"Tests": tables["tests"], "All measures": tables["summary"]}
+    return Section(title, [tables["overview"]], folded, pictures)
+
+
+def write_page(
+    title: str, notes: Sequence[str], sections: Sequence[Section], ledger: Ledger, folder: Path
+) -> None:
+    hours = sum(run.description["seconds"] for run in ledger.runs.values()) / 3600
+    notes = [
+        *notes,
+        f"MODECO {modeco.__version__} made this from {len(ledger.runs):,} runs, {hours:.2g} hours in all.",
+    ]
+    if ledger.faults:
+        rows = [[ledger.jobs[key].label, fault] for key, fault in ledger.faults.items()]
+        sections = [
+            Section("Failed runs", [Table("The tables leave these out", ["run", "fault"], rows)]),
+            *sections,
+        ]
+    (folder / "report.html").write_text(page(title, notes, sections), encoding="utf-8", errors="replace")

@@ -1,0 +1,87 @@
+"""A paper's tables as studies, and the report that sets our figures beside its own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from modeco.algorithms.settings import usual_generations
+from modeco.analysis.report import Section
+from modeco.errors import InputError
+from modeco.io.tables import Table
+from modeco.studies.claims import tested_claims
+from modeco.studies.design import Block, Instance, Study, Variant
+from modeco.studies.findings import findings_of
+from modeco.studies.published import PAPERS, published, side_by_side
+from modeco.studies.reporting import write_page, written
+from modeco.studies.study_file import read_study
+from modeco.studies.working import Ledger
+
+CITATIONS = {
+    "thesis": "P. M. M. Guerreiro, Evolutionary Computational Model for Sustainable, Efficient and Resilient "
+    "Networks, University of Seville, 2017",
+}
+_QUICK_RUNS, _QUICK_SHARE, _QUICK_MOST = 2, 10, 100
+
+
+def chosen_studies(paper: str, tables: Sequence[str], runs: int | None, quick: bool) -> list[Study]:
+    """Return the studies of these tables, or of all, each with its number and any reduction in its title."""
+    if paper not in CITATIONS:
+        raise InputError(f"the paper must be one of {', '.join(CITATIONS)}, not {paper!r}")
+    paths = [*sorted((PAPERS / paper).glob("table-*.toml")), *sorted((PAPERS / paper).glob("figure-*.toml"))]
+    known = {path.stem.removeprefix("table-"): path for path in paths}
+    if unknown := [table for table in tables if table not in known]:
+        raise InputError(f"the table must be one of {', '.join(known)}, not {unknown[0]!r}")
+    return [
+        _sized(read_study(path), runs, quick) for name, path in known.items() if name in tables or not tables
+    ]
+
+
+def _sized(study: Study, runs: int | None, quick: bool) -> Study:
+    runs = runs or (_QUICK_RUNS if quick else len(study.seeds))
+    cuts = [f"{runs} of {len(study.seeds)} runs"] * (runs < len(study.seeds))
+    cuts += [f"a tenth of the generations and at most {_QUICK_MOST}"] * quick
+    title = f"{study.path.stem.replace('-', ' ').capitalize()}: {study.title}"
+    study = replace(
+        study, title=f"{title} (REDUCED to {', '.join(cuts)})" if cuts else title, seeds=range(1, runs + 1)
+    )
+    if not quick:
+        return study
+    if all("generations" in instance.settings for instance in study.instances):
+        return replace(study, instances=[_shortened(instance) for instance in study.instances])
+    return replace(study, variants=[_shortened(variant) for variant in study.variants])
+
+
+def _shortened(entry: Instance | Variant) -> Any:
+    generations = entry.settings.get("generations") or usual_generations(entry.settings["algorithm"]) or 0
+    return replace(
+        entry, settings={**entry.settings, "generations": min(generations // _QUICK_SHARE, _QUICK_MOST)}
+    )
+
+
+def report_paper(
+    paper: str, plans: Sequence[tuple[Study, Sequence[Block]]], ledger: Ledger, folder: Path
+) -> list[Table]:
+    """Write each table, with its study's own output in a folder beside it. Return the tables to print."""
+    findings = {study.path.stem: findings_of(study, blocks, ledger) for study, blocks in plans}
+    sections = []
+    for study, _ in plans:
+        stem = study.path.stem
+        section = written(study.title, findings[stem], folder / stem)
+        if theirs := published(paper, stem.removeprefix("table-")):
+            long, wide = side_by_side(study.title, theirs, findings[stem])
+            wide.write(folder, stem, as_csv=long)
+            folded: Mapping[str, Table] = {"Ranking": section.tables[0], **section.folded}
+            section = replace(section, tables=[wide], folded=folded)
+        sections.append(section)
+    notes = [f"The published figures are from {CITATIONS[paper]}. Ours are from fresh runs."]
+    verdicts, tests = tested_claims(PAPERS / paper / "claims.toml", findings)
+    if any("REDUCED" in study.title for study, _ in plans):
+        notes.insert(0, "These runs are REDUCED, so they neither confirm nor refute the published figures.")
+        verdicts = replace(verdicts, caption=f"{verdicts.caption} (REDUCED runs)")
+    if verdicts.rows:
+        verdicts.write(folder, "claims")
+        tests.write(folder, "claims-tests")
+        sections.append(Section("Claims", [verdicts], {"Tests": tests}))
+    write_page("Reproduction", notes, sections, ledger, folder)
+    return [table for section in sections for table in section.tables]

@@ -1,0 +1,136 @@
+"""Reading a study from TOML. docs/studies.md describes the file."""
+
+import math
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from modeco import limits
+from modeco.algorithms.settings import Options
+from modeco.errors import InputError
+from modeco.io.text import read_text
+from modeco.studies.design import Instance, Study, Variant, naming
+
+FORMAT_VERSION = 1
+_KEYS = ("title", "instances", "algorithms", "seeds", "settings", "measure", "format_version")
+_ELSEWHERE = {
+    "seed": "list the seeds at the top, as seeds = [1, 2]",
+    "jobs": "give --jobs on the command line",
+}
+
+
+def read_study(path: Path) -> Study:
+    text = read_text(path).content
+    with naming(path):
+        try:
+            given = tomllib.loads(text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}") from None
+        if (version := _typed(given, "format_version", int, "a whole number") or 1) > FORMAT_VERSION:
+            raise InputError(f"its format is version {version}, and this MODECO reads up to {FORMAT_VERSION}")
+        if unknown := [key for key in given if key not in _KEYS]:
+            raise InputError(f"there is no key {unknown[0]!r} at the top; choose from {', '.join(_KEYS)}")
+        common = _typed(given, "settings", dict, "a table") or {}
+        point = {"reference_point": common.pop("reference_point")} if "reference_point" in common else {}
+        variants = [
+            variant for entry in _entries(given, "algorithms") for variant in _variants(entry, common)
+        ]
+        if twice := [name for name, count in Counter(each.name for each in variants).items() if count > 1]:
+            raise InputError(f"two algorithms are called {twice[0]!r}; give each a name of its own")
+        return Study(
+            path,
+            _typed(given, "title", str, "text") or path.stem,
+            [_instance(entry, point, path.parent) for entry in _entries(given, "instances")],
+            variants,
+            _seeds(given.get("seeds", 10)),
+            _typed(given, "measure", str, "text"),
+        )
+
+
+def _typed(table: dict[str, Any], key: str, kind: Any, wanted: str) -> Any:
+    """Take a value out of a table, if it is there."""
+    value = table.pop(key, None)
+    if value is not None and (not isinstance(value, kind) or isinstance(value, bool)):
+        raise InputError(f"{key} must be {wanted}, not {value!r}")
+    return value
+
+
+def _entries(given: dict[str, Any], key: str) -> list[Any]:
+    if not (entries := _typed(given, key, list, "a list")):
+        raise InputError(f"it lists no {key}")
+    return entries
+
+
+def _names(value: object, key: str) -> list[str]:
+    names: list[Any] = value if isinstance(value, list) else [value]
+    if not names or not all(isinstance(name, str) and name for name in names):
+        raise InputError(f"{key} must be a name or a list of names, not {value!r}")
+    return names
+
+
+def _seeds(given: object) -> list[int]:
+    if type(given) is int and 1 <= given <= limits.MAX_STUDY_RUNS:
+        return list(range(1, given + 1))
+    if not isinstance(given, list) or not given:
+        raise InputError(
+            f"seeds must be a count from 1 to {limits.MAX_STUDY_RUNS:,} or a list, not {given!r}"
+        )
+    for seed in given:
+        Options(seed=seed)
+    if len(set(given)) < len(given):
+        raise InputError("a seed is listed twice, and its run would count as two samples")
+    return given
+
+
+def _instance(entry: object, defaults: Mapping[str, Any], folder: Path) -> Instance:
+    table = dict(entry) if isinstance(entry, dict) else {"inputs": entry}
+    if "inputs" not in table:
+        raise InputError(f"an instance has no inputs, only {', '.join(table) or 'braces'}")
+    inputs = tuple(_beside(folder, name) for name in _names(table.pop("inputs"), "inputs"))
+    name, front = _typed(table, "name", str, "text"), _typed(table, "reference_front", str, "a path")
+    optimum = _typed(table, "optimum", int | float, "a number")
+    if optimum is not None and not (math.isfinite(optimum) and optimum):
+        raise InputError(f"optimum must be finite and not 0, as errors are shares of it, not {optimum}")
+    _check_settings(table)
+    return Instance(name, inputs, {**defaults, **table}, folder / front if front else None, optimum)
+
+
+def _beside(folder: Path, name: str) -> str | Path:
+    """A path counts from the study's file. Only a bare name that is no file there may be an instance's."""
+    path = folder / name
+    return name if Path(name).name == name and not os.path.isfile(path) else path  # noqa: PTH113 (it never raises)
+
+
+def _variants(entry: object, common: Mapping[str, Any]) -> Iterator[Variant]:
+    """Make a variant of every combination of the settings that are lists."""
+    table = {**common, **(entry if isinstance(entry, dict) else {"algorithm": entry})}
+    name = _typed(table, "name", str, "text")
+    only = _names(table.pop("only"), "only") if "only" in table else None
+    if "reference_point" in table:
+        raise InputError("a reference point belongs to an instance, not to an algorithm")
+    if "algorithm" not in table:
+        raise InputError(f"the entry {name or entry!r} under algorithms names no algorithm")
+    grid = {key: value if isinstance(value, list) else [value] for key, value in table.items()}
+    if not 0 < (count := math.prod(map(len, grid.values()))) <= limits.MAX_STUDY_RUNS:
+        raise InputError(
+            f"its lists of settings make {count:,} combinations, not 1 to {limits.MAX_STUDY_RUNS:,}"
+        )
+    varied = [key for key, values in grid.items() if len(values) > 1 and (name or key != "algorithm")]
+    for values in product(*grid.values()):
+        settings = dict(zip(grid, values, strict=True))
+        _check_settings(settings)
+        words = [name or settings["algorithm"], *(f"{key}={settings[key]}" for key in varied)]
+        yield Variant(" ".join(words), settings, only)
+
+
+def _check_settings(settings: Mapping[str, Any]) -> None:
+    for key, advice in _ELSEWHERE.items():
+        if key in settings:
+            raise InputError(f"{key} is no setting of a study; {advice}")
+    if misplaced := [key for key in settings if key in _KEYS]:
+        raise InputError(f"{misplaced[0]} belongs at the top of the file, above every [heading]")
+    Options.named(**settings)

@@ -1,0 +1,89 @@
+import csv
+from pathlib import Path
+
+import moocore
+import numpy as np
+import pytest
+
+import modeco
+from modeco.analysis.charts import attainment_differences
+from modeco.studies import published, reporting, reproduction
+from modeco.studies.claims import verdict
+from modeco.studies.design import planned
+from support import modeco_command
+
+
+def test_every_published_row_is_a_row_of_its_study_at_the_published_size(data):
+    for study in reproduction.chosen_studies("thesis", [], None, quick=False):
+        rows = {(block.name, row) for block in planned(study) for row in block.jobs}
+        theirs = published.published("thesis", number := study.path.stem.removeprefix("table-"))
+        assert bool(theirs) == study.path.stem.startswith("table")
+        assert len(rows) == 11 * 11 * 3 * 4 if number == "3.5" else theirs.keys() <= rows
+        assert (len(study.seeds), "REDUCED" in study.title) == (5 if number == "figure-3.8" else 10, False)
+
+
+def test_a_table_has_fresh_figures_beside_the_published_and_shares_its_runs(data, monkeypatch):
+    monkeypatch.setattr(reporting, "figures_of", lambda found: {})
+    flags = ("--quick", "--runs", 1, "--jobs", 1, "--out", "out")
+    assert modeco_command("reproduce", "--table", "4.6", *flags).status == 0
+    header, *lines = csv.reader(Path("out/table-4.6.csv").read_text().splitlines())
+    assert header == ["row", "measure", "published", "mean", "std", "runs"]
+    assert [line[2] for line in lines[::2]] == ["26182000000", "26656000000", "26478000000", "27071000000"]
+    front = modeco.solve(modeco.load("kroAB100"), algorithm="modeco2", seed=1, generations=50).front
+    assert lines[2][:2] == ["jDE", "hypervolume"]
+    assert (float(lines[2][3]), int(lines[3][3])) == (moocore.hypervolume(front, ref=[2e5, 2e5]), len(front))
+    for name in ("table-4.6.md", "table-4.6.tex", "claims.md", "report.html"):
+        assert "REDUCED" in Path("out", name).read_text()
+    assert modeco_command("reproduce", "--table", "4.5", *flags).errors == ""
+    assert len(list(Path("out/runs").iterdir())) == 4
+
+
+def test_a_grid_of_f_and_cr_is_pooled_ranked_and_drawn(data, monkeypatch):
+    Path("thesis").mkdir()
+    Path("thesis/table-3.5.toml").write_text(
+        'instances = ["berlin52"]\nalgorithms = ["de"]\nseeds = 1\n[settings]\ngenerations = 3\n'
+        "population = [8, 12]\nscale_factor = [0.9, 1.0]\ncrossover_rate = [0.7, 0.8]"
+    )
+    monkeypatch.setattr(reproduction, "PAPERS", Path())
+    assert modeco_command("reproduce", "--jobs", 1, "--out", "out").status == 0
+    table = {
+        (row["row"], row["measure"]): row
+        for row in csv.DictReader(Path("out/table-3.5.csv").read_text().splitlines())
+    }
+    problem = modeco.load("berlin52")
+    bests = [
+        modeco.solve(problem, algorithm="de", seed=1, generations=3, population=size).front[0, 0]
+        for size in (8, 12)
+    ]
+    assert float(table["F=0.9 CR=0.7", "best"]["mean"]) == np.mean(bests)
+    pairs = [f"F={scale} CR={rate} mutation=3.3.9" for scale in (0.9, 1.0) for rate in (0.7, 0.8)]
+    pairs.sort(key=lambda pair: float(table[pair, "best"]["mean"]))
+    assert [table[pair, "rank"]["mean"] for pair in pairs] == ["1", "2", "3", "4"]
+    assert table["F=0.9 CR=0.6", "best"]["runs"] == "0"
+    assert [path.name for path in Path("out/table-3.5/figures").iterdir()] == ["1-berlin52-heat-maps.png"]
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected"),
+    [
+        ((2, 0, 0), "holds"),
+        ((1, 1, 0), "holds in part"),
+        ((0, 2, 0), "not shown"),
+        ((1, 0, 1), "mixed"),
+        ((0, 1, 1), "contradicted"),
+    ],
+)
+def test_verdicts(counts, expected):
+    assert verdict(*counts) == expected
+
+
+def test_attainment_differences_agree_with_counting_runs():
+    generator = np.random.default_rng(1)
+    groups = [
+        [moocore.filter_dominated(generator.random((9, 2)) + shift) for _ in range(4)] for shift in (0, 0.1)
+    ]
+    rectangles = attainment_differences(*groups)
+    for point in generator.random((200, 2)):
+        first, second = (np.mean([(front <= point).all(axis=1).any() for front in group]) for group in groups)
+        inside = (rectangles[:, :2] <= point).all(axis=1) & (point < rectangles[:, 2:4]).all(axis=1)
+        assert rectangles[inside, 4].sum() == first - second

@@ -1,0 +1,165 @@
+"""`modeco study` from end to end. Pictures are slow, so most tests leave them out."""
+
+import csv
+import re
+import shutil
+import signal
+from html.parser import HTMLParser
+from pathlib import Path
+
+import moocore
+import numpy as np
+import psutil
+import pytest
+
+import modeco
+from modeco.studies import performing, reporting
+from support import ROOT, SAMPLES, modeco_command, python, start, wait_until, write_cities
+
+STUDY = """instances = [{inputs = ["a.tsp", "b.tsp"], reference_point = [50000, 50000]}]
+algorithms = ["modeco1", "modeco9"]
+seeds = 4
+settings.generations = 6
+"""
+
+
+@pytest.fixture(autouse=True)
+def _files():
+    write_cities("a.tsp", 12, 1), write_cities("b.tsp", 12, 2)
+    Path("s.toml").write_text(STUDY)
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    monkeypatch.setattr(reporting, "figures_of", lambda found: {})
+
+
+def study(*flags, jobs=1):
+    return modeco_command("study", "s.toml", "--out", "out", "--jobs", jobs, *flags)
+
+
+def rows(path):
+    return list(csv.DictReader(Path(path).read_text().splitlines()))
+
+
+def solved(algorithm, seed, generations=6):
+    return modeco.solve(
+        modeco.load("a.tsp", "b.tsp"), algorithm=algorithm, seed=seed, generations=generations
+    )
+
+
+def assert_as_solved():
+    listed = rows("out/runs.csv")
+    assert len(listed) == 8
+    for row in listed:
+        result = solved(row["row"], int(row["seed"]))
+        with np.load(Path("out/runs", row["file"])) as kept:
+            assert np.array_equal(kept["solutions"], result.solutions)
+        assert float(row["hypervolume"]) == moocore.hypervolume(result.front, ref=[50000, 50000])
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_each_run_is_the_one_that_solve_makes(undrawn, jobs):
+    done = study(jobs=jobs)
+    assert (done.status, "(50000, 50000)" in done.output) == (0, True)
+    assert_as_solved()
+    volumes = [float(row["hypervolume"]) for row in rows("out/runs.csv") if row["row"] == "modeco9"]
+    (line,) = (
+        row for row in rows("out/summary.csv") if (row["row"], row["measure"]) == ("modeco9", "hypervolume")
+    )
+    assert (float(line["mean"]), float(line["std"])) == pytest.approx(
+        (np.mean(volumes), np.std(volumes, ddof=1))
+    )
+
+
+def test_scoop_makes_a_part_and_the_last_part_reports(undrawn):
+    done = python("-m", "modeco", "study", "s.toml", "--out", "out", "--part", "1/2", "--scoop", "--jobs", 2)
+    assert (done.returncode, "waits for 4 runs" in done.stdout) == (0, True), done.stderr
+    assert not Path("out/report.html").exists()
+    assert study("--part", "2/2").errors.startswith("4 runs, of which 0")
+    assert_as_solved()
+
+
+def test_only_new_or_damaged_runs_are_made(undrawn):
+    study()
+    next(Path("out/runs").iterdir()).write_bytes(b"PK")
+    Path("s.toml").write_text(STUDY.replace("seeds = 4", "seeds = 5"))
+    done = study()
+    assert "damaged or cut off, and is made again" in done.errors
+    assert "10 runs, of which 7 are already made" in done.errors
+
+
+def test_a_failed_run_is_reported_and_loses_no_other(undrawn, monkeypatch):
+    finished = performing._finished
+
+    def failing(job, *rest):
+        return 1 / 0 if job.label == "modeco9 on a+b, seed 2" else finished(job, *rest)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(performing, "_finished", failing)
+        done = study()
+    assert done.status == 1
+    assert "modeco9 on a+b, seed 2 failed: ZeroDivisionError" in done.errors
+    assert "ZeroDivisionError" in Path("out/report.html").read_text()
+    assert sorted(row["runs"] for row in rows("out/overview.csv")) == ["3", "4"]
+    assert study().status == 0
+    assert_as_solved()
+
+
+def test_a_killed_worker_and_then_a_stop_lose_nothing_of_long_runs(undrawn):
+    text = STUDY.replace('"modeco1", ', "").replace("= 6", "= 700").replace("= 4", "= 2")
+    Path("s.toml").write_text(text)
+    root = start("-m", "modeco", "study", "s.toml", "--out", "out", "--jobs", 2, "--checkpoint-every", 0)
+    wait_until(lambda: len(list(Path("out").glob("runs/*.checkpoint.npz"))) == 2)
+    children = psutil.Process(root.pid).children()
+    next(child for child in children if "popen_loky" in " ".join(child.cmdline())).kill()
+    assert "its process died" in next(line for line in root.stderr if "failed" in line)
+    root.send_signal(signal.SIGTERM)
+    assert root.wait() == 143
+    root.stderr.close()
+    wait_until(lambda: not any(child.is_running() and child.status() != "zombie" for child in children))
+    assert study().status == 0
+    assert not list(Path("out/runs").glob("*.checkpoint.npz"))
+    for row in rows("out/runs.csv"):
+        result = solved("modeco9", int(row["seed"]), 700)
+        with np.load(Path("out/runs", row["file"])) as kept:
+            assert kept["history"][:, 5].tolist() == result.history.select("mean_f")
+
+
+def test_the_report_stands_alone_and_names_stay_text():
+    name = '=1+1 <script>alert("x")</script> $a_$ \\input{x}'
+    text = STUDY.replace('"modeco1"', f"{{name = '{name}', algorithm = 'modeco1', mutation = '3.3.2'}}")
+    Path("s.toml").write_text(f"title = '{name}'\n" + text.replace("{inputs", f"{{name = '{name}', inputs"))
+    assert study().status == 0
+    tags, texts, parser = [], [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = texts.append
+    parser.feed(Path("out/report.html").read_text())
+    assert name in texts
+    assert not {tag for tag, _ in tags} & {"script", "link"}
+    assert [found["src"][:14] for _, found in tags if "src" in found] == ["data:image/png"] * 6
+    kinds = sorted(path.stem.split("-")[-1] for path in Path("out/figures").iterdir())
+    assert kinds == ["attainment", "boxes", "convergence", "fronts", "mutants", "parameters"]
+    assert {row["instance"] for row in rows("out/overview.csv")} == {f"'{name}"}
+    assert r"\input" not in Path("out/overview.tex").read_text()
+
+
+def test_a_stored_study_of_version_1_opens_without_a_run(undrawn):
+    shutil.copytree(SAMPLES / "study-1" / "runs", "out/runs")
+    done = modeco_command("study", SAMPLES / "study-1" / "study.toml", "--out", "out")
+    assert (done.status, done.errors) == (0, "")
+    problem = modeco.load(SAMPLES / "distance.tsp", SAMPLES / "toll.tsp")
+    expected = [
+        modeco.solve(problem, algorithm="modeco9", seed=seed, generations=4).hypervolume for seed in (1, 2)
+    ]
+    assert [float(row["hypervolume"]) for row in rows("out/runs.csv")] == expected
+
+
+def test_the_manual_s_study_runs(data, undrawn):
+    Path("s.toml").write_text(
+        re.search(r"```toml\n(.*?)```", (ROOT / "docs/studies.md").read_text(), re.S)[1]
+    )
+    for name in ("distance.tsp", "toll.tsp"):
+        shutil.copy(SAMPLES / name, name)
+    assert study().status == 0
+    assert len(rows("out/overview.csv")) == 8
