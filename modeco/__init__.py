@@ -1,6 +1,6 @@
 """Multi-objective combinatorial optimisation by set-based differential evolution.
 
-The names in `__all__` are the public interface. Every submodule is internal.
+The names in `__all__` and those of `modeco.tools` are the public interface. All else is internal.
 """
 
 from importlib import import_module
@@ -9,16 +9,20 @@ from typing import TYPE_CHECKING
 from modeco.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
+    from modeco.checking import check_problem
     from modeco.loading import load
+    from modeco.problems.own_sets import SetProblem
     from modeco.result import Result
     from modeco.solving import resume, solve
 
-__all__ = ["InputError", "Interrupted", "Result", "load", "resume", "solve"]
+__all__ = ["InputError", "Interrupted", "Result", "SetProblem", "check_problem", "load", "resume", "solve"]
 __version__ = "0.1.0"
 
 # These bring in NumPy and Numba, which `modeco --help` should not wait for.
 _LAZY = {
+    "check_problem": "modeco.checking",
     "load": "modeco.loading",
+    "SetProblem": "modeco.problems.own_sets",
     "Result": "modeco.result",
     "resume": "modeco.solving",
     "solve": "modeco.solving",

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,11 +39,14 @@ def helper(function: Function) -> Function:
 
 
 def _source_files(namespace: dict[str, Any]) -> set[str]:
-    """Return a module's file and the files of all helpers that it can reach."""
+    """Return a module's file and the files of all helpers and kernels that it can reach."""
     files = {namespace["__file__"]}
     for value in namespace.values():
-        if callable(value) and value in _helpers and value.__globals__ is not namespace:
-            files |= _source_files(value.__globals__)
+        function = value.py_func if isinstance(value, Dispatcher) else value
+        if (
+            function is not value or (callable(value) and value in _helpers)
+        ) and function.__globals__ is not namespace:
+            files |= _source_files(function.__globals__)
     return files
 
 

@@ -13,8 +13,12 @@ from modeco.algorithms.settings import Options, extended
 from modeco.errors import InputError
 from modeco.io import checkpoint
 from modeco.io.datasets import sha256_of
-from modeco.loading import EXAMPLE, Objective, load, located, read_problem
+from modeco.loading import load, read_problem, reading
+from modeco.loading.inputs import File, located
+from modeco.loading.routes import EXAMPLE
 from modeco.problems.protocol import Problem, Source
+
+_SHAPING = [name for name in reading.NAMES if name not in ("decimal", "encoding")]
 
 
 def reopened(folder: Path, options: Options, problem: Problem | None = None) -> tuple[Run, Problem]:
@@ -33,9 +37,21 @@ def reopened(folder: Path, options: Options, problem: Problem | None = None) -> 
         problem = _reloaded(run, folder, moved_from)
     _check_same(run, problem, folder)
     try:
-        return replace(run, settings=extended(run.settings, options), sources=problem.sources), problem
+        run = replace(run, settings=extended(run.settings, options), sources=problem.sources)
     except InputError as error:
         raise InputError(f"{folder}: {error}") from None
+    problem.prepare()
+    return _with_toolbox(run, options, folder, moved_from), problem
+
+
+def _with_toolbox(run: Run, options: Options, folder: Path, moved_from: Path) -> Run:
+    old = run.toolbox_file
+    if options.toolbox and (old is None or sha256_of(Path(options.toolbox)) != old.sha256):
+        raise InputError(f"{options.toolbox}: the run in {folder} did not begin with this toolbox")
+    if old is None:
+        return run
+    path = str(options.toolbox or _found(old, folder, moved_from).absolute())
+    return replace(run, settings=replace(run.settings, toolbox=path), toolbox_file=replace(old, path=path))
 
 
 def is_own(folder: Path) -> bool:
@@ -51,8 +67,8 @@ def _reloaded(run: Run, folder: Path, moved_from: Path) -> Problem:
         if run.problem_name != EXAMPLE:
             raise InputError(f"{folder}: its problem came from no file, so give it to modeco.resume")
         return load()
-    objectives = [Objective(_found(source, folder, moved_from), source.cities) for source in run.sources]
-    return read_problem(objectives, run.problem_name)
+    files = [File(_found(source, folder, moved_from), source.cities) for source in run.sources]
+    return read_problem(files, run.problem_name, run.traits.options)
 
 
 def _found(source: Source, folder: Path, moved_from: Path) -> Path:
@@ -76,6 +92,12 @@ def _check_same(run: Run, problem: Problem, folder: Path) -> None:
         if old.sha256 != new.sha256:
             raise InputError(f"{new.path}: it differs from the file that the run in {folder} began with")
     is_same = (problem.size, len(problem.objective_names)) == (run.size, len(run.objective_names))
+    for name in _SHAPING:
+        if (old_value := run.traits.options.get(name)) != (
+            value := problem.options.get(name)
+        ) and problem.sources:
+            raise InputError(f"{folder}: its run has {name.replace('_', ' ')} {old_value}, not {value}")
+    is_same &= problem.kind == run.traits.kind
     if is_same and run.state is not None and "evaluate" not in run.customised:
         is_same = np.array_equal(problem.evaluate(run.state.archive.solutions), run.state.archive.values)
     if not is_same:

@@ -9,14 +9,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
+from types import MappingProxyType
 
 from deap.base import Toolbox
 
 from modeco.algorithms.presets import as_seen, build_toolbox
 from modeco.algorithms.run import Run
 from modeco.algorithms.search import Record, advance
-from modeco.analysis.hypervolume import warn_if_beyond
+from modeco.analysis.hypervolume import signed, warn_if_beyond
 from modeco.errors import InputError
 from modeco.io import run_folder
 from modeco.parallel.maps import Workers
@@ -104,7 +107,7 @@ def sit(
         if keeper:
             keeper.keep(run, at_once=True)
         raise
-    warn_if_beyond(result.front, result.reference_point)
+    warn_if_beyond(result.front * problem.signs, signed(result.reference_point, problem.signs))
     if keeper:
         keeper.finish(result)
     return result
@@ -113,10 +116,23 @@ def sit(
 def toolbox_for(run: Run, problem: Problem, workers: Workers, customise: Customiser | None) -> Toolbox:
     toolbox = build_toolbox(problem, run.settings)
     toolbox.register("map", workers.map)
+    toolbox.problem, toolbox.settings = problem, MappingProxyType(vars(run.settings))
     preset = dict(vars(toolbox))
     if customise is not None:
+        workers.gather(lambda: False)  # as it may use the map
         customise(toolbox)
-    changed = [slot for slot, operator in preset.items() if getattr(toolbox, slot) is not operator]
+    # A misspelt slot would be a silent no-op.
+    if unknown := [
+        slot for slot in vars(toolbox) if slot not in preset and get_close_matches(slot, preset, 1)
+    ]:
+        slots = [
+            slot for slot, operator in preset.items() if isinstance(operator, partial) and slot != "clone"
+        ]
+        raise InputError(
+            f"{run.settings.toolbox or 'customise'}: there is no slot {unknown[0]!r}; "
+            f"choose from {', '.join([*slots[1:], slots[0]])}"
+        )
+    changed = [slot for slot, operator in preset.items() if getattr(toolbox, slot, None) is not operator]
     if missing := [slot for slot in run.customised if slot not in changed and slot != "map"]:
         raise InputError(
             f"{run.problem_name}: this run had its own {', '.join(missing)}; "

@@ -5,6 +5,9 @@ fixed by the seed and the row's address, so a result never depends on where or w
 Drawing advances the state in place. Helpers take one stream as a one-element slice of the batch's array.
 """
 
+from collections.abc import Iterator
+from random import Random
+
 import numpy as np
 
 from modeco.arrays import Array, Floats, Streams
@@ -16,6 +19,11 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 def streams_at(seed: int, generation: int, pool: int, count: int) -> Streams:
     """Return the streams of a pool's first `count` rows in a generation."""
     return _derive(np.array([seed, generation, pool], np.uint64), count)
+
+
+def generators(streams: Streams) -> Iterator[Random]:
+    """Yield a generator for each stream, for code in plain Python. This advances every stream once."""
+    return map(Random, uniforms(streams).tolist())
 
 
 @helper

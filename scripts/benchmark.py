@@ -2,7 +2,7 @@
 
 import click
 
-from bench import ablation, outlook, quality, scaling, speed
+from bench import ablation, exact, outlook, quality, scaling, speed
 
 benchmarks = click.Group(
     commands=[
@@ -11,6 +11,7 @@ benchmarks = click.Group(
         speed.faithful,
         quality.fronts,
         quality.curves,
+        exact.problems,
         ablation.ablation,
         scaling.workers,
         outlook.outlook,

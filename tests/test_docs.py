@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -24,9 +25,13 @@ def test_python_examples_give_a_front(code):
     assert names["result"].front.shape[1] == 2
 
 
-@pytest.mark.parametrize("name", ["run-folder.md", "checkpoints.md", "comparing.md"])
+@pytest.mark.parametrize(
+    "name", ["run-folder", "checkpoints", "comparing", "own-data", "own-problem", "operators"]
+)
 def test_shell_examples_succeed(name):
-    (block,) = blocks(ROOT / "docs" / name, "sh")
+    shutil.copytree(ROOT / "toolbox", "toolbox")
+    shutil.copytree(ROOT / "docs/delivery", ".", dirs_exist_ok=True)
+    (block,) = blocks(ROOT / "docs" / f"{name}.md", "sh")
     assert {modeco_command(*shlex.split(line, comments=True)[1:]).status for line in block.splitlines()} == {
         0
     }

@@ -14,6 +14,7 @@ from modeco.operators import aiming, control, crossover, edge_crossover, improve
 from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population
 from modeco.operators.mutation import set_mutation
+from modeco.operators.set_crossover import set_crossover
 from modeco.problems.protocol import Problem
 from modeco.problems.tsp.problem import Permutations, TravellingSalesman
 from modeco.selection import replacement
@@ -33,7 +34,7 @@ _CONTROLS = {
     "evolved-f": control.evolved_scale,
     "random": control.at_random,
 }
-_REPAIRS = {
+_REPAIRS: dict[str, Operator] = {
     "objective-wise": repair.objective_wise,
     "random": repair.at_random,
     "half": repair.half_and_half,
@@ -110,6 +111,8 @@ def _control(settings: Settings) -> Operator:
 def _crossover(problem: Problem, settings: Settings) -> Operator:
     if settings.crossover == "gpx":
         return partial(edge_crossover.partition, problem=problem)  # type: ignore[arg-type]
+    if settings.crossover == "sets":
+        return partial(set_crossover, problem=problem)
     return _CROSSOVERS[settings.crossover or "none"]
 
 

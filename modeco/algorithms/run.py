@@ -1,7 +1,9 @@
 """A run as data: all that is needed to carry it on or to report it."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,16 @@ _GROUPS = ("population", "archive")
 _COUNTS = ("generation", "evaluations", "front_size")
 
 
+@dataclass(frozen=True)
+class Traits:
+    """What else a report needs to know of the problem."""
+
+    kind: str = "tsp"
+    maximised: Sequence[str] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    places: Sequence[str] = ()
+
+
 @dataclass
 class Run:
     settings: Settings
@@ -24,10 +36,13 @@ class Run:
     size: int
     objective_names: tuple[str, ...]
     sources: tuple[Source, ...]
+    traits: Traits
+    toolbox_file: Source | None = None
     state: State | None = None
     """None until generation 0 has been made."""
     history: Logbook = field(default_factory=Logbook)
     reference_point: tuple[float, ...] = ()
+    """Like the history, in the objectives' own signs."""
     customised: list[str] = field(default_factory=list)
     """The toolbox slots that differ from the preset's."""
     backend: str = "serial"
@@ -35,8 +50,12 @@ class Run:
     """How many each worker has done, in all sittings."""
 
     @classmethod
-    def planned(cls, problem: Problem, settings: Settings) -> "Run":
-        return cls(settings, problem.name, problem.size, problem.objective_names, problem.sources)
+    def planned(cls, problem: Problem, settings: Settings, toolbox_file: Source | None = None) -> "Run":
+        names = problem.objective_names
+        traits = Traits(
+            problem.kind, list(compress(names, problem.signs < 0)), problem.options, problem.places
+        )
+        return cls(settings, problem.name, problem.size, names, problem.sources, traits, toolbox_file)
 
     def description(self) -> dict[str, Any]:
         """Return what run.json and the checkpoint both say."""
@@ -45,9 +64,15 @@ class Run:
             hosts[worker.split("/")[0]] = hosts.get(worker.split("/")[0], 0) + count
         return {
             "reference_point": self.reference_point,
-            "problem": {"name": self.problem_name, "size": self.size, "objectives": self.objective_names},
+            "problem": {
+                "name": self.problem_name,
+                "size": self.size,
+                "objectives": self.objective_names,
+                **vars(self.traits),
+            },
             "inputs": [asdict(source) for source in self.sources],
             "settings": asdict(self.settings),
+            "toolbox": self.toolbox_file and asdict(self.toolbox_file),
             "customised": self.customised,
             "parallel": {"backend": self.backend, "hosts": hosts, "tasks": self.tasks},
         }
@@ -72,6 +97,8 @@ class Run:
             problem["size"],
             tuple(problem["objectives"]),
             tuple(Source(**source) for source in description["inputs"]),
+            Traits(**{part.name: problem[part.name] for part in fields(Traits) if part.name in problem}),
+            Source(**description["toolbox"]) if description.get("toolbox") else None,
             reference_point=tuple(description["reference_point"]),
             customised=description["customised"],
             tasks=description["parallel"]["tasks"],

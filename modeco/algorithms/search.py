@@ -13,16 +13,13 @@ from modeco.algorithms.breeding import evaluated
 from modeco.algorithms.run import Run
 from modeco.algorithms.spreading import Spreader
 from modeco.algorithms.state import State
-from modeco.analysis.hypervolume import hypervolume, point_beyond
+from modeco.analysis.hypervolume import hypervolume, point_beyond, signed
 from modeco.arrays import Array, Floats
 from modeco.compiled import CompileWatch
 from modeco.parallel.maps import Workers
 from modeco.problems.protocol import Problem
-from modeco.streams import streams_at
 
 Record = dict[str, Any]
-
-_REFERENCE_SAMPLE = 1000
 
 
 def advance(
@@ -42,34 +39,37 @@ def advance(
                 problem, partial(evaluated, toolbox)
             )
             state = loop.start(toolbox, run.settings.seed)
-            _record(run, state, time.perf_counter() - started - compiling.seconds)
+            _record(run, problem, state, time.perf_counter() - started - compiling.seconds)
         report(run.history[-1])
         while not (reason := _reason_to_stop(run, state, toolbox)):
             started += workers.gather(is_interrupted)
             if is_interrupted():
                 return "interrupted"
             state = loop.step(state, toolbox, breed)
-            _record(run, state, time.perf_counter() - started - compiling.seconds)
+            _record(run, problem, state, time.perf_counter() - started - compiling.seconds)
             report(run.history[-1])
     return reason
 
 
 def worse_than_random(problem: Problem, evaluate: Callable[[Array], Floats]) -> tuple[float, ...]:
     """Return a reference point that no seed or algorithm affects, so that runs can be compared."""
-    return point_beyond(evaluate(problem.random_solutions(streams_at(0, 0, 1, _REFERENCE_SAMPLE))))
+    return signed(point_beyond(problem.poor_values(evaluate)), problem.signs)
 
 
-def _record(run: Run, state: State, seconds: float) -> None:
-    members, best = state.population or state.archive, state.archive.values.min(axis=0)
+def _record(run: Run, problem: Problem, state: State, seconds: float) -> None:
+    members, front = state.population or state.archive, state.archive.values
+    # Any feasible solution dominates all that are not.
+    front = front if problem.are_feasible(front[:1])[0] else front[:0]
+    best = signed(front.min(axis=0), problem.signs) if len(front) else [None] * len(problem.signs)
     run.history.record(
         generation=state.generation,
         evaluations=state.evaluations,
         seconds=seconds,
-        front_size=len(state.archive),
-        hypervolume=hypervolume(state.archive.values, run.reference_point),
+        front_size=len(front),
+        hypervolume=hypervolume(front, signed(run.reference_point, problem.signs)),
         mean_f=float(members.scale_factor.mean()),
         mean_cr=float(members.crossover_rate.mean()),
-        **{f"best_{number}": float(value) for number, value in enumerate(best, start=1)},
+        **{f"best_{number}": value for number, value in enumerate(best, start=1)},
     )
     run.state = state
 

@@ -1,22 +1,19 @@
 """The settings of a run, which check themselves."""
 
 import math
-import secrets
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 from modeco import limits
-from modeco.algorithms.catalogue import CHOICES, LOCAL_SEARCH, PRESETS, TUNINGS
+from modeco.algorithms.catalogue import CHOICES, LOCAL_SEARCH, PRESETS
 from modeco.errors import InputError
-
-if TYPE_CHECKING:
-    from modeco.problems.protocol import Problem
 
 SMALLEST_POPULATION = 4  # a target and three donors
 NO_TRACE = ("jobs", "checkpoint_every", "reference_point")  # the settings that never change a front
-_USUAL_POINTS, _USUAL_CELLS = 100_000, 100_000_000  # the archive of local search, which is then 200 MB
 
 _WHOLE_RANGES = {
     "seed": (0, 2**64 - 1),
@@ -62,6 +59,7 @@ class Options:
     scale_factor: float | None = None
     crossover_rate: float | None = None
     reference_point: Sequence[float] | None = None
+    toolbox: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
@@ -105,6 +103,7 @@ class Settings:
     scale_factor: float | None = None
     crossover_rate: float | None = None
     reference_point: tuple[float, ...] | None = None
+    toolbox: str | None = None
 
     def sub_populations(self, objectives: int) -> int:
         """Return how many parts the population starts in."""
@@ -119,39 +118,10 @@ class Settings:
         return round((self.delta or 0) * (planned or 0))
 
 
-def completed(options: Options, problem: "Problem") -> Settings:
-    """Fill in the algorithm's defaults, and refuse what cannot work on this problem."""
-    algorithm = options.algorithm or _usual_algorithm(problem)
-    chosen: dict[str, Any] = {
-        "algorithm": algorithm,
-        "seed": secrets.randbelow(2**32),
-        "generations": None if options.time_limit else usual_generations(algorithm),
-        **_usual_sizes(algorithm, problem),
-        **PRESETS[algorithm],
-        **options.given(),
-    }
-    for name in CHOICES:
-        if name in chosen and name not in PRESETS[algorithm]:
-            raise InputError(
-                f"{algorithm} has no choice of {name}; name an algorithm that has, such as modeco9"
-            )
-    for name, (choice, tuned, default) in TUNINGS.items():
-        if chosen.get(choice) in tuned:
-            chosen.setdefault(name, default)
-        elif name in chosen:
-            raise InputError(
-                f"{_spoken(name)} applies only where {choice} is {' or '.join(tuned)}, "
-                f"but in this {algorithm} it is {chosen.get(choice, 'not')}"
-            )
-    settings = Settings(**chosen)
-    if fault := _misfit(settings, problem):
-        raise InputError(f"{problem.name}: {fault}")
-    return settings
-
-
 def extended(settings: Settings, options: Options) -> Settings:
     """Return a run's settings for another sitting. Only its limits and what leaves no trace may change."""
     given = options.given()
+    given.pop("toolbox", None)  # which is known by its checksum
     changes = {
         "jobs": given.pop("jobs", 1),
         "checkpoint_every": given.pop("checkpoint_every", settings.checkpoint_every),
@@ -160,7 +130,7 @@ def extended(settings: Settings, options: Options) -> Settings:
         changes |= {name: given.pop(name, None) for name in ("generations", "time_limit")}
     for name, value in given.items():
         if value != getattr(settings, name):
-            raise InputError(f"its run has {_spoken(name)} {getattr(settings, name)}, not {value}")
+            raise InputError(f"its run has {spoken(name)} {getattr(settings, name)}, not {value}")
     longer = replace(settings, **changes)
     if longer.merge_generation == settings.merge_generation:
         return longer
@@ -170,49 +140,10 @@ def extended(settings: Settings, options: Options) -> Settings:
     )
 
 
-def _usual_algorithm(problem: "Problem") -> str:
-    if hasattr(problem, "descend"):
-        return LOCAL_SEARCH
-    return "de" if len(problem.objective_names) == 1 else "modeco9"
-
-
 def usual_generations(algorithm: str) -> int | None:
     if algorithm == LOCAL_SEARCH:
         return None
-    return 1000 if PRESETS[algorithm]["replacement"] == "one-to-one" else 500
-
-
-def _usual_sizes(algorithm: str, problem: "Problem") -> dict[str, int]:
-    if algorithm == LOCAL_SEARCH:
-        return {"population": 16, "max_points": min(_USUAL_POINTS, _USUAL_CELLS // problem.size)}
-    return {"population": 5 * problem.size}
-
-
-def _misfit(settings: Settings, problem: "Problem") -> str | None:
-    objectives = len(problem.objective_names)
-    but = f"but this problem has {objectives}"
-    if settings.algorithm == LOCAL_SEARCH and not hasattr(problem, "descend"):
-        return f"{LOCAL_SEARCH} needs local search, which this problem does not offer; use modeco9 or de"
-    if getattr(problem, "directed", False) and (
-        settings.repair == "walk" or settings.algorithm in ("maravilha", "liu")
-    ):
-        return "walk repair, maravilha and liu need costs that are the same in both directions"
-    if settings.replacement == "one-to-one" and objectives > 1:
-        return f"one-to-one replacement, as in de, needs one objective, {but}; use modeco-ls"
-    if settings.replacement in ("concave-hull", "convex-hull") and objectives != 2:
-        return f"{settings.replacement} replacement needs two objectives, {but}; use pareto replacement"
-    if (settings.repair_objective or 1) > objectives:
-        return f"the repair objective is number {settings.repair_objective}, {but}"
-    if settings.reference_point is not None and len(settings.reference_point) != objectives:
-        return f"the reference point is for {len(settings.reference_point)} objectives, {but}"
-    if settings.population < (least := SMALLEST_POPULATION * settings.sub_populations(objectives)):
-        return f"a population of {settings.population} is too small to divide; it must be at least {least}"
-    if settings.population > (most := limits.MAX_POPULATION_CELLS // problem.size):
-        return f"a population of {settings.population:,} is past the limit of {most:,} for this size"
-    most = limits.MAX_ARCHIVE_CELLS // problem.size
-    if settings.max_points is not None and not objectives <= settings.max_points <= most:
-        return f"max points must be from {objectives}, one for each objective, to {most:,} for this size"
-    return None
+    return 1000 if PRESETS[algorithm].choices["replacement"] == "one-to-one" else 500
 
 
 def _checked(name: str, value: Any) -> Any:
@@ -222,6 +153,10 @@ def _checked(name: str, value: Any) -> Any:
         if point and all(_is_number(part, Real) and math.isfinite(part) for part in point):
             return tuple(map(float, point))
         wanted = "one finite number per objective"
+    elif name == "toolbox":
+        if isinstance(value, str | os.PathLike):
+            return str(Path(value).absolute())
+        wanted = "the path of a Python file"
     elif name in _WHOLE_RANGES:
         low, high = _WHOLE_RANGES[name]
         if _is_number(value, Integral) and low <= value <= high:
@@ -233,16 +168,16 @@ def _checked(name: str, value: Any) -> Any:
             return float(value)
         wanted = f"a number from {least:g} to {most:g}"
     else:
-        choices = tuple(PRESETS) if name == "algorithm" else CHOICES[name]
+        choices = tuple(PRESETS) if name == "algorithm" else tuple(CHOICES[name])
         if isinstance(value, str) and value in choices:
             return value
         wanted = f"one of {', '.join(choices)}"
-    raise InputError(f"{_spoken(name)} must be {wanted}, not {value!r}")
+    raise InputError(f"{spoken(name)} must be {wanted}, not {value!r}")
 
 
 def _is_number(value: object, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool)
 
 
-def _spoken(name: str) -> str:
+def spoken(name: str) -> str:
     return name.replace("_", " ")

@@ -86,7 +86,11 @@ def heat_chart(
 
 
 def attainment_chart(
-    fronts: Mapping[str, Sequence[Floats]], pairs: Sequence[tuple[str, str]], names: Sequence[str], title: str
+    fronts: Mapping[str, Sequence[Floats]],
+    pairs: Sequence[tuple[str, str]],
+    names: Sequence[str],
+    signs: Floats,
+    title: str,
 ) -> bytes:
     """Show where one group reaches a point more often than another (López-Ibáñez et al., 2010)."""
     columns = min(2, len(pairs))
@@ -97,7 +101,7 @@ def attainment_chart(
     )
     for number, pair in enumerate(pairs, start=1):
         axes = figure.add_subplot(rows, columns, number)
-        _attainment_panel(axes, [fronts[name] for name in pair], shades)
+        _attainment_panel(axes, [fronts[name] for name in pair], signs, shades)
         axes.set_title("blue: {}\nred: {}".format(*map(_short, pair)), parse_math=False, fontsize="medium")
         label(axes, *names)
     figure.colorbar(
@@ -122,22 +126,25 @@ def attainment_differences(first: Sequence[Floats], second: Sequence[Floats]) ->
     return rectangles / [1, 1, 1, 1, count]
 
 
-def _attainment_panel(axes: Axes, groups: Sequence[Sequence[Floats]], shades: ScalarMappable) -> None:
-    groups = [[front[:: len(front) // _MOST_ATTAINED + 1] for front in group] for group in groups]
+def _attainment_panel(
+    axes: Axes, groups: Sequence[Sequence[Floats]], signs: Floats, shades: ScalarMappable
+) -> None:
+    groups = [[front[:: len(front) // _MOST_ATTAINED + 1] * signs for front in group] for group in groups]
     points = np.vstack([front for group in groups for front in group])
     margin = 0.03 * np.ptp(points, axis=0) + 1e-9
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
     found = attainment_differences(*groups)
     found = found[np.abs(found[:, 4]) > 0.2]
-    corners = np.minimum(found[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2), high)
+    corners = np.minimum(found[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2), high) * signs
     colours = shades.to_rgba(found[:, 4] * (1 - 1e-9))
     axes.add_collection(PolyCollection(list(corners), facecolors=colours, linewidths=0, antialiased=False))
     sets = np.repeat(np.arange(sum(map(len, groups))), [len(front) for group in groups for front in group])
     for percentile in (0, 100):  # the best and the worst that any run attains
         surface = moocore.eaf(points, sets + 1, percentiles=[percentile])[:, :2]
         surface = np.vstack([[surface[0, 0], high[1]], surface, [high[0], surface[-1, 1]]])
-        axes.step(*surface.T, where="post", color="black", linewidth=0.5)
-    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+        axes.step(*(surface * signs).T, where="post", color="black", linewidth=0.5)
+    across, up = np.sort(np.array([low, high]) * signs, axis=0).T
+    axes.set(xlim=across, ylim=up)
 
 
 def _legend(figure: Figure, axes: Axes, names: Sequence[str], markerscale: float = 1) -> None:

@@ -22,11 +22,12 @@ def chosen_row(
     weights: Sequence[float] | None,
     *,
     scale: bool,
+    signs: Floats | float = 1.0,
 ) -> int:
     """Return the point within the limits that has the least weighted sum, or else their knee.
 
-    The knee lies furthest below the line between the extremes. It ignores objectives with an upper limit,
-    unless all have one: "cost at most X" asks for the best of the others.
+    The knee lies furthest below the line between the extremes. It ignores objectives with a limit on their
+    worse side, unless all have one: "cost at most X" asks for the best of the others.
     """
     rows = np.arange(len(front))
     for objective, value, is_upper in limits:
@@ -38,8 +39,10 @@ def chosen_row(
                 f"it runs from {column.min():.12g} to {column.max():.12g}{among}"
             )
         rows = within
+    front, signs = front * signs, np.ones(len(names)) * signs
     if weights is None:
-        is_free = ~np.isin(range(len(names)), [limit.objective for limit in limits if limit.is_upper])
+        capped = [limit.objective for limit in limits if limit.is_upper == (signs[limit.objective] > 0)]
+        is_free = ~np.isin(range(len(names)), capped)
         sums = scaled(front[rows]) @ (is_free if is_free.any() else ~is_free)
     elif len(weights) == len(names) and min(weights) >= 0 and 0 < sum(weights) < np.inf:
         sums = (scaled(front) if scale else front)[rows] @ np.array(weights)

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterable
 
 import moocore
 
@@ -17,6 +18,8 @@ def hypervolume(front: Floats, reference_point: tuple[float, ...]) -> float | No
     The exact algorithms need up to points ** (objectives - 2) steps.
     """
     points, objectives = front.shape
+    if not points:
+        return 0.0
     if objectives > _MOST_OBJECTIVES or points ** (objectives - 2) > _MOST_WORK:
         return None
     return float(moocore.hypervolume(front, ref=reference_point))
@@ -31,6 +34,11 @@ def warn_if_beyond(points: Floats, reference_point: tuple[float, ...]) -> None:
 def point_beyond(values: Floats) -> tuple[float, ...]:
     """Return a point of two significant digits that is worse than all of `values` in every objective."""
     return tuple(_round_up(worst) for worst in values.max(axis=0))
+
+
+def signed(point: Iterable[float], signs: Floats) -> tuple[float, ...]:
+    """Turn a point from the objectives' own signs to all minimised, or back."""
+    return tuple(float(value * sign) + 0.0 for value, sign in zip(point, signs, strict=True))
 
 
 def _round_up(number: float) -> float:

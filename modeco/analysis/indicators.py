@@ -41,7 +41,6 @@ class Yardstick:
         if front.shape[1] == 1:
             return {"best": float(front.min())}
         reference, volume = self._reference, hypervolume(front, self._point)
-        is_positive = min(front.min(), reference.min()) > 0
         r2, r3 = self._r_indicators(front)
         return {
             "front_size": len(front),
@@ -51,7 +50,7 @@ class Yardstick:
             "igd": moocore.igd(front, reference),
             "igd_plus": moocore.igd_plus(front, reference),
             "epsilon_additive": moocore.epsilon_additive(front, reference),
-            "epsilon_multiplicative": moocore.epsilon_mult(front, reference) if is_positive else None,
+            "epsilon_multiplicative": _least_factor(front, reference),
             "r2": r2,
             "r3": r3,
             "spacing": spacing(front),
@@ -82,6 +81,14 @@ class Yardstick:
         return np.concatenate(
             [reduce(np.maximum, map(np.outer, batch.T, columns)).min(axis=1) for batch in batches]
         )
+
+
+def _least_factor(front: Floats, reference: Floats) -> float | None:
+    """An objective that is negative throughout is a positive one that is maximised."""
+    both = np.vstack([front, reference])
+    if not ((is_maximised := both.max(axis=0) < 0) | (both.min(axis=0) > 0)).all():
+        return None
+    return moocore.epsilon_mult(np.abs(front), np.abs(reference), maximise=is_maximised)
 
 
 def _weights(objectives: int) -> Floats:

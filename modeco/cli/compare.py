@@ -22,6 +22,7 @@ from modeco.cli.options import numbers
 @click.option(
     "--blank-lines", type=click.Choice(["split", "ignore"]), help="Whether they part a file into runs."
 )
+@click.option("--maximise", is_flag=True, help="All objectives are maximised. Run folders say so themselves.")
 @click.option("--out", type=Path, metavar="DIR", help="Write the tables there as Markdown, LaTeX and CSV.")
 def compare(
     paths: tuple[Path, ...],
@@ -29,6 +30,7 @@ def compare(
     reference_point: tuple[float, ...] | None,
     measure: str | None,
     blank_lines: str | None,
+    maximise: bool,
     out: Path | None,
 ) -> None:
     """Score fronts of one problem, and test whether groups of them differ.
@@ -41,7 +43,7 @@ def compare(
     from modeco.studies.gathering import gathered
 
     with Display(quiet=False):
-        tables = compared(*gathered(paths, reference, reference_point, blank_lines), measure)
+        tables = compared(*gathered(paths, reference, reference_point, blank_lines, maximise), measure)
     click.echo("\n".join(table.markdown() for name, table in tables.items() if name != "runs"), nl=False)
     if out is not None:
         run_folder.make(out)

@@ -16,7 +16,7 @@ from modeco.cli.options import numbers
 )
 @click.option("--at-most", multiple=True, metavar="OBJECTIVE=X", help="An upper limit. May be repeated.")
 @click.option("--at-least", multiple=True, metavar="OBJECTIVE=X", help="A lower limit. May be repeated.")
-@click.option("--out", type=Path, metavar="DIR", help="Where to write the tour and picture.  [default: RUN]")
+@click.option("--out", type=Path, metavar="DIR", help="Where to write it and its picture.  [default: RUN]")
 def pick(
     folder: Path,
     knee: bool,
@@ -26,7 +26,7 @@ def pick(
     at_least: tuple[str, ...],
     out: Path | None,
 ) -> None:
-    """Choose one solution of a run, write it as a TSPLIB tour, and draw it.
+    """Choose one solution of a run, write it out, and draw it.
 
     An OBJECTIVE is a name from front.csv, or a number counted from 1.
     """
@@ -46,9 +46,11 @@ def pick(
         for texts, is_upper in ((at_most, True), (at_least, False))
         for text in texts
     ]
-    row = chosen_row(run.front, names, limits, weights, scale=not unscaled)
+    row = chosen_row(run.front, names, limits, weights, scale=not unscaled, signs=run.signs)
     paths = write_choice(run, row, out or folder)
     click.echo(f"Solution {row + 1} of {len(run.front)}")
     for name, values in zip(names, run.front.T, strict=True):
         click.echo(f"  {name}: {values[row]:,.12g}  (of {values.min():,.12g} to {values.max():,.12g})")
+    if run.places or run.kind != "tsp":
+        click.echo(f"  {', '.join(run.solution(row))[:2000] or 'nothing'}")
     click.echo(f"Saved as {' and '.join(map(click.format_filename, paths))}")

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from modeco.algorithms.run import Run
 from modeco.cli.progress import Display
-from modeco.parallel.backend import available_workers
 from modeco.parallel.hosts import Host
+from modeco.planning import customiser, workers_for
 from modeco.problems.protocol import Problem
 from modeco.sitting import Keeper, deferring, sit
 
@@ -16,9 +16,11 @@ def carry_out(run: Run, problem: Problem, folder: Path, hosts: list[Host] | None
     """Work on a run whose folder is locked, and return the exit status."""
     with (
         deferring(signal.SIGINT, signal.SIGTERM) as signals,
-        closing(available_workers(run.settings.jobs, hosts)) as workers,
+        closing(workers_for(run, problem, hosts)) as workers,
         display.searching(run) as report,
     ):
-        result = sit(run, problem, workers, signals, keeper=Keeper(folder), report=report)
+        result = sit(
+            run, problem, workers, signals, keeper=Keeper(folder), customise=customiser(run), report=report
+        )
     display.summarise(result, folder)
     return 128 + signals[0] if result.stop_reason == "interrupted" else 0

@@ -9,7 +9,8 @@ from typing import Any
 
 import click
 
-from modeco.algorithms.settings import Options, completed
+from modeco.algorithms.settings import Options
+from modeco.cli.options import split_reading
 from modeco.parallel import slurm, slurm_job
 
 # Flags after COMMAND are its own.
@@ -112,6 +113,7 @@ def _check_now(name: str, given: dict[str, Any]) -> None:
     """Find bad input before the wait in the queue, and fetch named instances: nodes may be offline."""
     from modeco.io import run_folder
     from modeco.loading import load
+    from modeco.planning import planned_run
     from modeco.studies.design import planned
     from modeco.studies.reproduction import chosen_studies
     from modeco.studies.study_file import read_study
@@ -125,6 +127,7 @@ def _check_now(name: str, given: dict[str, Any]) -> None:
         for study in chosen_studies(given["paper"], given["tables"], given["runs"], given["quick"]):
             planned(study)
     if name == "solve":
-        completed(options, load(*given["inputs"]))
+        inputs, reading = given["inputs"], split_reading(given)
+        planned_run(load(*inputs, **reading) if inputs or reading else None, options)
         if given["out"] is not None and not given["resume"]:
             run_folder.check_free(given["out"], given["overwrite"])

@@ -1,7 +1,8 @@
 """Reading a run folder back."""
 
+import csv
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from modeco.arrays import Floats
 from modeco.errors import InputError
 from modeco.io.bundle import check_version
 from modeco.io.run_folder import FORMAT_VERSION, checksum
+from modeco.io.spreadsheet_text import plain_text
 from modeco.io.text import read_text
 
 
@@ -22,13 +24,17 @@ class StoredRun:
     size: int
     objective_names: tuple[str, ...]
     front: Floats
-    inputs: tuple[tuple[str, int | None], ...]
-    """Each file's checksum, and how many of its cities were used."""
+    inputs: object
+    """Equal for runs on the same problem."""
     settings: dict[str, Any]
     reference_point: tuple[float, ...]
     is_interrupted: bool
+    kind: str
+    signs: Floats
+    """-1 for an objective that is maximised, and else 1."""
+    places: tuple[str, ...]
 
-    def solution(self, row: int) -> list[int]:
+    def solution(self, row: int) -> list[str]:
         """Return one solution in the input's labels, without holding the others in memory."""
         path, count, wanted = self.folder / "solutions.csv", 0, ""
         with _reading(path), path.open(encoding="utf-8-sig") as lines:
@@ -36,10 +42,17 @@ class StoredRun:
                 wanted = line if count == row + 1 else wanted
             if count != len(self.front):
                 raise ValueError(f"it has {count:,} rows for {len(self.front):,} points")
-            labels = [int(label) for label in wanted.split(",")]
-            if sorted(labels) not in (list(range(self.size)), list(range(1, self.size + 1))):
-                raise ValueError(f"row {row + 1} does not hold each of {self.size} cities once")
+            labels = [plain_text(cell) for cell in next(csv.reader([wanted.rstrip("\r\n")])) if cell]
+            if self.kind == "tsp":
+                self.cities(labels, row)
         return labels
+
+    def cities(self, labels: Sequence[str], row: int) -> list[int]:
+        """Return a tour with its cities counted from 0."""
+        places = self.places or tuple(str(min(map(int, labels)) + step) for step in range(self.size))
+        if sorted(labels := [label if self.places else label.strip() for label in labels]) != sorted(places):
+            raise ValueError(f"row {row + 1} does not hold each of {self.size} cities once")
+        return list(map({place: number for number, place in enumerate(places)}.__getitem__, labels))
 
     def maps(self) -> dict[str, Floats]:
         if not (path := self.folder / "maps.json").exists():
@@ -58,7 +71,10 @@ def read_run(folder: Path) -> StoredRun:
         check_version(path, described["format_version"], FORMAT_VERSION)
         problem, expected = described["problem"], described["front_sha256"]
         size, names = int(problem["size"]), tuple(map(str, problem["objectives"]))
-        inputs = tuple((source["sha256"], source["cities"]) for source in described["inputs"])
+        files = [(source["sha256"], source["cities"]) for source in described["inputs"]]
+        inputs = files or problem["name"], problem.get("options", {})
+        signs = np.array([-1.0 if name in problem.get("maximised", ()) else 1.0 for name in names])
+        traits = problem.get("kind", "tsp"), signs, tuple(problem.get("places", ()))
         settings, point = dict(described["settings"]), tuple(map(float, described["reference_point"]))
         is_interrupted = described["stop_reason"] == "interrupted"
     with _reading(path := folder / "front.csv"):
@@ -67,7 +83,7 @@ def read_run(folder: Path) -> StoredRun:
         # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
         if front.shape[1:] != (len(names),) or checksum(front) != expected:
             raise ValueError("its values or their order are not those that the run wrote")
-    return StoredRun(folder, size, names, front, inputs, settings, point, is_interrupted)
+    return StoredRun(folder, size, names, front, inputs, settings, point, is_interrupted, *traits)
 
 
 def _json(path: Path) -> Any:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
-from modeco.io.run_folder import number_text, spreadsheet_text
+from modeco.io.run_folder import number_text
+from modeco.io.spreadsheet_text import spreadsheet_text
 
 Cell = str | float | None
 

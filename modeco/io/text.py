@@ -3,6 +3,8 @@
 import codecs
 import gzip
 import hashlib
+import logging
+import re
 import zlib
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +20,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman")
+# Bytes that the code page lacks, UTF-8's pairs, a word of accents alone, or a sign amid letters.
+_NOT_WESTERN = re.compile(
+    r"\ufffd|Ã[\xa0-¿]|[¡-¿]{2}|[À-ÿ]{4}|[a-zA-Z][\u201a„†‡‰ƒ¡-¨¬¯±³¶\xb8¹¼-¿Ÿ][a-zA-Z]|[£¥¯\u201a†‡ƒ][a-zà-ÿ]"
+)
 
 
 class Text(NamedTuple):
@@ -29,9 +36,20 @@ class Text(NamedTuple):
 
 def read_text(path: Path) -> Text:
     """Read plain or gzipped text in UTF-8, UTF-16, UTF-32 or, failing those, Latin-1."""
-    data = read_bytes(path)
+    return text_of(path, read_bytes(path))
+
+
+def text_of(path: Path, data: bytes, code_page: str | None = None, *, has_names: bool = False) -> Text:
+    """`code_page` is for text that is not Unicode. Where that holds names, a wrong guess would show."""
     try:
-        content = _decoded(data)
+        if (content := _decoded(data)) is None:
+            content = (
+                data.decode(code_page)
+                if code_page
+                else _western(path, data)
+                if has_names
+                else data.decode("latin-1")
+            )
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: the {error.encoding} text is cut off or damaged") from None
     content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a")
@@ -58,7 +76,33 @@ def read_bytes(path: Path) -> bytes:
     return bytes(data)
 
 
-def _decoded(data: bytes) -> str:
+def _western(path: Path, data: bytes) -> str:
+    """Read Windows's Western code page, unless that gives what no Western language has."""
+    content = data.decode("cp1252", "replace")
+    odd = None if b"\0" in data else _NOT_WESTERN.search(content)
+    first = odd or re.search(r"[^\0-\x7f]", content)
+    assert first is not None
+    word = (
+        re.search(rb"[\w\x80-\xff]*$", data[max(0, first.start() - 20) : first.start()]),
+        re.match(rb"[\w\x80-\xff]{0,20}", data[first.start() :]),
+    )
+    spelled = b"".join(part[0] for part in word if part)
+    place = f"{path}: line {len(data[: first.end()].splitlines())}"
+    if odd:
+        options = (f"{page} ({spelled.decode(page, 'replace')})" for page in _CODE_PAGES)
+        raise InputError(
+            f"{place}: the text is not Unicode; save it as UTF-8, or give --encoding as "
+            f"{', '.join(options)} or another"
+        )
+    logging.getLogger("modeco").warning(
+        "%s: the text is not Unicode, and is read as Western: %s. If that is wrong, give --encoding.",
+        place,
+        spelled.decode("cp1252"),
+    )
+    return content
+
+
+def _decoded(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding).lstrip("\ufeff")
@@ -70,4 +114,4 @@ def _decoded(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("latin-1")
+        return None

@@ -71,7 +71,7 @@ def _keep_least(sums: Floats, row: int, least: Floats, owners: Integers) -> None
 
 @helper
 def _weigh(point: Floats, columns: Floats, sums: Floats) -> None:
-    """A matrix product would do, but its rounding varies with the machine and the number of threads."""
+    """Unlike a matrix product, this rounds alike on every machine."""
     for direction in range(len(sums)):
         sums[direction] = 0
     for objective in range(len(point)):

@@ -1,6 +1,6 @@
 """The first population."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -16,16 +16,36 @@ def random_population(
     *,
     problem: Problem,
     size: int,
-    scale_factor: float | None,
-    crossover_rate: float | None,
+    scale_factor: float | None = None,
+    crossover_rate: float | None = None,
 ) -> Population:
     """Draw random solutions, each with a random objective, and a random F and CR unless those are given."""
     streams = streams_for(size)
-    solutions = problem.random_solutions(streams)
+    return _born(problem.random_solutions(streams), streams, evaluate, scale_factor, crossover_rate)
+
+
+def given_population(
+    streams_for: Callable[[int], Streams],
+    evaluate: Callable[[Array], Floats],
+    *,
+    problem: Problem,
+    solutions: Sequence[Sequence[float]],
+) -> Population:
+    """Start from these solutions, each with a random objective, F and CR."""
+    return _born(problem.canonical(np.array(solutions)), streams_for(len(solutions)), evaluate, None, None)
+
+
+def _born(
+    solutions: Array,
+    streams: Streams,
+    evaluate: Callable[[Array], Floats],
+    scale_factor: float | None,
+    crossover_rate: float | None,
+) -> Population:
     values = evaluate(solutions)
     objective = (uniforms(streams) * values.shape[1]).astype(np.int64)
     scale, rate = (
-        uniforms(streams) if given is None else np.full(size, given)
+        uniforms(streams) if given is None else np.full(len(streams), given)
         for given in (scale_factor, crossover_rate)
     )
     return newborn(solutions, values, objective, scale, rate)

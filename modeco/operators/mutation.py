@@ -34,18 +34,18 @@ FORMULAS = {
 }
 
 
-def set_mutation(brood: Brood, *, problem: Problem, formula: str) -> Sets:
+def set_mutation(brood: Brood, *, problem: Problem, formula: str = "3.3.9") -> Sets:
     """Return one mutant set per trial, in time linear in the sets' sizes. Mutants need repair."""
     return combined(brood, problem, *FORMULAS[formula])
 
 
 def combined(brood: Brood, problem: Problem, outer: int, inner: int) -> Sets:
     sets = problem.elements(brood.parents.solutions)
-    return Sets(*_mutate(*sets, brood.donors, brood.scale_factor, brood.streams, outer, inner))
+    return Sets(*mutated_sets(*sets, brood.donors, brood.scale_factor, brood.streams, outer, inner))
 
 
 @kernel
-def _mutate(
+def mutated_sets(
     elements: Integers,
     sizes: Integers,
     donors: Integers,

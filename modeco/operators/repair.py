@@ -5,7 +5,7 @@ import numpy as np
 from modeco.arrays import Array, Integers
 from modeco.operators.brood import Brood
 from modeco.problems.protocol import Problem, Sets
-from modeco.problems.tsp.subgraphs import walked_tours
+from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.streams import uniforms
 
 
@@ -31,11 +31,9 @@ def at_random(mutants: Sets, brood: Brood, *, problem: Problem) -> Array:
     return problem.repair(mutants, objectives, np.ones(len(brood), np.bool_), brood.streams)
 
 
-def by_walking(mutants: Sets, brood: Brood, *, problem: Problem) -> Array:
+def by_walking(mutants: Sets, brood: Brood, *, problem: TravellingSalesman) -> Array:
     """The thesis's first repair: look for a tour in the mutant, or keep the base (Algorithm 3.6)."""
-    return problem.canonical(
-        walked_tours(*mutants, brood.parents.solutions[brood.donors[:, 0]], brood.streams)
-    )
+    return problem.walk(mutants, brood.parents.solutions[brood.donors[:, 0]], brood.streams)
 
 
 def needless(mutants: Array, brood: Brood) -> Array:

@@ -27,26 +27,42 @@ class Processes(Workers):
     def __init__(self, count: int) -> None:
         super().__init__()
         self.count = count
-        self._idle: list[Any] = []
         self._function: object = None
+        self._parcel = b""
+        self._idle = [_started() for _ in range(count)]
+        self._starting = [executor.submit(parcels.discard) for executor in self._idle]
+
+    def gather(self, is_interrupted: Callable[[], bool]) -> float:
+        started = time.monotonic()
+        while self._starting and not is_interrupted():
+            self._starting = list(wait(self._starting, _WATCH_SECONDS).not_done)
+        return time.monotonic() - started
 
     def close(self) -> None:
         while self._idle:
             self._idle.pop().shutdown(kill_workers=True)
 
+    def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
+        if function is not self._function:
+            self._function, self._parcel = function, parcels.packed(function)
+            self._starting += [each.submit(parcels.install, self._parcel, sample) for each in self._idle]
+
     def _as_done(
         self, function: Callable[[Any], Any], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
     ) -> Iterator[tuple[int, tuple[str, Any]]]:
-        if function is not self._function:
-            self.close()
-            self._function, self._parcel = function, parcels.packed(function)
         waiting = deque(range(len(tasks)))
         busy: dict[Future[Any], tuple[int, Any]] = {}
         try:
             while (waiting or busy) and not is_interrupted():
                 while waiting and len(busy) < self.count:
-                    number, executor = waiting.popleft(), self._idle.pop() if self._idle else self._started()
-                    busy[executor.submit(parcels.perform, tasks[number])] = number, executor
+                    number, executor = (
+                        waiting.popleft(),
+                        self._idle.pop() if self._idle else self._replacement(),
+                    )
+                    try:
+                        busy[executor.submit(parcels.perform, tasks[number])] = number, executor
+                    except TerminatedWorkerError:  # while it was idle
+                        waiting.appendleft(number)
                 for future in wait(busy, _WATCH_SECONDS, FIRST_COMPLETED).done:
                     number, executor = busy.pop(future)
                     if isinstance(future.exception(), TerminatedWorkerError):
@@ -58,10 +74,13 @@ class Processes(Workers):
             for _, executor in busy.values():
                 executor.shutdown(kill_workers=True)
 
-    def _started(self) -> Any:
-        executor = loky.ProcessPoolExecutor(1, initializer=_settle, initargs=[os.getpid()], env=ONE_THREAD)
-        executor.submit(parcels.install, self._parcel)
+    def _replacement(self) -> Any:
+        (executor := _started()).submit(parcels.install, self._parcel)
         return executor
+
+
+def _started() -> Any:
+    return loky.ProcessPoolExecutor(1, initializer=_settle, initargs=[os.getpid()], env=ONE_THREAD)
 
 
 def _settle(parent: int) -> None:

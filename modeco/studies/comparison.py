@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 import numpy as np
 
 from modeco.analysis import indicators
-from modeco.analysis.hypervolume import warn_if_beyond
+from modeco.analysis.hypervolume import signed, warn_if_beyond
 from modeco.analysis.statistics import LEVEL, Contrast, pairwise_tests
 from modeco.arrays import Floats
 from modeco.errors import InputError
@@ -35,6 +35,7 @@ class Comparison:
     """For each run of each group."""
     measure: str
     """The one that groups are ranked and tested on."""
+    signs: Floats
 
     def values(self, group: str, measure: str | None = None) -> list[float]:
         """Return a measure's values, or none if a run lacks it: a mean of the others would mislead."""
@@ -48,7 +49,7 @@ class Comparison:
 
     @property
     def is_maximised(self) -> bool:
-        return self.measure in indicators.MAXIMISED
+        return self.measure in indicators.MAXIMISED or (self.measure == "best" and bool(self.signs[0] < 0))
 
     def ranking(self) -> list[str]:
         """Return the groups from the best mean to the worst."""
@@ -81,29 +82,35 @@ def scored(
     groups: Mapping[str, Iterable[Floats]],
     reference: Floats | None,
     point: tuple[float, ...],
+    signs: Floats,
     measure: str | None,
 ) -> Comparison:
-    fronts = {name: [front[front_rows(front)] for front in runs] for name, runs in groups.items()}
+    """The fronts and the point come in the objectives' own signs."""
+    fronts = {name: [_minimised(front, signs) for front in runs] for name, runs in groups.items()}
     everything = np.vstack([front for runs in fronts.values() for front in runs])
     source = "the best of all fronts" if reference is None else "the front given"
-    reference = everything if reference is None else reference
-    reference = reference[front_rows(reference)]
+    reference = _minimised(everything * signs if reference is None else reference, signs)
     caption = "The best value of each run"
     if len(point) > 1:
-        warn_if_beyond(everything, point)
+        warn_if_beyond(everything, signed(point, signs))
         caption = f"Against {source} ({len(reference):,} points), at the reference point {point_text(point)}"
     yardstick, is_ranked = (
-        indicators.Yardstick(reference, point),
+        indicators.Yardstick(reference, signed(point, signs)),
         sum(map(len, fronts.values())) <= _MOST_RANKED,
     )
     scores = {name: [yardstick.indicators(front) for front in runs] for name, runs in fronts.items()}
     for name, runs in fronts.items():
         others = [front for other in fronts if other != name for front in fronts[other]] if is_ranked else []
         for row, front in zip(scores[name], runs, strict=True):
+            row |= {"best": float(front[0, 0] * signs[0])} if "best" in row else {}
             row["dominance_rank"] = indicators.dominance_rank(front, others) if is_ranked else None
     has_volumes = all(row.get("hypervolume") is not None for rows in scores.values() for row in rows)
     usual = "best" if len(point) == 1 else "hypervolume" if has_volumes else "igd_plus"
-    return Comparison(caption, scores, measure or usual)
+    return Comparison(caption, scores, measure or usual, signs)
+
+
+def _minimised(front: Floats, signs: Floats) -> Floats:
+    return (values := front * signs)[front_rows(values)]
 
 
 def point_text(point: tuple[float, ...]) -> str:
@@ -114,10 +121,11 @@ def compared(
     groups: Mapping[str, Mapping[str, Floats]],
     reference: Floats | None,
     point: tuple[float, ...],
+    signs: Floats,
     measure: str | None,
 ) -> dict[str, Table]:
     """Return tables by name. A group maps the names of its runs to their fronts."""
-    found = scored({name: runs.values() for name, runs in groups.items()}, reference, point, measure)
+    found = scored({name: runs.values() for name, runs in groups.items()}, reference, point, signs, measure)
     if found.measure not in found.measures:
         raise InputError(f"the measure must be one of {', '.join(found.measures)}, not {measure!r}")
     each: list[list[Cell]] = [

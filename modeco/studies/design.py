@@ -4,17 +4,20 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from modeco import limits
+from modeco.algorithms.run import Run
 from modeco.algorithms.search import worse_than_random
-from modeco.algorithms.settings import NO_TRACE, Options, Settings, completed
+from modeco.algorithms.settings import NO_TRACE, Options, Settings
 from modeco.arrays import Floats
 from modeco.errors import InputError
 from modeco.loading import load
+from modeco.planning import customiser, planned_run
 from modeco.problems.protocol import Problem
+from modeco.sitting import Customiser
 from modeco.studies.comparison import measures
 from modeco.studies.gathering import reference_front
 
@@ -26,6 +29,7 @@ class Instance:
     settings: Mapping[str, Any] = field(default_factory=dict)
     reference_front: Path | None = None
     optimum: float | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,7 @@ class Job:
     label: str
     problem: Problem
     settings: Settings
+    customise: Customiser | None
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,7 @@ def planned(study: Study) -> list[Block]:
     blocks: dict[str, Block] = {}
     for instance in study.instances:
         with naming(study.path):
-            problem = load(*instance.inputs)
+            problem = load(*instance.inputs, **instance.reading)
         if (name := instance.name or problem.name) in blocks:
             raise InputError(f"{study.path}: two instances are called {name!r}; give each a name of its own")
         variants = [variant for variant in study.variants if variant.only is None or name in variant.only]
@@ -109,21 +114,23 @@ def _jobs(study: Study, name: str, instance: Instance, problem: Problem, variant
             raise InputError(f"{both[0]} is set for the instance and for the algorithm")
         if instance.optimum is not None and len(problem.objective_names) > 1:
             raise InputError("an optimum is for one objective; give a reference_front")
-        settings = completed(Options.named(**instance.settings, **variant.settings), problem)
-    seeded = (replace(settings, seed=seed) for seed in study.seeds)
+        run, _ = planned_run(problem, Options.named(**instance.settings, **variant.settings))
+    seeded, customise = (replace(run.settings, seed=seed) for seed in study.seeds), customiser(run)
     return [
-        Job(_key(problem, each), f"{variant.name} on {name}, seed {each.seed}", problem, each)
+        Job(_key(run, each), f"{variant.name} on {name}, seed {each.seed}", problem, each, customise)
         for each in seeded
     ]
 
 
-def _key(problem: Problem, settings: Settings) -> str:
+def _key(run: Run, settings: Settings) -> str:
     """Sum up all that the result depends on. Settings that play no part are left out, as are later ones."""
     shaping = {
-        name: value for name, value in asdict(settings).items() if value is not None and name not in NO_TRACE
+        name: value for name, value in vars(settings).items() if value is not None and name not in NO_TRACE
     }
-    inputs = [(source.sha256, source.cities) for source in problem.sources] or problem.name
-    return hashlib.sha256(json.dumps([inputs, shaping], sort_keys=True).encode()).hexdigest()[:24]
+    shaping |= {"toolbox": run.toolbox_file.sha256} if run.toolbox_file else {}
+    inputs = [(source.sha256, source.cities) for source in run.sources] or run.problem_name
+    whole = [inputs, shaping, *filter(None, [run.traits.options])]
+    return hashlib.sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()[:24]
 
 
 @contextmanager

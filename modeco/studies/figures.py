@@ -36,7 +36,9 @@ def figures_of(found: Findings) -> dict[str, bytes]:
             [(shown[0], row) for row in shown[1:]] if 3 < len(shown) <= 5 else combinations(ranking[:3], 2)
         )
         groups = {row: [run.front for run in found.runs[row]] for row in shown}
-        figures["attainment"] = charts.attainment_chart(groups, list(pairs), objectives, name)
+        figures["attainment"] = charts.attainment_chart(
+            groups, list(pairs), objectives, found.block.problem.signs, name
+        )
     return figures | _histories(found, shown)
 
 

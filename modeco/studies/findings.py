@@ -35,7 +35,7 @@ def _on_block(study: Study, block: Block, ledger: Ledger) -> Findings | None:
     if not runs:
         return None
     fronts = {name: [run.front for run in each] for name, each in runs.items()}
-    found = comparison.scored(fronts, block.reference, block.point, study.measure)
+    found = comparison.scored(fronts, block.reference, block.point, block.problem.signs, study.measure)
     optimum = block.instance.optimum
     for name, each in runs.items():
         for scores, run in zip(found.scores[name], each, strict=True):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.algorithms.settings import NO_TRACE
-from modeco.analysis.hypervolume import point_beyond
+from modeco.analysis.hypervolume import point_beyond, signed
 from modeco.arrays import Floats
 from modeco.errors import InputError
 from modeco.io.fronts import read_fronts
@@ -27,10 +27,15 @@ class Gathered(NamedTuple):
     groups: dict[str, dict[str, Floats]]
     reference: Floats | None
     point: tuple[float, ...]
+    signs: Floats
 
 
 def gathered(
-    paths: Sequence[Path], reference: Path | None, point: tuple[float, ...] | None, blank_lines: str | None
+    paths: Sequence[Path],
+    reference: Path | None,
+    point: tuple[float, ...] | None,
+    blank_lines: str | None,
+    maximise: bool,
 ) -> Gathered:
     """Run folders that differ only in their seeds form a group, as do the fronts of one file or folder."""
     unique = {path.resolve(): path for path in paths}.values()
@@ -39,7 +44,7 @@ def gathered(
     for run in runs:
         if run.inputs != runs[0].inputs:
             raise InputError(f"{run.folder}: it is on other input than {runs[0].folder}")
-    model = next((entry for entry in entries if entry.objective_names), entries[0])
+    model = max(entries, key=lambda entry: (isinstance(entry.origin, StoredRun), bool(entry.objective_names)))
     groups: dict[str, dict[str, Floats]] = {}
     for entry in entries:
         label = _label(entry.origin, runs) if isinstance(entry.origin, StoredRun) else entry.origin
@@ -50,10 +55,15 @@ def gathered(
         [] if known is None else [known]
     )
     shared = {run.reference_point for run in runs}
-    point = point or (shared.pop() if len(shared) == 1 else point_beyond(np.vstack(fronts)))
+    signs = runs[0].signs if runs else np.full(model.front.shape[1], -1.0 if maximise else 1.0)
+    if maximise and (signs > 0).any():
+        raise InputError(f"{runs[0].folder}: it has objectives that are minimised, so leave out --maximise")
+    point = point or (
+        shared.pop() if len(shared) == 1 else signed(point_beyond(np.vstack(fronts) * signs), signs)
+    )
     if len(point) != model.front.shape[1] or not np.isfinite(point).all():
         raise InputError(f"the reference point must be {model.front.shape[1]} finite numbers")
-    return Gathered(groups, known, point)
+    return Gathered(groups, known, point, signs)
 
 
 def reference_front(path: Path, problem_name: str, objective_names: tuple[str, ...]) -> Floats:

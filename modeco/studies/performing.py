@@ -11,6 +11,8 @@ import numpy as np
 from modeco.algorithms.presets import as_seen
 from modeco.algorithms.run import Run
 from modeco.algorithms.search import Record, advance
+from modeco.errors import InputError
+from modeco.io.run_folder import solution_lines
 from modeco.io.run_store import KeptRun, RunStore
 from modeco.operators.brood import Brood
 from modeco.parallel.maps import Workers
@@ -35,7 +37,9 @@ def perform(job: Job | None, *, store: RunStore, signals: list[int]) -> Outcome 
     try:
         return Outcome(job.key, _finished(job, store, signals))
     except Exception as error:
-        return Outcome(job.key, fault=f"{type(error).__name__}: {error}")
+        return Outcome(
+            job.key, fault=str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        )
 
 
 def _finished(job: Job, store: RunStore, signals: list[int]) -> KeptRun | None:
@@ -43,7 +47,7 @@ def _finished(job: Job, store: RunStore, signals: list[int]) -> KeptRun | None:
     if unfinished := store.unfinished(job.key):
         run = replace(Run.restored(*unfinished), settings=job.settings)
     problem = as_seen(job.problem, job.settings)
-    toolbox = toolbox_for(run, problem, workers, None)
+    toolbox = toolbox_for(run, problem, workers, job.customise)
     toolbox.register("mutate", gauge := _Gauge(toolbox.mutate))
     saved = time.monotonic()
 
@@ -63,8 +67,10 @@ def _finished(job: Job, store: RunStore, signals: list[int]) -> KeptRun | None:
         save()
         return None
     result = result_of(run, problem, reason)
+    solutions = result.solutions
+    solutions = np.array(list(solution_lines(solutions))) if solutions.dtype == object else solutions
     history = {name: np.array(run.history.select(name), float) for name in run.history[0]}
-    return KeptRun(description_of(result), result.front, result.solutions, history)
+    return KeptRun(description_of(result), result.front, solutions, history)
 
 
 class _Gauge:

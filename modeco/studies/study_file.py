@@ -13,6 +13,7 @@ from modeco import limits
 from modeco.algorithms.settings import Options
 from modeco.errors import InputError
 from modeco.io.text import read_text
+from modeco.loading import reading as reading_options
 from modeco.studies.design import Instance, Study, Variant, naming
 
 FORMAT_VERSION = 1
@@ -37,7 +38,9 @@ def read_study(path: Path) -> Study:
         common = _typed(given, "settings", dict, "a table") or {}
         point = {"reference_point": common.pop("reference_point")} if "reference_point" in common else {}
         variants = [
-            variant for entry in _entries(given, "algorithms") for variant in _variants(entry, common)
+            variant
+            for entry in _entries(given, "algorithms")
+            for variant in _variants(entry, common, path.parent)
         ]
         if twice := [name for name, count in Counter(each.name for each in variants).items() if count > 1]:
             raise InputError(f"two algorithms are called {twice[0]!r}; give each a name of its own")
@@ -95,8 +98,9 @@ def _instance(entry: object, defaults: Mapping[str, Any], folder: Path) -> Insta
     optimum = _typed(table, "optimum", int | float, "a number")
     if optimum is not None and not (math.isfinite(optimum) and optimum):
         raise InputError(f"optimum must be finite and not 0, as errors are shares of it, not {optimum}")
+    reading = {key: table.pop(key) for key in reading_options.NAMES if key in table}
     _check_settings(table)
-    return Instance(name, inputs, {**defaults, **table}, folder / front if front else None, optimum)
+    return Instance(name, inputs, {**defaults, **table}, folder / front if front else None, optimum, reading)
 
 
 def _beside(folder: Path, name: str) -> str | Path:
@@ -105,14 +109,14 @@ def _beside(folder: Path, name: str) -> str | Path:
     return name if Path(name).name == name and not os.path.isfile(path) else path  # noqa: PTH113 (it never raises)
 
 
-def _variants(entry: object, common: Mapping[str, Any]) -> Iterator[Variant]:
+def _variants(entry: object, common: Mapping[str, Any], folder: Path) -> Iterator[Variant]:
     """Make a variant of every combination of the settings that are lists."""
     table = {**common, **(entry if isinstance(entry, dict) else {"algorithm": entry})}
     name = _typed(table, "name", str, "text")
     only = _names(table.pop("only"), "only") if "only" in table else None
     if "reference_point" in table:
         raise InputError("a reference point belongs to an instance, not to an algorithm")
-    if "algorithm" not in table:
+    if "algorithm" not in table and not (name and "toolbox" in table):
         raise InputError(f"the entry {name or entry!r} under algorithms names no algorithm")
     grid = {key: value if isinstance(value, list) else [value] for key, value in table.items()}
     if not 0 < (count := math.prod(map(len, grid.values()))) <= limits.MAX_STUDY_RUNS:
@@ -124,6 +128,7 @@ def _variants(entry: object, common: Mapping[str, Any]) -> Iterator[Variant]:
         settings = dict(zip(grid, values, strict=True))
         _check_settings(settings)
         words = [name or settings["algorithm"], *(f"{key}={settings[key]}" for key in varied)]
+        settings |= {"toolbox": folder / settings["toolbox"]} if "toolbox" in settings else {}
         yield Variant(" ".join(words), settings, only)
 
 

@@ -8,8 +8,9 @@ from hypothesis import given
 
 from modeco.algorithms import loop, pools
 from modeco.algorithms.breeding import breed
+from modeco.algorithms.completion import completed
 from modeco.algorithms.presets import build_toolbox
-from modeco.algorithms.settings import Options, completed
+from modeco.algorithms.settings import Options
 from modeco.algorithms.state import State
 from modeco.streams import streams_at
 from plain_modeco import trial

@@ -1,7 +1,8 @@
 import pytest
 
 import modeco
-from modeco.algorithms.settings import Options, completed
+from modeco.algorithms.completion import completed
+from modeco.algorithms.settings import Options
 from support import random_problem
 
 

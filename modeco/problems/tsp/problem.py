@@ -1,58 +1,44 @@
-"""The travelling salesman problem behind the `Problem` protocol."""
+"""The travelling salesman problem behind the `Problem` interface."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from modeco.arrays import Array, Flags, Floats, Integers, Streams
-from modeco.problems.protocol import Sets, Source
+from modeco.problems import common
+from modeco.problems.protocol import Problem, Sets
+from modeco.problems.tsp.forbidden import penalise
 from modeco.problems.tsp.local.descent import descend
 from modeco.problems.tsp.local.neighbours import uncovered_neighbours
 from modeco.problems.tsp.local.prices import Prices, priced
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
+from modeco.problems.tsp.subgraphs import walked_tours
 from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
 from modeco.streams import uniform_rows
 
-_REMEMBERED_WEIGHTS = 512
 
-
-class TravellingSalesman:
+class TravellingSalesman(Problem):
     """Find round trips through all cities. `costs[a, b]` holds the costs of going from a to b.
 
-    Edges are directed when any cost depends on the direction.
+    Edges are directed when any cost depends on the direction. An infinite cost forbids the link.
     """
 
+    kind, encoding = "tsp", "tour"
+
     def __init__(
-        self,
-        costs: Floats,
-        *,
-        name: str,
-        objective_names: Sequence[str],
-        first_label: int = 1,
-        sources: Sequence[Source] = (),
-        maps: Mapping[str, Floats] | None = None,
+        self, costs: Floats, *, name: str, objective_names: Sequence[str], first_label: int = 1
     ) -> None:
+        super().__init__(name, objective_names, len(costs))
         self.costs = np.ascontiguousarray(costs, np.float64)
-        self.name = name
-        self.objective_names = tuple(objective_names)
-        self.sources = tuple(sources)
-        self.maps: Mapping[str, Floats] = maps or {}
-        self.size = len(costs)
-        self.directed = not np.array_equal(costs, costs.swapaxes(0, 1))
+        self._decimals = common.decimals(self.costs)
+        self._dearest = penalise(self.costs)
+        self.directed = not np.array_equal(self.costs, self.costs.swapaxes(0, 1))
         self._first_label = first_label
-
-    def __repr__(self) -> str:
-        return f"<TravellingSalesman {self.name}: {self.size} cities, objectives {self.objective_names}>"
-
-    def __getstate__(self) -> dict[str, object]:
-        """Leave the caches behind: a worker fills its own."""
-        return {name: value for name, value in vars(self).items() if name not in ("_nearest", "_prices")}
 
     @cached_property
     def _prices(self) -> Callable[..., Prices]:
-        costs, directed = self.costs, self.directed
-        return lru_cache(_REMEMBERED_WEIGHTS)(lambda *weights: priced(costs, np.array(weights), directed))
+        return common.remembering(partial(priced, self.costs, directed=self.directed), size_in_bytes=0)
 
     @cached_property
     def _nearest(self) -> Integers:
@@ -62,12 +48,7 @@ class TravellingSalesman:
         return random_tours(self.size, self.directed, streams)
 
     def canonical(self, rows: Array) -> Array:
-        rows = np.ascontiguousarray(rows)
-        if rows.shape[1:] != (self.size,) or rows.dtype.kind not in "iu":
-            raise ValueError(
-                f"tours are rows of {self.size} integers, not {rows.dtype} of shape {rows.shape}"
-            )
-        return canonical_tours(rows, self.directed)
+        return canonical_tours(self._checked(rows, "iu"), self.directed)
 
     def elements(self, solutions: Array) -> Sets:
         return Sets(tour_edges(solutions, self.directed), np.full(len(solutions), self.size))
@@ -77,6 +58,10 @@ class TravellingSalesman:
         nodes = self.size * (2 if self.directed else 1)
         nearest = np.empty((0, nodes, 0), CITY) if at_random.all() else self._nearest
         return repair_tours(*sets, objectives, at_random, streams, self.costs, nearest)
+
+    def walk(self, sets: Sets, fallbacks: Array, streams: Streams) -> Array:
+        """Look for a tour within each set, or else keep its fallback (thesis, Algorithm 3.6)."""
+        return self.canonical(walked_tours(*sets, fallbacks, streams))
 
     def descend(self, solution: Array, weights: Floats, effort: int, stream: Streams) -> Array:
         return descend(solution, self._prices(*weights.tolist()), effort, stream)
@@ -88,9 +73,18 @@ class TravellingSalesman:
         return uncovered_neighbours(solution, prices, ceiling, front, effort, stream)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return tour_costs(solutions, self.costs)
+        return common.tidied(tour_costs(solutions, self.costs), self._decimals)
+
+    def are_feasible(self, values: Floats) -> Flags:
+        return super().are_feasible(values) if self._dearest is None else values[:, 0] <= self._dearest[0]
+
+    def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
+        """Random tours would carry penalties."""
+        return evaluate(self._sample()) if self._dearest is None else self._dearest[np.newaxis]
 
     def labelled(self, solutions: Array) -> Array:
+        if self.places:
+            return np.array(self.places, object)[solutions]
         return np.add(solutions, self._first_label, dtype=np.int32)
 
 

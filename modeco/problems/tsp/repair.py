@@ -44,6 +44,9 @@ def repair_tours(
     cycle, ends, cursors = np.empty(size, CITY), np.empty(nodes + 1, CITY), np.empty(nodes, CITY)
     for row in range(len(edges)):
         mutant, cost = edges[row, : sizes[row]], costs[:, :, objectives[row]]
+        for edge in mutant:
+            if edge < 0 or max(edge_cities(edge)) >= size or edge >> 16 == edge & 0xFFFF:
+                raise ValueError("a mutant has an element that is not an edge between two cities")
         paths, conflict = _lay(fragments, mutant, size)
         if conflict:
             paths, _ = _lay(fragments, mutant[np.argsort(_edge_costs(mutant, cost), kind="mergesort")], size)

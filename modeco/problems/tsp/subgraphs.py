@@ -4,8 +4,9 @@ import numpy as np
 
 from modeco.arrays import Floats, Integers, Streams
 from modeco.compiled import helper, kernel
+from modeco.problems.common import copy
 from modeco.problems.tsp.fragments import Fragments, can_join, clear, join
-from modeco.problems.tsp.tours import CITY, copy, edge_cities
+from modeco.problems.tsp.tours import CITY, edge_cities
 from modeco.streams import uniform
 
 _MOST_NEIGHBOURS = 6  # in the union of three tours

@@ -7,8 +7,9 @@ cities: from and to if directed, else lower and higher.
 
 import numpy as np
 
-from modeco.arrays import Array, Floats, Integers, Streams
+from modeco.arrays import Floats, Integers, Streams
 from modeco.compiled import helper, kernel
+from modeco.problems.common import copy
 from modeco.streams import shuffle_front
 
 CITY = np.uint16
@@ -22,12 +23,6 @@ def edge_number(first: int, second: int) -> int:
 @helper
 def edge_cities(edge: int) -> tuple[int, int]:
     return edge >> 16, edge & 0xFFFF
-
-
-@helper
-def copy(source: Array, destination: Array) -> None:
-    for place in range(len(source)):
-        destination[place] = source[place]
 
 
 @helper

@@ -11,10 +11,11 @@ import numpy as np
 from modeco.arrays import Floats, Integers, Streams
 from modeco.compiled import helper, kernel
 from modeco.dominance import covers, is_covered
+from modeco.problems.common import copy
 from modeco.problems.tsp.local.chains import Chain, begin, commit, mend, new_chain, next_move
 from modeco.problems.tsp.local.prices import Prices, cities_of
 from modeco.problems.tsp.local.ring import Ring, load, new_ring, node_at, write_moved, write_tour
-from modeco.problems.tsp.tours import CITY, copy, tour_cost
+from modeco.problems.tsp.tours import CITY, tour_cost
 from modeco.streams import below, uniform
 
 _MOST_FINDS = 48

@@ -10,8 +10,9 @@ import numpy as np
 
 from modeco.arrays import Array, Floats, Integers
 from modeco.compiled import helper, kernel
+from modeco.problems.common import copy
 from modeco.problems.tsp.local.prices import Prices, price
-from modeco.problems.tsp.tours import CITY, copy, write_canonical
+from modeco.problems.tsp.tours import CITY, write_canonical
 
 UNCUTTABLE = -np.inf
 """An edge's price while it may not be cut. No search can gain from that."""

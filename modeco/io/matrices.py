@@ -1,0 +1,153 @@
+"""A square matrix of costs in a sheet, with names on its rows, its columns, both or neither."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.arrays import Floats
+from modeco.io.listings import check_no_totals, distinct_names
+from modeco.io.numerals import is_number, readings
+from modeco.io.sheets import Row, Sheet
+
+_MOST_TITLES = 30
+
+
+class Matrix(NamedTuple):
+    costs: Floats
+    """Infinite where a link is forbidden, and 0 on the diagonal."""
+    names: tuple[str, ...]
+
+
+def named_matrix(sheet: Sheet) -> Matrix | None:
+    """Read a matrix whose header repeats the names of its rows, in any order."""
+    for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
+        below = sheet.rows[place + 1 :]
+        labels = {row.name(0).casefold() for row in below}
+        # R leaves out the corner.
+        shift = int(
+            header.name(0).casefold() in labels and len(header.cells) < max(len(row.cells) for row in below)
+        )
+        columns = [column for column in header.filled if column + shift > 0]
+        matches = sum(header.name(column).casefold() in labels for column in columns)
+        if matches > max(1, len(columns) / 2) and _is_header(sheet, header, columns, below):
+            return _by_name(sheet, header, columns, shift, below)
+    return None
+
+
+def _is_header(sheet: Sheet, header: Row, columns: Sequence[int], below: Sequence[Row]) -> bool:
+    """The first row of a symmetric matrix of bare numbers also repeats its first column."""
+    if not all(is_number(header.at(column)) for column in columns) or _counts_up(header, columns):
+        return not is_number(header.at(0)) or 0 in columns
+    if header.at(0) != "":
+        return not is_number(header.at(0)) and header.at(0) not in (
+            row.at(column) for column, row in enumerate(below, start=1)
+        )
+    if any(row.at(0) == "" or not is_number(row.at(0)) for row in below[: len(columns)]):
+        return False
+    if all(row.at(column) == "" for row, column in zip(below, columns, strict=False)):
+        raise sheet.fault(
+            "this row may hold names or costs; write 'from' in this cell for names, or 0 for costs", header, 0
+        )
+    return True
+
+
+def _counts_up(row: Row, columns: Sequence[int]) -> bool:
+    names = [row.name(column) for column in columns]
+    return any(names == [str(start + step) for step in range(len(names))] for start in (0, 1))
+
+
+def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: Sequence[Row]) -> Matrix:
+    distinct_names(sheet, [(header, column) for column in columns])
+    labels = {row.name(0).casefold() for row in below}
+    columns = [
+        column
+        for column in columns
+        if header.name(column).casefold() in labels or not _are_remarks(below, column + shift)
+    ]
+    across = {header.name(column).casefold(): column + shift for column in columns}
+    rows = [row for row in below if row.name(0).casefold() in across or any(map(is_number, row.cells[1:]))]
+    names = distinct_names(sheet, [(row, 0) for row in rows])
+    for row, name in zip(rows, names, strict=True):
+        if name.casefold() not in across:
+            raise sheet.fault(f"no column is called {name!r}", row, 0)
+    for key in across.keys() - {name.casefold() for name in names}:
+        raise sheet.fault(
+            f"no row is called {header.name(across[key] - shift)!r}", header, across[key] - shift
+        )
+    return Matrix(_costs(sheet, rows, [across[name.casefold()] for name in names]), names)
+
+
+def _are_remarks(rows: Sequence[Row], column: int) -> bool:
+    return not any(is_number(row.at(column)) for row in rows)
+
+
+def bare_matrix(sheet: Sheet) -> Matrix:
+    """Read a matrix with names on one side or none. Its size follows from its width."""
+    rows = list(sheet.rows)
+    while rows and not any(map(is_number, rows[-1].cells)):
+        rows.pop()
+    if not rows:
+        raise sheet.fault("it holds no numbers")
+    start = int(not readings(rows[-1].at(0)))
+    size = (
+        max(
+            row.filled[-1] + 1
+            for row in rows
+            if sum(map(is_number, row.cells)) * 2 >= len(row.filled) or row is rows[-1]
+        )
+        - start
+    )
+    above, rows = rows[:-size], rows[-size:]
+    header = (
+        above.pop()
+        if above and (_are_names(above[-1], start, size) or _counts_up(above[-1], range(start, start + size)))
+        else None
+    )
+    stray = [row for row in above if 2 * sum(map(is_number, row.cells)) > len(row.filled) > 1]
+    if len(rows) < size or stray or not any(map(is_number, rows[0].cells)):
+        raise sheet.fault(
+            "it is neither a square matrix, nor a list with the columns x and y, latitude and "
+            "longitude, or from and to"
+        )
+    names = distinct_names(
+        sheet,
+        [(row, 0) for row in rows]
+        if start
+        else [(header, column) for column in range(size)]
+        if header
+        else [],
+    )
+    if start and header and not _counts_up(header, range(1, size + 1)):
+        raise sheet.fault(
+            f"no row is called {header.name(1)!r}, and most other columns have no row either", header, 1
+        )
+    return Matrix(_costs(sheet, rows, range(start, start + size)), names)
+
+
+def _are_names(row: Row, start: int, size: int) -> bool:
+    cells = [row.at(column) for column in range(start, start + size)]
+    return "" not in cells and 2 * sum(map(is_number, cells)) <= size
+
+
+def _costs(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> Floats:
+    """The diagonal is never read. If a whole triangle is empty, the other stands for both."""
+    if len(rows) < 3:
+        raise sheet.fault(f"a round trip needs three places, and it has {len(rows)}")
+    wanted = {0, *columns}
+    for row in rows:
+        if stray := [column for column in row.filled if column not in wanted and is_number(row.at(column))]:
+            raise sheet.fault("this number is in no place's column", row, stray[0])
+    is_lower = all(row.at(column) == "" for place, row in enumerate(rows) for column in columns[place + 1 :])
+    whole = []
+    for row, diagonal in zip(rows, columns, strict=True):
+        width = max(columns) + 1 if is_lower or len(row.cells) == diagonal == max(columns) else len(row.cells)
+        whole.append(
+            Row(row.number, ["" if column == diagonal else row.at(column) for column in range(width)])
+        )
+    costs = sheet.numbers(whole, columns)
+    check_no_totals(sheet, rows, costs[:, :-1])
+    if is_lower or all(row.at(column) == "" for place, row in enumerate(rows) for column in columns[:place]):
+        costs = np.minimum(costs, costs.T)
+    np.fill_diagonal(costs, 0)
+    return costs

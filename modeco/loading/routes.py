@@ -1,0 +1,161 @@
+"""Round trips from TSPLIB files, sheets and arrays. Each of these gives one layer of costs or more."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from modeco.arrays import Floats
+from modeco.errors import InputError
+from modeco.io.distances import distance_matrix
+from modeco.io.links import Links, find_links
+from modeco.io.matrices import bare_matrix, named_matrix
+from modeco.io.places import Places, find_places
+from modeco.io.sheets import Sheet, read_sheets
+from modeco.io.tsplib import open_tsplib
+from modeco.loading.inputs import File, printable, source, stem
+from modeco.loading.layers import Layer, check_objectives, stacked
+from modeco.loading.reading import Reading
+from modeco.loading.tables import plain_text_of
+from modeco.problems.protocol import Problem
+from modeco.problems.tsp.problem import TravellingSalesman
+
+EXAMPLE = "example"
+_EXAMPLE_CITIES = 100
+_EXAMPLE_MAP = (4000, 2000)
+_TSPLIB_NAME = re.compile(r"\.a?tsp(\.gz)?$", re.IGNORECASE)
+_TSPLIB_LINE = re.compile(
+    r"^\s*(DIMENSION\s*[:=]?\s*[0-9]+\s*$|(NODE_COORD|EDGE_WEIGHT)_SECTION)", re.IGNORECASE | re.MULTILINE
+)
+
+
+def read_routes(files: Sequence[File], reading: Reading) -> Problem:
+    check_objectives(len(files))
+    layers, sources, used = [], [], {"problem"}
+    for file in files:
+        if _is_tsplib(file):
+            tsplib = open_tsplib(file.path)
+            size = min(tsplib.size, file.cities or tsplib.size)
+            layers.append(Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points()))
+            sources.append(source(file.path, tsplib.sha256, file.cities))
+            continue
+        sheets = read_sheets(file.path, reading.spelling)
+        used |= {"decimal", "encoding", *["sheet"] * (sheets[0].title is not None)}
+        for sheet in sheets:
+            if links := find_links(sheet):
+                used.add("two_way")
+            layers += (
+                _of_links(sheet, links.both_ways() if reading.two_way else links)
+                if links
+                else [_of_sheet(sheet)]
+            )
+        sources.append(source(file.path, sheets[0].sha256))
+    reading.refuse_all(files[0].path, but=used)
+    problem = stacked(layers)
+    problem.sources = tuple(sources)
+    return problem
+
+
+def _is_tsplib(file: File) -> bool:
+    if _TSPLIB_NAME.search(file.path.name):
+        return True
+    return bool((text := plain_text_of(file.path)) and _TSPLIB_LINE.search(text.content))
+
+
+def _of_sheet(sheet: Sheet) -> Layer:
+    name = printable(sheet.title or stem(sheet.path))
+    # Places that are called x and y do not make a matrix a list.
+    is_matrix = {"x", "y"} <= {row.name(0).casefold() for row in sheet.rows[1:]} and named_matrix(sheet)
+    if not is_matrix and (places := find_places(sheet)):
+        return _of_places(sheet.path, name, places)
+    costs, names = named_matrix(sheet) or bare_matrix(sheet)
+    return Layer(sheet.path, name, len(costs), lambda: (costs, None), names)
+
+
+def _of_places(origin: object, name: str, places: Places) -> Layer:
+    return Layer(
+        origin, name, len(places.points), lambda: (places.distances(), None), places.names, places.drawn()
+    )
+
+
+def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
+    assert links.listing is not None
+    seen: dict[tuple[int, int], int] = {}
+    for edge, (tail, head) in enumerate(links.ends.tolist()):
+        if (links.costs[seen.setdefault((tail, head), edge)] != links.costs[edge]).any():
+            cause = (
+                f"the link from {links.nodes[tail]!r} to {links.nodes[head]!r} has other costs in another row"
+            )
+            raise sheet.fault(cause, links.listing.rows[links.rows[edge]])
+
+    def matrix(column: int) -> tuple[Floats, None]:
+        costs = np.full((len(links.nodes),) * 2, np.inf)
+        costs[*links.ends.T] = links.costs[:, column]
+        return costs, None
+
+    for column, name in enumerate(links.cost_names):
+        yield Layer(sheet.path, printable(name), len(links.nodes), partial(matrix, column), links.nodes)
+
+
+def from_arrays(inputs: Sequence[Any], reading: Reading) -> Problem:
+    reading.refuse_all("arrays", but=("places",))
+    named: list[tuple[str, Any]] = []
+    for given in inputs:
+        named += given.items() if isinstance(given, Mapping) else [(f"cost {len(named) + 1}", given)]
+    problem = stacked(
+        [_of_array(printable(str(name)), array, tuple(reading.places or ())) for name, array in named]
+    )
+    problem.name = "arrays"
+    return problem
+
+
+def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
+    """A data frame brings the names of its places, and its columns may be latitude and longitude."""
+    try:
+        if np.asarray(given).dtype.kind not in "iufO":
+            raise TypeError
+        array = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.inf)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name}: an input must be a path, a name or an array of numbers, not this "
+            f"{type(given).__name__}; paths and arrays do not mix"
+        ) from None
+    if array.ndim != 2 or array.shape[1] not in (2, len(array)):
+        raise InputError(
+            f"{name}: an array must be square, or have two columns for x and y, not the shape {array.shape}"
+        )
+    columns = [str(column) for column in getattr(given, "columns", ())]
+    places = places or tuple(str(row) for row in (given.index if columns else ()))
+    if places and not len(places) == len({place.casefold() for place in places}) == len(array):
+        raise InputError(f"{name}: its {len(array)} places need as many different names")
+    if array.shape[1] == 2:
+        if not np.isfinite(array).all():
+            raise InputError(
+                f"{name}: row {np.isfinite(array).all(axis=1).argmin()} has a coordinate that is not finite"
+            )
+        starts = [column[:2].casefold() for column in columns]
+        return _of_places(
+            name,
+            name,
+            Places(
+                array[:, ::-1] if starts == ["la", "lo"] else array, sorted(starts) == ["la", "lo"], places
+            ),
+        )
+    rows = [str(row) for row in given.index] if columns else []
+    if sorted(rows) == sorted(columns) and rows:
+        array = array[:, [columns.index(row) for row in rows]]
+    return Layer(name, name, len(array), lambda: (array, None), places)
+
+
+def example() -> Problem:
+    """Scatter the cities over two unrelated maps, as the kro instances do."""
+    bits = np.random.PCG64(2017).random_raw((2, _EXAMPLE_CITIES, 2))  # which no NumPy release changes
+    maps = dict(
+        zip(("distance", "cost"), (bits % np.array(_EXAMPLE_MAP, np.uint64)).astype(np.float64), strict=True)
+    )
+    costs = np.dstack([distance_matrix(points, "EUC_2D") for points in maps.values()])
+    problem = TravellingSalesman(costs, name=EXAMPLE, objective_names=list(maps))
+    problem.maps = maps
+    return problem

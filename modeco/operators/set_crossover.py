@@ -1,0 +1,43 @@
+"""A crossover for any problem whose solutions are sets."""
+
+import numpy as np
+
+from modeco.arrays import Array, Floats, Integers, Streams
+from modeco.compiled import kernel
+from modeco.operators.brood import Brood
+from modeco.problems.protocol import Problem, Sets
+from modeco.streams import uniform
+
+
+def set_crossover(mutants: Array, brood: Brood, *, problem: Problem) -> tuple[Array]:
+    """Keep the shared elements. On each of the others, follow the mutant with probability CR, and repair."""
+    targets = problem.elements(brood.parents.solutions[brood.targets])
+    children = Sets(*_mixed(*problem.elements(mutants), *targets, brood.crossover_rate, brood.streams))
+    objectives = brood.parents.objective[brood.targets]
+    return (problem.repair(children, objectives, np.zeros(len(brood), np.bool_), brood.streams),)
+
+
+@kernel
+def _mixed(
+    mutants: Integers,
+    mutant_sizes: Integers,
+    targets: Integers,
+    target_sizes: Integers,
+    crossover_rate: Floats,
+    streams: Streams,
+) -> tuple[Integers, Integers]:
+    children, sizes = (
+        np.zeros((len(streams), 2 * mutants.shape[1] + 1), np.int32),
+        np.zeros(len(streams), np.int64),
+    )
+    for row in range(len(streams)):
+        first = second = 0
+        while first < mutant_sizes[row] or second < target_sizes[row]:
+            own = mutants[row, first] if first < mutant_sizes[row] else 2**31
+            other = targets[row, second] if second < target_sizes[row] else 2**31
+            children[row, sizes[row]] = min(own, other)
+            sizes[row] += own == other or (uniform(streams[row : row + 1]) < crossover_rate[row]) == (
+                own < other
+            )
+            first, second = first + (own <= other), second + (other <= own)
+    return children, sizes

@@ -1,0 +1,149 @@
+"""A user's own problem over sets, in plain Python."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from modeco import limits
+from modeco.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.errors import InputError
+from modeco.problems import common, own
+from modeco.problems.generic_repair import Chosen, Mender, Rules, element_costs, first_feasible
+from modeco.problems.protocol import Problem, Sets
+from modeco.streams import generators
+
+Test = Callable[[frozenset[Any]], bool]
+
+
+class SetProblem(Problem):
+    """Choose a set of the `elements`, which may be anything hashable.
+
+    `feasible(chosen)` tells whether a frozenset of them is a solution. `objectives(chosen)` is called only on
+    solutions, and returns a number for each of the `names`. Those not in `maximise` are minimised.
+
+    Where solutions are rare among all sets, give an `example` of one, or `fits(chosen)`, which tells whether
+    a set breaks no rule so far and lacks only further elements.
+    """
+
+    kind, encoding = "own", "bits"
+    is_compiled, sample_size = False, 100
+
+    def __init__(
+        self,
+        elements: Iterable[Hashable],
+        feasible: Test,
+        objectives: Callable[[frozenset[Any]], Any],
+        *,
+        names: Sequence[str],
+        maximise: Sequence[str] = (),
+        fits: Test | None = None,
+        example: Iterable[Hashable] | None = None,
+        name: str = "problem",
+    ) -> None:
+        names, maximised = own.directions(names, maximise)
+        self._elements = _listed(elements)
+        super().__init__(name, names, len(self._elements), maximised)
+        for role, function in {"feasible": feasible, "objectives": objectives, "fits": fits or bool}.items():
+            if not callable(function):
+                raise InputError(
+                    f"{name}: {role} must be a function of the chosen set, not {own.shown(function)}"
+                )
+        self._feasible, self._objectives, self._fits = feasible, objectives, fits
+        self._example = None if example is None else self._numbered(example)
+        self._mender: Mender | None = None
+
+    def _numbered(self, example: Iterable[Hashable]) -> Chosen:
+        numbers = {element: number for number, element in enumerate(self._elements)}
+        try:
+            return {numbers[element] for element in example}
+        except KeyError as error:
+            raise InputError(f"{self.name}: the example has {error}, which is not an element") from None
+
+    def _own(self, chosen: Iterable[int]) -> frozenset[Any]:
+        return frozenset(map(self._elements.__getitem__, sorted(chosen)))
+
+    def _holds(self, test: Test, role: str, chosen: Chosen) -> bool:
+        answer = own.called(test, f"{self.name}: {role}", members := self._own(chosen))
+        if not isinstance(answer, bool | np.bool_):
+            raise InputError(
+                f"{self.name}: {role} returned {own.shown(answer)}, not True or False, for "
+                f"{own.shown(members)}"
+            )
+        return bool(answer)
+
+    def is_solution(self, chosen: Chosen) -> bool:
+        return self._holds(self._feasible, "feasible", chosen)
+
+    def may_grow(self, chosen: Chosen) -> bool:
+        return self._fits is None or self._holds(self._fits, "fits", chosen)
+
+    def values_of(self, chosen: Iterable[int]) -> Floats:
+        role = f"{self.name}: objectives"
+        return self.signs * own.objective_values(
+            self._objectives, role, self.objective_names, self._own(chosen)
+        )
+
+    def prepare(self) -> None:
+        if self._mender is not None:
+            return
+        rules = Rules(self.size, self.is_solution, self.may_grow)
+        if self._example is not None and not self.is_solution(self._example):
+            raise InputError(f"{self.name}: the example is not feasible")
+        try:
+            anchor = first_feasible(rules) if self._example is None else self._example
+        except LookupError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        blind = Mender(rules, anchor, np.zeros((len(self.signs), self.size)))
+        self._mender = Mender(rules, anchor, element_costs(blind, self.values_of))
+
+    def random_solutions(self, streams: Streams) -> Array:
+        return self._from_nothing(streams)
+
+    def canonical(self, rows: Array) -> Array:
+        bits = (self._checked(rows, "biu") != 0).astype(np.uint8)
+        for row in bits:
+            if not self.is_solution(chosen := set(np.flatnonzero(row).tolist())):
+                raise InputError(
+                    f"{self.name}: {own.shown(self._own(chosen))} is not feasible; "
+                    "an operator of your own made it, or feasible has changed its answer"
+                )
+        return bits
+
+    def elements(self, solutions: Array) -> Sets:
+        return common.members_of(solutions)
+
+    def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
+        common.check_elements(sets, self.size)
+        self.prepare()
+        assert self._mender is not None
+        bits = np.zeros((len(streams), self.size), np.uint8)
+        for row, generator in enumerate(generators(streams)):
+            wanted = set(sets.elements[row, : sets.sizes[row]].tolist())
+            bits[row, list(self._mender.mend(wanted, objectives[row], at_random[row], generator))] = 1
+        return bits
+
+    def evaluate(self, solutions: Array) -> Floats:
+        values = [self.values_of(np.flatnonzero(row).tolist()) for row in solutions]
+        # The order of a set of strings, and so the rounding of a sum over it, differs between processes.
+        return np.array([[float(f"{value:.12g}") if value % 1 else value for value in row] for row in values])
+
+    def labelled(self, solutions: Array) -> Array:
+        return common.label_tuples(*self.elements(solutions), self._elements)
+
+
+def _listed(elements: Iterable[Hashable]) -> list[Hashable]:
+    """A set has no order that another process would share, so it is sorted."""
+    listed: list[Hashable] = []
+    for element in elements:
+        if len(listed) == limits.MAX_OWN_ELEMENTS:
+            raise InputError(f"there are more elements than the limit of {limits.MAX_OWN_ELEMENTS:,}")
+        listed.append(element)
+    try:
+        is_distinct = len(set(listed)) == len(listed)
+    except TypeError as error:
+        raise InputError(f"elements must be hashable, such as names, numbers or tuples: {error}") from None
+    if not listed or not is_distinct:
+        twice = next((element for element in listed if listed.count(element) > 1), None)
+        raise InputError(f"the element {twice!r} is listed twice" if listed else "there are no elements")
+    return sorted(listed, key=repr) if isinstance(elements, set | frozenset) else listed

@@ -1,0 +1,37 @@
+"""Operators for toolboxes of your own. docs/operators.md describes them, and the slots that they fill."""
+
+from modeco.algorithms.pools import population_and_archive
+from modeco.algorithms.stopping import never
+from modeco.operators.control import evolved_scale
+from modeco.operators.crossover import exponential_ox
+from modeco.operators.deap_adapters import deap_crossover, deap_mutation, deap_selection
+from modeco.operators.donors import distinct_donors
+from modeco.operators.improvement import unimproved
+from modeco.operators.individuals import fitness_of, mutant_set, random_solution, repaired
+from modeco.operators.initial import given_population, random_population
+from modeco.operators.mutation import set_mutation
+from modeco.operators.repair import objective_wise
+from modeco.selection.archive import non_dominated
+from modeco.selection.replacement import pareto
+
+__all__ = [
+    "deap_crossover",
+    "deap_mutation",
+    "deap_selection",
+    "distinct_donors",
+    "evolved_scale",
+    "exponential_ox",
+    "fitness_of",
+    "given_population",
+    "mutant_set",
+    "never",
+    "non_dominated",
+    "objective_wise",
+    "pareto",
+    "population_and_archive",
+    "random_population",
+    "random_solution",
+    "repaired",
+    "set_mutation",
+    "unimproved",
+]

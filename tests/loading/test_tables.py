@@ -1,0 +1,211 @@
+"""Routing data as people have it."""
+
+import csv
+import datetime
+import io
+import math
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import modeco
+from support import exact_front, modeco_command
+
+NAMES = ("Depot", "Café", "Zürich", "Mill, old")
+COSTS = [[0, 1200.5, 3.25, 4], [1300.75, 0, 5, 6.5], [3.5, 7, 0, 2345], [4, 6.5, 2345, 0]]
+ROWS = [["from", *NAMES], *([name, *row] for name, row in zip(NAMES, COSTS, strict=True))]
+
+
+def text(rows=ROWS, separator=",", spell=str):
+    out = io.StringIO()
+    spelled = ([cell if isinstance(cell, str) else spell(cell) for cell in row] for row in rows)
+    csv.writer(out, delimiter=separator, lineterminator="\n").writerows(spelled)
+    return out.getvalue()
+
+
+def loaded(content, name="m.csv", **options):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return modeco.load(name, **options)
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def german(number):
+    return f"{number:,.2f}".translate(str.maketrans(",.", ".,"))
+
+
+def changed(row, column, cell):
+    rows = [list(each) for each in ROWS]
+    rows[row][column] = cell
+    return rows
+
+
+FORMS = {
+    "clean": text(),
+    "semicolons and decimal commas": text(separator=";", spell=german),
+    "quoted thousands": text(spell=lambda number: f"{number:,}"),
+    "currency": text(separator=";", spell=lambda number: f"{german(number)}\xa0€"),
+    "tabs in UTF-16": text(separator="\t").replace("\n", "\r\n").encode("utf-16"),
+    "a mark and sep=": b"\xef\xbb\xbf" + ("sep=;\n" + text(separator=";")).encode(),
+    "Windows": text().encode("cp1252"),
+    "a title, gaps and a note": "Times, 2026\n,,,,\n" + text().replace("\n", "\n\n") + "Source: us\n",
+    "a margin": text([["Title"], *(["", "", *row] for row in ROWS)]),
+    "R": text([ROWS[0][1:], *ROWS[1:]]),
+    "other columns": text(
+        [[row[0], "", *row[:0:-1], "Remarks" if row is ROWS[0] else "fine"] for row in ROWS]
+    ),
+    "dashes on the diagonal": text(spell=lambda number: str(number or "-")),
+    "only a header": text([row[1:] for row in ROWS]),
+    "only row names": text(ROWS[1:]),
+    "links": text(
+        [["From", "To", "m"], *([NAMES[a], NAMES[b], COSTS[a][b]] for a in range(4) for b in range(4))]
+    ),
+    "xlsx": workbook(notes=[["Read me"]], data=[["Title"], [], *ROWS]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_clean_matrix(form):
+    problem = loaded(FORMS[form])
+    assert (problem.places, problem.costs[:, :, 0].tolist(), problem.objective_names) == (
+        NAMES,
+        COSTS,
+        ("m",),
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "places"),
+    [
+        ("0,5,7\n5,0,3\n7,3,0\n", ()),
+        ("0 5 7\n 5  0 3\n7 3 0\n", ()),
+        ("-,5,7\n5,-,3\n7,3,-\n", ()),
+        (",0,1,2\n0,0,5,7\n1,5,0,3\n2,7,3,0\n", ("0", "1", "2")),
+        (",10,30,20\n10,0,5,7\n30,5,0,3\n20,7,3,0\n", ("10", "30", "20")),
+        (",x,y,z\nx\ny,5\nz,7,3\n", ("x", "y", "z")),
+        (",a,b,c\na,,5,7\nb,,,3\nc,,,\n", ("a", "b", "c")),
+    ],
+)
+def test_numbers_are_told_from_names_and_a_triangle_stands_for_both(content, places):
+    problem = loaded(content)
+    assert (problem.places, problem.costs[:, :, 0].tolist()) == (places, [[0, 5, 7], [5, 0, 3], [7, 3, 0]])
+
+
+GROUPED = ";a;b;c\na;0;1.200;3\nb;1.200;0;4\nc;3;4;0\n"
+POLISH = text().replace("Café", "Łódź").encode("cp1250")
+TWO_SHEETS = workbook(time=ROWS, cost=ROWS)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (GROUPED, "cell C2: 1.200 may be 1.2 or 1200; give --decimal"),
+        (
+            GROUPED.replace(";3\n", ";3,5\n").replace(";4\n", ";4.5\n"),
+            "cell D3: '4.5' is no number with the decimal mark ',', as in cell D2",
+        ),
+        (",5,7\n5,,3\n7,3,\n", "cell A1: this row may hold names or costs"),
+        (
+            POLISH,
+            "line 1: the text is not Unicode; save it as UTF-8, or give --encoding as cp1252 (£ódŸ), "
+            "cp1250 (Łódź)",
+        ),
+        (text(changed(2, 3, "n/a")), "cell D3: 'n/a' is not a number"),
+        (text(changed(2, 3, "nan")), "cell D3: 'nan' is not a number"),
+        (text(changed(2, 0, "Bern")), "cell A3: no column is called 'Bern'"),
+        (text(changed(0, 2, "depot")), "cell C1: 'depot' is also in cell B1"),
+        (text().replace("3.25", "3,25"), "cell F2: this number is in no place's column"),
+        (text()[:-12], "row 5: it ends early"),
+        (text(ROWS[:-1]), "cell E1: no row is called 'Mill, old'"),
+        ("0,5,7\n5,0,3\n7,3,0\n1,2,4\n", "neither a square matrix"),
+        (workbook(a=changed(2, 3, "=B2*2")), "cell D3: '=B2*2 (never calculated)' is not a number"),
+        (workbook(a=changed(2, 3, datetime.time(0, 15))), "cell D3: 'the date or time 00:15:00' is not"),
+        (TWO_SHEETS, "the sheets time, cost all hold numbers"),
+        (TWO_SHEETS[:-30], "not an xlsx workbook, or it is damaged"),
+        ("name,x,y\na,0,0\nb,1,0\nc,0,1\nd,,\n", "cell B5: a finite number is needed"),
+        ("name,lat,lon\na,0,0\nb,91,0\nc,0,1\n", "cell B3: this is past the range"),
+        (
+            ",a,b,c,d\na,0,1,1,1\nb,1,0,1,\nc,1,1,0,\nd,1,,,0\n",
+            "no feasible solution: 'd' is linked with fewer than two",
+        ),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_what_is_ambiguous_or_wrong_is_named(content, message):
+    with pytest.raises(modeco.InputError, match=r"^m\.csv: ") as caught:
+        loaded(content)
+    assert message in str(caught.value)
+
+
+def test_options_settle_what_is_ambiguous():
+    assert [loaded(GROUPED, decimal=mark).costs[0, 1, 0] for mark in ("point", "comma")] == [1.2, 1200]
+    assert loaded(POLISH, encoding="cp1250").places[1] == "Łódź"
+    assert loaded(TWO_SHEETS, sheet=["cost", "time"]).objective_names == ("cost", "time")
+    with pytest.raises(modeco.InputError, match="--sheet does not apply"):
+        loaded(text(), sheet="time")
+
+
+def test_files_are_matched_by_name():
+    order = [0, 3, 1, 4, 2]
+    Path("b.csv").write_text(text([[ROWS[row][column] for column in order] for row in (0, 4, 3, 2, 1)]))
+    loaded(text())
+    assert modeco.load("m.csv", "b.csv").costs[:, :, 1].tolist() == COSTS
+    Path("b.csv").write_text(text().replace("Café", "Bar"))
+    with pytest.raises(modeco.InputError, match=r"b\.csv: it has 'Bar', which m\.csv lacks"):
+        modeco.load("m.csv", "b.csv")
+
+
+def test_places_give_straight_lines_or_great_circles():
+    plane = loaded("Stops\nid;X (km);Y (km);Name\n1;0;0;a\n2;3;4,0;b\n3;1,5;0;c\n\nMade by us\n")
+    assert (plane.places, plane.costs[0, :, 0].tolist()) == (("a", "b", "c"), [0, 5, 1.5])
+    globe = loaded("lon,lat\n0,0\n0,90\n179,0\n-179,0\n").costs[:, :, 0]
+    assert (globe[0, 1], globe[2, 3]) == pytest.approx((6371.0088 * math.pi / 2, 6371.0088 * math.pi / 90))
+
+
+def test_arrays_give_what_files_give():
+    problem = modeco.load({"time": COSTS, "km": np.array([[0, 0], [3, 4], [1, 0], [0, 1]])}, places=NAMES)
+    assert (problem.objective_names, problem.costs[0, 1].tolist()) == (("time", "km"), [1200.5, 5])
+    assert sorted(modeco.solve(problem, generations=2).solutions[0]) == sorted(NAMES)
+    with pytest.raises(modeco.InputError, match="cost 1: the cost from 1 to 2 is nan"):
+        modeco.load(np.full((3, 3), np.nan))
+
+
+@pytest.mark.parametrize("algorithm", ["modeco-ls", "modeco9"])
+def test_forbidden_links_are_never_used_and_decimals_add_up_exactly(algorithm):
+    generator = np.random.default_rng(3)
+    tenths = generator.integers(1, 30, (2, 8, 8)).astype(float)
+    tenths[0][generator.random((8, 8)) < 0.45] = np.inf
+    result = modeco.solve(modeco.load(*(tenths / 10)), algorithm=algorithm, seed=1, generations=40)
+    exact = [point for point in exact_front(modeco.load(*tenths)) if point[0] < 240]
+    tours = result.solutions - 1
+    assert np.array_equal(tenths[:, tours, np.roll(tours, -1, axis=1)].sum(axis=2).T / 10, result.front)
+    assert algorithm == "modeco9" or result.front.tolist() == (np.array(exact) / 10).tolist()
+
+
+def test_a_search_that_finds_no_tour_says_so():
+    bow_tie = np.full((6, 6), np.inf)
+    for triangle in ([0, 1, 2], [2, 3, 4, 5]):
+        bow_tie[np.ix_(triangle, triangle)] = 1
+    with pytest.raises(modeco.InputError, match="no feasible solution was found"):
+        modeco.solve(modeco.load(bow_tie), generations=3)
+
+
+def test_names_reach_every_output_as_text():
+    Path("=cost.csv").write_text('name,x,y\n=1+1,0,0\n@home,1,0\n"a;=b, c",1,1\n-5,0,1\n')
+    assert modeco_command("solve", "./=cost.csv", "--generations", 2, "--out", "out").status == 0
+    assert modeco_command("resume", "out", "--generations", 3).status == 0
+    safe = ["'=1+1", "'@home", "a;'=b, c", "'-5"]
+    assert next(csv.reader(Path("out/solutions.csv").read_text().splitlines())) == safe
+    assert Path("out/front.csv").read_text() == "'=cost\n4\n"
+    assert "=1+1, @home, a;=b, c, -5" in modeco_command("pick", "out").output
+    assert [row[0] for row in csv.reader(Path("out/pick-1.csv").read_text().splitlines())][1:] == safe

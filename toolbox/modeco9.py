@@ -1,0 +1,32 @@
+"""The thesis's final algorithm, one registration at a time. It gives exactly what --algorithm modeco9 gives.
+
+modeco solve kroAB100 --toolbox toolbox/modeco9.py
+"""
+
+from modeco import tools
+
+options = {"algorithm": "modeco9"}  # for the sizes and limits; flags on the command line prevail
+
+
+def customise(toolbox):
+    problem, settings = toolbox.problem, toolbox.settings
+
+    # Generation 0.
+    toolbox.register("populate", tools.random_population, problem=problem, size=settings["population"])
+
+    # Who breeds with whom, and with which F and CR.
+    toolbox.register("divide", tools.population_and_archive)
+    toolbox.register("pair", tools.distinct_donors)
+    toolbox.register("adapt", tools.evolved_scale)
+
+    # How a trial is made. These five run on the workers.
+    toolbox.register("mutate", tools.set_mutation, problem=problem, formula="3.3.9")
+    toolbox.register("repair", tools.objective_wise, problem=problem)
+    toolbox.register("mate", tools.exponential_ox)
+    toolbox.register("evaluate", problem.evaluate)
+    toolbox.register("improve", tools.unimproved)
+
+    # Who stays, and when to stop ahead of the limits.
+    toolbox.register("select", tools.pareto)
+    toolbox.register("archive", tools.non_dominated, max_points=settings["max_points"])
+    toolbox.register("converged", tools.never)
