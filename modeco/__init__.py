@@ -12,10 +12,21 @@ if TYPE_CHECKING:
     from modeco.checking import check_problem
     from modeco.loading import load
     from modeco.problems.own_sets import SetProblem
+    from modeco.problems.real.vectors import RealProblem
     from modeco.result import Result
     from modeco.solving import resume, solve
 
-__all__ = ["InputError", "Interrupted", "Result", "SetProblem", "check_problem", "load", "resume", "solve"]
+__all__ = [
+    "InputError",
+    "Interrupted",
+    "RealProblem",
+    "Result",
+    "SetProblem",
+    "check_problem",
+    "load",
+    "resume",
+    "solve",
+]
 __version__ = "0.1.0"
 
 # These bring in NumPy and Numba, which `modeco --help` should not wait for.
@@ -23,6 +34,7 @@ _LAZY = {
     "check_problem": "modeco.checking",
     "load": "modeco.loading",
     "SetProblem": "modeco.problems.own_sets",
+    "RealProblem": "modeco.problems.real.vectors",
     "Result": "modeco.result",
     "resume": "modeco.solving",
     "solve": "modeco.solving",

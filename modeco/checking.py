@@ -40,7 +40,10 @@ def check_problem(problem: Problem) -> None:
         raise InputError(f"{problem.name}: {cause}") from None
     _check_repeatable(problem, copy, solutions, values, "in a copy such as a worker gets")
     if len(np.unique(solutions, axis=0)) == 1:
-        raise InputError(f"{problem.name}: only one solution was found, {shown(found.solutions[0])}")
+        raise InputError(
+            f"{problem.name}: only one solution was found, {shown(found.solutions[0])}; if there are "
+            "more, give `fits`"
+        )
     for name, column in zip(problem.objective_names, values.T, strict=True):
         if np.ptp(column) == 0:
             raise InputError(f"{problem.name}: {name} has one value for all {len(column)} solutions tried")

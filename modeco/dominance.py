@@ -55,6 +55,18 @@ def ideal_tree(front: Floats) -> Floats:
     return tree
 
 
+@kernel
+def dominating_sums(values: Floats, weights: Floats) -> Floats:
+    """Return for each point the sum of the weights of all that dominate it, in quadratic time."""
+    sums = np.zeros(len(values))
+    for row in range(len(values)):
+        for other in range(len(values)):
+            sums[row] += weights[other] * (
+                covers(values[other], values[row]) & (not covers(values[row], values[other]))
+            )
+    return sums
+
+
 @helper
 def is_covered(tree: Floats, point: Floats) -> bool:
     """Tell whether a point of the tree dominates or equals this one."""

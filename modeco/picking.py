@@ -24,7 +24,7 @@ def write_choice(run: StoredRun, row: int, folder: Path) -> list[Path]:
             folder / f"{stem}.tour": "\n".join([*header, "TOUR_SECTION", *labels, "-1", "EOF\n"]).encode()
         }
     else:
-        cells = [[float(label) if run.kind == "vector" else label] for label in labels]
+        cells = [[float(label) if run.kind in ("vector", "benchmark") else label] for label in labels]
         contents = {folder / f"{stem}.csv": Table("", ["solution"], cells).csv().encode()}
     cities = run.cities(labels, row) if run.kind == "tsp" else []
     routes = {name: points[cities] for name, points in list(run.maps().items())[:_MOST_MAPS]}

@@ -23,9 +23,9 @@ def planned_run(problem: Problem | None, options: Options) -> tuple[Run, Problem
     """With no problem, take the toolbox file's or the built-in example. Options prevail over the file's."""
     script = Script.read(Path(options.toolbox)) if options.toolbox else None
     if script is not None:
-        if problem is not None and script.problem is not None and problem is not script.problem:
+        if problem is not None and script.problem is not None and problem.sources != script.problem.sources:
             raise InputError(f"{script.source.path}: it has a problem of its own, so give no other input")
-        problem = script.problem if problem is None else problem
+        problem = problem if script.problem is None else script.problem
         try:
             options = Options.named(**script.options | options.given())
         except InputError as error:
@@ -36,7 +36,7 @@ def planned_run(problem: Problem | None, options: Options) -> tuple[Run, Problem
 
 def customiser(run: Run, then: Customiser | None = None) -> Customiser | None:
     """Return what applies the run's toolbox file, and then the caller's own function."""
-    script = Script.read(Path(run.toolbox_file.path)) if run.toolbox_file else None
+    script = Script.of(run.toolbox_file) if run.toolbox_file else None
     if script is None or script.customise is None:
         return then
     return partial(_customise, script.source.path, script.customise, then)
@@ -53,4 +53,8 @@ def _customise(path: str, first: Customiser, then: Customiser | None, toolbox: T
 
 def workers_for(run: Run, problem: Problem, hosts: list[Host] | None = None) -> Workers:
     """Plain Python holds the interpreter's lock, so it gets processes in place of threads."""
-    return available_workers(run.settings.jobs, hosts, threads=problem.is_compiled and not run.toolbox_file)
+    return available_workers(
+        run.settings.jobs,
+        hosts,
+        threads=run.settings.jobs == 1 or (problem.is_compiled and not run.toolbox_file),
+    )

@@ -13,7 +13,7 @@ from modeco.algorithms.settings import Options, extended
 from modeco.errors import InputError
 from modeco.io import checkpoint
 from modeco.io.datasets import sha256_of
-from modeco.loading import load, read_problem, reading
+from modeco.loading import load, named, read_problem, reading
 from modeco.loading.inputs import File, located
 from modeco.loading.routes import EXAMPLE
 from modeco.problems.protocol import Problem, Source
@@ -63,6 +63,8 @@ def is_own(folder: Path) -> bool:
 
 
 def _reloaded(run: Run, folder: Path, moved_from: Path) -> Problem:
+    if run.traits.kind == "benchmark" and not run.sources:
+        return named.benchmark(run.problem_name, reading.Reading.named(**run.traits.options))
     if not run.sources:
         if run.problem_name != EXAMPLE:
             raise InputError(f"{folder}: its problem came from no file, so give it to modeco.resume")
@@ -93,9 +95,9 @@ def _check_same(run: Run, problem: Problem, folder: Path) -> None:
             raise InputError(f"{new.path}: it differs from the file that the run in {folder} began with")
     is_same = (problem.size, len(problem.objective_names)) == (run.size, len(run.objective_names))
     for name in _SHAPING:
-        if (old_value := run.traits.options.get(name)) != (
-            value := problem.options.get(name)
-        ) and problem.sources:
+        if (old_value := run.traits.options.get(name)) != (value := problem.options.get(name)) and (
+            problem.sources or problem.kind == "benchmark"
+        ):
             raise InputError(f"{folder}: its run has {name.replace('_', ' ')} {old_value}, not {value}")
     is_same &= problem.kind == run.traits.kind
     if is_same and run.state is not None and "evaluate" not in run.customised:

@@ -79,6 +79,12 @@ def uniform_rows(streams: Streams, count: int) -> Floats:
     return numbers
 
 
+def normal_rows(streams: Streams, count: int) -> Floats:
+    """Draw a row of standard normal numbers from each stream (Box and Muller, 1958)."""
+    radii = np.sqrt(-2 * np.log1p(-uniform_rows(streams, count)))
+    return radii * np.cos(2 * np.pi * uniform_rows(streams, count))
+
+
 @kernel
 def _derive(address: Streams, count: int) -> Streams:
     source = np.zeros(1, np.uint64)

@@ -11,6 +11,7 @@ from modeco.operators.individuals import fitness_of, mutant_set, random_solution
 from modeco.operators.initial import given_population, random_population
 from modeco.operators.mutation import set_mutation
 from modeco.operators.repair import objective_wise
+from modeco.operators.set_crossover import set_crossover
 from modeco.selection.archive import non_dominated
 from modeco.selection.replacement import pareto
 
@@ -32,6 +33,7 @@ __all__ = [
     "random_population",
     "random_solution",
     "repaired",
+    "set_crossover",
     "set_mutation",
     "unimproved",
 ]

@@ -2,7 +2,7 @@
 
 import click
 
-from bench import ablation, exact, outlook, quality, scaling, speed
+from bench import ablation, companions, exact, outlook, quality, scaling, speed
 
 benchmarks = click.Group(
     commands=[
@@ -13,6 +13,8 @@ benchmarks = click.Group(
         quality.curves,
         exact.problems,
         ablation.ablation,
+        companions.nsga2,
+        companions.archives,
         scaling.workers,
         outlook.outlook,
     ],

@@ -39,7 +39,7 @@ def random_problem(size, objectives=2, directed=False, seed=0, dearest=1000):
 
 def problem_for(algorithm):
     """A small problem that a preset can work on."""
-    is_single = PRESETS[algorithm].choices.get("replacement") == "one-to-one"
+    is_single = PRESETS[algorithm].choices.get("replacement") in ("one-to-one", "best")
     return random_problem(6 if algorithm == "maravilha" else 20, objectives=1 if is_single else 2)
 
 

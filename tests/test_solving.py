@@ -7,7 +7,7 @@ import pytest
 
 import modeco
 from modeco.algorithms import spreading
-from modeco.algorithms.catalogue import CHOICES, PRESETS
+from modeco.algorithms.catalogue import CHOICES, GENETIC, PRESETS
 from modeco.parallel.maps import Threads
 from support import assert_sound, exact_front, problem_for, random_problem
 
@@ -27,13 +27,21 @@ def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatc
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("option", CHOICES)
 def test_every_choice_gives_a_sound_result_of_its_own(option, directed):
-    fronts = []
-    for choice in set(CHOICES[option]) - ({"walk"} if directed else set()):
-        problem = random_problem(25, 1 if choice == "one-to-one" else 2, directed)
-        result = modeco.solve(problem, algorithm="modeco1", seed=1, generations=20, **{option: choice})
-        assert_sound(problem, result)
-        fronts.append(result.front.tobytes())
-    assert len(set(fronts)) == len(fronts)
+    outcomes = []
+    for name, choice in CHOICES[option].items():
+        if "tour" in choice.encodings and not (directed and name == "walk"):
+            problem = random_problem(
+                25,
+                1 if name in ("one-to-one", "best") else 3 if option in ("pruning", "archive") else 2,
+                directed,
+            )
+            algorithm = "nsga2" if choice.family == GENETIC else "modeco1"
+            result = modeco.solve(
+                problem, algorithm=algorithm, seed=1, population=24, generations=25, **{option: name}
+            )
+            assert_sound(problem, result)
+            outcomes.append((result.front.tobytes(), *result.history.select("hypervolume")))
+    assert len(set(outcomes)) == len(outcomes)
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -44,7 +52,7 @@ def test_a_tiny_problem_s_exact_front_is_found(objectives, directed):
     assert result.front.tolist() == exact_front(problem)
 
 
-@pytest.mark.parametrize("control", CHOICES["control"])
+@pytest.mark.parametrize("control", ["fixed", "jde", "evolved", "evolved-f", "random", "jade2"])
 def test_de_stops_when_it_has_converged(control):
     problem = random_problem(8, objectives=1)
     result = modeco.solve(problem, algorithm="de", control=control, seed=1)

@@ -22,7 +22,10 @@ def customise(toolbox):
     # How a trial is made. These five run on the workers.
     toolbox.register("mutate", tools.set_mutation, problem=problem, formula="3.3.9")
     toolbox.register("repair", tools.objective_wise, problem=problem)
-    toolbox.register("mate", tools.exponential_ox)
+    if settings["crossover"] == "sets":  # for a problem whose solutions have no order
+        toolbox.register("mate", tools.set_crossover, problem=problem)
+    else:
+        toolbox.register("mate", tools.exponential_ox)
     toolbox.register("evaluate", problem.evaluate)
     toolbox.register("improve", tools.unimproved)
 

@@ -18,7 +18,7 @@ options = {"algorithm": "modeco1", "population": 60, "generations": 50}
 def evolve(problem, seed, population, generations, map=map):
     generator, objectives = random.Random(seed), len(problem.objective_names)
     if not hasattr(creator, "Tour"):
-        creator.create("Costs", base.Fitness, weights=(-1.0,) * objectives)
+        creator.create("Costs", base.Fitness, weights=tuple(-problem.signs))
         creator.create("Tour", list, fitness=creator.Costs)
     toolbox = base.Toolbox()
     toolbox.register("draw", tools.random_solution, problem=problem, generator=generator)

@@ -15,7 +15,7 @@ from modeco.problems.protocol import Problem
 from modeco.selection.archive import front_rows
 from modeco.streams import uniforms
 
-WORKER_SLOTS = ("mutate", "repair", "mate", "improve", "evaluate")
+WORKER_SLOTS = ("vary", "mutate", "repair", "mate", "improve", "evaluate")
 
 
 class Trials(NamedTuple):
@@ -31,8 +31,7 @@ def breed(toolbox: Toolbox, problem: Problem, brood: Brood) -> Trials:
     """Make one trial per target. The brood is left as it was, so doing this twice gives the same trials."""
     started = time.perf_counter()
     brood = replace(brood, streams=brood.streams.copy())
-    mutants = toolbox.repair(toolbox.mutate(brood), brood)
-    children = [problem.canonical(child) for child in toolbox.mate(mutants, brood)]
+    children = [problem.canonical(child) for child in toolbox.vary(toolbox, problem, brood)]
     solutions, values = _best_child(
         children, [evaluated(toolbox, child) for child in children], brood.streams
     )
@@ -44,6 +43,18 @@ def breed(toolbox: Toolbox, problem: Problem, brood: Brood) -> Trials:
         evaluations += len(trials) + len(finds)
         finds = finds[np.sort(front_rows(finds.values))] if len(finds) else finds
     return Trials(trials, finds, evaluations, time.perf_counter() - started)
+
+
+def mutate_then_mate(toolbox: Toolbox, problem: Problem, brood: Brood) -> Sequence[Array]:
+    return toolbox.mate(toolbox.repair(toolbox.mutate(brood), brood), brood)
+
+
+def mate_then_mutate(toolbox: Toolbox, problem: Problem, brood: Brood) -> Sequence[Array]:
+    """Cross each first donor with its target, and make the first child the base of the mutation."""
+    children = problem.canonical(toolbox.mate(brood.parents.solutions[brood.donors[:, 0]], brood)[0])
+    rows, parents = np.arange(len(brood)), replace(brood.parents[brood.targets], solutions=children)
+    young = replace(brood, parents=parents, targets=rows, donors=np.column_stack([rows] * 3))
+    return (toolbox.repair(toolbox.mutate(young), young),)
 
 
 def evaluated(toolbox: Toolbox, solutions: Array) -> Floats:

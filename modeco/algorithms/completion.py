@@ -4,13 +4,14 @@ import secrets
 from typing import Any
 
 from modeco import limits
-from modeco.algorithms.catalogue import CHOICES, LOCAL_SEARCH, PRESETS, STAND_INS, TUNINGS
-from modeco.algorithms.settings import SMALLEST_POPULATION, Options, Settings, spoken, usual_generations
+from modeco.algorithms.catalogue import CHOICES, GENETIC, LOCAL_SEARCH, OPTIONAL, PRESETS, STAND_INS, TUNINGS
+from modeco.algorithms.settings import Options, Settings, spoken, usual_generations
 from modeco.errors import InputError
 from modeco.problems.protocol import Problem
 
 _USUAL_POINTS, _USUAL_CELLS = 100_000, 100_000_000  # the archive of local search, which is then 200 MB
-_PLAIN_PYTHON_POPULATION = 100
+_USUAL_POPULATION = 100
+_PRUNINGS = {"demo": "nearest", "gde3": "stepwise"}
 
 
 def completed(options: Options, problem: Problem) -> Settings:
@@ -20,24 +21,31 @@ def completed(options: Options, problem: Problem) -> Settings:
         raise InputError(
             f"{problem.name}: {algorithm} does not work on this problem; choose from {', '.join(suitable)}"
         )
+    given = options.given()
+    if options.algorithm is None and problem.kind == "own":  # whose greedy repair rests on guesses
+        given.setdefault("repair", "greedy" if "repair_objective" in given else "half")
     chosen: dict[str, Any] = {
         "algorithm": algorithm,
         "seed": secrets.randbelow(2**32),
-        "generations": None if options.time_limit else usual_generations(algorithm),
-        **_usual_sizes(algorithm, problem),
-        **options.given(),
-        **_choices(algorithm, options.given(), problem),
+        "generations": None if options.time_limit else usual_generations(algorithm, problem.encoding),
+        **given,
+        **_choices(algorithm, given, problem),
     }
-    for name, (choice, tuned, default) in TUNINGS.items():
-        if chosen.get(choice) in tuned:
-            chosen.setdefault(name, default)
-        elif name in chosen:
+    defaults = _defaults(chosen, problem)
+    if algorithm == "paes" and chosen.setdefault("crossover_rate", 0.0):
+        raise InputError("paes has no crossover, and so no crossover rate")
+    for name, conditions in TUNINGS.items():
+        facts = {**chosen, "family": PRESETS[algorithm].family}
+        unmet = [part for part, tuned in conditions.items() if facts.get(part) not in tuned]
+        if unmet and name in chosen:
             raise InputError(
-                f"{spoken(name)} applies only where {choice} is {' or '.join(tuned)}, "
-                f"but in this {algorithm} it is {chosen.get(choice, 'not')}"
+                f"{spoken(name)} applies only where {unmet[0]} is "
+                f"{' or '.join(map(str, conditions[unmet[0]]))}, "
+                f"but in this {algorithm} it is {facts.get(unmet[0], 'not')}"
             )
-    settings = Settings(**chosen)
-    if fault := _misfit(settings, problem):
+        defaults[name] = None if unmet else defaults[name]
+    settings = Settings(**defaults | chosen)
+    if fault := _misfit(settings, problem) or _wrong_size(settings, problem):
         raise InputError(f"{problem.name}: {fault}")
     problem.prepare()
     return settings
@@ -51,24 +59,27 @@ def _suits(algorithm: str, problem: Problem) -> bool:
 
 def _choices(algorithm: str, given: dict[str, Any], problem: Problem) -> dict[str, str]:
     """Return the user's choice of each part, or else the preset's, or else a stand-in."""
-    preset, chosen = PRESETS[algorithm].choices, {}
+    preset, chosen = PRESETS[algorithm], {}
     for part, choices in CHOICES.items():
+        is_open = part in preset.choices or (part in OPTIONAL and algorithm != LOCAL_SEARCH)
         valid = [
             name
             for name, choice in choices.items()
-            if problem.encoding in choice.encodings and part in preset
+            if is_open and problem.encoding in choice.encodings and choice.family in (None, preset.family)
         ]
+        valid = [preset.choices[part]] if part in preset.locked else valid
         if part in given and not valid:
-            raise InputError(
-                f"{algorithm} has no choice of {part}; name an algorithm that has, such as modeco9"
-            )
+            advice = "" if is_open else "; name an algorithm that has, such as modeco9"
+            raise InputError(f"{algorithm} has no choice of {part} on {problem.name}{advice}")
         if part in given and given[part] not in valid:
             raise InputError(
                 f"{problem.name}: the {part} {given[part]} does not work here; choose from {', '.join(valid)}"
             )
-        if valid:
+        if valid and (part in given or part in preset.choices):
             chosen[part] = next(
-                name for name in (given.get(part), preset[part], *STAND_INS.get(part, ())) if name in valid
+                name
+                for name in (given.get(part), preset.choices.get(part), *STAND_INS.get(part, ()))
+                if name in valid
             )
     return chosen
 
@@ -76,14 +87,45 @@ def _choices(algorithm: str, given: dict[str, Any], problem: Problem) -> dict[st
 def _usual_algorithm(problem: Problem) -> str:
     if hasattr(problem, "descend"):
         return LOCAL_SEARCH
-    return "de" if len(problem.objective_names) == 1 else "modeco9"
+    return (
+        "de" if len(problem.objective_names) == 1 else "gde3" if problem.encoding == "vector" else "modeco9"
+    )
 
 
-def _usual_sizes(algorithm: str, problem: Problem) -> dict[str, int]:
+def _defaults(chosen: dict[str, Any], problem: Problem) -> dict[str, Any]:
+    """Return a value for each tuning and size, whether or not it applies."""
+    algorithm, preset = chosen["algorithm"], PRESETS[chosen["algorithm"]]
+    most = limits.MAX_POPULATION_CELLS // problem.size if problem.is_compiled else _USUAL_POPULATION
+    defaults = {
+        "population": max(min(5 * problem.size, most), 12),
+        "repair_objective": 1,
+        "alpha": 135.0,
+        "delta": 0.1,
+        "scale_factor": 0.9,
+        "crossover_rate": 0.7,
+        "mutation_rate": 1 / problem.size if chosen.get("mutation") == "polynomial" else 1.0,
+        "horizon": chosen["generations"] or usual_generations(algorithm, problem.encoding) or 500,
+        "pruning": _PRUNINGS.get(chosen.get("replacement", "")),
+    }
     if algorithm == LOCAL_SEARCH:
-        return {"population": 16, "max_points": min(_USUAL_POINTS, _USUAL_CELLS // problem.size)}
-    most = limits.MAX_POPULATION_CELLS // problem.size if problem.is_compiled else _PLAIN_PYTHON_POPULATION
-    return {"population": max(min(5 * problem.size, most), 3 * SMALLEST_POPULATION)}
+        defaults |= {"population": 16, "max_points": min(_USUAL_POINTS, _USUAL_CELLS // problem.size)}
+    if problem.encoding == "vector":
+        defaults |= {"population": _USUAL_POPULATION, "scale_factor": 0.5, "crossover_rate": 0.3}
+        # A continuous front has no end, so the papers report a population, or else an archive of that size.
+        defaults |= (
+            {"max_points": _USUAL_POPULATION} if _consults_archive(chosen) else {"archive": "population"}
+        )
+    if preset.family == GENETIC:
+        defaults |= {"population": _USUAL_POPULATION, "crossover_rate": 0.9}
+    return defaults | {
+        name: value
+        for name, value in preset.numbers.items()
+        if name != "mutation_rate" or chosen["mutation"] == preset.choices["mutation"]
+    }
+
+
+def _consults_archive(settings: dict[str, Any]) -> bool:
+    return settings.get("populations") == "archive" or settings.get("replacement") == "paes"
 
 
 def _misfit(settings: Settings, problem: Problem) -> str | None:
@@ -93,19 +135,36 @@ def _misfit(settings: Settings, problem: Problem) -> str | None:
         settings.repair == "walk" or settings.algorithm in ("maravilha", "liu")
     ):
         return "walk repair, maravilha and liu need costs that are the same in both directions"
-    if settings.replacement == "one-to-one" and objectives > 1:
-        return (
-            f"one-to-one replacement, as in de, needs one objective, {but}; use {_usual_algorithm(problem)}"
-        )
+    if settings.replacement in ("one-to-one", "best") and objectives > 1:
+        usual = _usual_algorithm(problem)
+        return f"{settings.replacement} replacement needs one objective, {but}; use {usual}"
     if settings.replacement in ("concave-hull", "convex-hull") and objectives != 2:
         return f"{settings.replacement} replacement needs two objectives, {but}; use pareto replacement"
     if (settings.repair_objective or 1) > objectives:
         return f"the repair objective is number {settings.repair_objective}, {but}"
     if settings.reference_point is not None and len(settings.reference_point) != objectives:
         return f"the reference point is for {len(settings.reference_point)} objectives, {but}"
-    if settings.population < (least := SMALLEST_POPULATION * settings.sub_populations(objectives)):
-        return f"a population of {settings.population} is too small to divide; it must be at least {least}"
-    if settings.population > (most := limits.MAX_POPULATION_CELLS // problem.size):
+    if (settings.scale_factor or 0) > 1 and problem.encoding != "vector":
+        return f"a set cannot be scaled by more than 1, and the scale factor is {settings.scale_factor:g}"
+    if settings.archive == "population" and _consults_archive(vars(settings)):
+        return "this search draws on its archive, so the archive must be all"
+    if settings.control == "pdcade" and settings.crossover != "binomial":
+        return "pdcade gives each variable its own CR, so the crossover must be binomial"
+    if settings.delta is not None and problem.encoding == "vector":
+        return "sub-populations differ in their repair, which real vectors do not have; choose one or archive"
+    return None
+
+
+def _wrong_size(settings: Settings, problem: Problem) -> str | None:
+    objectives = len(problem.objective_names)
+    # DE needs a target and its donors.
+    least = 1 if settings.algorithm == "paes" else 6 if settings.mutation in ("rand/2", "best/2") else 4
+    if settings.population < (least := least * (parts := settings.sub_populations(objectives))):
+        fault = "too small to divide" if parts > 1 else "too small"
+        return f"a population of {settings.population} is {fault}; it must be at least {least}"
+    if settings.population > (
+        most := limits.MAX_POPULATION_CELLS // problem.size // (4 if problem.encoding == "vector" else 1)
+    ):
         return f"a population of {settings.population:,} is past the limit of {most:,} for this size"
     most = limits.MAX_ARCHIVE_CELLS // problem.size
     if settings.max_points is not None and not objectives <= settings.max_points <= most:

@@ -84,7 +84,7 @@ class Run:
         arrays = {f"history.{name}": np.array(self.history.select(name), float) for name in self.history[0]}
         for group in _GROUPS:
             arrays |= {f"{group}.{name}": column for name, column in vars(getattr(self.state, group)).items()}
-        return arrays
+        return arrays | ({"memory": self.state.memory} if len(self.state.memory) else {})
 
     @classmethod
     def restored(cls, description: dict[str, Any], arrays: dict[str, Array]) -> "Run":
@@ -109,12 +109,14 @@ class Run:
         for row in zip(*columns.values(), strict=True):
             run.history.record(**{name: _cell(name, value) for name, value in zip(columns, row, strict=True)})
         if arrays:
-            groups = (
+            population, archive = (
                 Population(*(arrays[f"{group}.{part.name}"] for part in fields(Population)))
                 for group in _GROUPS
             )
-            last = run.history[-1]
-            run.state = State(run.settings.seed, last["generation"], last["evaluations"], *groups)
+            last, memory = run.history[-1], arrays.get("memory", np.empty(0))
+            run.state = State(
+                run.settings.seed, last["generation"], last["evaluations"], population, archive, memory
+            )
         return run
 
 

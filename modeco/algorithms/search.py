@@ -53,7 +53,7 @@ def advance(
 
 def worse_than_random(problem: Problem, evaluate: Callable[[Array], Floats]) -> tuple[float, ...]:
     """Return a reference point that no seed or algorithm affects, so that runs can be compared."""
-    return signed(point_beyond(problem.poor_values(evaluate)), problem.signs)
+    return problem.own_point() or signed(point_beyond(problem.poor_values(evaluate)), problem.signs)
 
 
 def _record(run: Run, problem: Problem, state: State, seconds: float) -> None:

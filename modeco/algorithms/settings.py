@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from modeco import limits
-from modeco.algorithms.catalogue import CHOICES, LOCAL_SEARCH, PRESETS
+from modeco.algorithms.catalogue import CHOICES, GENETIC, LOCAL_SEARCH, PRESETS
 from modeco.errors import InputError
 
-SMALLEST_POPULATION = 4  # a target and three donors
 NO_TRACE = ("jobs", "checkpoint_every", "reference_point")  # the settings that never change a front
 
 _WHOLE_RANGES = {
     "seed": (0, 2**64 - 1),
-    "population": (SMALLEST_POPULATION, limits.MAX_POPULATION),
+    "population": (1, limits.MAX_POPULATION),
     "generations": (0, 10**12),
     "patience": (1, 10**12),
+    "horizon": (1, 10**12),
     "jobs": (1, limits.MAX_JOBS),
     "max_points": (1, limits.MAX_ARCHIVE_CELLS),
     "repair_objective": (1, limits.MAX_OBJECTIVES),
@@ -29,7 +29,8 @@ _REAL_RANGES = {
     "checkpoint_every": (0, 1e9),
     "alpha": (90, 180),
     "delta": (0, 1),
-    "scale_factor": (0, 1),
+    "scale_factor": (0, 2),
+    "mutation_rate": (0, 1),
     "crossover_rate": (0, 1),
 }
 
@@ -53,11 +54,15 @@ class Options:
     crossover: str | None = None
     replacement: str | None = None
     alpha: float | None = None
+    pruning: str | None = None
+    archive: str | None = None
     populations: str | None = None
     delta: float | None = None
     control: str | None = None
     scale_factor: float | None = None
     crossover_rate: float | None = None
+    mutation_rate: float | None = None
+    horizon: int | None = None
     reference_point: Sequence[float] | None = None
     toolbox: str | os.PathLike[str] | None = None
 
@@ -97,11 +102,15 @@ class Settings:
     crossover: str | None = None
     replacement: str | None = None
     alpha: float | None = None
+    pruning: str | None = None
+    archive: str | None = None
     populations: str | None = None
     delta: float | None = None
     control: str
     scale_factor: float | None = None
     crossover_rate: float | None = None
+    mutation_rate: float | None = None
+    horizon: int | None = None
     reference_point: tuple[float, ...] | None = None
     toolbox: str | None = None
 
@@ -140,10 +149,16 @@ def extended(settings: Settings, options: Options) -> Settings:
     )
 
 
-def usual_generations(algorithm: str) -> int | None:
-    if algorithm == LOCAL_SEARCH:
-        return None
-    return 1000 if PRESETS[algorithm].choices["replacement"] == "one-to-one" else 500
+def usual_generations(algorithm: str, encoding: str = "tour") -> int | None:
+    preset = PRESETS[algorithm]
+    if algorithm in (LOCAL_SEARCH, "memetic"):
+        return 200 if algorithm == "memetic" else None
+    if preset.choices["replacement"] == "one-to-one":
+        return 1000
+    # PAES has a tenth of the others' population.
+    return (250 if encoding == "vector" else 2500 if preset.family == GENETIC else 500) * (
+        10 if algorithm == "paes" else 1
+    )
 
 
 def _checked(name: str, value: Any) -> Any:

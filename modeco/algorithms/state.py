@@ -1,7 +1,10 @@
 """Where a search stands between two generations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from modeco.arrays import Floats
 from modeco.population import Population
 
 
@@ -14,3 +17,5 @@ class State:
     evaluations: int
     population: Population
     archive: Population
+    memory: Floats = field(default_factory=lambda: np.empty(0))
+    """What an adaptive control has learnt."""

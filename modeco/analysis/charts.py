@@ -122,7 +122,12 @@ def attainment_differences(first: Sequence[Floats], second: Sequence[Floats]) ->
         )
         for group in (first, second)
     ]
-    rectangles = moocore.eafdiff(*numbered, intervals=count, rectangles=True)
+    try:
+        rectangles = moocore.eafdiff(*numbered, intervals=count, rectangles=True)
+    except ValueError as error:
+        if "size 0" not in str(error):  # which is how moocore returns no rectangles
+            raise
+        return np.empty((0, 5))
     return rectangles / [1, 1, 1, 1, count]
 
 

@@ -20,7 +20,13 @@ NAMES: tuple[str, ...] = (
     "epsilon_additive",
 )
 NAMES += ("epsilon_multiplicative", "r2", "r3", "spacing", "spread")
-MAXIMISED = ("front_size", "hypervolume", "hypervolume_ratio")
+MAXIMISED = (
+    "front_size",
+    "hypervolume",
+    "hypervolume_ratio",
+    "normalised_hypervolume",
+    "relative_hypervolume",
+)
 
 _WEIGHTS = 1000
 _UTOPIA = -0.1  # beyond the reference's best, so that R3 never divides by zero

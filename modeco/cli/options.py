@@ -66,6 +66,11 @@ _READING: dict[str, tuple[str | None, str, dict[str, Any]]] = {
         "The sheet of a workbook. May be repeated, for several objectives.",
         {"multiple": True},
     ),
+    "column": (
+        "NAME",
+        "An objective in a list of links or items. May be repeated.  [default: all]",
+        {"multiple": True},
+    ),
     "two_way": (None, "Each link of a list also leads back.", {"is_flag": True}),
     "capacity": (
         "COLUMN=LIMIT",
@@ -75,6 +80,9 @@ _READING: dict[str, tuple[str | None, str, dict[str, Any]]] = {
     "source": ("NODE", "Where a path starts.", {}),
     "target": ("NODE", "Where it ends.", {}),
     "change_cost": ("X,Y,...", "What each change of mode adds to a path's objectives.", {"type": numbers}),
+    "variables": ("N", "Of a test problem such as zdt1.", {"type": int}),
+    "objectives": ("M", "Of dtlz1, the wfg problems and q.", {"type": int}),
+    "rotation": ("DEGREES", "Turns a test problem in every plane.", {"type": float}),
 }
 
 

@@ -47,7 +47,12 @@ def study(file: Path, out: Path | None, **sitting: Any) -> int:
 
 
 @click.command()
-@click.option("--paper", default="thesis", metavar="NAME", help="Whose tables: thesis.  [default: thesis]")
+@click.option(
+    "--paper",
+    default="thesis",
+    metavar="NAME",
+    help="Whose tables: thesis, drozdik or srinivasan.  [default: thesis]",
+)
 @click.option(
     "--table", "tables", multiple=True, metavar="T", help="Such as 4.8. May be repeated.  [default: all]"
 )
@@ -58,15 +63,19 @@ def study(file: Path, out: Path | None, **sitting: Any) -> int:
     help="Runs of each.  [default: as published]",
 )
 @click.option("--quick", is_flag=True, help="Two short runs of each, labelled as reduced.")
-@click.option("--out", type=Path, metavar="DIR", help="The folder.  [default: runs/PAPER]")
+@click.option(
+    "--out", type=Path, metavar="DIR", help="The folder.  [default: runs/PAPER, or runs/PAPER-quick]"
+)
 @_part_option
 @sitting_options
 def reproduce(
     paper: str, tables: tuple[str, ...], runs: int | None, quick: bool, out: Path | None, **sitting: Any
 ) -> int:
-    """Make the thesis's tables from fresh runs, and set them beside the published ones."""
+    """Make a paper's tables from fresh runs, and set them beside the published ones."""
     from modeco.cli.studying import conduct
     from modeco.studies.reproduction import chosen_studies, report_paper
 
     studies = chosen_studies(paper, tables, runs, quick)
-    return conduct(studies, out or Path("runs", paper), partial(report_paper, paper), **sitting)
+    return conduct(
+        studies, out or Path("runs", paper + "-quick" * quick), partial(report_paper, paper), **sitting
+    )

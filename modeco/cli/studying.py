@@ -18,6 +18,7 @@ from modeco.parallel.backend import available_workers
 from modeco.parallel.hosts import cores, planned_hosts
 from modeco.sitting import deferring
 from modeco.studies.design import Block, Study, planned
+from modeco.studies.reporting import check_own
 from modeco.studies.working import Ledger
 
 Reporter = Callable[[Sequence[tuple[Study, Sequence[Block]]], Ledger, Path], Sequence[Table]]
@@ -44,6 +45,7 @@ def conduct(
     with Display(quiet) as display:
         plans = [(study, planned(study)) for study in studies]
         run_folder.make(folder)
+        check_own(folder)
         run_folder.make(folder / "runs")
         ledger = Ledger(
             (block for _, blocks in plans for block in blocks), RunStore(folder.absolute() / "runs")
@@ -53,7 +55,7 @@ def conduct(
             with (
                 deferring(signal.SIGINT, signal.SIGTERM) as signals,
                 closing(
-                    available_workers(min(jobs or cores(), len(missing)), hosts, threads=False)
+                    available_workers(min(jobs or cores(), len(missing)), hosts, threads=jobs == 1)
                 ) as workers,
                 display.counting(len(share) - len(missing), len(share)) as tick,
             ):
@@ -64,7 +66,10 @@ def conduct(
                 )
                 return 128 + signals[0]
         if others := ledger.missing(ledger.jobs.values()):
-            lines = [f"This part has ended. The report waits for {len(others):,} runs of the other parts."]
+            lines = [
+                f"This part has ended. The report waits for {len(others):,} runs of other parts, if "
+                "none failed."
+            ]
         else:
             with locked(folder, _REPORT_SECONDS):
                 tables = report(plans, ledger, folder)

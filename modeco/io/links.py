@@ -1,5 +1,9 @@
 """An edge list: a row for each link, with its ends, its costs and perhaps its mode of transport."""
 
+import logging
+import re
+import unicodedata
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,10 +55,10 @@ class Links(NamedTuple):
         return labels
 
 
-def find_links(sheet: Sheet) -> Links | None:
+def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
     if (listing := find_listing(sheet, _ENDS, _MODE)) is None:
         return None
-    if not (columns := listing.numeric()):
+    if not (columns := listing.objectives(chosen)):
         raise sheet.fault("it has no column of costs", listing.header)
     cost_names = distinct_names(sheet, [(listing.header, column) for column in columns])
     nodes, ends = _numbered(listing, [listing.columns["from"], listing.columns["to"]])
@@ -85,4 +89,12 @@ def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], In
     listing.check(np.array(names, object) != "", columns, "a name is needed here")
     known: dict[str, tuple[int, str]] = {}
     numbers = [[known.setdefault(name.casefold(), (len(known), name))[0] for name in row] for row in names]
+    alike: dict[str, str] = {}
+    for key, (_, name) in known.items():
+        if (
+            other := alike.setdefault(re.sub(r"[.,\s]+$|\s", "", unicodedata.normalize("NFKC", key)), name)
+        ) != name:
+            logging.getLogger("modeco").warning(
+                "%s: %r and %r are taken to differ.", listing.sheet.path, other, name
+            )
     return tuple(name for _, name in known.values()), np.array(numbers)

@@ -1,5 +1,6 @@
 """Sheets with a header and a row for each place, link or item."""
 
+import logging
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,24 +15,15 @@ from modeco.io.sheets import Row, Sheet
 Roles = Mapping[str, Collection[str]]
 """For each column that a reader knows, the headings that it may have."""
 
-NAMES = (
-    "name",
-    "place",
-    "city",
-    "stop",
-    "site",
-    "location",
-    "address",
-    "item",
-    "label",
-    "id",
-    "no",
-    "nr",
-    "number",
-    "index",
+_NAME_HEADINGS = ("name", "place", "city", "stop", "site", "location", "address", "item", "label")
+_IDENTIFIER = re.compile(
+    r"(.*[ _])?(id|no|nr|number|code|postcode|zip|sku|index)\.?|#|unnamed.*", re.IGNORECASE
+)
+_LIKE_A_NUMBER = re.compile(r"[-+(]?[0-9]|=|the date or time |merged in ")
+_TOTAL = re.compile(
+    r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|somme|suma|average|mean)\b\W*", re.IGNORECASE
 )
 _MOST_TITLES = 30
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|somme|suma)\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -42,31 +34,52 @@ class Listing:
     columns: dict[str, int]
     """By role."""
 
-    def others(self) -> list[int]:
-        """Return the columns that have no role and are not the rows' names or numbers."""
-        taken = self.columns.values()
-        return [
-            column
-            for column in self.header.filled
-            if column not in taken and _heading(self.header, column) not in NAMES
-        ]
+    def _free(self) -> list[int]:
+        return [column for column in self.header.filled if column not in self.columns.values()]
 
-    def numeric(self) -> list[int]:
-        """Of those, return the ones with a number in them. The rest are remarks."""
-        return [column for column in self.others() if any(is_number(row.at(column)) for row in self.rows)]
+    def _is_label(self, column: int) -> bool:
+        heading = self.header.name(column)
+        return heading.casefold() in _NAME_HEADINGS or bool(_IDENTIFIER.fullmatch(heading))
 
-    def names(self) -> list[str] | None:
-        """Return the rows' names: those headed so, or the first column of text, or one with no heading."""
-        free = [column for column in self.header.filled if column not in self.columns.values()]
-        headed = [column for name in NAMES for column in free if _heading(self.header, column) == name]
-        texts = [
+    def _is_text(self, column: int) -> bool:
+        """A column of such as "5 min" is meant as numbers, and must be refused rather than passed over."""
+        cells = [row.at(column) for row in self.rows if row.at(column) != ""]
+        return 2 * sum(is_number(cell) or bool(_LIKE_A_NUMBER.match(str(cell))) for cell in cells) <= len(
+            cells
+        )
+
+    def objectives(self, chosen: Sequence[str] | None) -> list[int]:
+        """Return the chosen columns, or else all of numbers that have no role and do not label the rows."""
+        known = {self.header.name(column).casefold(): column for column in self._free()}
+        if unknown := [name for name in chosen or () if name.casefold() not in known]:
+            raise self.sheet.fault(f"no further column is called {unknown[0]!r}", self.header)
+        if chosen:
+            return [known[name.casefold()] for name in chosen]
+        columns = [column for column in self._free() if not self._is_label(column)]
+        for column in filter(self._is_text, columns):
+            if any(is_number(row.at(column)) for row in self.rows):
+                cause = "this column is mostly text, so it is no objective; --column chooses them"
+                logging.getLogger("modeco").warning("%s.", self.sheet.fault(cause, self.header, column))
+        return [column for column in columns if not self._is_text(column)]
+
+    def names(self, taken: Collection[int] = ()) -> list[str] | None:
+        """Return the rows' names, from the likeliest column in which they all differ."""
+        free = [column for column in self._free() if column not in taken]
+        headed = [
             column
-            for column in self.others()
-            if all(row.at(column) != "" and not is_number(row.at(column)) for row in self.rows)
+            for name in _NAME_HEADINGS
+            for column in free
+            if self.header.name(column).casefold() == name
         ]
-        unheaded = [0] if self.header.at(0) == "" and self.rows[0].at(0) != "" else []
-        columns = headed + texts + unheaded
-        return list(distinct_names(self.sheet, [(row, columns[0]) for row in self.rows])) if columns else None
+        first = [0] if 0 not in (*taken, *self.columns.values()) else []
+        others = [*filter(self._is_text, free), *filter(self._is_label, free), *first]
+        columns = [column for column in headed + others if any(row.at(column) != "" for row in self.rows)]
+        for column in columns:
+            if len({row.name(column).casefold() for row in self.rows} - {""}) == len(self.rows):
+                return [row.name(column) for row in self.rows]
+        # Which raises, unless no column is meant to hold names.
+        meant = [column for column in columns if column in headed or (column == 0 and self._is_text(0))]
+        return list(distinct_names(self.sheet, [(row, meant[0]) for row in self.rows])) if meant else None
 
     def finite(self, columns: Sequence[int]) -> Floats:
         numbers = self.sheet.numbers(self.rows, columns)
@@ -89,12 +102,23 @@ def find_listing(sheet: Sheet, required: Roles, optional: Roles | None = None) -
             ]
             for role, headings in {**required, **(optional or {})}.items()
         }
-        if all(columns[role] for role in required) and (rows := _without_notes(sheet.rows[place + 1 :])):
+        if not all(columns[role] for role in required) or not (
+            rows := _without_notes(sheet.rows[place + 1 :])
+        ):
+            continue
+        # Places that are called x and y, or u and v, do not make a matrix a list.
+        if not {header.name(columns[role][0]) for role in required} <= {row.name(0) for row in rows}:
             for role, found in columns.items():
+                found[:] = [column for column in found if _heading(header, column) == role] or found
                 if len(found) > 1:
                     raise sheet.fault(f"this is a second column for {role}", header, found[1])
-            # R leaves out the heading of its row names.
-            shift = int(all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] != "" for row in rows))
+            # R leaves out the heading of its row numbers.
+            shift = int(
+                all(
+                    len(row.cells) > len(header.cells) and row.name(0) == str(number)
+                    for number, row in enumerate(rows, start=1)
+                )
+            )
             header = Row(header.number, [""] * shift + header.cells)
             _check_headed(sheet, header, rows)
             return Listing(
@@ -109,13 +133,24 @@ def _heading(header: Row, column: int) -> str:
 
 
 def _without_notes(rows: Sequence[Row]) -> list[Row]:
-    """Drop comments, and lone cells below the table if the gap before them is wider than its rows'."""
+    """Drop comments, and notes below the table: those such as "Source: ...", or short ones after a gap."""
     rows = [row for row in rows if not (len(row.filled) == 1 and row.name(row.filled[0]).startswith("#"))]
+    while (
+        rows
+        and re.search(r":( |$)", rows[-1].name(rows[-1].filled[0]))
+        and not any(map(is_number, rows[-1].cells))
+    ):
+        rows.pop()
     end = len(rows)
     while end and len(rows[end - 1].filled) == 1:
         end -= 1
-    gaps = [second.number - first.number for first, second in pairwise(rows[: end + 1])]
-    return rows[:end] if end < len(rows) and gaps and gaps[-1] > min(gaps[:-1], default=1) else rows
+    return rows[:end] if end < len(rows) and follows_gap(rows[: end + 1]) else rows
+
+
+def follows_gap(rows: Sequence[Row]) -> bool:
+    """Tell whether the last row is set further apart than the closest of the others."""
+    gaps = [second.number - first.number for first, second in pairwise(rows)]
+    return bool(gaps) and gaps[-1] > min(gaps[:-1], default=1)
 
 
 def _check_headed(sheet: Sheet, header: Row, rows: Sequence[Row]) -> None:
@@ -140,14 +175,16 @@ def distinct_names(sheet: Sheet, cells: Sequence[tuple[Row, int]]) -> tuple[str,
     return tuple(row.name(column) for row, column in cells)
 
 
-def check_no_totals(sheet: Sheet, rows: Sequence[Row], numbers: Floats) -> None:
-    """Refuse a last row that sums up the others, which would pass for one more of them."""
-    sums = numbers[:-1].sum(axis=0, where=np.isfinite(numbers[:-1]))
-    adds_up = (
-        len(rows) > 4
-        and numbers.shape[1] > 2
-        and sums.all()
-        and np.allclose(sums, numbers[-1], rtol=1e-4, atol=0)
-    )
-    if adds_up or any(_TOTAL.fullmatch(rows[-1].name(column)) for column in rows[-1].filled):
-        raise sheet.fault("this looks like a row of totals; remove it", rows[-1])
+def check_no_totals(sheet: Sheet, rows: Sequence[Row], numbers: Floats | None = None) -> None:
+    """Refuse a first or last row that is called a total, or whose `numbers` are the sums of the others."""
+    for place in (0, -1):
+        names = [rows[place].name(column) for column in rows[place].filled]
+        is_total = any(map(_TOTAL.fullmatch, names))
+        if numbers is not None and (
+            any(map(_TOTAL.match, names)) or (len(rows) > 4 and numbers.shape[1] > 1)
+        ):
+            others = np.delete(numbers, place, axis=0)
+            sums = others.sum(axis=0, where=np.isfinite(others))
+            is_total |= bool(sums.all() and np.allclose(sums, numbers[place], rtol=1e-4, atol=0))
+        if is_total:
+            raise sheet.fault("this looks like a row of totals; remove it", rows[place])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.arrays import Floats
-from modeco.io.listings import check_no_totals, distinct_names
+from modeco.io.listings import check_no_totals, distinct_names, follows_gap
 from modeco.io.numerals import is_number, readings
 from modeco.io.sheets import Row, Sheet
 
@@ -40,9 +40,16 @@ def _is_header(sheet: Sheet, header: Row, columns: Sequence[int], below: Sequenc
     if not all(is_number(header.at(column)) for column in columns) or _counts_up(header, columns):
         return not is_number(header.at(0)) or 0 in columns
     if header.at(0) != "":
-        return not is_number(header.at(0)) and header.at(0) not in (
-            row.at(column) for column, row in enumerate(below, start=1)
-        )
+        diagonal = [row.at(column) for column, row in enumerate(below, start=1)]
+        if not is_number(header.at(0)) and header.at(0) not in diagonal:
+            return True
+        if _are_codes(header, columns, below):
+            raise sheet.fault(
+                "this row may hold names or costs; write 'from' in this cell for names, or add names",
+                header,
+                0,
+            )
+        return False
     if any(row.at(0) == "" or not is_number(row.at(0)) for row in below[: len(columns)]):
         return False
     if all(row.at(column) == "" for row, column in zip(below, columns, strict=False)):
@@ -50,6 +57,14 @@ def _is_header(sheet: Sheet, header: Row, columns: Sequence[int], below: Sequenc
             "this row may hold names or costs; write 'from' in this cell for names, or 0 for costs", header, 0
         )
     return True
+
+
+def _are_codes(header: Row, columns: Sequence[int], below: Sequence[Row]) -> bool:
+    """Tell whether the row ascends from above every cost, as postcodes might."""
+    codes = [max(readings(header.at(column)).values()) for column in columns]
+    cells = (row.at(column) for row in below[:100] for column in columns if is_number(row.at(column)))
+    costs = [cost for cell in cells if (cost := min(readings(cell).values())) < np.inf]
+    return len(codes) > 2 and codes == sorted(set(codes)) and codes[0] > max(costs, default=np.inf)
 
 
 def _counts_up(row: Row, columns: Sequence[int]) -> bool:
@@ -67,6 +82,12 @@ def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: S
     ]
     across = {header.name(column).casefold(): column + shift for column in columns}
     rows = [row for row in below if row.name(0).casefold() in across or any(map(is_number, row.cells[1:]))]
+    if (
+        len(rows) > len(across)
+        and follows_gap(rows[: len(across) + 1])
+        and len(rows[len(across)].filled) <= 2
+    ):
+        rows = rows[: len(across)]  # and notes
     names = distinct_names(sheet, [(row, 0) for row in rows])
     for row, name in zip(rows, names, strict=True):
         if name.casefold() not in across:
@@ -105,7 +126,11 @@ def bare_matrix(sheet: Sheet) -> Matrix:
         else None
     )
     stray = [row for row in above if 2 * sum(map(is_number, row.cells)) > len(row.filled) > 1]
-    if len(rows) < size or stray or not any(map(is_number, rows[0].cells)):
+    if (
+        len(rows) < size
+        or stray
+        or (len(rows[0].filled) > start + 1 and not any(map(is_number, rows[0].cells)))
+    ):
         raise sheet.fault(
             "it is neither a square matrix, nor a list with the columns x and y, latitude and "
             "longitude, or from and to"
@@ -122,12 +147,31 @@ def bare_matrix(sheet: Sheet) -> Matrix:
         raise sheet.fault(
             f"no row is called {header.name(1)!r}, and most other columns have no row either", header, 1
         )
+    # Without its diagonal, a triangle would pass for that of one place fewer.
+    sides = [
+        [
+            row.at(start + other)
+            for place, row in enumerate(rows)
+            for other in range(size)
+            if side * (other - place) > 0
+        ]
+        for side in (1, -1)
+    ]
+    for place, row in enumerate(rows if any(set(side) <= {""} for side in sides) else ()):
+        if 0 < abs(max(readings(row.at(start + place)).values(), default=0)) < np.inf:
+            raise sheet.fault(
+                "a triangle needs 0 on its diagonal, or names on both its rows and columns",
+                row,
+                start + place,
+            )
     return Matrix(_costs(sheet, rows, range(start, start + size)), names)
 
 
 def _are_names(row: Row, start: int, size: int) -> bool:
     cells = [row.at(column) for column in range(start, start + size)]
-    return "" not in cells and 2 * sum(map(is_number, cells)) <= size
+    return "" not in cells and (
+        2 * sum(map(is_number, cells)) <= size or sum(map(str.isalpha, str(cells[0]))) > 1
+    )
 
 
 def _costs(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> Floats:

@@ -54,7 +54,7 @@ def find_places(sheet: Sheet) -> Places | None:
             f"it has {len(listing.rows):,} places, outside the limits of 3 to {limits.MAX_CITIES:,}"
         )
     points = listing.finite(columns := list(listing.columns.values()))
-    check_no_totals(sheet, listing.rows, points)
+    check_no_totals(sheet, listing.rows)
     if globe:
         listing.check(
             np.abs(points) <= [360, 90],

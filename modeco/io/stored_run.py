@@ -4,7 +4,7 @@ import csv
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from modeco.arrays import Floats
 from modeco.errors import InputError
+from modeco.io import bundle, run_store
 from modeco.io.bundle import check_version
 from modeco.io.run_folder import FORMAT_VERSION, checksum
 from modeco.io.spreadsheet_text import plain_text
@@ -69,21 +70,42 @@ def read_run(folder: Path) -> StoredRun:
     with _reading(path):
         described = _json(path)
         check_version(path, described["format_version"], FORMAT_VERSION)
-        problem, expected = described["problem"], described["front_sha256"]
-        size, names = int(problem["size"]), tuple(map(str, problem["objectives"]))
-        files = [(source["sha256"], source["cities"]) for source in described["inputs"]]
-        inputs = files or problem["name"], problem.get("options", {})
-        signs = np.array([-1.0 if name in problem.get("maximised", ()) else 1.0 for name in names])
-        traits = problem.get("kind", "tsp"), signs, tuple(problem.get("places", ()))
-        settings, point = dict(described["settings"]), tuple(map(float, described["reference_point"]))
-        is_interrupted = described["stop_reason"] == "interrupted"
+        run, expected = _described(folder, described), described["front_sha256"]
     with _reading(path := folder / "front.csv"):
         _, *lines = filter(str.strip, read_text(path).content.split("\n"))
         front = np.array([[float(cell.strip('" ')) for cell in line.split(",")] for line in lines])
         # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
-        if front.shape[1:] != (len(names),) or checksum(front) != expected:
+        if front.shape[1:] != (len(run.objective_names),) or checksum(front) != expected:
             raise ValueError("its values or their order are not those that the run wrote")
-    return StoredRun(folder, size, names, front, inputs, settings, point, is_interrupted, *traits)
+    return replace(run, front=front)
+
+
+def read_study_run(path: Path) -> StoredRun:
+    """Read one of a study's runs, for its front alone."""
+    described, arrays = bundle.read(path, run_store.FORMAT_VERSION, "run")
+    if "front" not in arrays:
+        raise InputError(f"{path}: this is the checkpoint of a run that has not ended")
+    with _reading(path):
+        return replace(_described(path, described), front=arrays["front"])
+
+
+def _described(place: Path, described: dict[str, Any]) -> StoredRun:
+    problem = described["problem"]
+    names = tuple(map(str, problem["objectives"]))
+    files = [(source["sha256"], source["cities"]) for source in described["inputs"]]
+    return StoredRun(
+        folder=place,
+        size=int(problem["size"]),
+        objective_names=names,
+        front=np.empty(0),
+        inputs=(files or problem["name"], problem.get("options", {})),
+        settings=dict(described["settings"]),
+        reference_point=tuple(map(float, described["reference_point"])),
+        is_interrupted=described["stop_reason"] == "interrupted",
+        kind=problem.get("kind", "tsp"),
+        signs=np.array([-1.0 if name in problem.get("maximised", ()) else 1.0 for name in names]),
+        places=tuple(problem.get("places", ())),
+    )
 
 
 def _json(path: Path) -> Any:

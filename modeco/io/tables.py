@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
+from textwrap import wrap
 
 from modeco.io.run_folder import number_text
 from modeco.io.spreadsheet_text import spreadsheet_text
 
 Cell = str | float | None
 
-_LATEX_ROWS = 45
+_LATEX_LINES, _LATEX_LETTERS = 54, 84  # of a page, in small type
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -43,18 +44,33 @@ class Table:
         return "\n".join([_markdown(self.caption), "", *lines, ""])
 
     def latex(self) -> str:
-        """A long table is cut into floats that each fit a page, so that no package is needed."""
-        columns = "".join("l" if isinstance(cell, str) else "r" for cell in [*self.rows, self.header][0])
+        """Cells wrap and long tables are cut into floats, so that all fits a page and needs no package."""
+        cells = [[_shown(cell) for cell in row] for row in (self.header, *self.rows)]
+        widths, lines = _wrapping_widths(cells), []
         header, *rows = (
-            " & ".join(_latex(_shown(cell)) for cell in row) + r" \\" for row in (self.header, *self.rows)
+            [
+                wrap(
+                    cell.replace("_", "_ ") if row is cells[0] and len(cell) > width else cell,
+                    width,
+                    break_long_words=False,
+                )
+                for cell, width in zip(row, widths, strict=True)
+            ]
+            for row in cells
         )
-        lines = []
-        for start in range(0, len(rows) or 1, _LATEX_ROWS):
+        columns = "".join("l" if isinstance(cell, str) else "r" for cell in [*self.rows, self.header][0])
+        step = _LATEX_LINES // max([1, *(len(cell) for row in rows for cell in row)]) + 1
+        for start in range(0, len(rows) or 1, step):
             lines += [r"\clearpage"] if start else []
-            lines += [r"\begin{table}", r"\footnotesize"]
+            lines += [r"\begin{table}", r"\scriptsize\setlength{\tabcolsep}{3pt}"]
             lines += [] if start else [rf"\caption{{{_latex(self.caption)}}}"]
-            lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline"]
-            lines += [*rows[start : start + _LATEX_ROWS], r"\hline", r"\end{tabular}", r"\end{table}"]
+            lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", _latex_row(header), r"\hline"]
+            lines += [
+                *map(_latex_row, rows[start : start + step]),
+                r"\hline",
+                r"\end{tabular}",
+                r"\end{table}",
+            ]
         return "\n".join([*lines, ""])
 
     def html(self) -> str:
@@ -102,6 +118,28 @@ def _shown(cell: Cell) -> str:
 
 def _markdown(text: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", r"\\\g<0>", text)
+
+
+def _wrapping_widths(cells: Sequence[Sequence[str]]) -> list[int]:
+    """Narrow the widest column that has somewhere to break, until the table fits."""
+    columns = list(zip(*cells, strict=True))
+    widths = [max(1, *map(len, column[1:] or column)) for column in columns]
+    least = [
+        max([1, *(len(word) for cell in column for word in re.split("[ _]", cell))]) for column in columns
+    ]
+    widths = list(map(max, widths, least))
+    while sum(widths) + 1.5 * len(widths) > _LATEX_LETTERS and widths != least:
+        widths[max(range(len(widths)), key=lambda place: widths[place] - least[place])] -= 1
+    return widths
+
+
+def _latex_row(cells: Sequence[Sequence[str]]) -> str:
+    texts = (r" \\ ".join(map(_latex, lines)) for lines in cells)
+    stacked = (
+        rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text
+        for text, lines in zip(texts, cells, strict=True)
+    )
+    return " & ".join(stacked) + r" \\"
 
 
 def _latex(text: str) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from modeco.algorithms.catalogue import PROBLEMS
+from modeco.algorithms.catalogue import BENCHMARKS, PROBLEMS
 from modeco.errors import InputError
-from modeco.loading import graphs, packing, routes, scripts
+from modeco.loading import graphs, named, packing, routes, scripts
 from modeco.loading.inputs import File, located, stem
 from modeco.loading.reading import Reading
 from modeco.problems.protocol import Problem
@@ -23,7 +23,7 @@ _READERS: dict[str, Callable[[Path, Reading], Problem]] = {
 def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
     """Read a problem. By default it is a round trip, with one objective for each input.
 
-    An input is a path, the name of a public instance such as "berlin52" or "kroAB100", an array of costs or
+    An input is a path, the name of a public instance such as "kroAB100" or "zdt1", an array of costs or
     of x and y, or a dictionary of such arrays by objective. With no input, return a generated example of 100
     cities. The options are the flags of `modeco solve` that say how to read, and `places` for arrays.
 
@@ -35,6 +35,8 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
         return routes.example()
     if not all(isinstance(given, str | os.PathLike) for given in inputs):
         return routes.from_arrays(inputs, reading)
+    if len(inputs) == 1 and str(inputs[0]).lower() in BENCHMARKS and not Path(inputs[0]).is_file():
+        return named.benchmark(str(inputs[0]).lower(), reading)
     files = [file for given in inputs for file in located(given)]
     return read_problem(files, "+".join(stem(Path(given)) for given in inputs), reading.given())
 

@@ -62,8 +62,10 @@ def read_path(path: Path, reading: Reading) -> Problem:
 def _links(path: Path, reading: Reading) -> tuple[Links, Source]:
     text = plain_text_of(path)
     if text and instances.starts_with_numbers(text.content, 1):
+        if reading.column:
+            raise InputError(f"{path}: --column does not apply to this input")
         links, sha256 = instances.lopes_graph(path, text.content), text.sha256
-    elif found := find_links(sheet := one_sheet(path, reading)):
+    elif found := find_links(sheet := one_sheet(path, reading), reading.column):
         links, sha256 = found, sheet.sha256
     else:
         raise sheet.fault("it has no header with the columns from and to above a list of links")

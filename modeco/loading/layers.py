@@ -1,5 +1,6 @@
 """Stacking one matrix of costs per objective into a round trip, with their places matched."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -50,6 +51,11 @@ def stacked(layers: Sequence[Layer]) -> TravellingSalesman:
             f"{first.origin}: {len(layers)} objectives of {size:,} cities "
             f"are past the limit of {limits.MAX_COSTS:,} costs"
         )
+    for layer in layers:
+        if model.places and not layer.places:
+            logging.getLogger("modeco").warning(
+                "%s names no places, so it is taken to have the order of %s.", layer.origin, model.origin
+            )
     costs, numbered = np.empty((size, size, len(layers))), []
     for column, (layer, order) in enumerate(zip(layers, orders, strict=True)):
         matrix, label = layer.costs()

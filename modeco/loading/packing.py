@@ -39,7 +39,7 @@ def _listed_knapsack(path: Path, reading: Reading) -> Problem:
     if (listing := find_listing(sheet, {name: [name.casefold()] for name in capacities})) is None:
         raise sheet.fault(f"it has no header with {' and '.join(capacities)} above a list of items")
     if (
-        not 0 < len(profits := listing.numeric()) <= limits.MAX_OBJECTIVES
+        not 0 < len(profits := listing.objectives(reading.column)) <= limits.MAX_OBJECTIVES
         or len(listing.rows) > limits.MAX_ITEMS
     ):
         raise sheet.fault(
@@ -53,7 +53,7 @@ def _listed_knapsack(path: Path, reading: Reading) -> Problem:
         table[:, : len(profits)], table[:, len(profits) :], np.array(list(capacities.values()))
     )
     names = distinct_names(sheet, [(listing.header, column) for column in profits])
-    return _knapsack(path, sheet.sha256, goods, list(map(printable, names)), listing.names())
+    return _knapsack(path, sheet.sha256, goods, list(map(printable, names)), listing.names(profits))
 
 
 def _knapsack(

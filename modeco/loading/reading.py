@@ -20,12 +20,16 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     sheet: Sequence[str] | None = None
+    column: Sequence[str] | None = None
     places: Sequence[str] | None = None
     two_way: bool | None = None
     capacity: Mapping[str, float] | None = None
     source: str | None = None
     target: str | None = None
     change_cost: Sequence[float] | None = None
+    variables: int | None = None
+    objectives: int | None = None
+    rotation: float | None = None
 
     @classmethod
     def named(cls, **options: Any) -> "Reading":
@@ -63,12 +67,18 @@ def _checked(name: str, value: Any) -> Any:
         is_right, wanted = isinstance(value, str) and value in choices, f"one of {', '.join(choices)}"
     elif name == "encoding":
         is_right, wanted = _is_code_page(value), "the name of a code page, such as cp1250"
-    elif name in ("sheet", "places"):
+    elif name in ("sheet", "column", "places"):
         return [str(each) for each in listed]
     elif name in ("source", "target"):
         return str(value)
     elif name == "two_way":
         is_right, wanted = value is True, "true or false"
+    elif name in ("variables", "objectives"):
+        is_right, wanted = type(value) is int and value > 0, "a whole number above 0"
+    elif name == "rotation":
+        if _is_finite(value):
+            return float(value)
+        is_right, wanted = False, "an angle in degrees"
     elif name == "capacity":
         if isinstance(value, Mapping) and value and all(map(_is_finite, value.values())):
             return {str(column): float(most) for column, most in value.items()}

@@ -1,8 +1,11 @@
 """Round trips from TSPLIB files, sheets and arrays. Each of these gives one layer of costs or more."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,8 +15,9 @@ from modeco.errors import InputError
 from modeco.io.distances import distance_matrix
 from modeco.io.links import Links, find_links
 from modeco.io.matrices import bare_matrix, named_matrix
+from modeco.io.numerals import Cell
 from modeco.io.places import Places, find_places
-from modeco.io.sheets import Sheet, read_sheets
+from modeco.io.sheets import Row, Sheet, read_sheets
 from modeco.io.tsplib import open_tsplib
 from modeco.loading.inputs import File, printable, source, stem
 from modeco.loading.layers import Layer, check_objectives, stacked
@@ -44,13 +48,7 @@ def read_routes(files: Sequence[File], reading: Reading) -> Problem:
         sheets = read_sheets(file.path, reading.spelling)
         used |= {"decimal", "encoding", *["sheet"] * (sheets[0].title is not None)}
         for sheet in sheets:
-            if links := find_links(sheet):
-                used.add("two_way")
-            layers += (
-                _of_links(sheet, links.both_ways() if reading.two_way else links)
-                if links
-                else [_of_sheet(sheet)]
-            )
+            layers += _of_sheet(sheet, printable(sheet.title or stem(file.path)), reading, used)
         sources.append(source(file.path, sheets[0].sha256))
     reading.refuse_all(files[0].path, but=used)
     problem = stacked(layers)
@@ -64,14 +62,15 @@ def _is_tsplib(file: File) -> bool:
     return bool((text := plain_text_of(file.path)) and _TSPLIB_LINE.search(text.content))
 
 
-def _of_sheet(sheet: Sheet) -> Layer:
-    name = printable(sheet.title or stem(sheet.path))
-    # Places that are called x and y do not make a matrix a list.
-    is_matrix = {"x", "y"} <= {row.name(0).casefold() for row in sheet.rows[1:]} and named_matrix(sheet)
-    if not is_matrix and (places := find_places(sheet)):
-        return _of_places(sheet.path, name, places)
+def _of_sheet(sheet: Sheet, name: str, reading: Reading, used: set[str]) -> list[Layer]:
+    """Also note in `used` the options that this kind of table has a use for."""
+    if links := find_links(sheet, reading.column):
+        used |= {"two_way", "column"}
+        return list(_of_links(sheet, links.both_ways() if reading.two_way else links))
+    if places := find_places(sheet):
+        return [_of_places(sheet.path, name, places)]
     costs, names = named_matrix(sheet) or bare_matrix(sheet)
-    return Layer(sheet.path, name, len(costs), lambda: (costs, None), names)
+    return [Layer(sheet.path, name, len(costs), lambda: (costs, None), names)]
 
 
 def _of_places(origin: object, name: str, places: Places) -> Layer:
@@ -100,19 +99,41 @@ def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
 
 
 def from_arrays(inputs: Sequence[Any], reading: Reading) -> Problem:
-    reading.refuse_all("arrays", but=("places",))
-    named: list[tuple[str, Any]] = []
+    named: list[tuple[Any, Any]] = []
     for given in inputs:
         named += given.items() if isinstance(given, Mapping) else [(f"cost {len(named) + 1}", given)]
-    problem = stacked(
-        [_of_array(printable(str(name)), array, tuple(reading.places or ())) for name, array in named]
-    )
+    layers, used = [], set[str]()
+    for name, given in ((printable(str(name)), given) for name, given in named):
+        if hasattr(given, "columns"):
+            layers += _of_sheet(_frame_sheet(name, given), name, reading, used)
+        else:
+            layers.append(_of_array(name, given, tuple(reading.places or ())))
+            used.add("places")
+    reading.refuse_all("arrays", but=used)
+    problem = stacked(layers)
     problem.name = "arrays"
     return problem
 
 
+def _frame_sheet(name: str, frame: Any) -> Sheet:
+    """Lay a data frame out as its CSV file would be. An index that merely counts is left out."""
+    columns, index = list(frame.columns), list(frame.index)
+    grid = [
+        ["", *columns],
+        *([label, *row] for label, row in zip(index, np.asarray(frame).tolist(), strict=True)),
+    ]
+    start = int(index == list(range(len(index))) and index != columns)
+    rows = [Row(number, list(map(_frame_cell, row[start:]))) for number, row in enumerate(grid, start=1)]
+    return Sheet(Path(name), "", None, [row for row in rows if row.filled], 0, None, has_points=True)
+
+
+def _frame_cell(value: object) -> Cell:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return "" if math.isnan(value) else float(value)
+    return "" if value is None else str(value).strip()
+
+
 def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
-    """A data frame brings the names of its places, and its columns may be latitude and longitude."""
     try:
         if np.asarray(given).dtype.kind not in "iufO":
             raise TypeError
@@ -126,27 +147,13 @@ def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
         raise InputError(
             f"{name}: an array must be square, or have two columns for x and y, not the shape {array.shape}"
         )
-    columns = [str(column) for column in getattr(given, "columns", ())]
-    places = places or tuple(str(row) for row in (given.index if columns else ()))
     if places and not len(places) == len({place.casefold() for place in places}) == len(array):
         raise InputError(f"{name}: its {len(array)} places need as many different names")
-    if array.shape[1] == 2:
-        if not np.isfinite(array).all():
-            raise InputError(
-                f"{name}: row {np.isfinite(array).all(axis=1).argmin()} has a coordinate that is not finite"
-            )
-        starts = [column[:2].casefold() for column in columns]
-        return _of_places(
-            name,
-            name,
-            Places(
-                array[:, ::-1] if starts == ["la", "lo"] else array, sorted(starts) == ["la", "lo"], places
-            ),
-        )
-    rows = [str(row) for row in given.index] if columns else []
-    if sorted(rows) == sorted(columns) and rows:
-        array = array[:, [columns.index(row) for row in rows]]
-    return Layer(name, name, len(array), lambda: (array, None), places)
+    if array.shape[1] != 2:
+        return Layer(name, name, len(array), lambda: (array, None), places)
+    for row, _ in np.argwhere(~np.isfinite(array))[:1]:
+        raise InputError(f"{name}: row {row} has a coordinate that is not finite")
+    return _of_places(name, name, Places(array, names=places))
 
 
 def example() -> Problem:

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -26,8 +25,19 @@ class Script:
 
     @staticmethod
     def read(path: Path) -> "Script":
-        """Run the file, unless this process has already run the same text."""
-        return _script(path.absolute(), *read_text(path))
+        """Run the file."""
+        script = _script(path.absolute(), *read_text(path))
+        _latest[script.source.path] = script
+        return script
+
+    @staticmethod
+    def of(file: Source) -> "Script":
+        """Return what the file last gave, so that a run's problem and operators belong together."""
+        known = _latest.get(file.path)
+        return known if known and known.source == file else Script.read(Path(file.path))
+
+
+_latest: dict[str, Script] = {}
 
 
 def problem_in(script: Script) -> Problem:
@@ -36,7 +46,6 @@ def problem_in(script: Script) -> Problem:
     return script.problem
 
 
-@cache
 def _script(path: Path, content: str, sha256: str) -> Script:
     names = vars(_executed(path, content, f"_modeco_script_{sha256[:12]}"))
     problem, options, customise = (names.get(name) for name in ("problem", "options", "customise"))

@@ -1,6 +1,8 @@
 """What the operators are given to work on."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,7 +32,7 @@ class Aims:
 
 @dataclass(frozen=True)
 class Brood:
-    """The trials to be made from some parents. Every other field has one row per trial."""
+    """The trials to be made from some parents. The arrays up to `streams` have one row per trial."""
 
     parents: Population
     targets: Integers
@@ -41,6 +43,11 @@ class Brood:
     crossover_rate: Floats
     streams: Streams
     aims: Aims | None = None
+    by_variable: Floats | None = None
+    """A row of F and a row of CR, where each variable has its own."""
+    generation: int = 0
+    memory: Floats = field(default_factory=lambda: np.empty(0))
+    """With the generation, this is for the control alone, and goes to no worker."""
 
     def __len__(self) -> int:
         return len(self.targets)
@@ -68,4 +75,15 @@ class Brood:
             self.crossover_rate[rows],
             self.streams[rows],
             self.aims and self.aims.part(rows),
+            self.by_variable,
         )
+
+
+class Lesson(NamedTuple):
+    """What a control may learn from, once a generation is over."""
+
+    memory: Floats
+    broods: Sequence[Brood]
+    trial_values: Sequence[Floats]
+    before: Population
+    after: Population

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from modeco.arrays import Floats
-from modeco.operators.brood import Brood
+from modeco.operators.brood import Brood, Lesson
 from modeco.streams import uniforms
 
 _JDE_CHANGE = 0.1
@@ -45,8 +45,12 @@ def at_random(brood: Brood) -> Brood:
     return _using(brood, uniforms(brood.streams), uniforms(brood.streams))
 
 
+def no_learning(lesson: Lesson) -> Floats:
+    return lesson.memory
+
+
 def _mutated(parameter: Floats, brood: Brood) -> Floats:
-    base, first, second = parameter[brood.donors].T
+    base, first, second = parameter[brood.donors[:, :3]].T
     return (base + uniforms(brood.streams) * (first - second)).clip(0, 1)
 
 

@@ -14,7 +14,7 @@ from modeco.streams import below, uniform, uniform_rows, uniforms
 
 def exponential_ox(mutants: Integers, brood: Brood) -> tuple[Integers, Integers]:
     """Cross at a segment that grows while draws fall below CR (thesis, Algorithm 2.2)."""
-    segments = _exponential_segments(mutants.shape[1], brood.crossover_rate, brood.streams)
+    segments = exponential_segments(mutants.shape[1], brood.crossover_rate, brood.streams)
     return _both_children(mutants, brood, segments)
 
 
@@ -31,9 +31,16 @@ def uncrossed(mutants: Integers, brood: Brood) -> tuple[Integers]:
 
 def binomial_places(brood: Brood, size: int) -> Flags:
     """Choose the places that come from each mutant: any with probability CR, and one for certain (2.1.9)."""
-    is_crossed = uniform_rows(brood.streams, size) < brood.crossover_rate[:, np.newaxis]
+    rates = brood.crossover_rate[:, np.newaxis] if brood.by_variable is None else brood.by_variable[1]
+    is_crossed = uniform_rows(brood.streams, size) < rates
     is_crossed[np.arange(len(brood)), (uniforms(brood.streams) * size).astype(np.int64)] = True
     return is_crossed
+
+
+def by_chance(children: tuple[Integers, ...], mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
+    """Keep the children with probability CR, and else the mutant."""
+    is_crossed = (uniforms(brood.streams) < brood.crossover_rate)[:, np.newaxis]
+    return tuple(np.where(is_crossed, child, mutants) for child in children)
 
 
 def _both_children(mutants: Integers, brood: Brood, segments: Integers) -> tuple[Integers, Integers]:
@@ -42,7 +49,7 @@ def _both_children(mutants: Integers, brood: Brood, segments: Integers) -> tuple
 
 
 @kernel
-def _exponential_segments(size: int, crossover_rate: Floats, streams: Streams) -> Integers:
+def exponential_segments(size: int, crossover_rate: Floats, streams: Streams) -> Integers:
     segments = np.empty((len(streams), 2), np.int64)
     for row in range(len(streams)):
         stream = streams[row : row + 1]

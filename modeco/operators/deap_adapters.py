@@ -15,6 +15,7 @@ import numpy as np
 from deap.base import Fitness
 
 from modeco.arrays import Array, Floats, Integers
+from modeco.errors import InputError
 from modeco.operators.brood import Brood
 from modeco.problems.protocol import Problem, Sets
 from modeco.streams import uniforms
@@ -45,7 +46,12 @@ def _cross(crossover: Operator, problem: Problem, mutants: Array, brood: Brood) 
     with _borrowed_generators():
         for row in np.flatnonzero(is_crossed):
             _seed(seeds[row])
-            firsts[row], seconds[row] = crossover(firsts[row], seconds[row])
+            try:
+                firsts[row], seconds[row] = crossover(firsts[row], seconds[row])
+            except IndexError as error:
+                raise InputError(
+                    f"{problem.name}: its solutions do not suit this DEAP crossover ({error})"
+                ) from error
     children = np.array(firsts), np.array(seconds)
     if problem.encoding != "bits":
         return children

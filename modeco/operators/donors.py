@@ -19,7 +19,7 @@ def distinct_donors(parents: Population, generation: int, streams_for: Callable[
     Target and donors differ as solutions. Where 50 draws find no different one, the last is used.
     """
     streams = streams_for(len(parents))
-    donors = _draw_donors(_fingerprints(parents.solutions), streams)
+    donors = draw_donors(_fingerprints(parents.solutions), streams, 3)
     targets = np.arange(len(parents))
     return Brood(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
 
@@ -40,11 +40,11 @@ def _fingerprints(solutions: Integers) -> Streams:
 
 
 @kernel
-def _draw_donors(prints: Streams, streams: Streams) -> Integers:
-    donors = np.empty((len(prints), 3), np.int64)
+def draw_donors(prints: Streams, streams: Streams, count: int) -> Integers:
+    donors = np.empty((len(prints), count), np.int64)
     for target in range(len(prints)):
         stream = streams[target : target + 1]
-        for chosen in range(3):
+        for chosen in range(count):
             for _ in range(TRIES):
                 donor = below(stream, len(prints))
                 is_new = prints[donor] != prints[target]

@@ -8,17 +8,18 @@ import numpy as np
 from modeco.arrays import Flags, Floats, Integers, Streams
 from modeco.compiled import helper, kernel
 from modeco.operators.brood import Brood
+from modeco.operators.crossover import by_chance
 from modeco.problems.protocol import Sets
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.tours import edge_cities
-from modeco.streams import below, uniforms
+from modeco.streams import below
 
 
 def alternating_edges(mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
     """AEX (Grefenstette et al., 1985): follow each parent in turn, or jump where that leads back."""
     targets = brood.parents.solutions[brood.targets]
     children = _alternate(mutants, targets, brood.streams), _alternate(targets, mutants, brood.streams)
-    return _by_chance(children, mutants, brood)
+    return by_chance(children, mutants, brood)
 
 
 def partition(mutants: Integers, brood: Brood, *, problem: TravellingSalesman) -> tuple[Integers, ...]:
@@ -31,14 +32,9 @@ def partition(mutants: Integers, brood: Brood, *, problem: TravellingSalesman) -
     edges = Sets(
         _recombine(targets, first, second, objectives, problem.costs), np.full(len(brood), problem.size)
     )
-    return _by_chance(
+    return by_chance(
         (problem.repair(edges, objectives, np.ones(len(brood), np.bool_), brood.streams),), mutants, brood
     )
-
-
-def _by_chance(children: tuple[Integers, ...], mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
-    is_crossed = (uniforms(brood.streams) < brood.crossover_rate)[:, np.newaxis]
-    return tuple(np.where(is_crossed, child, mutants) for child in children)
 
 
 @kernel

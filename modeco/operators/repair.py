@@ -36,6 +36,11 @@ def by_walking(mutants: Sets, brood: Brood, *, problem: TravellingSalesman) -> A
     return problem.walk(mutants, brood.parents.solutions[brood.donors[:, 0]], brood.streams)
 
 
+def where_needed(mutants: Sets | Array, brood: Brood, *, problem: Problem) -> Array:
+    """Repair sets at random, and leave rows as they are."""
+    return at_random(Sets(*mutants), brood, problem=problem) if isinstance(mutants, tuple) else mutants
+
+
 def needless(mutants: Array, brood: Brood) -> Array:
     """For a mutation that gives solutions."""
     return mutants

@@ -6,13 +6,19 @@ from modeco.arrays import Array, Floats, Integers, Streams
 from modeco.compiled import kernel
 from modeco.operators.brood import Brood
 from modeco.problems.protocol import Problem, Sets
-from modeco.streams import uniform
+from modeco.streams import uniform, uniforms
 
 
-def set_crossover(mutants: Array, brood: Brood, *, problem: Problem) -> tuple[Array]:
-    """Keep the shared elements. On each of the others, follow the mutant with probability CR, and repair."""
+def set_crossover(mutants: Array, brood: Brood, *, problem: Problem, is_even: bool = False) -> tuple[Array]:
+    """Keep the shared elements. On each of the others, follow the mutant with probability CR, and repair.
+
+    If `is_even`, as in a genetic algorithm, CR is the chance of following either parent half the time.
+    """
+    rates = (
+        np.where(uniforms(brood.streams) < brood.crossover_rate, 0.5, 1) if is_even else brood.crossover_rate
+    )
     targets = problem.elements(brood.parents.solutions[brood.targets])
-    children = Sets(*_mixed(*problem.elements(mutants), *targets, brood.crossover_rate, brood.streams))
+    children = Sets(*_mixed(*problem.elements(mutants), *targets, rates, brood.streams))
     objectives = brood.parents.objective[brood.targets]
     return (problem.repair(children, objectives, np.zeros(len(brood), np.bool_), brood.streams),)
 

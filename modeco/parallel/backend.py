@@ -24,7 +24,7 @@ def available_workers(jobs: int, hosts: list[Host] | None = None, *, threads: bo
         from modeco.parallel.scoop_launch import LaunchedWorkers
 
         return LaunchedWorkers(hosts)
-    if jobs == 1 or threads:
+    if threads:
         return Threads(jobs) if jobs > 1 else Workers()
     from modeco.parallel.processes import Processes
 

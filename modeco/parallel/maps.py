@@ -18,6 +18,9 @@ Outcome = TypeVar("Outcome")
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
+GRACE_SECONDS = 10.0
+
+
 class Died(NamedTuple):
     """Stands for the outcome of a task whose process ended without an answer."""
 
@@ -50,7 +53,10 @@ class Workers:
     def stream(
         self, function: Callable[[Any], Outcome], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
     ) -> Iterator[Outcome | Died]:
-        """Yield the outcomes of tasks of any length as they come. The function is first tried on None."""
+        """Yield the outcomes of tasks of any length as they come. The function is first tried on None.
+
+        Once interrupted, no task is begun, and those under way get a few seconds to end.
+        """
         self._is_patient = True
         self.gather(is_interrupted)
         self._prepare(function, None)

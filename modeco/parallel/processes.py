@@ -1,5 +1,6 @@
 """Workers that are processes of this machine, for work that would hold Python's lock."""
 
+import math
 import os
 import signal
 import threading
@@ -13,7 +14,7 @@ import loky
 from loky.process_executor import TerminatedWorkerError
 
 from modeco.parallel import parcels
-from modeco.parallel.maps import ONE_THREAD, Died, Workers
+from modeco.parallel.maps import GRACE_SECONDS, ONE_THREAD, Died, Workers
 
 _WATCH_SECONDS = 0.1
 
@@ -50,10 +51,13 @@ class Processes(Workers):
     def _as_done(
         self, function: Callable[[Any], Any], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
     ) -> Iterator[tuple[int, tuple[str, Any]]]:
-        waiting = deque(range(len(tasks)))
+        waiting, deadline = deque(range(len(tasks))), math.inf
         busy: dict[Future[Any], tuple[int, Any]] = {}
         try:
-            while (waiting or busy) and not is_interrupted():
+            while (waiting or busy) and time.monotonic() < deadline:
+                if is_interrupted():
+                    waiting.clear()
+                    deadline = min(deadline, time.monotonic() + GRACE_SECONDS)
                 while waiting and len(busy) < self.count:
                     number, executor = (
                         waiting.popleft(),

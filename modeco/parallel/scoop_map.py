@@ -19,7 +19,7 @@ import zmq
 
 from modeco.errors import WorkersMissingError
 from modeco.parallel import parcels, scoop_peers
-from modeco.parallel.maps import Workers, worker_name
+from modeco.parallel.maps import GRACE_SECONDS, Workers, worker_name
 from modeco.parallel.scoop_process import communicator, stop_status_thread
 
 START_SECONDS = 120.0
@@ -117,10 +117,14 @@ class ScoopWorkers(Workers):
         waiting, left, started = deque(range(len(tasks))), len(tasks), time.monotonic()
         outcomes: dict[int, tuple[str, Any]] = {}
         own: dict[int, Future[Any]] = {}
+        deadline = math.inf
         self._listen(outcomes, milliseconds=0)
         try:
-            while left and not is_interrupted():
+            while left and time.monotonic() < deadline:
                 self._reclaim(waiting)
+                if is_interrupted():
+                    left, deadline = left - len(waiting), min(deadline, time.monotonic() + GRACE_SECONDS)
+                    waiting.clear()
                 # A second task each hides the time between short ones. Behind a long one, or near the end,
                 # it would wait while others are idle.
                 for depth in (1, 2) if self._latest < _SHORT_SECONDS and not self._is_patient else (1,):

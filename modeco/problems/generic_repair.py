@@ -18,6 +18,7 @@ Chosen = set[int]
 _EXHAUSTIVE_SIZE, _SEARCH_QUESTIONS = 16, 100_000
 _MOST_MISSES = 20  # elements in a row that do not fit, before a set counts as full
 _SAMPLES, _PARTNERS = 5, 5
+_ANCHOR_ODDS, _LEAP_ODDS = 0.1, 0.3
 
 
 class Rules(NamedTuple):
@@ -25,16 +26,18 @@ class Rules(NamedTuple):
     is_solution: Callable[[Chosen], bool]
     may_grow: Callable[[Chosen], bool]
 
-    def grown(self, order: Sequence[int]) -> tuple[Chosen, int] | None:
-        """Add elements in turn until the set is feasible. Return it, and how many were looked at."""
+    def grown(self, order: Sequence[int], least: int = 0) -> tuple[Chosen, int] | None:
+        """Add `least` elements in turn, and more until the set is feasible. Also say how many it took."""
         chosen: Chosen = set()
-        if self.is_solution(chosen):
+        if not least and self.is_solution(chosen):
             return chosen, 0
         for count, element in enumerate(order, start=1):
             if self.may_grow(chosen | {element}):
                 chosen.add(element)
-                if self.is_solution(chosen):
-                    return chosen, count
+            elif count != least:
+                continue
+            if count >= least and self.is_solution(chosen):
+                return chosen, count
         return None
 
 
@@ -61,17 +64,15 @@ class Mender:
         self._orders = costs.argsort(kind="stable").tolist()
 
     def mend(self, wanted: Chosen, objective: int, at_random: bool, generator: Random) -> Chosen:
+        wanted = self._anchor if not wanted and generator.random() < _ANCHOR_ODDS else wanted
         own = [element for element in self._orders[objective] if element in wanted]
         others = [element for element in self._orders[objective] if element not in wanted]
         if at_random:
+            generator.shuffle(own)
             generator.shuffle(others)
-        if self.rules.is_solution(wanted):
-            chosen = set(wanted)
-        elif grown := self.rules.grown(own + others):
-            chosen = grown[0]
-            self._add(chosen, own[grown[1] :], len(own), misses=len(own))
-        else:
-            chosen = self._relinked(own + others[: max(0, len(self._anchor) - len(own))], generator)
+        chosen = self._feasible(own, others, generator)
+        if generator.random() < _LEAP_ODDS:
+            self._leap(chosen, generator)
         # Where any number of elements is feasible, adding all that help would give only the front's ends.
         most = (
             self.rules.size
@@ -83,6 +84,29 @@ class Mender:
         ]
         self._add(chosen, helpful, most, _MOST_MISSES)
         return chosen
+
+    def _feasible(self, own: list[int], others: list[int], generator: Random) -> Chosen:
+        """Always stopping at the first feasible set would miss those beyond a gap, as in "none or four"."""
+        if generator.random() < 0.5 and (grown := self.rules.grown(own + others, max(1, len(own)))):
+            return grown[0]
+        if self.rules.is_solution(set(own)):
+            return set(own)
+        if grown := self.rules.grown(own + others):
+            self._add(grown[0], own[grown[1] :], len(own), misses=len(own))
+            return grown[0]
+        return self._relinked(own + others[: max(0, len(self._anchor) - len(own))], generator)
+
+    def _leap(self, chosen: Chosen, generator: Random) -> None:
+        """Take a random element in or out, with a second if need be. Else a converged population is stuck."""
+        inside = sorted(chosen)
+        element = (
+            generator.choice(inside)
+            if inside and generator.random() < 0.5
+            else generator.randrange(self.rules.size)
+        )
+        partners = generator.sample(range(self.rules.size), min(self.rules.size, 2 * _MOST_MISSES))
+        changes = ({element, partner} for partner in [*[element] * (generator.random() < 0.5), *partners])
+        chosen ^= next((change for change in changes if self.rules.is_solution(chosen ^ change)), set())
 
     def _add(self, chosen: Chosen, candidates: Sequence[int], most: int, misses: int) -> None:
         missed = 0
@@ -109,7 +133,7 @@ class Mender:
         return chosen
 
 
-def element_costs(mender: Mender, values_of: Callable[[Chosen], Floats]) -> Floats:
+def element_costs(mender: Mender, values_of: Callable[[Chosen], Floats]) -> Floats | None:
     """Guess what each element adds to each objective, from small changes to a few random solutions."""
     from scipy.sparse import coo_array
     from scipy.sparse.linalg import lsqr
@@ -128,7 +152,7 @@ def element_costs(mender: Mender, values_of: Callable[[Chosen], Floats]) -> Floa
                     differences.append(values_of(chosen ^ change) - values)
                     break
     if not differences:
-        return np.zeros((len(values), rules.size))
+        return None
     signs, rows, columns = np.array(terms).T
     changes = coo_array((signs.astype(float), (rows, columns)), shape=(len(differences), rules.size)).tocsr()
     costs = np.array([lsqr(changes, column, atol=1e-12, btol=1e-12)[0] for column in np.array(differences).T])

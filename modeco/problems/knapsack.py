@@ -137,6 +137,7 @@ def _repair(
     orders: Integers,
 ) -> Array:
     solutions = np.zeros((len(elements), len(items.costs)), np.uint8)
+    has_losses = items.costs.max() > 0
     for row in range(len(elements)):
         wanted, load = np.zeros(len(items.costs), np.bool_), np.zeros(len(items.capacities), np.int64)
         for item in elements[row, : sizes[row]]:
@@ -145,9 +146,13 @@ def _repair(
         for item in order:
             if wanted[item]:
                 _pack(item, items, solutions[row], load)
-        shuffle_front(streams[row : row + 1], order, len(order) * at_random[row])
+        # Where some profit is negative, a full sack is not always the best.
+        stream = streams[row : row + 1]
+        odds = uniform(stream) ** 2 if has_losses else 1.0
+        shuffle_front(stream, order, len(order) * at_random[row])
         for item in order:
-            if not wanted[item] and (at_random[row] or items.costs[item, objectives[row]] <= 0):
+            is_useful = at_random[row] or items.costs[item, objectives[row]] <= 0
+            if not wanted[item] and is_useful and (odds == 1 or uniform(stream) < odds):
                 _pack(item, items, solutions[row], load)
     return solutions
 

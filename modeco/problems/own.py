@@ -4,6 +4,7 @@ import math
 import reprlib
 import traceback
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -41,7 +42,7 @@ def objective_values(
         result = [result[name] for name in names]
     result = result.tolist() if hasattr(result, "tolist") else result
     values = list(result) if isinstance(result, list | tuple) else [result]
-    if not all(isinstance(value, Real) for value in values):
+    if not all(isinstance(value, Real | Decimal) for value in values):
         raise InputError(
             f"{role} returned {shown(result)}, not a number for each objective, for {shown(argument)}"
         )
@@ -51,10 +52,10 @@ def objective_values(
             f"{shown(argument)}"
         )
     for name, value in zip(names, values, strict=True):
-        if not -1e150 < value < 1e150:
+        if value != value or not -1e150 < value < 1e150:
             cause = "too large a number" if isinstance(value, int) or math.isfinite(value) else value
             raise InputError(f"{role} returned {cause} as {name}, for {shown(argument)}")
-    return values
+    return list(map(float, values))
 
 
 def directions(names: Iterable[str], maximise: Iterable[str]) -> tuple[list[str], list[bool]]:

@@ -1,6 +1,9 @@
 """A user's own problem over sets, in plain Python."""
 
+import logging
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from numbers import Real
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -65,7 +68,7 @@ class SetProblem(Problem):
 
     def _holds(self, test: Test, role: str, chosen: Chosen) -> bool:
         answer = own.called(test, f"{self.name}: {role}", members := self._own(chosen))
-        if not isinstance(answer, bool | np.bool_):
+        if not isinstance(answer, bool | np.bool_ | frozenset):
             raise InputError(
                 f"{self.name}: {role} returned {own.shown(answer)}, not True or False, for "
                 f"{own.shown(members)}"
@@ -95,7 +98,15 @@ class SetProblem(Problem):
         except LookupError as error:
             raise InputError(f"{self.name}: {error}") from None
         blind = Mender(rules, anchor, np.zeros((len(self.signs), self.size)))
-        self._mender = Mender(rules, anchor, element_costs(blind, self.values_of))
+        costs = element_costs(blind, self.values_of)
+        if costs is None and self._fits is None:
+            logging.getLogger("modeco").warning(
+                "%s: no small change keeps a set feasible, so few may be found; give `fits`.", self.name
+            )
+        self._noise = 1e-13 * np.abs(
+            [self.values_of(blind.mend(set(), 0, True, Random(seed))) for seed in range(5)]
+        ).max(axis=0)
+        self._mender = blind if costs is None else Mender(rules, anchor, costs)
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._from_nothing(streams)
@@ -124,16 +135,20 @@ class SetProblem(Problem):
         return bits
 
     def evaluate(self, solutions: Array) -> Floats:
-        values = [self.values_of(np.flatnonzero(row).tolist()) for row in solutions]
+        self.prepare()
+        values = np.array([self.values_of(np.flatnonzero(row).tolist()) for row in solutions])
         # The order of a set of strings, and so the rounding of a sum over it, differs between processes.
-        return np.array([[float(f"{value:.12g}") if value % 1 else value for value in row] for row in values])
+        rounded = [
+            [float(f"{value:.12g}") if value % 1 else value for value in row] for row in values.tolist()
+        ]
+        return np.where((np.abs(values) < self._noise) & (values % 1 != 0), 0.0, rounded)
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(*self.elements(solutions), self._elements)
 
 
 def _listed(elements: Iterable[Hashable]) -> list[Hashable]:
-    """A set has no order that another process would share, so it is sorted."""
+    """Sort the elements if they allow it: their order may come from a set, and differ between processes."""
     listed: list[Hashable] = []
     for element in elements:
         if len(listed) == limits.MAX_OWN_ELEMENTS:
@@ -146,4 +161,16 @@ def _listed(elements: Iterable[Hashable]) -> list[Hashable]:
     if not listed or not is_distinct:
         twice = next((element for element in listed if listed.count(element) > 1), None)
         raise InputError(f"the element {twice!r} is listed twice" if listed else "there are no elements")
-    return sorted(listed, key=repr) if isinstance(elements, set | frozenset) else listed
+    try:
+        return sorted(listed, key=_sorting_key)
+    except TypeError:
+        return sorted(listed, key=repr) if isinstance(elements, set | frozenset) else listed
+
+
+def _sorting_key(element: Any) -> tuple[int, Any]:
+    if isinstance(element, tuple | frozenset):
+        keys = list(map(_sorting_key, element))
+        return (2, keys) if isinstance(element, tuple) else (3, sorted(keys))
+    if isinstance(element, str | Real):
+        return int(isinstance(element, str)), element
+    raise TypeError

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol, cast
 import numpy as np
 
 from modeco.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.errors import InputError
 from modeco.streams import streams_at
 
 
@@ -72,17 +73,17 @@ class Problem(ABC):
     def canonical(self, rows: Array) -> Array:
         """Return the rows in canonical form, or raise ValueError if one is not a solution."""
 
-    @abstractmethod
     def elements(self, solutions: Array) -> Sets:
         """Return each solution as a set."""
+        raise InputError(f"{self.name}: its solutions are not sets")
 
-    @abstractmethod
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
         """Make a solution of each set.
 
         Where its elements conflict, the cheaper on the row's objective are kept. What is missing is
         added greedily on that objective, or at random.
         """
+        raise InputError(f"{self.name}: its solutions are not sets")
 
     @abstractmethod
     def evaluate(self, solutions: Array) -> Floats:
@@ -99,6 +100,17 @@ class Problem(ABC):
     def are_feasible(self, values: Floats) -> Flags:
         """Tell true solutions from those that only stand in, with a penalty, until one is found."""
         return np.ones(len(values), np.bool_)
+
+    def own_point(self) -> tuple[float, ...] | None:
+        """Return the reference point that comes with the problem, if any."""
+        return None
+
+    def true_front(self) -> Floats | None:
+        return None
+
+    def best_volume(self) -> float | None:
+        """Return what a hypervolume at the problem's own point is a share of."""
+        return None
 
     def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
         """Return values for the reference point to lie beyond, which no seed or algorithm affects."""

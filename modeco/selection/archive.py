@@ -20,6 +20,13 @@ def non_dominated(archive: Population, newcomers: Population, *, max_points: int
     return merged(archive, newcomers, rows)
 
 
+def of_population(
+    archive: Population, newcomers: Population, *, population: Population, max_points: int | None
+) -> Population:
+    """Keep nothing but the population's own front."""
+    return non_dominated(population[:0], population, max_points=max_points)
+
+
 def front_rows(values: Floats) -> Integers:
     """Return the first row of each distinct non-dominated point, in lexicographic order."""
     rows = np.flatnonzero(moocore.is_nondominated(values, keep_weakly=True))

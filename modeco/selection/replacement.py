@@ -4,11 +4,16 @@ Each function takes the values of `count` parents followed by those of their tri
 of the `count` survivors.
 """
 
+from collections.abc import Callable
+
 import moocore
 import numpy as np
 
-from modeco.arrays import Floats, Integers
+from modeco.arrays import Flags, Floats, Integers
 from modeco.selection.hulls import hull_ranks
+from modeco.selection.pruning import by_crowding, by_nearest, stepwise
+
+Pruning = Callable[[Floats, int], Integers]
 
 
 def one_to_one(values: Floats, count: int) -> Integers:
@@ -16,9 +21,9 @@ def one_to_one(values: Floats, count: int) -> Integers:
     return np.arange(count) + count * (values[count:, 0] <= values[:count, 0])
 
 
-def pareto(values: Floats, count: int) -> Integers:
+def pareto(values: Floats, count: int, *, pruning: Pruning = by_crowding) -> Integers:
     """Rank by Pareto dominance and break the last rank by crowding, as NSGA-II does."""
-    return _best_ranked(moocore.pareto_rank(values), values, count)
+    return _best_ranked(moocore.pareto_rank(values), values, count, pruning)
 
 
 def concave_hull(values: Floats, count: int, *, alpha: float) -> Integers:
@@ -31,25 +36,38 @@ def convex_hull(values: Floats, count: int) -> Integers:
     return concave_hull(values, count, alpha=180.0)
 
 
-def _best_ranked(ranks: Integers, values: Floats, count: int) -> Integers:
+def best_distinct(values: Floats, count: int) -> Integers:
+    """Keep the best. Of equal values only the first counts, and the others make up the number."""
+    order = np.argsort(values[:, 0], kind="stable")
+    ordered = values[order, 0]
+    is_spare = np.concatenate([[False], ordered[1:] == ordered[:-1]]) | np.isinf(ordered)
+    return order[np.argsort(is_spare, kind="stable")[:count]]
+
+
+def demo(values: Floats, count: int, *, pruning: Pruning = by_nearest) -> Integers:
+    """A trial or target that the other dominates goes, and the rest are ranked (Drozdík, Algorithm 3)."""
+    gains, loses = (
+        (values[count:] < values[:count]).any(axis=1),
+        (values[count:] > values[:count]).any(axis=1),
+    )
+    return _pareto_among(np.concatenate([loses | ~gains, gains | ~loses]), values, count, pruning)
+
+
+def gde3(values: Floats, count: int, *, pruning: Pruning = stepwise) -> Integers:
+    """The same, but a trial also replaces a target that it equals (Kukkonen and Lampinen, 2005)."""
+    gains, loses = (
+        (values[count:] < values[:count]).any(axis=1),
+        (values[count:] > values[:count]).any(axis=1),
+    )
+    return _pareto_among(np.concatenate([loses, gains | ~loses]), values, count, pruning)
+
+
+def _pareto_among(stays: Flags, values: Floats, count: int, pruning: Pruning) -> Integers:
+    rows = np.flatnonzero(stays)
+    return rows[pareto(values[rows], count, pruning=pruning)]
+
+
+def _best_ranked(ranks: Integers, values: Floats, count: int, pruning: Pruning = by_crowding) -> Integers:
     last_rank = np.partition(ranks, count - 1)[count - 1]
     sure, contested = np.flatnonzero(ranks < last_rank), np.flatnonzero(ranks == last_rank)
-    by_room = np.argsort(-crowding_distances(values[contested]), kind="stable")
-    return np.concatenate([sure, contested[by_room[: count - len(sure)]]])
-
-
-def crowding_distances(values: Floats) -> Floats:
-    """Return the room around each point: the gap between its neighbours, summed over scaled objectives.
-
-    The extremes get infinity (Deb et al., 2002). Ties are ordered as in DEAP.
-    """
-    distances = np.zeros(len(values))
-    order = np.arange(len(values))
-    for column in values.T:
-        order = order[np.argsort(column[order], kind="stable")]
-        ordered = column[order]
-        distances[order[0]] = distances[order[-1]] = np.inf
-        if ordered[-1] > ordered[0]:
-            scale = values.shape[1] * (ordered[-1] - ordered[0])
-            distances[order[1:-1]] += (ordered[2:] - ordered[:-2]) / scale
-    return distances
+    return np.concatenate([sure, contested[pruning(values[contested], count - len(sure))]])

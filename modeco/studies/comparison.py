@@ -1,5 +1,6 @@
 """From groups of fronts on one problem to tables: every run, a summary, and tests of the differences."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
@@ -13,18 +14,21 @@ from modeco.arrays import Floats
 from modeco.errors import InputError
 from modeco.io.run_folder import number_text
 from modeco.io.tables import Cell, Table
+from modeco.problems.protocol import Problem
 from modeco.selection.archive import front_rows
 
 Scores = dict[str, float | None]
 
 TEST_COLUMNS = ("first", "second", "effect", "p", "corrected_p", "better")
+TOO_FEW = "the runs are too few for any difference to be significant"
 _MOST_RANKED = 1000  # runs, each of which is held against every other
 _MOST_PAIRED = 20  # groups; with more, the best is tested against each of the others
 
 
-def measures(objectives: int, optimum: float | None) -> tuple[str, ...]:
+def measures(problem: Problem, optimum: float | None) -> tuple[str, ...]:
     """Return what a study measures in each run."""
-    own = indicators.NAMES if objectives > 1 else ("best",) if optimum is None else ("best", "error")
+    own = indicators.NAMES if len(problem.signs) > 1 else ("best",) if optimum is None else ("best", "error")
+    own += ("normalised_hypervolume", "relative_hypervolume") if problem.own_point() else ()
     return *own, "dominance_rank", "generations", "evaluations", "seconds"
 
 
@@ -64,6 +68,12 @@ class Comparison:
             if (values := self.values(group, measure))
         ]
 
+    def is_hopeless(self) -> bool:
+        """Tell whether not even groups that lie wholly apart could pass the corrected test."""
+        sizes = sorted(size for group in self.scores if (size := len(self.values(group))) > 1)
+        tests = len(sizes) - 1 if len(sizes) > _MOST_PAIRED else math.comb(len(sizes), 2)
+        return len(sizes) > 1 and tests * 2 / math.comb(sum(sizes[-2:]), sizes[-1]) >= LEVEL
+
     def contrasts(self) -> list[Contrast]:
         samples = {group: values for group in self.scores if len(values := self.values(group)) > 1}
         if len(samples) < 2:
@@ -88,7 +98,7 @@ def scored(
     """The fronts and the point come in the objectives' own signs."""
     fronts = {name: [_minimised(front, signs) for front in runs] for name, runs in groups.items()}
     everything = np.vstack([front for runs in fronts.values() for front in runs])
-    source = "the best of all fronts" if reference is None else "the front given"
+    source = "the best of all fronts" if reference is None else "the reference front"
     reference = _minimised(everything * signs if reference is None else reference, signs)
     caption = "The best value of each run"
     if len(point) > 1:
@@ -138,7 +148,9 @@ def compared(
         "summary": Table(found.caption, ["row", "measure", "mean", "std", "runs"], found.summary()),
     }
     if rows := [contrast_row(contrast) for contrast in found.contrasts()]:
-        tables["tests"] = Table(tests_caption(found.measure), TEST_COLUMNS, rows)
+        tables["tests"] = Table(
+            tests_caption(found.measure) + f". Here {TOO_FEW}" * found.is_hopeless(), TEST_COLUMNS, rows
+        )
     return tables
 
 

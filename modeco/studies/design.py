@@ -15,9 +15,10 @@ from modeco.algorithms.settings import NO_TRACE, Options, Settings
 from modeco.arrays import Floats
 from modeco.errors import InputError
 from modeco.loading import load
+from modeco.parallel.maps import Workers
 from modeco.planning import customiser, planned_run
 from modeco.problems.protocol import Problem
-from modeco.sitting import Customiser
+from modeco.sitting import Customiser, toolbox_for
 from modeco.studies.comparison import measures
 from modeco.studies.gathering import reference_front
 
@@ -88,14 +89,13 @@ def planned(study: Study) -> list[Block]:
         variants = [variant for variant in study.variants if variant.only is None or name in variant.only]
         if not variants:
             raise InputError(f"{study.path}: no algorithm runs on {name!r}")
-        if study.measure not in (None, *(known := measures(len(problem.objective_names), instance.optimum))):
+        if study.measure not in (None, *(known := measures(problem, instance.optimum))):
             raise InputError(
                 f"{study.path}: the measure must be one of {', '.join(known)}, not {study.measure!r}"
             )
         jobs = {variant.name: _jobs(study, name, instance, problem, variant) for variant in variants}
-        point = jobs[variants[0].name][0].settings.reference_point or worse_than_random(
-            problem, problem.evaluate
-        )
+        given = Options(reference_point=instance.settings.get("reference_point")).reference_point
+        point = tuple(given or worse_than_random(problem, problem.evaluate))
         blocks[name] = Block(name, instance, problem, point, _reference(instance, problem), jobs)
     for variant in study.variants:
         if unknown := [name for name in variant.only or () if name not in blocks]:
@@ -105,7 +105,9 @@ def planned(study: Study) -> list[Block]:
 
 def _reference(instance: Instance, problem: Problem) -> Floats | None:
     path = instance.reference_front
-    return None if path is None else reference_front(path, problem.name, problem.objective_names)
+    return (
+        problem.true_front() if path is None else reference_front(path, problem.name, problem.objective_names)
+    )
 
 
 def _jobs(study: Study, name: str, instance: Instance, problem: Problem, variant: Variant) -> list[Job]:
@@ -115,7 +117,9 @@ def _jobs(study: Study, name: str, instance: Instance, problem: Problem, variant
         if instance.optimum is not None and len(problem.objective_names) > 1:
             raise InputError("an optimum is for one objective; give a reference_front")
         run, _ = planned_run(problem, Options.named(**instance.settings, **variant.settings))
-    seeded, customise = (replace(run.settings, seed=seed) for seed in study.seeds), customiser(run)
+        if customise := customiser(run):
+            toolbox_for(run, problem, Workers(), customise)
+    seeded = (replace(run.settings, seed=seed) for seed in study.seeds)
     return [
         Job(_key(run, each), f"{variant.name} on {name}, seed {each.seed}", problem, each, customise)
         for each in seeded

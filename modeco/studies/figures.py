@@ -9,25 +9,26 @@ import numpy as np
 
 from modeco.analysis import charts
 from modeco.io.run_store import KeptRun
+from modeco.studies.comparison import point_text
 from modeco.studies.findings import Findings
 
 _MOST_CURVES, _MOST_BOXES, _MOST_HEAT_MAPS = 8, 40, 15
 _CURVE_POINTS = 500
 
 
+KINDS = ("heat-maps", "boxes", "fronts", "attainment", "convergence", "parameters", "mutants")
+
+
 def figures_of(found: Findings) -> dict[str, bytes]:
     """Return PNG files by kind. Of many variants, the best are drawn."""
-    name, objectives, ranking = (
-        found.block.name,
-        found.block.problem.objective_names,
-        found.comparison.ranking(),
-    )
-    if parameter_grid(found):
-        return {"heat-maps": _heat_maps(found)}
-    shown = [row for row in found.runs if row in ranking[:_MOST_CURVES]]
-    figures = {}
-    if boxes := {row: found.comparison.values(row) for row in found.runs if row in ranking[:_MOST_BOXES]}:
-        figures["boxes"] = charts.box_chart(boxes, found.comparison.measure, name)
+    objectives, grid = found.block.problem.objective_names, set(parameter_grid(found))
+    ranking = [row for row in found.comparison.ranking() if row not in grid]
+    figures = {"heat-maps": _heat_maps(found)} if any(map(found.comparison.values, grid)) else {}
+    if not (shown := [row for row in found.runs if row in ranking[:_MOST_CURVES]]):
+        return figures
+    name = found.block.name + f", the best {len(shown)} of {len(ranking)}" * (len(shown) < len(ranking))
+    boxes = {row: found.comparison.values(row) for row in found.runs if row in ranking[:_MOST_BOXES]}
+    figures["boxes"] = charts.box_chart(boxes, found.comparison.measure, found.block.name)
     if len(objectives) > 1:
         fronts = {row: _median_run(found, row).front for row in shown}
         figures["fronts"] = charts.fronts_chart(fronts, objectives, f"{name}: the median run of each")
@@ -37,18 +38,14 @@ def figures_of(found: Findings) -> dict[str, bytes]:
         )
         groups = {row: [run.front for run in found.runs[row]] for row in shown}
         figures["attainment"] = charts.attainment_chart(
-            groups, list(pairs), objectives, found.block.problem.signs, name
+            groups, list(pairs), objectives, found.block.problem.signs, found.block.name
         )
-    return figures | _histories(found, shown)
+    return figures | _histories(found, shown, name)
 
 
-def parameter_grid(found: Findings) -> bool:
-    """Tell whether the variants cover several values of both F and CR."""
-    settings = [found.settings(row) for row in found.runs]
-    scales, rates = (
-        {getattr(each, name) for each in settings} for name in ("scale_factor", "crossover_rate")
-    )
-    return None not in scales and min(len(scales), len(rates)) > 1
+def parameter_grid(found: Findings) -> list[str]:
+    """Return the rows that come from lists of both F and CR."""
+    return [row for row in found.runs if " scale_factor=" in row and " crossover_rate=" in row]
 
 
 def without_parameters(row: str) -> str:
@@ -57,7 +54,7 @@ def without_parameters(row: str) -> str:
 
 def _heat_maps(found: Findings) -> bytes:
     cells: dict[str, dict[tuple[float, float], float]] = defaultdict(dict)
-    for row in found.runs:
+    for row in parameter_grid(found):
         place = found.settings(row).scale_factor or 0, found.settings(row).crossover_rate or 0
         cells[without_parameters(row)][place] = fmean(found.comparison.values(row) or [np.nan])
     scales, rates = (sorted({place[axis] for grid in cells.values() for place in grid}) for axis in (0, 1))
@@ -75,8 +72,7 @@ def _median_run(found: Findings, row: str) -> KeptRun:
     return found.runs[row][order[len(order) // 2]]
 
 
-def _histories(found: Findings, rows: Sequence[str]) -> dict[str, bytes]:
-    name, point = found.block.name, found.block.point
+def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, bytes]:
     across = "seconds" if any(found.settings(row).time_limit for row in rows) else "generation"
 
     def curves(column: str, chosen: Sequence[str]) -> dict[str, charts.Curve]:
@@ -84,15 +80,19 @@ def _histories(found: Findings, rows: Sequence[str]) -> dict[str, bytes]:
         return {row: curve for row, curve in means.items() if np.isfinite(curve[1]).any()}
 
     figures = {}
-    # A run that another study made may have measured its history from another point.
+    # A run that was made for another study may have measured its history from another point.
+    point = tuple(found.runs[rows[0]][0].description["reference_point"])
     alike = [
         row
         for row in rows
         if all(tuple(run.description["reference_point"]) == point for run in found.runs[row])
     ]
-    up, progress = (
-        ("best", curves("best_1", rows)) if len(point) == 1 else ("hypervolume", curves("hypervolume", alike))
-    )
+    up, progress = "best", curves("best_1", rows)
+    if len(point) > 1:
+        up, progress = (
+            f"hypervolume at {point_text(point)}" if len(point) < 4 else "hypervolume",
+            curves("hypervolume", alike),
+        )
     if progress:
         figures["convergence"] = charts.curves_chart(
             {f"mean {up}": progress}, rows, across, name, found.block.instance.optimum

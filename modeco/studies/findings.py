@@ -1,5 +1,6 @@
 """What the runs of a study show, as scores and tables."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -37,11 +38,25 @@ def _on_block(study: Study, block: Block, ledger: Ledger) -> Findings | None:
     fronts = {name: [run.front for run in each] for name, each in runs.items()}
     found = comparison.scored(fronts, block.reference, block.point, block.problem.signs, study.measure)
     optimum = block.instance.optimum
+    whole = block.problem.best_volume() if block.point == block.problem.own_point() else None
     for name, each in runs.items():
         for scores, run in zip(found.scores[name], each, strict=True):
             if optimum is not None:
-                scores["error"] = 100 * abs(run.front[0, 0] - optimum) / abs(optimum)
+                scores["error"] = 100 * block.problem.signs[0] * (run.front[0, 0] - optimum) / abs(optimum)
+            if whole is not None and (volume := scores["hypervolume"]) is not None:
+                scores["normalised_hypervolume"] = volume / whole
+                if tuple(run.description["reference_point"]) == block.point:  # Drozdík's equation 7
+                    scores["relative_hypervolume"] = 1 - (whole - volume) / (
+                        whole - run.history["hypervolume"][0]
+                    )
             scores |= {count: run.description[count] for count in ("generations", "evaluations", "seconds")}
+    if lacking := [name for name in runs if not found.values(name)]:
+        logging.getLogger("modeco").warning(
+            "On %s there is no %s for %s, so it is not ranked.",
+            block.name,
+            found.measure,
+            lacking[0] + " and others" * (len(lacking) > 1),
+        )
     return Findings(block, runs, keys, found)
 
 
@@ -50,6 +65,9 @@ def tables_of(title: str, findings: Sequence[Findings]) -> dict[str, Table]:
     captions = "; ".join(f"{each.block.name}: {each.comparison.caption}" for each in findings)
     names = list(dict.fromkeys(measure for each in findings for measure in each.comparison.measures))
     tested = " or ".join(dict.fromkeys(each.comparison.measure for each in findings))
+    hopeless = "".join(
+        f". On {each.block.name} {comparison.TOO_FEW}" for each in findings if each.comparison.is_hopeless()
+    )
     summary: list[list[Cell]] = []
     tests: list[list[Cell]] = []
     runs: list[list[Cell]] = []
@@ -65,7 +83,9 @@ def tables_of(title: str, findings: Sequence[Findings]) -> dict[str, Table]:
     return {
         "overview": _overview(title, findings),
         "summary": Table(captions, ["instance", "row", "measure", "mean", "std", "runs"], summary),
-        "tests": Table(comparison.tests_caption(tested), ["instance", *comparison.TEST_COLUMNS], tests),
+        "tests": Table(
+            comparison.tests_caption(tested) + hopeless, ["instance", *comparison.TEST_COLUMNS], tests
+        ),
         "runs": Table(captions, ["instance", "row", "seed", "file", *names], runs),
     }
 
@@ -73,19 +93,26 @@ def tables_of(title: str, findings: Sequence[Findings]) -> dict[str, Table]:
 def _overview(title: str, findings: Sequence[Findings]) -> Table:
     rows: list[list[Cell]] = []
     for each in findings:
-        found = each.comparison
-        point = comparison.point_text(each.block.point) if len(each.block.point) > 1 else ""
-        for row in found.ranking():
-            figures = moments(values) if (values := found.values(row)) else (None, None, len(each.runs[row]))
+        found, block = each.comparison, each.block
+        point = comparison.point_text(block.point) if len(block.point) > 1 else ""
+        for row in [*found.ranking(), *(row for row in block.jobs if row not in each.runs)]:
+            made = len(each.runs.get(row, ()))
+            mean, deviation, _ = (
+                moments(values) if made and (values := found.values(row)) else (None, None, 0)
+            )
+            seconds = moments(found.values(row, "seconds"))[0] if made else None
             rows.append(
                 [
-                    each.block.name,
+                    block.name,
                     row,
                     found.measure,
-                    *figures,
-                    moments(found.values(row, "seconds"))[0],
+                    mean,
+                    deviation,
+                    made,
+                    len(block.jobs[row]) - made,
+                    seconds,
                     point,
                 ]
             )
-    header = ["instance", "row", "measure", "mean", "std", "runs", "seconds", "reference_point"]
+    header = ["instance", "row", "measure", "mean", "std", "runs", "failed", "seconds", "reference_point"]
     return Table(f"{title}, best first", header, rows)

@@ -12,7 +12,7 @@ from modeco.analysis.hypervolume import point_beyond, signed
 from modeco.arrays import Floats
 from modeco.errors import InputError
 from modeco.io.fronts import read_fronts
-from modeco.io.stored_run import StoredRun, read_run
+from modeco.io.stored_run import StoredRun, read_run, read_study_run
 
 
 class _Entry(NamedTuple):
@@ -75,6 +75,9 @@ def _all_points(path: Path, model: _Entry) -> Floats:
 
 
 def _entries(path: Path, blank_lines: str | None, group: str | None = None) -> list[_Entry]:
+    if path.suffix == ".npz":
+        run = read_study_run(path)
+        return [_Entry(str(path), run.front, run.objective_names, run)]
     if not path.is_dir():
         sets, names = read_fronts(path, blank_lines)
         numbers = [f":{number + 1}" if len(sets) > 1 else "" for number in range(len(sets))]

@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,29 @@ from modeco.result import description_of, result_of
 from modeco.sitting import toolbox_for
 from modeco.studies.design import Job
 
+_LOOK_SECONDS = 0.5
+
+
+@dataclass
+class Stop:
+    """Tells whether the study is to stop. Other processes learn of that from a file."""
+
+    signals: list[int]
+    path: Path
+    _looked: float = 0.0
+
+    def __call__(self) -> bool:
+        if not self.signals and time.monotonic() - self._looked > _LOOK_SECONDS:
+            self._looked = time.monotonic()
+            self.signals += [0] * self.path.exists()
+        return bool(self.signals)
+
+    def announce(self) -> bool:
+        if self.signals:
+            with suppress(OSError):
+                self.path.touch()
+        return bool(self.signals)
+
 
 class Outcome(NamedTuple):
     """With neither a run nor a fault, the run was interrupted."""
@@ -30,19 +54,19 @@ class Outcome(NamedTuple):
     fault: str | None = None
 
 
-def perform(job: Job | None, *, store: RunStore, signals: list[int]) -> Outcome | None:
+def perform(job: Job | None, *, store: RunStore, stop: Stop) -> Outcome | None:
     """Carry a run on from its checkpoint, if it has one. Workers are tried out with no job."""
     if job is None:
         return None
     try:
-        return Outcome(job.key, _finished(job, store, signals))
-    except Exception as error:
+        return Outcome(job.key, None if stop() else _finished(job, store, stop))
+    except (Exception, SystemExit) as error:
         return Outcome(
             job.key, fault=str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         )
 
 
-def _finished(job: Job, store: RunStore, signals: list[int]) -> KeptRun | None:
+def _finished(job: Job, store: RunStore, stop: Stop) -> KeptRun | None:
     run, workers = Run.planned(job.problem, job.settings), Workers()
     if unfinished := store.unfinished(job.key):
         run = replace(Run.restored(*unfinished), settings=job.settings)
@@ -62,7 +86,7 @@ def _finished(job: Job, store: RunStore, signals: list[int]) -> KeptRun | None:
         if time.monotonic() - saved >= job.settings.checkpoint_every:
             save()
 
-    reason = advance(run, problem, toolbox, workers, note, lambda: bool(signals))
+    reason = advance(run, problem, toolbox, workers, note, stop)
     if reason == "interrupted":
         save()
         return None

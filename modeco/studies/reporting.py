@@ -6,12 +6,23 @@ from pathlib import Path
 
 import modeco
 from modeco.analysis.report import Section, page
+from modeco.errors import InputError
 from modeco.io import run_folder
 from modeco.io.tables import Table
 from modeco.studies.design import Block, Study
-from modeco.studies.figures import figures_of
+from modeco.studies.figures import KINDS, figures_of
 from modeco.studies.findings import Findings, findings_of, tables_of
 from modeco.studies.working import Ledger
+
+
+def check_own(folder: Path) -> None:
+    """Refuse to write over files that no study made."""
+    if not (folder / "runs").is_dir() or not any((folder / "runs").glob("*.npz")):
+        for path in folder.glob("*.*"):
+            if re.fullmatch(
+                r"(report|overview|summary|tests|runs|claims.*|table-.*)\.(html|md|tex|csv)", path.name
+            ):
+                raise InputError(f"{path}: a study would write over this; choose another folder with --out")
 
 
 def report_study(study: Study, blocks: Sequence[Block], ledger: Ledger, folder: Path) -> list[Table]:
@@ -24,17 +35,18 @@ def report_study(study: Study, blocks: Sequence[Block], ledger: Ledger, folder: 
 def written(title: str, findings: Sequence[Findings], folder: Path) -> Section:
     """Write the tables and figures of one study, and return its part of a report."""
     run_folder.make(folder / "figures")
-    for stale in (folder / "figures").glob("[0-9]*-*-*.png"):
-        stale.unlink()
+    tables = tables_of(title, findings)
+    (folder / "runs.csv").write_text(tables.pop("runs").csv(), encoding="utf-8", errors="replace")
+    for name, table in tables.items():
+        table.write(folder, name)
+    for path in (folder / "figures").iterdir():
+        if re.fullmatch(rf"[0-9]+-\w*-({'|'.join(KINDS)})\.png", path.name):
+            path.unlink()
     pictures = {each.block.name: figures_of(each) for each in findings}
     for number, (name, kinds) in enumerate(pictures.items(), start=1):
         for kind, picture in kinds.items():
             stem = re.sub(r"[^A-Za-z0-9]+", "_", name)[:40]
             (folder / "figures" / f"{number}-{stem}-{kind}.png").write_bytes(picture)
-    tables = tables_of(title, findings)
-    (folder / "runs.csv").write_text(tables.pop("runs").csv(), encoding="utf-8", errors="replace")
-    for name, table in tables.items():
-        table.write(folder, name)
     folded = {"Tests": tables["tests"], "All measures": tables["summary"]}
     return Section(title, [tables["overview"]], folded, pictures)
 

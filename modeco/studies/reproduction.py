@@ -20,6 +20,10 @@ from modeco.studies.working import Ledger
 CITATIONS = {
     "thesis": "P. M. M. Guerreiro, Evolutionary Computational Model for Sustainable, Efficient and Resilient "
     "Networks, University of Seville, 2017",
+    "drozdik": "M. Drozdík, Improvements in Understanding and Performance of Multi-objective "
+    "Differential Evolution, Shinshu University, 2015",
+    "srinivasan": "D. Srinivasan and L. Rachmawati, An Efficient Multi-objective Evolutionary Algorithm with "
+    "Steady-State Replacement Model, GECCO 2006",
 }
 _QUICK_RUNS, _QUICK_SHARE, _QUICK_MOST = 2, 10, 100
 
@@ -53,7 +57,11 @@ def _sized(study: Study, runs: int | None, quick: bool) -> Study:
 
 
 def _shortened(entry: Instance | Variant) -> Any:
-    generations = entry.settings.get("generations") or usual_generations(entry.settings["algorithm"]) or 0
+    generations = (
+        entry.settings["generations"]
+        if "generations" in entry.settings
+        else usual_generations(entry.settings["algorithm"]) or 0
+    )
     return replace(
         entry, settings={**entry.settings, "generations": min(generations // _QUICK_SHARE, _QUICK_MOST)}
     )
@@ -73,12 +81,20 @@ def report_paper(
             wide.write(folder, stem, as_csv=long)
             folded: Mapping[str, Table] = {"Ranking": section.tables[0], **section.folded}
             section = replace(section, tables=[wide], folded=folded)
+        # A CSV file has no caption to say so.
+        (folder / f"{stem}-REDUCED.txt").unlink(missing_ok=True)
+        if "REDUCED" in study.title:
+            (folder / f"{stem}-REDUCED.txt").write_text(f"{study.title}\n", encoding="utf-8")
         sections.append(section)
     notes = [f"The published figures are from {CITATIONS[paper]}. Ours are from fresh runs."]
     verdicts, tests = tested_claims(PAPERS / paper / "claims.toml", findings)
     if any("REDUCED" in study.title for study, _ in plans):
-        notes.insert(0, "These runs are REDUCED, so they neither confirm nor refute the published figures.")
+        notes.insert(0, "These runs are REDUCED, as the titles say.")
         verdicts = replace(verdicts, caption=f"{verdicts.caption} (REDUCED runs)")
+    for stale in (
+        folder / f"{stem}.{suffix}" for stem in ("claims", "claims-tests") for suffix in ("md", "tex", "csv")
+    ):
+        stale.unlink(missing_ok=True)
     if verdicts.rows:
         verdicts.write(folder, "claims")
         tests.write(folder, "claims-tests")

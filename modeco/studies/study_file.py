@@ -96,9 +96,14 @@ def _instance(entry: object, defaults: Mapping[str, Any], folder: Path) -> Insta
     inputs = tuple(_beside(folder, name) for name in _names(table.pop("inputs"), "inputs"))
     name, front = _typed(table, "name", str, "text"), _typed(table, "reference_front", str, "a path")
     optimum = _typed(table, "optimum", int | float, "a number")
-    if optimum is not None and not (math.isfinite(optimum) and optimum):
-        raise InputError(f"optimum must be finite and not 0, as errors are shares of it, not {optimum}")
+    if optimum is not None and not 0 < abs(optimum) < 1e300:
+        raise InputError(
+            f"optimum must be finite and not 0, as errors are shares of it, not {str(optimum)[:40]}"
+        )
     reading = {key: table.pop(key) for key in reading_options.NAMES if key in table}
+    if unknown := [key for key in table if key not in (*vars(Options()), *_KEYS)]:
+        own = ["inputs", "name", "optimum", "reference_front", "reference_point", *reading_options.NAMES]
+        raise InputError(f"an instance has no key {unknown[0]!r}; choose from {', '.join(own)}, or an option")
     _check_settings(table)
     return Instance(name, inputs, {**defaults, **table}, folder / front if front else None, optimum, reading)
 

@@ -1,6 +1,7 @@
 """Getting the runs of studies made, and kept."""
 
 import logging
+import secrets
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -8,7 +9,7 @@ from functools import partial
 from modeco.io.run_store import KeptRun, RunStore
 from modeco.parallel.maps import Died, Workers
 from modeco.studies.design import Block, Job
-from modeco.studies.performing import Outcome, perform
+from modeco.studies.performing import Outcome, Stop, perform
 
 
 class Ledger:
@@ -45,20 +46,24 @@ class Ledger:
         """Make and keep these runs, with checkpoints `every` so often, until `signals` holds something."""
         if every is not None:
             jobs = [replace(job, settings=replace(job.settings, checkpoint_every=every)) for job in jobs]
-        work = partial(perform, store=self.store, signals=signals)
-        for outcome in workers.stream(work, jobs, lambda: bool(signals)):
-            if isinstance(outcome, Died):
-                outcome = Outcome(outcome.task.key, fault="its process died, perhaps for lack of memory")
-            assert outcome is not None
-            if outcome.run is not None:
-                self.store.keep(outcome.key, outcome.run)
-                self._hold(outcome.key, outcome.run)
-            elif outcome.fault is not None:
-                self.faults[outcome.key] = outcome.fault
-                logging.getLogger("modeco").warning(
-                    "%s failed: %s", self.jobs[outcome.key].label, outcome.fault
-                )
-            tick()
+        stop = Stop(signals, self.store.folder / f".stop-{secrets.token_hex(8)}")
+        try:
+            for outcome in workers.stream(partial(perform, store=self.store, stop=stop), jobs, stop.announce):
+                if isinstance(outcome, Died):
+                    outcome = Outcome(outcome.task.key, fault="its process died, perhaps for lack of memory")
+                assert outcome is not None
+                self._note(outcome)
+                tick()
+        finally:
+            stop.path.unlink(missing_ok=True)
+
+    def _note(self, outcome: Outcome) -> None:
+        if outcome.run is not None:
+            self.store.keep(outcome.key, outcome.run)
+            self._hold(outcome.key, outcome.run)
+        elif outcome.fault is not None:
+            self.faults[outcome.key] = outcome.fault
+            logging.getLogger("modeco").warning("%s failed: %s", self.jobs[outcome.key].label, outcome.fault)
 
     def _hold(self, key: str, run: KeptRun) -> None:
         """Reports need no solutions, which are most of a run's size."""

@@ -13,6 +13,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ox import OrderCrossover
 from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.problems import get_problem
 
 from modeco.arrays import Floats, Integers
 
@@ -39,7 +40,16 @@ def nsga2(costs: Floats, population: int, seed: int) -> Iterator[tuple[float, Fl
         mutation=InversionMutation(),
         eliminate_duplicates=False,
     )
-    algorithm.setup(_Tours(costs), termination=NoTermination(), seed=seed)
+    return _stepped(algorithm, _Tours(costs), seed)
+
+
+def nsga2_on_zdt1(seed: int) -> Iterator[tuple[float, Floats]]:
+    """The same with pymoo's defaults, but without its search for duplicates, which only slows it."""
+    return _stepped(NSGA2(pop_size=100, eliminate_duplicates=False), get_problem("zdt1"), seed)
+
+
+def _stepped(algorithm: Any, problem: Any, seed: int) -> Iterator[tuple[float, Floats]]:
+    algorithm.setup(problem, termination=NoTermination(), seed=seed)
     seconds = 0.0
     while True:
         started = time.perf_counter()

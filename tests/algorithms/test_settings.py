@@ -46,7 +46,7 @@ def test_a_time_limit_alone_lifts_the_generation_limit():
         (2, {"generation": 5}, "no setting 'generation'; choose from .*generations"),
         (2, {"seed": -1}, "seed must be a whole number"),
         (2, {"seed": True}, "seed must be a whole number"),
-        (2, {"population": 3}, "population must be a whole number from 4"),
+        (2, {"population": 3}, "population of 3 is too small; it must be at least 4"),
         (2, {"population": 10**9}, "population must be .* to 1,000,000"),
         (2, {"time_limit": float("nan")}, "time limit must be a number"),
         (2, {"jobs": 0}, "jobs must be"),

@@ -92,6 +92,14 @@ def test_every_form_gives_the_clean_matrix(form):
         ("-,5,7\n5,-,3\n7,3,-\n", ()),
         (",0,1,2\n0,0,5,7\n1,5,0,3\n2,7,3,0\n", ("0", "1", "2")),
         (",10,30,20\n10,0,5,7\n30,5,0,3\n20,7,3,0\n", ("10", "30", "20")),
+        (",u,v,w\nu,0,5,7\nv,5,0,3\nw,7,3,0\n\nUpdated,2024\n", ("u", "v", "w")),
+        ("Depot,101,102\n0,5,7\n5,0,3\n7,3,0\n", ("Depot", "101", "102")),
+        ("a,-\nb,5,-\nc,7,3,-\n", ("a", "b", "c")),
+        (
+            "Link "
+            "no.,from,to,m,source\n1,a,b,5,us\n2,b,a,5,us\n3,a,c,7,\n4,c,a,7,\n5,b,c,3,\n6,c,b,3,\nNB: x\n",
+            ("a", "b", "c"),
+        ),
         (",x,y,z\nx\ny,5\nz,7,3\n", ("x", "y", "z")),
         (",a,b,c\na,,5,7\nb,,,3\nc,,,\n", ("a", "b", "c")),
     ],
@@ -127,6 +135,15 @@ TWO_SHEETS = workbook(time=ROWS, cost=ROWS)
         (text().replace("3.25", "3,25"), "cell F2: this number is in no place's column"),
         (text()[:-12], "row 5: it ends early"),
         (text(ROWS[:-1]), "cell E1: no row is called 'Mill, old'"),
+        ("A\nB,5\nC,6,8\nD,7,9,4\n", "cell B2: a triangle needs 0 on its diagonal"),
+        ("A,B,C,D\n,,,\n5,,,\n6,8,,\n7,9,4,\n", "cell A3: a triangle needs 0 on its diagonal"),
+        (
+            "-,1010,1020,1030\n1010,-,5,6\n1020,5,-,8\n1030,6,8,-\n",
+            "cell A1: this row may hold names or costs",
+        ),
+        ("name,x,y\nA,1,5,2\nB,3,5,4\nC,5,5,9\n", "cell D2: this number is under no heading"),
+        ("name,x,y\nA,1,5\nB,3,5\nC,5,5\nTotal,9,15\n", "row 5: this looks like a row of totals"),
+        ("from,to,km,time\na,b,1,0:45\nb,c,1,1:00\n", "cell D2: '0:45' is not a number"),
         ("0,5,7\n5,0,3\n7,3,0\n1,2,4\n", "neither a square matrix"),
         (workbook(a=changed(2, 3, "=B2*2")), "cell D3: '=B2*2 (never calculated)' is not a number"),
         (workbook(a=changed(2, 3, datetime.time(0, 15))), "cell D3: 'the date or time 00:15:00' is not"),
@@ -170,6 +187,32 @@ def test_places_give_straight_lines_or_great_circles():
     assert (plane.places, plane.costs[0, :, 0].tolist()) == (("a", "b", "c"), [0, 5, 1.5])
     globe = loaded("lon,lat\n0,0\n0,90\n179,0\n-179,0\n").costs[:, :, 0]
     assert (globe[0, 1], globe[2, 3]) == pytest.approx((6371.0088 * math.pi / 2, 6371.0088 * math.pi / 90))
+
+
+@pytest.mark.parametrize("heading", ["customer", "postcode", ""])
+def test_a_list_s_first_column_holds_its_names_if_no_other_does(heading):
+    assert loaded(f"{heading},city,x,y\nDepot,Leeds,0,0\n101,Leeds,3,4\n102,York,6,9\n").places == (
+        "Depot",
+        "101",
+        "102",
+    )
+
+
+class Frame:
+    """What MODECO uses of a data frame."""
+
+    def __init__(self, rows, columns, index):
+        self.rows, self.columns, self.index = rows, columns, index
+
+    def __array__(self, **_):
+        return np.array(self.rows)
+
+
+def test_a_data_frame_is_read_as_its_file_would_be():
+    turned = Frame([row[::-1] for row in COSTS], [name.upper() for name in NAMES[::-1]], NAMES)
+    assert modeco.load(turned).costs[:, :, 0].tolist() == COSTS
+    globe = modeco.load(Frame([[0, 0], [0, 1], [1, 0]], ["lat", "lng"], range(3)))
+    assert (globe.places, globe.costs[0, 1, 0]) == ((), pytest.approx(111.195, abs=0.001))
 
 
 def test_arrays_give_what_files_give():

@@ -97,6 +97,7 @@ def test_the_default_finds_the_front_of_brute_force_and_every_preset_is_sound(ma
     exact = sorted(map(tuple, plain_front((feasible * problem.signs).tolist()) * problem.signs))
     assert list(map(tuple, modeco.solve(problem, seed=1, generations=8).front)) == exact
     settings = [{"algorithm": f"modeco{number}"} for number in (1, 5, 9, 18)]
+    settings += [{"algorithm": name, "population": 30} for name in ("nsga2", "gde3", "paes")]
     for more in [
         *settings,
         {"algorithm": "modeco1", "mutation": "3.3.5", "repair": "half", "crossover": "sets"},
@@ -229,6 +230,17 @@ def test_bad_or_infeasible_input_is_named(content, options, message):
     Path("p.txt").write_text(content)
     with pytest.raises(modeco.InputError, match=rf"^p\.txt: .*{re.escape(message)}"):
         modeco.load("p.txt", **options)
+
+
+def test_a_thesis_preset_leaves_out_items_that_only_lose_and_numbers_of_items_are_no_profit():
+    Path("p.csv").write_text("Item No.,kg,gain\n7,1,-1\n8,1,-2\n9,1,3\n")
+    result = modeco.solve(
+        modeco.load("p.csv", problem="knapsack", capacity={"kg": 5}),
+        algorithm="modeco1",
+        seed=1,
+        generations=9,
+    )
+    assert (result.front.tolist(), result.solutions[0]) == ([[3]], ("9",))
 
 
 def test_an_operator_for_tours_is_refused_with_the_valid_choices():

@@ -20,6 +20,12 @@ RULES = {
         lambda chosen: len(chosen) == 4 and sum(SIZES[each] for each in chosen) <= 60,
         {},
     ),
+    "none or four": (lambda chosen: len(chosen) in (0, 4), {}),
+    "nothing or a minimum order": (
+        lambda chosen: not chosen or sum(FIRST[each] for each in chosen) >= 60,
+        {},
+    ),
+    "in pairs": (lambda chosen: all(each ^ 1 in chosen for each in chosen), {}),
     "one of each group": (
         lambda chosen: sorted(each % 4 for each in chosen) == [0, 1, 2, 3],
         {"fits": lambda chosen: len({each % 4 for each in chosen}) == len(chosen)},
@@ -66,6 +72,19 @@ def test_processes_give_the_serial_result_with_closures_and_string_elements(monk
         list(together.solutions),
     )
     assert len(together._run.tasks) == 3
+
+
+def test_the_order_of_the_elements_plays_no_part():
+    edges = [frozenset(pair) for pair in combinations("abcde", 2)]
+    results = [
+        modeco.solve(
+            problem_of(bool, lambda chosen: (len(chosen), len(set().union(*chosen))), each),
+            seed=1,
+            generations=2,
+        )
+        for each in (edges, edges[::-1])
+    ]
+    assert list(results[0].solutions) == list(results[1].solutions)
 
 
 def unsendable():

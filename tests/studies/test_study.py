@@ -101,7 +101,10 @@ def test_a_failed_run_is_reported_and_loses_no_other(undrawn, monkeypatch):
     assert done.status == 1
     assert "modeco9 on a+b, seed 2 failed: ZeroDivisionError" in done.errors
     assert "ZeroDivisionError" in Path("out/report.html").read_text()
-    assert sorted(row["runs"] for row in rows("out/overview.csv")) == ["3", "4"]
+    assert sorted((row["runs"], row["failed"]) for row in rows("out/overview.csv")) == [
+        ("3", "1"),
+        ("4", "0"),
+    ]
     assert study().status == 0
     assert_as_solved()
 
@@ -142,6 +145,29 @@ def test_the_report_stands_alone_and_names_stay_text():
     assert kinds == ["attainment", "boxes", "convergence", "fronts", "mutants", "parameters"]
     assert {row["instance"] for row in rows("out/overview.csv")} == {f"'{name}"}
     assert r"\input" not in Path("out/overview.tex").read_text()
+
+
+def test_other_files_are_left_alone_and_equal_rows_are_drawn():
+    Path("out/figures").mkdir(parents=True)
+    mine = [Path("out/figures/2026-12-01.png"), Path("out/summary.md")]
+    for path in mine:
+        path.write_text("mine")
+    assert "summary.md: a study would write over this" in study().errors
+    mine.pop().unlink()
+    text = STUDY.replace('"modeco9"', '{name = "twin", algorithm = "modeco1"}').replace("= 4", "= 2")
+    Path("s.toml").write_text(text)
+    assert (study().status, mine[0].read_text()) == (0, "mine")
+    assert "too few for any difference" in Path("out/tests.md").read_text()
+    assert "modeco1" in modeco_command("compare", "out/runs").output
+
+
+def test_beating_a_stated_optimum_is_a_negative_error(undrawn):
+    Path("s.toml").write_text(
+        'instances = [{inputs = "a.tsp", optimum = 1e6}]\nalgorithms = ["de"]\nseeds = 1'
+    )
+    study()
+    (row,) = rows("out/runs.csv")
+    assert float(row["error"]) == pytest.approx(float(row["best"]) / 1e4 - 100)
 
 
 def test_a_stored_study_of_version_1_opens_without_a_run(undrawn):

@@ -41,7 +41,7 @@ class TravellingSalesman(Problem):
         return common.remembering(partial(priced, self.costs, directed=self.directed), size_in_bytes=0)
 
     @cached_property
-    def _nearest(self) -> Integers:
+    def nearest(self) -> Integers:
         return nearest_nodes(self.costs, self.directed)
 
     def random_solutions(self, streams: Streams) -> Array:
@@ -56,7 +56,7 @@ class TravellingSalesman(Problem):
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
         # Random repair reads only the number of nodes, which saves sorting all edges.
         nodes = self.size * (2 if self.directed else 1)
-        nearest = np.empty((0, nodes, 0), CITY) if at_random.all() else self._nearest
+        nearest = np.empty((0, nodes, 0), CITY) if at_random.all() else self.nearest
         return repair_tours(*sets, objectives, at_random, streams, self.costs, nearest)
 
     def walk(self, sets: Sets, fallbacks: Array, streams: Streams) -> Array:

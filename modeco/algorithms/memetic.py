@@ -1,0 +1,91 @@
+"""The memetic algorithm for one objective in Chiarandini's lecture notes: what sets it apart from the others.
+
+A member whose value is infinite is due for renewal. It gets one trial, which any value lets take its place.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from deap.base import Toolbox
+
+from modeco.algorithms.pools import Pool
+from modeco.algorithms.settings import Settings
+from modeco.algorithms.state import State
+from modeco.arrays import Array, Floats, Streams
+from modeco.operators import improvement
+from modeco.operators.brood import Aims, Brood
+from modeco.operators.initial import given_population
+from modeco.operators.mating import StreamsFor, couples
+from modeco.population import Population
+from modeco.problems.protocol import Sets
+from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.streams import uniform_rows
+
+_LEAST_DISTANCE = 10  # edges, or a tenth of a small tour's
+_RESTART_BRIDGES = 0.05  # for each city
+
+
+def register_memetic(toolbox: Toolbox, problem: TravellingSalesman, settings: Settings) -> None:
+    toolbox.register("populate", randomised_greedy, problem=problem, size=settings.population)
+    toolbox.register("divide", restarting, problem=problem)
+    toolbox.register("pair", _plan, crossings=settings.crossover_rate, mutations=settings.mutation_rate)
+    toolbox.register("adapt", _as_planned)
+    toolbox.register("improve", improvement.local_search, problem=problem)
+
+
+def randomised_greedy(
+    streams_for: StreamsFor, evaluate: Callable[[Array], Floats], *, problem: TravellingSalesman, size: int
+) -> Population:
+    """Lay a random path through a quarter of the cities, and complete it greedily."""
+    streams: Streams = streams_for(size)
+    path = uniform_rows(streams, problem.size).argsort(axis=1)[:, : max(2, problem.size // 4)]
+    ends = np.array([path[:, :-1], path[:, 1:]])
+    starts, stops = ends if problem.directed else np.sort(ends, axis=0)
+    edges = Sets(np.sort(starts << 16 | stops).astype(np.int32), np.full(size, starts.shape[1]))
+    tours = problem.repair(edges, np.zeros(size, np.int64), np.zeros(size, np.bool_), streams)
+    return given_population(streams_for, evaluate, problem=problem, solutions=tours.tolist())
+
+
+def restarting(state: State, *, problem: TravellingSalesman) -> list[Pool]:
+    """Renew all members at first, and all but the best whenever they have grown too alike."""
+    members = state.population
+    if state.generation and mean_distance(problem, members) >= min(_LEAST_DISTANCE, problem.size / 10):
+        return [Pool(members)]
+    is_kept = (np.arange(len(members)) == members.values.argmin()) & (state.generation > 0)
+    return [Pool(replace(members, values=np.where(is_kept[:, np.newaxis], members.values, np.inf)))]
+
+
+def mean_distance(problem: TravellingSalesman, members: Population) -> float:
+    """Return in how many edges two members differ, on average."""
+    _, counts = np.unique(problem.elements(members.solutions).elements, return_counts=True)
+    return problem.size - (counts * (counts - 1)).sum() / (len(members) * (len(members) - 1))
+
+
+def _plan(
+    parents: Population, generation: int, streams_for: StreamsFor, *, crossings: float, mutations: float
+) -> Brood:
+    """Cross random pairs and mutate random members, so many for each member. All then descend."""
+    size = parents.solutions.shape[1]
+    if len(due := np.flatnonzero(np.isinf(parents.values[:, 0]))):
+        brood = couples(parents, due, due, streams_for(len(due)))
+        rates, moves = (
+            np.zeros(len(due)),
+            np.full(len(due), (generation > 1) * max(1.0, _RESTART_BRIDGES * size)),
+        )
+    else:
+        counts = math.ceil(crossings * len(parents)), math.ceil(mutations * len(parents))
+        rates = np.repeat([1.0, 0.0], counts if any(counts) else (0, 1))
+        streams, moves = streams_for(len(rates)), 1 - rates
+        first, step = (uniform_rows(streams, 2) * [len(parents), len(parents) - 1]).astype(np.int64).T
+        brood = couples(
+            parents, first, np.where(rates > 0, (first + 1 + step) % len(parents), first), streams
+        )
+    ones = np.ones(len(brood), np.int64)
+    aims = Aims(np.ones((len(brood), 1)), ones, 0 * ones, np.zeros(len(brood)), parents.values[:0])
+    return replace(brood, scale_factor=moves, crossover_rate=rates, aims=aims)
+
+
+def _as_planned(brood: Brood) -> Brood:
+    return brood

@@ -1,0 +1,36 @@
+"""`modeco list`."""
+
+import click
+
+from modeco.algorithms.catalogue import ANY, BENCHMARKS, CHOICES, GENETIC, PRESETS, PROBLEMS, Choice, Preset
+
+_SCOPES = {("tour",): "tours", ("tour", "assignment"): "tours and qap", ("vector",): "real vectors"}
+
+
+def _line(entry: Choice | Preset) -> str:
+    scope = [] if entry.encodings == ANY else [_SCOPES.get(entry.encodings, "sets")]
+    family = (
+        ["genetic" if entry.family == GENETIC else "DE"] if isinstance(entry, Choice) and entry.family else []
+    )
+    return entry.line + (f" ({', '.join(family + scope)})" if family or scope else "")
+
+
+@click.command("list")
+@click.argument("topic", required=False, type=click.Choice(["algorithms", "problems", "operators"]))
+def listing(topic: str | None) -> None:
+    """Show the algorithms, problems and operators, with a line each."""
+    sections = {
+        ("algorithms", "--algorithm"): {name: _line(preset) for name, preset in PRESETS.items()},
+        ("problems", "--problem"): {name: kind.line for name, kind in PROBLEMS.items()},
+        ("problems", "Test problems, by name"): {name: entry.line for name, entry in BENCHMARKS.items()},
+        **{
+            ("operators", f"--{part}"): {name: _line(choice) for name, choice in choices.items()}
+            for part, choices in CHOICES.items()
+        },
+    }
+    blocks = (
+        "\n".join([title, *(f"  {name:<23} {line}" for name, line in lines.items())])
+        for (subject, title), lines in sections.items()
+        if topic in (None, subject)
+    )
+    click.echo("\n\n".join(blocks))

@@ -1,0 +1,110 @@
+"""Choosing parents for real-valued DE and for the genetic algorithms.
+
+In a genetic algorithm a trial's target and its first donor are the two parents.
+"""
+
+from collections.abc import Callable
+
+import moocore
+import numpy as np
+
+from modeco.arrays import Floats, Integers, Streams
+from modeco.operators.brood import Brood
+from modeco.operators.donors import draw_donors
+from modeco.population import Population
+from modeco.selection import nrsga, spea2
+from modeco.selection.pruning import crowding_by_rank, crowding_distances
+from modeco.streams import uniform_rows, uniforms
+
+StreamsFor = Callable[[int], Streams]
+
+# The base and then the pairs: a number is a random member, B the best and T the target.
+STRATEGIES = {
+    "rand/1": "012",
+    "best/1": "B01",
+    "rand/2": "01234",
+    "best/2": "B0123",
+    "current-to-best/1": "TBT01",
+}
+
+
+def by_strategy(parents: Population, generation: int, streams_for: StreamsFor, *, strategy: str) -> Brood:
+    """Make every parent a target. With several objectives, the best is any non-dominated member."""
+    streams, targets, roles = streams_for(len(parents)), np.arange(len(parents)), STRATEGIES[strategy]
+    drawn = draw_donors(targets.astype(np.uint64), streams, sum(map(str.isdigit, roles)))
+    columns = {"T": targets, **{str(number): column for number, column in enumerate(drawn.T)}}
+    if "B" in roles:
+        leaders = np.flatnonzero(moocore.is_nondominated(parents.values, keep_weakly=True))
+        columns["B"] = leaders[(uniforms(streams) * len(leaders)).astype(np.int64)]
+    donors = np.column_stack([columns[role] for role in roles])
+    return Brood(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
+
+
+def each_alone(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+    """PAES: every member has one child by itself."""
+    return couples(parents, np.arange(len(parents)), np.arange(len(parents)), streams_for(len(parents)))
+
+
+def crowded_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+    """NSGA-II: the better rank wins, and then the more room within it."""
+    ranks = moocore.pareto_rank(parents.values)
+    room = crowding_by_rank(parents.values, ranks)
+    return _tournaments(
+        parents,
+        streams_for,
+        lambda one, other: np.where(
+            ranks[one] == ranks[other], room[one] >= room[other], ranks[one] < ranks[other]
+        ),
+    )
+
+
+def strength_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+    """SPEA2: the lower fitness wins."""
+    fitness = spea2.fitness(parents.values)
+    return _tournaments(parents, streams_for, lambda one, other: fitness[one] <= fitness[other])
+
+
+def dominance_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+    """Srinivasan and Rachmawati's Figure 2: the one that dominates wins, or else the one with more room."""
+    values, room = parents.values, crowding_distances(parents.values)
+
+    def wins(one: Integers, other: Integers) -> np.ndarray:
+        gains, loses = (values[one] < values[other]).any(axis=-1), (values[one] > values[other]).any(axis=-1)
+        return np.where(gains == loses, room[one] >= room[other], gains)
+
+    return _tournaments(parents, streams_for, wins)
+
+
+def universal_sampling(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+    """NRSGA: choose in proportion to fitness, and pair the chosen at random."""
+    streams = streams_for(len(parents))
+    draws = uniform_rows(streams, 3)
+    chosen = evenly_spaced(nrsga.fitness(parents.values), 2 * len(parents), draws[0, 2])
+    firsts, seconds = chosen[draws[:, :2].argsort(axis=None)].reshape(2, -1)
+    return couples(parents, firsts, seconds, streams)
+
+
+def evenly_spaced(weights: Floats, count: int, offset: float) -> Integers:
+    """Stochastic universal sampling (Baker, 1987): each row is taken its due number of times, rounded."""
+    ends = np.cumsum(weights if weights.any() else np.ones(len(weights)))
+    return np.searchsorted(ends, (np.arange(count) + offset) * ends[-1] / count, "right").clip(
+        max=len(ends) - 1
+    )
+
+
+def _tournaments(
+    parents: Population, streams_for: StreamsFor, wins: Callable[[Integers, Integers], np.ndarray]
+) -> Brood:
+    """Every member meets four others, so that chance leaves none out."""
+    streams = streams_for(len(parents))
+    entrants = uniform_rows(streams, 4).argsort(axis=0).T.reshape(2, len(parents), 2)
+    one, other = entrants[:, :, 0], entrants[:, :, 1]
+    firsts, seconds = np.where(wins(one, other), one, other)
+    return couples(parents, firsts, seconds, streams)
+
+
+def couples(parents: Population, firsts: Integers, seconds: Integers, streams: Streams) -> Brood:
+    donors = np.column_stack([seconds, firsts, seconds])
+    return Brood(
+        parents, firsts, donors, parents.scale_factor[firsts], parents.crossover_rate[firsts], streams
+    )

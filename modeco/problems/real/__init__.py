@@ -1,0 +1,1 @@
+"""Problems over real vectors: the published test functions, and users' own."""

@@ -1,0 +1,177 @@
+"""Cutting the last rank down to size. Each way returns the rows of the `count` points that stay."""
+
+import numpy as np
+
+from modeco.arrays import Flags, Floats, Integers, scaled
+from modeco.compiled import helper, kernel
+
+_COMPARED = (
+    4  # of the distances that SPEA2 compares in turn. Only copies and symmetric points tie on so many.
+)
+
+
+def by_crowding(values: Floats, count: int) -> Integers:
+    """Keep those with most room, measured once (Deb et al., 2002)."""
+    return np.argsort(-crowding_distances(values), kind="stable")[:count]
+
+
+def stepwise(values: Floats, count: int) -> Integers:
+    """Drop the point with least room, and measure again (Kukkonen and Deb, 2006)."""
+    return _stepwise(scaled(values), np.argsort(values.T, kind="stable").copy(), count)
+
+
+def by_nearest(values: Floats, count: int) -> Integers:
+    """Do the same by the product of the distances to as many neighbours as there are objectives."""
+    is_extreme = np.zeros(len(values), np.bool_)
+    is_extreme[values.argmin(axis=0)] = True
+    return _thinned(scaled(values), count, values.shape[1], True, is_extreme)
+
+
+def truncated(values: Floats, count: int) -> Integers:
+    """SPEA2: drop the point that is nearest to another. Ties go by the second nearest, and so on."""
+    return _thinned(scaled(values), count, _COMPARED, False, np.zeros(len(values), np.bool_))
+
+
+def crowding_distances(values: Floats) -> Floats:
+    """Return the room around each point: the gap between its neighbours, summed over scaled objectives.
+
+    The extremes get infinity (Deb et al., 2002). Ties are ordered as in DEAP.
+    """
+    distances = np.zeros(len(values))
+    order = np.arange(len(values))
+    for column in values.T:
+        order = order[np.argsort(column[order], kind="stable")]
+        ordered = column[order]
+        distances[order[0]] = distances[order[-1]] = np.inf
+        if ordered[-1] > ordered[0]:
+            scale = values.shape[1] * (ordered[-1] - ordered[0])
+            distances[order[1:-1]] += (ordered[2:] - ordered[:-2]) / scale
+    return distances
+
+
+def crowding_by_rank(values: Floats, ranks: Integers) -> Floats:
+    """Return each point's crowding distance within its own rank."""
+    room, counts = np.zeros(len(values)), np.bincount(ranks - ranks.min())
+    lasts = counts.cumsum() - 1
+    firsts = lasts - counts + 1
+    for column in values.T:
+        ordered = column[order := np.lexsort([column, ranks])]
+        spans = np.repeat(ordered[lasts] - ordered[firsts], counts)
+        room[order[1:-1]] += (ordered[2:] - ordered[:-2]) / np.where(
+            spans > 0, spans * values.shape[1], np.inf
+        )[1:-1]
+        room[order[firsts]] = room[order[lasts]] = np.inf
+    return room
+
+
+@helper
+def least_room(values: Floats, orders: Integers, count: int, room: Floats) -> int:
+    """Return the most crowded of the first `count` rows in `orders`, which are sorted by each objective."""
+    for row in orders[0, :count]:
+        room[row] = 0
+    for objective in range(len(orders)):
+        order = orders[objective]
+        span = values[order[count - 1], objective] - values[order[0], objective]
+        for place in range(1, count - 1 if span > 0 else 0):
+            room[order[place]] += (
+                values[order[place + 1], objective] - values[order[place - 1], objective]
+            ) / span
+        room[order[0]] = room[order[count - 1]] = np.inf
+    worst = orders[0, 0]
+    for row in orders[0, :count]:
+        worst = row if room[row] < room[worst] or (room[row] == room[worst] and row > worst) else worst
+    return worst
+
+
+@helper
+def strike(orders: Integers, count: int, row: int) -> None:
+    """Take a row out of the first `count` of each order."""
+    for objective in range(len(orders)):
+        kept = 0
+        for place in range(count):
+            orders[objective, kept] = orders[objective, place]
+            kept += orders[objective, place] != row
+
+
+@kernel
+def _stepwise(values: Floats, orders: Integers, count: int) -> Integers:
+    room = np.empty(len(values))
+    for left in range(len(values), count, -1):
+        strike(orders, left, least_room(values, orders, left, room))
+    return orders[0, :count].copy()
+
+
+@helper
+def _find_nearest(
+    columns: Floats, row: int, absences: Floats, work: Floats, rows: Integers, squares: Floats
+) -> None:
+    """Note a point's nearest others and their squared distances. One that has gone is infinitely absent."""
+    for other in range(len(work)):
+        work[other] = absences[other]
+    for objective in range(len(columns)):
+        column, own = columns[objective], columns[objective, row]
+        for other in range(len(work)):
+            work[other] += (column[other] - own) * (column[other] - own)
+    work[row] = np.inf
+    for rank in range(len(rows)):
+        rows[rank], squares[rank] = -1, np.inf
+    for other in range(len(work)):
+        if work[other] < squares[-1]:
+            rank = len(rows) - 1
+            while rank > 0 and squares[rank - 1] > work[other]:
+                rows[rank], squares[rank] = rows[rank - 1], squares[rank - 1]
+                rank -= 1
+            rows[rank], squares[rank] = other, work[other]
+
+
+@kernel
+def nearest_others(points: Floats, count: int) -> tuple[Integers, Floats]:
+    """Return each point's nearest others, and their squared distances, in quadratic time."""
+    rows, squares = np.empty((len(points), count), np.int64), np.empty((len(points), count))
+    columns, absences, work = points.T.copy(), np.zeros(len(points)), np.empty(len(points))
+    for row in range(len(points)):
+        _find_nearest(columns, row, absences, work, rows[row], squares[row])
+    return rows, squares
+
+
+@helper
+def _crowding(squares: Floats, by_product: bool) -> float:
+    product = squares[0]
+    for square in squares[1 : len(squares) if by_product else 1]:
+        product *= square if square < np.inf else 1.0
+    return product
+
+
+@helper
+def _is_nearer(first: Floats, second: Floats) -> bool:
+    for rank in range(len(first)):
+        if first[rank] != second[rank]:
+            return first[rank] < second[rank]
+    return False
+
+
+@kernel
+def _thinned(points: Floats, count: int, neighbours: int, by_product: bool, is_spared: Flags) -> Integers:
+    rows, squares = nearest_others(points, neighbours)
+    columns, absences, work, keys = (
+        points.T.copy(),
+        np.zeros(len(points)),
+        np.empty(len(points)),
+        np.empty(len(points)),
+    )
+    for row in range(len(points)):
+        keys[row] = 1e300 if is_spared[row] else _crowding(squares[row], by_product)
+    for _ in range(len(points) - count):
+        worst = 0
+        for row in range(len(points)):
+            if keys[row] < keys[worst] or (
+                keys[row] == keys[worst] and _is_nearer(squares[row], squares[worst])
+            ):
+                worst = row
+        absences[worst] = keys[worst] = np.inf
+        for row in range(len(points)):
+            for rank in range(neighbours):
+                if rows[row, rank] == worst and absences[row] == 0:
+                    _find_nearest(columns, row, absences, work, rows[row], squares[row])
+                    keys[row] = 1e300 if is_spared[row] else _crowding(squares[row], by_product)
+    return np.nonzero(absences == 0)[0]
