@@ -104,7 +104,7 @@ CHOICES: dict[str, dict[str, Choice]] = {
         "walk": Choice("Looks for a tour within the mutant, or keeps the base", TOURS),
     },
     "crossover": {
-        "ox": Choice("Order crossover, at a segment that grows with CR", PERMUTATIONS),
+        "ox": Choice("Order crossover, at a segment that grows with CR", PERMUTATIONS, DIFFERENTIAL),
         "ox-two-cut": Choice("Order crossover between two random cuts", PERMUTATIONS),
         "gpx": Choice("Generalised partition crossover", TOURS),
         "aex": Choice("Alternating edges", TOURS),
@@ -113,7 +113,9 @@ CHOICES: dict[str, dict[str, Choice]] = {
         "cycle": Choice("Cycle crossover", PERMUTATIONS),
         "uniform-order": Choice("Each place takes the next missing item of a random parent", PERMUTATIONS),
         "binomial": Choice("Each variable comes from the mutant with probability CR", VECTORS),
-        "exponential": Choice("A run of variables, which grows with CR, comes from the mutant", VECTORS),
+        "exponential": Choice(
+            "A run of variables, which grows with CR, comes from the mutant", VECTORS, DIFFERENTIAL
+        ),
         "sbx": Choice("Simulated binary crossover", VECTORS),
         "sets": Choice("Settles each element that the parents disagree on by CR, and repairs", SETS),
         "none": Choice("The mutant is the trial"),
@@ -248,14 +250,14 @@ PRESETS: dict[str, Preset] = {
         ANY,
         GENETIC,
         ("replacement", "control"),
-        {"population": 10},
+        {"population": 10, "crossover_rate": 0.0},
     ),
     "memetic": Preset(
         "Greedy recombination, double bridges and Lin-Kernighan search, for one objective",
         {"mutation": "double-bridge", "crossover": "gx", "replacement": "best", "control": "fixed"},
         TOURS,
         GENETIC,
-        ("replacement", "control"),
+        ("mutation", "replacement", "control"),
         {"population": 40, "crossover_rate": 0.5, "mutation_rate": 0.2},
     ),
 }

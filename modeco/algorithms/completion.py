@@ -17,7 +17,8 @@ _PRUNINGS = {"demo": "nearest", "gde3": "stepwise"}
 def completed(options: Options, problem: Problem) -> Settings:
     """Fill in the algorithm's defaults, and refuse what cannot work on this problem."""
     algorithm = options.algorithm or _usual_algorithm(problem)
-    if algorithm not in (suitable := [name for name in PRESETS if _suits(name, problem)]):
+    if not _suits(algorithm, problem):
+        suitable = (name for name in PRESETS if _suits(name, problem) and not _preset_misfit(name, problem))
         raise InputError(
             f"{problem.name}: {algorithm} does not work on this problem; choose from {', '.join(suitable)}"
         )
@@ -32,8 +33,9 @@ def completed(options: Options, problem: Problem) -> Settings:
         **_choices(algorithm, given, problem),
     }
     defaults = _defaults(chosen, problem)
-    if algorithm == "paes" and chosen.setdefault("crossover_rate", 0.0):
-        raise InputError("paes has no crossover, and so no crossover rate")
+    is_uncrossed = algorithm == "paes" or (chosen.get("crossover") == "none" and algorithm != "memetic")
+    if is_uncrossed and chosen.get("crossover_rate") not in (None, defaults["crossover_rate"]):
+        raise InputError(f"this {algorithm} has no crossover, and so no crossover rate")
     for name, conditions in TUNINGS.items():
         facts = {**chosen, "family": PRESETS[algorithm].family}
         unmet = [part for part, tuned in conditions.items() if facts.get(part) not in tuned]
@@ -57,6 +59,20 @@ def _suits(algorithm: str, problem: Problem) -> bool:
     )
 
 
+def _preset_misfit(algorithm: str, problem: Problem) -> str | None:
+    choices = _choices(algorithm, {}, problem)
+    delta = 0.1 if choices.get("populations") in TUNINGS["delta"]["populations"] else None
+    parts: dict[str, Any] = {
+        "algorithm": algorithm,
+        "seed": 0,
+        "population": 0,
+        "generations": 0,
+        "delta": delta,
+        **choices,
+    }
+    return _misfit(Settings(**parts), problem)
+
+
 def _choices(algorithm: str, given: dict[str, Any], problem: Problem) -> dict[str, str]:
     """Return the user's choice of each part, or else the preset's, or else a stand-in."""
     preset, chosen = PRESETS[algorithm], {}
@@ -69,7 +85,8 @@ def _choices(algorithm: str, given: dict[str, Any], problem: Problem) -> dict[st
         ]
         valid = [preset.choices[part]] if part in preset.locked else valid
         if part in given and not valid:
-            advice = "" if is_open else "; name an algorithm that has, such as modeco9"
+            example = "nsga2" if preset.family == GENETIC and part != "repair" else "modeco9"
+            advice = "" if is_open else f"; name an algorithm that has, such as {example}"
             raise InputError(f"{algorithm} has no choice of {part} on {problem.name}{advice}")
         if part in given and given[part] not in valid:
             raise InputError(

@@ -8,7 +8,7 @@ from modeco.algorithms import breeding, memetic, parts, pools, stopping
 from modeco.algorithms.catalogue import GENETIC, LOCAL_SEARCH, POSITIONAL, PRESETS
 from modeco.algorithms.earlier_presets import register_approach
 from modeco.algorithms.settings import Settings
-from modeco.operators import aiming, improvement
+from modeco.operators import adaptive, aiming, improvement
 from modeco.operators.initial import random_population
 from modeco.problems.protocol import Problem
 from modeco.problems.tsp.problem import Permutations, TravellingSalesman
@@ -29,8 +29,11 @@ def build_toolbox(problem: Problem, settings: Settings) -> Toolbox:
     # In a genetic algorithm, the mutation rate takes the place of F.
     scale_factor = settings.mutation_rate if is_genetic else settings.scale_factor
     parameters = {"scale_factor": scale_factor, "crossover_rate": settings.crossover_rate}
+    first = {"crossover_rate": adaptive.spde_first_rates} if settings.control == "spde" else {}
     adapt, learn = parts.control(problem, settings, parameters)
-    toolbox.register("populate", random_population, problem=problem, size=settings.population, **parameters)
+    toolbox.register(
+        "populate", random_population, problem=problem, size=settings.population, **parameters | first
+    )
     toolbox.register("divide", _pools(problem, settings))
     toolbox.register("pair", parts.pairing(settings))
     toolbox.register("adapt", adapt)
@@ -60,7 +63,12 @@ def build_toolbox(problem: Problem, settings: Settings) -> Toolbox:
     if settings.algorithm == "memetic" and isinstance(problem, TravellingSalesman):
         memetic.register_memetic(toolbox, problem, settings)
     if settings.patience is not None:
-        toolbox.register("converged", stopping.out_of_patience, generations=settings.patience)
+        toolbox.register(
+            "converged",
+            stopping.out_of_patience,
+            generations=settings.patience,
+            needs_differences=not is_genetic,
+        )
     return toolbox
 
 

@@ -15,10 +15,11 @@ def all_alike(state: State) -> bool:
     return bool((solutions == solutions[0]).all())
 
 
-def out_of_patience(state: State, *, generations: int) -> bool:
+def out_of_patience(state: State, *, generations: int, needs_differences: bool) -> bool:
     """Tell whether nothing new has entered the population or the archive for so long, or ever will."""
     newest = max(members.born.max(initial=0) for members in (state.population, state.archive))
-    return state.generation - newest >= generations or (len(state.population) > 0 and all_alike(state))
+    is_stuck = needs_differences and len(state.population) > 0 and all_alike(state)
+    return state.generation - newest >= generations or is_stuck
 
 
 def stalled(state: State) -> bool:

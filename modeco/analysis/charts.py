@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import BoundaryNorm, LogNorm, Normalize
+from matplotlib.colors import BoundaryNorm, Normalize
 from matplotlib.figure import Figure
 
 from modeco.analysis.plots import label, png
@@ -39,6 +39,7 @@ def curves_chart(
     across: str,
     title: str,
     level: float | None = None,
+    scale: str = "linear",
 ) -> bytes:
     """Draw a panel for each quantity, with a dotted line at `level`. A group's colour follows its place."""
     figure = Figure(figsize=(3.5 + 5 * len(panels), 4.8), layout="constrained")
@@ -50,6 +51,7 @@ def curves_chart(
         if level is not None:
             axes.axhline(level, color="black", linewidth=0.8, linestyle=":")
         label(axes, across, up)
+        axes.set_xscale(scale)
     _legend(figure, axes, list(curves))
     return png(figure, title, _DPI)
 
@@ -71,8 +73,8 @@ def heat_chart(
     columns = min(3, len(grids))
     rows = math.ceil(len(grids) / columns)
     figure = Figure(figsize=(2 + 3.3 * columns, 0.8 + 3 * rows), layout="constrained")
-    low, high = np.nanmin(list(grids.values())), np.nanmax(list(grids.values()))
-    norm = LogNorm(low, high) if 0 < 10 * low < high else Normalize(low, high)
+    # A few failing corners would otherwise take up the whole scale.
+    norm = Normalize(*np.nanpercentile(list(grids.values()), [5, 90]))
     for number, (name, grid) in enumerate(grids.items(), start=1):
         axes = figure.add_subplot(rows, columns, number)
         image = axes.imshow(grid, origin="lower", aspect="auto", norm=norm)
@@ -81,7 +83,7 @@ def heat_chart(
             axis.set_ticks(range(0, len(values), step), [f"{value:g}" for value in values[::step]])
             axis.set_label_text(text)
         axes.set_title(_short(name), parse_math=False, fontsize="small")
-    figure.colorbar(image, ax=figure.axes, label=f"mean {measure}", aspect=20 * rows)
+    figure.colorbar(image, ax=figure.axes, label=f"mean {measure}", extend="both", aspect=20 * rows)
     return png(figure, title, _DPI)
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from modeco.arrays import Floats
+from modeco.arrays import Floats, Streams
 from modeco.operators.brood import Brood, Lesson
 from modeco.streams import normal_rows, uniforms
 
@@ -39,6 +39,10 @@ def spde(brood: Brood, *, largest: float) -> Brood:
     scale_factor, factor = normal_rows(brood.streams, 2).T
     rate = base + factor * (first - second)
     return _within(brood, np.abs(scale_factor), np.where(rate == 1, 1, np.abs(rate) % 1), largest)
+
+
+def spde_first_rates(streams: Streams) -> Floats:
+    return (0.5 + 0.15 * normal_rows(streams, 1)[:, 0]).clip(0, 1)
 
 
 def demowsa(brood: Brood, *, largest: float) -> Brood:

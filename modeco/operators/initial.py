@@ -17,7 +17,7 @@ def random_population(
     problem: Problem,
     size: int,
     scale_factor: float | None = None,
-    crossover_rate: float | None = None,
+    crossover_rate: float | Callable[[Streams], Floats] | None = None,
 ) -> Population:
     """Draw random solutions, each with a random objective, and a random F and CR unless those are given."""
     streams = streams_for(size)
@@ -40,12 +40,16 @@ def _born(
     streams: Streams,
     evaluate: Callable[[Array], Floats],
     scale_factor: float | None,
-    crossover_rate: float | None,
+    crossover_rate: float | Callable[[Streams], Floats] | None,
 ) -> Population:
     values = evaluate(solutions)
     objective = (uniforms(streams) * values.shape[1]).astype(np.int64)
     scale, rate = (
-        uniforms(streams) if given is None else np.full(len(streams), given)
+        uniforms(streams)
+        if given is None
+        else given(streams)
+        if callable(given)
+        else np.full(len(streams), given)
         for given in (scale_factor, crossover_rate)
     )
     return newborn(solutions, values, objective, scale, rate)

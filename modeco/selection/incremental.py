@@ -11,7 +11,9 @@ from modeco.selection.m_front import MFront
 
 def pays(objectives: int, points: int, newcomers: int) -> bool:
     """Tell whether the M-front is faster than sifting all points anew, by docs/performance.md."""
-    return objectives >= 3 and points >= 1000 and 10 * newcomers <= points
+    return objectives >= 3 and points >= max(
+        1000, newcomers * (10 if objectives == 3 or points < 3000 else 25)
+    )
 
 
 class Archivist:

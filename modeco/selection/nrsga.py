@@ -8,7 +8,6 @@ from modeco.dominance import dominating_sums
 from modeco.selection.pruning import nearest_others
 
 _STEP = 0.5  # from the worst of a front to the best that the next could have
-_NEAREST = 1e-6  # for copies
 
 
 def fitness(values: Floats) -> Floats:
@@ -21,11 +20,20 @@ def fitness(values: Floats) -> Floats:
     keys = fronts * len(values) + dominators
     ordered = np.sort(keys)
     losses = np.searchsorted(ordered, keys, "right") - np.searchsorted(ordered, fronts * len(values))
-    losses = losses + 1 / np.sqrt(nearest_others(values, 1)[1][:, 0]).clip(min=_NEAREST)
+    losses = losses + 1 / _nearest_distances(values)
     depths = np.zeros(fronts.max() + 2)
     np.maximum.at(depths, fronts + 1, losses + _STEP)
     scores = len(values) - depths.cumsum()[fronts] - losses
     return scores - min(0, scores.min())
+
+
+def _nearest_distances(values: Floats) -> Floats:
+    """The first of several copies does not count the others, which are the most crowded of all."""
+    points, firsts = np.unique(values, axis=0, return_index=True)
+    apart = np.sqrt(nearest_others(points, 1)[1][:, 0]).clip(1e-9, 1e9)
+    distances = np.full(len(values), apart.min() / 2)
+    distances[firsts] = apart
+    return distances
 
 
 def select(values: Floats, count: int) -> Integers:

@@ -104,7 +104,7 @@ def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, byt
         sizes := curves("mutant_size", rows)
     ):
         figures["mutants"] = charts.curves_chart(
-            {"mean elements of a mutant": sizes}, rows, across, name, found.block.problem.size
+            {"mean elements of a mutant": sizes}, rows, across, name, found.block.problem.size, "log"
         )
     return figures
 

@@ -22,7 +22,7 @@ from modeco.selection.archive import non_dominated
 from modeco.selection.incremental import Archivist, pays
 
 _CASES = {"zdt1": (250, (1.1, 1.1)), "kroAB100": (1000, (200_000, 200_000))}
-_UPDATES = 5
+_UPDATES = 4
 
 
 @click.command()
@@ -66,15 +66,14 @@ def nsga2(seeds: int) -> None:
 
 @click.command()
 @click.option("--newcomers", default=(100, 10_000), multiple=True, show_default=True)
-@click.option("--deap-up-to", default=10_000, show_default=True, help="It takes minutes on more points.")
-def archives(newcomers: tuple[int, ...], deap_up_to: int) -> None:
-    """Milliseconds to bring a front up to date with a generation's trials."""
+def archives(newcomers: tuple[int, ...]) -> None:
+    """Milliseconds to bring a front up to date with a generation's trials. DEAP gets the first count only."""
     print_header("Objectives", "Points", "Newcomers", "DEAP", "moocore", "Sifting", "M-front", "Default")
     with one_core():
         for objectives in (3, 4, 5, 8):
             for points in (1000, 10_000, 100_000):
                 for count in newcomers:
-                    times = _update_times(objectives, points, count, points + count <= deap_up_to + 100)
+                    times = _update_times(objectives, points, count, count == newcomers[0])
                     print_row(
                         objectives,
                         f"{points:,}",
@@ -105,8 +104,11 @@ def _update_times(objectives: int, points: int, count: int, with_deap: bool) -> 
     both = np.vstack([start.values, batches[0].values])
     Archivist(None).updated(start[:50], batches[0][:5])  # which loads the kernels
     sifts: list[float] = []
-    archivist, archive, spent = Archivist(None), start, []
+    spent: list[float] = []
+    archivist, archive = Archivist(None), start
     for batch in batches:
+        if sum(spent[1:]) > 5:
+            break
         if sum(sifts) < 2:
             sifts.append(_timed(partial(non_dominated, start, batch)))
         started = time.perf_counter()

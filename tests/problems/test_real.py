@@ -119,6 +119,15 @@ def test_every_choice_improves_and_gives_one_result_however_it_is_cut_or_resumed
     assert len(set(fronts)) >= len(fronts) - 1  # demo and gde3 differ little
 
 
+def test_patience_lets_a_single_chain_go_on():
+    assert (
+        modeco.solve(
+            modeco.load("zdt1"), algorithm="paes", population=1, patience=50, seed=1, generations=60
+        ).generations
+        == 60
+    )
+
+
 def test_a_function_of_one_s_own_is_solved_within_its_bounds():
     peak = modeco.RealProblem(
         [(-5, 5), (1, 2)], lambda x: -deap.benchmarks.sphere(x - 0.5)[0], names="height", maximise="height"
@@ -141,7 +150,10 @@ def test_the_command_line_takes_a_test_problem_and_lists_the_choices():
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("zdt1 --algorithm modeco-ls", "does not work on this problem; choose from de, modeco1,"),
+        (
+            "zdt1 --algorithm modeco-ls",
+            "does not work on this problem; choose from modeco1, modeco2, modeco3, modeco7,",
+        ),
         ("zdt1 --algorithm memetic", "nsga2, spea2, steady-state, nrsga, paes\n"),
         ("zdt1 --crossover pmx", "choose from binomial, exponential, sbx, none"),
         ("zdt1 --algorithm nsga2 --mutation rand/1", "choose from polynomial"),
@@ -152,6 +164,7 @@ def test_the_command_line_takes_a_test_problem_and_lists_the_choices():
             "applies only where replacement is pareto or demo or gde3",
         ),
         ("zdt1 --mutation rand/2 --population 5", "must be at least 6"),
+        ("zdt1 --algorithm paes --crossover-rate 0.5", "has no crossover"),
         ("zdt1 --objectives 3", "--objectives does not apply"),
         ("--algorithm demo --control pdcade", "choose from fixed, jde,"),
         ("--algorithm demo --scale-factor 1.5", "a set cannot be scaled by more than 1"),

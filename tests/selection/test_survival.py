@@ -115,6 +115,7 @@ def test_nrsga_s_fitness_on_a_small_example():
     first = [4 - 2 - near, 4 - 2 - 21.25**-0.5]
     expected = np.array([*first, min(first) - 0.5 - 1 - near, min(first) - 0.5 - 2 - far])
     assert np.allclose(nrsga.fitness(values), expected - expected.min())
+    assert 0 in nrsga.select(np.array([[0, 9], [2, 6], [2.1, 5.9], [2.2, 5.8], [9, 0], [0, 9]]), 4)
 
 
 @pytest.mark.parametrize(
