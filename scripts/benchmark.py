@@ -8,7 +8,6 @@ benchmarks = click.Group(
     commands=[
         speed.speed,
         speed.size,
-        speed.faithful,
         quality.fronts,
         quality.curves,
         exact.problems,

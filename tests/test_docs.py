@@ -26,7 +26,7 @@ def test_python_examples_give_a_front(code):
 
 
 @pytest.mark.parametrize(
-    "name", ["run-folder", "checkpoints", "comparing", "own-data", "own-problem", "operators"]
+    "name", ["run-folder", "checkpoints", "comparing", "own-data", "own-problem", "operators", "real-vectors"]
 )
 def test_shell_examples_succeed(name):
     shutil.copytree(ROOT / "toolbox", "toolbox")

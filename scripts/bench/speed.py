@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from itertools import islice
-from statistics import mean, median, stdev
+from statistics import median
 from typing import Any
 
 import click
@@ -90,22 +90,3 @@ def _plain(problem: TravellingSalesman, sorting: str, seed: int) -> float:
     for _ in range(_PLAIN_GENERATIONS):
         population = plain_modeco.generation(instance, population, archive, rng, select)
     return (time.perf_counter() - started) / _PLAIN_GENERATIONS
-
-
-@click.command()
-@click.option("--runs", default=10, show_default=True)
-def faithful(runs: int) -> None:
-    """modeco9 against the thesis's hypervolume, and de against known optima."""
-    print_header("Instance", "Algorithm", "Measure", "Mean", "Deviation", "Published", "Difference")
-    for name, algorithm, published in (
-        ("kroAB100", "modeco9", 2.7081e10),
-        ("berlin52", "de", 7542),
-        ("kroA100", "de", 21282),
-    ):
-        point = None if algorithm == "de" else (200_000, 200_000)
-        solve = partial(modeco.solve, modeco.load(name), algorithm=algorithm, reference_point=point)
-        results = [solve(seed=seed) for seed in range(1, runs + 1)]
-        scores = [(result.hypervolume or 0) if point else result.front[0, 0] for result in results]
-        figures = (f"{figure:.5g}" for figure in (mean(scores), stdev(scores), published))
-        measure = "hypervolume" if point else "tour length"
-        print_row(name, algorithm, measure, *figures, f"{mean(scores) / published - 1:+.2%}")

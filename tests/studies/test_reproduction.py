@@ -22,6 +22,30 @@ def test_every_published_row_is_a_row_of_its_study_at_the_published_size(data):
         assert (len(study.seeds), "REDUCED" in study.title) == (5 if number == "figure-3.8" else 10, False)
 
 
+@pytest.mark.parametrize("paper", ["drozdik", "srinivasan"])
+def test_the_companion_papers_rows_are_rows_of_their_studies(paper):
+    for study in reproduction.chosen_studies(paper, [], None, quick=True):
+        names = [instance.name or instance.inputs[0] for instance in study.instances]
+        rows = {(name, variant.name) for name in names for variant in study.variants}
+        theirs = published.published(paper, study.path.stem.removeprefix("table-"))
+        assert {row for _, row in theirs.keys() - rows} <= {"ideal", "binary NSGA-II"}
+        assert theirs
+
+
+def test_the_relative_hypervolume_runs_from_the_first_population_to_the_true_front(monkeypatch):
+    monkeypatch.setattr(reporting, "figures_of", lambda found: {})
+    Path("s.toml").write_text(
+        'instances = ["wfg4"]\nalgorithms = ["demo"]\nseeds = 1\nsettings.generations = [0, 9]'
+    )
+    modeco_command("study", "s.toml", "--jobs", 1)
+    first, last = csv.DictReader(Path("runs/s/runs.csv").read_text().splitlines())
+    start, end, whole = float(first["hypervolume"]), float(last["hypervolume"]), 15 - 2 * np.pi
+    assert float(last["normalised_hypervolume"]) == pytest.approx(end / whole)
+    assert [float(row["relative_hypervolume"]) for row in (first, last)] == pytest.approx(
+        [0, (end - start) / (whole - start)]
+    )
+
+
 def test_a_table_has_fresh_figures_beside_the_published_and_shares_its_runs(data, monkeypatch):
     monkeypatch.setattr(reporting, "figures_of", lambda found: {})
     flags = ("--quick", "--runs", 1, "--jobs", 1, "--out", "out")

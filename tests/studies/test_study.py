@@ -189,3 +189,4 @@ def test_the_manual_s_study_runs(data, undrawn):
         shutil.copy(SAMPLES / name, name)
     assert study().status == 0
     assert len(rows("out/overview.csv")) == 8
+    assert "too few" not in Path("out/tests.md").read_text()
