@@ -51,7 +51,7 @@ def page(title: str, notes: Sequence[str], sections: Sequence[Section]) -> str:
 
 def _section(section: Section, number: int) -> Iterator[str]:
     yield f'<h2 id="part-{number}">{escape(section.title)}</h2>'
-    yield from map(_table, section.tables)
+    yield from (_table(table, is_captioned=table.caption != section.title) for table in section.tables)
     for name, table in section.folded.items():
         if table.rows:
             yield f"<details><summary>{escape(name)}</summary>{_table(table)}</details>"
@@ -63,9 +63,10 @@ def _section(section: Section, number: int) -> Iterator[str]:
         yield "</details>"
 
 
-def _table(table: Table) -> str:
+def _table(table: Table, is_captioned: bool = True) -> str:
     cut = f" The first {_MOST_ROWS} of {len(table.rows):,} rows; the CSV file has all." * (
         len(table.rows) > _MOST_ROWS
     )
     shown = replace(table, rows=table.rows[:_MOST_ROWS])
-    return f'<p>{escape(table.caption)}.{cut}</p><div class="wide">{shown.html()}</div>'
+    caption = f"{escape(table.caption)}." * is_captioned
+    return f'<p>{caption}{cut}</p><div class="wide">{shown.html()}</div>'

@@ -60,6 +60,7 @@ class Table:
         )
         columns = "".join("l" if isinstance(cell, str) else "r" for cell in [*self.rows, self.header][0])
         step = _LATEX_LINES // max([1, *(len(cell) for row in rows for cell in row)]) + 1
+        step = max(1, step - len(self.caption) // 60)
         for start in range(0, len(rows) or 1, step):
             lines += [r"\clearpage"] if start else []
             lines += [r"\begin{table}", r"\scriptsize\setlength{\tabcolsep}{3pt}"]
