@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,31 @@ settings.register_profile(
 settings.load_profile("quick")
 
 _DATA = Path(os.environ["MODECO_DATA"]).absolute() if os.environ.get("MODECO_DATA") else None
+
+# A shell's background jobs ignore Ctrl-C, and so would every process that a test starts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# The first three compile different kernels side by side. The long files follow, as they mostly wait.
+_FIRST = [
+    "algorithms/test_local_search.py",
+    "problems/test_other_problems.py",
+    "problems/test_real.py",
+    "operators/test_companions.py",
+    "operators/test_earlier.py",
+    "operators/test_edge_crossover.py",
+    "problems/test_own_sets.py",
+    "selection/test_survival.py",
+    "io/test_public_data.py",
+    "parallel/test_slurm.py",
+    "parallel/test_scoop.py",
+    "test_solving.py",
+    "studies/test_study.py",
+]
+
+
+def pytest_collection_modifyitems(items):
+    places = {Path(__file__).parent / name: place for place, name in enumerate(_FIRST)}
+    items.sort(key=lambda item: places.get(item.path, len(places)))
 
 
 @pytest.fixture(autouse=True)

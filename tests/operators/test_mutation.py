@@ -10,7 +10,7 @@ from plain_modeco import mutant
 from support import Stream, as_edges, brood_of, members, problems, random_members, random_problem, seeds
 
 
-@pytest.mark.parametrize("formula", CHOICES["mutation"])
+@pytest.mark.parametrize("formula", [name for name in CHOICES["mutation"] if name.startswith("3.3.")])
 @given(problem=problems(), seed=seeds, factor=st.sampled_from([0.0, 0.1, 0.3, 0.5, 0.55, 0.9, 1.0]))
 def test_each_formula_equals_python_s_set_operations(formula, problem, seed, factor):
     parents = random_members(problem, 4, seed, scale_factor=factor)

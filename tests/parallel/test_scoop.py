@@ -157,7 +157,7 @@ def script(worker_code):
 def test_a_worker_s_error_fails_the_launch_with_its_traceback_and_leaves_a_checkpoint():
     done = python(
         *STOCK,
-        script("from modeco.operators import mutation\nmutation._mutate = lambda *_: 1 / 0"),
+        script("from modeco.operators import mutation\nmutation.mutated_sets = lambda *_: 1 / 0"),
         "--out",
         "out",
     )

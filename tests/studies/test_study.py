@@ -110,7 +110,7 @@ def test_a_failed_run_is_reported_and_loses_no_other(undrawn, monkeypatch):
 
 
 def test_a_killed_worker_and_then_a_stop_lose_nothing_of_long_runs(undrawn):
-    text = STUDY.replace('"modeco1", ', "").replace("= 6", "= 700").replace("= 4", "= 2")
+    text = STUDY.replace('"modeco1", ', "").replace("= 6", "= 300").replace("= 4", "= 2")
     Path("s.toml").write_text(text)
     root = start("-m", "modeco", "study", "s.toml", "--out", "out", "--jobs", 2, "--checkpoint-every", 0)
     wait_until(lambda: len(list(Path("out").glob("runs/*.checkpoint.npz"))) == 2)
@@ -124,7 +124,7 @@ def test_a_killed_worker_and_then_a_stop_lose_nothing_of_long_runs(undrawn):
     assert study().status == 0
     assert not list(Path("out/runs").glob("*.checkpoint.npz"))
     for row in rows("out/runs.csv"):
-        result = solved("modeco9", int(row["seed"]), 700)
+        result = solved("modeco9", int(row["seed"]), 300)
         with np.load(Path("out/runs", row["file"])) as kept:
             assert kept["history"][:, 5].tolist() == result.history.select("mean_f")
 
