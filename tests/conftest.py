@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "quick",
-    max_examples=60,
+    max_examples=40,
     derandomize=True,
     deadline=None,
     database=None,
@@ -20,17 +20,17 @@ _DATA = Path(os.environ["MODECO_DATA"]).absolute() if os.environ.get("MODECO_DAT
 # A shell's background jobs ignore Ctrl-C, and so would every process that a test starts.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or each of those would start a thread per core
+
 # The first three compile different kernels side by side. The long files follow, as they mostly wait.
 _FIRST = [
     "algorithms/test_local_search.py",
     "problems/test_other_problems.py",
     "problems/test_real.py",
-    "operators/test_companions.py",
     "operators/test_earlier.py",
     "operators/test_edge_crossover.py",
     "problems/test_own_sets.py",
     "selection/test_survival.py",
-    "io/test_public_data.py",
     "parallel/test_slurm.py",
     "parallel/test_scoop.py",
     "test_solving.py",

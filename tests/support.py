@@ -175,9 +175,9 @@ def start(*arguments, **options):
 
 def wait_until(condition, seconds=120):
     deadline = time.monotonic() + seconds
-    while not (value := condition()):
+    while (asked := time.monotonic()) and not (value := condition()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
+        time.sleep(0.02 + 3 * (time.monotonic() - asked))  # so that a costly question leaves the cores free
     return value
 
 

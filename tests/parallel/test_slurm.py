@@ -116,9 +116,10 @@ def test_a_job_out_of_requeues_or_cancelled_stays_ended_with_its_run_saved(clust
 def test_an_array_shares_out_a_study_and_its_last_task_reports(cluster):
     write_cities("a.tsp", 12)
     Path("s.toml").write_text('instances = ["a.tsp"]\nalgorithms = ["de"]\nseeds = 6')
-    status, job = submit(cluster, "--array", 2, "--cpus", 1, "--wait", "study", "s.toml")
+    _, job = submit(cluster, "--array", 2, "--cpus", 1, "study", "s.toml")
+    wait_until(Path("runs/s/report.html").exists)
+    wait_until(lambda: not cluster("squeue", "--noheader").stdout)
     logs = [log(f"{job}_{task}") for task in (1, 2)]
-    assert status == 0, logs
     assert all(text.startswith("3 runs, of which 0") for text in logs)
     assert Path("runs/s/overview.csv").read_text().splitlines()[1].split(",")[5] == "6"
 

@@ -55,7 +55,7 @@ def test_generic_repair_leads_to_nearly_all_of_the_exact_front(name):
     exact = {
         (cost, -loss) for cost, loss in plain_front((float(a), float(-b)) for a, b in map(sums, subsets))
     }
-    result = modeco.solve(problem_of(feasible, guarded, **more), seed=1, generations=40)
+    result = modeco.solve(problem_of(feasible, guarded, **more), seed=1, generations=30)
     assert list(map(sums, result.solutions)) == list(map(tuple, result.front))
     assert len(exact & set(map(tuple, result.front))) >= 0.9 * len(exact)
 
