@@ -113,6 +113,18 @@ def test_the_stored_sample_is_resumed_and_extended():
     assert np.array_equal(modeco.resume("out", generations=9).solutions, expected.solutions)
 
 
+def test_the_stored_sample_with_names_signs_and_a_memory_is_extended():
+    shutil.copytree(SAMPLES / "run-folder-1-knapsack", "out")
+    problem = modeco.load(shutil.copy(SAMPLES / "items.csv", "."), problem="knapsack", capacity={"kg": 9.5})
+    expected = modeco.solve(problem, algorithm="demo", control="jade2", population=8, seed=1, generations=9)
+    longer = modeco.resume("out", generations=9)
+    assert (list(longer.solutions), longer.front.tolist()) == (
+        list(expected.solutions),
+        expected.front.tolist(),
+    )
+    assert longer.history.select("mean_f") == pytest.approx(expected.history.select("mean_f"))
+
+
 def assert_refused(message, **options):
     before = {path: path.read_bytes() for path in Path("out").glob("checkpoint*")}
     with pytest.raises(modeco.InputError, match=message):

@@ -92,7 +92,7 @@ def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: S
     for row, name in zip(rows, names, strict=True):
         if name.casefold() not in across:
             raise sheet.fault(f"no column is called {name!r}", row, 0)
-    for key in across.keys() - {name.casefold() for name in names}:
+    for key in sorted(across.keys() - {name.casefold() for name in names}):
         raise sheet.fault(
             f"no row is called {header.name(across[key] - shift)!r}", header, across[key] - shift
         )
@@ -100,7 +100,8 @@ def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: S
 
 
 def _are_remarks(rows: Sequence[Row], column: int) -> bool:
-    return not any(is_number(row.at(column)) for row in rows)
+    cells = [row.at(column) for row in rows if row.at(column) != ""]
+    return bool(cells) and not any(map(is_number, cells))
 
 
 def bare_matrix(sheet: Sheet) -> Matrix:

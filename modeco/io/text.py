@@ -79,7 +79,9 @@ def read_bytes(path: Path) -> bytes:
 def _western(path: Path, data: bytes) -> str:
     """Read Windows's Western code page, unless that gives what no Western language has."""
     content = data.decode("cp1252", "replace")
-    odd = None if b"\0" in data else _NOT_WESTERN.search(content)
+    if "\0" in content:  # which the caller refuses
+        return content
+    odd = _NOT_WESTERN.search(content)
     first = odd or re.search(r"[^\0-\x7f]", content)
     assert first is not None
     word = (

@@ -135,6 +135,7 @@ TWO_SHEETS = workbook(time=ROWS, cost=ROWS)
         (text().replace("3.25", "3,25"), "cell F2: this number is in no place's column"),
         (text()[:-12], "row 5: it ends early"),
         (text(ROWS[:-1]), "cell E1: no row is called 'Mill, old'"),
+        (",a,b,c,d\na,0\nb,5,0\nc,7,3,0\n", "cell E1: no row is called 'd'"),
         ("A\nB,5\nC,6,8\nD,7,9,4\n", "cell B2: a triangle needs 0 on its diagonal"),
         ("A,B,C,D\n,,,\n5,,,\n6,8,,\n7,9,4,\n", "cell A3: a triangle needs 0 on its diagonal"),
         (
