@@ -54,4 +54,5 @@ def customise(toolbox):
 
 
 if __name__ == "__main__":
-    print(sorted(tour.fitness.values for tour in evolve(modeco.load(), 1, 60, 50)))
+    for values in sorted(tour.fitness.values for tour in evolve(modeco.load(), 1, 60, 50)):
+        print(*values)

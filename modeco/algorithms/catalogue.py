@@ -217,7 +217,7 @@ PRESETS: dict[str, Preset] = {
     ),
     **{
         f"modeco{number}": Preset(
-            f"The thesis's variant with {replacement}, {populations}, {control}",
+            f"From the thesis: replacement {replacement}, populations {populations}, control {control}",
             {**_SET_OPERATORS, "repair": "objective-wise"}
             | {"replacement": replacement, "populations": populations, "control": control},
         )

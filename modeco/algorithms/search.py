@@ -88,4 +88,6 @@ def _reason_to_stop(run: Run, state: State, toolbox: Toolbox) -> str | None:
 
 
 def _announce_compiling() -> None:
-    logging.getLogger("modeco").warning("Compiling kernels. This happens once, and they are then cached.")
+    logging.getLogger("modeco").warning(
+        "Compiling kernels for this problem and algorithm. They are then cached."
+    )

@@ -20,7 +20,7 @@ from modeco.cli.options import numbers
 )
 @click.option("--measure", metavar="NAME", help="The indicator to test on.  [default: hypervolume]")
 @click.option(
-    "--blank-lines", type=click.Choice(["split", "ignore"]), help="Whether they part a file into runs."
+    "--blank-lines", type=click.Choice(["split", "ignore"]), help="Whether blank lines part a file into runs."
 )
 @click.option("--maximise", is_flag=True, help="All objectives are maximised. Run folders say so themselves.")
 @click.option("--out", type=Path, metavar="DIR", help="Write the tables there as Markdown, LaTeX and CSV.")

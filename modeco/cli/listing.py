@@ -33,4 +33,8 @@ def listing(topic: str | None) -> None:
         for (subject, title), lines in sections.items()
         if topic in (None, subject)
     )
-    click.echo("\n\n".join(blocks))
+    key = (
+        "In brackets is what each is for. Sets are all problems but real vectors.\n"
+        "& | - ^ are the intersection, union, difference and symmetric difference."
+    )
+    click.echo("\n\n".join([*blocks, *[key] * (topic != "problems")]))

@@ -25,12 +25,12 @@ def sitting_options(command: Command) -> Command:
             "--jobs",
             type=int,
             metavar="J",
-            help="Workers on this machine.  [default: 1; all with --scoop or in a study]",
+            help="Workers on this machine.  [default: all cores; in a single run without --scoop, 1]",
         ),
         click.option(
             "--scoop",
             is_flag=True,
-            help="Use SCOOP's processes, here or on a SLURM job's nodes, not threads.",
+            help="Use SCOOP's processes, here or on a SLURM job's nodes.",
         ),
         click.option(
             "--hostfile",
@@ -74,14 +74,14 @@ _READING: dict[str, tuple[str | None, str, dict[str, Any]]] = {
     "two_way": (None, "Each link of a list also leads back.", {"is_flag": True}),
     "capacity": (
         "COLUMN=LIMIT",
-        "Of a knapsack. May be repeated.",
+        "A knapsack's column of weights, and its limit. May be repeated.",
         {"multiple": True, "callback": _capacities},
     ),
     "source": ("NODE", "Where a path starts.", {}),
     "target": ("NODE", "Where it ends.", {}),
     "change_cost": ("X,Y,...", "What each change of mode adds to a path's objectives.", {"type": numbers}),
-    "variables": ("N", "Of a test problem such as zdt1.", {"type": int}),
-    "objectives": ("M", "Of dtlz1, the wfg problems and q.", {"type": int}),
+    "variables": ("N", "The number of variables of a test problem such as zdt1.", {"type": int}),
+    "objectives": ("M", "The number of objectives of dtlz1, the wfg problems and q.", {"type": int}),
     "rotation": ("DEGREES", "Turns a test problem in every plane.", {"type": float}),
 }
 

@@ -64,7 +64,7 @@ def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, *
     """
     given = _parsed(command).params
     if request["array"] and given.get("part", True):
-        raise click.UsageError("--array shares out the runs of study or reproduce, which then take no --part")
+        raise click.UsageError("--array works only with study or reproduce, and without --part")
     program = [*_MODECO, "job", "--requeues", str(requeues), *command]
     script = slurm.batch_script(slurm.Request(**request), program, Path.cwd())
     if dry_run:

@@ -99,6 +99,10 @@ def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
 
 
 def from_arrays(inputs: Sequence[Any], reading: Reading) -> Problem:
+    if reading.problem not in (None, "tsp"):
+        raise InputError(
+            f"arrays and data frames are read as round trips only; give a {reading.problem} problem as a file"
+        )
     named: list[tuple[Any, Any]] = []
     for given in inputs:
         named += given.items() if isinstance(given, Mapping) else [(f"cost {len(named) + 1}", given)]

@@ -85,6 +85,8 @@ def _entries(path: Path, blank_lines: str | None, group: str | None = None) -> l
             _Entry(f"{path}{number}", front, names, group or str(path))
             for number, front in zip(numbers, sets, strict=True)
         ]
+    if (path / "report.html").exists() and (path / "runs").is_dir():  # a study
+        path = path / "runs"
     if group or (path / "run.json").exists() or (path / "checkpoint.npz").exists():
         run = read_run(path)
         return [_Entry(str(path), run.front, run.objective_names, run)]

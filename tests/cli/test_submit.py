@@ -75,7 +75,7 @@ def test_times_are_read_as_slurm_reads_them(time, seconds):
         (["solve", "--sead", "1"], "--sead"),
         (["solve", "missing.tsp"], "missing.tsp: no such file"),
         (["resume", "nowhere"], "no run to resume"),
-        (["--array", "2", "solve"], "--array shares out the runs of study or reproduce"),
+        (["--array", "2", "solve"], "--array works only with study or reproduce"),
         (["study", "missing.toml"], "missing.toml: No such file"),
         (["reproduce", "--table", "9.9"], "the table must be one of 3.2, 3.4"),
         (["solve"], "sbatch was not found"),

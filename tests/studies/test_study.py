@@ -158,7 +158,7 @@ def test_other_files_are_left_alone_and_equal_rows_are_drawn():
     Path("s.toml").write_text(text)
     assert (study().status, mine[0].read_text()) == (0, "mine")
     assert "too few for any difference" in Path("out/tests.md").read_text()
-    assert "modeco1" in modeco_command("compare", "out/runs").output
+    assert "modeco1" in modeco_command("compare", "out").output
 
 
 def test_beating_a_stated_optimum_is_a_negative_error(undrawn):
@@ -185,8 +185,6 @@ def test_the_manual_s_study_runs(data, undrawn):
     Path("s.toml").write_text(
         re.search(r"```toml\n(.*?)```", (ROOT / "docs/studies.md").read_text(), re.S)[1]
     )
-    for name in ("distance.tsp", "toll.tsp"):
-        shutil.copy(SAMPLES / name, name)
     assert study().status == 0
     assert len(rows("out/overview.csv")) == 8
     assert "too few" not in Path("out/tests.md").read_text()
