@@ -30,8 +30,8 @@ class Population:
 
     def __getitem__(self, rows: Integers | slice) -> "Population":
         if isinstance(rows, slice):
-            return Population(*(column[rows] for column in vars(self).values()))
-        return Population(*(column.take(rows, axis=0) for column in vars(self).values()))
+            return Population(*[column[rows] for column in vars(self).values()])
+        return Population(*[column.take(rows, axis=0) for column in vars(self).values()])
 
 
 def newborn(

@@ -36,6 +36,9 @@ class Spreader:
         self._seconds_per_effort = 0.0
 
     def __call__(self, broods: Sequence[Brood]) -> list[Trials]:
+        if self._workers.count == 1 and max(map(len, broods)) <= self._most_trials:
+            with self._workers.spreading(False):
+                return list(self._map(self._breed, [brood.part(0, len(brood)) for brood in broods]))
         if self._workers.count > 1 and not self._seconds_per_effort:
             self._try_out(broods[0].part(0, min(len(broods[0]) // 32 + 1, 64, self._most_trials)))
         starts = np.cumsum([0, *(brood.efforts.sum() for brood in broods)])

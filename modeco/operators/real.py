@@ -9,7 +9,7 @@ from modeco.operators.crossover import binomial_places, exponential_segments
 from modeco.problems.real.vectors import Vectors
 from modeco.streams import uniform
 
-_SPREAD_INDEX = 20.0  # of both distributions, as in Deb et al., 2002
+_SPREAD_INDEX = 20  # of both distributions, as in Deb et al., 2002. Whole powers are quick.
 
 
 def differential(brood: Brood) -> Floats:
@@ -21,28 +21,23 @@ def differential(brood: Brood) -> Floats:
 
 def binomial(mutants: Floats, brood: Brood) -> tuple[Floats]:
     """Take each variable from the mutant with probability CR, and one for certain (equation 2.1.9)."""
-    return (
-        np.where(binomial_places(brood, mutants.shape[1]), mutants, brood.parents.solutions[brood.targets]),
-    )
+    is_taken = binomial_places(brood, mutants.shape[1])
+    return (np.where(is_taken, mutants, brood.parents.solutions[brood.targets]),)
 
 
 def exponential(mutants: Floats, brood: Brood) -> tuple[Floats]:
     """Take a run of variables from the mutant, which grows while draws fall below CR (Algorithm 2.2)."""
     size = mutants.shape[1]
     starts, lengths = exponential_segments(size, brood.crossover_rate, brood.streams).T[:, :, np.newaxis]
-    return (
-        np.where(
-            (np.arange(size) - starts) % size < lengths, mutants, brood.parents.solutions[brood.targets]
-        ),
-    )
+    is_taken = (np.arange(size) - starts) % size < lengths
+    return (np.where(is_taken, mutants, brood.parents.solutions[brood.targets]),)
 
 
 def simulated_binary(mutants: Floats, brood: Brood, *, problem: Vectors) -> tuple[Floats]:
     """SBX within bounds (Deb and Agrawal, 1995), with probability CR."""
     firsts, seconds = problem.canonical(mutants), brood.parents.solutions[brood.targets]
-    return (
-        _simulated_binary(firsts, seconds, problem.low, problem.high, brood.crossover_rate, brood.streams),
-    )
+    bounds = problem.low, problem.high
+    return (_simulated_binary(firsts, seconds, *bounds, brood.crossover_rate, brood.streams),)
 
 
 def polynomial(brood: Brood, *, problem: Vectors) -> Floats:
@@ -60,10 +55,8 @@ def _simulated_binary(
     for row in range(len(firsts)):
         stream = streams[row : row + 1]
         for place in range(len(low) if uniform(stream) < rates[row] else 0):
-            lesser, greater = (
-                min(firsts[row, place], seconds[row, place]),
-                max(firsts[row, place], seconds[row, place]),
-            )
+            lesser = min(firsts[row, place], seconds[row, place])
+            greater = max(firsts[row, place], seconds[row, place])
             if uniform(stream) <= 0.5 and greater - lesser > 1e-14:
                 draw, is_upper = uniform(stream), uniform(stream) <= 0.5
                 room = high[place] - greater if is_upper else lesser - low[place]
@@ -75,7 +68,7 @@ def _simulated_binary(
 @helper
 def _spread(draw: float, room: float) -> float:
     """Return a child's distance from its parents' middle, in units of theirs. The far tail is cut off."""
-    share = draw * (2 - (1 + 2 * max(room, 0.0)) ** -(_SPREAD_INDEX + 1))
+    share = draw * (2 - (1 / (1 + 2 * max(room, 0.0))) ** (_SPREAD_INDEX + 1))
     return (share if share <= 1 else 1 / (2 - share)) ** (1 / (_SPREAD_INDEX + 1))
 
 
@@ -86,9 +79,7 @@ def _polynomial(rows: Floats, low: Floats, high: Floats, rates: Floats, streams:
         for place in range(len(low)):
             if uniform(stream) < rates[row]:
                 draw, span = uniform(stream), high[place] - low[place]
-                behind = (
-                    high[place] - rows[row, place] if draw < 0.5 else rows[row, place] - low[place]
-                ) / span
+                behind = abs(rows[row, place] - (high[place] if draw < 0.5 else low[place])) / span
                 odds = 2 * min(draw, 1 - draw)
                 step = 1 - (odds + (1 - odds) * behind ** (_SPREAD_INDEX + 1)) ** (1 / (_SPREAD_INDEX + 1))
                 rows[row, place] += span * (-step if draw < 0.5 else step)

@@ -29,6 +29,11 @@ def of_population(
 
 def front_rows(values: Floats) -> Integers:
     """Return the first row of each distinct non-dominated point, in lexicographic order."""
+    if values.shape[1] == 2:  # where a point belongs if it is below all that come before it
+        rows = np.lexsort(values.T[::-1])
+        lowest, is_below = np.minimum.accumulate(values[rows, 1]), np.ones(len(rows), np.bool_)
+        is_below[1:] = lowest[1:] < lowest[:-1]
+        return rows[is_below]
     rows = np.flatnonzero(moocore.is_nondominated(values, keep_weakly=True))
     rows = rows[np.lexsort(values[rows].T[::-1])]
     is_first = np.ones(len(rows), np.bool_)

@@ -5,9 +5,8 @@ import numpy as np
 from modeco.arrays import Flags, Floats, Integers, scaled
 from modeco.compiled import helper, kernel
 
-_COMPARED = (
-    4  # of the distances that SPEA2 compares in turn. Only copies and symmetric points tie on so many.
-)
+# How many distances SPEA2 compares in turn. Only copies and symmetric points tie on so many.
+_COMPARED = 4
 
 
 def by_crowding(values: Floats, count: int) -> Integers:
@@ -37,30 +36,32 @@ def crowding_distances(values: Floats) -> Floats:
 
     The extremes get infinity (Deb et al., 2002). Ties are ordered as in DEAP.
     """
-    distances = np.zeros(len(values))
-    order = np.arange(len(values))
-    for column in values.T:
-        order = order[np.argsort(column[order], kind="stable")]
-        ordered = column[order]
-        distances[order[0]] = distances[order[-1]] = np.inf
-        if ordered[-1] > ordered[0]:
-            scale = values.shape[1] * (ordered[-1] - ordered[0])
-            distances[order[1:-1]] += (ordered[2:] - ordered[:-2]) / scale
-    return distances
+    orders, order = np.empty(values.T.shape, np.int64), np.arange(len(values))
+    for objective, column in enumerate(values.T):
+        orders[objective] = order = order[column[order].argsort(kind="stable")]
+    return _room(np.ascontiguousarray(values), orders, np.zeros(len(values), np.int64))
 
 
 def crowding_by_rank(values: Floats, ranks: Integers) -> Floats:
     """Return each point's crowding distance within its own rank."""
-    room, counts = np.zeros(len(values)), np.bincount(ranks - ranks.min())
-    lasts = counts.cumsum() - 1
-    firsts = lasts - counts + 1
-    for column in values.T:
-        ordered = column[order := np.lexsort([column, ranks])]
-        spans = np.repeat(ordered[lasts] - ordered[firsts], counts)
-        room[order[1:-1]] += (ordered[2:] - ordered[:-2]) / np.where(
-            spans > 0, spans * values.shape[1], np.inf
-        )[1:-1]
-        room[order[firsts]] = room[order[lasts]] = np.inf
+    orders = np.array([np.lexsort((column, ranks)) for column in values.T])
+    return _room(np.ascontiguousarray(values), orders, ranks.astype(np.int64))
+
+
+@kernel
+def _room(values: Floats, orders: Integers, ranks: Integers) -> Floats:
+    """`orders` lists the rows by rank, and within a rank by each objective."""
+    room, first = np.zeros(len(values)), 0
+    for last in range(len(values)):
+        if last + 1 < len(values) and ranks[orders[0, last + 1]] == ranks[orders[0, last]]:
+            continue
+        for objective in range(len(orders)):
+            order, column = orders[objective], values[:, objective]
+            scale = len(orders) * (column[order[last]] - column[order[first]])
+            for place in range(first + 1, last if scale > 0 else 0):
+                room[order[place]] += (column[order[place + 1]] - column[order[place - 1]]) / scale
+            room[order[first]] = room[order[last]] = np.inf
+        first = last + 1
     return room
 
 

@@ -81,11 +81,9 @@ class Benchmark(Vectors):
 
     def own_point(self) -> tuple[float, ...] | None:
         """One beyond the true front's worst in each objective, as in Drozdík's section 5.3.3."""
-        return (
-            None
-            if self.name in ("pol", "kur")
-            else tuple((self._dense_front.max(axis=0).round(6) + 1).tolist())
-        )
+        if self.name in ("pol", "kur"):
+            return None
+        return tuple(float(column.max().round(6) + 1) for column in self._dense_front.T)
 
     def best_volume(self) -> float | None:
         """Return the true front's hypervolume at the problem's own point."""

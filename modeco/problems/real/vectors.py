@@ -7,6 +7,7 @@ import numpy as np
 
 from modeco import limits
 from modeco.arrays import Array, Floats, Streams
+from modeco.compiled import kernel
 from modeco.errors import InputError
 from modeco.problems import own
 from modeco.problems.protocol import Problem
@@ -27,7 +28,7 @@ class Vectors(Problem):
 
     def canonical(self, rows: Array) -> Array:
         """What lies outside the bounds is moved to the nearest point within."""
-        return self._finite(rows).clip(self.low, self.high)
+        return _clipped(self._finite(rows), self.low, self.high)
 
     def labelled(self, solutions: Array) -> Array:
         return solutions.copy()
@@ -35,7 +36,17 @@ class Vectors(Problem):
     def _finite(self, rows: Array) -> Floats:
         if not np.isfinite(rows := self._checked(rows, "iuf")).all():
             raise ValueError("an operator returned a variable that is not finite")
-        return rows.astype(np.float64, copy=False)
+        return np.ascontiguousarray(rows, np.float64)
+
+
+@kernel
+def _clipped(rows: Floats, low: Floats, high: Floats) -> Floats:
+    """NumPy's clip is slow on short rows."""
+    within = np.empty(rows.shape)
+    for row in range(len(rows)):
+        for place in range(len(low)):
+            within[row, place] = min(max(rows[row, place], low[place]), high[place])
+    return within
 
 
 class RealProblem(Vectors):
@@ -79,11 +90,7 @@ def _bounds(given: Any) -> Floats:
         raise InputError(
             f"bounds must be 1 to {limits.MAX_VARIABLES:,} pairs of low and high, not {own.shown(given)}"
         )
-    for variable in np.flatnonzero(~((bounds[:, 0] < bounds[:, 1]) & (np.abs(bounds) < 1e150).all(axis=1)))[
-        :1
-    ]:
-        raise InputError(
-            f"the bounds of x[{variable}] must be finite with the lower first, not "
-            f"{bounds[variable].tolist()}"
-        )
+    for variable, pair in enumerate(bounds.tolist()):
+        if not -1e150 < pair[0] < pair[1] < 1e150:
+            raise InputError(f"the bounds of x[{variable}] must be finite with the lower first, not {pair}")
     return bounds
