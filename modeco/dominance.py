@@ -1,11 +1,16 @@
-"""Asking of a front, in about logarithmic time, whether it has a point at least as good as a given one."""
+"""Dominance between points, and asking of a front in about logarithmic time whether it covers a point."""
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers, scaled
+from modeco.arrays import Flags, Floats, Integers, scaled
 from modeco.compiled import helper, kernel
 
 _CODE_BITS = 62
+
+
+def gains_and_losses(values: Floats, others: Floats) -> tuple[Flags, Flags]:
+    """Tell for each point whether it is better than its counterpart in some objective, and whether worse."""
+    return np.any(values < others, axis=-1), np.any(values > others, axis=-1)
 
 
 def along_front(values: Floats) -> Integers:

@@ -9,6 +9,7 @@ import numpy as np
 from deap.base import Toolbox
 
 from modeco.arrays import Array, Floats, Streams
+from modeco.dominance import gains_and_losses
 from modeco.operators.brood import Brood
 from modeco.population import Population, newborn
 from modeco.problems.protocol import Problem
@@ -88,7 +89,7 @@ def _best_child(
     """Keep the child that dominates the other, or toss a coin where neither does."""
     best, best_values = children[0], values[0]
     for child, child_values in zip(children[1:], values[1:], strict=True):
-        gains, loses = (child_values < best_values).any(axis=1), (child_values > best_values).any(axis=1)
+        gains, loses = gains_and_losses(child_values, best_values)
         wins = np.where(gains == loses, uniforms(streams) < 0.5, gains)[:, np.newaxis]
         best, best_values = np.where(wins, child, best), np.where(wins, child_values, best_values)
     return best, best_values

@@ -62,18 +62,11 @@ def _suits(algorithm: str, problem: Problem) -> bool:
 def _preset_misfit(algorithm: str, problem: Problem) -> str | None:
     choices = _choices(algorithm, {}, problem)
     delta = 0.1 if choices.get("populations") in TUNINGS["delta"]["populations"] else None
-    parts: dict[str, Any] = {
-        "algorithm": algorithm,
-        "seed": 0,
-        "population": 0,
-        "generations": 0,
-        "delta": delta,
-        **choices,
-    }
-    return _misfit(Settings(**parts), problem)
+    settings = Settings(algorithm=algorithm, seed=0, population=0, generations=0, delta=delta, **choices)
+    return _misfit(settings, problem)
 
 
-def _choices(algorithm: str, given: dict[str, Any], problem: Problem) -> dict[str, str]:
+def _choices(algorithm: str, given: dict[str, Any], problem: Problem) -> dict[str, Any]:
     """Return the user's choice of each part, or else the preset's, or else a stand-in."""
     preset, chosen = PRESETS[algorithm], {}
     for part, choices in CHOICES.items():
@@ -93,20 +86,17 @@ def _choices(algorithm: str, given: dict[str, Any], problem: Problem) -> dict[st
                 f"{problem.name}: the {part} {given[part]} does not work here; choose from {', '.join(valid)}"
             )
         if valid and (part in given or part in preset.choices):
-            chosen[part] = next(
-                name
-                for name in (given.get(part), preset.choices.get(part), *STAND_INS.get(part, ()))
-                if name in valid
-            )
+            preferred = given.get(part), preset.choices.get(part), *STAND_INS.get(part, ())
+            chosen[part] = next(name for name in preferred if name in valid)
     return chosen
 
 
 def _usual_algorithm(problem: Problem) -> str:
     if hasattr(problem, "descend"):
         return LOCAL_SEARCH
-    return (
-        "de" if len(problem.objective_names) == 1 else "gde3" if problem.encoding == "vector" else "modeco9"
-    )
+    if len(problem.objective_names) == 1:
+        return "de"
+    return "gde3" if problem.encoding == "vector" else "modeco9"
 
 
 def _defaults(chosen: dict[str, Any], problem: Problem) -> dict[str, Any]:
@@ -129,9 +119,10 @@ def _defaults(chosen: dict[str, Any], problem: Problem) -> dict[str, Any]:
     if problem.encoding == "vector":
         defaults |= {"population": _USUAL_POPULATION, "scale_factor": 0.5, "crossover_rate": 0.3}
         # A continuous front has no end, so the papers report a population, or else an archive of that size.
-        defaults |= (
-            {"max_points": _USUAL_POPULATION} if _consults_archive(chosen) else {"archive": "population"}
-        )
+        if _consults_archive(chosen):
+            defaults["max_points"] = _USUAL_POPULATION
+        else:
+            defaults["archive"] = "population"
     if preset.family == GENETIC:
         defaults |= {"population": _USUAL_POPULATION, "crossover_rate": 0.9}
     return defaults | {
@@ -148,9 +139,8 @@ def _consults_archive(settings: dict[str, Any]) -> bool:
 def _misfit(settings: Settings, problem: Problem) -> str | None:
     objectives = len(problem.objective_names)
     but = f"but this problem has {objectives}"
-    if getattr(problem, "directed", False) and (
-        settings.repair == "walk" or settings.algorithm in ("maravilha", "liu")
-    ):
+    needs_symmetry = settings.repair == "walk" or settings.algorithm in ("maravilha", "liu")
+    if needs_symmetry and getattr(problem, "directed", False):
         return "walk repair, maravilha and liu need costs that are the same in both directions"
     if settings.replacement in ("one-to-one", "best") and objectives > 1:
         usual = _usual_algorithm(problem)
@@ -174,14 +164,16 @@ def _misfit(settings: Settings, problem: Problem) -> str | None:
 
 def _wrong_size(settings: Settings, problem: Problem) -> str | None:
     objectives = len(problem.objective_names)
-    # DE needs a target and its donors.
-    least = 1 if settings.algorithm == "paes" else 6 if settings.mutation in ("rand/2", "best/2") else 4
-    if settings.population < (least := least * (parts := settings.sub_populations(objectives))):
+    parts, donors = (
+        settings.sub_populations(objectives),
+        5 if settings.mutation in ("rand/2", "best/2") else 3,
+    )
+    least = 1 if settings.algorithm == "paes" else parts * (1 + donors)
+    if settings.population < least:
         fault = "too small to divide" if parts > 1 else "too small"
         return f"a population of {settings.population} is {fault}; it must be at least {least}"
-    if settings.population > (
-        most := limits.MAX_POPULATION_CELLS // problem.size // (4 if problem.encoding == "vector" else 1)
-    ):
+    most = limits.MAX_POPULATION_CELLS // problem.size // (4 if problem.encoding == "vector" else 1)
+    if settings.population > most:
         return f"a population of {settings.population:,} is past the limit of {most:,} for this size"
     most = limits.MAX_ARCHIVE_CELLS // problem.size
     if settings.max_points is not None and not objectives <= settings.max_points <= most:

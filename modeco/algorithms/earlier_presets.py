@@ -23,7 +23,6 @@ def register_approach(toolbox: Toolbox, problem: Problem, name: str) -> None:
         toolbox.register("mutate", set_mutation, problem=problem, formula="3.3.7")
         toolbox.register("repair", edge_sets.best_of_union, problem=problem)
     else:
-        toolbox.register(
-            "mutate", edge_sets.by_city if name == "liu" else edge_sets.by_possibility, problem=problem
-        )
+        mutation = edge_sets.by_city if name == "liu" else edge_sets.by_possibility
+        toolbox.register("mutate", mutation, problem=problem)
         toolbox.register("repair", repair.objective_wise, problem=problem)

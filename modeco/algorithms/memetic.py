@@ -70,18 +70,15 @@ def _plan(
     size = parents.solutions.shape[1]
     if len(due := np.flatnonzero(np.isinf(parents.values[:, 0]))):
         brood = couples(parents, due, due, streams_for(len(due)))
-        rates, moves = (
-            np.zeros(len(due)),
-            np.full(len(due), (generation > 1) * max(1.0, _RESTART_BRIDGES * size)),
-        )
+        bridges = max(1.0, _RESTART_BRIDGES * size) if generation > 1 else 0.0
+        rates, moves = np.zeros(len(due)), np.full(len(due), bridges)
     else:
         counts = math.ceil(crossings * len(parents)), math.ceil(mutations * len(parents))
         rates = np.repeat([1.0, 0.0], counts if any(counts) else (0, 1))
         streams, moves = streams_for(len(rates)), 1 - rates
         first, step = (uniform_rows(streams, 2) * [len(parents), len(parents) - 1]).astype(np.int64).T
-        brood = couples(
-            parents, first, np.where(rates > 0, (first + 1 + step) % len(parents), first), streams
-        )
+        second = np.where(rates > 0, (first + 1 + step) % len(parents), first)
+        brood = couples(parents, first, second, streams)
     ones = np.ones(len(brood), np.int64)
     aims = Aims(np.ones((len(brood), 1)), ones, 0 * ones, np.zeros(len(brood)), parents.values[:0])
     return replace(brood, scale_factor=moves, crossover_rate=rates, aims=aims)

@@ -54,7 +54,7 @@ _KNOWING_CROSSOVERS: dict[str, Operator] = {
     "gx": greedy_recombination,
     "sbx": real.simulated_binary,
 }
-_THESIS_CONTROLS = {
+_THESIS_CONTROLS: dict[str, Operator] = {
     "jde": controls.jde,
     "evolved": controls.evolved,
     "evolved-f": controls.evolved_scale,
@@ -117,9 +117,8 @@ def crossover(problem: Problem, name: str, is_genetic: bool) -> Operator:
 def control(problem: Problem, settings: Settings, fixed: Mapping[str, Any]) -> tuple[Operator, Operator]:
     """Return what sets F and CR, and what learns from their success."""
     if settings.control not in _CONTROLS:
-        return _THESIS_CONTROLS.get(settings.control) or partial(
-            controls.fixed, **fixed
-        ), controls.no_learning
+        adapt = _THESIS_CONTROLS.get(settings.control) or partial(controls.fixed, **fixed)
+        return adapt, controls.no_learning
     adapt, learn = _CONTROLS[settings.control]
     more = {} if settings.horizon is None else {"horizon": settings.horizon}
     return partial(adapt, largest=2.0 if problem.encoding == "vector" else 1.0, **more), learn

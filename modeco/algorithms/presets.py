@@ -48,27 +48,12 @@ def build_toolbox(problem: Problem, settings: Settings) -> Toolbox:
     toolbox.register("improve", improvement.unimproved)
     toolbox.register("select", parts.replacement(settings))
     toolbox.register("learn", learn)
-    keeps_all = settings.archive != "population"
-    toolbox.register(
-        "archive",
-        Archivist(settings.max_points)
-        if keeps_all
-        else partial(of_population, max_points=settings.max_points),
-    )
-    toolbox.register(
-        "converged", stopping.all_alike if settings.replacement == "one-to-one" else stopping.never
-    )
+    toolbox.register("archive", _archive(settings))
+    toolbox.register("converged", _convergence(settings, is_genetic))
     if settings.algorithm == LOCAL_SEARCH:
         _add_local_search(toolbox, problem, settings)
     if settings.algorithm == "memetic" and isinstance(problem, TravellingSalesman):
         memetic.register_memetic(toolbox, problem, settings)
-    if settings.patience is not None:
-        toolbox.register(
-            "converged",
-            stopping.out_of_patience,
-            generations=settings.patience,
-            needs_differences=not is_genetic,
-        )
     return toolbox
 
 
@@ -79,8 +64,22 @@ def _add_local_search(toolbox: Toolbox, problem: Problem, settings: Settings) ->
     else:
         toolbox.register("divide", pools.archive_only)
         toolbox.register("pair", aiming.along_the_front, population=settings.population)
-    if settings.generations is None and settings.time_limit is None:
-        toolbox.register("converged", stopping.stalled)
+
+
+def _archive(settings: Settings) -> parts.Operator:
+    if settings.archive == "population":
+        return partial(of_population, max_points=settings.max_points)
+    return Archivist(settings.max_points)
+
+
+def _convergence(settings: Settings, is_genetic: bool) -> parts.Operator:
+    if settings.patience is not None:
+        return partial(
+            stopping.out_of_patience, generations=settings.patience, needs_differences=not is_genetic
+        )
+    if settings.algorithm == LOCAL_SEARCH and settings.generations is None and settings.time_limit is None:
+        return stopping.stalled
+    return stopping.all_alike if settings.replacement == "one-to-one" else stopping.never
 
 
 def _pools(problem: Problem, settings: Settings) -> parts.Operator:

@@ -1,6 +1,7 @@
 """A run as data: all that is needed to carry it on or to report it."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from itertools import compress
@@ -59,9 +60,9 @@ class Run:
 
     def description(self) -> dict[str, Any]:
         """Return what run.json and the checkpoint both say."""
-        hosts: dict[str, int] = {}
+        hosts: Counter[str] = Counter()
         for worker, count in self.tasks.items():
-            hosts[worker.split("/")[0]] = hosts.get(worker.split("/")[0], 0) + count
+            hosts[worker.split("/")[0]] += count
         return {
             "reference_point": self.reference_point,
             "problem": {

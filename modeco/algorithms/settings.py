@@ -116,9 +116,9 @@ class Settings:
 
     def sub_populations(self, objectives: int) -> int:
         """Return how many parts the population starts in."""
-        return {"per-objective": objectives, "per-objective-plus-one": objectives + 1}.get(
-            self.populations or "one", 1
-        )
+        if self.populations == "per-objective-plus-one":
+            return objectives + 1
+        return objectives if self.populations == "per-objective" else 1
 
     @property
     def merge_generation(self) -> int:
@@ -144,9 +144,8 @@ def extended(settings: Settings, options: Options) -> Settings:
     if longer.merge_generation == settings.merge_generation:
         return longer
     # Sub-populations still merge where they did, which is now another share of the run.
-    return replace(
-        longer, delta=settings.merge_generation / max(1, replace(longer, delta=1).merge_generation)
-    )
+    planned = replace(longer, delta=1).merge_generation
+    return replace(longer, delta=settings.merge_generation / max(1, planned))
 
 
 def usual_generations(algorithm: str, encoding: str = "tour") -> int | None:
@@ -155,10 +154,10 @@ def usual_generations(algorithm: str, encoding: str = "tour") -> int | None:
         return 200 if algorithm == "memetic" else None
     if preset.choices["replacement"] == "one-to-one":
         return 1000
+    on_sets = 2500 if preset.family == GENETIC else 500
+    generations = 250 if encoding == "vector" else on_sets
     # PAES has a tenth of the others' population.
-    return (250 if encoding == "vector" else 2500 if preset.family == GENETIC else 500) * (
-        10 if algorithm == "paes" else 1
-    )
+    return 10 * generations if algorithm == "paes" else generations
 
 
 def _checked(name: str, value: Any) -> Any:

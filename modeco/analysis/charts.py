@@ -43,9 +43,8 @@ def curves_chart(
 ) -> bytes:
     """Draw a panel for each quantity, with a dotted line at `level`. A group's colour follows its place."""
     figure = Figure(figsize=(3.5 + 5 * len(panels), 4.8), layout="constrained")
-    for axes, (up, curves) in zip(
-        figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
-    ):
+    row = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, (up, curves) in zip(row, panels.items(), strict=True):
         for name, curve in curves.items():
             axes.plot(*curve, linewidth=1.3, color=f"C{groups.index(name)}")
         if level is not None:
@@ -115,15 +114,7 @@ def attainment_chart(
 def attainment_differences(first: Sequence[Floats], second: Sequence[Floats]) -> Floats:
     """Return rectangles: left, bottom, right, top, and the first group's share of runs less the second's."""
     count = min(len(first), len(second))
-    numbered = [
-        np.vstack(
-            [
-                np.column_stack([front, np.full(len(front), run + 1)])
-                for run, front in enumerate(group[:count])
-            ]
-        )
-        for group in (first, second)
-    ]
+    numbered = _numbered(first[:count]), _numbered(second[:count])
     try:
         rectangles = moocore.eafdiff(*numbered, intervals=count, rectangles=True)
     except ValueError as error:
@@ -133,11 +124,18 @@ def attainment_differences(first: Sequence[Floats], second: Sequence[Floats]) ->
     return rectangles / [1, 1, 1, 1, count]
 
 
+def _numbered(fronts: Sequence[Floats]) -> Floats:
+    """Stack fronts, with each point's run, counted from 1, in a last column."""
+    runs = np.repeat(np.arange(len(fronts)) + 1, [len(front) for front in fronts])
+    return np.column_stack([np.vstack(fronts), runs])
+
+
 def _attainment_panel(
     axes: Axes, groups: Sequence[Sequence[Floats]], signs: Floats, shades: ScalarMappable
 ) -> None:
     groups = [[front[:: len(front) // _MOST_ATTAINED + 1] * signs for front in group] for group in groups]
-    points = np.vstack([front for group in groups for front in group])
+    numbered = _numbered([front for group in groups for front in group])
+    points, runs = numbered[:, :2], numbered[:, 2].astype(np.int64)
     margin = 0.03 * np.ptp(points, axis=0) + 1e-9
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
     found = attainment_differences(*groups)
@@ -145,9 +143,8 @@ def _attainment_panel(
     corners = np.minimum(found[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2), high) * signs
     colours = shades.to_rgba(found[:, 4] * (1 - 1e-9))
     axes.add_collection(PolyCollection(list(corners), facecolors=colours, linewidths=0, antialiased=False))
-    sets = np.repeat(np.arange(sum(map(len, groups))), [len(front) for group in groups for front in group])
     for percentile in (0, 100):  # the best and the worst that any run attains
-        surface = moocore.eaf(points, sets + 1, percentiles=[percentile])[:, :2]
+        surface = moocore.eaf(points, runs, percentiles=[percentile])[:, :2]
         surface = np.vstack([[surface[0, 0], high[1]], surface, [high[0], surface[-1, 1]]])
         axes.step(*(surface * signs).T, where="post", color="black", linewidth=0.5)
     across, up = np.sort(np.array([low, high]) * signs, axis=0).T
@@ -167,7 +164,5 @@ def _legend(figure: Figure, axes: Axes, names: Sequence[str], markerscale: float
 
 
 def _short(name: str) -> str:
-    name = " ".join(name.split())
-    return (
-        name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
-    )
+    name, half = " ".join(name.split()), _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"

@@ -54,9 +54,8 @@ def chosen_row(
 def parsed_limit(text: str, names: Sequence[str], is_upper: bool) -> Limit:
     """Read OBJECTIVE=VALUE, where the objective is a name or a number counted from 1."""
     name, _, number = (part.strip() for part in text.rpartition("="))
-    known = {str(place + 1): place for place in range(len(names))} | {
-        key: place for place, key in enumerate(names)
-    }
+    known = {str(place + 1): place for place in range(len(names))}
+    known |= {key: place for place, key in enumerate(names)}
     try:
         return Limit(known[name], float(number), is_upper)
     except (KeyError, ValueError):

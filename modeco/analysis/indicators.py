@@ -18,8 +18,12 @@ NAMES: tuple[str, ...] = (
     "igd",
     "igd_plus",
     "epsilon_additive",
+    "epsilon_multiplicative",
+    "r2",
+    "r3",
+    "spacing",
+    "spread",
 )
-NAMES += ("epsilon_multiplicative", "r2", "r3", "spacing", "spread")
 MAXIMISED = (
     "front_size",
     "hypervolume",

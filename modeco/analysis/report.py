@@ -64,9 +64,8 @@ def _section(section: Section, number: int) -> Iterator[str]:
 
 
 def _table(table: Table, is_captioned: bool = True) -> str:
-    cut = f" The first {_MOST_ROWS} of {len(table.rows):,} rows; the CSV file has all." * (
-        len(table.rows) > _MOST_ROWS
-    )
+    caption = f"{escape(table.caption)}." if is_captioned else ""
+    if len(table.rows) > _MOST_ROWS:
+        caption += f" The first {_MOST_ROWS} of {len(table.rows):,} rows; the CSV file has all."
     shown = replace(table, rows=table.rows[:_MOST_ROWS])
-    caption = f"{escape(table.caption)}." * is_captioned
-    return f'<p>{caption}{cut}</p><div class="wide">{shown.html()}</div>'
+    return f'<p>{caption}</p><div class="wide">{shown.html()}</div>'

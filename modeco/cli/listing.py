@@ -8,11 +8,12 @@ _SCOPES = {("tour",): "tours", ("tour", "assignment"): "tours and qap", ("vector
 
 
 def _line(entry: Choice | Preset) -> str:
-    scope = [] if entry.encodings == ANY else [_SCOPES.get(entry.encodings, "sets")]
-    family = (
-        ["genetic" if entry.family == GENETIC else "DE"] if isinstance(entry, Choice) and entry.family else []
-    )
-    return entry.line + (f" ({', '.join(family + scope)})" if family or scope else "")
+    uses = []
+    if isinstance(entry, Choice) and entry.family:
+        uses.append("genetic" if entry.family == GENETIC else "DE")
+    if entry.encodings != ANY:
+        uses.append(_SCOPES.get(entry.encodings, "sets"))
+    return f"{entry.line} ({', '.join(uses)})" if uses else entry.line
 
 
 @click.command("list")
@@ -37,4 +38,4 @@ def listing(topic: str | None) -> None:
         "In brackets is what each is for. Sets are all problems but real vectors.\n"
         "& | - ^ are the intersection, union, difference and symmetric difference."
     )
-    click.echo("\n\n".join([*blocks, *[key] * (topic != "problems")]))
+    click.echo("\n\n".join(blocks if topic == "problems" else [*blocks, key]))

@@ -76,6 +76,5 @@ def reproduce(
     from modeco.studies.reproduction import chosen_studies, report_paper
 
     studies = chosen_studies(paper, tables, runs, quick)
-    return conduct(
-        studies, out or Path("runs", paper + "-quick" * quick), partial(report_paper, paper), **sitting
-    )
+    folder = out or Path("runs", f"{paper}-quick" if quick else paper)
+    return conduct(studies, folder, partial(report_paper, paper), **sitting)

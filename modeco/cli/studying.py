@@ -40,7 +40,7 @@ def conduct(
     quiet: bool,
 ) -> int:
     """Make the runs that are missing, report on them all, and return the exit status."""
-    Options(jobs=jobs, checkpoint_every=checkpoint_every)
+    Options(jobs=jobs, checkpoint_every=checkpoint_every)  # which checks them
     hosts = planned_hosts(scoop, hostfile, jobs)
     with Display(quiet) as display:
         plans = [(study, planned(study)) for study in studies]
@@ -52,11 +52,10 @@ def conduct(
         )
         share = ledger.share(*part or (1, 1))
         if missing := ledger.missing(share):
+            count = min(jobs or cores(), len(missing))
             with (
                 deferring(signal.SIGINT, signal.SIGTERM) as signals,
-                closing(
-                    available_workers(min(jobs or cores(), len(missing)), hosts, threads=jobs == 1)
-                ) as workers,
+                closing(available_workers(count, hosts, threads=jobs == 1)) as workers,
                 display.counting(len(share) - len(missing), len(share)) as tick,
             ):
                 ledger.work_through(missing, workers, signals, checkpoint_every, tick)
@@ -66,10 +65,8 @@ def conduct(
                 )
                 return 128 + signals[0]
         if others := ledger.missing(ledger.jobs.values()):
-            lines = [
-                f"This part has ended. The report waits for {len(others):,} runs of other parts, if "
-                "none failed."
-            ]
+            awaited = f"{len(others):,} runs of other parts"
+            lines = [f"This part has ended. The report waits for {awaited}, if none failed."]
         else:
             with locked(folder, _REPORT_SECONDS):
                 tables = report(plans, ledger, folder)

@@ -44,12 +44,8 @@ def read_fronts(path: Path, blank_lines: str | None = None) -> Fronts:
     values = _values(path, [row for block in blocks for row in block], separator)
     if is_table and len(header) > width:
         raise InputError(f"{path}: the column {header[width][:40]!r} has no values")
-    if (
-        len(values) > 1
-        and rows[first][1] == list(map(str, range(width)))
-        and not header
-        and (values >= values[0]).all()
-    ):
+    counts_up = not header and rows[first][1] == list(map(str, range(width)))
+    if counts_up and len(values) > 1 and (values >= values[0]).all():
         raise InputError(
             f"{path}: line {rows[first][0]} may be a point or pandas's column numbers; name the columns"
         )
@@ -70,11 +66,11 @@ def _separator(last_lines: list[str]) -> str | None:
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
-    cells = (
-        [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
-        if separator
-        else line.split()
-    )
+    if separator is None:
+        return line.split()
+    cells = [
+        cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    ]
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -12,6 +12,9 @@ from modeco.errors import InputError
 from modeco.io.links import Links
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_KNAPSACK_HEADER = re.compile(
+    r"\s*knapsack problem.*\(([0-9]+) knapsacks?, *([0-9]+) items?\).*", re.IGNORECASE
+)
 _KNAPSACK_LINE = re.compile(
     r"=|(?:knapsack|item) *([0-9]+) *:|(capacity|weight|profit) *: *(\S+)", re.IGNORECASE
 )
@@ -73,11 +76,9 @@ def starts_with_numbers(content: str, count: int) -> bool:
 def lopes_knapsack(path: Path, content: str) -> Goods:
     """Items and objectives, the capacity, and a line for each item with its weight and profits."""
     lines = _Lines(path, content)
-    items, objectives = lines.take(2)
-    items, objectives = (
-        lines.count(items, "items", 1, limits.MAX_ITEMS),
-        lines.count(objectives, "objectives", 1, limits.MAX_OBJECTIVES),
-    )
+    header = lines.take(2)
+    items = lines.count(header[0], "items", 1, limits.MAX_ITEMS)
+    objectives = lines.count(header[1], "objectives", 1, limits.MAX_OBJECTIVES)
     capacity, table = lines.take(1), np.array([lines.take(objectives + 1) for _ in range(items)])
     lines.skip_front(objectives)
     return Goods(table[:, 1:], table[:, :1], np.array(capacity))
@@ -85,11 +86,7 @@ def lopes_knapsack(path: Path, content: str) -> Goods:
 
 def zitzler_knapsack(path: Path, content: str) -> Goods | None:
     """A header, and for each knapsack its capacity and every item's weight and profit."""
-    if not (
-        header := re.match(
-            r"\s*knapsack problem.*\(([0-9]+) knapsacks?, *([0-9]+) items?\).*", content, re.IGNORECASE
-        )
-    ):
+    if not (header := _KNAPSACK_HEADER.match(content)):
         return None
     count, items = int(header[1]), int(header[2])
     if not (0 < count <= limits.MAX_OBJECTIVES and 0 < items <= limits.MAX_ITEMS):
@@ -101,11 +98,11 @@ def zitzler_knapsack(path: Path, content: str) -> Goods | None:
     values: list[float] = []
     for number, line in enumerate(content[header.end() :].split("\n"), start=header[0].count("\n") + 1):
         wanted, match = expected[len(values) % len(expected)], _KNAPSACK_LINE.fullmatch(line.strip())
-        if line.strip() and (
-            not match or (match[2] and (match[2].lower() != wanted or not _NUMBER.fullmatch(match[3])))
-        ):
+        if not line.strip() or (match and not match[2]):  # a blank line or a heading
+            continue
+        if not (match and match[2].lower() == wanted and _NUMBER.fullmatch(match[3])):
             raise InputError(f"{path}: line {number}: a {wanted} should come next, not {line.strip()[:40]!r}")
-        values += [float(match[3])] if match and match[2] else []
+        values.append(float(match[3]))
     if len(values) != count * len(expected) or not np.abs(values).max() < 1e15:
         raise InputError(
             f"{path}: it does not hold {count} knapsacks of {items} items with values below 1e15, and "
@@ -122,10 +119,8 @@ def lopes_graph(path: Path, content: str) -> Links:
     width = max(3, lines.width)
     while lines.width != 1:
         edges.append(edge := lines.take(width))
-        if (
-            not all(end.is_integer() and 0 <= end < nodes for end in edge[:2])
-            or len(edges) > limits.MAX_EDGES
-        ):
+        are_nodes = all(end.is_integer() and 0 <= end < nodes for end in edge[:2])
+        if not are_nodes or len(edges) > limits.MAX_EDGES:
             raise lines.fault(
                 f"nodes count from 0 to {nodes - 1}, and the limit is {limits.MAX_EDGES:,} edges"
             )
@@ -135,14 +130,14 @@ def lopes_graph(path: Path, content: str) -> Links:
     table, names = np.reshape(edges, (-1, width)), tuple(f"cost {number + 1}" for number in range(width - 2))
     ends, rows = table[:, :2].astype(np.int64), np.arange(len(table)) + 2
     return Links(
-        tuple(map(str, range(nodes))),
-        ends,
-        np.zeros(len(ends), np.int64),
-        table[:, 2:],
-        names,
-        ("",),
-        rows,
-        None,
+        nodes=tuple(map(str, range(nodes))),
+        ends=ends,
+        modes=np.zeros(len(ends), np.int64),
+        costs=table[:, 2:],
+        cost_names=names,
+        mode_names=("",),
+        rows=rows,
+        listing=None,
     )
 
 
@@ -154,9 +149,8 @@ def assignment_matrices(path: Path, content: str) -> tuple[Floats, Floats]:
     if not header and not starts_with_numbers(content, 1):
         raise InputError(f"{path}: it should begin 'facilities = N objectives = M', or with the size alone")
     lines = _Lines(path, content, header[0].count("\n") + 1 if header else 0)
-    size = lines.count(
-        float(header[1]) if header else lines.take(1)[0], "facilities", 2, limits.MAX_FACILITIES
-    )
+    stated = float(header[1]) if header else lines.take(1)[0]
+    size = lines.count(stated, "facilities", 2, limits.MAX_FACILITIES)
     count = 1 + (lines.count(float(header[2]), "objectives", 1, limits.MAX_OBJECTIVES) if header else 1)
     values: list[float] = []
     while len(values) < count * size**2 or lines.width:

@@ -91,9 +91,8 @@ def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], In
     numbers = [[known.setdefault(name.casefold(), (len(known), name))[0] for name in row] for row in names]
     alike: dict[str, str] = {}
     for key, (_, name) in known.items():
-        if (
-            other := alike.setdefault(re.sub(r"[.,\s]+$|\s", "", unicodedata.normalize("NFKC", key)), name)
-        ) != name:
+        letters = re.sub(r"[.,\s]+$|\s", "", unicodedata.normalize("NFKC", key))
+        if (other := alike.setdefault(letters, name)) != name:
             logging.getLogger("modeco").warning(
                 "%s: %r and %r are taken to differ.", listing.sheet.path, other, name
             )

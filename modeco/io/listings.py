@@ -44,9 +44,8 @@ class Listing:
     def _is_text(self, column: int) -> bool:
         """A column of such as "5 min" is meant as numbers, and must be refused rather than passed over."""
         cells = [row.at(column) for row in self.rows if row.at(column) != ""]
-        return 2 * sum(is_number(cell) or bool(_LIKE_A_NUMBER.match(str(cell))) for cell in cells) <= len(
-            cells
-        )
+        numbers = [cell for cell in cells if is_number(cell) or _LIKE_A_NUMBER.match(str(cell))]
+        return 2 * len(numbers) <= len(cells)
 
     def objectives(self, chosen: Sequence[str] | None) -> list[int]:
         """Return the chosen columns, or else all of numbers that have no role and do not label the rows."""
@@ -95,36 +94,44 @@ def find_listing(sheet: Sheet, required: Roles, optional: Roles | None = None) -
     """Look for a header with a column for each required role."""
     for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
         columns = {
-            role: [
-                column
-                for column in header.filled
-                if {_heading(header, column), header.name(column).casefold()} & set(headings)
-            ]
-            for role, headings in {**required, **(optional or {})}.items()
+            role: _headed(header, headings) for role, headings in {**required, **(optional or {})}.items()
         }
-        if not all(columns[role] for role in required) or not (
-            rows := _without_notes(sheet.rows[place + 1 :])
-        ):
+        if not all(columns[role] for role in required):
             continue
+        rows = _without_notes(sheet.rows[place + 1 :])
         # Places that are called x and y, or u and v, do not make a matrix a list.
-        if not {header.name(columns[role][0]) for role in required} <= {row.name(0) for row in rows}:
-            for role, found in columns.items():
-                found[:] = [column for column in found if _heading(header, column) == role] or found
-                if len(found) > 1:
-                    raise sheet.fault(f"this is a second column for {role}", header, found[1])
-            # R leaves out the heading of its row numbers.
-            shift = int(
-                all(
-                    len(row.cells) > len(header.cells) and row.name(0) == str(number)
-                    for number, row in enumerate(rows, start=1)
-                )
-            )
+        is_matrix = {header.name(columns[role][0]) for role in required} <= {row.name(0) for row in rows}
+        if rows and not is_matrix:
+            chosen = {role: _only(sheet, header, role, found) for role, found in columns.items() if found}
+            shift = int(_has_row_numbers(header, rows))
             header = Row(header.number, [""] * shift + header.cells)
             _check_headed(sheet, header, rows)
-            return Listing(
-                sheet, header, rows, {role: found[0] + shift for role, found in columns.items() if found}
-            )
+            return Listing(sheet, header, rows, {role: column + shift for role, column in chosen.items()})
     return None
+
+
+def _headed(header: Row, headings: Collection[str]) -> list[int]:
+    return [
+        column
+        for column in header.filled
+        if _heading(header, column) in headings or header.name(column).casefold() in headings
+    ]
+
+
+def _only(sheet: Sheet, header: Row, role: str, columns: list[int]) -> int:
+    """A column that bears the role's own name prevails over one with a synonym."""
+    columns = [column for column in columns if _heading(header, column) == role] or columns
+    if len(columns) > 1:
+        raise sheet.fault(f"this is a second column for {role}", header, columns[1])
+    return columns[0]
+
+
+def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
+    """R numbers its rows, and leaves out that column's heading."""
+    return all(
+        len(row.cells) > len(header.cells) and row.name(0) == str(number)
+        for number, row in enumerate(rows, start=1)
+    )
 
 
 def _heading(header: Row, column: int) -> str:
@@ -135,16 +142,16 @@ def _heading(header: Row, column: int) -> str:
 def _without_notes(rows: Sequence[Row]) -> list[Row]:
     """Drop comments, and notes below the table: those such as "Source: ...", or short ones after a gap."""
     rows = [row for row in rows if not (len(row.filled) == 1 and row.name(row.filled[0]).startswith("#"))]
-    while (
-        rows
-        and re.search(r":( |$)", rows[-1].name(rows[-1].filled[0]))
-        and not any(map(is_number, rows[-1].cells))
-    ):
+    while rows and _is_note(rows[-1]):
         rows.pop()
     end = len(rows)
     while end and len(rows[end - 1].filled) == 1:
         end -= 1
     return rows[:end] if end < len(rows) and follows_gap(rows[: end + 1]) else rows
+
+
+def _is_note(row: Row) -> bool:
+    return bool(re.search(r":( |$)", row.name(row.filled[0]))) and not any(map(is_number, row.cells))
 
 
 def follows_gap(rows: Sequence[Row]) -> bool:
@@ -156,12 +163,9 @@ def follows_gap(rows: Sequence[Row]) -> bool:
 def _check_headed(sheet: Sheet, header: Row, rows: Sequence[Row]) -> None:
     """An unquoted comma in a name or a number moves the rest of its row to the right."""
     for row in rows:
-        if stray := [
-            column
-            for column in row.filled
-            if column and header.at(column) == "" and is_number(row.at(column))
-        ]:
-            raise sheet.fault("this number is under no heading", row, stray[0])
+        for column in row.filled:
+            if column and header.at(column) == "" and is_number(row.at(column)):
+                raise sheet.fault("this number is under no heading", row, column)
 
 
 def distinct_names(sheet: Sheet, cells: Sequence[tuple[Row, int]]) -> tuple[str, ...]:

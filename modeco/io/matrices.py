@@ -82,20 +82,16 @@ def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: S
     ]
     across = {header.name(column).casefold(): column + shift for column in columns}
     rows = [row for row in below if row.name(0).casefold() in across or any(map(is_number, row.cells[1:]))]
-    if (
-        len(rows) > len(across)
-        and follows_gap(rows[: len(across) + 1])
-        and len(rows[len(across)].filled) <= 2
-    ):
-        rows = rows[: len(across)]  # and notes
+    size = len(across)
+    if len(rows) > size and follows_gap(rows[: size + 1]) and len(rows[size].filled) <= 2:
+        rows = rows[:size]  # as the others are notes
     names = distinct_names(sheet, [(row, 0) for row in rows])
     for row, name in zip(rows, names, strict=True):
         if name.casefold() not in across:
             raise sheet.fault(f"no column is called {name!r}", row, 0)
-    for key in sorted(across.keys() - {name.casefold() for name in names}):
-        raise sheet.fault(
-            f"no row is called {header.name(across[key] - shift)!r}", header, across[key] - shift
-        )
+    if unmatched := across.keys() - {name.casefold() for name in names}:
+        column = across[min(unmatched)] - shift
+        raise sheet.fault(f"no row is called {header.name(column)!r}", header, column)
     return Matrix(_costs(sheet, rows, [across[name.casefold()] for name in names]), names)
 
 
@@ -112,67 +108,57 @@ def bare_matrix(sheet: Sheet) -> Matrix:
     if not rows:
         raise sheet.fault("it holds no numbers")
     start = int(not readings(rows[-1].at(0)))
-    size = (
-        max(
-            row.filled[-1] + 1
-            for row in rows
-            if sum(map(is_number, row.cells)) * 2 >= len(row.filled) or row is rows[-1]
-        )
-        - start
-    )
-    above, rows = rows[:-size], rows[-size:]
+    numeric = [row for row in rows if 2 * sum(map(is_number, row.cells)) >= len(row.filled)]
+    columns = range(start, max(row.filled[-1] for row in [*numeric, rows[-1]]) + 1)
+    above, rows = rows[: -len(columns)], rows[-len(columns) :]
     header = (
-        above.pop()
-        if above and (_are_names(above[-1], start, size) or _counts_up(above[-1], range(start, start + size)))
-        else None
+        above.pop() if above and (_are_names(above[-1], columns) or _counts_up(above[-1], columns)) else None
     )
-    stray = [row for row in above if 2 * sum(map(is_number, row.cells)) > len(row.filled) > 1]
-    if (
-        len(rows) < size
-        or stray
-        or (len(rows[0].filled) > start + 1 and not any(map(is_number, rows[0].cells)))
-    ):
+    has_more_rows = any(2 * sum(map(is_number, row.cells)) > len(row.filled) > 1 for row in above)
+    starts_with_text = len(rows[0].filled) > start + 1 and not any(map(is_number, rows[0].cells))
+    if len(rows) < len(columns) or has_more_rows or starts_with_text:
         raise sheet.fault(
             "it is neither a square matrix, nor a list with the columns x and y, latitude and "
             "longitude, or from and to"
         )
-    names = distinct_names(
-        sheet,
-        [(row, 0) for row in rows]
-        if start
-        else [(header, column) for column in range(size)]
-        if header
-        else [],
-    )
-    if start and header and not _counts_up(header, range(1, size + 1)):
-        raise sheet.fault(
-            f"no row is called {header.name(1)!r}, and most other columns have no row either", header, 1
-        )
-    # Without its diagonal, a triangle would pass for that of one place fewer.
-    sides = [
-        [
-            row.at(start + other)
-            for place, row in enumerate(rows)
-            for other in range(size)
-            if side * (other - place) > 0
-        ]
-        for side in (1, -1)
-    ]
-    for place, row in enumerate(rows if any(set(side) <= {""} for side in sides) else ()):
-        if 0 < abs(max(readings(row.at(start + place)).values(), default=0)) < np.inf:
-            raise sheet.fault(
-                "a triangle needs 0 on its diagonal, or names on both its rows and columns",
-                row,
-                start + place,
-            )
-    return Matrix(_costs(sheet, rows, range(start, start + size)), names)
+    names = _names_on_one_side(sheet, header, rows, columns)
+    _check_triangle(sheet, rows, columns)
+    return Matrix(_costs(sheet, rows, columns), names)
 
 
-def _are_names(row: Row, start: int, size: int) -> bool:
-    cells = [row.at(column) for column in range(start, start + size)]
-    return "" not in cells and (
-        2 * sum(map(is_number, cells)) <= size or sum(map(str.isalpha, str(cells[0]))) > 1
-    )
+def _names_on_one_side(
+    sheet: Sheet, header: Row | None, rows: Sequence[Row], columns: range
+) -> tuple[str, ...]:
+    if columns.start == 0:
+        return distinct_names(sheet, [(header, column) for column in columns]) if header else ()
+    names = distinct_names(sheet, [(row, 0) for row in rows])
+    if header and not _counts_up(header, columns):
+        cause = f"no row is called {header.name(1)!r}, and most other columns have no row either"
+        raise sheet.fault(cause, header, 1)
+    return names
+
+
+def _check_triangle(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> None:
+    """Without its diagonal, a triangle would pass for that of one place fewer."""
+    if _is_lower(rows, columns) or _is_upper(rows, columns):
+        for row, diagonal in zip(rows, columns, strict=True):
+            if 0 < abs(max(readings(row.at(diagonal)).values(), default=0)) < np.inf:
+                cause = "a triangle needs 0 on its diagonal, or names on both its rows and columns"
+                raise sheet.fault(cause, row, diagonal)
+
+
+def _is_lower(rows: Sequence[Row], columns: Sequence[int]) -> bool:
+    return all(row.at(column) == "" for place, row in enumerate(rows) for column in columns[place + 1 :])
+
+
+def _is_upper(rows: Sequence[Row], columns: Sequence[int]) -> bool:
+    return all(row.at(column) == "" for place, row in enumerate(rows) for column in columns[:place])
+
+
+def _are_names(row: Row, columns: Sequence[int]) -> bool:
+    if "" in (cells := [row.at(column) for column in columns]):
+        return False
+    return 2 * sum(map(is_number, cells)) <= len(cells) or sum(map(str.isalpha, str(cells[0]))) > 1
 
 
 def _costs(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> Floats:
@@ -183,16 +169,14 @@ def _costs(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> Floats:
     for row in rows:
         if stray := [column for column in row.filled if column not in wanted and is_number(row.at(column))]:
             raise sheet.fault("this number is in no place's column", row, stray[0])
-    is_lower = all(row.at(column) == "" for place, row in enumerate(rows) for column in columns[place + 1 :])
-    whole = []
+    is_lower, whole = _is_lower(rows, columns), []
     for row, diagonal in zip(rows, columns, strict=True):
         width = max(columns) + 1 if is_lower or len(row.cells) == diagonal == max(columns) else len(row.cells)
-        whole.append(
-            Row(row.number, ["" if column == diagonal else row.at(column) for column in range(width)])
-        )
+        cells = ["" if column == diagonal else row.at(column) for column in range(width)]
+        whole.append(Row(row.number, cells))
     costs = sheet.numbers(whole, columns)
     check_no_totals(sheet, rows, costs[:, :-1])
-    if is_lower or all(row.at(column) == "" for place, row in enumerate(rows) for column in columns[:place]):
+    if is_lower or _is_upper(rows, columns):
         costs = np.minimum(costs, costs.T)
     np.fill_diagonal(costs, 0)
     return costs

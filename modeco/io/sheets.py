@@ -22,7 +22,7 @@ from modeco.io.text import Text, read_bytes, text_of
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 50, 50
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\0-\x1f\x7f-\x9f]")
-_OLD_WORKBOOK, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+WORKBOOK_MARKS = _OLD_WORKBOOK, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
 class Spelling(NamedTuple):
@@ -68,11 +68,8 @@ class Sheet:
 
     def fault(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
         place = [str(self.path), *([f"sheet {self.title}"] if self.title else [])]
-        place += (
-            []
-            if row is None
-            else [f"row {row.number}" if column is None else f"cell {self.cell(row, column)}"]
-        )
+        if row is not None:
+            place.append(f"row {row.number}" if column is None else f"cell {self.cell(row, column)}")
         return InputError(": ".join([*place, cause]))
 
     def cell(self, row: Row, column: int) -> str:
@@ -111,13 +108,13 @@ class Sheet:
                 )
             if not mark and len(found) == 1:
                 mark, reason = next(iter(found)), f"in cell {self.cell(*first[cell])}"
-        for cell, found in {} if mark else readings.items():
+        if mark:
+            return mark
+        for cell, found in readings.items():
             if found["."] != found[","] and not (self.has_points and "." in str(cell)):
-                cause = (
-                    f"{cell} may be {found['.']:g} or {found[',']:g}; give --decimal point or --decimal comma"
-                )
-                raise self.fault(cause, *first[cell])
-        return mark or "."
+                cause = f"{cell} may be {found['.']:g} or {found[',']:g}"
+                raise self.fault(f"{cause}; give --decimal point or --decimal comma", *first[cell])
+        return "."
 
 
 def read_sheets(path: Path, spelling: Spelling) -> list[Sheet]:
@@ -139,9 +136,8 @@ def text_sheet(path: Path, text: Text, spelling: Spelling) -> Sheet:
     content = text.content.translate(dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")))
     declared = re.match(r'"?sep=(.)"?[,;]*\n', content)
     content = content[declared.end() - 1 :] if declared else content
-    if sum(map(content.count, ",;\t|\n")) > limits.MAX_TABLE_CELLS * (
-        1 + (";" in content or "\t" in content)
-    ):
+    marks_per_cell = 2 if ";" in content or "\t" in content else 1  # as each may hold a decimal comma
+    if sum(map(content.count, ",;\t|\n")) > marks_per_cell * limits.MAX_TABLE_CELLS:
         raise InputError(f"{path}: it has more cells than the limit of {limits.MAX_TABLE_CELLS:,}")
     try:
         separator = declared[1] if declared else _separator(content)
@@ -152,13 +148,11 @@ def text_sheet(path: Path, text: Text, spelling: Spelling) -> Sheet:
 
 
 def _parsed(content: str, separator: str) -> Iterable[list[Cell]]:
-    lines = (
-        (line.strip() + "\n" for line in io.StringIO(content)) if separator == " " else io.StringIO(content)
-    )
-    return (
-        [cell.strip() for cell in row]
-        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    )
+    lines: Iterable[str] = io.StringIO(content)
+    if separator == " ":
+        lines = (line.strip() + "\n" for line in lines)
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return ([cell.strip() for cell in row] for row in rows)
 
 
 def _separator(content: str) -> str:

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from pathlib import Path
 from textwrap import wrap
@@ -47,17 +48,8 @@ class Table:
         """Cells wrap and long tables are cut into floats, so that all fits a page and needs no package."""
         cells = [[_shown(cell) for cell in row] for row in (self.header, *self.rows)]
         widths, lines = _wrapping_widths(cells), []
-        header, *rows = (
-            [
-                wrap(
-                    cell.replace("_", "_ ") if row is cells[0] and len(cell) > width else cell,
-                    width,
-                    break_long_words=False,
-                )
-                for cell, width in zip(row, widths, strict=True)
-            ]
-            for row in cells
-        )
+        cells[0] = list(map(_breakable, cells[0], widths))
+        header, *rows = (list(map(partial(wrap, break_long_words=False), row, widths)) for row in cells)
         columns = "".join("l" if isinstance(cell, str) else "r" for cell in [*self.rows, self.header][0])
         step = _LATEX_LINES // max([1, *(len(cell) for row in rows for cell in row)]) + 1
         step = max(1, step - len(self.caption) // 60)
@@ -66,12 +58,8 @@ class Table:
             lines += [r"\begin{table}", r"\scriptsize\setlength{\tabcolsep}{3pt}"]
             lines += [] if start else [rf"\caption{{{_latex(self.caption)}}}"]
             lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", _latex_row(header), r"\hline"]
-            lines += [
-                *map(_latex_row, rows[start : start + step]),
-                r"\hline",
-                r"\end{tabular}",
-                r"\end{table}",
-            ]
+            lines += map(_latex_row, rows[start : start + step])
+            lines += [r"\hline", r"\end{tabular}", r"\end{table}"]
         return "\n".join([*lines, ""])
 
     def html(self) -> str:
@@ -99,11 +87,8 @@ class Table:
         return text.getvalue()
 
     def write(self, folder: Path, stem: str, as_csv: "Table | None" = None) -> None:
-        for suffix, text in (
-            (".md", self.markdown()),
-            (".tex", self.latex()),
-            (".csv", (as_csv or self).csv()),
-        ):
+        texts = {".md": self.markdown(), ".tex": self.latex(), ".csv": (as_csv or self).csv()}
+        for suffix, text in texts.items():
             (folder / f"{stem}{suffix}").write_text(text, encoding="utf-8", errors="replace")
 
 
@@ -132,6 +117,10 @@ def _wrapping_widths(cells: Sequence[Sequence[str]]) -> list[int]:
     while sum(widths) + 1.5 * len(widths) > _LATEX_LETTERS and widths != least:
         widths[max(range(len(widths)), key=lambda place: widths[place] - least[place])] -= 1
     return widths
+
+
+def _breakable(heading: str, width: int) -> str:
+    return heading.replace("_", "_ ") if len(heading) > width else heading
 
 
 def _latex_row(cells: Sequence[Sequence[str]]) -> str:

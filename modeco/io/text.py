@@ -43,13 +43,8 @@ def text_of(path: Path, data: bytes, code_page: str | None = None, *, has_names:
     """`code_page` is for text that is not Unicode. Where that holds names, a wrong guess would show."""
     try:
         if (content := _decoded(data)) is None:
-            content = (
-                data.decode(code_page)
-                if code_page
-                else _western(path, data)
-                if has_names
-                else data.decode("latin-1")
-            )
+            is_guess = has_names and not code_page
+            content = _western(path, data) if is_guess else data.decode(code_page or "latin-1")
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: the {error.encoding} text is cut off or damaged") from None
     content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a")

@@ -29,16 +29,12 @@ def read_spanning_tree(path: Path, reading: Reading) -> Problem:
 
 def read_path(path: Path, reading: Reading) -> Problem:
     links, origin = _links(path, reading)
-    start, end = (
-        _node(path, links, role, name)
-        for role, name in (("source", reading.source), ("target", reading.target))
-    )
+    start, end = _node(path, links, "source", reading.source), _node(path, links, "target", reading.target)
     if start == end:
         raise InputError(f"{path}: the source and the target are the same node")
-    for edge in np.flatnonzero((links.costs < 0).any(axis=1))[:1]:
-        raise InputError(
-            f"{path}: {links.labels()[edge]} has a negative cost, which a path's links cannot have"
-        )
+    if (is_negative := (links.costs < 0).any(axis=1)).any():
+        link = links.labels()[is_negative.argmax()]
+        raise InputError(f"{path}: {link} has a negative cost, which a path's links cannot have")
     change = np.array(reading.change_cost or [0.0] * len(links.cost_names))
     if len(change) != len(links.cost_names) or (reading.change_cost and links.mode_names == ("",)):
         raise InputError(
@@ -48,7 +44,8 @@ def read_path(path: Path, reading: Reading) -> Problem:
         raise InputError(f"{path}: the cost to change is too large to add up exactly")
     links = links.both_ways() if reading.two_way else links
     if not _reached(links, start)[end]:
-        hint = "; links are one-way unless you give --two-way" * bool(_reached(links.both_ways(), start)[end])
+        would_help = _reached(links.both_ways(), start)[end]
+        hint = "; links are one-way unless you give --two-way" if would_help else ""
         raise InputError(
             f"{path}: it has no feasible solution: no links lead from {reading.source!r} to "
             f"{reading.target!r}{hint}"

@@ -27,12 +27,10 @@ class Layer(NamedTuple):
 
 
 def check_objectives(count: int) -> None:
-    if not 1 <= count <= limits.MAX_OBJECTIVES:
-        raise InputError(
-            f"{count} objectives are past the limit of {limits.MAX_OBJECTIVES}"
-            if count
-            else "there is no objective"
-        )
+    if not count:
+        raise InputError("there is no objective")
+    if count > limits.MAX_OBJECTIVES:
+        raise InputError(f"{count} objectives are past the limit of {limits.MAX_OBJECTIVES}")
 
 
 def stacked(layers: Sequence[Layer]) -> TravellingSalesman:

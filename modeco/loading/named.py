@@ -15,12 +15,9 @@ def benchmark(name: str, reading: Reading) -> Problem:
     usual = BENCHMARKS[name]
     reading.refuse_all(name, but=usual.options)
     objectives = reading.objectives or usual.objectives
-    variables = reading.variables or (
-        objectives + 4
-        if name == "dtlz1"
-        else max(usual.variables, objectives * ("objectives" in usual.options))
-    )
-    rotation = (45.0 if name == "q" else 0.0) if reading.rotation is None else reading.rotation
+    variables = reading.variables or _usual_variables(name, objectives)
+    usual_rotation = 45.0 if name == "q" else 0.0
+    rotation = usual_rotation if reading.rotation is None else reading.rotation
     if not 2 <= objectives <= _MOST_OBJECTIVES:
         raise InputError(f"{name}: the objectives must be from 2 to {_MOST_OBJECTIVES}, not {objectives}")
     most = _MOST_IN_Q if name == "q" else _MOST_ROTATED if rotation else limits.MAX_VARIABLES
@@ -29,3 +26,10 @@ def benchmark(name: str, reading: Reading) -> Problem:
     problem = (Quadratic if name == "q" else Benchmark)(name, variables, objectives, rotation)
     problem.options = reading.given()
     return problem
+
+
+def _usual_variables(name: str, objectives: int) -> int:
+    if name == "dtlz1":
+        return objectives + 4
+    usual = BENCHMARKS[name]
+    return max(usual.variables, objectives) if "objectives" in usual.options else usual.variables

@@ -38,10 +38,8 @@ def _listed_knapsack(path: Path, reading: Reading) -> Problem:
     sheet, capacities = one_sheet(path, reading), reading.capacity or {}
     if (listing := find_listing(sheet, {name: [name.casefold()] for name in capacities})) is None:
         raise sheet.fault(f"it has no header with {' and '.join(capacities)} above a list of items")
-    if (
-        not 0 < len(profits := listing.objectives(reading.column)) <= limits.MAX_OBJECTIVES
-        or len(listing.rows) > limits.MAX_ITEMS
-    ):
+    profits = listing.objectives(reading.column)
+    if not 0 < len(profits) <= limits.MAX_OBJECTIVES or len(listing.rows) > limits.MAX_ITEMS:
         raise sheet.fault(
             f"it needs 1 to {limits.MAX_OBJECTIVES} columns of profits, and at most "
             f"{limits.MAX_ITEMS:,} items"

@@ -35,13 +35,8 @@ class Reading:
     def named(cls, **options: Any) -> "Reading":
         if unknown := [name for name in options if name not in NAMES]:
             raise InputError(f"there is no option {unknown[0]!r} for reading; choose from {', '.join(NAMES)}")
-        return cls(
-            **{
-                name: _checked(name, value)
-                for name, value in options.items()
-                if value is not None and value is not False
-            }
-        )
+        given = {name: value for name, value in options.items() if value is not None and value is not False}
+        return cls(**{name: _checked(name, value) for name, value in given.items()})
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}

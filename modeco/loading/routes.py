@@ -46,7 +46,7 @@ def read_routes(files: Sequence[File], reading: Reading) -> Problem:
             sources.append(source(file.path, tsplib.sha256, file.cities))
             continue
         sheets = read_sheets(file.path, reading.spelling)
-        used |= {"decimal", "encoding", *["sheet"] * (sheets[0].title is not None)}
+        used |= {"decimal", "encoding"} if sheets[0].title is None else {"decimal", "encoding", "sheet"}
         for sheet in sheets:
             layers += _of_sheet(sheet, printable(sheet.title or stem(file.path)), reading, used)
         sources.append(source(file.path, sheets[0].sha256))
@@ -84,10 +84,8 @@ def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
     seen: dict[tuple[int, int], int] = {}
     for edge, (tail, head) in enumerate(links.ends.tolist()):
         if (links.costs[seen.setdefault((tail, head), edge)] != links.costs[edge]).any():
-            cause = (
-                f"the link from {links.nodes[tail]!r} to {links.nodes[head]!r} has other costs in another row"
-            )
-            raise sheet.fault(cause, links.listing.rows[links.rows[edge]])
+            link = f"the link from {links.nodes[tail]!r} to {links.nodes[head]!r}"
+            raise sheet.fault(f"{link} has other costs in another row", links.listing.rows[links.rows[edge]])
 
     def matrix(column: int) -> tuple[Floats, None]:
         costs = np.full((len(links.nodes),) * 2, np.inf)
@@ -163,9 +161,8 @@ def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
 def example() -> Problem:
     """Scatter the cities over two unrelated maps, as the kro instances do."""
     bits = np.random.PCG64(2017).random_raw((2, _EXAMPLE_CITIES, 2))  # which no NumPy release changes
-    maps = dict(
-        zip(("distance", "cost"), (bits % np.array(_EXAMPLE_MAP, np.uint64)).astype(np.float64), strict=True)
-    )
+    first, second = (bits % np.array(_EXAMPLE_MAP, np.uint64)).astype(np.float64)
+    maps = {"distance": first, "cost": second}
     costs = np.dstack([distance_matrix(points, "EUC_2D") for points in maps.values()])
     problem = TravellingSalesman(costs, name=EXAMPLE, objective_names=list(maps))
     problem.maps = maps

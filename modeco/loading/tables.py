@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from modeco.errors import InputError
-from modeco.io.sheets import Sheet, read_sheets
+from modeco.io.sheets import WORKBOOK_MARKS, Sheet, read_sheets
 from modeco.io.text import Text, read_bytes, text_of
 from modeco.loading.reading import Reading
 
@@ -11,7 +11,7 @@ from modeco.loading.reading import Reading
 def plain_text_of(path: Path) -> Text | None:
     """Return the file's text, unless it is a workbook."""
     data = read_bytes(path)
-    return None if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) else text_of(path, data)
+    return None if data.startswith(WORKBOOK_MARKS) else text_of(path, data)
 
 
 def one_sheet(path: Path, reading: Reading) -> Sheet:

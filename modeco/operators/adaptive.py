@@ -56,10 +56,8 @@ def demowsa(brood: Brood, *, largest: float) -> Brood:
 def samde(brood: Brood, *, largest: float) -> Brood:
     """DE's mutation acts on both, with one factor from 0.7 to 1."""
     base, first, second = brood.donors[:, :3].T
-    both, factor = (
-        np.array([brood.parents.scale_factor, brood.parents.crossover_rate]),
-        0.7 + 0.3 * uniforms(brood.streams),
-    )
+    both = np.array([brood.parents.scale_factor, brood.parents.crossover_rate])
+    factor = 0.7 + 0.3 * uniforms(brood.streams)
     scale_factor, crossover_rate = both[:, base] + factor * (both[:, first] - both[:, second])
     return _within(brood, scale_factor, crossover_rate, largest)
 
@@ -69,9 +67,8 @@ def jade2(brood: Brood, *, largest: float) -> Brood:
     scale_centre, rate_centre = brood.memory if len(brood.memory) else (0.5, 0.5)
     lowest = math.atan(-scale_centre / _SPREAD)
     scale_factor = scale_centre + _SPREAD * np.tan(lowest + (math.pi / 2 - lowest) * uniforms(brood.streams))
-    return _within(
-        brood, scale_factor, rate_centre + _SPREAD * normal_rows(brood.streams, 1)[:, 0], min(1, largest)
-    )
+    crossover_rate = rate_centre + _SPREAD * normal_rows(brood.streams, 1)[:, 0]
+    return _within(brood, scale_factor, crossover_rate, min(1, largest))
 
 
 def jade2_learning(lesson: Lesson) -> Floats:
@@ -122,9 +119,8 @@ def pdcade_learning(lesson: Lesson) -> Floats:
         squares = (count * (growth - 1) + rates * (2 - rates)) / (2 * count * rates)
         return np.array([np.sqrt(squares.clip(1 / count, 4)), rates])
     middle = count * scales**2 - 1
-    return np.array(
-        [scales, (np.sqrt(middle**2 + count * (growth - 1).clip(min=0)) - middle).clip(_LEAST_RATE, 1)]
-    )
+    roots = np.sqrt(middle**2 + count * (growth - 1).clip(min=0)) - middle
+    return np.array([scales, roots.clip(_LEAST_RATE, 1)])
 
 
 def _outcomes(broods: Sequence[Brood], trial_values: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:

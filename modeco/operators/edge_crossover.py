@@ -29,12 +29,10 @@ def partition(mutants: Integers, brood: Brood, *, problem: TravellingSalesman) -
     """
     targets, objectives = brood.parents.solutions[brood.targets], brood.parents.objective[brood.targets]
     first, second = problem.elements(targets).elements, problem.elements(mutants).elements
-    edges = Sets(
-        _recombine(targets, first, second, objectives, problem.costs), np.full(len(brood), problem.size)
-    )
-    return by_chance(
-        (problem.repair(edges, objectives, np.ones(len(brood), np.bool_), brood.streams),), mutants, brood
-    )
+    edges = _recombine(targets, first, second, objectives, problem.costs)
+    sets = Sets(edges, np.full(len(brood), problem.size))
+    children = problem.repair(sets, objectives, np.ones(len(brood), np.bool_), brood.streams)
+    return by_chance((children,), mutants, brood)
 
 
 @kernel
@@ -43,10 +41,8 @@ def _alternate(firsts: Integers, seconds: Integers, streams: Streams) -> Integer
     children, after = np.empty_like(firsts), np.empty((2, size), np.int64)
     for row in range(len(firsts)):
         for place in range(size):
-            after[0, firsts[row, place - 1]], after[1, seconds[row, place - 1]] = (
-                firsts[row, place],
-                seconds[row, place],
-            )
+            after[0, firsts[row, place - 1]] = firsts[row, place]
+            after[1, seconds[row, place - 1]] = seconds[row, place]
         # The cities not yet visited are those from `place` on.
         child, places, stream = np.arange(size), np.arange(size), streams[row : row + 1]
         for place in range(size):

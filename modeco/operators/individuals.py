@@ -59,9 +59,8 @@ def repaired(
         )
     numbers = sorted(set(elements))
     sets = Sets(np.array([[*numbers, 0]], np.int32), np.array([len(numbers)]))
-    return problem.repair(
-        sets, np.array([objective or 0]), np.array([objective is None]), _stream(generator)
-    )[0].tolist()
+    objectives, at_random = np.array([objective or 0]), np.array([objective is None])
+    return problem.repair(sets, objectives, at_random, _stream(generator))[0].tolist()
 
 
 def _stream(generator: Generator) -> Streams:

@@ -44,12 +44,11 @@ def _born(
 ) -> Population:
     values = evaluate(solutions)
     objective = (uniforms(streams) * values.shape[1]).astype(np.int64)
-    scale, rate = (
-        uniforms(streams)
-        if given is None
-        else given(streams)
-        if callable(given)
-        else np.full(len(streams), given)
-        for given in (scale_factor, crossover_rate)
-    )
+    scale, rate = _first_values(scale_factor, streams), _first_values(crossover_rate, streams)
     return newborn(solutions, values, objective, scale, rate)
+
+
+def _first_values(given: float | Callable[[Streams], Floats] | None, streams: Streams) -> Floats:
+    if given is None:
+        return uniforms(streams)
+    return given(streams) if callable(given) else np.full(len(streams), given)

@@ -8,7 +8,8 @@ from collections.abc import Callable
 import moocore
 import numpy as np
 
-from modeco.arrays import Floats, Integers, Streams
+from modeco.arrays import Flags, Floats, Integers, Streams
+from modeco.dominance import gains_and_losses
 from modeco.operators.brood import Brood
 from modeco.operators.donors import draw_donors
 from modeco.population import Population
@@ -49,13 +50,11 @@ def crowded_tournaments(parents: Population, generation: int, streams_for: Strea
     """NSGA-II: the better rank wins, and then the more room within it."""
     ranks = moocore.pareto_rank(parents.values)
     room = crowding_by_rank(parents.values, ranks)
-    return _tournaments(
-        parents,
-        streams_for,
-        lambda one, other: np.where(
-            ranks[one] == ranks[other], room[one] >= room[other], ranks[one] < ranks[other]
-        ),
-    )
+
+    def wins(one: Integers, other: Integers) -> Flags:
+        return np.where(ranks[one] == ranks[other], room[one] >= room[other], ranks[one] < ranks[other])
+
+    return _tournaments(parents, streams_for, wins)
 
 
 def strength_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
@@ -68,8 +67,8 @@ def dominance_tournaments(parents: Population, generation: int, streams_for: Str
     """Srinivasan and Rachmawati's Figure 2: the one that dominates wins, or else the one with more room."""
     values, room = parents.values, crowding_distances(parents.values)
 
-    def wins(one: Integers, other: Integers) -> np.ndarray:
-        gains, loses = (values[one] < values[other]).any(axis=-1), (values[one] > values[other]).any(axis=-1)
+    def wins(one: Integers, other: Integers) -> Flags:
+        gains, loses = gains_and_losses(values[one], values[other])
         return np.where(gains == loses, room[one] >= room[other], gains)
 
     return _tournaments(parents, streams_for, wins)
@@ -87,13 +86,12 @@ def universal_sampling(parents: Population, generation: int, streams_for: Stream
 def evenly_spaced(weights: Floats, count: int, offset: float) -> Integers:
     """Stochastic universal sampling (Baker, 1987): each row is taken its due number of times, rounded."""
     ends = np.cumsum(weights if weights.any() else np.ones(len(weights)))
-    return np.searchsorted(ends, (np.arange(count) + offset) * ends[-1] / count, "right").clip(
-        max=len(ends) - 1
-    )
+    pointers = (np.arange(count) + offset) * ends[-1] / count
+    return np.searchsorted(ends, pointers, "right").clip(max=len(ends) - 1)
 
 
 def _tournaments(
-    parents: Population, streams_for: StreamsFor, wins: Callable[[Integers, Integers], np.ndarray]
+    parents: Population, streams_for: StreamsFor, wins: Callable[[Integers, Integers], Flags]
 ) -> Brood:
     """Every member meets four others, so that chance leaves none out."""
     streams = streams_for(len(parents))

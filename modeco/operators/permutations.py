@@ -24,21 +24,17 @@ def partially_mapped(mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
 def by_cycles(mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
     """CX: each cycle of places comes from one of the parents, so every item keeps a place that it had."""
     targets = brood.parents.solutions[brood.targets]
-    keeps = np.take_along_axis(
-        uniform_rows(brood.streams, mutants.shape[1]) < 0.5, cycle_starts(mutants, targets), axis=1
-    )
+    coins = uniform_rows(brood.streams, mutants.shape[1]) < 0.5
+    keeps = np.take_along_axis(coins, cycle_starts(mutants, targets), axis=1)
     return by_chance((np.where(keeps, mutants, targets), np.where(keeps, targets, mutants)), mutants, brood)
 
 
 def uniform_order(mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
     """At each place a coin says which parent gives its first item that is still missing."""
-    targets, coins = (
-        brood.parents.solutions[brood.targets],
-        uniform_rows(brood.streams, mutants.shape[1]) < 0.5,
-    )
-    return by_chance(
-        (interleaved(mutants, targets, coins), interleaved(targets, mutants, coins)), mutants, brood
-    )
+    targets = brood.parents.solutions[brood.targets]
+    coins = uniform_rows(brood.streams, mutants.shape[1]) < 0.5
+    children = interleaved(mutants, targets, coins), interleaved(targets, mutants, coins)
+    return by_chance(children, mutants, brood)
 
 
 def rearranged(brood: Brood, *, move: int) -> Integers:

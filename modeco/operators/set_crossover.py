@@ -14,9 +14,9 @@ def set_crossover(mutants: Array, brood: Brood, *, problem: Problem, is_even: bo
 
     If `is_even`, as in a genetic algorithm, CR is the chance of following either parent half the time.
     """
-    rates = (
-        np.where(uniforms(brood.streams) < brood.crossover_rate, 0.5, 1) if is_even else brood.crossover_rate
-    )
+    rates = brood.crossover_rate
+    if is_even:
+        rates = np.where(uniforms(brood.streams) < rates, 0.5, 1)
     targets = problem.elements(brood.parents.solutions[brood.targets])
     children = Sets(*_mixed(*problem.elements(mutants), *targets, rates, brood.streams))
     objectives = brood.parents.objective[brood.targets]
@@ -32,18 +32,14 @@ def _mixed(
     crossover_rate: Floats,
     streams: Streams,
 ) -> tuple[Integers, Integers]:
-    children, sizes = (
-        np.zeros((len(streams), 2 * mutants.shape[1] + 1), np.int32),
-        np.zeros(len(streams), np.int64),
-    )
+    children = np.zeros((len(streams), 2 * mutants.shape[1] + 1), np.int32)
+    sizes = np.zeros(len(streams), np.int64)
     for row in range(len(streams)):
-        first = second = 0
+        stream, first, second = streams[row : row + 1], 0, 0
         while first < mutant_sizes[row] or second < target_sizes[row]:
             own = mutants[row, first] if first < mutant_sizes[row] else 2**31
             other = targets[row, second] if second < target_sizes[row] else 2**31
             children[row, sizes[row]] = min(own, other)
-            sizes[row] += own == other or (uniform(streams[row : row + 1]) < crossover_rate[row]) == (
-                own < other
-            )
+            sizes[row] += own == other or (uniform(stream) < crossover_rate[row]) == (own < other)
             first, second = first + (own <= other), second + (other <= own)
     return children, sizes

@@ -152,12 +152,10 @@ def _change(places: Integers, first: int, second: int, distances: Floats, flow: 
     for other in range(len(places)):
         if other != first and other != second:
             place = places[other]
-            total += (flow[other, first] - flow[other, second]) * (
-                distances[place, there] - distances[place, here]
-            )
-            total += (flow[first, other] - flow[second, other]) * (
-                distances[there, place] - distances[here, place]
-            )
+            inward = flow[other, first] - flow[other, second]
+            outward = flow[first, other] - flow[second, other]
+            total += inward * (distances[place, there] - distances[place, here])
+            total += outward * (distances[there, place] - distances[here, place])
     return total
 
 
@@ -214,11 +212,8 @@ def _neighbours(
         row = claim(point, front, found, count)
         if row >= 0:
             copy(places, solutions[row])
-            solutions[row, first], solutions[row, second], count = (
-                places[second],
-                places[first],
-                max(count, row + 1),
-            )
+            solutions[row, first], solutions[row, second] = places[second], places[first]
+            count = max(count, row + 1)
         failures += 1
         if dot(point, weights) < max(ceiling, dot(values, weights)) or failures > size * size // 2:
             places[first], places[second], failures = places[second], places[first], 0

@@ -74,11 +74,9 @@ class Mender:
         if generator.random() < _LEAP_ODDS:
             self._leap(chosen, generator)
         # Where any number of elements is feasible, adding all that help would give only the front's ends.
-        most = (
-            self.rules.size
-            if generator.random() < 1 / 3
-            else int((self.rules.size + 1) ** generator.random() ** 2 - 0.5)
-        )
+        most = self.rules.size
+        if generator.random() >= 1 / 3:
+            most = int((most + 1) ** generator.random() ** 2 - 0.5)
         helpful = [
             each for each in others if each not in chosen and (at_random or self._costs[objective, each] < 0)
         ]
@@ -98,14 +96,16 @@ class Mender:
 
     def _leap(self, chosen: Chosen, generator: Random) -> None:
         """Take a random element in or out, with a second if need be. Else a converged population is stuck."""
-        inside = sorted(chosen)
-        element = (
-            generator.choice(inside)
-            if inside and generator.random() < 0.5
-            else generator.randrange(self.rules.size)
-        )
+        if chosen and generator.random() < 0.5:
+            element = generator.choice(sorted(chosen))
+        else:
+            element = generator.randrange(self.rules.size)
         partners = generator.sample(range(self.rules.size), min(self.rules.size, 2 * _MOST_MISSES))
-        changes = ({element, partner} for partner in [*[element] * (generator.random() < 0.5), *partners])
+        alone = [{element}] if generator.random() < 0.5 else []
+        self._change(chosen, alone + [{element, partner} for partner in partners])
+
+    def _change(self, chosen: Chosen, changes: Sequence[Chosen]) -> None:
+        """Make the first of these changes that leaves a solution, if any does."""
         chosen ^= next((change for change in changes if self.rules.is_solution(chosen ^ change)), set())
 
     def _add(self, chosen: Chosen, candidates: Sequence[int], most: int, misses: int) -> None:
@@ -126,10 +126,7 @@ class Mender:
             if element not in chosen:
                 spare = sorted(chosen - keep)
                 generator.shuffle(spare)
-                changes = [{element, other} for other in spare] + [{element}]
-                chosen ^= next(
-                    (change for change in changes if self.rules.is_solution(chosen ^ change)), set()
-                )
+                self._change(chosen, [{element, other} for other in spare] + [{element}])
         return chosen
 
 

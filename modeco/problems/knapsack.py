@@ -201,9 +201,8 @@ def _descend(
         _total(solution, items.costs, values)
         least, has_gained = dot(values, weights), False
         for step in range(1, 1 << _draw_core(solution, order, stream, core)):
-            if _flip(step, core, items, solution, load, values) and dot(
-                values, weights
-            ) < least - 1e-11 * abs(least):
+            fits = _flip(step, core, items, solution, load, values)
+            if fits and dot(values, weights) < least - 1e-11 * abs(least):
                 least, has_gained = dot(values, weights), effort > -1000 * len(order)
                 copy(solution, best)
         effort -= 2**_CORE + len(order)

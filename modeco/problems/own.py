@@ -27,10 +27,11 @@ def whence(error: BaseException) -> str:
 
 
 def shown(thing: Any) -> str:
-    plain = (
-        set(thing) if isinstance(thing, frozenset) else thing.tolist() if hasattr(thing, "tolist") else thing
-    )
-    return " ".join(reprlib.repr(plain).split())
+    if isinstance(thing, frozenset):
+        thing = set(thing)
+    elif hasattr(thing, "tolist"):
+        thing = thing.tolist()
+    return " ".join(reprlib.repr(thing).split())
 
 
 def objective_values(
@@ -61,9 +62,8 @@ def objective_values(
 def directions(names: Iterable[str], maximise: Iterable[str]) -> tuple[list[str], list[bool]]:
     """Check the objectives' names, and tell for each whether it is maximised."""
     names, maximise = ([given] if isinstance(given, str) else list(given) for given in (names, maximise))
-    if not all(isinstance(name, str) and name.isprintable() for name in names) or len(set(names)) < len(
-        names
-    ):
+    are_text = all(isinstance(name, str) and name.isprintable() for name in names)
+    if not are_text or len(set(names)) < len(names):
         raise InputError(f"the objectives need names of their own, not {shown(names)}")
     if not 1 <= len(names) <= limits.MAX_OBJECTIVES:
         raise InputError(f"there must be 1 to {limits.MAX_OBJECTIVES} objectives, not {len(names)}")

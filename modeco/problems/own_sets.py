@@ -82,10 +82,8 @@ class SetProblem(Problem):
         return self._fits is None or self._holds(self._fits, "fits", chosen)
 
     def values_of(self, chosen: Iterable[int]) -> Floats:
-        role = f"{self.name}: objectives"
-        return self.signs * own.objective_values(
-            self._objectives, role, self.objective_names, self._own(chosen)
-        )
+        role, members = f"{self.name}: objectives", self._own(chosen)
+        return self.signs * own.objective_values(self._objectives, role, self.objective_names, members)
 
     def prepare(self) -> None:
         if self._mender is not None:
@@ -103,9 +101,8 @@ class SetProblem(Problem):
             logging.getLogger("modeco").warning(
                 "%s: no small change keeps a set feasible, so few may be found; give `fits`.", self.name
             )
-        self._noise = 1e-13 * np.abs(
-            [self.values_of(blind.mend(set(), 0, True, Random(seed))) for seed in range(5)]
-        ).max(axis=0)
+        samples = [self.values_of(blind.mend(set(), 0, True, Random(seed))) for seed in range(5)]
+        self._noise = 1e-13 * np.abs(samples).max(axis=0)
         self._mender = blind if costs is None else Mender(rules, anchor, costs)
 
     def random_solutions(self, streams: Streams) -> Array:

@@ -11,9 +11,8 @@ from modeco.selection.m_front import MFront
 
 def pays(objectives: int, points: int, newcomers: int) -> bool:
     """Tell whether the M-front is faster than sifting all points anew, by docs/performance.md."""
-    return objectives >= 3 and points >= max(
-        1000, newcomers * (10 if objectives == 3 or points < 3000 else 25)
-    )
+    points_per_newcomer = 10 if objectives == 3 or points < 3000 else 25
+    return objectives >= 3 and points >= max(1000, newcomers * points_per_newcomer)
 
 
 class Archivist:

@@ -42,10 +42,8 @@ class MFront:
         for objective in range(objectives):
             order = np.argsort(values[: _FIRST + count, objective])
             above[objective, order[:-1]], below[objective, order[1:]] = order[1:], order[:-1]
-        self._lists, self._size = (
-            _Lists(values, below, above, np.arange(len(values), dtype=np.int32)),
-            _FIRST + count,
-        )
+        self._lists = _Lists(values, below, above, np.arange(len(values), dtype=np.int32))
+        self._size = _FIRST + count
         spans = np.ptp(front, axis=0)
         self._scales = 1 / np.where(spans > 0, spans, 1)
         self._tree = KDTree(front * self._scales, balanced_tree=False)

@@ -74,9 +74,8 @@ def least_room(values: Floats, orders: Integers, count: int, room: Floats) -> in
         order = orders[objective]
         span = values[order[count - 1], objective] - values[order[0], objective]
         for place in range(1, count - 1 if span > 0 else 0):
-            room[order[place]] += (
-                values[order[place + 1], objective] - values[order[place - 1], objective]
-            ) / span
+            gap = values[order[place + 1], objective] - values[order[place - 1], objective]
+            room[order[place]] += gap / span
         room[order[0]] = room[order[count - 1]] = np.inf
     worst = orders[0, 0]
     for row in orders[0, :count]:
@@ -154,12 +153,8 @@ def _is_nearer(first: Floats, second: Floats) -> bool:
 @kernel
 def _thinned(points: Floats, count: int, neighbours: int, by_product: bool, is_spared: Flags) -> Integers:
     rows, squares = nearest_others(points, neighbours)
-    columns, absences, work, keys = (
-        points.T.copy(),
-        np.zeros(len(points)),
-        np.empty(len(points)),
-        np.empty(len(points)),
-    )
+    columns, absences = points.T.copy(), np.zeros(len(points))
+    work, keys = np.empty(len(points)), np.empty(len(points))
     for row in range(len(points)):
         keys[row] = 1e300 if is_spared[row] else _crowding(squares[row], by_product)
     for _ in range(len(points) - count):

@@ -10,6 +10,7 @@ import moocore
 import numpy as np
 
 from modeco.arrays import Flags, Floats, Integers
+from modeco.dominance import gains_and_losses
 from modeco.selection.hulls import hull_ranks
 from modeco.selection.pruning import by_crowding, by_nearest, stepwise
 
@@ -46,19 +47,13 @@ def best_distinct(values: Floats, count: int) -> Integers:
 
 def demo(values: Floats, count: int, *, pruning: Pruning = by_nearest) -> Integers:
     """A trial or target that the other dominates goes, and the rest are ranked (Drozdík, Algorithm 3)."""
-    gains, loses = (
-        (values[count:] < values[:count]).any(axis=1),
-        (values[count:] > values[:count]).any(axis=1),
-    )
+    gains, loses = gains_and_losses(values[count:], values[:count])
     return _pareto_among(np.concatenate([loses | ~gains, gains | ~loses]), values, count, pruning)
 
 
 def gde3(values: Floats, count: int, *, pruning: Pruning = stepwise) -> Integers:
     """The same, but a trial also replaces a target that it equals (Kukkonen and Lampinen, 2005)."""
-    gains, loses = (
-        (values[count:] < values[:count]).any(axis=1),
-        (values[count:] > values[:count]).any(axis=1),
-    )
+    gains, loses = gains_and_losses(values[count:], values[:count])
     return _pareto_among(np.concatenate([loses, gains | ~loses]), values, count, pruning)
 
 

@@ -18,11 +18,9 @@ def fitness(values: Floats) -> Floats:
 def select(values: Floats, count: int) -> Integers:
     """Keep the non-dominated points, cut down by distance or filled up by fitness."""
     best = np.flatnonzero(_raw_fitness(values) == 0)
-    return (
-        best[truncated(values[best], count)]
-        if len(best) > count
-        else np.argsort(fitness(values), kind="stable")[:count]
-    )
+    if len(best) > count:
+        return best[truncated(values[best], count)]
+    return np.argsort(fitness(values), kind="stable")[:count]
 
 
 def _raw_fitness(values: Floats) -> Floats:

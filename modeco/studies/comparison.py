@@ -27,7 +27,8 @@ _MOST_PAIRED = 20  # groups; with more, the best is tested against each of the o
 
 def measures(problem: Problem, optimum: float | None) -> tuple[str, ...]:
     """Return what a study measures in each run."""
-    own = indicators.NAMES if len(problem.signs) > 1 else ("best",) if optimum is None else ("best", "error")
+    single = ("best",) if optimum is None else ("best", "error")
+    own = indicators.NAMES if len(problem.signs) > 1 else single
     own += ("normalised_hypervolume", "relative_hypervolume") if problem.own_point() else ()
     return *own, "dominance_rank", "generations", "evaluations", "seconds"
 
@@ -104,10 +105,8 @@ def scored(
     if len(point) > 1:
         warn_if_beyond(everything, signed(point, signs))
         caption = f"Against {source} ({len(reference):,} points), at the reference point {point_text(point)}"
-    yardstick, is_ranked = (
-        indicators.Yardstick(reference, signed(point, signs)),
-        sum(map(len, fronts.values())) <= _MOST_RANKED,
-    )
+    yardstick = indicators.Yardstick(reference, signed(point, signs))
+    is_ranked = sum(map(len, fronts.values())) <= _MOST_RANKED
     scores = {name: [yardstick.indicators(front) for front in runs] for name, runs in fronts.items()}
     for name, runs in fronts.items():
         others = [front for other in fronts if other != name for front in fronts[other]] if is_ranked else []
@@ -148,9 +147,8 @@ def compared(
         "summary": Table(found.caption, ["row", "measure", "mean", "std", "runs"], found.summary()),
     }
     if rows := [contrast_row(contrast) for contrast in found.contrasts()]:
-        tables["tests"] = Table(
-            tests_caption(found.measure) + f". Here {TOO_FEW}" * found.is_hopeless(), TEST_COLUMNS, rows
-        )
+        warning = f". Here {TOO_FEW}" if found.is_hopeless() else ""
+        tables["tests"] = Table(tests_caption(found.measure) + warning, TEST_COLUMNS, rows)
     return tables
 
 

@@ -104,10 +104,9 @@ def planned(study: Study) -> list[Block]:
 
 
 def _reference(instance: Instance, problem: Problem) -> Floats | None:
-    path = instance.reference_front
-    return (
-        problem.true_front() if path is None else reference_front(path, problem.name, problem.objective_names)
-    )
+    if instance.reference_front is None:
+        return problem.true_front()
+    return reference_front(instance.reference_front, problem.name, problem.objective_names)
 
 
 def _jobs(study: Study, name: str, instance: Instance, problem: Problem, variant: Variant) -> list[Job]:

@@ -13,8 +13,7 @@ from modeco.studies.comparison import point_text
 from modeco.studies.findings import Findings
 
 _MOST_CURVES, _MOST_BOXES, _MOST_HEAT_MAPS = 8, 40, 15
-_CURVE_POINTS = 500
-
+_CURVE_POINTS, _FIRST_GENERATIONS = 500, 20
 
 KINDS = ("heat-maps", "boxes", "fronts", "attainment", "convergence", "parameters", "mutants")
 
@@ -26,7 +25,9 @@ def figures_of(found: Findings) -> dict[str, bytes]:
     figures = {"heat-maps": _heat_maps(found)} if any(map(found.comparison.values, grid)) else {}
     if not (shown := [row for row in found.runs if row in ranking[:_MOST_CURVES]]):
         return figures
-    name = found.block.name + f", the best {len(shown)} of {len(ranking)}" * (len(shown) < len(ranking))
+    name = found.block.name
+    if len(shown) < len(ranking):
+        name += f", the best {len(shown)} of {len(ranking)}"
     boxes = {row: found.comparison.values(row) for row in found.runs if row in ranking[:_MOST_BOXES]}
     figures["boxes"] = charts.box_chart(boxes, found.comparison.measure, found.block.name)
     if len(objectives) > 1:
@@ -87,12 +88,11 @@ def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, byt
         for row in rows
         if all(tuple(run.description["reference_point"]) == point for run in found.runs[row])
     ]
-    up, progress = "best", curves("best_1", rows)
-    if len(point) > 1:
-        up, progress = (
-            f"hypervolume at {point_text(point)}" if len(point) < 4 else "hypervolume",
-            curves("hypervolume", alike),
-        )
+    if len(point) == 1:
+        up, progress = "best", curves("best_1", rows)
+    else:
+        up = f"hypervolume at {point_text(point)}" if len(point) < 4 else "hypervolume"
+        progress = curves("hypervolume", alike)
     if progress:
         figures["convergence"] = charts.curves_chart(
             {f"mean {up}": progress}, rows, across, name, found.block.instance.optimum
@@ -100,9 +100,8 @@ def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, byt
     if adapting := [row for row in rows if found.settings(row).control not in (None, "fixed")]:
         panels = {"mean F": curves("mean_f", adapting), "mean CR": curves("mean_cr", adapting)}
         figures["parameters"] = charts.curves_chart(panels, rows, across, name)
-    if len({found.settings(row).mutation for row in rows} - {None}) > 1 and (
-        sizes := curves("mutant_size", rows)
-    ):
+    mutations = {found.settings(row).mutation for row in rows} - {None}
+    if len(mutations) > 1 and (sizes := curves("mutant_size", rows)):
         figures["mutants"] = charts.curves_chart(
             {"mean elements of a mutant": sizes}, rows, across, name, found.block.problem.size, "log"
         )
@@ -113,7 +112,8 @@ def _mean_curve(runs: Sequence[KeptRun], across: str, column: str) -> charts.Cur
     """A run that has ended keeps its last value."""
     steps = [run.history[across] for run in runs]
     places = np.linspace(max(each[0] for each in steps), max(each[-1] for each in steps), _CURVE_POINTS)
-    places = np.unique(places.round()) if across == "generation" else places
+    if across == "generation":  # The first ones are all kept, for a logarithmic axis.
+        places = np.union1d(places.round(), np.arange(min(places[-1], _FIRST_GENERATIONS)))
     values = [
         run.history[column][np.searchsorted(each, places, "right") - 1]
         for run, each in zip(runs, steps, strict=True)

@@ -46,16 +46,13 @@ def _on_block(study: Study, block: Block, ledger: Ledger) -> Findings | None:
             if whole is not None and (volume := scores["hypervolume"]) is not None:
                 scores["normalised_hypervolume"] = volume / whole
                 if tuple(run.description["reference_point"]) == block.point:  # Drozdík's equation 7
-                    scores["relative_hypervolume"] = 1 - (whole - volume) / (
-                        whole - run.history["hypervolume"][0]
-                    )
+                    first = run.history["hypervolume"][0]
+                    scores["relative_hypervolume"] = 1 - (whole - volume) / (whole - first)
             scores |= {count: run.description[count] for count in ("generations", "evaluations", "seconds")}
     if lacking := [name for name in runs if not found.values(name)]:
+        whom = f"{lacking[0]} and others" if len(lacking) > 1 else lacking[0]
         logging.getLogger("modeco").warning(
-            "On %s there is no %s for %s, so it is not ranked.",
-            block.name,
-            found.measure,
-            lacking[0] + " and others" * (len(lacking) > 1),
+            "On %s there is no %s for %s, so it is not ranked.", block.name, found.measure, whom
         )
     return Findings(block, runs, keys, found)
 
@@ -97,22 +94,9 @@ def _overview(title: str, findings: Sequence[Findings]) -> Table:
         point = comparison.point_text(block.point) if len(block.point) > 1 else ""
         for row in [*found.ranking(), *(row for row in block.jobs if row not in each.runs)]:
             made = len(each.runs.get(row, ()))
-            mean, deviation, _ = (
-                moments(values) if made and (values := found.values(row)) else (None, None, 0)
-            )
+            failed, values = len(block.jobs[row]) - made, found.values(row) if made else []
+            mean, deviation, _ = moments(values) if values else (None, None, 0)
             seconds = moments(found.values(row, "seconds"))[0] if made else None
-            rows.append(
-                [
-                    block.name,
-                    row,
-                    found.measure,
-                    mean,
-                    deviation,
-                    made,
-                    len(block.jobs[row]) - made,
-                    seconds,
-                    point,
-                ]
-            )
+            rows.append([block.name, row, found.measure, mean, deviation, made, failed, seconds, point])
     header = ["instance", "row", "measure", "mean", "std", "runs", "failed", "seconds", "reference_point"]
     return Table(f"{title}, best first", header, rows)

@@ -51,9 +51,8 @@ def gathered(
         groups.setdefault(label, {})[entry.name] = _aligned(entry, model)
     _warn_of_repeats(runs)
     known = None if reference is None else _all_points(reference, model)
-    fronts = [front for group in groups.values() for front in group.values()] + (
-        [] if known is None else [known]
-    )
+    fronts = [front for group in groups.values() for front in group.values()]
+    fronts += [] if known is None else [known]
     shared = {run.reference_point for run in runs}
     signs = runs[0].signs if runs else np.full(model.front.shape[1], -1.0 if maximise else 1.0)
     if maximise and (signs > 0).any():

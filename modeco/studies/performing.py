@@ -36,7 +36,8 @@ class Stop:
     def __call__(self) -> bool:
         if not self.signals and time.monotonic() - self._looked > _LOOK_SECONDS:
             self._looked = time.monotonic()
-            self.signals += [0] * self.path.exists()
+            if self.path.exists():
+                self.signals.append(0)
         return bool(self.signals)
 
     def announce(self) -> bool:
@@ -61,9 +62,8 @@ def perform(job: Job | None, *, store: RunStore, stop: Stop) -> Outcome | None:
     try:
         return Outcome(job.key, None if stop() else _finished(job, store, stop))
     except (Exception, SystemExit) as error:
-        return Outcome(
-            job.key, fault=str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        )
+        fault = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        return Outcome(job.key, fault=fault)
 
 
 def _finished(job: Job, store: RunStore, stop: Stop) -> KeptRun | None:

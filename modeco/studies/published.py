@@ -59,9 +59,8 @@ def side_by_side(caption: str, theirs: Figures, findings: Sequence[Findings]) ->
     header = ["row", *(f"{measure}, {whose}" for measure in measures for whose in ("published", "ours"))]
     header[3:3] = ["difference", "runs"]
     caption += _points(findings) if "hypervolume" in measures else ""
-    return Table(caption, ["row", "measure", "published", "mean", "std", "runs"], long), Table(
-        caption, header, wide
-    )
+    columns = ["row", "measure", "published", "mean", "std", "runs"]
+    return Table(caption, columns, long), Table(caption, header, wide)
 
 
 def _points(findings: Sequence[Findings]) -> str:
@@ -73,9 +72,9 @@ def _points(findings: Sequence[Findings]) -> str:
 
 
 def _figure(mean: float | None, deviation: float | None) -> Cell:
-    return (
-        mean if mean is None or deviation is None else f"{mean:.5g} ± {deviation:.{2 if mean > 1e6 else 4}g}"
-    )
+    if mean is None or deviation is None:
+        return mean
+    return f"{mean:.5g} ± {deviation:.{2 if mean > 1e6 else 4}g}"
 
 
 def _samples(findings: Sequence[Findings], theirs: Figures) -> Samples:
@@ -95,15 +94,13 @@ def _by_parameters(found: Findings, theirs: Figures) -> Samples:
     pools: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for row in found.runs:
         settings = found.settings(row)
+        pair = f"F={settings.scale_factor} CR={settings.crossover_rate}"
         for mutation in ("", f" mutation={settings.mutation}"):
-            pools[mutation][f"F={settings.scale_factor} CR={settings.crossover_rate}"] += (
-                found.comparison.values(row)
-            )
+            pools[mutation][pair] += found.comparison.values(row)
     samples: Samples = {}
     for mutation, pairs in pools.items():
         for rank, pair in enumerate(sorted(pairs, key=lambda pair: fmean(pairs[pair])), start=1):
-            if (key := (found.block.name, pair + mutation)) in theirs or (
-                rank <= _BEST_PAIRS and not mutation
-            ):
+            key = found.block.name, pair + mutation
+            if key in theirs or (rank <= _BEST_PAIRS and not mutation):
                 samples[key] = {"best": pairs[pair], "rank": [rank]}
     return samples

@@ -14,14 +14,14 @@ from modeco.studies.figures import KINDS, figures_of
 from modeco.studies.findings import Findings, findings_of, tables_of
 from modeco.studies.working import Ledger
 
+_OUTPUT = re.compile(r"(report|overview|summary|tests|runs|claims.*|table-.*)\.(html|md|tex|csv)")
+
 
 def check_own(folder: Path) -> None:
     """Refuse to write over files that no study made."""
     if not (folder / "runs").is_dir() or not any((folder / "runs").glob("*.npz")):
         for path in folder.glob("*.*"):
-            if re.fullmatch(
-                r"(report|overview|summary|tests|runs|claims.*|table-.*)\.(html|md|tex|csv)", path.name
-            ):
+            if _OUTPUT.fullmatch(path.name):
                 raise InputError(f"{path}: a study would write over this; choose another folder with --out")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -43,8 +44,9 @@ def chosen_studies(paper: str, tables: Sequence[str], runs: int | None, quick: b
 
 def _sized(study: Study, runs: int | None, quick: bool) -> Study:
     runs = runs or (_QUICK_RUNS if quick else len(study.seeds))
-    cuts = [f"{runs} of {len(study.seeds)} runs"] * (runs < len(study.seeds))
-    cuts += [f"a tenth of the generations and at most {_QUICK_MOST}"] * quick
+    cuts = [f"{runs} of {len(study.seeds)} runs"] if runs < len(study.seeds) else []
+    if quick:
+        cuts.append(f"a tenth of the generations and at most {_QUICK_MOST}")
     title = f"{study.path.stem.replace('-', ' ').capitalize()}: {study.title}"
     study = replace(
         study, title=f"{title} (REDUCED to {', '.join(cuts)})" if cuts else title, seeds=range(1, runs + 1)
@@ -57,14 +59,11 @@ def _sized(study: Study, runs: int | None, quick: bool) -> Study:
 
 
 def _shortened(entry: Instance | Variant) -> Any:
-    generations = (
-        entry.settings["generations"]
-        if "generations" in entry.settings
-        else usual_generations(entry.settings["algorithm"]) or 0
-    )
-    return replace(
-        entry, settings={**entry.settings, "generations": min(generations // _QUICK_SHARE, _QUICK_MOST)}
-    )
+    settings = dict(entry.settings)
+    if "generations" not in settings:
+        settings["generations"] = usual_generations(settings["algorithm"])
+    settings["generations"] = min(settings["generations"] // _QUICK_SHARE, _QUICK_MOST)
+    return replace(entry, settings=settings)
 
 
 def report_paper(
@@ -91,10 +90,8 @@ def report_paper(
     if any("REDUCED" in study.title for study, _ in plans):
         notes.insert(0, "These runs are REDUCED, as the titles say.")
         verdicts = replace(verdicts, caption=f"{verdicts.caption} (REDUCED runs)")
-    for stale in (
-        folder / f"{stem}.{suffix}" for stem in ("claims", "claims-tests") for suffix in ("md", "tex", "csv")
-    ):
-        stale.unlink(missing_ok=True)
+    for stem, suffix in product(("claims", "claims-tests"), ("md", "tex", "csv")):
+        (folder / f"{stem}.{suffix}").unlink(missing_ok=True)
     if verdicts.rows:
         verdicts.write(folder, "claims")
         tests.write(folder, "claims-tests")

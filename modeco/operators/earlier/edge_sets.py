@@ -19,12 +19,10 @@ def adjacency_matrix(brood: Brood, *, problem: TravellingSalesman) -> Integers:
     whole = replace(brood, scale_factor=np.ones(len(brood)))
     sums = mutation.combined(whole, problem, mutation.SYMMETRIC_DIFFERENCE, mutation.SYMMETRIC_DIFFERENCE)
     tours = problem.repair(sums, np.zeros(len(brood), np.int64), np.ones(len(brood), np.bool_), brood.streams)
-    is_tour = (sums.sizes == problem.size) & (
-        problem.elements(tours).elements == sums.elements[:, : problem.size]
-    ).all(axis=1)
-    low, high = (
-        np.sort(uniform_rows(brood.streams, 2) * (problem.size - 2)).astype(np.int64).T[:, :, np.newaxis]
-    )
+    is_unchanged = (problem.elements(tours).elements == sums.elements[:, : problem.size]).all(axis=1)
+    is_tour = is_unchanged & (sums.sizes == problem.size)
+    cuts = np.sort(uniform_rows(brood.streams, 2) * (problem.size - 2)).astype(np.int64)
+    low, high = cuts[:, :1], cuts[:, 1:]
     places = np.arange(problem.size)
     places = np.where((low < places) & (places <= high + 2), low + high + 3 - places, places)
     reversed_ = np.take_along_axis(brood.parents.solutions[brood.donors[:, 0]], places, axis=1)
@@ -72,10 +70,8 @@ def by_city(brood: Brood, *, problem: TravellingSalesman) -> Sets:
     base, first, second = neighbours[brood.donors.T]
     mutants = mutated_neighbours(base, first, second, is_scaled)
     is_crossed = binomial_places(brood, size)
-    learnt, cities = (
-        np.where(is_crossed[:, :, np.newaxis], mutants, neighbours[brood.targets]),
-        np.arange(size)[:, np.newaxis],
-    )
+    learnt = np.where(is_crossed[:, :, np.newaxis], mutants, neighbours[brood.targets])
+    cities = np.arange(size)[:, np.newaxis]
     edges = (np.minimum(cities, learnt) << 16 | np.maximum(cities, learnt)).reshape(len(brood), -1)
     return Sets(*edges_that_fit(edges.astype(np.int32), np.full(len(brood), 2 * size), size, False))
 

@@ -76,14 +76,8 @@ def detours(
                     row = claim(walk.point, front, found, count) if walk.point[0] < np.inf else -1
                     if row >= 0:
                         copy(walk.edges[:length], paths[row])
-                        finish(
-                            network,
-                            paths[row],
-                            extend(network, paths[row], length, edge),
-                            head,
-                            then,
-                            guide.edges,
-                        )
+                        extended = extend(network, paths[row], length, edge)
+                        finish(network, paths[row], extended, head, then, guide.edges)
                         count = max(count, row + 1)
             if chosen < 0 or extend(network, walk.edges, length, chosen) <= length:
                 break

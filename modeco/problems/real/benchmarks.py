@@ -72,9 +72,8 @@ class Benchmark(Vectors):
             return super().canonical(rows)
         upright = self._upright(rows := self._finite(rows))
         inside = upright.clip(*self._box)
-        return np.where(
-            (np.abs(inside - upright) > 1e-9).any(axis=1, keepdims=True), self._turned(inside), rows
-        )
+        is_outside = (np.abs(inside - upright) > 1e-9).any(axis=1, keepdims=True)
+        return np.where(is_outside, self._turned(inside), rows)
 
     def evaluate(self, solutions: Array) -> Floats:
         return self._function(solutions if self._turn is None else self._upright(solutions).clip(*self._box))
@@ -91,9 +90,8 @@ class Benchmark(Vectors):
             return None
         count = len(point)
         if self.name.startswith("wfg"):  # less an orthant of an ellipsoid with the half-axes 2, 4, 6, ...
-            return math.prod(point) - math.factorial(count) * math.pi ** (count / 2) / math.gamma(
-                count / 2 + 1
-            )
+            orthant = math.factorial(count) * math.pi ** (count / 2) / math.gamma(count / 2 + 1)
+            return math.prod(point) - orthant
         if self.name == "dtlz1":
             return math.prod(point) - 0.5**count / math.factorial(count)
         return float(moocore.hypervolume(self._dense_front, ref=point))
@@ -113,18 +111,16 @@ class Benchmark(Vectors):
 
     def _near_front(self) -> Floats:
         if self.name.startswith("wfg"):
-            shares = self._shares()
-            return (
-                2 * np.arange(1, len(self.signs) + 1) * shares / np.linalg.norm(shares, axis=1, keepdims=True)
-            )
-        if self.name in ("dtlz1", "pol", "kur"):
-            return self._shares() / 2 if self.name == "dtlz1" else self._searched_front()
+            shares, half_axes = self._shares(), 2 * np.arange(1, len(self.signs) + 1)
+            return half_axes * shares / np.linalg.norm(shares, axis=1, keepdims=True)
+        if self.name == "dtlz1":
+            return self._shares() / 2
+        if self.name in ("pol", "kur"):
+            return self._searched_front()
         start, stop, is_diagonal = _LINES.get(self.name, (0, 1, False))
-        rows = np.zeros((_DENSE, self.size if is_diagonal else 2))
-        rows[:, : None if is_diagonal else 1] = (start + (stop - start) * np.linspace(0, 1, _DENSE) ** 2)[
-            :, np.newaxis
-        ]
-        return self._function(rows)
+        firsts = start + (stop - start) * np.linspace(0, 1, _DENSE) ** 2
+        columns = [firsts] * self.size if is_diagonal else [firsts, np.zeros(_DENSE)]
+        return self._function(np.column_stack(columns))
 
     def _shares(self) -> Floats:
         """Return points all over the simplex, with its corners."""
@@ -140,9 +136,8 @@ class Benchmark(Vectors):
         for turn in range(40):
             rows, values = rows[is_best := moocore.is_nondominated(values)], values[is_best]
             streams = streams_at(0, turn, 4, 8000)
-            steps = normal_rows(streams, self.size) * 10 ** (
-                -(1 + turn / 6) * uniform_rows(streams, self.size)
-            )
+            steps = normal_rows(streams, self.size)
+            steps *= 10 ** (-(1 + turn / 6) * uniform_rows(streams, self.size))
             moved = (rows[(uniforms(streams) * len(rows)).astype(np.int64)] + steps).clip(*self._box)
             rows, values = np.vstack([rows, moved]), np.vstack([values, self._function(moved)])
         return values
