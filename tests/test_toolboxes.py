@@ -44,6 +44,12 @@ def test_each_file_gives_one_result_alone_and_under_scoop(file):
     assert len(described("both")["parallel"]["tasks"]) == 2 or file.stem == "plain_deap"
 
 
+def test_a_file_that_a_toolbox_leaves_open_is_written_out_at_exit():
+    Path("box.py").write_text("class Log:\n    file = open('log.txt', 'w')\nLog.file.write('kept')\n")
+    assert "defines neither" in python("-m", "modeco", "solve", "--toolbox", "box.py").stderr
+    assert Path("log.txt").read_text() == "kept"
+
+
 def test_a_run_remembers_its_toolbox_and_notices_a_change():
     shutil.copy(ROOT / "toolbox/stock_operators.py", "box.py")
     problem, options = random_problem(10), {"toolbox": "box.py", "seed": 1, "population": 12}

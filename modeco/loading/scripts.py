@@ -10,6 +10,7 @@ from typing import Any
 import cloudpickle
 
 from modeco.errors import InputError
+from modeco.exiting import keep_last_collection
 from modeco.io.text import read_text
 from modeco.loading.inputs import source, stem
 from modeco.problems.own import whence
@@ -67,6 +68,7 @@ def _script(path: Path, content: str, sha256: str) -> Script:
 
 def _executed(path: Path, content: str, name: str) -> ModuleType:
     """The file can import those beside it. All are sent to workers whole, as another host may lack them."""
+    keep_last_collection()
     module, known = ModuleType(name), set(sys.modules)
     module.__file__, sys.modules[name] = str(path), module
     sys.path.append(str(path.parent))
