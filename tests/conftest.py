@@ -21,6 +21,7 @@ _DATA = Path(os.environ["MODECO_DATA"]).absolute() if os.environ.get("MODECO_DAT
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or each of those would start a thread per core
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each would parse the whole package again
 
 # The first three compile different kernels side by side. The long files follow, as they mostly wait.
 _FIRST = [

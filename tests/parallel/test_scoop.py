@@ -24,13 +24,17 @@ from support import (
     write_cities,
 )
 
-STOCK = ("-m", "scoop", "--hosts", "127.0.0.1", "-n", "3")
-LAUNCHES = {
-    "stock": (*STOCK, ROOT / "run_modeco.py"),
-    "own": ("-m", "modeco", "solve", "--scoop", "--jobs", "3"),
-}
 RUN = ("--seed", "1", "--generations", "24", "--checkpoint-every", "0")
-launches = pytest.mark.parametrize("launch", LAUNCHES)
+launches = pytest.mark.parametrize("launch", ["stock", "own"])
+
+
+def stock(file=ROOT / "run_modeco.py", processes=3):
+    return "-m", "scoop", "--hosts", "127.0.0.1", "-n", processes, file
+
+
+def command(launch, processes=3):
+    own = "-m", "modeco", "solve", "--scoop", "--jobs", processes
+    return own if launch == "own" else stock(processes=processes)
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +77,7 @@ def ended(launcher):
 
 @launches
 def test_every_process_works_and_the_bytes_are_the_serial_run_s(launch, serial):
-    with running(*LAUNCHES[launch], *RUN) as (launcher, root, workers):
+    with running(*command(launch), *RUN) as (launcher, root, workers):
         status, errors = ended(launcher)
     parallel = described("out")["parallel"]
     assert (status, results_in("out"), parallel["backend"]) == (0, serial, "scoop")
@@ -90,14 +94,14 @@ def test_a_thesis_preset_gives_the_same_bytes_on_every_back_end():
     arguments += ["--seed", "1", "--generations", "30"]
     modeco_command("solve", *arguments, "--out", "serial")
     modeco_command("solve", *arguments, "--out", "threads", "--jobs", "2")
-    python(*LAUNCHES["stock"], *arguments, "--out", "scoop")
+    python(*stock(processes=2), *arguments, "--out", "scoop")
     assert results_in("scoop") == results_in("threads") == results_in("serial")
     assert len(described("scoop")["parallel"]["tasks"]) > 1
 
 
 @launches
 def test_with_one_worker_killed_and_one_frozen_the_run_ends_with_the_same_bytes(launch, serial):
-    with running(*LAUNCHES[launch], *RUN) as (launcher, _, (killed, frozen)):
+    with running(*command(launch), *RUN) as (launcher, _, (killed, frozen)):
         killed.kill()
         frozen.suspend()
         wait_until(Path("out/run.json").exists)
@@ -108,7 +112,7 @@ def test_with_one_worker_killed_and_one_frozen_the_run_ends_with_the_same_bytes(
 
 
 def test_a_worker_killed_while_idle_does_no_harm(serial):
-    with running(*LAUNCHES["stock"], *RUN) as (launcher, root, workers):
+    with running(*stock(), *RUN) as (launcher, root, workers):
         root.suspend()
         wait_until(lambda: workers[0].cpu_percent(0.3) == 0)
         workers[0].kill()
@@ -128,7 +132,7 @@ def test_a_worker_killed_while_idle_does_no_harm(serial):
     ],
 )
 def test_a_signal_leaves_no_process_and_a_run_that_can_be_resumed(launch, victim, number, serial):
-    with running(*LAUNCHES[launch], *RUN) as (launcher, root, _):
+    with running(*command(launch, processes=2), *RUN) as (launcher, root, _):
         os.kill({"launcher": launcher.pid, "root": root.pid, "group": -launcher.pid}[victim], number)
         assert ended(launcher)[0] != 0
     assert victim == "root" or described("out")["stop_reason"] == "interrupted"
@@ -140,7 +144,7 @@ def test_a_signal_leaves_no_process_and_a_run_that_can_be_resumed(launch, victim
     ("arguments", "text"), [(["missing.tsp"], "modeco: missing.tsp: no such"), (["--help"], "--seed")]
 )
 def test_bad_input_fails_the_launch_and_help_does_not_and_neither_has_a_traceback(arguments, text):
-    done = python(*LAUNCHES["stock"], *arguments)
+    done = python(*stock(), *arguments)
     assert (done.returncode == 0) == (arguments == ["--help"])
     assert text in done.stdout + done.stderr
     assert "Traceback" not in done.stdout + done.stderr
@@ -155,12 +159,8 @@ def script(worker_code):
 
 
 def test_a_worker_s_error_fails_the_launch_with_its_traceback_and_leaves_a_checkpoint():
-    done = python(
-        *STOCK,
-        script("from modeco.operators import mutation\nmutation.mutated_sets = lambda *_: 1 / 0"),
-        "--out",
-        "out",
-    )
+    code = "from modeco.operators import mutation\nmutation.mutated_sets = lambda *_: 1 / 0"
+    done = python(*stock(script(code), processes=2), "--out", "out")
     assert done.returncode != 0
     assert all(part in done.stderr for part in ("on worker", "in set_mutation", "ZeroDivisionError"))
     assert saved_generations("out") >= 0
@@ -169,7 +169,7 @@ def test_a_worker_s_error_fails_the_launch_with_its_traceback_and_leaves_a_check
 def test_the_instance_reaches_each_worker_once():
     code = "from modeco.problems.tsp.problem import TravellingSalesman as T\n"
     code += "T.__setstate__ = lambda self, state: [print('arrived', flush=True), vars(self).update(state)]"
-    done = python(*STOCK, script(code), *RUN, "--out", "out")
+    done = python(*stock(script(code)), "--generations", 8, "--out", "out")
     assert done.stdout.count("arrived") == 2 < min(described("out")["parallel"]["tasks"].values())
 
 
@@ -182,7 +182,7 @@ def test_a_worker_that_never_answers_is_an_error():
             "    from modeco.parallel import scoop_map\n    scoop_map.START_SECONDS = 1\n    solve_script()",
         )
     )
-    done = python(*STOCK, "script.py", "--out", "out")
+    done = python(*stock("script.py"), "--out", "out")
     assert done.returncode != 0
     assert "modeco: 2 of 3 workers did not answer within 1 s" in done.stderr
     assert saved_generations("out") == 0
@@ -205,7 +205,7 @@ def handshake(port, key=None):
 def test_our_own_launch_listens_on_loopback_only_and_drops_a_client_without_the_key():
     with zmq.Context() as context, context.socket(zmq.ROUTER) as unguarded:
         assert handshake(unguarded.bind_to_random_port("tcp://127.0.0.1")) == zmq.EVENT_HANDSHAKE_SUCCEEDED
-    with running(*LAUNCHES["own"], "--time-limit", "100", "--checkpoint-every", "0") as (
+    with running(*command("own"), "--time-limit", "100", "--checkpoint-every", "0") as (
         launcher,
         root,
         workers,

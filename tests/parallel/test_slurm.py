@@ -61,6 +61,11 @@ def shown(cluster, job, field):
     ].strip()
 
 
+def drain(cluster):
+    """Wait for all jobs to end. `sbatch --wait` looks after 2, 10 and 42 seconds, which wastes time."""
+    wait_until(lambda: not cluster("squeue", "--noheader").stdout)
+
+
 def log(job):
     return Path(f"modeco-{job}.log").read_text()
 
@@ -69,10 +74,9 @@ def test_every_cpu_of_both_nodes_works_and_awkward_names_stay_text(cluster, seri
     awkward = """it's "a" $HOME #1"""
     Path(awkward).mkdir()
     monkeypatch.chdir(awkward)
-    status, job = submit(
-        cluster, "--nodes", 2, "--wait", f"--sbatch=--comment={awkward}", "solve", *RUN, "--out", awkward
-    )
-    assert status == 0, log(job)
+    _, job = submit(cluster, "--nodes", 2, f"--sbatch=--comment={awkward}", "solve", *RUN, "--out", awkward)
+    drain(cluster)
+    assert shown(cluster, job, "ExitCode") == "0:0", log(job)
     assert results_in(awkward) == serial
     assert (
         sorted(name.split("/")[0] for name in described(awkward)["parallel"]["tasks"])
@@ -108,7 +112,7 @@ def test_a_job_out_of_requeues_or_cancelled_stays_ended_with_its_run_saved(clust
     )
     wait_until(lambda: saved_generations("out") >= 2)
     cluster("scancel", *stop, job)
-    wait_until(lambda: not cluster("squeue", "--noheader").stdout)
+    drain(cluster)
     assert (shown(cluster, job, "JobState"), shown(cluster, job, "Restarts")) == (state, "0")
     assert modeco_command("resume", "out", "--generations", "2").errors.startswith("Resuming")
 
@@ -118,7 +122,7 @@ def test_an_array_shares_out_a_study_and_its_last_task_reports(cluster):
     Path("s.toml").write_text('instances = ["a.tsp"]\nalgorithms = ["de"]\nseeds = 6')
     _, job = submit(cluster, "--array", 2, "--cpus", 1, "study", "s.toml")
     wait_until(Path("runs/s/report.html").exists)
-    wait_until(lambda: not cluster("squeue", "--noheader").stdout)
+    drain(cluster)
     logs = [log(f"{job}_{task}") for task in (1, 2)]
     assert all(text.startswith("3 runs, of which 0") for text in logs)
     assert Path("runs/s/overview.csv").read_text().splitlines()[1].split(",")[5] == "6"
@@ -143,8 +147,9 @@ def test_a_node_whose_workers_do_not_start_fails_the_job(cluster, tmp_path):
 )
 def test_the_ready_made_scripts_work_when_submitted_by_hand(cluster, name, flags, folders, hosts):
     arguments = ("--generations", 5)
-    done = cluster("sbatch", "--wait", *flags, ROOT / "cluster" / f"{name}.sbatch", *arguments)
+    job = cluster("sbatch", *flags, ROOT / "cluster" / f"{name}.sbatch", *arguments).stdout.split()[-1]
+    drain(cluster)
     runs = [described(folder) for folder in Path("runs").iterdir()]
-    assert done.returncode == 0
+    assert cluster("scontrol", "show", "job", job).stdout.count("JobState=COMPLETED") == folders
     assert len({run["seed"] for run in runs}) == folders
     assert {len(run["parallel"]["hosts"]) for run in runs} == {hosts}
