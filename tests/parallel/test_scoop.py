@@ -169,7 +169,7 @@ def test_a_worker_s_error_fails_the_launch_with_its_traceback_and_leaves_a_check
 def test_the_instance_reaches_each_worker_once():
     code = "from modeco.problems.tsp.problem import TravellingSalesman as T\n"
     code += "T.__setstate__ = lambda self, state: [print('arrived', flush=True), vars(self).update(state)]"
-    done = python(*stock(script(code)), "--generations", 8, "--out", "out")
+    done = python(*stock(script(code)), *RUN, "--out", "out")
     assert done.stdout.count("arrived") == 2 < min(described("out")["parallel"]["tasks"].values())
 
 

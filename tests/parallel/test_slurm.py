@@ -74,9 +74,10 @@ def test_every_cpu_of_both_nodes_works_and_awkward_names_stay_text(cluster, seri
     awkward = """it's "a" $HOME #1"""
     Path(awkward).mkdir()
     monkeypatch.chdir(awkward)
-    _, job = submit(cluster, "--nodes", 2, f"--sbatch=--comment={awkward}", "solve", *RUN, "--out", awkward)
-    drain(cluster)
-    assert shown(cluster, job, "ExitCode") == "0:0", log(job)
+    status, job = submit(
+        cluster, "--nodes", 2, "--wait", f"--sbatch=--comment={awkward}", "solve", *RUN, "--out", awkward
+    )
+    assert status == 0, log(job)
     assert results_in(awkward) == serial
     assert (
         sorted(name.split("/")[0] for name in described(awkward)["parallel"]["tasks"])
