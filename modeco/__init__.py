@@ -6,15 +6,15 @@ The names in `__all__` and those of `modeco.tools` are the public interface. All
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from modeco.errors import InputError, Interrupted
+from modeco.core.version import VERSION
+from modeco.errors import InputError
 
 if TYPE_CHECKING:
-    from modeco.checking import check_problem
-    from modeco.loading import load
-    from modeco.problems.own_sets import SetProblem
-    from modeco.problems.real.vectors import RealProblem
-    from modeco.result import Result
-    from modeco.solving import resume, solve
+    from modeco.api import check_problem, resume, solve
+    from modeco.engine.result import Interrupted, Result
+    from modeco.problems.custom_sets.problem import SetProblem
+    from modeco.problems.custom_vectors.problem import RealProblem
+    from modeco.readers.loading import load
 
 __all__ = [
     "InputError",
@@ -27,24 +27,25 @@ __all__ = [
     "resume",
     "solve",
 ]
-__version__ = "0.1.0"
+__version__ = VERSION
 
-# These bring in NumPy and Numba, which `modeco --help` should not wait for.
-_LAZY = {
-    "check_problem": "modeco.checking",
-    "load": "modeco.loading",
-    "SetProblem": "modeco.problems.own_sets",
-    "RealProblem": "modeco.problems.real.vectors",
-    "Result": "modeco.result",
-    "resume": "modeco.solving",
-    "solve": "modeco.solving",
+# These are imported on first use: they bring in NumPy and Numba, which `modeco --help` should not wait for.
+_MODULES = {
+    "Interrupted": "modeco.engine.result",
+    "RealProblem": "modeco.problems.custom_vectors.problem",
+    "Result": "modeco.engine.result",
+    "SetProblem": "modeco.problems.custom_sets.problem",
+    "check_problem": "modeco.api",
+    "load": "modeco.readers.loading",
+    "resume": "modeco.api",
+    "solve": "modeco.api",
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _LAZY:
+    if name not in _MODULES:
         raise AttributeError(f"module 'modeco' has no attribute {name!r}")
-    return getattr(import_module(_LAZY[name]), name)
+    return getattr(import_module(_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:

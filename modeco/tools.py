@@ -1,7 +1,5 @@
 """Operators for toolboxes of your own. docs/operators.md describes them, and the slots that they fill."""
 
-from modeco.algorithms.pools import population_and_archive
-from modeco.algorithms.stopping import never
 from modeco.operators.control import evolved_scale
 from modeco.operators.crossover import exponential_ox
 from modeco.operators.deap_adapters import deap_crossover, deap_mutation, deap_selection
@@ -10,10 +8,12 @@ from modeco.operators.improvement import unimproved
 from modeco.operators.individuals import fitness_of, mutant_set, random_solution, repaired
 from modeco.operators.initial import given_population, random_population
 from modeco.operators.mutation import set_mutation
+from modeco.operators.pools import population_and_archive
 from modeco.operators.repair import objective_wise
 from modeco.operators.set_crossover import set_crossover
-from modeco.selection.archive import non_dominated
-from modeco.selection.replacement import pareto
+from modeco.operators.stopping import never
+from modeco.operators.survival.archive import non_dominated
+from modeco.operators.survival.replacement import pareto
 
 __all__ = [
     "deap_crossover",

@@ -15,13 +15,13 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from modeco.algorithms.catalogue import PRESETS
+from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.cli import main
-from modeco.operators.brood import Brood
-from modeco.population import newborn
-from modeco.problems.protocol import Sets
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.population import new_members
+from modeco.core.problem import Sets
+from modeco.core.streams import streams_at
 from modeco.problems.tsp.problem import TravellingSalesman
-from modeco.streams import streams_at
 from plain_modeco import Instance
 
 ROOT = Path(__file__).parent.parent
@@ -39,7 +39,7 @@ def random_problem(size, objectives=2, directed=False, seed=0, dearest=1000):
 
 def problem_for(algorithm):
     """A small problem that a preset can work on."""
-    is_single = PRESETS[algorithm].choices.get("replacement") in ("one-to-one", "best")
+    is_single = ALGORITHMS[algorithm].parts.get("replacement") in ("one-to-one", "best")
     return random_problem(6 if algorithm == "maravilha" else 20, objectives=1 if is_single else 2)
 
 
@@ -64,17 +64,17 @@ def members(problem, solutions, objective=0, scale_factor=0.9, crossover_rate=0.
     columns = (
         np.broadcast_to(value, len(solutions)).copy() for value in (objective, scale_factor, crossover_rate)
     )
-    return newborn(solutions, problem.evaluate(solutions), *columns)
+    return new_members(solutions, problem.evaluate(solutions), *columns)
 
 
 def random_members(problem, count, seed=0, **columns):
     return members(problem, problem.random_solutions(streams_at(seed, 0, 0, count)), **columns)
 
 
-def brood_of(parents, donors, targets=None, seed=0):
+def batch_of(parents, donors, targets=None, seed=0):
     targets = np.zeros(len(donors), np.int64) if targets is None else np.array(targets)
     parameters = parents.scale_factor[targets], parents.crossover_rate[targets]
-    return Brood(parents, targets, np.array(donors), *parameters, streams_at(seed, 1, 0, len(donors)))
+    return MatingBatch(parents, targets, np.array(donors), *parameters, streams_at(seed, 1, 0, len(donors)))
 
 
 def as_sets(edge_sets):

@@ -4,7 +4,7 @@ from pathlib import Path
 from support import python
 
 KERNEL = """
-from modeco.compiled import CompileWatch, kernel
+from modeco.core.compiled import CompileWatch, kernel
 from part import answer
 
 @kernel
@@ -19,7 +19,7 @@ with CompileWatch(lambda: print("compiling")):
 def test_a_kernel_is_compiled_once_and_again_when_a_helper_in_another_file_changes():
     def write_helper(answer):
         Path("part.py").write_text(
-            f"from modeco.compiled import helper\n@helper\ndef answer():\n return {answer}\n"
+            f"from modeco.core.compiled import helper\n@helper\ndef answer():\n return {answer}\n"
         )
         os.utime("part.py", (answer, answer))
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modeco.dominance import along_front, ideal_tree, is_covered
+from modeco.core.dominance import along_front, ideal_tree, is_covered
 from support import seeds
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.algorithms.catalogue import PRESETS
-from modeco.io import locking
+from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.formats import locking
 from support import SAMPLES, described, problem_for, random_problem, results_in, write_cities
 
 
@@ -47,7 +47,7 @@ def resume(folder="out", **options):
     return modeco.resume(folder, customise=crash_at(None), **options)
 
 
-@pytest.mark.parametrize("algorithm", PRESETS)
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_run_broken_twice_ends_as_the_unbroken_one(algorithm):
     problem = problem_for(algorithm)
     options = {"algorithm": algorithm, "seed": 1, "generations": 14}
@@ -89,8 +89,8 @@ def test_resuming_a_run_that_has_ended_changes_nothing(files):
 
 
 def test_the_clock_goes_on_from_the_checkpoint_and_not_from_the_first_start(unbroken, monkeypatch):
-    monkeypatch.setattr("modeco.algorithms.search.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
-    monkeypatch.setattr("modeco.compiled.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
+    monkeypatch.setattr("modeco.engine.search.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
+    monkeypatch.setattr("modeco.core.compiled.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
     seconds = [row["seconds"] for row in resume().history]
     assert seconds[5:] == pytest.approx([seconds[4]] * 4, abs=1e-6)
     assert seconds[4] > 0

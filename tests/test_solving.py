@@ -6,18 +6,21 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.algorithms import spreading
-from modeco.algorithms.catalogue import CHOICES, GENETIC, PRESETS
+from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.parts import PARTS
+from modeco.algorithms.settings import GENETIC
+from modeco.core.features import Feature
+from modeco.engine import scheduler
 from modeco.parallel.maps import Threads
 from support import assert_sound, exact_front, problem_for, random_problem
 
 
-@pytest.mark.parametrize("algorithm", PRESETS)
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatch):
     problem = problem_for(algorithm)
     serial = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12)
     monkeypatch.setattr(Threads, "shortest_task", 1e-9)
-    monkeypatch.setattr(spreading, "_CELLS_PER_TASK", 333)
+    monkeypatch.setattr(scheduler, "_CELLS_PER_TASK", 333)
     spread = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12, jobs=3)
     assert_sound(problem, serial)
     assert np.array_equal(serial.solutions, spread.solutions)
@@ -25,11 +28,11 @@ def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatc
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("option", CHOICES)
+@pytest.mark.parametrize("option", PARTS)
 def test_every_choice_gives_a_sound_result_of_its_own(option, directed):
     outcomes = []
-    for name, choice in CHOICES[option].items():
-        if "tour" in choice.encodings and not (directed and name == "walk"):
+    for name, choice in PARTS[option].items():
+        if Feature.REAL not in choice.needs and not (directed and name == "walk"):
             problem = random_problem(
                 25,
                 1 if name in ("one-to-one", "best") else 3 if option in ("pruning", "archive") else 2,
@@ -103,7 +106,7 @@ def test_no_global_generator_is_touched():
 
 def test_registering_another_operator_changes_the_run():
     def keep_targets(toolbox):
-        toolbox.register("mate", lambda mutants, brood: [brood.parents.solutions[brood.targets]])
+        toolbox.register("mate", lambda mutants, batch: [batch.parents.solutions[batch.targets]])
 
     options = {"problem": random_problem(15), "algorithm": "modeco1", "seed": 1}
     start = modeco.solve(generations=0, **options).front.tolist()

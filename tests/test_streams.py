@@ -1,6 +1,6 @@
 import numpy as np
 
-from modeco.streams import streams_at, uniforms
+from modeco.core.streams import streams_at, uniforms
 from support import Stream
 
 

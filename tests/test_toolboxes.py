@@ -86,10 +86,6 @@ def test_a_study_takes_toolboxes_and_problems_from_files(monkeypatch):
         ("def customise(:", "it raised SyntaxError"),
         ("\nimport absent", "ModuleNotFoundError (No module named 'absent') at "),
         ("def customise(toolbox):\n    toolbox.regster()", "customise raised AttributeError"),
-        (
-            "def customise(toolbox):\n    toolbox.register('mutation', abs)",
-            "there is no slot 'mutation'; choose from populate",
-        ),
         ("options = {'sead': 1}\ndef customise(toolbox): pass", "there is no setting 'sead'"),
     ],
 )

@@ -1,1 +1,1 @@
-"""The main loop, its settings, and the presets that fill a DEAP toolbox for it."""
+"""The algorithms, one file each. An algorithm is a set of defaults and of registrations in a DEAP toolbox."""

@@ -1,38 +1,64 @@
-"""The memetic algorithm for one objective in Chiarandini's lecture notes: what sets it apart from the others.
+"""The memetic algorithm for one objective in Chiarandini's lecture notes.
 
 A member whose value is infinite is due for renewal. It gets one trial, which any value lets take its place.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from deap.base import Toolbox
 
-from modeco.algorithms.pools import Pool
+from modeco.algorithms.base import GeneticAlgorithm
 from modeco.algorithms.settings import Settings
-from modeco.algorithms.state import State
-from modeco.arrays import Array, Floats, Streams
+from modeco.core.arrays import Array, Floats, Streams
+from modeco.core.features import Feature
+from modeco.core.mating_batch import LocalSearchPlan, MatingBatch
+from modeco.core.population import Population
+from modeco.core.problem import Problem, Sets
+from modeco.core.state import State
+from modeco.core.streams import uniform_rows
 from modeco.operators import improvement
-from modeco.operators.brood import Aims, Brood
 from modeco.operators.initial import given_population
 from modeco.operators.mating import StreamsFor, couples
-from modeco.population import Population
-from modeco.problems.protocol import Sets
+from modeco.operators.pools import Pool
 from modeco.problems.tsp.problem import TravellingSalesman
-from modeco.streams import uniform_rows
 
 _LEAST_DISTANCE = 10  # edges, or a tenth of a small tour's
 _RESTART_BRIDGES = 0.05  # for each city
 
 
-def register_memetic(toolbox: Toolbox, problem: TravellingSalesman, settings: Settings) -> None:
-    toolbox.register("populate", randomised_greedy, problem=problem, size=settings.population)
-    toolbox.register("divide", restarting, problem=problem)
-    toolbox.register("pair", _plan, crossings=settings.crossover_rate, mutations=settings.mutation_rate)
-    toolbox.register("adapt", _as_planned)
-    toolbox.register("improve", improvement.local_search, problem=problem)
+class Memetic(GeneticAlgorithm):
+    name = "memetic"
+    summary = "Greedy recombination, double bridges and Lin-Kernighan search, for one objective"
+    needs = Feature.TOUR
+    parts = {"mutation": "double-bridge", "crossover": "gx", "replacement": "best", "control": "fixed"}
+    locked_parts = ("mutation", "replacement", "control")
+    generations = 200
+
+    def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        return super().defaults(problem, chosen) | {
+            "population": 40,
+            "crossover_rate": 0.5,
+            "mutation_rate": 0.2,
+        }
+
+    def uses_crossover_rate(self, chosen: Mapping[str, Any]) -> bool:
+        """Even with no crossover, it sets how many members a generation improves."""
+        return True
+
+    def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        super().register(toolbox, problem, settings)
+        toolbox.register("populate", randomised_greedy, problem=problem, size=settings.population)
+        toolbox.register("divide", restarting, problem=problem)
+        toolbox.register("pair", _plan, crossings=settings.crossover_rate, mutations=settings.mutation_rate)
+        toolbox.register("adapt", _as_planned)
+        toolbox.register("improve", improvement.local_search, problem=problem)
+
+
+ALGORITHMS = [Memetic()]
 
 
 def randomised_greedy(
@@ -65,11 +91,11 @@ def mean_distance(problem: TravellingSalesman, members: Population) -> float:
 
 def _plan(
     parents: Population, generation: int, streams_for: StreamsFor, *, crossings: float, mutations: float
-) -> Brood:
+) -> MatingBatch:
     """Cross random pairs and mutate random members, so many for each member. All then descend."""
     size = parents.solutions.shape[1]
     if len(due := np.flatnonzero(np.isinf(parents.values[:, 0]))):
-        brood = couples(parents, due, due, streams_for(len(due)))
+        batch = couples(parents, due, due, streams_for(len(due)))
         bridges = max(1.0, _RESTART_BRIDGES * size) if generation > 1 else 0.0
         rates, moves = np.zeros(len(due)), np.full(len(due), bridges)
     else:
@@ -78,11 +104,11 @@ def _plan(
         streams, moves = streams_for(len(rates)), 1 - rates
         first, step = (uniform_rows(streams, 2) * [len(parents), len(parents) - 1]).astype(np.int64).T
         second = np.where(rates > 0, (first + 1 + step) % len(parents), first)
-        brood = couples(parents, first, second, streams)
-    ones = np.ones(len(brood), np.int64)
-    aims = Aims(np.ones((len(brood), 1)), ones, 0 * ones, np.zeros(len(brood)), parents.values[:0])
-    return replace(brood, scale_factor=moves, crossover_rate=rates, aims=aims)
+        batch = couples(parents, first, second, streams)
+    ones = np.ones(len(batch), np.int64)
+    plan = LocalSearchPlan(np.ones((len(batch), 1)), ones, 0 * ones, np.zeros(len(batch)), parents.values[:0])
+    return replace(batch, scale_factor=moves, crossover_rate=rates, plan=plan)
 
 
-def _as_planned(brood: Brood) -> Brood:
-    return brood
+def _as_planned(batch: MatingBatch) -> MatingBatch:
+    return batch

@@ -1,197 +1,192 @@
-"""The settings of a run, which check themselves."""
+"""The settings of a run. Each field declares an option of `modeco.solve` and a flag of `modeco solve`.
 
-import math
-import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
-from numbers import Integral, Real
-from pathlib import Path
+The names are public, and stored runs hold them, so they never change. A new option has no default, or
+applies only with a new choice: every setting that is not None is part of the key of a study's run.
+
+`modeco --help` imports this module, so it must not import NumPy.
+"""
+
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-from modeco import limits
-from modeco.algorithms.catalogue import CHOICES, GENETIC, LOCAL_SEARCH, PRESETS
-from modeco.errors import InputError
+from modeco.core import limits
+from modeco.core.options import FilePath, Group, Number, Numbers, Option, Text, WholeNumber
 
-NO_TRACE = ("jobs", "checkpoint_every", "reference_point")  # the settings that never change a front
+DIFFERENTIAL, GENETIC = "differential", "genetic"
+"""The families of algorithms. DE mutates and then crosses; a genetic algorithm crosses and then mutates."""
 
-_WHOLE_RANGES = {
-    "seed": (0, 2**64 - 1),
-    "population": (1, limits.MAX_POPULATION),
-    "generations": (0, 10**12),
-    "patience": (1, 10**12),
-    "horizon": (1, 10**12),
-    "jobs": (1, limits.MAX_JOBS),
-    "max_points": (1, limits.MAX_ARCHIVE_CELLS),
-    "repair_objective": (1, limits.MAX_OBJECTIVES),
-}
-_REAL_RANGES = {
-    "time_limit": (0.001, 1e9),
-    "checkpoint_every": (0, 1e9),
-    "alpha": (90, 180),
-    "delta": (0, 1),
-    "scale_factor": (0, 2),
-    "mutation_rate": (0, 1),
-    "crossover_rate": (0, 1),
-}
+_MAX_GENERATIONS = 10**12
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """What the user asked for. None leaves a setting to the algorithm; docs/options.md describes each."""
+def option(*arguments: Any, **keywords: Any) -> Any:
+    """Declare a field of `Settings`. The arguments are those of `Option`."""
+    return field(default=None, metadata={"option": Option(*arguments, **keywords)})
 
-    algorithm: str | None = None
-    seed: int | None = None
-    population: int | None = None
-    generations: int | None = None
-    time_limit: float | None = None
-    patience: int | None = None
-    jobs: int | None = None
-    checkpoint_every: float | None = None
-    max_points: int | None = None
-    mutation: str | None = None
-    repair: str | None = None
-    repair_objective: int | None = None
-    crossover: str | None = None
-    replacement: str | None = None
-    alpha: float | None = None
-    pruning: str | None = None
-    archive: str | None = None
-    populations: str | None = None
-    delta: float | None = None
-    control: str | None = None
-    scale_factor: float | None = None
-    crossover_rate: float | None = None
-    mutation_rate: float | None = None
-    horizon: int | None = None
-    reference_point: Sequence[float] | None = None
-    toolbox: str | os.PathLike[str] | None = None
 
-    def __post_init__(self) -> None:
-        for name, value in self.given().items():
-            object.__setattr__(self, name, _checked(name, value))
-
-    @classmethod
-    def named(cls, **options: Any) -> "Options":
-        """Like the constructor, but an unknown name is answered with the valid ones."""
-        names = [field.name for field in fields(cls)]
-        for name in options:
-            if name not in names:
-                raise InputError(f"there is no setting {name!r}; choose from {', '.join(names)}")
-        return cls(**options)
-
-    def given(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
+def _part(text: str) -> Any:
+    """Declare the choice of an operator. `parts.py` has its valid names."""
+    return option(Text(), "NAME", f"{text} See `modeco list operators`.", Group.PARTS)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Options completed for one problem. Whatever is still None plays no part in the run."""
+    """The user's options, completed with defaults for one problem. What is None plays no part in the run."""
 
-    algorithm: str
-    seed: int
-    population: int
-    generations: int | None
-    time_limit: float | None = None
-    patience: int | None = None
-    jobs: int = 1
-    checkpoint_every: float = 60.0
-    max_points: int | None = None
-    mutation: str | None = None
-    repair: str | None = None
-    repair_objective: int | None = None
-    crossover: str | None = None
-    replacement: str | None = None
-    alpha: float | None = None
-    pruning: str | None = None
-    archive: str | None = None
-    populations: str | None = None
-    delta: float | None = None
-    control: str
-    scale_factor: float | None = None
-    crossover_rate: float | None = None
-    mutation_rate: float | None = None
-    horizon: int | None = None
-    reference_point: tuple[float, ...] | None = None
-    toolbox: str | None = None
+    algorithm: str = option(
+        Text(),
+        "NAME",
+        "The algorithm, such as modeco9 or nsga2. See `modeco list algorithms`.",
+        Group.MAIN,
+        default_note="modeco-ls; on real vectors gde3",
+    )
+    seed: int = option(
+        WholeNumber(0, 2**64 - 1),
+        "S",
+        "The random seed. With the number of generations it fixes the result.",
+        Group.MAIN,
+        default_note="random, and reported",
+    )
+    population: int = option(
+        WholeNumber(1, limits.MAX_POPULATION),
+        "N",
+        "The population size.",
+        Group.SEARCH,
+        default_note="the algorithm's own",
+    )
+    generations: int | None = option(
+        WholeNumber(0, _MAX_GENERATIONS),
+        "G",
+        "Stop after this many generations.",
+        Group.STOPPING,
+        default_note="the algorithm's own; none for modeco-ls",
+    )
+    time_limit: float | None = option(
+        Number(0.001, 1e9),
+        "SECONDS",
+        "Stop after this much search time. Given alone, it lifts the default limit on generations.",
+        Group.MAIN,
+    )
+    patience: int | None = option(
+        WholeNumber(1, _MAX_GENERATIONS),
+        "G",
+        "Stop when nothing new has been found for this many generations.",
+        Group.STOPPING,
+    )
+    jobs: int = option(
+        WholeNumber(1, limits.MAX_JOBS),
+        "J",
+        "The number of workers on this machine.",
+        Group.MAIN,
+        default=1,
+        default_note="all cores with --scoop or in a study",
+        affects_front=False,
+    )
+    checkpoint_every: float = option(
+        Number(0, 1e9),
+        "SECONDS",
+        "How often to save a checkpoint.",
+        Group.FOLDER,
+        default=60.0,
+        affects_front=False,
+    )
+    max_points: int | None = option(
+        WholeNumber(1, limits.MAX_ARCHIVE_CELLS),
+        "N",
+        "Thin the front evenly to this many points.",
+        Group.SEARCH,
+        default_note="up to 100,000 for modeco-ls",
+    )
+    mutation: str | None = _part("The mutation operator.")
+    repair: str | None = _part("How a mutant set is made feasible.")
+    repair_objective: int | None = option(
+        WholeNumber(1, limits.MAX_OBJECTIVES),
+        "K",
+        "The objective that greedy repair minimises, counted from 1.",
+        Group.PARTS,
+        default=1,
+        only_with={"repair": ["greedy"]},
+    )
+    crossover: str | None = _part("The crossover operator.")
+    replacement: str | None = _part("The survival selection.")
+    alpha: float | None = option(
+        Number(90, 180),
+        "DEGREES",
+        "The sharpest angle that a concave hull may have.",
+        Group.PARTS,
+        default=135.0,
+        only_with={"replacement": ["concave-hull"]},
+    )
+    pruning: str | None = option(
+        Text(),
+        "NAME",
+        "How the last non-dominated rank is cut to size. See `modeco list operators`.",
+        Group.PARTS,
+        only_with={"replacement": ["pareto", "demo", "gde3"]},
+    )
+    archive: str | None = _part("Whether the result comes from all trials or from the last population.")
+    populations: str | None = _part("The groups that breed among themselves.")
+    delta: float | None = option(
+        Number(0, 1),
+        "SHARE",
+        "The share of the generations after which sub-populations merge.",
+        Group.PARTS,
+        default=0.1,
+        only_with={"populations": ["per-objective", "per-objective-plus-one"]},
+    )
+    control: str = _part("The parameter control, which sets F and CR.")
+    scale_factor: float | None = option(
+        Number(0, 2),
+        "F",
+        "DE's scale factor, under fixed control.",
+        Group.PARTS,
+        default=0.9,
+        default_note="on real vectors 0.5",
+        only_with={"control": ["fixed"], "family": [DIFFERENTIAL]},
+    )
+    crossover_rate: float | None = option(
+        Number(0, 1),
+        "CR",
+        "The crossover rate, under fixed control.",
+        Group.PARTS,
+        default=0.7,
+        default_note="on real vectors 0.3; in a genetic algorithm 0.9",
+        only_with={"control": ["fixed"]},
+    )
+    mutation_rate: float | None = option(
+        Number(0, 1),
+        "P",
+        "A genetic algorithm's probability of mutating a child, or each variable of a real vector.",
+        Group.PARTS,
+        default=1.0,
+        default_note="on real vectors 1 / variables",
+        only_with={"family": [GENETIC]},
+    )
+    horizon: int | None = option(
+        WholeNumber(1, _MAX_GENERATIONS),
+        "G",
+        "The generation at which the control mdde stops lowering F and CR.",
+        Group.PARTS,
+        default_note="the last",
+        only_with={"control": ["mdde"]},
+    )
+    reference_point: tuple[float, ...] | None = option(
+        Numbers("one finite number per objective"),
+        "X,Y,...",
+        "The point that hypervolume is measured from. It does not steer the search.",
+        Group.SEARCH,
+        default_note="just beyond a fixed sample of random solutions",
+        affects_front=False,
+    )
+    toolbox: str | None = option(
+        FilePath("the path of a Python file"),
+        "FILE",
+        "A Python file with your own operators or problem.",
+        Group.PARTS,
+    )
 
-    def sub_populations(self, objectives: int) -> int:
-        """Return how many parts the population starts in."""
-        if self.populations == "per-objective-plus-one":
-            return objectives + 1
-        return objectives if self.populations == "per-objective" else 1
-
-    @property
-    def merge_generation(self) -> int:
-        """How many generations sub-populations stay apart. The clock has no say, so that a seed fixes it."""
-        planned = usual_generations(self.algorithm) if self.generations is None else self.generations
-        return round((self.delta or 0) * (planned or 0))
+    def __post_init__(self) -> None:
+        if self.reference_point is not None:  # JSON gives a list
+            object.__setattr__(self, "reference_point", tuple(self.reference_point))
 
 
-def extended(settings: Settings, options: Options) -> Settings:
-    """Return a run's settings for another sitting. Only its limits and what leaves no trace may change."""
-    given = options.given()
-    given.pop("toolbox", None)  # which is known by its checksum
-    changes = {
-        "jobs": given.pop("jobs", 1),
-        "checkpoint_every": given.pop("checkpoint_every", settings.checkpoint_every),
-    }
-    if given.keys() & {"generations", "time_limit"}:
-        changes |= {name: given.pop(name, None) for name in ("generations", "time_limit")}
-    for name, value in given.items():
-        if value != getattr(settings, name):
-            raise InputError(f"its run has {spoken(name)} {getattr(settings, name)}, not {value}")
-    longer = replace(settings, **changes)
-    if longer.merge_generation == settings.merge_generation:
-        return longer
-    # Sub-populations still merge where they did, which is now another share of the run.
-    planned = replace(longer, delta=1).merge_generation
-    return replace(longer, delta=settings.merge_generation / max(1, planned))
-
-
-def usual_generations(algorithm: str, encoding: str = "tour") -> int | None:
-    preset = PRESETS[algorithm]
-    if algorithm in (LOCAL_SEARCH, "memetic"):
-        return 200 if algorithm == "memetic" else None
-    if preset.choices["replacement"] == "one-to-one":
-        return 1000
-    on_sets = 2500 if preset.family == GENETIC else 500
-    generations = 250 if encoding == "vector" else on_sets
-    # PAES has a tenth of the others' population.
-    return 10 * generations if algorithm == "paes" else generations
-
-
-def _checked(name: str, value: Any) -> Any:
-    """Return the value as a plain Python one, or raise InputError."""
-    if name == "reference_point":
-        point = tuple(value) if isinstance(value, Iterable) else (value,)
-        if point and all(_is_number(part, Real) and math.isfinite(part) for part in point):
-            return tuple(map(float, point))
-        wanted = "one finite number per objective"
-    elif name == "toolbox":
-        if isinstance(value, str | os.PathLike):
-            return str(Path(value).absolute())
-        wanted = "the path of a Python file"
-    elif name in _WHOLE_RANGES:
-        low, high = _WHOLE_RANGES[name]
-        if _is_number(value, Integral) and low <= value <= high:
-            return int(value)
-        wanted = f"a whole number from {low:,} to {high:,}"
-    elif name in _REAL_RANGES:
-        least, most = _REAL_RANGES[name]
-        if _is_number(value, Real) and least <= value <= most:
-            return float(value)
-        wanted = f"a number from {least:g} to {most:g}"
-    else:
-        choices = tuple(PRESETS) if name == "algorithm" else tuple(CHOICES[name])
-        if isinstance(value, str) and value in choices:
-            return value
-        wanted = f"one of {', '.join(choices)}"
-    raise InputError(f"{spoken(name)} must be {wanted}, not {value!r}")
-
-
-def _is_number(value: object, kind: type) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool)
-
-
-def spoken(name: str) -> str:
-    return name.replace("_", " ")
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Settings)}

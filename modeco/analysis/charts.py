@@ -13,7 +13,7 @@ from matplotlib.colors import BoundaryNorm, Normalize
 from matplotlib.figure import Figure
 
 from modeco.analysis.plots import label, png
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
 
 Curve = tuple[Floats, Floats]
 

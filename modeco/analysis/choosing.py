@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.arrays import Floats, scaled
+from modeco.core.arrays import Floats, scaled
 from modeco.errors import InputError
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import moocore
 
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
 
 _MOST_OBJECTIVES = 31  # moocore's limit
 _MOST_WORK = 1e7

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from modeco.analysis.hypervolume import hypervolume
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
 
 NAMES: tuple[str, ...] = (
     "front_size",
@@ -36,7 +36,7 @@ _WEIGHTS = 1000
 _UTOPIA = -0.1  # beyond the reference's best, so that R3 never divides by zero
 
 
-class Yardstick:
+class Indicators:
     """A reference front and a reference point, with what all fronts that are measured by them share."""
 
     def __init__(self, reference: Floats, point: tuple[float, ...]) -> None:

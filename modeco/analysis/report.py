@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
 
-from modeco.io.tables import Table
+from modeco.formats.tables import Table
 
 _MOST_ROWS = 300
 _STYLE = """

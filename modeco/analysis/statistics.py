@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import mannwhitneyu
 
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
 
 LEVEL = 0.05
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from modeco.cli.options import numbers
+from modeco.core.options import numbers
 
 
 @click.command()
@@ -38,7 +38,7 @@ def compare(
     Each path is a run folder, another program's front as text or CSV, or a folder of these.
     """
     from modeco.cli.progress import Display
-    from modeco.io import run_folder
+    from modeco.engine.storage import run_folder
     from modeco.studies.comparison import compared
     from modeco.studies.gathering import gathered
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from modeco.cli.options import numbers
+from modeco.core.options import numbers
 
 
 @click.command()
@@ -36,8 +36,8 @@ def pick(
         raise click.UsageError("--unscaled needs --weights")
 
     from modeco.analysis.choosing import chosen_row, parsed_limit
-    from modeco.io.stored_run import read_run
-    from modeco.picking import write_choice
+    from modeco.engine.picking import write_choice
+    from modeco.engine.storage.stored_run import read_run
 
     run = read_run(folder)
     names = run.objective_names
@@ -51,6 +51,6 @@ def pick(
     click.echo(f"Solution {row + 1} of {len(run.front)}")
     for name, values in zip(names, run.front.T, strict=True):
         click.echo(f"  {name}: {values[row]:,.12g}  (of {values.min():,.12g} to {values.max():,.12g})")
-    if run.places or run.kind != "tsp":
-        click.echo(f"  {', '.join(run.solution(row))[:2000] or 'nothing'}")
+    if printed := run.kind.printed(run.solution(row)):
+        click.echo(f"  {printed}")
     click.echo(f"Saved as {' and '.join(map(click.format_filename, paths))}")

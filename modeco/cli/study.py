@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from modeco import limits
-from modeco.cli.options import sitting_options
+from modeco.cli.options import SESSION_OPTIONS, with_flags
+from modeco.core import limits
 
 
 def _part(text: str) -> tuple[int, int]:
@@ -26,12 +26,12 @@ _part_option = click.option(
 )
 
 
+@with_flags(SESSION_OPTIONS)
 @click.command()
 @click.argument("file", type=Path, metavar="FILE.toml")
 @click.option("--out", type=Path, metavar="DIR", help="The study's folder.  [default: runs/FILE]")
 @_part_option
-@sitting_options
-def study(file: Path, out: Path | None, **sitting: Any) -> int:
+def study(file: Path, out: Path | None, **session: Any) -> int:
     """Run algorithms x settings x instances x seeds, and write tables, figures and a report.
 
     Finished runs are kept in the folder, so the same command carries on a study that stopped or has grown.
@@ -43,9 +43,10 @@ def study(file: Path, out: Path | None, **sitting: Any) -> int:
     def report(plans: Any, *rest: Any) -> Any:
         return report_study(*plans[0], *rest)
 
-    return conduct([read_study(file)], out or Path("runs", file.stem), report, **sitting)
+    return conduct([read_study(file)], out or Path("runs", file.stem), report, **session)
 
 
+@with_flags(SESSION_OPTIONS)
 @click.command()
 @click.option(
     "--paper",
@@ -67,9 +68,8 @@ def study(file: Path, out: Path | None, **sitting: Any) -> int:
     "--out", type=Path, metavar="DIR", help="The folder.  [default: runs/PAPER, or runs/PAPER-quick]"
 )
 @_part_option
-@sitting_options
 def reproduce(
-    paper: str, tables: tuple[str, ...], runs: int | None, quick: bool, out: Path | None, **sitting: Any
+    paper: str, tables: tuple[str, ...], runs: int | None, quick: bool, out: Path | None, **session: Any
 ) -> int:
     """Make a paper's tables from fresh runs, and set them beside the published ones."""
     from modeco.cli.studying import conduct
@@ -77,4 +77,4 @@ def reproduce(
 
     studies = chosen_studies(paper, tables, runs, quick)
     folder = out or Path("runs", f"{paper}-quick" if quick else paper)
-    return conduct(studies, folder, partial(report_paper, paper), **sitting)
+    return conduct(studies, folder, partial(report_paper, paper), **session)

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import click
 
-from modeco.algorithms.settings import Options
+from modeco.algorithms.options import Options
 from modeco.cli.progress import Display
-from modeco.io import run_folder
-from modeco.io.locking import locked
-from modeco.io.run_store import RunStore
-from modeco.io.tables import Table
+from modeco.engine.signals import deferring_signals
+from modeco.engine.storage import run_folder
+from modeco.engine.storage.run_store import RunStore
+from modeco.formats.locking import locked
+from modeco.formats.tables import Table
 from modeco.parallel.backend import available_workers
 from modeco.parallel.hosts import cores, planned_hosts
-from modeco.sitting import deferring
 from modeco.studies.design import Block, Study, planned
 from modeco.studies.reporting import check_own
 from modeco.studies.working import Ledger
@@ -54,7 +54,7 @@ def conduct(
         if missing := ledger.missing(share):
             count = min(jobs or cores(), len(missing))
             with (
-                deferring(signal.SIGINT, signal.SIGTERM) as signals,
+                deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
                 closing(available_workers(count, hosts, threads=jobs == 1)) as workers,
                 display.counting(len(share) - len(missing), len(share)) as tick,
             ):

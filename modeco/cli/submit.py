@@ -3,15 +3,15 @@
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
 
-from modeco.algorithms.settings import Options
-from modeco.cli.options import split_reading
+from modeco.algorithms.settings import OPTIONS
+from modeco.cli.options import picked
 from modeco.parallel import slurm, slurm_job
+from modeco.problems.catalogue import LOAD_OPTIONS
 
 # Flags after COMMAND are its own.
 _WRAPPING = {"allow_interspersed_args": False}
@@ -111,14 +111,15 @@ def _parsed(command: Sequence[str]) -> click.Context:
 
 def _check_now(name: str, given: dict[str, Any]) -> None:
     """Find bad input before the wait in the queue, and fetch named instances: nodes may be offline."""
-    from modeco.io import run_folder
-    from modeco.loading import load
-    from modeco.planning import planned_run
+    from modeco.algorithms.options import Options
+    from modeco.engine.planning import planned_run
+    from modeco.engine.storage import run_folder
+    from modeco.readers.loading import load
     from modeco.studies.design import planned
     from modeco.studies.reproduction import chosen_studies
     from modeco.studies.study_file import read_study
 
-    options = Options(**{field.name: given.get(field.name) for field in fields(Options)})
+    options = Options(**picked(given, OPTIONS))
     if name == "resume":
         run_folder.check_resumable(given["folder"])
     if name == "study":
@@ -127,7 +128,7 @@ def _check_now(name: str, given: dict[str, Any]) -> None:
         for study in chosen_studies(given["paper"], given["tables"], given["runs"], given["quick"]):
             planned(study)
     if name == "solve":
-        inputs, reading = given["inputs"], split_reading(given)
+        inputs, reading = given["inputs"], picked(given, LOAD_OPTIONS)
         planned_run(load(*inputs, **reading) if inputs or reading else None, options)
         if given["out"] is not None and not given["resume"]:
             run_folder.check_free(given["out"], given["overwrite"])

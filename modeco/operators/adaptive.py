@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from modeco.arrays import Floats, Streams
-from modeco.operators.brood import Brood, Lesson
-from modeco.streams import normal_rows, uniforms
+from modeco.core.arrays import Floats, Streams
+from modeco.core.mating_batch import Feedback, MatingBatch
+from modeco.core.streams import normal_rows, uniforms
 
 _DECAY = 2.0
 _SPREAD, _LEARNING_RATE = 0.1, 0.1
@@ -21,101 +21,103 @@ _DIVERSITY = 1.25
 _LEAST_RATE = 0.01
 
 
-def _within(brood: Brood, scale_factor: Floats, crossover_rate: Floats, largest: float) -> Brood:
+def _within(batch: MatingBatch, scale_factor: Floats, crossover_rate: Floats, largest: float) -> MatingBatch:
     return replace(
-        brood, scale_factor=scale_factor.clip(0, largest), crossover_rate=crossover_rate.clip(0, 1)
+        batch, scale_factor=scale_factor.clip(0, largest), crossover_rate=crossover_rate.clip(0, 1)
     )
 
 
-def mdde(brood: Brood, *, largest: float, horizon: int) -> Brood:
+def mdde(batch: MatingBatch, *, largest: float, horizon: int) -> MatingBatch:
     """Both fall geometrically from 1, until the horizon."""
-    both = np.full(len(brood), math.exp(-_DECAY * min(1, (brood.generation - 1) / horizon)))
-    return _within(brood, both, both, largest)
+    both = np.full(len(batch), math.exp(-_DECAY * min(1, (batch.generation - 1) / horizon)))
+    return _within(batch, both, both, largest)
 
 
-def spde(brood: Brood, *, largest: float) -> Brood:
+def spde(batch: MatingBatch, *, largest: float) -> MatingBatch:
     """F is normal, and DE's mutation with a normal factor acts on CR. A difference has no sign to keep."""
-    base, first, second = brood.parents.crossover_rate[brood.donors[:, :3]].T
-    scale_factor, factor = normal_rows(brood.streams, 2).T
+    base, first, second = batch.parents.crossover_rate[batch.donors[:, :3]].T
+    scale_factor, factor = normal_rows(batch.streams, 2).T
     rate = base + factor * (first - second)
-    return _within(brood, np.abs(scale_factor), np.where(rate == 1, 1, np.abs(rate) % 1), largest)
+    return _within(batch, np.abs(scale_factor), np.where(rate == 1, 1, np.abs(rate) % 1), largest)
 
 
 def spde_first_rates(streams: Streams) -> Floats:
     return (0.5 + 0.15 * normal_rows(streams, 1)[:, 0]).clip(0, 1)
 
 
-def demowsa(brood: Brood, *, largest: float) -> Brood:
+def demowsa(batch: MatingBatch, *, largest: float) -> MatingBatch:
     """The mean of the target's and the donors' values, times log-normal noise."""
-    parents, four = brood.parents, np.column_stack([brood.targets, brood.donors[:, :3]])
-    noise = np.exp(normal_rows(brood.streams, 2).T / math.sqrt(2 * parents.solutions.shape[1]))
+    parents, four = batch.parents, np.column_stack([batch.targets, batch.donors[:, :3]])
+    noise = np.exp(normal_rows(batch.streams, 2).T / math.sqrt(2 * parents.solutions.shape[1]))
     means = parents.scale_factor[four].mean(axis=1), parents.crossover_rate[four].mean(axis=1)
-    return _within(brood, means[0] * noise[0], means[1] * noise[1], largest)
+    return _within(batch, means[0] * noise[0], means[1] * noise[1], largest)
 
 
-def samde(brood: Brood, *, largest: float) -> Brood:
+def samde(batch: MatingBatch, *, largest: float) -> MatingBatch:
     """DE's mutation acts on both, with one factor from 0.7 to 1."""
-    base, first, second = brood.donors[:, :3].T
-    both = np.array([brood.parents.scale_factor, brood.parents.crossover_rate])
-    factor = 0.7 + 0.3 * uniforms(brood.streams)
+    base, first, second = batch.donors[:, :3].T
+    both = np.array([batch.parents.scale_factor, batch.parents.crossover_rate])
+    factor = 0.7 + 0.3 * uniforms(batch.streams)
     scale_factor, crossover_rate = both[:, base] + factor * (both[:, first] - both[:, second])
-    return _within(brood, scale_factor, crossover_rate, largest)
+    return _within(batch, scale_factor, crossover_rate, largest)
 
 
-def jade2(brood: Brood, *, largest: float) -> Brood:
+def jade2(batch: MatingBatch, *, largest: float) -> MatingBatch:
     """F is Cauchy, cut off below 0 and capped at 1, and CR is normal, around the two centres in memory."""
-    scale_centre, rate_centre = brood.memory if len(brood.memory) else (0.5, 0.5)
+    scale_centre, rate_centre = batch.memory if len(batch.memory) else (0.5, 0.5)
     lowest = math.atan(-scale_centre / _SPREAD)
-    scale_factor = scale_centre + _SPREAD * np.tan(lowest + (math.pi / 2 - lowest) * uniforms(brood.streams))
-    crossover_rate = rate_centre + _SPREAD * normal_rows(brood.streams, 1)[:, 0]
-    return _within(brood, scale_factor, crossover_rate, min(1, largest))
+    scale_factor = scale_centre + _SPREAD * np.tan(lowest + (math.pi / 2 - lowest) * uniforms(batch.streams))
+    crossover_rate = rate_centre + _SPREAD * normal_rows(batch.streams, 1)[:, 0]
+    return _within(batch, scale_factor, crossover_rate, min(1, largest))
 
 
-def jade2_learning(lesson: Lesson) -> Floats:
+def jade2_learning(feedback: Feedback) -> Floats:
     """Move the centres towards the values of the trials that dominate their targets."""
-    centres = lesson.memory if len(lesson.memory) else np.array([0.5, 0.5])
-    gains, scales, rates = _outcomes(lesson.broods, lesson.trial_values)
+    centres = feedback.memory if len(feedback.memory) else np.array([0.5, 0.5])
+    gains, scales, rates = _outcomes(feedback.batches, feedback.trial_values)
     if not (wins := (gains >= 0).all(axis=1) & gains.any(axis=1)).any():
         return centres
     means = np.array([(scales[wins] ** 2).sum() / max(scales[wins].sum(), 1e-300), rates[wins].mean()])
     return centres + _LEARNING_RATE * (means - centres)
 
 
-def ow_mosade(brood: Brood, *, largest: float) -> Brood:
+def ow_mosade(batch: MatingBatch, *, largest: float) -> MatingBatch:
     """Each generation's CR is normal around what has lately improved one objective, or all. F is random."""
-    aim, centre = int(uniforms(brood.streams)[0] * (brood.parents.values.shape[1] + 1)), 0.5
-    if len(brood.memory) == _LEARNING_PERIOD:
-        total, count = brood.memory[:, :, aim].sum(axis=0)
+    aim, centre = int(uniforms(batch.streams)[0] * (batch.parents.values.shape[1] + 1)), 0.5
+    if len(batch.memory) == _LEARNING_PERIOD:
+        total, count = batch.memory[:, :, aim].sum(axis=0)
         centre = total / count if count else centre
-    scale_noise, rate_noise = normal_rows(brood.streams, 2).T
-    return _within(brood, np.abs(0.5 + 0.3 * scale_noise), centre + _SPREAD * rate_noise, largest)
+    scale_noise, rate_noise = normal_rows(batch.streams, 2).T
+    return _within(batch, np.abs(0.5 + 0.3 * scale_noise), centre + _SPREAD * rate_noise, largest)
 
 
-def ow_mosade_learning(lesson: Lesson) -> Floats:
+def ow_mosade_learning(feedback: Feedback) -> Floats:
     """Keep the sum and the count of the CRs that succeeded, for each aim in each of the last generations."""
-    gains, _, rates = _outcomes(lesson.broods, lesson.trial_values)
+    gains, _, rates = _outcomes(feedback.batches, feedback.trial_values)
     wins = np.column_stack([gains > 0, (gains > 0).all(axis=1)])
     latest = np.array([[(wins * rates[:, np.newaxis]).sum(axis=0), wins.sum(axis=0)]])
-    return np.concatenate([lesson.memory[1 - _LEARNING_PERIOD :], latest]) if len(lesson.memory) else latest
+    return (
+        np.concatenate([feedback.memory[1 - _LEARNING_PERIOD :], latest]) if len(feedback.memory) else latest
+    )
 
 
-def pdcade(brood: Brood, *, largest: float) -> Brood:
+def pdcade(batch: MatingBatch, *, largest: float) -> MatingBatch:
     """Each variable has its own F and CR, which are the two rows of the memory."""
-    both = brood.memory if len(brood.memory) else np.full((2, brood.parents.solutions.shape[1]), 0.5)
-    means = np.full(len(brood), both[0].mean()), np.full(len(brood), both[1].mean())
-    return replace(_within(brood, *means, largest), by_variable=both)
+    both = batch.memory if len(batch.memory) else np.full((2, batch.parents.solutions.shape[1]), 0.5)
+    means = np.full(len(batch), both[0].mean()), np.full(len(batch), both[1].mean())
+    return replace(_within(batch, *means, largest), by_variable=both)
 
 
-def pdcade_learning(lesson: Lesson) -> Floats:
+def pdcade_learning(feedback: Feedback) -> Floats:
     """Solve Zaharie's equation (Drozdík's 6) for F and CR in turn, to make up for the variance just lost."""
-    used = lesson.broods[0].by_variable
+    used = feedback.batches[0].by_variable
     assert used is not None
-    (scales, rates), count = used, len(lesson.after)
+    (scales, rates), count = used, len(feedback.after)
     before, after = (
-        members.solutions.var(axis=0).clip(min=1e-150) for members in (lesson.before, lesson.after)
+        members.solutions.var(axis=0).clip(min=1e-150) for members in (feedback.before, feedback.after)
     )
     growth = (_DIVERSITY * before / after).clip(max=1e6)
-    if lesson.broods[0].generation % 2:
+    if feedback.batches[0].generation % 2:
         squares = (count * (growth - 1) + rates * (2 - rates)) / (2 * count * rates)
         return np.array([np.sqrt(squares.clip(1 / count, 4)), rates])
     middle = count * scales**2 - 1
@@ -123,11 +125,13 @@ def pdcade_learning(lesson: Lesson) -> Floats:
     return np.array([scales, roots.clip(_LEAST_RATE, 1)])
 
 
-def _outcomes(broods: Sequence[Brood], trial_values: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+def _outcomes(
+    batches: Sequence[MatingBatch], trial_values: Sequence[Floats]
+) -> tuple[Floats, Floats, Floats]:
     """Return by how much each trial is better than its target, with its F and CR."""
-    gains = np.vstack([brood.parents.values[brood.targets] for brood in broods]) - np.vstack(trial_values)
+    gains = np.vstack([batch.parents.values[batch.targets] for batch in batches]) - np.vstack(trial_values)
     return (
         gains,
-        np.concatenate([brood.scale_factor for brood in broods]),
-        np.concatenate([brood.crossover_rate for brood in broods]),
+        np.concatenate([batch.scale_factor for batch in batches]),
+        np.concatenate([batch.crossover_rate for batch in batches]),
     )

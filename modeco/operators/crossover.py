@@ -6,45 +6,45 @@ pair, and the better one becomes the trial.
 
 import numpy as np
 
-from modeco.arrays import Flags, Floats, Integers, Streams
-from modeco.compiled import helper, kernel
-from modeco.operators.brood import Brood
-from modeco.streams import below, uniform, uniform_rows, uniforms
+from modeco.core.arrays import Flags, Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.streams import below, uniform, uniform_rows, uniforms
 
 
-def exponential_ox(mutants: Integers, brood: Brood) -> tuple[Integers, Integers]:
+def exponential_ox(mutants: Integers, brood: MatingBatch) -> tuple[Integers, Integers]:
     """Cross at a segment that grows while draws fall below CR (thesis, Algorithm 2.2)."""
     segments = exponential_segments(mutants.shape[1], brood.crossover_rate, brood.streams)
     return _both_children(mutants, brood, segments)
 
 
-def two_cut_ox(mutants: Integers, brood: Brood) -> tuple[Integers, Integers]:
+def two_cut_ox(mutants: Integers, batch: MatingBatch) -> tuple[Integers, Integers]:
     """With probability CR cross between two random cuts; otherwise the children are the parents."""
-    segments = _two_cut_segments(mutants.shape[1], brood.crossover_rate, brood.streams)
-    return _both_children(mutants, brood, segments)
+    segments = _two_cut_segments(mutants.shape[1], batch.crossover_rate, batch.streams)
+    return _both_children(mutants, batch, segments)
 
 
-def uncrossed(mutants: Integers, brood: Brood) -> tuple[Integers]:
+def uncrossed(mutants: Integers, batch: MatingBatch) -> tuple[Integers]:
     """Make the mutant itself the trial."""
     return (mutants,)
 
 
-def binomial_places(brood: Brood, size: int) -> Flags:
+def binomial_places(batch: MatingBatch, size: int) -> Flags:
     """Choose the places that come from each mutant: any with probability CR, and one for certain (2.1.9)."""
-    rates = brood.crossover_rate[:, np.newaxis] if brood.by_variable is None else brood.by_variable[1]
-    is_crossed = uniform_rows(brood.streams, size) < rates
-    is_crossed[np.arange(len(brood)), (uniforms(brood.streams) * size).astype(np.int64)] = True
+    rates = batch.crossover_rate[:, np.newaxis] if batch.by_variable is None else batch.by_variable[1]
+    is_crossed = uniform_rows(batch.streams, size) < rates
+    is_crossed[np.arange(len(batch)), (uniforms(batch.streams) * size).astype(np.int64)] = True
     return is_crossed
 
 
-def by_chance(children: tuple[Integers, ...], mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
+def by_chance(children: tuple[Integers, ...], mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
     """Keep the children with probability CR, and else the mutant."""
-    is_crossed = (uniforms(brood.streams) < brood.crossover_rate)[:, np.newaxis]
+    is_crossed = (uniforms(batch.streams) < batch.crossover_rate)[:, np.newaxis]
     return tuple(np.where(is_crossed, child, mutants) for child in children)
 
 
-def _both_children(mutants: Integers, brood: Brood, segments: Integers) -> tuple[Integers, Integers]:
-    targets = brood.parents.solutions.take(brood.targets, axis=0)
+def _both_children(mutants: Integers, batch: MatingBatch, segments: Integers) -> tuple[Integers, Integers]:
+    targets = batch.parents.solutions.take(batch.targets, axis=0)
     return order_crossover(mutants, targets, segments), order_crossover(targets, mutants, segments)
 
 

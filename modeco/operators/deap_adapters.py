@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 from deap.base import Fitness
 
-from modeco.arrays import Array, Floats, Integers
+from modeco.core.arrays import Array, Floats, Integers
+from modeco.core.features import Feature
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.problem import Problem, Sets
+from modeco.core.streams import uniforms
 from modeco.errors import InputError
-from modeco.operators.brood import Brood
-from modeco.problems.protocol import Problem, Sets
-from modeco.streams import uniforms
 
 Operator = Callable[..., Any]
 
@@ -40,9 +41,9 @@ def deap_selection(selection: Operator, **arguments: Any) -> Operator:
     return partial(_select, partial(selection, **arguments))
 
 
-def _cross(crossover: Operator, problem: Problem, mutants: Array, brood: Brood) -> tuple[Array, ...]:
-    firsts, seconds = mutants.tolist(), brood.parents.solutions[brood.targets].tolist()
-    is_crossed, seeds = uniforms(brood.streams) < brood.crossover_rate, _seeds(brood)
+def _cross(crossover: Operator, problem: Problem, mutants: Array, batch: MatingBatch) -> tuple[Array, ...]:
+    firsts, seconds = mutants.tolist(), batch.parents.solutions[batch.targets].tolist()
+    is_crossed, seeds = uniforms(batch.streams) < batch.crossover_rate, _seeds(batch)
     with _borrowed_generators():
         for row in np.flatnonzero(is_crossed):
             _seed(seeds[row])
@@ -53,24 +54,24 @@ def _cross(crossover: Operator, problem: Problem, mutants: Array, brood: Brood) 
                     f"{problem.name}: its solutions do not suit this DEAP crossover ({error})"
                 ) from error
     children = np.array(firsts), np.array(seconds)
-    if problem.encoding != "bits":
+    if Feature.BITS not in problem.features:
         return children
-    objectives, at_random = brood.parents.objective[brood.targets], np.zeros(len(brood), np.bool_)
+    objectives, at_random = batch.parents.objective[batch.targets], np.zeros(len(batch), np.bool_)
     return tuple(
-        problem.repair(problem.elements(each), objectives, at_random, brood.streams) for each in children
+        problem.repair(problem.elements(each), objectives, at_random, batch.streams) for each in children
     )
 
 
-def _mutate(mutation: Operator, problem: Problem, brood: Brood) -> Sets | Array:
-    mutants = brood.parents.solutions[brood.donors[:, 0]].tolist()
+def _mutate(mutation: Operator, problem: Problem, batch: MatingBatch) -> Sets | Array:
+    mutants = batch.parents.solutions[batch.donors[:, 0]].tolist()
     with _borrowed_generators():
-        for row, seed in enumerate(_seeds(brood)):
+        for row, seed in enumerate(_seeds(batch)):
             _seed(seed)
             (mutants[row],) = mutation(mutants[row])
-    if problem.encoding == "bits":
+    if Feature.BITS in problem.features:
         return problem.elements(np.array(mutants))
     solutions = problem.canonical(np.array(mutants))
-    return solutions if problem.encoding == "vector" else problem.elements(solutions)
+    return problem.elements(solutions) if Feature.SETS in problem.features else solutions
 
 
 class _Minimised(Fitness):
@@ -91,8 +92,8 @@ def _select(selection: Operator, values: Floats, count: int) -> Integers:
     return np.array([individual.row for individual in chosen])
 
 
-def _seeds(brood: Brood) -> list[int]:
-    return (uniforms(brood.streams) * 2**53).astype(np.int64).tolist()
+def _seeds(batch: MatingBatch) -> list[int]:
+    return (uniforms(batch.streams) * 2**53).astype(np.int64).tolist()
 
 
 def _seed(seed: int) -> None:

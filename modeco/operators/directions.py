@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers
-from modeco.compiled import helper, kernel
+from modeco.core.arrays import Floats, Integers
+from modeco.core.compiled import helper, kernel
 
 DIRECTIONS = 256
 _LEAST_WEIGHT = 1e-6  # so that an objective's best point is also the best of its ties

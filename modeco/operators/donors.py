@@ -4,16 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from modeco.arrays import Integers, Streams
-from modeco.compiled import kernel
-from modeco.operators.brood import Brood
-from modeco.population import Population
-from modeco.streams import below, scramble
+from modeco.core.arrays import Integers, Streams
+from modeco.core.compiled import kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.population import Population
+from modeco.core.streams import below, scramble
 
 TRIES = 50
 
 
-def distinct_donors(parents: Population, generation: int, streams_for: Callable[[int], Streams]) -> Brood:
+def distinct_donors(
+    parents: Population, generation: int, streams_for: Callable[[int], Streams]
+) -> MatingBatch:
     """Make every parent a target, with three random donors (thesis, Algorithm 3.7).
 
     Target and donors differ as solutions. Where 50 draws find no different one, the last is used.
@@ -21,7 +23,7 @@ def distinct_donors(parents: Population, generation: int, streams_for: Callable[
     streams = streams_for(len(parents))
     donors = draw_donors(_fingerprints(parents.solutions), streams, 3)
     targets = np.arange(len(parents))
-    return Brood(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
+    return MatingBatch(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
 
 
 @kernel

@@ -5,34 +5,34 @@ It does not say how CR acts on them. Here CR is the chance of crossing; else the
 
 import numpy as np
 
-from modeco.arrays import Flags, Floats, Integers, Streams
-from modeco.compiled import helper, kernel
-from modeco.operators.brood import Brood
+from modeco.core.arrays import Flags, Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.problem import Sets
+from modeco.core.streams import below
 from modeco.operators.crossover import by_chance
-from modeco.problems.protocol import Sets
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.tours import edge_cities
-from modeco.streams import below
 
 
-def alternating_edges(mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
+def alternating_edges(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
     """AEX (Grefenstette et al., 1985): follow each parent in turn, or jump where that leads back."""
-    targets = brood.parents.solutions[brood.targets]
-    children = _alternate(mutants, targets, brood.streams), _alternate(targets, mutants, brood.streams)
-    return by_chance(children, mutants, brood)
+    targets = batch.parents.solutions[batch.targets]
+    children = _alternate(mutants, targets, batch.streams), _alternate(targets, mutants, batch.streams)
+    return by_chance(children, mutants, batch)
 
 
-def partition(mutants: Integers, brood: Brood, *, problem: TravellingSalesman) -> tuple[Integers, ...]:
+def partition(mutants: Integers, batch: MatingBatch, *, problem: TravellingSalesman) -> tuple[Integers, ...]:
     """GPX (Whitley et al., 2010): where the parents differ between the same two cities, take the cheaper way.
 
     Cheaper means on the target's objective.
     """
-    targets, objectives = brood.parents.solutions[brood.targets], brood.parents.objective[brood.targets]
+    targets, objectives = batch.parents.solutions[batch.targets], batch.parents.objective[batch.targets]
     first, second = problem.elements(targets).elements, problem.elements(mutants).elements
     edges = _recombine(targets, first, second, objectives, problem.costs)
-    sets = Sets(edges, np.full(len(brood), problem.size))
-    children = problem.repair(sets, objectives, np.ones(len(brood), np.bool_), brood.streams)
-    return by_chance((children,), mutants, brood)
+    sets = Sets(edges, np.full(len(batch), problem.size))
+    children = problem.repair(sets, objectives, np.ones(len(batch), np.bool_), batch.streams)
+    return by_chance((children,), mutants, batch)
 
 
 @kernel

@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from modeco.arrays import Integers, Streams
-from modeco.compiled import helper, kernel
-from modeco.operators.brood import Brood
+from modeco.core.arrays import Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.streams import below, uniform
 from modeco.operators.crossover import by_chance
 from modeco.problems.tsp.fragments import Fragments, can_join, clear, join, write_cycle
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.tours import CITY, edge_cities, edge_number
-from modeco.streams import below, uniform
 
 _NEW_SHARE, _SHORT = 0.25, 5  # of the missing edges, each among a city's five shortest
 _NEAREST_ODDS = 2 / 3
 
 
 def greedy_recombination(
-    mutants: Integers, brood: Brood, *, problem: TravellingSalesman
+    mutants: Integers, batch: MatingBatch, *, problem: TravellingSalesman
 ) -> tuple[Integers, ...]:
     """Copy the common edges, add new short ones, then the parents' from short to long, and close greedily."""
-    objectives = brood.parents.objective[brood.targets]
+    objectives = batch.parents.objective[batch.targets]
     both = (
         problem.elements(mutants).elements,
-        problem.elements(brood.parents.solutions[brood.targets]).elements,
+        problem.elements(batch.parents.solutions[batch.targets]).elements,
     )
     edges = np.sort(np.hstack(both))
     lengths = problem.costs[edges >> 16, edges & 0xFFFF, objectives[:, np.newaxis]]
-    children = _recombined(edges, lengths.argsort(kind="stable"), objectives, problem.nearest, brood.streams)
-    return by_chance((children,), mutants, brood)
+    children = _recombined(edges, lengths.argsort(kind="stable"), objectives, problem.nearest, batch.streams)
+    return by_chance((children,), mutants, batch)
 
 
 @kernel

@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from modeco.arrays import Streams
+from modeco.core.arrays import Streams
+from modeco.core.problem import Problem, Sets
 from modeco.errors import InputError
 from modeco.operators.mutation import FORMULAS, mutated_sets
-from modeco.problems.protocol import Problem, Sets
 
 
 class Generator(Protocol):

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from modeco.arrays import Array, Floats, Streams
-from modeco.population import Population, newborn
-from modeco.problems.protocol import Problem
-from modeco.streams import uniforms
+from modeco.core.arrays import Array, Floats, Streams
+from modeco.core.population import Population, new_members
+from modeco.core.problem import Problem
+from modeco.core.streams import uniforms
 
 
 def random_population(
@@ -45,7 +45,7 @@ def _born(
     values = evaluate(solutions)
     objective = (uniforms(streams) * values.shape[1]).astype(np.int64)
     scale, rate = _first_values(scale_factor, streams), _first_values(crossover_rate, streams)
-    return newborn(solutions, values, objective, scale, rate)
+    return new_members(solutions, values, objective, scale, rate)
 
 
 def _first_values(given: float | Callable[[Streams], Floats] | None, streams: Streams) -> Floats:

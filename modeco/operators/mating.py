@@ -8,14 +8,14 @@ from collections.abc import Callable
 import moocore
 import numpy as np
 
-from modeco.arrays import Flags, Floats, Integers, Streams
-from modeco.dominance import gains_and_losses
-from modeco.operators.brood import Brood
+from modeco.core.arrays import Flags, Floats, Integers, Streams
+from modeco.core.dominance import gains_and_losses
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.population import Population
+from modeco.core.streams import uniform_rows, uniforms
 from modeco.operators.donors import draw_donors
-from modeco.population import Population
-from modeco.selection import nrsga, spea2
-from modeco.selection.pruning import crowding_by_rank, crowding_distances
-from modeco.streams import uniform_rows, uniforms
+from modeco.operators.survival import nrsga, spea2
+from modeco.operators.survival.pruning import crowding_by_rank, crowding_distances
 
 StreamsFor = Callable[[int], Streams]
 
@@ -29,7 +29,9 @@ STRATEGIES = {
 }
 
 
-def by_strategy(parents: Population, generation: int, streams_for: StreamsFor, *, strategy: str) -> Brood:
+def by_strategy(
+    parents: Population, generation: int, streams_for: StreamsFor, *, strategy: str
+) -> MatingBatch:
     """Make every parent a target. With several objectives, the best is any non-dominated member."""
     streams, targets, roles = streams_for(len(parents)), np.arange(len(parents)), STRATEGIES[strategy]
     drawn = draw_donors(targets.astype(np.uint64), streams, sum(map(str.isdigit, roles)))
@@ -38,15 +40,15 @@ def by_strategy(parents: Population, generation: int, streams_for: StreamsFor, *
         leaders = np.flatnonzero(moocore.is_nondominated(parents.values, keep_weakly=True))
         columns["B"] = leaders[(uniforms(streams) * len(leaders)).astype(np.int64)]
     donors = np.column_stack([columns[role] for role in roles])
-    return Brood(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
+    return MatingBatch(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
 
 
-def each_alone(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+def each_alone(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """PAES: every member has one child by itself."""
     return couples(parents, np.arange(len(parents)), np.arange(len(parents)), streams_for(len(parents)))
 
 
-def crowded_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+def crowded_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """NSGA-II: the better rank wins, and then the more room within it."""
     ranks = moocore.pareto_rank(parents.values)
     room = crowding_by_rank(parents.values, ranks)
@@ -57,13 +59,13 @@ def crowded_tournaments(parents: Population, generation: int, streams_for: Strea
     return _tournaments(parents, streams_for, wins)
 
 
-def strength_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+def strength_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """SPEA2: the lower fitness wins."""
     fitness = spea2.fitness(parents.values)
     return _tournaments(parents, streams_for, lambda one, other: fitness[one] <= fitness[other])
 
 
-def dominance_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+def dominance_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """Srinivasan and Rachmawati's Figure 2: the one that dominates wins, or else the one with more room."""
     values, room = parents.values, crowding_distances(parents.values)
 
@@ -74,7 +76,7 @@ def dominance_tournaments(parents: Population, generation: int, streams_for: Str
     return _tournaments(parents, streams_for, wins)
 
 
-def universal_sampling(parents: Population, generation: int, streams_for: StreamsFor) -> Brood:
+def universal_sampling(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """NRSGA: choose in proportion to fitness, and pair the chosen at random."""
     streams = streams_for(len(parents))
     draws = uniform_rows(streams, 3)
@@ -92,7 +94,7 @@ def evenly_spaced(weights: Floats, count: int, offset: float) -> Integers:
 
 def _tournaments(
     parents: Population, streams_for: StreamsFor, wins: Callable[[Integers, Integers], Flags]
-) -> Brood:
+) -> MatingBatch:
     """Every member meets four others, so that chance leaves none out."""
     streams = streams_for(len(parents))
     entrants = uniform_rows(streams, 4).argsort(axis=0).T.reshape(2, len(parents), 2)
@@ -101,8 +103,8 @@ def _tournaments(
     return couples(parents, firsts, seconds, streams)
 
 
-def couples(parents: Population, firsts: Integers, seconds: Integers, streams: Streams) -> Brood:
+def couples(parents: Population, firsts: Integers, seconds: Integers, streams: Streams) -> MatingBatch:
     donors = np.column_stack([seconds, firsts, seconds])
-    return Brood(
+    return MatingBatch(
         parents, firsts, donors, parents.scale_factor[firsts], parents.crossover_rate[firsts], streams
     )

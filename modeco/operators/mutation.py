@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from modeco.arrays import Flags, Floats, Integers, Streams
-from modeco.compiled import helper, kernel
-from modeco.operators.brood import Brood
-from modeco.problems.protocol import Problem, Sets
-from modeco.streams import shuffle_front, uniform_rows
+from modeco.core.arrays import Flags, Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.problem import Problem, Sets
+from modeco.core.streams import shuffle_front, uniform_rows
 
 # An operation is the regions of a Venn diagram that it keeps.
 _LEFT, _RIGHT, _BOTH = 1, 2, 4
@@ -32,29 +32,31 @@ FORMULAS = {
     "3.3.8": (DIFFERENCE, DIFFERENCE),
     "3.3.9": (DIFFERENCE, SYMMETRIC_DIFFERENCE),
 }
+_SYMBOLS = {UNION: "|", INTERSECTION: "&", DIFFERENCE: "-", SYMMETRIC_DIFFERENCE: "^"}
+FORMULA_SYMBOLS = {number: (_SYMBOLS[outer], _SYMBOLS[inner]) for number, (outer, inner) in FORMULAS.items()}
 
 
-def set_mutation(brood: Brood, *, problem: Problem, formula: str = "3.3.9") -> Sets:
+def set_mutation(brood: MatingBatch, *, problem: Problem, formula: str = "3.3.9") -> Sets:
     """Return one mutant set per trial, in time linear in the sets' sizes. Mutants need repair."""
     return combined(brood, problem, *FORMULAS[formula])
 
 
-def dropping(brood: Brood, *, problem: Problem) -> Sets:
-    """With the brood's F as the chance, take one to three random elements out of each base."""
-    elements, sizes = problem.elements(brood.parents.solutions[brood.donors[:, 0]])
-    draws = uniform_rows(brood.streams, 4)
+def dropping(batch: MatingBatch, *, problem: Problem) -> Sets:
+    """With the batch's F as the chance, take one to three random elements out of each base."""
+    elements, sizes = problem.elements(batch.parents.solutions[batch.donors[:, 0]])
+    draws = uniform_rows(batch.streams, 4)
     is_kept = np.arange(elements.shape[1]) < sizes[:, np.newaxis]
     for column, odds in enumerate((1, 2 / 3, 1 / 3)):
-        rows = np.flatnonzero(draws[:, 3] < odds * brood.scale_factor)
+        rows = np.flatnonzero(draws[:, 3] < odds * batch.scale_factor)
         is_kept[rows, (draws[rows, column] * sizes[rows]).astype(np.int64)] = False
     return Sets(
         np.take_along_axis(elements, np.argsort(~is_kept, kind="stable"), axis=1), is_kept.sum(axis=1)
     )
 
 
-def combined(brood: Brood, problem: Problem, outer: int, inner: int) -> Sets:
-    sets = problem.elements(brood.parents.solutions)
-    return Sets(*mutated_sets(*sets, brood.donors, brood.scale_factor, brood.streams, outer, inner))
+def combined(batch: MatingBatch, problem: Problem, outer: int, inner: int) -> Sets:
+    sets = problem.elements(batch.parents.solutions)
+    return Sets(*mutated_sets(*sets, batch.donors, batch.scale_factor, batch.streams, outer, inner))
 
 
 @kernel

@@ -1,45 +1,45 @@
 """The genetic algorithms' crossovers and mutations of permutations, as in Chiarandini's lecture notes.
 
-Parents are crossed with probability CR. A mutation makes as many moves as the brood's F, on average.
+Parents are crossed with probability CR. A mutation makes as many moves as the batch's F, on average.
 """
 
 import numpy as np
 
-from modeco.arrays import Flags, Floats, Integers, Streams
-from modeco.compiled import helper, kernel
-from modeco.operators.brood import Brood
+from modeco.core.arrays import Flags, Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.streams import below, uniform, uniform_rows
 from modeco.operators.crossover import by_chance
-from modeco.streams import below, uniform, uniform_rows
 
 INVERSION, SWAP, DOUBLE_BRIDGE = range(3)
 
 
-def partially_mapped(mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
+def partially_mapped(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
     """PMX: exchange a segment, and mend the rest through the pairs that the segment makes."""
-    targets, size = brood.parents.solutions[brood.targets], mutants.shape[1]
-    cuts = np.sort((uniform_rows(brood.streams, 2) * size).astype(np.int64))
-    return by_chance((mapped(mutants, targets, cuts), mapped(targets, mutants, cuts)), mutants, brood)
+    targets, size = batch.parents.solutions[batch.targets], mutants.shape[1]
+    cuts = np.sort((uniform_rows(batch.streams, 2) * size).astype(np.int64))
+    return by_chance((mapped(mutants, targets, cuts), mapped(targets, mutants, cuts)), mutants, batch)
 
 
-def by_cycles(mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
+def by_cycles(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
     """CX: each cycle of places comes from one of the parents, so every item keeps a place that it had."""
-    targets = brood.parents.solutions[brood.targets]
-    coins = uniform_rows(brood.streams, mutants.shape[1]) < 0.5
+    targets = batch.parents.solutions[batch.targets]
+    coins = uniform_rows(batch.streams, mutants.shape[1]) < 0.5
     keeps = np.take_along_axis(coins, cycle_starts(mutants, targets), axis=1)
-    return by_chance((np.where(keeps, mutants, targets), np.where(keeps, targets, mutants)), mutants, brood)
+    return by_chance((np.where(keeps, mutants, targets), np.where(keeps, targets, mutants)), mutants, batch)
 
 
-def uniform_order(mutants: Integers, brood: Brood) -> tuple[Integers, ...]:
+def uniform_order(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
     """At each place a coin says which parent gives its first item that is still missing."""
-    targets = brood.parents.solutions[brood.targets]
-    coins = uniform_rows(brood.streams, mutants.shape[1]) < 0.5
+    targets = batch.parents.solutions[batch.targets]
+    coins = uniform_rows(batch.streams, mutants.shape[1]) < 0.5
     children = interleaved(mutants, targets, coins), interleaved(targets, mutants, coins)
-    return by_chance(children, mutants, brood)
+    return by_chance(children, mutants, batch)
 
 
-def rearranged(brood: Brood, *, move: int) -> Integers:
-    bases = brood.parents.solutions[brood.donors[:, 0]]
-    _rearrange(bases, move, brood.scale_factor, brood.streams)
+def rearranged(batch: MatingBatch, *, move: int) -> Integers:
+    bases = batch.parents.solutions[batch.donors[:, 0]]
+    _rearrange(bases, move, batch.scale_factor, batch.streams)
     return bases
 
 

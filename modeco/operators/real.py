@@ -2,48 +2,48 @@
 
 import numpy as np
 
-from modeco.arrays import Floats, Streams
-from modeco.compiled import helper, kernel
-from modeco.operators.brood import Brood
+from modeco.core.arrays import Floats, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.streams import uniform
 from modeco.operators.crossover import binomial_places, exponential_segments
-from modeco.problems.real.vectors import Vectors
-from modeco.streams import uniform
+from modeco.problems.vectors import Vectors
 
 _SPREAD_INDEX = 20  # of both distributions, as in Deb et al., 2002. Whole powers are quick.
 
 
-def differential(brood: Brood) -> Floats:
+def differential(batch: MatingBatch) -> Floats:
     """Add F times the difference of each further pair of donors to the first (equations 2.1.4 to 2.1.8)."""
-    donors = brood.parents.solutions[brood.donors]
-    scale = brood.scale_factor[:, np.newaxis] if brood.by_variable is None else brood.by_variable[0]
+    donors = batch.parents.solutions[batch.donors]
+    scale = batch.scale_factor[:, np.newaxis] if batch.by_variable is None else batch.by_variable[0]
     return donors[:, 0] + scale * (donors[:, 1::2] - donors[:, 2::2]).sum(axis=1)
 
 
-def binomial(mutants: Floats, brood: Brood) -> tuple[Floats]:
+def binomial(mutants: Floats, batch: MatingBatch) -> tuple[Floats]:
     """Take each variable from the mutant with probability CR, and one for certain (equation 2.1.9)."""
-    is_taken = binomial_places(brood, mutants.shape[1])
-    return (np.where(is_taken, mutants, brood.parents.solutions[brood.targets]),)
+    is_taken = binomial_places(batch, mutants.shape[1])
+    return (np.where(is_taken, mutants, batch.parents.solutions[batch.targets]),)
 
 
-def exponential(mutants: Floats, brood: Brood) -> tuple[Floats]:
+def exponential(mutants: Floats, batch: MatingBatch) -> tuple[Floats]:
     """Take a run of variables from the mutant, which grows while draws fall below CR (Algorithm 2.2)."""
     size = mutants.shape[1]
-    starts, lengths = exponential_segments(size, brood.crossover_rate, brood.streams).T[:, :, np.newaxis]
+    starts, lengths = exponential_segments(size, batch.crossover_rate, batch.streams).T[:, :, np.newaxis]
     is_taken = (np.arange(size) - starts) % size < lengths
-    return (np.where(is_taken, mutants, brood.parents.solutions[brood.targets]),)
+    return (np.where(is_taken, mutants, batch.parents.solutions[batch.targets]),)
 
 
-def simulated_binary(mutants: Floats, brood: Brood, *, problem: Vectors) -> tuple[Floats]:
+def simulated_binary(mutants: Floats, batch: MatingBatch, *, problem: Vectors) -> tuple[Floats]:
     """SBX within bounds (Deb and Agrawal, 1995), with probability CR."""
-    firsts, seconds = problem.canonical(mutants), brood.parents.solutions[brood.targets]
+    firsts, seconds = problem.canonical(mutants), batch.parents.solutions[batch.targets]
     bounds = problem.low, problem.high
-    return (_simulated_binary(firsts, seconds, *bounds, brood.crossover_rate, brood.streams),)
+    return (_simulated_binary(firsts, seconds, *bounds, batch.crossover_rate, batch.streams),)
 
 
-def polynomial(brood: Brood, *, problem: Vectors) -> Floats:
-    """Deb's polynomial mutation of each base. The brood's F is the chance for each variable."""
-    bases = brood.parents.solutions[brood.donors[:, 0]]
-    _polynomial(bases, problem.low, problem.high, brood.scale_factor, brood.streams)
+def polynomial(batch: MatingBatch, *, problem: Vectors) -> Floats:
+    """Deb's polynomial mutation of each base. The batch's F is the chance for each variable."""
+    bases = batch.parents.solutions[batch.donors[:, 0]]
+    _polynomial(bases, problem.low, problem.high, batch.scale_factor, batch.streams)
     return bases
 
 

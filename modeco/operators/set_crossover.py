@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from modeco.arrays import Array, Floats, Integers, Streams
-from modeco.compiled import kernel
-from modeco.operators.brood import Brood
-from modeco.problems.protocol import Problem, Sets
-from modeco.streams import uniform, uniforms
+from modeco.core.arrays import Array, Floats, Integers, Streams
+from modeco.core.compiled import kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.problem import Problem, Sets
+from modeco.core.streams import uniform, uniforms
 
 
-def set_crossover(mutants: Array, brood: Brood, *, problem: Problem, is_even: bool = False) -> tuple[Array]:
+def set_crossover(
+    mutants: Array, brood: MatingBatch, *, problem: Problem, is_even: bool = False
+) -> tuple[Array]:
     """Keep the shared elements. On each of the others, follow the mutant with probability CR, and repair.
 
     If `is_even`, as in a genetic algorithm, CR is the chance of following either parent half the time.

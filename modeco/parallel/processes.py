@@ -13,7 +13,7 @@ from typing import Any
 import loky
 from loky.process_executor import TerminatedWorkerError
 
-from modeco.parallel import parcels
+from modeco.parallel import payloads
 from modeco.parallel.maps import GRACE_SECONDS, ONE_THREAD, Died, Workers
 
 _WATCH_SECONDS = 0.1
@@ -29,9 +29,9 @@ class Processes(Workers):
         super().__init__()
         self.count = count
         self._function: object = None
-        self._parcel = b""
+        self._payload = b""
         self._idle = [_started() for _ in range(count)]
-        self._starting = [executor.submit(parcels.discard) for executor in self._idle]
+        self._starting = [executor.submit(payloads.discard) for executor in self._idle]
 
     def gather(self, is_interrupted: Callable[[], bool]) -> float:
         started = time.monotonic()
@@ -45,8 +45,8 @@ class Processes(Workers):
 
     def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         if function is not self._function:
-            self._function, self._parcel = function, parcels.packed(function)
-            self._starting += [each.submit(parcels.install, self._parcel, sample) for each in self._idle]
+            self._function, self._payload = function, payloads.packed(function)
+            self._starting += [each.submit(payloads.install, self._payload, sample) for each in self._idle]
 
     def _as_done(
         self, function: Callable[[Any], Any], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
@@ -64,7 +64,7 @@ class Processes(Workers):
                         self._idle.pop() if self._idle else self._replacement(),
                     )
                     try:
-                        busy[executor.submit(parcels.perform, tasks[number])] = number, executor
+                        busy[executor.submit(payloads.perform, tasks[number])] = number, executor
                     except TerminatedWorkerError:  # while it was idle
                         waiting.appendleft(number)
                 for future in wait(busy, _WATCH_SECONDS, FIRST_COMPLETED).done:
@@ -79,7 +79,7 @@ class Processes(Workers):
                 executor.shutdown(kill_workers=True)
 
     def _replacement(self) -> Any:
-        (executor := _started()).submit(parcels.install, self._parcel)
+        (executor := _started()).submit(payloads.install, self._payload)
         return executor
 
 

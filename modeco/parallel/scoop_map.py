@@ -18,7 +18,7 @@ import scoop
 import zmq
 
 from modeco.errors import WorkersMissingError
-from modeco.parallel import parcels, scoop_peers
+from modeco.parallel import payloads, scoop_peers
 from modeco.parallel.maps import GRACE_SECONDS, Workers, worker_name
 from modeco.parallel.scoop_process import communicator, stop_status_thread
 
@@ -100,7 +100,7 @@ class ScoopWorkers(Workers):
     def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         for peer in self._peers.values():
             if peer.function is not function and not peer.is_lost:
-                future = scoop_peers.send(peer.address, parcels.install, self._pickle(function), sample)
+                future = scoop_peers.send(peer.address, payloads.install, self._pickle(function), sample)
                 if future is None:
                     self._lose(peer, deque(), "has gone")
                 else:
@@ -108,7 +108,7 @@ class ScoopWorkers(Workers):
 
     def _pickle(self, function: Callable[[Any], Any]) -> bytes:
         if self._pickled[0] is not function:
-            self._pickled = function, parcels.packed(function)
+            self._pickled = function, payloads.packed(function)
         return self._pickled[1]
 
     def _as_done(
@@ -156,7 +156,7 @@ class ScoopWorkers(Workers):
             if is_ready and len(peer.owed) < depth and len(waiting) > (depth - 1) * self.count:
                 if not peer.owed:
                     peer.heard = time.monotonic()
-                if (future := scoop_peers.send(peer.address, parcels.perform, tasks[waiting[0]])) is None:
+                if (future := scoop_peers.send(peer.address, payloads.perform, tasks[waiting[0]])) is None:
                     self._lose(peer, waiting, "has gone")
                 else:
                     peer.owed[future] = waiting.popleft()

@@ -15,7 +15,7 @@ import zmq
 from scoop._comm import Shutdown, scoopzmq
 from scoop._types import Future
 
-from modeco.parallel import parcels
+from modeco.parallel import payloads
 from modeco.parallel.maps import worker_name
 from modeco.parallel.scoop_process import communicator, stop_status_thread
 
@@ -31,7 +31,7 @@ def send(address: bytes, function: Callable[..., Any], *arguments: Any) -> Any:
     """Send a future to one worker and return its id, or None if no connection leads there."""
     future = _future(function, *arguments)
     try:
-        message = [address, scoopzmq.TASK, parcels.packed(future)]
+        message = [address, scoopzmq.TASK, payloads.packed(future)]
         communicator().direct_socket.send_multipart(message, zmq.NOBLOCK, copy=False)
     except zmq.ZMQError:
         return None
@@ -68,10 +68,10 @@ def _enlist() -> str:
     stop_status_thread()
     # With these marks a worker neither asks the broker for futures nor hands any back.
     scoop._control.execQueue.lowwatermark, scoop._control.execQueue.highwatermark = -math.inf, math.inf
-    importlib.import_module("modeco.compiled")
+    importlib.import_module("modeco.core.compiled")
     return worker_name()
 
 
 def discharge() -> None:
-    parcels.discard()
+    payloads.discard()
     scoop._control.execQueue.lowwatermark = scoop._control.execQueue.highwatermark = 0.01

@@ -1,1 +1,1 @@
-"""What is solved: the protocol that the search relies on, and the problems that follow it."""
+"""The kinds of problem, one folder each. `catalogue.py` lists them."""

@@ -6,14 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from modeco.arrays import Array, Floats, Integers
-from modeco.compiled import helper, kernel
-from modeco.dominance import covers, is_covered
-from modeco.problems.protocol import Sets
+from modeco.core.arrays import Array, Floats, Integers
+from modeco.core.compiled import helper, kernel
+from modeco.core.dominance import covers, is_covered
+from modeco.core.problem import Sets
 
 Prepared = TypeVar("Prepared")
 
-MOST_FINDS = 256  # of one exploration
+MAX_NEIGHBOURS = 256  # of one exploration
 _MOST_DECIMALS = 9
 _REMEMBERED_WEIGHTS, _REMEMBERED_BYTES = 512, 2**27
 

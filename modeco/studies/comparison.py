@@ -10,12 +10,12 @@ import numpy as np
 from modeco.analysis import indicators
 from modeco.analysis.hypervolume import signed, warn_if_beyond
 from modeco.analysis.statistics import LEVEL, Contrast, pairwise_tests
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
+from modeco.core.dominance import front_rows
+from modeco.core.problem import Problem
 from modeco.errors import InputError
-from modeco.io.run_folder import number_text
-from modeco.io.tables import Cell, Table
-from modeco.problems.protocol import Problem
-from modeco.selection.archive import front_rows
+from modeco.formats.numerals import number_text
+from modeco.formats.tables import Cell, Table
 
 Scores = dict[str, float | None]
 
@@ -105,9 +105,9 @@ def scored(
     if len(point) > 1:
         warn_if_beyond(everything, signed(point, signs))
         caption = f"Against {source} ({len(reference):,} points), at the reference point {point_text(point)}"
-    yardstick = indicators.Yardstick(reference, signed(point, signs))
+    scorer = indicators.Indicators(reference, signed(point, signs))
     is_ranked = sum(map(len, fronts.values())) <= _MOST_RANKED
-    scores = {name: [yardstick.indicators(front) for front in runs] for name, runs in fronts.items()}
+    scores = {name: [scorer.indicators(front) for front in runs] for name, runs in fronts.items()}
     for name, runs in fronts.items():
         others = [front for other in fronts if other != name for front in fronts[other]] if is_ranked else []
         for row, front in zip(scores[name], runs, strict=True):

@@ -1,24 +1,23 @@
 """What a study asks for, and the runs that this comes to."""
 
-import hashlib
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from modeco import limits
-from modeco.algorithms.run import Run
-from modeco.algorithms.search import worse_than_random
-from modeco.algorithms.settings import NO_TRACE, Options, Settings
-from modeco.arrays import Floats
+from modeco.algorithms.options import Options
+from modeco.algorithms.settings import Settings
+from modeco.core import limits
+from modeco.core.arrays import Floats
+from modeco.core.problem import Problem
+from modeco.engine.planning import customiser, planned_run
+from modeco.engine.search import worse_than_random
+from modeco.engine.serialisation import run_key
+from modeco.engine.toolboxes import Customiser, toolbox_for
 from modeco.errors import InputError
-from modeco.loading import load
 from modeco.parallel.maps import Workers
-from modeco.planning import customiser, planned_run
-from modeco.problems.protocol import Problem
-from modeco.sitting import Customiser, toolbox_for
+from modeco.readers.loading import load
 from modeco.studies.comparison import measures
 from modeco.studies.gathering import reference_front
 
@@ -94,7 +93,7 @@ def planned(study: Study) -> list[Block]:
                 f"{study.path}: the measure must be one of {', '.join(known)}, not {study.measure!r}"
             )
         jobs = {variant.name: _jobs(study, name, instance, problem, variant) for variant in variants}
-        given = Options(reference_point=instance.settings.get("reference_point")).reference_point
+        given = Options(reference_point=instance.settings.get("reference_point")).get("reference_point")
         point = tuple(given or worse_than_random(problem, problem.evaluate))
         blocks[name] = Block(name, instance, problem, point, _reference(instance, problem), jobs)
     for variant in study.variants:
@@ -115,25 +114,20 @@ def _jobs(study: Study, name: str, instance: Instance, problem: Problem, variant
             raise InputError(f"{both[0]} is set for the instance and for the algorithm")
         if instance.optimum is not None and len(problem.objective_names) > 1:
             raise InputError("an optimum is for one objective; give a reference_front")
-        run, _ = planned_run(problem, Options.named(**instance.settings, **variant.settings))
+        run, _ = planned_run(problem, Options(**instance.settings, **variant.settings))
         if customise := customiser(run):
             toolbox_for(run, problem, Workers(), customise)
     seeded = (replace(run.settings, seed=seed) for seed in study.seeds)
     return [
-        Job(_key(run, each), f"{variant.name} on {name}, seed {each.seed}", problem, each, customise)
+        Job(
+            run_key(replace(run, settings=each)),
+            f"{variant.name} on {name}, seed {each.seed}",
+            problem,
+            each,
+            customise,
+        )
         for each in seeded
     ]
-
-
-def _key(run: Run, settings: Settings) -> str:
-    """Sum up all that the result depends on. Settings that play no part are left out, as are later ones."""
-    shaping = {
-        name: value for name, value in vars(settings).items() if value is not None and name not in NO_TRACE
-    }
-    shaping |= {"toolbox": run.toolbox_file.sha256} if run.toolbox_file else {}
-    inputs = [(source.sha256, source.cities) for source in run.sources] or run.problem_name
-    whole = [inputs, shaping, *filter(None, [run.traits.options])]
-    return hashlib.sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()[:24]
 
 
 @contextmanager

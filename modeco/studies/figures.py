@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from modeco.analysis import charts
-from modeco.io.run_store import KeptRun
+from modeco.engine.storage.run_store import KeptRun
 from modeco.studies.comparison import point_text
 from modeco.studies.findings import Findings
 

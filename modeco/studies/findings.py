@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from modeco.algorithms.settings import Settings
-from modeco.io.run_store import KeptRun
-from modeco.io.tables import Cell, Table
+from modeco.engine.storage.run_store import KeptRun
+from modeco.formats.tables import Cell, Table
 from modeco.studies import comparison
 from modeco.studies.comparison import Comparison, moments
 from modeco.studies.design import Block, Study

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.algorithms.settings import NO_TRACE
+from modeco.algorithms.settings import OPTIONS
 from modeco.analysis.hypervolume import point_beyond, signed
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
+from modeco.engine.storage.stored_run import StoredRun, read_run, read_study_run
 from modeco.errors import InputError
-from modeco.io.fronts import read_fronts
-from modeco.io.stored_run import StoredRun, read_run, read_study_run
+from modeco.formats.fronts import read_fronts
 
 
 class _Entry(NamedTuple):
@@ -110,7 +110,8 @@ def _label(run: StoredRun, runs: Sequence[StoredRun]) -> str:
     differing = [
         f"{name}={value}"
         for name, value in run.settings.items()
-        if name not in ("seed", *NO_TRACE)
+        if name != "seed"
+        and (name not in OPTIONS or OPTIONS[name].affects_front)
         and value is not None
         and any(other.get(name) != value for other in kin)
     ]

@@ -9,17 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeco.algorithms.presets import as_seen
-from modeco.algorithms.run import Run
-from modeco.algorithms.search import Record, advance
+from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.problem import Sets
+from modeco.engine.result import description_of, result_of
+from modeco.engine.run import ProblemRecord, Run
+from modeco.engine.search import Record, advance
+from modeco.engine.serialisation import restored_run, run_arrays, run_description
+from modeco.engine.storage.run_folder import solution_lines
+from modeco.engine.storage.run_store import KeptRun, RunStore
+from modeco.engine.toolboxes import toolbox_for, unused_warning
 from modeco.errors import InputError
-from modeco.io.run_folder import solution_lines
-from modeco.io.run_store import KeptRun, RunStore
-from modeco.operators.brood import Brood
 from modeco.parallel.maps import Workers
-from modeco.problems.protocol import Sets
-from modeco.result import description_of, result_of
-from modeco.sitting import toolbox_for
 from modeco.studies.design import Job
 
 _LOOK_SECONDS = 0.5
@@ -53,6 +54,7 @@ class Outcome(NamedTuple):
     key: str
     run: KeptRun | None = None
     fault: str | None = None
+    warning: str | None = None
 
 
 def perform(job: Job | None, *, store: RunStore, stop: Stop) -> Outcome | None:
@@ -60,17 +62,17 @@ def perform(job: Job | None, *, store: RunStore, stop: Stop) -> Outcome | None:
     if job is None:
         return None
     try:
-        return Outcome(job.key, None if stop() else _finished(job, store, stop))
+        return Outcome(job.key) if stop() else _outcome(job, store, stop)
     except (Exception, SystemExit) as error:
         fault = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return Outcome(job.key, fault=fault)
 
 
-def _finished(job: Job, store: RunStore, stop: Stop) -> KeptRun | None:
-    run, workers = Run.planned(job.problem, job.settings), Workers()
+def _outcome(job: Job, store: RunStore, stop: Stop) -> Outcome:
+    run, workers = Run(job.settings, ProblemRecord.of(job.problem)), Workers()
     if unfinished := store.unfinished(job.key):
-        run = replace(Run.restored(*unfinished), settings=job.settings)
-    problem = as_seen(job.problem, job.settings)
+        run = replace(restored_run(*unfinished), settings=job.settings)
+    problem = ALGORITHMS[job.settings.algorithm].view(job.problem)
     toolbox = toolbox_for(run, problem, workers, job.customise)
     toolbox.register("mutate", gauge := _Gauge(toolbox.mutate))
     saved = time.monotonic()
@@ -78,7 +80,7 @@ def _finished(job: Job, store: RunStore, stop: Stop) -> KeptRun | None:
     def save() -> None:
         nonlocal saved
         with suppress(OSError):  # a worker's host may not share the folder
-            store.keep_unfinished(job.key, (run.description(), run.arrays()))
+            store.keep_unfinished(job.key, (run_description(run), run_arrays(run)))
         saved = time.monotonic()
 
     def note(record: Record) -> None:
@@ -89,25 +91,26 @@ def _finished(job: Job, store: RunStore, stop: Stop) -> KeptRun | None:
     reason = advance(run, problem, toolbox, workers, note, stop)
     if reason == "interrupted":
         save()
-        return None
+        return Outcome(job.key)
     result = result_of(run, problem, reason)
     solutions = result.solutions
     solutions = np.array(list(solution_lines(solutions))) if solutions.dtype == object else solutions
     history = {name: np.array(run.history.select(name), float) for name in run.history[0]}
-    return KeptRun(description_of(result), result.front, solutions, history)
+    kept = KeptRun(description_of(result), result.front, solutions, history)
+    return Outcome(job.key, kept, warning=unused_warning(run, toolbox) if result.generations else None)
 
 
 class _Gauge:
     """A mutation that also measures its mutants, where those are sets."""
 
-    def __init__(self, mutate: Callable[[Brood], Any]) -> None:
+    def __init__(self, mutate: Callable[[MatingBatch], Any]) -> None:
         self._mutate = mutate
         self._elements = self._mutants = 0
 
-    def __call__(self, brood: Brood) -> Any:
-        if isinstance(mutants := self._mutate(brood), Sets):
+    def __call__(self, batch: MatingBatch) -> Any:
+        if isinstance(mutants := self._mutate(batch), Sets):
             self._elements += int(mutants.sizes.sum())
-            self._mutants += len(brood)
+            self._mutants += len(batch)
         return mutants
 
     def mean(self) -> float | None:

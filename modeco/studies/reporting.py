@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-import modeco
 from modeco.analysis.report import Section, page
+from modeco.core.version import VERSION
+from modeco.engine.storage import run_folder
 from modeco.errors import InputError
-from modeco.io import run_folder
-from modeco.io.tables import Table
+from modeco.formats.tables import Table
 from modeco.studies.design import Block, Study
 from modeco.studies.figures import KINDS, figures_of
 from modeco.studies.findings import Findings, findings_of, tables_of
@@ -57,7 +57,7 @@ def write_page(
     hours = sum(run.description["seconds"] for run in ledger.runs.values()) / 3600
     notes = [
         *notes,
-        f"MODECO {modeco.__version__} made this from {len(ledger.runs):,} runs, {hours:.2g} hours in all.",
+        f"MODECO {VERSION} made this from {len(ledger.runs):,} runs, {hours:.2g} hours in all.",
     ]
     if ledger.faults:
         rows = [[ledger.jobs[key].label, fault] for key, fault in ledger.faults.items()]

@@ -6,10 +6,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from modeco.algorithms.settings import usual_generations
+from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.analysis.report import Section
 from modeco.errors import InputError
-from modeco.io.tables import Table
+from modeco.formats.tables import Table
 from modeco.studies.claims import tested_claims
 from modeco.studies.design import Block, Instance, Study, Variant
 from modeco.studies.findings import findings_of
@@ -61,7 +61,7 @@ def _sized(study: Study, runs: int | None, quick: bool) -> Study:
 def _shortened(entry: Instance | Variant) -> Any:
     settings = dict(entry.settings)
     if "generations" not in settings:
-        settings["generations"] = usual_generations(settings["algorithm"])
+        settings["generations"] = ALGORITHMS[settings["algorithm"]].generations
     settings["generations"] = min(settings["generations"] // _QUICK_SHARE, _QUICK_MOST)
     return replace(entry, settings=settings)
 

@@ -9,11 +9,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from modeco import limits
-from modeco.algorithms.settings import Options
+from modeco.algorithms.options import Options
+from modeco.algorithms.settings import OPTIONS
+from modeco.core import limits
 from modeco.errors import InputError
-from modeco.io.text import read_text
-from modeco.loading import reading as reading_options
+from modeco.formats.text import read_text
+from modeco.problems.catalogue import LOAD_OPTIONS
 from modeco.studies.design import Instance, Study, Variant, naming
 
 FORMAT_VERSION = 1
@@ -100,9 +101,9 @@ def _instance(entry: object, defaults: Mapping[str, Any], folder: Path) -> Insta
         raise InputError(
             f"optimum must be finite and not 0, as errors are shares of it, not {str(optimum)[:40]}"
         )
-    reading = {key: table.pop(key) for key in reading_options.NAMES if key in table}
-    if unknown := [key for key in table if key not in (*vars(Options()), *_KEYS)]:
-        own = ["inputs", "name", "optimum", "reference_front", "reference_point", *reading_options.NAMES]
+    reading = {key: table.pop(key) for key in LOAD_OPTIONS if key in table}
+    if unknown := [key for key in table if key not in (*OPTIONS, *_KEYS)]:
+        own = ["inputs", "name", "optimum", "reference_front", "reference_point", *LOAD_OPTIONS]
         raise InputError(f"an instance has no key {unknown[0]!r}; choose from {', '.join(own)}, or an option")
     _check_settings(table)
     return Instance(name, inputs, {**defaults, **table}, folder / front if front else None, optimum, reading)
@@ -143,4 +144,4 @@ def _check_settings(settings: Mapping[str, Any]) -> None:
             raise InputError(f"{key} is no setting of a study; {advice}")
     if misplaced := [key for key in settings if key in _KEYS]:
         raise InputError(f"{misplaced[0]} belongs at the top of the file, above every [heading]")
-    Options.named(**settings)
+    Options(**settings)

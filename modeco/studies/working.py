@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
-from modeco.io.run_store import KeptRun, RunStore
+from modeco.engine.storage.run_store import KeptRun, RunStore
 from modeco.parallel.maps import Died, Workers
 from modeco.studies.design import Block, Job
 from modeco.studies.performing import Outcome, Stop, perform
@@ -22,6 +22,7 @@ class Ledger:
             self.jobs.setdefault(job.key, job)
         self.runs: dict[str, KeptRun] = {}
         self.faults: dict[str, str] = {}
+        self._warnings: set[str] = set()
 
     def share(self, part: int, parts: int) -> list[Job]:
         """Deal the jobs out like cards, so that each part gets some of the long ones. Parts count from 1."""
@@ -58,6 +59,9 @@ class Ledger:
             stop.path.unlink(missing_ok=True)
 
     def _note(self, outcome: Outcome) -> None:
+        if outcome.warning and outcome.warning not in self._warnings:
+            self._warnings.add(outcome.warning)
+            logging.getLogger("modeco").warning("%s", outcome.warning)
         if outcome.run is not None:
             self.store.keep(outcome.key, outcome.run)
             self._hold(outcome.key, outcome.run)

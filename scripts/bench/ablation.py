@@ -10,9 +10,9 @@ from deap.base import Toolbox
 import modeco
 from bench.references import instance, summary
 from bench.tools import print_header, print_row
-from modeco.operators.brood import Brood
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.problem import Problem, Sets
 from modeco.operators.mutation import set_mutation
-from modeco.problems.protocol import Problem, Sets
 
 
 @click.command()
@@ -33,13 +33,13 @@ def ablation(seeds: int) -> None:
 def _kicking(problem: Problem, edges: int | None) -> Callable[[Toolbox], None]:
     """Drop random edges of the base, which the random repair then replaces."""
 
-    def kick(brood: Brood) -> Sets:
-        tours = problem.elements(brood.parents.solutions[brood.donors[:, 0]]).elements
-        sizes = set_mutation(brood, problem=problem, formula="3.3.9").sizes
+    def kick(batch: MatingBatch) -> Sets:
+        tours = problem.elements(batch.parents.solutions[batch.donors[:, 0]]).elements
+        sizes = set_mutation(batch, problem=problem, formula="3.3.9").sizes
         if edges is not None:
             sizes[:] = problem.size - edges
         for row in np.flatnonzero(sizes < problem.size):
-            kept = np.random.default_rng(brood.streams[row]).choice(tours[row], sizes[row], replace=False)
+            kept = np.random.default_rng(batch.streams[row]).choice(tours[row], sizes[row], replace=False)
             tours[row, : sizes[row]] = np.sort(kept)
         return Sets(tours, sizes)
 

@@ -16,10 +16,10 @@ from scipy.stats import mannwhitneyu
 import modeco
 from bench import peers
 from bench.tools import one_core, print_header, print_row
-from modeco.arrays import Floats
-from modeco.population import Population, newborn
-from modeco.selection.archive import non_dominated
-from modeco.selection.incremental import Archivist, pays
+from modeco.core.arrays import Floats
+from modeco.core.population import Population, new_members
+from modeco.operators.survival.archive import non_dominated
+from modeco.operators.survival.incremental import IncrementalArchive, pays
 
 _CASES = {"zdt1": (250, (1.1, 1.1)), "kroAB100": (1000, (200_000, 200_000))}
 _UPDATES = 4
@@ -91,7 +91,7 @@ def _members(count: int, objectives: int, seed: int, spread: float) -> Populatio
         values, axis=1, keepdims=True
     )
     zeros = np.zeros(count, np.int64)
-    return newborn(np.zeros((count, 10), np.uint16), values, zeros, np.zeros(count), np.zeros(count))
+    return new_members(np.zeros((count, 10), np.uint16), values, zeros, np.zeros(count), np.zeros(count))
 
 
 def _update_times(objectives: int, points: int, count: int, with_deap: bool) -> list[str]:
@@ -102,10 +102,10 @@ def _update_times(objectives: int, points: int, count: int, with_deap: bool) -> 
         for seed in range(_UPDATES)
     ]
     both = np.vstack([start.values, batches[0].values])
-    Archivist(None).updated(start[:50], batches[0][:5])  # which loads the kernels
+    IncrementalArchive(None).updated(start[:50], batches[0][:5])  # which loads the kernels
     sifts: list[float] = []
     spent: list[float] = []
-    archivist, archive = Archivist(None), start
+    archivist, archive = IncrementalArchive(None), start
     for batch in batches:
         if sum(spent[1:]) > 5:
             break

@@ -11,8 +11,8 @@ import numpy as np
 
 import modeco
 from bench.tools import print_header, print_row
-from modeco.arrays import Floats
-from modeco.problems.protocol import Problem
+from modeco.core.arrays import Floats
+from modeco.core.problem import Problem
 from plain_paths import exact_paths, network, write_network
 
 _INSTANCES = {

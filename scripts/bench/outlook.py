@@ -13,9 +13,9 @@ import numpy as np
 import modeco
 from bench.references import instance
 from bench.tools import print_header, print_row
+from modeco.engine.session import run_session
 from modeco.parallel.maps import Workers
 from modeco.parallel.scoop_map import ScoopWorkers
-from modeco.sitting import sit
 
 COUNTS = (16, 64, 256)
 # An instance, an algorithm, the generations to run first, and the population to measure.
@@ -69,7 +69,7 @@ def outlook() -> None:
         run = modeco.solve(instance(name), algorithm=algorithm, seed=1, generations=first, jobs=2)._run
         run.settings = replace(run.settings, population=population, generations=first + 1 + len(COUNTS))
         workers = _Imagined()
-        ends = [row["seconds"] for row in sit(run, instance(name), workers, []).history[first + 1 :]]
+        ends = [row["seconds"] for row in run_session(run, instance(name), workers, []).history[first + 1 :]]
         works, estimates, spent = np.array(workers.measured[1:]).T
         alone = np.diff(ends) - spent
         gains = (works[0] + alone[0]) / (estimates + alone)

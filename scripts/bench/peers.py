@@ -15,7 +15,7 @@ from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.problems import get_problem
 
-from modeco.arrays import Floats, Integers
+from modeco.core.arrays import Floats, Integers
 
 
 def tour_values(costs: Floats, tours: Integers) -> Floats:

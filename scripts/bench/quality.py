@@ -15,8 +15,8 @@ import modeco
 from bench import peers
 from bench.references import hypervolume_ratio, instance, reference, share_reached, summary
 from bench.tools import one_core, print_header, print_row
-from modeco.algorithms.state import State
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
+from modeco.core.state import State
 
 # An instance, its cores and its seconds. None stands for the time that LKH takes over all its weights.
 CASES = [

@@ -10,7 +10,7 @@ import moocore
 import numpy as np
 
 import modeco
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
 from modeco.problems.tsp.problem import TravellingSalesman
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import psutil
 
-from modeco.arrays import Floats
+from modeco.core.arrays import Floats
 
 SCRIPT = Path(__file__).parents[2] / "run_modeco.py"
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.algorithms import search
-from modeco.operators.aiming import along_the_front
+from modeco.core.streams import streams_at
+from modeco.engine import search
+from modeco.operators.local_search_plans import along_the_front
 from modeco.problems.tsp.problem import TravellingSalesman
-from modeco.streams import streams_at
 from support import assert_sound, exact_front, random_problem
 
 
@@ -60,16 +60,16 @@ def test_unvisited_points_are_explored_first_and_donors_come_from_nearby():
         seed=1, generations=8, customise=lambda toolbox: toolbox.register("converged", states.append)
     )
     archive = states[-1].archive
-    brood = along_the_front(archive, 9, partial(streams_at, 1, 9, 0), population=16)
-    descends = brood.aims.descending > 0
+    batch = along_the_front(archive, 9, partial(streams_at, 1, 9, 0), population=16)
+    descends = batch.plan.descending > 0
     assert archive.visits.any()
-    assert not archive.visits[brood.targets[~descends]].any()
-    assert 0 < np.median(np.abs(brood.donors[descends, 1] - brood.donors[descends, 2])) < len(archive) / 50
+    assert not archive.visits[batch.targets[~descends]].any()
+    assert 0 < np.median(np.abs(batch.donors[descends, 1] - batch.donors[descends, 2])) < len(archive) / 50
 
 
 def test_the_set_mutation_really_feeds_the_descents():
     def unmutated(toolbox):
-        toolbox.register("mutate", lambda brood: problem.elements(brood.parents.solutions[brood.targets]))
+        toolbox.register("mutate", lambda batch: problem.elements(batch.parents.solutions[batch.targets]))
 
     problem = modeco.load()
     usual, changed = (

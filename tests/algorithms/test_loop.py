@@ -4,21 +4,25 @@ from functools import partial
 
 import numpy as np
 import pytest
+from deap.base import Toolbox
 from hypothesis import given
 
-from modeco.algorithms import loop, pools
-from modeco.algorithms.breeding import breed
+from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.algorithms.completion import completed
-from modeco.algorithms.presets import build_toolbox
-from modeco.algorithms.settings import Options
-from modeco.algorithms.state import State
-from modeco.streams import streams_at
+from modeco.algorithms.options import Options
+from modeco.core.state import State
+from modeco.core.streams import streams_at
+from modeco.engine import loop
+from modeco.engine.breeding import breed
+from modeco.operators import pools
 from plain_modeco import trial
 from support import Stream, plain, problems, random_members, random_problem, seeds
 
 
 def toolbox_for(problem, **options):
-    return build_toolbox(problem, completed(Options(**options), problem))
+    toolbox, settings = Toolbox(), completed(Options(**options), problem)
+    ALGORITHMS[settings.algorithm].register(toolbox, problem, settings)
+    return toolbox
 
 
 @given(problems(), seeds)
@@ -30,8 +34,8 @@ def test_every_modeco1_trial_equals_the_plain_version_s(problem, seed):
     expected = [
         trial(instance, tours, tour, Stream(stream)) for tour, stream in zip(tours, streams, strict=True)
     ]
-    brood = toolbox.adapt(toolbox.pair(parents, 1, partial(streams_at, seed, 1, 0)))
-    found = breed(toolbox, problem, brood).members
+    batch = toolbox.adapt(toolbox.pair(parents, 1, partial(streams_at, seed, 1, 0)))
+    found = breed(toolbox, problem, batch).members
     assert found.solutions.tolist() == [instance.cities(tour) for tour in expected]
     assert found.values.tolist() == [list(tour.fitness.values) for tour in expected]
     assert found.objective.tolist() == [tour.objective for tour in expected]
@@ -57,6 +61,6 @@ def test_an_evolved_archive_breeds_but_does_not_enter_the_population():
     problem = random_problem(12)
     toolbox = toolbox_for(problem, algorithm="modeco9", population=10)
     first = loop.start(toolbox, 1)
-    second = loop.step(first, toolbox, lambda broods: [breed(toolbox, problem, brood) for brood in broods])
+    second = loop.step(first, toolbox, lambda batches: [breed(toolbox, problem, batch) for batch in batches])
     assert len(second.population) == 10
     assert second.evaluations == 10 + 2 * (10 + len(first.archive))

@@ -2,7 +2,7 @@ import pytest
 
 import modeco
 from modeco.algorithms.completion import completed
-from modeco.algorithms.settings import Options
+from modeco.algorithms.options import Options
 from support import random_problem
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from modeco.analysis.indicators import NAMES, Yardstick, dominance_rank
+from modeco.analysis.indicators import NAMES, Indicators, dominance_rank
 from modeco.analysis.statistics import holm, pairwise_tests
 
 REFERENCE = np.array([(1, 5), (2, 2), (5, 1)], float)
@@ -9,7 +9,7 @@ FRONT = np.array([(1, 6), (3, 3), (4, 2)], float)
 
 
 def test_a_worked_example():
-    found = Yardstick(REFERENCE, (7, 7)).indicators(FRONT)
+    found = Indicators(REFERENCE, (7, 7)).indicators(FRONT)
     assert tuple(found) == NAMES
     root2, root13 = 2**0.5, 13**0.5
     expected = {
@@ -28,7 +28,7 @@ def test_a_worked_example():
 
 
 def test_gd_looks_from_the_front_and_igd_from_the_reference():
-    found = Yardstick(REFERENCE, (7, 7)).indicators(REFERENCE[1:2])
+    found = Indicators(REFERENCE, (7, 7)).indicators(REFERENCE[1:2])
     assert (found["gd"], found["igd"], found["spacing"]) == (0, pytest.approx(2 * 10**0.5 / 3), None)
 
 
@@ -38,7 +38,7 @@ def test_r2_and_r3_equal_a_mean_over_many_random_weights(objectives):
     reference = np.vstack([np.eye(objectives), rng.dirichlet(np.ones(objectives), 20)])
     front, weights = reference[::3] + 0.05, rng.dirichlet(np.ones(objectives), 50_000)[:, np.newaxis]
     own, best = (((points + 0.1) * weights).max(axis=2).min(axis=1) for points in (front, reference))
-    found = Yardstick(reference * 70, (99,) * front.shape[1]).indicators(front * 70)
+    found = Indicators(reference * 70, (99,) * front.shape[1]).indicators(front * 70)
     assert (found["r2"], found["r3"]) == pytest.approx(
         [(own - best).mean(), (own / best - 1).mean()], rel=0.02
     )

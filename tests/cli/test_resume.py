@@ -9,8 +9,8 @@ RUN = ("--seed", "1", "--generations", "22")
 
 def test_a_run_killed_again_and_again_ends_with_the_bytes_of_the_unbroken_one():
     modeco_command("solve", *RUN, "--out", "unbroken")
-    sittings = [("solve", *RUN, "--out", "out"), ("resume", "out", "--jobs", "2"), ("resume", "out")]
-    for number, arguments in enumerate(sittings):
+    sessions = [("solve", *RUN, "--out", "out"), ("resume", "out", "--jobs", "2"), ("resume", "out")]
+    for number, arguments in enumerate(sessions):
         with start("-m", "modeco", *arguments, "--checkpoint-every", "0") as process:
             if number == 0:
                 wait_until(Path("out/checkpoint.npz").exists)

@@ -110,13 +110,14 @@ def recorded():
 
 
 def _cases():
-    from modeco.algorithms.catalogue import CHOICES, PRESETS
+    from modeco.algorithms.catalogue import ALGORITHMS
+    from modeco.algorithms.parts import PARTS
 
     for name in PROBLEMS:
-        yield from ((name, {"algorithm": algorithm}) for algorithm in PRESETS)
+        yield from ((name, {"algorithm": algorithm}) for algorithm in ALGORITHMS)
     for name, algorithms in {"tour": ["modeco1", "nsga2"], "tour-1": ["de"], "zdt1": ["gde3"]}.items():
         for algorithm in algorithms:
-            for part, choices in CHOICES.items():
+            for part, choices in PARTS.items():
                 yield from ((name, {"algorithm": algorithm, part: choice}) for choice in choices)
 
 

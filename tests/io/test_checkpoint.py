@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.io import checkpoint
+from modeco.engine.storage import checkpoint
 
 
 def test_no_changed_byte_or_cut_is_ever_misread():

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import modeco
-from modeco.io.names import PublicFile, public_files
+from modeco.readers.names import PublicFile, public_files
 from support import write_cities
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import modeco
-from modeco.io.fronts import read_fronts
+from modeco.formats.fronts import read_fronts
 
 SAME = {
     "spaces": "1200.5  -3\n 7 40.25\n",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.io.tsplib import open_tsplib
+from modeco.formats.tsplib import open_tsplib
 from support import python
 
 

@@ -1,6 +1,6 @@
 import csv
 
-from modeco.io.tables import Table
+from modeco.formats.tables import Table
 
 TABLE = Table("50% of <b>", ["row", "mean"], [["=A1|[x](y)_ \\input{z}", 0.123456789], ["igd_plus", None]])
 

@@ -8,7 +8,7 @@ import pytest
 import tsplib95
 
 import modeco
-from modeco import limits
+from modeco.core import limits
 
 POINTS = """NAME: four
 COMMENT: a right-angled example

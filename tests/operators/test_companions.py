@@ -11,12 +11,12 @@ from hypothesis import given
 
 import modeco
 from modeco.algorithms import memetic
-from modeco.algorithms.state import State
+from modeco.core.mating_batch import Feedback
+from modeco.core.state import State
+from modeco.core.streams import streams_at
 from modeco.operators import adaptive, mating, permutations, real
-from modeco.operators.brood import Lesson
 from modeco.operators.greedy_crossover import greedy_recombination
-from modeco.streams import streams_at
-from support import Stream, as_edges, brood_of, exact_front, problems, random_members, random_problem, seeds
+from support import Stream, as_edges, batch_of, exact_front, problems, random_members, random_problem, seeds
 
 ZDT4 = modeco.load("zdt4")
 
@@ -47,10 +47,10 @@ def test_the_lecture_s_examples_of_pmx_cycle_and_order_crossover():
 )
 def test_a_mutation_changes_so_many_edges(move, changed):
     problem = random_problem(200)
-    brood = brood_of(random_members(problem, 1, scale_factor=1.0), [[0, 0, 0]] * 50)
+    batch = batch_of(random_members(problem, 1, scale_factor=1.0), [[0, 0, 0]] * 50)
     before, *after = as_edges(
         problem.elements(
-            problem.canonical(np.vstack([brood.parents.solutions, permutations.rearranged(brood, move=move)]))
+            problem.canonical(np.vstack([batch.parents.solutions, permutations.rearranged(batch, move=move)]))
         )
     )
     assert (
@@ -64,7 +64,7 @@ def test_a_mutation_changes_so_many_edges(move, changed):
 def test_greedy_recombination_keeps_the_common_edges(problem, seed):
     parents = random_members(problem, 2, seed, crossover_rate=1.0)
     (children,) = greedy_recombination(
-        parents.solutions[[1] * 5], brood_of(parents, [[1, 1, 1]] * 5, seed=seed), problem=problem
+        parents.solutions[[1] * 5], batch_of(parents, [[1, 1, 1]] * 5, seed=seed), problem=problem
     )
     first, second = as_edges(problem.elements(parents.solutions))
     assert all(first & second <= edges for edges in as_edges(problem.elements(problem.canonical(children))))
@@ -90,24 +90,24 @@ def test_it_renews_all_but_the_best_once_they_are_alike():
 
 @given(seeds)
 def test_sbx_and_polynomial_mutation_are_deap_s_under_the_same_draws(seed):
-    brood = brood_of(
+    batch = batch_of(
         random_members(ZDT4, 2, seed, scale_factor=0.5, crossover_rate=1.0), [[1, 1, 1]], seed=seed
     )
-    target, donor = brood.parents.solutions
-    bounds, stream = {"eta": 20, "low": ZDT4.low.tolist(), "up": ZDT4.high.tolist()}, Stream(brood.streams[0])
+    target, donor = batch.parents.solutions
+    bounds, stream = {"eta": 20, "low": ZDT4.low.tolist(), "up": ZDT4.high.tolist()}, Stream(batch.streams[0])
     stream.random()  # whether to cross
     with patch("random.random", stream.random):
         child, _ = deap.tools.cxSimulatedBinaryBounded(donor.tolist(), target.tolist(), **bounds)
         (mutant,) = deap.tools.mutPolynomialBounded(donor.tolist(), indpb=0.5, **bounds)
-    assert np.allclose(real.simulated_binary(donor[np.newaxis], brood, problem=ZDT4), child)
-    assert np.allclose(real.polynomial(brood, problem=ZDT4), mutant)
+    assert np.allclose(real.simulated_binary(donor[np.newaxis], batch, problem=ZDT4), child)
+    assert np.allclose(real.polynomial(batch, problem=ZDT4), mutant)
 
 
 @pytest.mark.parametrize("strategy", mating.STRATEGIES)
 def test_the_five_strategies_follow_their_equations(strategy):
-    brood = paired(partial(mating.by_strategy, strategy=strategy), scale_factor=0.6)
-    x, values = brood.parents.solutions, brood.parents.values
-    for target, (donors, mutant) in enumerate(zip(brood.donors, real.differential(brood), strict=True)):
+    batch = paired(partial(mating.by_strategy, strategy=strategy), scale_factor=0.6)
+    x, values = batch.parents.solutions, batch.parents.values
+    for target, (donors, mutant) in enumerate(zip(batch.donors, real.differential(batch), strict=True)):
         best, drawn = (
             (donors[1], donors[3:])
             if "current" in strategy
@@ -132,8 +132,8 @@ def test_the_five_strategies_follow_their_equations(strategy):
     ("cross", "mean"), [(real.binomial, 1 + 9 * 0.7), (real.exponential, (1 - 0.7**10) / 0.3)]
 )
 def test_each_crossover_takes_its_expected_number_of_variables(cross, mean):
-    brood = paired(mating.each_alone, 4000)
-    taken = cross(np.full((4000, 10), 99.0), brood)[0] == 99
+    batch = paired(mating.each_alone, 4000)
+    taken = cross(np.full((4000, 10), 99.0), batch)[0] == 99
     assert taken.sum(axis=1).mean() == pytest.approx(mean, rel=0.03)
     assert cross is real.binomial or (taken & ~np.roll(taken, 1, axis=1)).sum(axis=1).max() == 1
 
@@ -150,45 +150,45 @@ def test_universal_sampling_gives_each_its_due(seed):
 )
 def test_in_a_chain_of_dominance_the_best_wins_its_four_tournaments_and_the_worst_none(pairing):
     parents = replace(random_members(ZDT4, 10), values=np.arange(20.0).reshape(10, 2))
-    brood = pairing(parents, 1, partial(streams_at, 1, 1, 0))
-    assert np.bincount([*brood.targets, *brood.donors[:, 0]], minlength=10)[[0, -1]].tolist() == [4, 0]
+    batch = pairing(parents, 1, partial(streams_at, 1, 1, 0))
+    assert np.bincount([*batch.targets, *batch.donors[:, 0]], minlength=10)[[0, -1]].tolist() == [4, 0]
 
 
 def test_the_self_adaptive_controls_follow_table_3():
-    brood = paired(
+    batch = paired(
         partial(mating.by_strategy, strategy="rand/1"),
         4000,
         scale_factor=np.linspace(0.45, 0.55, 4000),
         crossover_rate=np.linspace(0.45, 0.55, 4000),
     )
-    old = brood.parents.scale_factor
-    base, first, second = old[brood.donors].T
-    factors = (adaptive.samde(brood, largest=2).crossover_rate - base) / (first - second)
+    old = batch.parents.scale_factor
+    base, first, second = old[batch.donors].T
+    factors = (adaptive.samde(batch, largest=2).crossover_rate - base) / (first - second)
     assert (factors.min(), factors.max()) == pytest.approx((0.7, 1), abs=0.001)
-    noise = np.log(adaptive.demowsa(brood, largest=2).scale_factor * 4 / (old + base + first + second))
+    noise = np.log(adaptive.demowsa(batch, largest=2).scale_factor * 4 / (old + base + first + second))
     assert (noise.mean(), noise.std()) == pytest.approx((0, 20**-0.5), abs=0.01)
-    drawn = adaptive.spde(brood, largest=9)
+    drawn = adaptive.spde(batch, largest=9)
     assert (
         ((drawn.crossover_rate - base) / (first - second)).std(),
         (drawn.scale_factor**2).mean(),
     ) == pytest.approx((1, 1), abs=0.06)
-    late = adaptive.mdde(replace(brood, generation=51), largest=1, horizon=100)
+    late = adaptive.mdde(replace(batch, generation=51), largest=1, horizon=100)
     assert late.scale_factor[0] == late.crossover_rate[0] == pytest.approx(np.exp(-1))
 
 
 def test_the_adaptive_controls_learn_from_success_alone():
-    brood = paired(
+    batch = paired(
         mating.each_alone,
         4,
         scale_factor=np.array([0.2, 0.6, 0.9, 0.9]),
         crossover_rate=np.array([0.1, 0.3, 0.8, 1]),
     )
-    trials = brood.parents.values + np.array([[-1, -1], [-1, 0], [1, -1], [0, 0]])
-    lesson = Lesson(np.empty(0), [brood], [trials], brood.parents, brood.parents)
-    assert adaptive.jade2_learning(lesson) == pytest.approx([0.45 + 0.1 * 0.4 / 0.8, 0.45 + 0.1 * 0.2])
+    trials = batch.parents.values + np.array([[-1, -1], [-1, 0], [1, -1], [0, 0]])
+    feedback = Feedback(np.empty(0), [batch], [trials], batch.parents, batch.parents)
+    assert adaptive.jade2_learning(feedback) == pytest.approx([0.45 + 0.1 * 0.4 / 0.8, 0.45 + 0.1 * 0.2])
     for _ in range(60):
-        lesson = lesson._replace(memory=adaptive.ow_mosade_learning(lesson))
-    many = [replace(paired(mating.each_alone, 2000, seed), memory=lesson.memory) for seed in range(12)]
+        feedback = feedback._replace(memory=adaptive.ow_mosade_learning(feedback))
+    many = [replace(paired(mating.each_alone, 2000, seed), memory=feedback.memory) for seed in range(12)]
     assert {
         round(np.median(adaptive.ow_mosade(each, largest=1).crossover_rate) * 20) / 20 for each in many
     } == {0.2, 0.45, 0.1}
@@ -198,7 +198,7 @@ def test_the_adaptive_controls_learn_from_success_alone():
 
 @pytest.mark.parametrize("generation", [1, 2])
 def test_pdcade_solves_zaharie_s_equation(generation):
-    brood = adaptive.pdcade(replace(paired(mating.each_alone), generation=generation), largest=2)
-    after = replace(brood.parents, solutions=0.95 * brood.parents.solutions)
-    scale, rate = adaptive.pdcade_learning(Lesson(brood.memory, [brood], [], brood.parents, after))
+    batch = adaptive.pdcade(replace(paired(mating.each_alone), generation=generation), largest=2)
+    after = replace(batch.parents, solutions=0.95 * batch.parents.solutions)
+    scale, rate = adaptive.pdcade_learning(Feedback(batch.memory, [batch], [], batch.parents, after))
     assert np.allclose(2 * scale**2 * rate + (rate**2 - 2 * rate) / 40 + 1, 1.25 / 0.95**2)

@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from modeco.core.streams import streams_at
 from modeco.operators.earlier import edge_sets, real_coded, swaps
 from modeco.problems.tsp.problem import Permutations
-from modeco.streams import streams_at
-from support import Stream, as_edges, as_sets, brood_of, members, plain, random_members, random_problem, seeds
+from support import Stream, as_edges, as_sets, batch_of, members, plain, random_members, random_problem, seeds
 
 FIVE = random_problem(5)
 
 
-def brood(*parents, count=1, problem=None, **parameters):
+def batch(*parents, count=1, problem=None, **parameters):
     """The first parent is base and target. Cities count from 1."""
     population = members(problem or Permutations(FIVE), np.array(parents) - 1, **parameters)
-    return brood_of(population, [[0, 1, 2]] * count)
+    return batch_of(population, [[0, 1, 2]] * count)
 
 
 def outcomes(tours):
@@ -26,7 +26,7 @@ def outcomes(tours):
 
 def decode(coding, vector, count=1):
     return outcomes(
-        real_coded.decoded(np.array([vector] * count), brood(*[range(1, 6)] * 3, count=count), coding=coding)
+        real_coded.decoded(np.array([vector] * count), batch(*[range(1, 6)] * 3, count=count), coding=coding)
     )
 
 
@@ -36,14 +36,14 @@ def from_one(edges):
 
 @pytest.mark.parametrize(("factor", "mutant"), [(1.0, (2, 3, 5, 4, 1)), (0.0, (4, 2, 1, 5, 3))])
 def test_the_permutation_matrix(factor, mutant):
-    parents = brood([4, 2, 1, 5, 3], [1, 3, 5, 4, 2], [4, 1, 2, 5, 3], scale_factor=factor)
+    parents = batch([4, 2, 1, 5, 3], [1, 3, 5, 4, 2], [4, 1, 2, 5, 3], scale_factor=factor)
     assert outcomes(swaps.permutation_matrix(parents)) == {mutant}
 
 
 @given(seeds)
 def test_a_scaled_permutation_matrix_equals_algorithm_3_1_on_a_real_matrix(seed):
     parents = random_members(Permutations(random_problem(9)), 3, seed, scale_factor=0.5)
-    made = brood_of(parents, [[0, 1, 2]], seed=seed)
+    made = batch_of(parents, [[0, 1, 2]], seed=seed)
     (base, first, second), rng = parents.solutions, Stream(made.streams[0])
     matrix = (first[:, np.newaxis] == second).astype(int)
     for column in range(9):
@@ -60,19 +60,19 @@ def test_the_list_of_movements():
         for a, b in chosen:
             tour[a - 1], tour[b - 1] = tour[b - 1], tour[a - 1]
         expected.add(tuple(tour))
-    parents = brood([4, 2, 1, 5, 3], [1, 2, 3, 4, 5], [5, 1, 4, 2, 3], count=300, scale_factor=0.5)
+    parents = batch([4, 2, 1, 5, 3], [1, 2, 3, 4, 5], [5, 1, 4, 2, 3], count=300, scale_factor=0.5)
     assert outcomes(swaps.list_of_movements(parents)) == expected >= {(4, 5, 3, 2, 1)}
 
 
 def test_relative_position_indexing():
-    parents = brood([4, 2, 1, 5, 3], [1, 2, 5, 4, 3], [3, 4, 1, 2, 5], scale_factor=0.8, crossover_rate=1.0)
+    parents = batch([4, 2, 1, 5, 3], [1, 2, 5, 4, 3], [3, 4, 1, 2, 5], scale_factor=0.8, crossover_rate=1.0)
     (vector,) = real_coded.trial_vectors(parents, coding="rpi")
     assert vector == pytest.approx([0.48, 0.08, 0.84, 1.32, 0.28])
     assert decode("rpi", vector) == {(3, 1, 4, 5, 2)}
 
 
 def test_the_forward_backward_transformation():
-    parents = brood(*[[4, 2, 1, 5, 3]] * 3)
+    parents = batch(*[[4, 2, 1, 5, 3]] * 3)
     expected = [1.002002, 0.001001, -0.499499, 1.502503, 0.501502]
     assert real_coded.trial_vectors(parents, coding="fbt")[0] == pytest.approx(expected, abs=1e-6)
     assert decode("fbt", [0.901902, -0.099099, -0.299299, 1.602603, 0.401401]) == {(4, 2, 1, 5, 3)}
@@ -80,7 +80,7 @@ def test_the_forward_backward_transformation():
 
 def test_the_sub_range_encoding():
     vectors = real_coded.trial_vectors(
-        brood(*[[3, 4, 1, 2, 5]] * 3, count=500, scale_factor=0.0), coding="sub-range"
+        batch(*[[3, 4, 1, 2, 5]] * 3, count=500, scale_factor=0.0), coding="sub-range"
     )
     assert vectors.min(axis=0) == pytest.approx([0.4, 0.6, 0.0, 0.2, 0.8], abs=0.005)
     assert vectors.max(axis=0) == pytest.approx([0.6, 0.8, 0.2, 0.4, 1.0], abs=0.005)
@@ -99,20 +99,20 @@ def test_discrete_set_handling():
 
 
 def test_the_binomial_crossover_takes_at_least_one_number_from_the_mutant():
-    parents = brood([1, 2, 3, 4, 5], [2, 3, 4, 5, 1], [1, 2, 3, 4, 5], count=50, crossover_rate=0.0)
+    parents = batch([1, 2, 3, 4, 5], [2, 3, 4, 5, 1], [1, 2, 3, 4, 5], count=50, crossover_rate=0.0)
     assert set((real_coded.trial_vectors(parents, coding="dsh") != [1, 2, 3, 4, 5]).sum(axis=1)) == {1}
 
 
 def test_the_adjacency_matrices_difference_turns_one_into_the_other():
     first, second = [1, 2, 4, 3, 5], [1, 2, 4, 5, 3]
-    found = edge_sets.adjacency_matrix(brood(first, first, second, problem=FIVE), problem=FIVE)
+    found = edge_sets.adjacency_matrix(batch(first, first, second, problem=FIVE), problem=FIVE)
     assert outcomes(found) == {(1, 2, 4, 5, 3)}
 
 
 def test_where_the_adjacency_matrices_sum_is_no_tour_the_base_gets_a_2_opt_move():
     problem = random_problem(12)
     parents = random_members(problem, 3)
-    mutants = edge_sets.adjacency_matrix(brood_of(parents, [[0, 1, 2]] * 2000), problem=problem)
+    mutants = edge_sets.adjacency_matrix(batch_of(parents, [[0, 1, 2]] * 2000), problem=problem)
     base, *others = as_edges(problem.elements(np.vstack([parents.solutions[:1], mutants])))
     assert {len(base - edges) for edges in others} - {0} == {2}
     assert len(set(map(frozenset, others)) - {frozenset(base)}) == 12 * 9 // 2
@@ -125,7 +125,7 @@ def test_maravilha_s_trial_is_the_best_tour_within_mutant_and_target():
     for seed in range(8):
         parents = random_members(problem, 2, seed)
         target, mutant = as_edges(problem.elements(parents.solutions))
-        found = edge_sets.best_of_union(as_sets([mutant]), brood_of(parents, [[0, 0, 0]]), problem=problem)
+        found = edge_sets.best_of_union(as_sets([mutant]), batch_of(parents, [[0, 0, 0]]), problem=problem)
         assert problem.evaluate(found)[0, 0] == min(
             tour.fitness.values[0] for tour in tours if tour <= target | mutant
         )
@@ -148,7 +148,7 @@ def test_liu_and_maeda_draw_on_the_base_and_the_difference_alone():
     problem = random_problem(9)
     parents = random_members(problem, 3)
     base, first, second = as_edges(problem.elements(parents.solutions))
-    mutants = as_edges(edge_sets.by_possibility(brood_of(parents, [[0, 1, 2]] * 200), problem=problem))
+    mutants = as_edges(edge_sets.by_possibility(batch_of(parents, [[0, 1, 2]] * 200), problem=problem))
     assert set().union(*mutants) == base | (first - second)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 
 from modeco.operators import edge_crossover, repair
-from support import as_edges, as_sets, brood_of, members, problems, random_members, random_problem, seeds
+from support import as_edges, as_sets, batch_of, members, problems, random_members, random_problem, seeds
 
 
 def test_gpx_takes_the_cheaper_way_through_each_part():
@@ -25,7 +25,7 @@ def test_gpx_takes_the_cheaper_way_through_each_part():
             *(change for change, cost in zip(changes, costs[1:], strict=True) if cost < costs[0])
         )
         (child,) = edge_crossover.partition(
-            parents.solutions[1:], brood_of(parents, [[0, 0, 0]]), problem=problem
+            parents.solutions[1:], batch_of(parents, [[0, 0, 0]]), problem=problem
         )
         assert child.tolist() == [expected]
 
@@ -37,7 +37,7 @@ def test_gpx_invents_no_edge_keeps_the_shared_ones_and_is_no_worse_than_either_p
         rng.shuffle(mutant[start : start + rng.integers(2, 7)])
     parents = members(problem, [range(problem.size), mutant], crossover_rate=1.0)
     (child,) = edge_crossover.partition(
-        parents.solutions[1:], brood_of(parents, [[0, 0, 0]]), problem=problem
+        parents.solutions[1:], batch_of(parents, [[0, 0, 0]]), problem=problem
     )
     first, second, edges = as_edges(problem.elements(np.vstack([parents.solutions, child])))
     assert first & second <= edges <= first | second
@@ -49,7 +49,7 @@ def test_aex_follows_each_parent_in_turn_unless_that_leads_back(problem, seed):
     parents = random_members(problem, 2, seed, crossover_rate=1.0)
     target, mutant = (dict(pairwise([*tour, tour[0]])) for tour in parents.solutions.tolist())
     children = edge_crossover.alternating_edges(
-        parents.solutions[1:], brood_of(parents, [[0, 0, 0]], seed=seed)
+        parents.solutions[1:], batch_of(parents, [[0, 0, 0]], seed=seed)
     )
     for (child,), turns in zip(
         np.array(children).tolist(), [(mutant, target), (target, mutant)], strict=True
@@ -61,7 +61,7 @@ def test_aex_follows_each_parent_in_turn_unless_that_leads_back(problem, seed):
 
 def test_at_a_crossover_rate_of_zero_the_mutant_is_the_trial():
     parents = random_members(random_problem(9), 2, crossover_rate=0.0)
-    children = edge_crossover.alternating_edges(parents.solutions[1:], brood_of(parents, [[0, 0, 0]]))
+    children = edge_crossover.alternating_edges(parents.solutions[1:], batch_of(parents, [[0, 0, 0]]))
     assert (np.array(children) == parents.solutions[1]).all()
 
 
@@ -71,6 +71,6 @@ def test_the_first_repair_finds_each_tour_within_the_mutant_and_else_keeps_the_b
     base, other = as_edges(problem.elements(parents.solutions))
     for mutant, expected in [(base | other, [base, other]), (other, [other]), (other - {(0, 2)}, [base])]:
         tours = repair.by_walking(
-            as_sets([mutant] * 100), brood_of(parents, [[0, 0, 0]] * 100), problem=problem
+            as_sets([mutant] * 100), batch_of(parents, [[0, 0, 0]] * 100), problem=problem
         )
         assert set(map(frozenset, as_edges(problem.elements(tours)))) == set(map(frozenset, expected))

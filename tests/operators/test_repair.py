@@ -2,7 +2,7 @@ import pytest
 
 from modeco.operators import repair
 from plain_modeco import repaired
-from support import as_edges, as_sets, brood_of, plain, random_members, random_problem
+from support import as_edges, as_sets, batch_of, plain, random_members, random_problem
 
 PROBLEM = random_problem(15)
 GREEDY = [repaired(plain(PROBLEM), set(), objective) for objective in (0, 1)]
@@ -10,8 +10,8 @@ GREEDY = [repaired(plain(PROBLEM), set(), objective) for objective in (0, 1)]
 
 def from_nothing(operator, count=1, **options):
     """Repair empty mutants whose target has objective 0 and whose base has objective 1."""
-    brood = brood_of(random_members(PROBLEM, 2, objective=[0, 1]), [[1, 0, 0]] * count)
-    return as_edges(PROBLEM.elements(operator(as_sets([set()] * count), brood, problem=PROBLEM, **options)))
+    batch = batch_of(random_members(PROBLEM, 2, objective=[0, 1]), [[1, 0, 0]] * count)
+    return as_edges(PROBLEM.elements(operator(as_sets([set()] * count), batch, problem=PROBLEM, **options)))
 
 
 @pytest.mark.parametrize("objective", [0, 1])

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from modeco.dominance import ideal_tree
+from modeco.core.dominance import ideal_tree
+from modeco.core.streams import streams_at
 from modeco.problems.tsp.local import ring
 from modeco.problems.tsp.local.prices import price, priced
 from modeco.problems.tsp.problem import TravellingSalesman
-from modeco.streams import streams_at
 from support import plain, problems, random_problem, seeds
 
 
@@ -64,10 +64,10 @@ def test_any_way_to_cut_and_join_is_judged_and_made_as_on_plain_edges(seed):
 
 
 @given(problems(largest=13), seeds)
-def test_descent_gives_a_tour_that_is_no_worse_and_more_effort_never_harms(problem, seed):
+def test_descent_gives_a_tour_that_is_no_worse_and_more_budget_never_harms(problem, seed):
     tour, weights, stream = start(problem, seed)
     tours = np.array(
-        [tour, *(problem.descend(tour, weights, effort, stream.copy()) for effort in (0, 50_000))]
+        [tour, *(problem.descend(tour, weights, budget, stream.copy()) for budget in (0, 50_000))]
     )
     assert np.array_equal(problem.canonical(tours), tours)
     assert (np.diff(problem.evaluate(tours) @ weights) <= 1e-9).all()

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 import modeco
 from bench.exact import published_front
-from modeco.streams import streams_at
+from modeco.core.streams import streams_at
 from plain_paths import exact_paths, network, write_network
 from support import described, modeco_command, plain_front, results_in
 
@@ -131,7 +131,7 @@ def flags_of(options):
 @pytest.mark.parametrize("make", MAKERS)
 def test_a_resumed_run_on_threads_is_the_same_and_can_be_picked_from(make, monkeypatch):
     monkeypatch.setattr("modeco.parallel.maps.Threads.shortest_task", 1e-6)
-    monkeypatch.setattr("modeco.result._picture", lambda result: b"")
+    monkeypatch.setattr("modeco.engine.result._picture", lambda result: b"")
     options, _, values = make()
     command = ["solve", "p.txt", *flags_of(options), "--algorithm", "modeco9", "--seed", 1]
     modeco_command(*command, "--generations", 6, "--out", "whole")
@@ -245,5 +245,7 @@ def test_a_thesis_preset_leaves_out_items_that_only_lose_and_numbers_of_items_ar
 
 def test_an_operator_for_tours_is_refused_with_the_valid_choices():
     options, _, _ = knapsack()
-    with pytest.raises(modeco.InputError, match="crossover ox does not work here; choose from sets, none"):
+    with pytest.raises(
+        modeco.InputError, match="ox does not work here, as it needs permutations; choose from sets, none"
+    ):
         modeco.solve(modeco.load("p.txt", **options), algorithm="modeco9", crossover="ox")

@@ -10,10 +10,13 @@ from pymoo.problems import get_problem
 from pymoo.problems.many import wfg
 
 import modeco
-from modeco.algorithms import spreading
-from modeco.algorithms.catalogue import BENCHMARKS, CHOICES, GENETIC
-from modeco.problems.real.benchmarks import rotation_matrix
-from modeco.streams import streams_at
+from modeco.algorithms.parts import PARTS
+from modeco.algorithms.settings import GENETIC
+from modeco.core.features import Feature
+from modeco.core.streams import streams_at
+from modeco.engine import scheduler
+from modeco.problems.benchmarks.problem import rotation_matrix
+from modeco.problems.benchmarks.table import BENCHMARKS
 from support import modeco_command, results_in
 
 
@@ -95,10 +98,10 @@ def test_the_distance_to_zdt1_s_front_is_at_most_twice_the_published(algorithm, 
 
 @pytest.mark.parametrize("part", ["mutation", "crossover", "control", "replacement"])
 def test_every_choice_improves_and_gives_one_result_however_it_is_cut_or_resumed(part, monkeypatch):
-    monkeypatch.setattr("modeco.result._picture", lambda result: b"")
+    monkeypatch.setattr("modeco.engine.result._picture", lambda result: b"")
     problem, fronts = modeco.load("wfg9", rotation=10), []
-    for name, choice in CHOICES[part].items():
-        if "vector" in choice.encodings and name not in ("one-to-one", "best"):
+    for name, choice in PARTS[part].items():
+        if choice.needs in Feature.REAL and name not in ("one-to-one", "best"):
             options = {
                 "algorithm": "nsga2" if choice.family == GENETIC else "demo",
                 "seed": 1,
@@ -108,7 +111,7 @@ def test_every_choice_improves_and_gives_one_result_however_it_is_cut_or_resumed
             options |= {"horizon": 55} if name == "mdde" else {}
             whole = modeco.solve(problem, generations=55, **options)
             with monkeypatch.context() as patched:
-                patched.setattr(spreading, "_CELLS_PER_TASK", 70)
+                patched.setattr(scheduler, "_CELLS_PER_TASK", 70)
                 modeco.solve(problem, generations=52, out=name.replace("/", ""), **options)
             assert np.array_equal(
                 modeco.resume(name.replace("/", ""), generations=55).solutions, whole.solutions
@@ -152,7 +155,7 @@ def test_the_command_line_takes_a_test_problem_and_lists_the_choices():
     [
         (
             "zdt1 --algorithm modeco-ls",
-            "does not work on this problem; choose from modeco1, modeco2, modeco3, modeco7,",
+            "as it needs sets with a built-in local search; choose from modeco1, modeco2, modeco3, modeco7,",
         ),
         ("zdt1 --algorithm memetic", "nsga2, spea2, steady-state, nrsga, paes\n"),
         ("zdt1 --crossover pmx", "choose from binomial, exponential, sbx, none"),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from modeco.streams import streams_at
+from modeco.core.streams import streams_at
 from plain_modeco import repaired
 from support import as_edges, as_sets, plain, problems, random_problem, seeds
 

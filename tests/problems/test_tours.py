@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from modeco.streams import streams_at
+from modeco.core.streams import streams_at
 from support import as_edges, plain, problems, random_problem, seeds
 
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modeco.selection.archive import non_dominated
+from modeco.operators.survival.archive import non_dominated
 from support import plain_front, problems, random_members, seeds
 
 

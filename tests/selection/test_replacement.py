@@ -4,8 +4,8 @@ from deap import tools
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modeco.selection import replacement
-from modeco.selection.hulls import hull_ranks
+from modeco.operators.survival import replacement
+from modeco.operators.survival.hulls import hull_ranks
 from plain_modeco import Costs, Tour, hull_layers
 from support import seeds
 

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from modeco import tools
-from modeco.arrays import scaled
-from modeco.population import newborn
-from modeco.selection import nrsga, paes, pruning, replacement, spea2, steady_state
-from modeco.selection.archive import non_dominated
-from modeco.selection.incremental import Archivist
-from modeco.selection.m_front import MFront
+from modeco.core.arrays import scaled
+from modeco.core.population import new_members
+from modeco.operators.survival import nrsga, paes, pruning, replacement, spea2, steady_state
+from modeco.operators.survival.archive import non_dominated
+from modeco.operators.survival.incremental import IncrementalArchive
+from modeco.operators.survival.m_front import MFront
 from support import plain_front, seeds
 
 objective_counts = st.integers(2, 4)
@@ -149,8 +149,8 @@ def test_the_m_front_is_a_brute_force_archive_ties_included(seed, objectives, le
 def test_the_incremental_archive_equals_the_plain_one_row_for_row(seed, objectives, levels):
     values = (cloud(seed, objectives, 300) * levels * np.linspace(1, 0.8, 300)[:, np.newaxis]).round()
     labels = np.arange(300)
-    everyone = newborn(labels[:, np.newaxis], values, labels, labels, labels)
-    archivist, expected = Archivist(None), non_dominated(everyone[:0], everyone[:60])
+    everyone = new_members(labels[:, np.newaxis], values, labels, labels, labels)
+    archivist, expected = IncrementalArchive(None), non_dominated(everyone[:0], everyone[:60])
     found = expected
     for start in range(60, 300, 20):
         found, expected = (

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from modeco.selection.thinning import even_rows
+from modeco.operators.survival.thinning import even_rows
 
 
 def lopsided_front(objectives, count):

@@ -90,13 +90,13 @@ def test_only_new_or_damaged_runs_are_made(undrawn):
 
 
 def test_a_failed_run_is_reported_and_loses_no_other(undrawn, monkeypatch):
-    finished = performing._finished
+    finished = performing._outcome
 
     def failing(job, *rest):
         return 1 / 0 if job.label == "modeco9 on a+b, seed 2" else finished(job, *rest)
 
     with monkeypatch.context() as patched:
-        patched.setattr(performing, "_finished", failing)
+        patched.setattr(performing, "_outcome", failing)
         done = study()
     assert done.status == 1
     assert "modeco9 on a+b, seed 2 failed: ZeroDivisionError" in done.errors

@@ -4,54 +4,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from modeco.arrays import Flags, Floats, Integers
+from modeco.core.arrays import Flags, Floats, Integers
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.problem import Sets
+from modeco.core.streams import uniform_rows, uniforms
 from modeco.operators import mutation
-from modeco.operators.brood import Brood
 from modeco.operators.crossover import binomial_places
-from modeco.problems.protocol import Sets
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.subgraphs import best_tour_within, edges_that_fit
-from modeco.streams import uniform_rows, uniforms
 
 
-def adjacency_matrix(brood: Brood, *, problem: TravellingSalesman) -> Integers:
+def adjacency_matrix(batch: MatingBatch, *, problem: TravellingSalesman) -> Integers:
     """Add the three donors modulo 2. Where that is no tour, reverse a random stretch of the base instead."""
-    whole = replace(brood, scale_factor=np.ones(len(brood)))
+    whole = replace(batch, scale_factor=np.ones(len(batch)))
     sums = mutation.combined(whole, problem, mutation.SYMMETRIC_DIFFERENCE, mutation.SYMMETRIC_DIFFERENCE)
-    tours = problem.repair(sums, np.zeros(len(brood), np.int64), np.ones(len(brood), np.bool_), brood.streams)
+    tours = problem.repair(sums, np.zeros(len(batch), np.int64), np.ones(len(batch), np.bool_), batch.streams)
     is_unchanged = (problem.elements(tours).elements == sums.elements[:, : problem.size]).all(axis=1)
     is_tour = is_unchanged & (sums.sizes == problem.size)
-    cuts = np.sort(uniform_rows(brood.streams, 2) * (problem.size - 2)).astype(np.int64)
+    cuts = np.sort(uniform_rows(batch.streams, 2) * (problem.size - 2)).astype(np.int64)
     low, high = cuts[:, :1], cuts[:, 1:]
     places = np.arange(problem.size)
     places = np.where((low < places) & (places <= high + 2), low + high + 3 - places, places)
-    reversed_ = np.take_along_axis(brood.parents.solutions[brood.donors[:, 0]], places, axis=1)
+    reversed_ = np.take_along_axis(batch.parents.solutions[batch.donors[:, 0]], places, axis=1)
     return np.where(is_tour[:, np.newaxis], tours, reversed_)
 
 
-def best_of_union(mutants: Sets, brood: Brood, *, problem: TravellingSalesman) -> Integers:
+def best_of_union(mutants: Sets, batch: MatingBatch, *, problem: TravellingSalesman) -> Integers:
     """Maravilha et al.: solve the problem exactly on the edges of the mutant and the target."""
-    targets = problem.elements(brood.parents.solutions[brood.targets]).elements
-    objectives = brood.parents.objective[brood.targets]
+    targets = problem.elements(batch.parents.solutions[batch.targets]).elements
+    objectives = batch.parents.objective[batch.targets]
     best = [
         best_tour_within(np.union1d(mutant[:size], target), problem.costs[:, :, objective])
         for mutant, size, target, objective in zip(*mutants, targets, objectives, strict=True)
     ]
-    whole = Sets(np.array(best), np.full(len(brood), problem.size))
-    return problem.repair(whole, objectives, np.ones(len(brood), np.bool_), brood.streams)
+    whole = Sets(np.array(best), np.full(len(batch), problem.size))
+    return problem.repair(whole, objectives, np.ones(len(batch), np.bool_), batch.streams)
 
 
-def by_possibility(brood: Brood, *, problem: TravellingSalesman) -> Sets:
+def by_possibility(batch: MatingBatch, *, problem: TravellingSalesman) -> Sets:
     """Liu and Maeda: the edges of the base and of the difference, in the order of a random possibility each.
 
     Those below a random threshold are dropped (equation 3.2.10).
     """
-    elements = problem.elements(brood.parents.solutions).elements
-    base, first, second = (elements[rows] for rows in brood.donors.T)
-    offsets = np.arange(len(brood))[:, np.newaxis] << 32
-    possibilities = uniform_rows(brood.streams, 2 * problem.size)
+    elements = problem.elements(batch.parents.solutions).elements
+    base, first, second = (elements[rows] for rows in batch.donors.T)
+    offsets = np.arange(len(batch))[:, np.newaxis] << 32
+    possibilities = uniform_rows(batch.streams, 2 * problem.size)
     possibilities[:, problem.size :][np.isin(first + offsets, second + offsets, kind="sort")] = -1
-    return likeliest(np.hstack([base, first]), possibilities, uniforms(brood.streams), problem)
+    return likeliest(np.hstack([base, first]), possibilities, uniforms(batch.streams), problem)
 
 
 def likeliest(
@@ -62,18 +62,18 @@ def likeliest(
     return Sets(*edges_that_fit(ordered, sizes, problem.size, problem.directed))
 
 
-def by_city(brood: Brood, *, problem: TravellingSalesman) -> Sets:
+def by_city(batch: MatingBatch, *, problem: TravellingSalesman) -> Sets:
     """Liu et al.: mutate and cross each city's pair of edges, and keep those that fit (3.2.11 to 3.2.14)."""
-    size, streams = problem.size, brood.streams
-    neighbours = neighbours_in(brood.parents.solutions)
-    is_scaled = uniform_rows(streams, size) < brood.scale_factor[:, np.newaxis]
-    base, first, second = neighbours[brood.donors.T]
+    size, streams = problem.size, batch.streams
+    neighbours = neighbours_in(batch.parents.solutions)
+    is_scaled = uniform_rows(streams, size) < batch.scale_factor[:, np.newaxis]
+    base, first, second = neighbours[batch.donors.T]
     mutants = mutated_neighbours(base, first, second, is_scaled)
-    is_crossed = binomial_places(brood, size)
-    learnt = np.where(is_crossed[:, :, np.newaxis], mutants, neighbours[brood.targets])
+    is_crossed = binomial_places(batch, size)
+    learnt = np.where(is_crossed[:, :, np.newaxis], mutants, neighbours[batch.targets])
     cities = np.arange(size)[:, np.newaxis]
-    edges = (np.minimum(cities, learnt) << 16 | np.maximum(cities, learnt)).reshape(len(brood), -1)
-    return Sets(*edges_that_fit(edges.astype(np.int32), np.full(len(brood), 2 * size), size, False))
+    edges = (np.minimum(cities, learnt) << 16 | np.maximum(cities, learnt)).reshape(len(batch), -1)
+    return Sets(*edges_that_fit(edges.astype(np.int32), np.full(len(batch), 2 * size), size, False))
 
 
 def neighbours_in(tours: Integers) -> Integers:

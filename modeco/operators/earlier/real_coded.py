@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers, Streams
-from modeco.compiled import kernel
-from modeco.operators.brood import Brood
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.compiled import kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.streams import below, shuffle_front, uniform_rows
 from modeco.operators.crossover import binomial_places
-from modeco.streams import below, shuffle_front, uniform_rows
 
 _ALPHA = 500 / (10**3 - 1)
 
@@ -59,18 +59,18 @@ CODINGS = {
 }
 
 
-def trial_vectors(brood: Brood, *, coding: str) -> Floats:
+def trial_vectors(batch: MatingBatch, *, coding: str) -> Floats:
     """Apply DE/rand/1 and the binomial crossover (equations 2.1.3 and 2.1.9) to the encoded parents."""
-    encode, streams = CODINGS[coding].encode, brood.streams
+    encode, streams = CODINGS[coding].encode, batch.streams
     target, base, first, second = (
-        encode(brood.parents.solutions[rows] + 1.0, streams) for rows in (brood.targets, *brood.donors.T)
+        encode(batch.parents.solutions[rows] + 1.0, streams) for rows in (batch.targets, *batch.donors.T)
     )
-    is_crossed = binomial_places(brood, target.shape[1])
-    return np.where(is_crossed, base + brood.scale_factor[:, np.newaxis] * (first - second), target)
+    is_crossed = binomial_places(batch, target.shape[1])
+    return np.where(is_crossed, base + batch.scale_factor[:, np.newaxis] * (first - second), target)
 
 
-def decoded(vectors: Floats, brood: Brood, *, coding: str) -> Integers:
-    return _permutations(CODINGS[coding].decode(vectors).astype(np.int64) - 1, brood.streams)
+def decoded(vectors: Floats, batch: MatingBatch, *, coding: str) -> Integers:
+    return _permutations(CODINGS[coding].decode(vectors).astype(np.int64) - 1, batch.streams)
 
 
 @kernel

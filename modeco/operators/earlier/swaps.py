@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers, Streams
-from modeco.compiled import helper, kernel
-from modeco.operators.brood import Brood
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.streams import shuffle_front, uniform
 from modeco.operators.mutation import scaled_size
-from modeco.streams import shuffle_front, uniform
 
 
-def permutation_matrix(brood: Brood) -> Integers:
+def permutation_matrix(batch: MatingBatch) -> Integers:
     """Reorder the base as the third donor reorders into the second, in part (section 3.2.1)."""
-    return _permute(brood.parents.solutions, brood.donors, brood.scale_factor, brood.streams)
+    return _permute(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
 
 
-def list_of_movements(brood: Brood) -> Integers:
+def list_of_movements(batch: MatingBatch) -> Integers:
     """Apply to the base some of the swaps that turn the third donor into the second (section 3.2.7)."""
-    return _move(brood.parents.solutions, brood.donors, brood.scale_factor, brood.streams)
+    return _move(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
 
 
 @kernel

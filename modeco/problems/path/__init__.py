@@ -1,1 +1,36 @@
-"""Paths from a source to a target, with a cost for each change of transport mode."""
+"""The shortest path problem, with several costs on each edge and a cost for changing the mode of travel."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from modeco.core.options import Group, Numbers, Option, Text
+from modeco.problems.kind import File, Kind
+from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
+
+if TYPE_CHECKING:
+    from modeco.core.problem import Problem
+
+
+class Paths(Kind):
+    name = "path"
+    summary = "A way from a source to a target, with a cost to change mode"
+    options = LINK_OPTIONS | {
+        "source": Option(Text(), "NODE", "The node at which a path starts.", Group.INPUT),
+        "target": Option(Text(), "NODE", "The node at which a path ends.", Group.INPUT),
+        "change_cost": Option(
+            Numbers("a number for each objective, none negative", low=0),
+            "X,Y,...",
+            "What each change of mode adds to a path's objectives.",
+            Group.INPUT,
+        ),
+    }
+
+    def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
+        from modeco.problems.path.reader import read_path
+
+        return read_path(files[0].path, options)
+
+
+KIND = Paths()

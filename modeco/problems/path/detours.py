@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers, Streams
-from modeco.compiled import helper, kernel
-from modeco.dominance import is_covered
-from modeco.problems.common import MOST_FINDS, add, claim, copy, dot
-from modeco.problems.path.network import Network, Signposts, extend, finish, travel
-from modeco.streams import below, uniform
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.dominance import is_covered
+from modeco.core.streams import below, uniform
+from modeco.problems.common import MAX_NEIGHBOURS, add, claim, copy, dot
+from modeco.problems.path.network import Network, ShortestPathTree, extend, finish, travel
 
 _UNBOUNDED_ODDS = 0.2  # that a walk ignores the ceiling
 
@@ -23,8 +23,8 @@ class _Walk(NamedTuple):
 
 
 @kernel
-def signposts_along(path: Integers, network: Network, posts: Signposts) -> Signposts:
-    """Return signposts that lead along the path wherever they are on it, and nowhere from elsewhere."""
+def tree_along(path: Integers, network: Network, posts: ShortestPathTree) -> ShortestPathTree:
+    """Return a tree that leads along the path from each node on it, and nowhere from the others."""
     edges, costs = np.full(posts.edges.shape, -1, np.int32), np.full(posts.costs.shape, np.inf)
     costs[network.target] = 0.0
     for edge in path[::-1]:
@@ -32,40 +32,40 @@ def signposts_along(path: Integers, network: Network, posts: Signposts) -> Signp
             edges[network.tails[edge], mode] = edge
             copy(costs[network.heads[edge], network.modes[edge]], costs[network.tails[edge], mode])
             travel(network, mode, edge, costs[network.tails[edge], mode])
-    return Signposts(edges, costs)
+    return ShortestPathTree(edges, costs)
 
 
 @kernel
 def detours(
     path: Integers,
     network: Network,
-    guides: tuple[Signposts, Signposts],
+    guides: tuple[ShortestPathTree, ShortestPathTree],
     bounds: Floats,
     weights: Floats,
     ceiling: float,
     front: Floats,
-    effort: int,
+    budget: int,
     stream: Streams,
 ) -> Integers:
     """The first guide is the cheapest under the weights. `bounds` has each state's least of every cost."""
-    found, paths = np.empty((MOST_FINDS, len(weights))), np.empty((MOST_FINDS, len(path)), np.int32)
+    found, paths = np.empty((MAX_NEIGHBOURS, len(weights))), np.empty((MAX_NEIGHBOURS, len(path)), np.int32)
     walk = _Walk(path.copy(), np.empty(len(weights)), np.empty(len(weights)), np.empty(len(weights)))
     count, steps = 0, (path >= 0).sum()
-    while effort > 0:
+    while budget > 0:
         length = below(stream, steps)
         node, mode = _set_out(path, length, network, walk)
         limit = np.inf if uniform(stream) < _UNBOUNDED_ODDS else ceiling
-        effort -= length + 1
-        while node != network.target and effort > 0:
+        budget -= length + 1
+        while node != network.target and budget > 0:
             choices, chosen = 0, -1
             for edge in range(network.leaving[node], network.leaving[node + 1]):
                 head, then = network.heads[edge], network.modes[edge]
                 copy(walk.spent, walk.ahead)
                 travel(network, mode, edge, walk.ahead)
-                effort -= 2
+                budget -= 2
                 if dot(walk.ahead, weights) + dot(guides[0].costs[head, then], weights) >= limit:
                     continue
-                effort -= 10
+                budget -= 10
                 _look(walk, bounds[head, then])
                 if is_covered(front, walk.point):
                     continue

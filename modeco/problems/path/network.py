@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers
-from modeco.compiled import helper, kernel
+from modeco.core.arrays import Floats, Integers
+from modeco.core.compiled import helper, kernel
 from modeco.problems.common import add
 
 
@@ -30,7 +30,7 @@ class Network(NamedTuple):
     no_mode: int
 
 
-class Signposts(NamedTuple):
+class ShortestPathTree(NamedTuple):
     """For each state, by node and mode."""
 
     edges: Integers
@@ -52,7 +52,7 @@ def travel(network: Network, mode: int, edge: int, total: Floats) -> None:
 
 
 @kernel
-def signposts(network: Network, prices: Floats, change_prices: Floats) -> Signposts:
+def shortest_path_tree(network: Network, prices: Floats, change_prices: Floats) -> ShortestPathTree:
     """Dijkstra's algorithm, backwards from the target, with a price for each edge and for changing to it."""
     shape = len(network.leaving) - 1, network.no_mode + 1
     least, edges = np.full(shape, np.inf), np.full(shape, -1, np.int32)
@@ -75,7 +75,7 @@ def signposts(network: Network, prices: Floats, change_prices: Floats) -> Signpo
                     travel(network, before, edge, costs[tail, before])
                     if before != network.no_mode:
                         heapq.heappush(heap, (offer, tail * shape[1] + before))
-    return Signposts(edges, costs)
+    return ShortestPathTree(edges, costs)
 
 
 @helper
@@ -90,7 +90,7 @@ def extend(network: Network, path: Integers, length: int, edge: int) -> int:
 
 @helper
 def finish(network: Network, path: Integers, length: int, node: int, mode: int, posts: Integers) -> None:
-    """Follow the signposts from a state at the end of a path, and pad the row."""
+    """Follow the shortest-path tree from a state at the end of a path, and pad the row."""
     while node != network.target:
         edge = posts[node, mode]
         length, node, mode = extend(network, path, length, edge), network.heads[edge], network.modes[edge]

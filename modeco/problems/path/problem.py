@@ -5,20 +5,28 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from modeco.arrays import Array, Flags, Floats, Integers, Streams
-from modeco.compiled import kernel
+from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.core.compiled import kernel
+from modeco.core.features import Feature
+from modeco.core.problem import Problem, Sets
+from modeco.core.streams import uniform
 from modeco.problems import common
 from modeco.problems.common import copy
-from modeco.problems.path.detours import detours, signposts_along
-from modeco.problems.path.network import Network, Signposts, are_paths, cheapest, path_costs, signposts
-from modeco.problems.protocol import Problem, Sets
-from modeco.streams import uniform
+from modeco.problems.path.detours import detours, tree_along
+from modeco.problems.path.network import (
+    Network,
+    ShortestPathTree,
+    are_paths,
+    cheapest,
+    path_costs,
+    shortest_path_tree,
+)
 
 _DISCOUNT = 1e-12  # on a mutant's own edges
 
 
 class ShortestPath(Problem):
-    kind, encoding = "path", "edges"
+    kind, features = "path", Feature.SETS | Feature.LOCAL_SEARCH
     sample_size = 200
 
     def __init__(
@@ -44,14 +52,18 @@ class ShortestPath(Problem):
         self._decimals = common.decimals(np.vstack([costs, change]))
 
     @cached_property
-    def _signposts(self) -> Callable[..., Signposts]:
+    def _shortest_path_tree(self) -> Callable[..., ShortestPathTree]:
         states = (self.size + 1) * (self._network.no_mode + 1)
-        return common.remembering(partial(_signposts, self._network), states * (4 + 8 * len(self.signs)))
+        return common.remembering(
+            partial(_shortest_path_tree, self._network), states * (4 + 8 * len(self.signs))
+        )
 
     @cached_property
     def _bounds(self) -> Floats:
         axes = np.eye(len(self.signs))
-        return np.dstack([_signposts(self._network, axis).costs[:, :, axis.argmax()] for axis in axes]).copy()
+        return np.dstack(
+            [_shortest_path_tree(self._network, axis).costs[:, :, axis.argmax()] for axis in axes]
+        ).copy()
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._from_nothing(streams)
@@ -75,20 +87,20 @@ class ShortestPath(Problem):
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(solutions, (solutions >= 0).sum(axis=1), self._labels)
 
-    def descend(self, solution: Array, weights: Floats, effort: int, stream: Streams) -> Array:
-        return cheapest(self._network, self._signposts(*weights.tolist()).edges)
+    def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
+        return cheapest(self._network, self._shortest_path_tree(*weights.tolist()).edges)
 
     def neighbours(
-        self, solution: Array, weights: Floats, ceiling: float, front: Floats, effort: int, stream: Streams
+        self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
     ) -> Array:
-        posts = self._signposts(*weights.tolist())
-        guides = posts, signposts_along(solution, self._network, posts)
-        return detours(solution, self._network, guides, self._bounds, weights, ceiling, front, effort, stream)
+        posts = self._shortest_path_tree(*weights.tolist())
+        guides = posts, tree_along(solution, self._network, posts)
+        return detours(solution, self._network, guides, self._bounds, weights, ceiling, front, budget, stream)
 
 
-def _signposts(network: Network, weights: Floats) -> Signposts:
+def _shortest_path_tree(network: Network, weights: Floats) -> ShortestPathTree:
     change = np.full(len(network.costs), (network.change * weights).sum())
-    return signposts(network, common.weighted(network.costs, weights), change)
+    return shortest_path_tree(network, common.weighted(network.costs, weights), change)
 
 
 @kernel
@@ -112,5 +124,5 @@ def _repair(
             change_prices[edge] = network.change[objectives[row]] * (not at_random[row])
         for edge in elements[row, : sizes[row]]:
             prices[edge], change_prices[edge] = _DISCOUNT * costs[edge], _DISCOUNT * change_prices[edge]
-        copy(cheapest(network, signposts(network, prices, change_prices).edges), paths[row])
+        copy(cheapest(network, shortest_path_tree(network, prices, change_prices).edges), paths[row])
     return paths

@@ -1,1 +1,60 @@
-"""The travelling salesman problem with any number of objectives, a tour being a set of edges."""
+"""The travelling salesman problem: a round trip through all cities, with several costs on each edge."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from modeco.core.options import Group, Option, Texts
+from modeco.problems.kind import File, Kind, StoredSolution
+from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
+
+if TYPE_CHECKING:
+    from modeco.core.problem import Problem
+
+
+class Tours(Kind):
+    name = "tsp"
+    summary = "A round trip, from TSPLIB files, matrices, places or links"
+    options = LINK_OPTIONS | {
+        "places": Option(Texts(), "NAME", "The names of the rows of arrays.", Group.INPUT, has_flag=False)
+    }
+    takes_several_files = True
+
+    def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
+        from modeco.problems.tsp.reader import read_routes
+
+        return read_routes(files, options)
+
+    def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
+        from modeco.problems.tsp.reader import from_arrays
+
+        return from_arrays(inputs, options)
+
+    def generate(self, name: str, options: LoadOptions) -> Problem | None:
+        from modeco.problems.tsp.reader import EXAMPLE, example
+
+        return example() if name == EXAMPLE else None
+
+    def route(self, solution: StoredSolution) -> list[int]:
+        labels, places = solution.labels, solution.places
+        if not places:
+            labels, first = [label.strip() for label in labels], min(map(int, labels))
+            places = [str(first + step) for step in range(solution.size)]
+        if sorted(labels) != sorted(places):
+            raise ValueError(f"it does not hold each of {solution.size} cities once")
+        numbers = {place: number for number, place in enumerate(places)}
+        return [numbers[label] for label in labels]
+
+    def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
+        """Numbered cities are written in TSPLIB's format for tours."""
+        if solution.places:
+            return super().exported(solution, name, comment)
+        header = [f"NAME : {name}", f"COMMENT : {comment}", "TYPE : TOUR", f"DIMENSION : {solution.size}"]
+        return ".tour", "\n".join([*header, "TOUR_SECTION", *solution.labels, "-1", "EOF\n"])
+
+    def printed(self, solution: StoredSolution) -> str | None:
+        return super().printed(solution) if solution.places else None
+
+
+KIND = Tours()

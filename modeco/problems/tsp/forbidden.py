@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modeco.arrays import Flags, Floats
+from modeco.core.arrays import Flags, Floats
 
 
 def penalise(costs: Floats) -> Floats | None:

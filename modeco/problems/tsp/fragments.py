@@ -7,8 +7,8 @@ entry, and the rest of the logic is the same.
 
 from typing import NamedTuple
 
-from modeco.arrays import Integers
-from modeco.compiled import helper
+from modeco.core.arrays import Integers
+from modeco.core.compiled import helper
 
 
 class Fragments(NamedTuple):

@@ -5,9 +5,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from modeco.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.core.features import Feature
+from modeco.core.problem import Problem, Sets
+from modeco.core.streams import uniform_rows
 from modeco.problems import common
-from modeco.problems.protocol import Problem, Sets
 from modeco.problems.tsp.forbidden import penalise
 from modeco.problems.tsp.local.descent import descend
 from modeco.problems.tsp.local.neighbours import uncovered_neighbours
@@ -15,7 +17,6 @@ from modeco.problems.tsp.local.prices import Prices, priced
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
 from modeco.problems.tsp.subgraphs import walked_tours
 from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
-from modeco.streams import uniform_rows
 
 
 class TravellingSalesman(Problem):
@@ -24,7 +25,7 @@ class TravellingSalesman(Problem):
     Edges are directed when any cost depends on the direction. An infinite cost forbids the link.
     """
 
-    kind, encoding = "tsp", "tour"
+    kind, features = "tsp", Feature.SETS | Feature.PERMUTATION | Feature.TOUR | Feature.LOCAL_SEARCH
 
     def __init__(
         self, costs: Floats, *, name: str, objective_names: Sequence[str], first_label: int = 1
@@ -34,6 +35,7 @@ class TravellingSalesman(Problem):
         self._decimals = common.decimals(self.costs)
         self._dearest = penalise(self.costs)
         self.directed = not np.array_equal(self.costs, self.costs.swapaxes(0, 1))
+        self.features |= Feature.NONE if self.directed else Feature.SYMMETRIC
         self._first_label = first_label
 
     @cached_property
@@ -63,14 +65,14 @@ class TravellingSalesman(Problem):
         """Look for a tour within each set, or else keep its fallback (thesis, Algorithm 3.6)."""
         return self.canonical(walked_tours(*sets, fallbacks, streams))
 
-    def descend(self, solution: Array, weights: Floats, effort: int, stream: Streams) -> Array:
-        return descend(solution, self._prices(*weights.tolist()), effort, stream)
+    def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
+        return descend(solution, self._prices(*weights.tolist()), budget, stream)
 
     def neighbours(
-        self, solution: Array, weights: Floats, ceiling: float, front: Floats, effort: int, stream: Streams
+        self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
     ) -> Array:
         prices = self._prices(*weights.tolist())
-        return uncovered_neighbours(solution, prices, ceiling, front, effort, stream)
+        return uncovered_neighbours(solution, prices, ceiling, front, budget, stream)
 
     def evaluate(self, solutions: Array) -> Floats:
         return common.tidied(tour_costs(solutions, self.costs), self._decimals)

@@ -7,11 +7,11 @@ Edges of equal cost are taken in the order of their numbers.
 
 import numpy as np
 
-from modeco.arrays import Flags, Floats, Integers, Streams
-from modeco.compiled import helper, kernel
+from modeco.core.arrays import Flags, Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.streams import below
 from modeco.problems.tsp.fragments import Fragments, can_join, clear, join, write_cycle
 from modeco.problems.tsp.tours import CITY, edge_cities, edge_number, write_canonical
-from modeco.streams import below
 
 
 def nearest_nodes(costs: Floats, directed: bool) -> Integers:

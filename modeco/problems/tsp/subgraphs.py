@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers, Streams
-from modeco.compiled import helper, kernel
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.streams import uniform
 from modeco.problems.common import copy
 from modeco.problems.tsp.fragments import Fragments, can_join, clear, join
 from modeco.problems.tsp.tours import CITY, edge_cities
-from modeco.streams import uniform
 
 _MOST_NEIGHBOURS = 6  # in the union of three tours
 

@@ -7,10 +7,10 @@ cities: from and to if directed, else lower and higher.
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers, Streams
-from modeco.compiled import helper, kernel
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.streams import shuffle_front
 from modeco.problems.common import copy
-from modeco.streams import shuffle_front
 
 CITY = np.uint16
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers
-from modeco.compiled import helper, kernel
+from modeco.core.arrays import Floats, Integers
+from modeco.core.compiled import helper, kernel
 from modeco.problems.tsp.local.prices import Prices, price
 from modeco.problems.tsp.local.ring import (
     UNCUTTABLE,

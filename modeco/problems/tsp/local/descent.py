@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.arrays import Flags, Integers, Streams
-from modeco.compiled import helper, kernel
+from modeco.core.arrays import Flags, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.streams import below, uniform
 from modeco.problems.tsp.local.chains import Chain, begin, commit, mend, new_chain, next_move
 from modeco.problems.tsp.local.prices import Prices
 from modeco.problems.tsp.local.ring import (
@@ -19,7 +20,6 @@ from modeco.problems.tsp.local.ring import (
     node_at,
     write_tour,
 )
-from modeco.streams import below, uniform
 
 # How many candidates a chain tries at each level. Short chains and more kicks do best on clustered cities,
 # and long ones on sums of several maps, so each descent draws one of the two.
@@ -39,8 +39,8 @@ class _Queue(NamedTuple):
 
 
 @kernel
-def descend(tour: Integers, prices: Prices, effort: int, stream: Streams) -> Integers:
-    """Return a tour that no chain improves, or a better one that kicks lead to within `effort` steps."""
+def descend(tour: Integers, prices: Prices, budget: int, stream: Streams) -> Integers:
+    """Return a tour that no chain improves, or a better one that kicks lead to within `budget` steps."""
     nodes, width = prices.candidates.shape
     ring, best, spare, chain = new_ring(nodes), new_ring(nodes), new_ring(nodes), new_chain()
     queue = _Queue(np.arange(nodes), np.ones(nodes, np.bool_), np.array([0, nodes]))
@@ -56,7 +56,7 @@ def descend(tour: Integers, prices: Prices, effort: int, stream: Streams) -> Int
         else:
             assign(best, ring)
         chain.steps[0] += 50
-        if chain.steps[0] >= effort or len(tour) < 4:
+        if chain.steps[0] >= budget or len(tour) < 4:
             break
         gain = 0.0
         if _draw_double_bridge(ring, prices, stream, kick):

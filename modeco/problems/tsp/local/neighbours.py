@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.arrays import Floats, Integers, Streams
-from modeco.compiled import helper, kernel
-from modeco.dominance import covers, is_covered
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.dominance import covers, is_covered
+from modeco.core.streams import below, uniform
 from modeco.problems.common import copy
 from modeco.problems.tsp.local.chains import Chain, begin, commit, mend, new_chain, next_move
 from modeco.problems.tsp.local.prices import Prices, cities_of
 from modeco.problems.tsp.local.ring import Ring, load, new_ring, node_at, write_moved, write_tour
 from modeco.problems.tsp.tours import CITY, tour_cost
-from modeco.streams import below, uniform
 
-_MOST_FINDS = 48
+_MAX_NEIGHBOURS = 48
 _FEWEST_CUTS, _MOST_CUTS = 3, 6
 _STEP_ODDS = 0.5
 
@@ -31,13 +31,15 @@ class _Finds(NamedTuple):
 
 @kernel
 def uncovered_neighbours(
-    tour: Integers, prices: Prices, ceiling: float, front: Floats, effort: int, stream: Streams
+    tour: Integers, prices: Prices, ceiling: float, front: Floats, budget: int, stream: Streams
 ) -> Integers:
     """Try short moves from every end once, and then longer ones from random ends, taking some of them."""
     nodes, objectives = len(prices.penalties), len(prices.weights)
     ring, spare, chain = new_ring(nodes), new_ring(nodes), new_chain()
     finds = _Finds(
-        np.empty((_MOST_FINDS, len(tour)), CITY), np.empty((_MOST_FINDS, objectives)), np.zeros(1, np.int64)
+        np.empty((_MAX_NEIGHBOURS, len(tour)), CITY),
+        np.empty((_MAX_NEIGHBOURS, objectives)),
+        np.zeros(1, np.int64),
     )
     values, moved = np.empty(objectives), np.empty(objectives)
     for objective in range(objectives):
@@ -45,12 +47,12 @@ def uncovered_neighbours(
     load(ring, tour, prices)
     start, cuts = below(stream, 2 * nodes), _FEWEST_CUTS + below(stream, _MOST_CUTS - _FEWEST_CUTS + 1)
     turn = 0
-    while finds.filled[0] < _MOST_FINDS and chain.steps[0] < effort:
+    while finds.filled[0] < _MAX_NEIGHBOURS and chain.steps[0] < budget:
         is_wandering, turn = turn >= 2 * nodes, turn + 1
         _allow(chain, prices, cuts if is_wandering else _FEWEST_CUTS, ceiling, values)
         level = begin(chain, ring, below(stream, 2 * nodes) if is_wandering else (start + turn) % (2 * nodes))
         while True:
-            level = next_move(chain, ring, prices, level, effort)
+            level = next_move(chain, ring, prices, level, budget)
             if level < 0:
                 break
             move = chain.ends[: 2 * level + 2]

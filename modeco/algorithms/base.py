@@ -1,0 +1,152 @@
+"""What all algorithms share. Subclass `DifferentialEvolution` or `GeneticAlgorithm` to add one."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from deap.base import Toolbox
+
+from modeco.algorithms.parts import Operator, built, chosen_parts, fixed_parameters, sub_population_count
+from modeco.algorithms.settings import DIFFERENTIAL, GENETIC, Settings
+from modeco.core import limits
+from modeco.core.features import Feature
+from modeco.core.problem import Problem
+from modeco.operators import improvement, mating, repair, stopping, variation
+from modeco.operators.donors import distinct_donors
+from modeco.operators.initial import random_population
+
+_USUAL_POPULATION = 100
+
+
+class Algorithm:
+    """An algorithm's defaults, the problems and options that it accepts, and its registrations."""
+
+    name: str
+    """The value of `--algorithm`."""
+    summary: str
+    """One line for `modeco list`."""
+    family: str
+    needs = Feature.NONE
+    """What a problem must offer."""
+    parts: Mapping[str, str]
+    """The default choice for each part, from `parts.PARTS`. Users cannot choose a part that is left out."""
+    locked_parts: Sequence[str] = ()
+    """The parts of which users cannot change the choice."""
+    optional_parts: Sequence[str] = ("pruning", "archive")
+    """The parts that users may choose although `parts` leaves them out."""
+    generations: int | None
+    """The default limit on a combinatorial problem."""
+    real_generations: int = 250
+    """The default limit on real vectors."""
+
+    def default_generations(self, problem: Problem) -> int | None:
+        return self.real_generations if Feature.REAL in problem.features else self.generations
+
+    def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the defaults that differ from those in `Settings`. `chosen` has the options and parts."""
+        most = limits.MAX_POPULATION_CELLS // problem.size if problem.is_compiled else _USUAL_POPULATION
+        parts = chosen_parts(chosen)
+        defaults = {
+            "population": max(min(5 * problem.size, most), 12),
+            "horizon": chosen["generations"] or self.default_generations(problem) or 500,
+            "pruning": parts["replacement"].default_pruning if "replacement" in parts else None,
+        }
+        if Feature.REAL in problem.features:
+            defaults |= {"population": _USUAL_POPULATION, "scale_factor": 0.5, "crossover_rate": 0.3}
+            # A continuous front has no last point, so papers report a population or an archive of its size.
+            if any(choice.uses_archive for choice in parts.values()):
+                defaults["max_points"] = _USUAL_POPULATION
+            else:
+                defaults["archive"] = "population"
+        return defaults
+
+    def uses_crossover_rate(self, chosen: Mapping[str, Any]) -> bool:
+        return chosen.get("crossover") != "none"
+
+    def min_population(self, problem: Problem, settings: Settings) -> int:
+        mutation = chosen_parts(vars(settings)).get("mutation")
+        return sub_population_count(problem, settings) * (1 + (mutation.donors if mutation else 3))
+
+    def objection(self, problem: Problem, settings: Settings) -> str | None:
+        """Return why these settings cannot work on this problem, beyond what `needs` and the parts say."""
+        return None
+
+    def merge_generation(self, settings: Settings) -> int:
+        """Return when sub-populations merge. A time limit has no say, so that a seed fixes the result."""
+        planned = self.generations if settings.generations is None else settings.generations
+        return round((settings.delta or 0) * (planned or 0))
+
+    def view(self, problem: Problem) -> Problem:
+        """Return the problem in the encoding that this algorithm works on."""
+        return problem
+
+    def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        """Fill the toolbox's slots from the chosen parts. A subclass then registers what sets it apart."""
+        control, first = built("control", problem, settings), fixed_parameters(settings)
+        first["crossover_rate"] = control.first_rates or first["crossover_rate"]
+        toolbox.register("populate", random_population, problem=problem, size=settings.population, **first)
+        merging = {} if settings.delta is None else {"merge_generation": self.merge_generation(settings)}
+        toolbox.register("divide", built("populations", problem, settings, otherwise="one"), **merging)
+        toolbox.register("pair", distinct_donors)
+        toolbox.register("adapt", control.adapt)
+        if settings.mutation:
+            toolbox.register("mutate", built("mutation", problem, settings))
+        if settings.repair:
+            toolbox.register("repair", built("repair", problem, settings))
+        else:
+            toolbox.register("repair", repair.where_needed, problem=problem)
+        toolbox.register("mate", built("crossover", problem, settings, otherwise="none"))
+        toolbox.register("evaluate", problem.evaluate)
+        toolbox.register("improve", improvement.unimproved)
+        toolbox.register("select", built("replacement", problem, settings, otherwise="one-to-one"))
+        toolbox.register("learn", control.learn)
+        toolbox.register("archive", built("archive", problem, settings, otherwise="all"))
+        toolbox.register("converged", self._stopping_rule(settings))
+
+    def _stopping_rule(self, settings: Settings) -> Operator:
+        if settings.patience is None:
+            return stopping.all_alike if settings.replacement == "one-to-one" else stopping.never
+        return partial(
+            stopping.out_of_patience,
+            generations=settings.patience,
+            needs_differences=self.family == DIFFERENTIAL,
+        )
+
+
+class DifferentialEvolution(Algorithm):
+    """Every member is a target. A mutant is made from other members, and then crossed with the target."""
+
+    family = DIFFERENTIAL
+    generations: int | None = 500
+
+    def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        super().register(toolbox, problem, settings)
+        toolbox.register("vary", variation.mutate_then_mate)
+        if settings.mutation in mating.STRATEGIES:
+            toolbox.register("pair", mating.by_strategy, strategy=settings.mutation)
+
+
+class GeneticAlgorithm(Algorithm):
+    """Pairs of parents are selected and crossed, and their child is then mutated."""
+
+    family = GENETIC
+    generations: int | None = 2500
+    locked_parts: Sequence[str] = ("control",)
+
+    def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        defaults = super().defaults(problem, chosen) | {
+            "population": _USUAL_POPULATION,
+            "crossover_rate": 0.9,
+        }
+        return defaults | ({"mutation_rate": 1 / problem.size} if Feature.REAL in problem.features else {})
+
+    def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        super().register(toolbox, problem, settings)
+        toolbox.register("vary", variation.mate_then_mutate)
+
+
+SET_OPERATORS = {"mutation": "3.3.9", "repair": "objective-wise", "crossover": "ox"}
+"""The thesis's variation operators. On real vectors they fall back to DE/rand/1/bin."""
+
+GENETIC_OPERATORS = {"mutation": "polynomial", "crossover": "sbx", "control": "fixed"}
+"""The usual operators on real vectors. On other problems `parts.FALLBACKS` replace them."""

@@ -1,0 +1,45 @@
+"""Set-based DE with local search: the default for the built-in combinatorial problems.
+
+With several objectives only the archive breeds. Some mutants descend on a weighted sum, and the least visited
+points have their neighbours explored, as in Pareto local search.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from deap.base import Toolbox
+
+from modeco.algorithms.base import DifferentialEvolution
+from modeco.algorithms.settings import Settings
+from modeco.core.features import Feature
+from modeco.core.problem import Problem
+from modeco.operators import improvement, local_search_plans, pools, stopping
+
+_MAX_POINTS, _MAX_CELLS = 100_000, 100_000_000  # of the archive, which then takes 200 MB
+
+
+class ModecoLocalSearch(DifferentialEvolution):
+    name = "modeco-ls"
+    summary = "Set-based DE with local search: the default, and the best on built-in problems"
+    needs = Feature.SETS | Feature.LOCAL_SEARCH
+    parts = {"mutation": "3.3.9", "repair": "random", "crossover": "none", "control": "random"}
+    optional_parts = ()
+    generations = None
+
+    def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        max_points = min(_MAX_POINTS, _MAX_CELLS // problem.size)
+        return super().defaults(problem, chosen) | {"population": 16, "max_points": max_points}
+
+    def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        super().register(toolbox, problem, settings)
+        toolbox.register("improve", improvement.local_search, problem=problem)
+        if len(problem.objective_names) == 1:
+            toolbox.register("pair", local_search_plans.whole_population)
+        else:
+            toolbox.register("divide", pools.archive_only)
+            toolbox.register("pair", local_search_plans.along_the_front, population=settings.population)
+        if settings.patience is None and settings.generations is None and settings.time_limit is None:
+            toolbox.register("converged", stopping.stalled)
+
+
+ALGORITHMS = [ModecoLocalSearch()]

@@ -1,0 +1,45 @@
+"""The options that a user gave for a run, checked."""
+
+from dataclasses import replace
+from typing import Any
+
+from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.parts import PARTS
+from modeco.algorithms.settings import OPTIONS, Settings
+from modeco.core.options import OneOf, checked_options, spoken
+from modeco.errors import InputError
+
+_DECLARED = OPTIONS | {
+    name: replace(OPTIONS[name], values=OneOf(choices))
+    for name, choices in {"algorithm": ALGORITHMS, **PARTS}.items()
+}
+_LIMITS = ("generations", "time_limit")
+
+
+class Options(dict[str, Any]):
+    """The options that have a value, by name. Raises InputError for an unknown name or an unfit value."""
+
+    def __init__(self, /, **given: Any) -> None:
+        super().__init__(checked_options(_DECLARED, given, "setting"))
+
+
+def resumed_settings(settings: Settings, options: Options) -> Settings:
+    """Return a run's settings for another session. Only its limits, workers and checkpoints may change."""
+    asked = Settings(**options)
+    changes: dict[str, Any] = {
+        "jobs": options.get("jobs", OPTIONS["jobs"].default),
+        "checkpoint_every": options.get("checkpoint_every", settings.checkpoint_every),
+    }
+    if options.keys() & _LIMITS:
+        changes |= {name: options.get(name) for name in _LIMITS}
+    for name in options:
+        old, new = getattr(settings, name), getattr(asked, name)
+        if old != new and name not in (*changes, "toolbox"):  # whose checksum is compared, not its path
+            raise InputError(f"its run has {spoken(name)} {old}, not {new}")
+    longer, merge_generation = replace(settings, **changes), ALGORITHMS[settings.algorithm].merge_generation
+    if merge_generation(longer) == merge_generation(settings):
+        return longer
+    # Sub-populations still merge at the same generation, which is now another share of the run.
+    return replace(
+        longer, delta=merge_generation(settings) / max(1, merge_generation(replace(longer, delta=1)))
+    )

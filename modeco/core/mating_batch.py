@@ -1,0 +1,89 @@
+"""What the operators are given to work on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.population import Population
+
+
+@dataclass(frozen=True)
+class LocalSearchPlan:
+    """What local search is to do with each trial."""
+
+    weights: Floats
+    descending: Integers
+    """The steps to spend on lowering the weighted sum."""
+    exploring: Integers
+    """The steps to spend after that on neighbours."""
+    ceilings: Floats
+    """The weighted sum above which neighbours are unlikely to be new."""
+    front: Floats
+    """The points that are known, for all trials alike, in the order of `along_front`."""
+
+    def part(self, rows: slice) -> "LocalSearchPlan":
+        return LocalSearchPlan(
+            self.weights[rows], self.descending[rows], self.exploring[rows], self.ceilings[rows], self.front
+        )
+
+
+@dataclass(frozen=True)
+class MatingBatch:
+    """The trials to be made from some parents. The arrays up to `streams` have one row per trial."""
+
+    parents: Population
+    targets: Integers
+    """The parent that each trial is crossed with and inherits from."""
+    donors: Integers
+    """The parents r1, r2 and r3 of each mutation; r1 is the base."""
+    scale_factor: Floats
+    crossover_rate: Floats
+    streams: Streams
+    plan: LocalSearchPlan | None = None
+    by_variable: Floats | None = None
+    """A row of F and a row of CR, where each variable has its own."""
+    generation: int = 0
+    memory: Floats = field(default_factory=lambda: np.empty(0))
+    """With the generation, this is for the control alone, and goes to no worker."""
+
+    def __len__(self) -> int:
+        return len(self.targets)
+
+    @property
+    def budgets(self) -> Integers:
+        """How much work each trial is, compared with the others."""
+        return (
+            np.ones(len(self), np.int64) if self.plan is None else self.plan.descending + self.plan.exploring
+        )
+
+    def part(self, start: int, stop: int) -> "MatingBatch":
+        """Return some of the trials with only the parents that they need, to be sent to a worker."""
+        if stop - start == len(self.parents) == len(self):
+            return self
+        rows = slice(start, stop)
+        needed = np.zeros(len(self.parents), np.bool_)
+        needed[self.targets[rows]] = needed[self.donors[rows]] = True
+        renumbered = np.cumsum(needed) - 1
+        return MatingBatch(
+            self.parents[np.flatnonzero(needed)],
+            renumbered[self.targets[rows]],
+            renumbered[self.donors[rows]],
+            self.scale_factor[rows],
+            self.crossover_rate[rows],
+            self.streams[rows],
+            self.plan and self.plan.part(rows),
+            self.by_variable,
+        )
+
+
+class Feedback(NamedTuple):
+    """What a control may learn from, once a generation is over."""
+
+    memory: Floats
+    batches: Sequence[MatingBatch]
+    trial_values: Sequence[Floats]
+    before: Population
+    after: Population

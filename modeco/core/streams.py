@@ -1,0 +1,97 @@
+"""Random numbers by address.
+
+A stream is one 64-bit SplitMix64 state (Steele, Lea and Flood, 2014). Each row of a batch has its own,
+fixed by the seed and the row's address, so a result never depends on where or when the row is worked on.
+Drawing advances the state in place. Helpers take one stream as a one-element slice of the batch's array.
+"""
+
+from collections.abc import Iterator
+from random import Random
+
+import numpy as np
+
+from modeco.core.arrays import Array, Floats, Streams
+from modeco.core.compiled import helper, kernel
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+
+
+def streams_at(seed: int, generation: int, pool: int, count: int) -> Streams:
+    """Return the streams of a pool's first `count` rows in a generation."""
+    return _derive(np.array([seed, generation, pool], np.uint64), count)
+
+
+def generators(streams: Streams) -> Iterator[Random]:
+    """Yield a generator for each stream, for code in plain Python. This advances every stream once."""
+    return map(Random, uniforms(streams).tolist())
+
+
+@helper
+def scramble(bits: np.uint64) -> np.uint64:
+    """Map 64 bits one-to-one onto 64 others that look unrelated."""
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@helper
+def _draw(stream: Streams) -> np.uint64:
+    stream[0] += _STEP
+    return scramble(stream[0])
+
+
+@helper
+def uniform(stream: Streams) -> float:
+    """Draw from [0, 1)."""
+    return float(np.int64(_draw(stream) >> np.uint64(11))) * 2.0**-53
+
+
+@helper
+def below(stream: Streams, bound: int) -> int:
+    """Draw from range(bound), for a bound under 2**31. The bias is less than bound / 2**32."""
+    return int(np.int64(_draw(stream) >> np.uint64(32)) * bound) >> 32
+
+
+@helper
+def shuffle_front(stream: Streams, items: Array, count: int) -> None:
+    """Move `count` items, drawn without replacement, to the front."""
+    for place in range(count):
+        other = place + below(stream, len(items) - place)
+        items[place], items[other] = items[other], items[place]
+
+
+@kernel
+def uniforms(streams: Streams) -> Floats:
+    """Draw one number in [0, 1) from each stream."""
+    numbers = np.empty(len(streams))
+    for row in range(len(streams)):
+        numbers[row] = uniform(streams[row : row + 1])
+    return numbers
+
+
+@kernel
+def uniform_rows(streams: Streams, count: int) -> Floats:
+    """Draw a row of numbers in [0, 1) from each stream."""
+    numbers = np.empty((len(streams), count))
+    for row in range(len(streams)):
+        for column in range(count):
+            numbers[row, column] = uniform(streams[row : row + 1])
+    return numbers
+
+
+def normal_rows(streams: Streams, count: int) -> Floats:
+    """Draw a row of standard normal numbers from each stream (Box and Muller, 1958)."""
+    radii = np.sqrt(-2 * np.log1p(-uniform_rows(streams, count)))
+    return radii * np.cos(2 * np.pi * uniform_rows(streams, count))
+
+
+@kernel
+def _derive(address: Streams, count: int) -> Streams:
+    source = np.zeros(1, np.uint64)
+    for part in address:
+        source[0] = _draw(source) ^ part
+    source[0] = _draw(source)
+    streams = np.empty(count, np.uint64)
+    for row in range(count):
+        streams[row] = _draw(source)
+    return streams

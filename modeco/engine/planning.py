@@ -1,0 +1,62 @@
+"""From options, and perhaps a toolbox file, to a run and what it needs."""
+
+from functools import partial
+from pathlib import Path
+
+from deap.base import Toolbox
+
+from modeco.algorithms.completion import completed
+from modeco.algorithms.options import Options
+from modeco.core.problem import Problem
+from modeco.engine.run import ProblemRecord, Run
+from modeco.engine.toolboxes import Customiser
+from modeco.errors import InputError
+from modeco.parallel.backend import available_workers
+from modeco.parallel.hosts import Host
+from modeco.parallel.maps import Workers
+from modeco.problems.user_code import whence
+from modeco.readers.loading import load
+from modeco.readers.scripts import Script
+
+
+def planned_run(problem: Problem | None, options: Options) -> tuple[Run, Problem]:
+    """With no problem, take the toolbox file's or the built-in example. Options prevail over the file's."""
+    script = Script.read(Path(options["toolbox"])) if "toolbox" in options else None
+    if script is not None:
+        if problem is not None and script.problem is not None and problem.sources != script.problem.sources:
+            raise InputError(f"{script.source.path}: it has a problem of its own, so give no other input")
+        problem = problem if script.problem is None else script.problem
+        try:
+            options = Options(**script.options | options)
+        except InputError as error:
+            raise InputError(f"{script.source.path}: {error}") from None
+    problem = load() if problem is None else problem
+    return Run(
+        completed(options, problem), ProblemRecord.of(problem), script.source if script else None
+    ), problem
+
+
+def customiser(run: Run, then: Customiser | None = None) -> Customiser | None:
+    """Return what applies the run's toolbox file, and then the caller's own function."""
+    script = Script.of(run.toolbox_file) if run.toolbox_file else None
+    if script is None or script.customise is None:
+        return then
+    return partial(_customise, script.source.path, script.customise, then)
+
+
+def _customise(path: str, first: Customiser, then: Customiser | None, toolbox: Toolbox) -> None:
+    try:
+        first(toolbox)
+    except Exception as error:
+        raise InputError(f"{path}: customise raised {whence(error)}") from error
+    if then is not None:
+        then(toolbox)
+
+
+def workers_for(run: Run, problem: Problem, hosts: list[Host] | None = None) -> Workers:
+    """Create the workers: threads for compiled problems, processes for Python code, which holds the GIL."""
+    return available_workers(
+        run.settings.jobs,
+        hosts,
+        threads=run.settings.jobs == 1 or (problem.is_compiled and not run.toolbox_file),
+    )

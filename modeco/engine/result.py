@@ -1,0 +1,155 @@
+"""What a search returns."""
+
+import os
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modeco.algorithms.catalogue import default_options
+from modeco.core.arrays import Array, Floats
+from modeco.core.problem import Problem
+from modeco.core.version import VERSION
+from modeco.engine.run import Run
+from modeco.engine.serialisation import run_arrays, run_description
+from modeco.engine.storage import checkpoint, run_folder
+from modeco.errors import InputError
+from modeco.formats.locking import locked
+
+_LIBRARIES = ("numpy", "numba", "deap", "scoop", "moocore", "tsplib95")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The non-dominated solutions of a run, and how they were found. Only `solve` and `resume` make one."""
+
+    front: Floats = field(repr=False)
+    """Objective values, in their own signs, of shape (points, objectives), sorted by the first objective."""
+    solutions: Array = field(repr=False)
+    """Row i is the solution with the values `front[i]`, in the input's own labels."""
+    objective_names: tuple[str, ...]
+    seed: int
+    generations: int
+    evaluations: int
+    seconds: float
+    """The time spent searching, without reading, compiling or saving the result."""
+    stop_reason: str
+    """One of "generation limit", "time limit", "converged" and "interrupted"."""
+    hypervolume: float | None
+    """Measured from `reference_point`. None where many objectives make it too slow to compute."""
+    reference_point: tuple[float, ...]
+    history: Sequence[Mapping[str, Any]] = field(repr=False)
+    """A DEAP logbook with the rows of history.csv."""
+    _run: Run = field(repr=False)
+    _maps: Mapping[str, Floats] = field(repr=False)
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a run folder. Raise InputError if it already holds a run, unless told to overwrite."""
+        run_folder.make(Path(folder))
+        with locked(Path(folder)):
+            run_folder.check_free(Path(folder), overwrite)
+            write_result(self, Path(folder))
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a search.
+
+    Attributes
+    ----------
+    result : Result
+        What the search had found by then.
+    """
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def result_of(run: Run, problem: Problem, stop_reason: str) -> Result:
+    assert run.state is not None
+    archive = run.state.archive
+    if not problem.are_feasible(archive.values).all():
+        default = default_options(problem, {})["algorithm"]
+        remedy = "longer" if run.settings.algorithm == default else f"longer or {default}"
+        raise InputError(
+            f"{run.problem.name}: no feasible solution was found in {run.state.generation:,} generations; "
+            f"there may be none, or it may take {remedy}"
+        )
+    front = archive.values * problem.signs + 0.0
+    order = np.lexsort(front.T[::-1]) if (problem.signs < 0).any() else slice(None)
+    return Result(
+        front=front[order],
+        solutions=problem.labelled(archive.solutions[order]),
+        objective_names=run.problem.objective_names,
+        seed=run.settings.seed,
+        generations=run.state.generation,
+        evaluations=run.state.evaluations,
+        seconds=run.history[-1]["seconds"],
+        stop_reason=stop_reason,
+        hypervolume=run.history[-1]["hypervolume"],
+        reference_point=run.reference_point,
+        history=run.history,
+        _run=run,
+        _maps=problem.maps,
+    )
+
+
+def write_checkpoint(run: Run, folder: Path, *, keep_previous: bool) -> None:
+    description = {
+        **run_description(run),
+        "modeco": VERSION,
+        "folder": str(folder.absolute()),
+        "job": os.environ.get("SLURM_JOB_ID"),
+    }
+    checkpoint.write(folder, description, run_arrays(run), keep_previous=keep_previous)
+
+
+def write_result(result: Result, folder: Path) -> None:
+    """Fill a folder whose lock is held. The checkpoint comes first: all else can be made again from it."""
+    write_checkpoint(result._run, folder, keep_previous=False)
+    run_folder.write_run(
+        folder,
+        objective_names=result.objective_names,
+        front=result.front,
+        solutions=result.solutions,
+        history=result.history,
+        maps=result._maps,
+        picture=_picture(result),
+        description=description_of(result),
+    )
+
+
+def _picture(result: Result) -> bytes:
+    from modeco.analysis import plots  # matplotlib takes half a second to import
+
+    title = f"{result._run.problem.name}: {result._run.settings.algorithm}, seed {result.seed}"
+    if len(result.objective_names) == 1:
+        return plots.convergence_picture(
+            [row["best_1"] for row in result.history], result.objective_names[0], title
+        )
+    return plots.front_picture(result.front, result.objective_names, f"{title}, {len(result.front):,} points")
+
+
+def description_of(result: Result) -> dict[str, Any]:
+    return {
+        "seed": result.seed,
+        "generations": result.generations,
+        "evaluations": result.evaluations,
+        "seconds": result.seconds,
+        "stop_reason": result.stop_reason,
+        "front_size": len(result.front),
+        "hypervolume": result.hypervolume,
+        **run_description(result._run),
+        "versions": _versions(),
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {library: version(library) for library in _LIBRARIES}
+    return {"modeco": VERSION, "python": platform.python_version(), **libraries}

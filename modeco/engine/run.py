@@ -1,0 +1,56 @@
+"""A run as data: all that is needed to carry it on or to report it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import compress
+from typing import Any
+
+from deap.tools import Logbook
+
+from modeco.algorithms.settings import Settings
+from modeco.core.problem import Problem, Source
+from modeco.core.state import State
+
+
+@dataclass(frozen=True)
+class ProblemRecord:
+    """What a run keeps of its problem, to report on it and to recognise it on a resume."""
+
+    name: str
+    kind: str
+    size: int
+    objective_names: tuple[str, ...]
+    maximised: Sequence[str]
+    sources: tuple[Source, ...]
+    options: Mapping[str, Any]
+    places: Sequence[str]
+
+    @classmethod
+    def of(cls, problem: Problem) -> "ProblemRecord":
+        return cls(
+            name=problem.name,
+            kind=problem.kind,
+            size=problem.size,
+            objective_names=problem.objective_names,
+            maximised=list(compress(problem.objective_names, problem.signs < 0)),
+            sources=problem.sources,
+            options=problem.options,
+            places=problem.places,
+        )
+
+
+@dataclass
+class Run:
+    settings: Settings
+    problem: ProblemRecord
+    toolbox_file: Source | None = None
+    state: State | None = None
+    """None until generation 0 has been made."""
+    history: Logbook = field(default_factory=Logbook)
+    reference_point: tuple[float, ...] = ()
+    """Like the history, in the objectives' own signs."""
+    customised: list[str] = field(default_factory=list)
+    """The toolbox slots that differ from the algorithm's."""
+    backend: str = "serial"
+    tasks: dict[str, int] = field(default_factory=dict)
+    """How many tasks each worker has done, in all sessions."""

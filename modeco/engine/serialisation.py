@@ -1,0 +1,155 @@
+"""A run as JSON and named arrays, for run.json, checkpoints and the keys of a study's runs.
+
+Every string here is part of a released format, and is spelled out so that renaming a field cannot change it.
+Settings are stored under the names of their options, which are public.
+"""
+
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from deap.tools import Logbook
+
+from modeco.algorithms.settings import OPTIONS, Settings
+from modeco.core.arrays import Array
+from modeco.core.population import Population
+from modeco.core.problem import Source
+from modeco.core.state import State
+from modeco.engine.run import ProblemRecord, Run
+
+_WHOLE_COLUMNS = ("generation", "evaluations", "front_size")
+
+
+def run_description(run: Run) -> dict[str, Any]:
+    """Return what run.json and the checkpoint both say."""
+    problem, hosts = run.problem, Counter[str]()
+    for worker, count in run.tasks.items():
+        hosts[worker.split("/")[0]] += count
+    return {
+        "reference_point": run.reference_point,
+        "problem": {
+            "name": problem.name,
+            "size": problem.size,
+            "objectives": problem.objective_names,
+            "kind": problem.kind,
+            "maximised": problem.maximised,
+            "options": problem.options,
+            "places": problem.places,
+        },
+        "inputs": [_source_entry(source) for source in problem.sources],
+        "settings": {name: getattr(run.settings, name) for name in OPTIONS},
+        "toolbox": run.toolbox_file and _source_entry(run.toolbox_file),
+        "customised": run.customised,
+        "parallel": {"backend": run.backend, "hosts": hosts, "tasks": run.tasks},
+    }
+
+
+def run_arrays(run: Run) -> dict[str, Array]:
+    """Return the rest of a checkpoint."""
+    if run.state is None:
+        return {}
+    # None, which a hypervolume may be, becomes NaN.
+    arrays = {f"history.{name}": np.array(run.history.select(name), float) for name in run.history[0]}
+    arrays |= _member_arrays("population", run.state.population) | _member_arrays(
+        "archive", run.state.archive
+    )
+    return arrays | ({"memory": run.state.memory} if len(run.state.memory) else {})
+
+
+def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Run:
+    """Undo `run_description` and `run_arrays`. A setting that is newer than the run is None."""
+    run = Run(
+        settings=Settings(**description["settings"]),
+        problem=restored_problem(description),
+        toolbox_file=_source(description["toolbox"]) if description.get("toolbox") else None,
+        history=_history(arrays),
+        reference_point=tuple(description["reference_point"]),
+        customised=description["customised"],
+        tasks=description["parallel"]["tasks"],
+    )
+    if arrays:
+        run.state = State(
+            seed=run.settings.seed,
+            generation=run.history[-1]["generation"],
+            evaluations=run.history[-1]["evaluations"],
+            population=_members("population", arrays),
+            archive=_members("archive", arrays),
+            memory=arrays.get("memory", np.empty(0)),
+        )
+    return run
+
+
+def restored_problem(description: Mapping[str, Any]) -> ProblemRecord:
+    """The earliest files of version 1 are all of tours, and lack the keys that have a default here."""
+    problem = description["problem"]
+    return ProblemRecord(
+        name=problem["name"],
+        kind=problem.get("kind", "tsp"),
+        size=int(problem["size"]),
+        objective_names=tuple(map(str, problem["objectives"])),
+        maximised=problem.get("maximised", ()),
+        sources=tuple(map(_source, description["inputs"])),
+        options=problem.get("options", {}),
+        places=tuple(problem.get("places", ())),
+    )
+
+
+def run_key(run: Run) -> str:
+    """Return a hash of all that a run's front depends on. A study stores the run under it."""
+    settings = {
+        name: value
+        for name, option in OPTIONS.items()
+        if option.affects_front and (value := getattr(run.settings, name)) is not None
+    }
+    settings |= {"toolbox": run.toolbox_file.sha256} if run.toolbox_file else {}
+    inputs = [(source.sha256, source.cities) for source in run.problem.sources] or run.problem.name
+    whole = [inputs, settings, *filter(None, [run.problem.options])]
+    return hashlib.sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def _source_entry(source: Source) -> dict[str, Any]:
+    return {"path": source.path, "sha256": source.sha256, "cities": source.cities}
+
+
+def _source(entry: Mapping[str, Any]) -> Source:
+    return Source(path=entry["path"], sha256=entry["sha256"], cities=entry.get("cities"))
+
+
+def _member_arrays(group: str, members: Population) -> dict[str, Array]:
+    return {
+        f"{group}.solutions": members.solutions,
+        f"{group}.values": members.values,
+        f"{group}.objective": members.objective,
+        f"{group}.scale_factor": members.scale_factor,
+        f"{group}.crossover_rate": members.crossover_rate,
+        f"{group}.born": members.born,
+        f"{group}.visits": members.visits,
+    }
+
+
+def _members(group: str, arrays: Mapping[str, Array]) -> Population:
+    return Population(
+        solutions=arrays[f"{group}.solutions"],
+        values=arrays[f"{group}.values"],
+        objective=arrays[f"{group}.objective"],
+        scale_factor=arrays[f"{group}.scale_factor"],
+        crossover_rate=arrays[f"{group}.crossover_rate"],
+        born=arrays[f"{group}.born"],
+        visits=arrays[f"{group}.visits"],
+    )
+
+
+def _history(arrays: Mapping[str, Array]) -> Logbook:
+    history = Logbook()
+    columns = {name.removeprefix("history."): arrays[name].tolist() for name in arrays if "history." in name}
+    for row in zip(*columns.values(), strict=True):
+        history.record(**{name: _cell(name, value) for name, value in zip(columns, row, strict=True)})
+    return history
+
+
+def _cell(name: str, value: float) -> float | None:
+    return None if math.isnan(value) else int(value) if name in _WHOLE_COLUMNS else value

@@ -1,0 +1,56 @@
+"""A run folder's checkpoint.
+
+A new one is written aside and moved in, so one that is whole is there at every moment. While a run lasts, the
+one before is kept too.
+"""
+
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from modeco.core.arrays import Array
+from modeco.formats import bundle
+
+FORMAT_VERSION = 1
+CURRENT, PREVIOUS = "checkpoint.npz", "checkpoint-previous.npz"
+_UNFINISHED, _DAMAGED = ".checkpoint-unfinished.npz", "checkpoint-damaged.npz"
+
+
+def exists(folder: Path) -> bool:
+    return any(os.path.lexists(folder / name) for name in (CURRENT, PREVIOUS))
+
+
+def write(
+    folder: Path, description: dict[str, Any], arrays: dict[str, Array], *, keep_previous: bool
+) -> None:
+    """Replace the folder's checkpoint. On an OSError, the old one stays."""
+    try:
+        bundle.write(folder / _UNFINISHED, FORMAT_VERSION, (description, arrays))
+        if keep_previous:
+            with suppress(FileNotFoundError):
+                (folder / CURRENT).replace(folder / PREVIOUS)
+        (folder / _UNFINISHED).replace(folder / CURRENT)
+    finally:
+        (folder / _UNFINISHED).unlink(missing_ok=True)
+    if not keep_previous:
+        (folder / PREVIOUS).unlink(missing_ok=True)
+
+
+def read(folder: Path) -> bundle.Contents:
+    """Return the newest whole checkpoint. A damaged one is set aside if the one before can stand in."""
+    current, previous = folder / CURRENT, folder / PREVIOUS
+    if not (current.exists() and previous.exists()):
+        return _contents(previous if previous.exists() else current)
+    try:
+        return _contents(current)
+    except bundle.DamagedError as error:
+        contents = _contents(previous)
+        current.replace(folder / _DAMAGED)
+        logging.getLogger("modeco").warning("%s. Going on from %s, to the same result.", error, PREVIOUS)
+        return contents
+
+
+def _contents(path: Path) -> bundle.Contents:
+    return bundle.read(path, FORMAT_VERSION, "checkpoint")

@@ -1,0 +1,133 @@
+"""Writing a run folder. docs/run-folder.md describes its files."""
+
+import csv
+import hashlib
+import io
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import count
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from modeco.core.arrays import Array, Floats
+from modeco.engine.storage import checkpoint
+from modeco.errors import InputError
+from modeco.formats.numerals import number_text
+from modeco.formats.spreadsheet_text import spreadsheet_text
+
+FORMAT_VERSION = 1
+# In the order of writing: a folder that has its run.json is complete.
+FILES = ("front.csv", "solutions.csv", "history.csv", "front.png", "maps.json", "run.json")
+
+
+def make(folder: Path) -> None:
+    """Make the folder if need be, and raise InputError unless it can be written into."""
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: this is a file, not a folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+
+
+def check_free(folder: Path, overwrite: bool) -> None:
+    """Raise InputError if a new run would replace an earlier one unasked."""
+    if not overwrite and (checkpoint.exists(folder) or any(os.path.lexists(folder / name) for name in FILES)):
+        raise InputError(
+            f"{folder}: it already holds a run; choose another folder, resume that run, or replace it "
+            "with --overwrite (overwrite=True in Python)"
+        )
+
+
+def check_resumable(folder: Path) -> None:
+    if not checkpoint.exists(folder):
+        raise InputError(f"{folder}: there is no {checkpoint.CURRENT} here, so there is no run to resume")
+
+
+def clear(folder: Path) -> None:
+    """Remove the results of a run that is being replaced, which would pass for those of the new one."""
+    for name in reversed(FILES):
+        (folder / name).unlink(missing_ok=True)
+
+
+def new_folder(stem: Path) -> Path:
+    """Make and return the first of STEM-1, STEM-2 and so on that does not exist yet."""
+    for number in count(1):
+        folder = stem.with_name(f"{stem.name}-{number}")
+        try:
+            folder.mkdir(parents=True)
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+        break
+    return folder
+
+
+def write_run(
+    folder: Path,
+    *,
+    objective_names: Sequence[str],
+    front: Floats,
+    solutions: Array,
+    history: Sequence[Mapping[str, Any]],
+    maps: Mapping[str, Floats],
+    picture: bytes,
+    description: Mapping[str, Any],
+) -> None:
+    """Write all files aside and then move them in, so that a full disk leaves an earlier run whole."""
+    description = {"format_version": FORMAT_VERSION, **description, "front_sha256": checksum(front)}
+    contents: dict[str, Iterable[bytes]] = {
+        "front.csv": _table(objective_names, front.tolist()),
+        "solutions.csv": solution_lines(solutions),
+        "history.csv": _table(list(history[0]), (record.values() for record in history)),
+        "front.png": [picture],
+        "maps.json": [json.dumps({name: points.tolist() for name, points in maps.items()}).encode(), b"\n"],
+        "run.json": [json.dumps(description, indent=2).encode(), b"\n"],
+    }
+    for leftover in folder.glob(".saving-*"):  # of a process that was killed
+        shutil.rmtree(leftover, ignore_errors=True)
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".saving-") as aside:
+        for name in FILES:
+            with Path(aside, name).open("wb") as file:
+                file.writelines(contents[name])
+        (folder / FILES[-1]).unlink(missing_ok=True)
+        for name in FILES:
+            Path(aside, name).replace(folder / name)
+
+
+def checksum(front: Floats) -> str:
+    """Return a sum of the values and their order, whatever their spelling."""
+    return hashlib.sha256((front + 0.0).astype("<f8").tobytes()).hexdigest()
+
+
+def solution_lines(solutions: Array) -> Iterator[bytes]:
+    """Spell each solution as a line of CSV. One with no elements is an empty cell."""
+    if solutions.dtype != object:
+        return (",".join(map(str, row.tolist())).encode() + b"\n" for row in solutions)
+    spelled = cache(_label_text)
+    return (
+        ",".join(map(spelled, row) if len(row) else ['""']).encode(errors="replace") + b"\n"
+        for row in solutions
+    )
+
+
+def _label_text(label: object) -> str:
+    line = io.StringIO()
+    text = str(label) if isinstance(label, Real) else spreadsheet_text(" ".join(str(label).splitlines()))
+    csv.writer(line, lineterminator="").writerow([text])
+    return line.getvalue()
+
+
+def _table(header: Sequence[str], rows: Iterable[Iterable[float | None]]) -> Iterator[bytes]:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(spreadsheet_text, header))
+    yield line.getvalue().encode()
+    for row in rows:
+        yield ",".join(map(number_text, row)).encode() + b"\n"

@@ -1,0 +1,124 @@
+"""Reading a run folder back."""
+
+import csv
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modeco.core.arrays import Floats
+from modeco.engine.serialisation import restored_problem
+from modeco.engine.storage import run_store
+from modeco.engine.storage.run_folder import FORMAT_VERSION, checksum
+from modeco.errors import InputError
+from modeco.formats import bundle
+from modeco.formats.bundle import check_version
+from modeco.formats.spreadsheet_text import plain_text
+from modeco.formats.text import read_text
+from modeco.problems.catalogue import kind_named
+from modeco.problems.kind import Kind, StoredSolution
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    folder: Path
+    size: int
+    objective_names: tuple[str, ...]
+    front: Floats
+    inputs: object
+    """Equal for runs on the same problem."""
+    settings: dict[str, Any]
+    reference_point: tuple[float, ...]
+    is_interrupted: bool
+    kind: Kind
+    signs: Floats
+    """-1 for an objective that is maximised, and else 1."""
+    places: tuple[str, ...]
+
+    def solution(self, row: int) -> StoredSolution:
+        """Return one solution in the input's labels, without holding the others in memory."""
+        path, count, wanted = self.folder / "solutions.csv", 0, ""
+        with _reading(path), path.open(encoding="utf-8-sig") as lines:
+            for count, line in enumerate(filter(str.strip, lines), start=1):
+                wanted = line if count == row + 1 else wanted
+            if count != len(self.front):
+                raise ValueError(f"it has {count:,} rows for {len(self.front):,} points")
+            labels = [plain_text(cell) for cell in next(csv.reader([wanted.rstrip("\r\n")])) if cell]
+            solution = StoredSolution(labels, self.size, self.places)
+            try:
+                self.kind.route(solution)
+            except ValueError as error:
+                raise ValueError(f"row {row + 1}: {error}") from None
+        return solution
+
+    def maps(self) -> dict[str, Floats]:
+        if not (path := self.folder / "maps.json").exists():
+            return {}
+        with _reading(path):
+            return {
+                name: np.array(points, float).reshape(self.size, 2) for name, points in _json(path).items()
+            }
+
+
+def read_run(folder: Path) -> StoredRun:
+    if not (path := folder / "run.json").is_file():
+        raise InputError(f"{folder}: this is not the folder of a run that has ended: it has no run.json")
+    with _reading(path):
+        described = _json(path)
+        check_version(path, described["format_version"], FORMAT_VERSION)
+        run, expected = _described(folder, described), described["front_sha256"]
+    with _reading(path := folder / "front.csv"):
+        _, *lines = filter(str.strip, read_text(path).content.split("\n"))
+        front = np.array([[float(cell.strip('" ')) for cell in line.split(",")] for line in lines])
+        # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
+        if front.shape[1:] != (len(run.objective_names),) or checksum(front) != expected:
+            raise ValueError("its values or their order are not those that the run wrote")
+    return replace(run, front=front)
+
+
+def read_study_run(path: Path) -> StoredRun:
+    """Read one of a study's runs, for its front alone."""
+    described, arrays = bundle.read(path, run_store.FORMAT_VERSION, "run")
+    if "front" not in arrays:
+        raise InputError(f"{path}: this is the checkpoint of a run that has not ended")
+    with _reading(path):
+        return replace(_described(path, described), front=arrays["front"])
+
+
+def _described(place: Path, described: dict[str, Any]) -> StoredRun:
+    problem = restored_problem(described)
+    files = [(source.sha256, source.cities) for source in problem.sources]
+    return StoredRun(
+        folder=place,
+        size=problem.size,
+        objective_names=problem.objective_names,
+        front=np.empty(0),
+        inputs=(files or problem.name, problem.options),
+        settings=dict(described["settings"]),
+        reference_point=tuple(map(float, described["reference_point"])),
+        is_interrupted=described["stop_reason"] == "interrupted",
+        kind=kind_named(problem.kind),
+        signs=np.array([-1.0 if name in problem.maximised else 1.0 for name in problem.objective_names]),
+        places=tuple(problem.places),
+    )
+
+
+def _json(path: Path) -> Any:
+    return json.loads(read_text(path).content)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: it is damaged or was changed: {cause}") from None

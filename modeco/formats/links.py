@@ -1,0 +1,99 @@
+"""An edge list: a row for each link, with its ends, its costs and perhaps its mode of transport."""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from modeco.core import limits
+from modeco.core.arrays import Floats, Integers
+from modeco.formats.listings import Listing, distinct_names, find_listing
+from modeco.formats.sheets import Sheet
+
+_ENDS = {
+    "from": ("from", "source", "origin", "tail", "u", "node1", "node 1"),
+    "to": ("to", "target", "destination", "head", "v", "node2", "node 2"),
+}
+_MODE = {"mode": ("mode", "transport", "transport mode")}
+
+
+class Links(NamedTuple):
+    """Those with an empty or infinite cost are left out, but their nodes stay."""
+
+    nodes: tuple[str, ...]
+    ends: Integers
+    modes: Integers
+    costs: Floats
+    cost_names: tuple[str, ...]
+    mode_names: tuple[str, ...]
+    rows: Integers
+    """Where in the listing each is."""
+    listing: Listing | None
+
+    def both_ways(self) -> "Links":
+        doubled: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name)] * 2) for name in ("modes", "costs", "rows")
+        }
+        return self._replace(ends=np.vstack([self.ends, self.ends[:, ::-1]]), **doubled)
+
+    def labels(self) -> list[str]:
+        """Return such as "A to B by rail". Links that this does not tell apart get their row's number."""
+        ways = [f" by {name}" if name else "" for name in self.mode_names]
+        labels = [
+            f"{self.nodes[tail]} to {self.nodes[head]}{ways[mode]}"
+            for (tail, head), mode in zip(self.ends.tolist(), self.modes.tolist(), strict=True)
+        ]
+        _, places, counts = np.unique(
+            np.column_stack([self.ends, self.modes]), axis=0, return_inverse=True, return_counts=True
+        )
+        for edge in np.flatnonzero(counts[places.ravel()] > 1):
+            row = self.listing.rows[self.rows[edge]].number if self.listing else self.rows[edge]
+            labels[edge] += f" (row {row})"
+        return labels
+
+
+def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
+    if (listing := find_listing(sheet, _ENDS, _MODE)) is None:
+        return None
+    if not (columns := listing.objectives(chosen)):
+        raise sheet.fault("it has no column of costs", listing.header)
+    cost_names = distinct_names(sheet, [(listing.header, column) for column in columns])
+    nodes, ends = _numbered(listing, [listing.columns["from"], listing.columns["to"]])
+    mode_names, modes = (
+        _numbered(listing, [listing.columns["mode"]]) if "mode" in listing.columns else (("",), ends * 0)
+    )
+    sizes = {
+        "nodes": (len(nodes), limits.MAX_NODES),
+        "links": (len(ends), limits.MAX_EDGES),
+        "modes": (len(mode_names), limits.MAX_MODES),
+    }
+    for noun, (count, most) in sizes.items():
+        if count > most:
+            raise sheet.fault(f"its {count:,} {noun} are past the limit of {most:,}")
+    costs = sheet.numbers(listing.rows, columns)
+    listing.check(
+        np.isinf(costs) | (np.abs(costs) <= limits.MAX_TOUR_COST / len(nodes)),
+        columns,
+        "this cost is too large to add up exactly",
+    )
+    rows = np.flatnonzero(np.isfinite(costs).all(axis=1) & (ends[:, 0] != ends[:, 1]))
+    return Links(nodes, ends[rows], modes[rows, 0], costs[rows], cost_names, mode_names, rows, listing)
+
+
+def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], Integers]:
+    """Number names as they first appear, whatever their case."""
+    names = [[row.name(column) for column in columns] for row in listing.rows]
+    listing.check(np.array(names, object) != "", columns, "a name is needed here")
+    known: dict[str, tuple[int, str]] = {}
+    numbers = [[known.setdefault(name.casefold(), (len(known), name))[0] for name in row] for row in names]
+    alike: dict[str, str] = {}
+    for key, (_, name) in known.items():
+        letters = re.sub(r"[.,\s]+$|\s", "", unicodedata.normalize("NFKC", key))
+        if (other := alike.setdefault(letters, name)) != name:
+            logging.getLogger("modeco").warning(
+                "%s: %r and %r are taken to differ.", listing.sheet.path, other, name
+            )
+    return tuple(name for _, name in known.values()), np.array(numbers)

@@ -1,0 +1,194 @@
+"""Sheets with a header and a row for each place, link or item."""
+
+import logging
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from modeco.core.arrays import Floats
+from modeco.formats.numerals import is_number
+from modeco.formats.sheets import Row, Sheet
+
+Roles = Mapping[str, Collection[str]]
+"""For each column that a reader knows, the headings that it may have."""
+
+_NAME_HEADINGS = ("name", "place", "city", "stop", "site", "location", "address", "item", "label")
+_IDENTIFIER = re.compile(
+    r"(.*[ _])?(id|no|nr|number|code|postcode|zip|sku|index)\.?|#|unnamed.*", re.IGNORECASE
+)
+_LIKE_A_NUMBER = re.compile(r"[-+(]?[0-9]|=|the date or time |merged in ")
+_TOTAL = re.compile(
+    r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|somme|suma|average|mean)\b\W*", re.IGNORECASE
+)
+_MOST_TITLES = 30
+
+
+@dataclass(frozen=True)
+class Listing:
+    sheet: Sheet
+    header: Row
+    rows: list[Row]
+    columns: dict[str, int]
+    """By role."""
+
+    def _free(self) -> list[int]:
+        return [column for column in self.header.filled if column not in self.columns.values()]
+
+    def _is_label(self, column: int) -> bool:
+        heading = self.header.name(column)
+        return heading.casefold() in _NAME_HEADINGS or bool(_IDENTIFIER.fullmatch(heading))
+
+    def _is_text(self, column: int) -> bool:
+        """A column of such as "5 min" is meant as numbers, and must be refused rather than passed over."""
+        cells = [row.at(column) for row in self.rows if row.at(column) != ""]
+        numbers = [cell for cell in cells if is_number(cell) or _LIKE_A_NUMBER.match(str(cell))]
+        return 2 * len(numbers) <= len(cells)
+
+    def objectives(self, chosen: Sequence[str] | None) -> list[int]:
+        """Return the chosen columns, or else all of numbers that have no role and do not label the rows."""
+        known = {self.header.name(column).casefold(): column for column in self._free()}
+        if unknown := [name for name in chosen or () if name.casefold() not in known]:
+            raise self.sheet.fault(f"no further column is called {unknown[0]!r}", self.header)
+        if chosen:
+            return [known[name.casefold()] for name in chosen]
+        columns = [column for column in self._free() if not self._is_label(column)]
+        for column in filter(self._is_text, columns):
+            if any(is_number(row.at(column)) for row in self.rows):
+                cause = "this column is mostly text, so it is no objective; --column chooses them"
+                logging.getLogger("modeco").warning("%s.", self.sheet.fault(cause, self.header, column))
+        return [column for column in columns if not self._is_text(column)]
+
+    def names(self, taken: Collection[int] = ()) -> list[str] | None:
+        """Return the rows' names, from the likeliest column in which they all differ."""
+        free = [column for column in self._free() if column not in taken]
+        headed = [
+            column
+            for name in _NAME_HEADINGS
+            for column in free
+            if self.header.name(column).casefold() == name
+        ]
+        first = [0] if 0 not in (*taken, *self.columns.values()) else []
+        others = [*filter(self._is_text, free), *filter(self._is_label, free), *first]
+        columns = [column for column in headed + others if any(row.at(column) != "" for row in self.rows)]
+        for column in columns:
+            if len({row.name(column).casefold() for row in self.rows} - {""}) == len(self.rows):
+                return [row.name(column) for row in self.rows]
+        # Which raises, unless no column is meant to hold names.
+        meant = [column for column in columns if column in headed or (column == 0 and self._is_text(0))]
+        return list(distinct_names(self.sheet, [(row, meant[0]) for row in self.rows])) if meant else None
+
+    def finite(self, columns: Sequence[int]) -> Floats:
+        numbers = self.sheet.numbers(self.rows, columns)
+        self.check(np.isfinite(numbers), columns, "a finite number is needed here")
+        return numbers
+
+    def check(self, is_right: np.ndarray, columns: Sequence[int], cause: str) -> None:
+        for row, column in np.argwhere(~is_right)[:1].tolist():
+            raise self.sheet.fault(cause, self.rows[row], columns[column])
+
+
+def find_listing(sheet: Sheet, required: Roles, optional: Roles | None = None) -> Listing | None:
+    """Look for a header with a column for each required role."""
+    for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
+        columns = {
+            role: _headed(header, headings) for role, headings in {**required, **(optional or {})}.items()
+        }
+        if not all(columns[role] for role in required):
+            continue
+        rows = _without_notes(sheet.rows[place + 1 :])
+        # Places that are called x and y, or u and v, do not make a matrix a list.
+        is_matrix = {header.name(columns[role][0]) for role in required} <= {row.name(0) for row in rows}
+        if rows and not is_matrix:
+            chosen = {role: _only(sheet, header, role, found) for role, found in columns.items() if found}
+            shift = int(_has_row_numbers(header, rows))
+            header = Row(header.number, [""] * shift + header.cells)
+            _check_headed(sheet, header, rows)
+            return Listing(sheet, header, rows, {role: column + shift for role, column in chosen.items()})
+    return None
+
+
+def _headed(header: Row, headings: Collection[str]) -> list[int]:
+    return [
+        column
+        for column in header.filled
+        if _heading(header, column) in headings or header.name(column).casefold() in headings
+    ]
+
+
+def _only(sheet: Sheet, header: Row, role: str, columns: list[int]) -> int:
+    """A column that bears the role's own name prevails over one with a synonym."""
+    columns = [column for column in columns if _heading(header, column) == role] or columns
+    if len(columns) > 1:
+        raise sheet.fault(f"this is a second column for {role}", header, columns[1])
+    return columns[0]
+
+
+def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
+    """R numbers its rows, and leaves out that column's heading."""
+    return all(
+        len(row.cells) > len(header.cells) and row.name(0) == str(number)
+        for number, row in enumerate(rows, start=1)
+    )
+
+
+def _heading(header: Row, column: int) -> str:
+    """Leave out a unit, as in "x (km)"."""
+    return re.sub(r"\s*[(\[].*|[.:]$", "", header.name(column)).casefold()
+
+
+def _without_notes(rows: Sequence[Row]) -> list[Row]:
+    """Drop comments, and notes below the table: those such as "Source: ...", or short ones after a gap."""
+    rows = [row for row in rows if not (len(row.filled) == 1 and row.name(row.filled[0]).startswith("#"))]
+    while rows and _is_note(rows[-1]):
+        rows.pop()
+    end = len(rows)
+    while end and len(rows[end - 1].filled) == 1:
+        end -= 1
+    return rows[:end] if end < len(rows) and follows_gap(rows[: end + 1]) else rows
+
+
+def _is_note(row: Row) -> bool:
+    return bool(re.search(r":( |$)", row.name(row.filled[0]))) and not any(map(is_number, row.cells))
+
+
+def follows_gap(rows: Sequence[Row]) -> bool:
+    """Tell whether the last row is set further apart than the closest of the others."""
+    gaps = [second.number - first.number for first, second in pairwise(rows)]
+    return bool(gaps) and gaps[-1] > min(gaps[:-1], default=1)
+
+
+def _check_headed(sheet: Sheet, header: Row, rows: Sequence[Row]) -> None:
+    """An unquoted comma in a name or a number moves the rest of its row to the right."""
+    for row in rows:
+        for column in row.filled:
+            if column and header.at(column) == "" and is_number(row.at(column)):
+                raise sheet.fault("this number is under no heading", row, column)
+
+
+def distinct_names(sheet: Sheet, cells: Sequence[tuple[Row, int]]) -> tuple[str, ...]:
+    """Return the names in these cells, which must differ in more than their case."""
+    seen: dict[str, tuple[Row, int]] = {}
+    for row, column in cells:
+        if not (name := row.name(column)):
+            raise sheet.fault("a name is needed here", row, column)
+        if (first := seen.setdefault(name.casefold(), (row, column))) != (row, column):
+            raise sheet.fault(f"{name!r} is also in cell {sheet.cell(*first)}", row, column)
+    return tuple(row.name(column) for row, column in cells)
+
+
+def check_no_totals(sheet: Sheet, rows: Sequence[Row], numbers: Floats | None = None) -> None:
+    """Refuse a first or last row that is called a total, or whose `numbers` are the sums of the others."""
+    for place in (0, -1):
+        names = [rows[place].name(column) for column in rows[place].filled]
+        is_total = any(map(_TOTAL.fullmatch, names))
+        if numbers is not None and (
+            any(map(_TOTAL.match, names)) or (len(rows) > 4 and numbers.shape[1] > 1)
+        ):
+            others = np.delete(numbers, place, axis=0)
+            sums = others.sum(axis=0, where=np.isfinite(others))
+            is_total |= bool(sums.all() and np.allclose(sums, numbers[place], rtol=1e-4, atol=0))
+        if is_total:
+            raise sheet.fault("this looks like a row of totals; remove it", rows[place])

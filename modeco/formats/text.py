@@ -1,0 +1,114 @@
+"""Reading a text file however it was packed, encoded or ended."""
+
+import codecs
+import gzip
+import hashlib
+import logging
+import re
+import zlib
+from pathlib import Path
+from typing import NamedTuple
+
+from modeco.core import limits
+from modeco.errors import InputError
+
+_GZIP_MARK = b"\x1f\x8b"
+# UTF-32's little-endian mark begins like UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman")
+# Bytes that the code page lacks, UTF-8's pairs, a word of accents alone, or a sign amid letters.
+_NOT_WESTERN = re.compile(
+    r"\ufffd|Ã[\xa0-¿]|[¡-¿]{2}|[À-ÿ]{4}|[a-zA-Z][\u201a„†‡‰ƒ¡-¨¬¯±³¶\xb8¹¼-¿Ÿ][a-zA-Z]|[£¥¯\u201a†‡ƒ][a-zà-ÿ]"
+)
+
+
+class Text(NamedTuple):
+    content: str
+    """With every line ending as a newline."""
+    sha256: str
+    """Of the file's bytes, after unpacking."""
+
+
+def read_text(path: Path) -> Text:
+    """Read plain or gzipped text in UTF-8, UTF-16, UTF-32 or, failing those, Latin-1."""
+    return text_of(path, read_bytes(path))
+
+
+def text_of(path: Path, data: bytes, code_page: str | None = None, *, has_names: bool = False) -> Text:
+    """`code_page` is for text that is not Unicode. Where that holds names, a wrong guess would show."""
+    try:
+        if (content := _decoded(data)) is None:
+            is_guess = has_names and not code_page
+            content = _western(path, data) if is_guess else data.decode(code_page or "latin-1")
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: the {error.encoding} text is cut off or damaged") from None
+    content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a")
+    if "\0" in content:
+        raise InputError(f"{path}: this is not a text file, or it is damaged: it holds NUL bytes")
+    return Text(content, hashlib.sha256(data).hexdigest())
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's bytes, unpacked if it is gzipped."""
+    try:
+        data = bytearray()
+        if not (too_large := path.stat().st_size > limits.MAX_FILE_BYTES):
+            with path.open("rb") as file:
+                stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MARK) else file
+                while len(data) <= limits.MAX_FILE_BYTES and (chunk := stream.read(2**20)):
+                    data += chunk
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip data is cut off or damaged") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if too_large or len(data) > limits.MAX_FILE_BYTES:
+        raise InputError(f"{path}: it is larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
+    return bytes(data)
+
+
+def _western(path: Path, data: bytes) -> str:
+    """Read Windows's Western code page, unless that gives what no Western language has."""
+    content = data.decode("cp1252", "replace")
+    if "\0" in content:  # which the caller refuses
+        return content
+    odd = _NOT_WESTERN.search(content)
+    first = odd or re.search(r"[^\0-\x7f]", content)
+    assert first is not None
+    word = (
+        re.search(rb"[\w\x80-\xff]*$", data[max(0, first.start() - 20) : first.start()]),
+        re.match(rb"[\w\x80-\xff]{0,20}", data[first.start() :]),
+    )
+    spelled = b"".join(part[0] for part in word if part)
+    place = f"{path}: line {len(data[: first.end()].splitlines())}"
+    if odd:
+        options = (f"{page} ({spelled.decode(page, 'replace')})" for page in _CODE_PAGES)
+        raise InputError(
+            f"{place}: the text is not Unicode; save it as UTF-8, or give --encoding as "
+            f"{', '.join(options)} or another"
+        )
+    logging.getLogger("modeco").warning(
+        "%s: the text is not Unicode, and is read as Western: %s. If that is wrong, give --encoding.",
+        place,
+        spelled.decode("cp1252"),
+    )
+    return content
+
+
+def _decoded(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding).lstrip("\ufeff")
+    # Without a mark, UTF-16 shows in the zero halves of the first characters.
+    if len(data) >= 4 and data[0:4].count(0) == 2 and data[0:4:2].count(0) != 1:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+    while data.startswith(codecs.BOM_UTF8):
+        data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None

@@ -1,0 +1,195 @@
+"""Reading TSP and ATSP files in the TSPLIB format."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import tsplib95
+
+from modeco.core import limits
+from modeco.core.arrays import Flags, Floats
+from modeco.errors import InputError
+from modeco.formats.distances import DISTANCES, distance_matrix
+from modeco.formats.text import read_text
+from modeco.formats.tsplib_layout import FormatError, Layout, Section, outline
+
+_FEWEST_CITIES = 3
+_READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION")
+# By EDGE_WEIGHT_FORMAT: whether the numbers fill the lower triangle when taken as rows, and its diagonal.
+_TRIANGLES = {
+    "UPPER_ROW": (False, False),
+    "LOWER_ROW": (True, False),
+    "UPPER_DIAG_ROW": (False, True),
+    "LOWER_DIAG_ROW": (True, True),
+    "UPPER_COL": (True, False),
+    "LOWER_COL": (False, False),
+    "UPPER_DIAG_COL": (True, True),
+    "LOWER_DIAG_COL": (False, True),
+}
+
+
+@dataclass(frozen=True)
+class TsplibFile:
+    """A file whose header has been checked. Nothing of the instance's size is allocated until `costs`."""
+
+    path: Path
+    sha256: str
+    size: int
+    layout: Layout
+
+    def costs(self) -> tuple[Floats, int]:
+        """Return the cost matrix, with zeros on its diagonal, and the number of the first city."""
+        try:
+            return _costs(self.layout, self.size)
+        except FormatError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def points(self) -> Floats | None:
+        """Return x and y for drawing each city, if the file has them. Costs may not depend on them."""
+        kind = self.layout.keywords.get("EDGE_WEIGHT_TYPE", "")
+        for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
+            is_costed = name == "NODE_COORD_SECTION" and kind in DISTANCES
+            with suppress(FormatError):
+                points, _ = _coordinates(
+                    _numbers_of(self.layout, name), self.size, kind if is_costed else "EUC_2D"
+                )
+                if np.isfinite(points).all():
+                    return points[:, ::-1] if is_costed and kind == "GEO" else points[:, :2]
+        return None
+
+
+def open_tsplib(path: Path) -> TsplibFile:
+    text, sha256 = read_text(path)
+    try:
+        layout = outline(text)
+        return TsplibFile(path, sha256, _checked_size(layout), layout)
+    except FormatError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _checked_size(layout: Layout) -> int:
+    if (kind := _problem_type(layout)) not in ("TSP", "ATSP"):
+        raise FormatError(f"its TYPE is {kind}, and only TSP and ATSP can be solved")
+    dimension = _required(layout, "DIMENSION")
+    if not (dimension.isascii() and dimension.isdigit()):
+        raise FormatError(f"DIMENSION must be a whole number, not {dimension[:40]!r}")
+    if not _FEWEST_CITIES <= float(dimension) <= limits.MAX_CITIES:
+        raise FormatError(
+            f"DIMENSION is {dimension[:40]}, "
+            f"outside the limits of {_FEWEST_CITIES} to {limits.MAX_CITIES:,} cities"
+        )
+    for name in layout.sections:
+        if name not in _READ_SECTIONS:
+            raise FormatError(f"{name} is not supported")
+    if (fixed := layout.sections.get("FIXED_EDGES_SECTION")) and fixed.body.split() not in ([], ["-1"]):
+        raise FormatError(
+            "fixed edges (FIXED_EDGES_SECTION) are not supported; remove them to leave all free"
+        )
+    return int(dimension)
+
+
+def _problem_type(layout: Layout) -> str:
+    """Return TYPE without the remark that may follow it. Without one, the costs show what the file is."""
+    return (layout.keywords.get("TYPE") or "ATSP").split()[0]
+
+
+def _required(layout: Layout, keyword: str) -> str:
+    if not layout.keywords.get(keyword):
+        raise FormatError(f"{keyword} is missing")
+    return layout.keywords[keyword]
+
+
+def _numbers_of(layout: Layout, name: str) -> Section:
+    if name not in layout.sections:
+        raise FormatError(f"{name} is missing; the file may be cut off")
+    layout.sections[name].check_numbers()
+    return layout.sections[name]
+
+
+def _costs(layout: Layout, size: int) -> tuple[Floats, int]:
+    kind = _required(layout, "EDGE_WEIGHT_TYPE")
+    if kind == "EXPLICIT":
+        matrix, first_city = _explicit_matrix(layout, size), 1
+    elif kind not in DISTANCES:
+        raise FormatError(f"EDGE_WEIGHT_TYPE {kind} is not one of EXPLICIT, {', '.join(DISTANCES)}")
+    elif "EDGE_WEIGHT_SECTION" in layout.sections:
+        raise FormatError(f"it lists edge weights, but its EDGE_WEIGHT_TYPE is {kind}, not EXPLICIT")
+    else:
+        points, first_city = _coordinates(_numbers_of(layout, "NODE_COORD_SECTION"), size, kind)
+        matrix = distance_matrix(points, kind)
+    if not layout.is_closed:
+        raise FormatError("it ends without EOF or a line end, so it may be cut off; if it is whole, add EOF")
+    largest = limits.MAX_TOUR_COST / size
+    if not (-largest <= matrix.min() and matrix.max() <= largest):
+        start, end = _first_pair(~(np.abs(matrix) <= largest))
+        raise FormatError(
+            f"the weight from city {start + first_city} to {end + first_city} is {matrix[start, end]:g}, "
+            f"past the limit of {largest:.3g} at which a tour's cost is still exact"
+        )
+    return matrix, first_city
+
+
+def _coordinates(section: Section, size: int, kind: str) -> tuple[Floats, int]:
+    """Return the points in the order of their numbers, and the first number, which is 1 or 0."""
+    axes, _ = DISTANCES[kind]
+    lines: dict[int, int] = {}
+    for line, (city, *point) in section.rows():
+        if len(point) != axes or not city.isdigit():
+            raise FormatError(
+                f"line {line}: expected a city's number and {axes} coordinates; "
+                "the file is cut off or damaged"
+            )
+        if float(city) > size:
+            raise FormatError(f"line {line}: there is a city {city[:40]}, but DIMENSION is {size}")
+        if lines.setdefault(int(city), line) != line:
+            raise FormatError(f"line {line}: city {city} was already given on line {lines[int(city)]}")
+    _check_count(len(lines), size, "cities")
+    first_city = min(lines)
+    if gaps := set(range(first_city, first_city + size)) - set(lines):
+        raise FormatError(f"city {min(gaps)} is missing")
+    cities = tsplib95.parse(f"NODE_COORD_SECTION\n{section.body}\nEOF\n").node_coords
+    try:
+        return np.array([cities[city] for city in sorted(cities)], np.float64), first_city
+    except OverflowError:
+        raise FormatError("a coordinate is too large") from None
+
+
+def _explicit_matrix(layout: Layout, size: int) -> Floats:
+    shape = _required(layout, "EDGE_WEIGHT_FORMAT")
+    if shape != "FULL_MATRIX" and shape not in _TRIANGLES:
+        raise FormatError(f"EDGE_WEIGHT_FORMAT {shape} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}")
+    # tsplib95 would make a Python object of each of up to 10**8 weights.
+    weights = np.fromstring(_numbers_of(layout, "EDGE_WEIGHT_SECTION").body.strip(), sep=" ")
+    if shape == "FULL_MATRIX":
+        _check_count(len(weights), size * size, "weights")
+        matrix = weights.reshape(size, size)
+    else:
+        matrix = _unfolded(weights, size, *_TRIANGLES[shape])
+    np.fill_diagonal(matrix, 0)
+    if _problem_type(layout) == "TSP" and (differs := matrix != matrix.T).any():
+        start, end = _first_pair(differs)
+        raise FormatError(
+            f"its TYPE is TSP, but city {start + 1} to {end + 1} costs {matrix[start, end]:.15g} and the way "
+            f"back {matrix[end, start]:.15g}; if that is meant, make it ATSP"
+        )
+    return matrix
+
+
+def _unfolded(weights: Floats, size: int, is_lower: bool, has_diagonal: bool) -> Floats:
+    _check_count(len(weights), size * (size + 1 if has_diagonal else size - 1) // 2, "weights")
+    lower = np.tri(size, k=0 if has_diagonal else -1, dtype=np.bool_)
+    cells = lower if is_lower else lower.T
+    matrix = np.zeros((size, size))
+    matrix[cells] = matrix.T[cells] = weights
+    return matrix
+
+
+def _check_count(found: int, expected: int, things: str) -> None:
+    if found != expected:
+        hint = "; the file may be cut off" if found < expected else ""
+        raise FormatError(f"it has {found:,} {things} where its header calls for {expected:,}{hint}")
+
+
+def _first_pair(flags: Flags) -> tuple[int, int]:
+    return divmod(int(flags.argmax()), len(flags))

@@ -1,1 +1,0 @@
-"""Files: TSPLIB instances, named data sets and the run folder."""

@@ -1,0 +1,44 @@
+"""How much work a round of local search holds.
+
+Work is counted in steps of the search and never in seconds, so that a seed fixes the result. Rounds start
+short and grow slowly: a run can then end near any time limit, and a long one seldom stops to merge.
+"""
+
+import math
+
+import numpy as np
+
+from modeco.core.arrays import Integers
+
+# Steps for each element of a solution.
+_DESCENT, _EXPLORATION = 800, 150
+_FIRST_ROUND, _FULL_ROUND = 1000, 12_000  # for each member of the population too
+# On larger problems rounds grow no longer, so that neither time limits nor memory suffer.
+_FIRST_ROUND_SIZE, _FULL_ROUND_SIZE = 600, 2000
+_LEAST_EXPLORED_SIZE = 100  # with fewer steps an exploration would not get past the nearest neighbours
+_GROWTH, _GROWING_ROUNDS = 1.07, 100
+_DESCENT_SHARE = 0.7
+
+
+def descent_budget(size: int) -> int:
+    return _DESCENT * size
+
+
+def exploration_budget(size: int) -> int:
+    return _EXPLORATION * max(size, _LEAST_EXPLORED_SIZE)
+
+
+def round_budget(generation: int, size: int) -> int:
+    """Return a round's steps for each member of the population."""
+    growing = _FIRST_ROUND * min(size, _FIRST_ROUND_SIZE) * _GROWTH ** min(generation - 1, _GROWING_ROUNDS)
+    return int(min(growing, _FULL_ROUND * min(size, _FULL_ROUND_SIZE)))
+
+
+def descent_turns(generation: int, size: int, objectives: int, population: int) -> Integers:
+    """Return the descents that a round has room for, numbered through the run. The first adds the axes."""
+    counts = [
+        math.ceil(_DESCENT_SHARE * population * round_budget(earlier, size) / descent_budget(size))
+        for earlier in range(1, min(generation, _GROWING_ROUNDS) + 1)
+    ]
+    stop = objectives + sum(counts) + (generation - len(counts)) * counts[-1]
+    return np.arange(stop - counts[-1] if generation > 1 else 0, stop)

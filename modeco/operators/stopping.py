@@ -1,0 +1,31 @@
+"""When a search has no more to find."""
+
+from modeco.core.state import State
+
+_FEWEST_ROUNDS, _MOST_ROUNDS = 30, 1500
+
+
+def never(state: State) -> bool:
+    return False
+
+
+def all_alike(state: State) -> bool:
+    """Tell whether the population has become copies of one solution."""
+    solutions = state.population.solutions
+    return bool((solutions == solutions[0]).all())
+
+
+def out_of_patience(state: State, *, generations: int, needs_differences: bool) -> bool:
+    """Tell whether nothing new has entered the population or the archive for so long, or ever will."""
+    newest = max(members.born.max(initial=0) for members in (state.population, state.archive))
+    is_stuck = needs_differences and len(state.population) > 0 and all_alike(state)
+    return state.generation - newest >= generations or is_stuck
+
+
+def stalled(state: State) -> bool:
+    """Tell whether the last third of the rounds has added next to nothing to the front.
+
+    What counts as nothing grows with the rounds spent, so the search of a boundless front ends too.
+    """
+    recent = (state.archive.born > state.generation * 2 / 3).mean()
+    return state.generation >= _FEWEST_ROUNDS and bool(recent <= (state.generation / _MOST_ROUNDS) ** 2)

@@ -1,0 +1,1 @@
+"""Survival selection: which solutions stay in the population and in the archive."""

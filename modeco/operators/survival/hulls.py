@@ -1,0 +1,53 @@
+"""Ranking points of two objectives by peeling hulls off their lower left side (thesis, section 4.4)."""
+
+import math
+
+import numpy as np
+
+from modeco.core.arrays import Floats, Integers
+from modeco.core.compiled import helper, kernel
+
+
+def hull_ranks(values: Floats, count: int, alpha: float) -> Integers:
+    """Return each point's layer, from 0. Peeling stops at `count` points; the rest share a last rank.
+
+    `alpha` is the sharpest inward bend allowed, in degrees: 180 gives convex hulls, and 90 any bend.
+    Copies of a point fall into successive layers. Each layer takes one linear scan.
+    """
+    return _peel(values, np.lexsort(values.T[::-1]), count, math.radians(alpha))
+
+
+@kernel
+def _peel(values: Floats, order: Integers, count: int, alpha: float) -> Integers:
+    unranked = len(values)
+    ranks, hull = np.full(len(values), unranked), np.empty(len(values), np.int64)
+    layer = 0
+    while len(values) - len(order) < count:
+        for point in hull[: _scan(values, order, alpha, hull)]:
+            ranks[point] = layer
+        order = order[ranks[order] == unranked]
+        layer += 1
+    return ranks
+
+
+@helper
+def _scan(values: Floats, order: Integers, alpha: float, hull: Integers) -> int:
+    """Graham's scan over points in lexicographic order. Fill `hull` and return its size."""
+    size = 0
+    for point in order:
+        if size > 0 and values[point, 1] >= values[hull[size - 1], 1]:
+            continue
+        while size > 1 and _is_dent(values[hull[size - 2]], values[hull[size - 1]], values[point], alpha):
+            size -= 1
+        hull[size] = point
+        size += 1
+    return size
+
+
+@helper
+def _is_dent(before: Floats, corner: Floats, after: Floats, alpha: float) -> bool:
+    """Tell whether the way through `corner` turns clockwise, by an inner angle below `alpha`."""
+    back_x, back_y = before[0] - corner[0], before[1] - corner[1]
+    ahead_x, ahead_y = after[0] - corner[0], after[1] - corner[1]
+    cross, dot = back_x * ahead_y - back_y * ahead_x, back_x * ahead_x + back_y * ahead_y
+    return cross > 0 and math.atan2(cross, dot) < alpha

@@ -1,0 +1,68 @@
+"""Replacement: which of the parents and trials form the next population (thesis, sections 2.1.4 and 4.4).
+
+Each function takes the values of `count` parents followed by those of their trials, and returns the rows
+of the `count` survivors.
+"""
+
+from collections.abc import Callable
+
+import moocore
+import numpy as np
+
+from modeco.core.arrays import Flags, Floats, Integers
+from modeco.core.dominance import gains_and_losses
+from modeco.operators.survival.hulls import hull_ranks
+from modeco.operators.survival.pruning import by_crowding, by_nearest, stepwise
+
+Pruning = Callable[[Floats, int], Integers]
+
+
+def one_to_one(values: Floats, count: int) -> Integers:
+    """Let each trial replace its target unless it is worse (equation 2.1.11)."""
+    return np.arange(count) + count * (values[count:, 0] <= values[:count, 0])
+
+
+def pareto(values: Floats, count: int, *, pruning: Pruning = by_crowding) -> Integers:
+    """Rank by Pareto dominance and break the last rank by crowding, as NSGA-II does."""
+    return _best_ranked(moocore.pareto_rank(values), values, count, pruning)
+
+
+def concave_hull(values: Floats, count: int, *, alpha: float) -> Integers:
+    """Rank by peeling hulls that may bend inward by angles of at least `alpha` degrees (Algorithm 4.6)."""
+    return _best_ranked(hull_ranks(values, count, alpha), values, count)
+
+
+def convex_hull(values: Floats, count: int) -> Integers:
+    """Rank by peeling convex hulls (Algorithms 4.3 and 4.4)."""
+    return concave_hull(values, count, alpha=180.0)
+
+
+def best_distinct(values: Floats, count: int) -> Integers:
+    """Keep the best. Of equal values only the first counts, and the others make up the number."""
+    order = np.argsort(values[:, 0], kind="stable")
+    ordered = values[order, 0]
+    is_spare = np.concatenate([[False], ordered[1:] == ordered[:-1]]) | np.isinf(ordered)
+    return order[np.argsort(is_spare, kind="stable")[:count]]
+
+
+def demo(values: Floats, count: int, *, pruning: Pruning = by_nearest) -> Integers:
+    """A trial or target that the other dominates goes, and the rest are ranked (Drozdík, Algorithm 3)."""
+    gains, loses = gains_and_losses(values[count:], values[:count])
+    return _pareto_among(np.concatenate([loses | ~gains, gains | ~loses]), values, count, pruning)
+
+
+def gde3(values: Floats, count: int, *, pruning: Pruning = stepwise) -> Integers:
+    """The same, but a trial also replaces a target that it equals (Kukkonen and Lampinen, 2005)."""
+    gains, loses = gains_and_losses(values[count:], values[:count])
+    return _pareto_among(np.concatenate([loses, gains | ~loses]), values, count, pruning)
+
+
+def _pareto_among(stays: Flags, values: Floats, count: int, pruning: Pruning) -> Integers:
+    rows = np.flatnonzero(stays)
+    return rows[pareto(values[rows], count, pruning=pruning)]
+
+
+def _best_ranked(ranks: Integers, values: Floats, count: int, pruning: Pruning = by_crowding) -> Integers:
+    last_rank = np.partition(ranks, count - 1)[count - 1]
+    sure, contested = np.flatnonzero(ranks < last_rank), np.flatnonzero(ranks == last_rank)
+    return np.concatenate([sure, contested[pruning(values[contested], count - len(sure))]])

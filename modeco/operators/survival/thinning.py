@@ -1,0 +1,46 @@
+"""Cutting a front down to a number of points that still cover it evenly."""
+
+import numpy as np
+
+from modeco.core.arrays import Floats, Integers, scaled
+from modeco.core.compiled import kernel
+from modeco.core.dominance import z_codes
+from modeco.core.streams import scramble
+
+
+def even_rows(front: Floats, count: int) -> Integers:
+    """Return `count` rows of a front, ascending, with the best point of each objective among them.
+
+    The front is seen along its diagonal, through ever finer grids. Each cell's point with the least sum of
+    scaled values stands for it, and the points that stand for the coarsest cells stay. So a point only
+    ever gives way to a better one or to one in an emptier place. Takes O(n log n) time.
+    """
+    points = scaled(front)
+    # Shrinking the view gives one of the grids about `count` cells.
+    axes = min(points.shape[1] - 1, 62)
+    shrink = (count / 2 ** np.ceil(np.log2(count))) ** (1 / axes)
+    codes, bits = z_codes(scaled(points[:, :-1] - points[:, -1:]) * shrink)
+    order = np.argsort(codes, kind="stable")
+    ranks = np.empty(len(front))
+    ranks[order] = _ranks(codes[order], bits, points.sum(axis=1)[order])
+    ranks[front.argmin(axis=0)] = -np.inf
+    return np.sort(np.argsort(ranks, kind="stable")[:count])
+
+
+@kernel
+def _ranks(codes: Integers, bits: int, sums: Floats) -> Floats:
+    """Return the depth of the coarsest cell that each point stands for, plus a fraction fixed by the cell."""
+    ranks, leaders = np.full(len(codes), bits + 1.0), np.arange(len(codes))
+    count = len(codes)
+    for shift in range(bits + 1):
+        kept = 0
+        for row in leaders[:count]:
+            if kept == 0 or codes[row] >> shift != codes[leaders[kept - 1]] >> shift:
+                leaders[kept] = row
+                kept += 1
+            elif sums[row] < sums[leaders[kept - 1]]:
+                leaders[kept - 1] = row
+        count = kept
+        for row in leaders[:count]:
+            ranks[row] = bits - shift + (scramble(np.uint64(codes[row] >> shift)) >> np.uint64(32)) / 2.0**32
+    return ranks

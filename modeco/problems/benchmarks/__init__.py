@@ -1,0 +1,44 @@
+"""The published test problems over real vectors, such as ZDT1, by name."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from modeco.core.options import Group, Number, Option, WholeNumber
+from modeco.problems.kind import VectorKind
+from modeco.problems.load_options import LoadOptions
+
+if TYPE_CHECKING:
+    from modeco.core.problem import Problem
+
+from modeco.problems.benchmarks.table import BENCHMARKS
+
+
+class Benchmarks(VectorKind):
+    name = "benchmark"
+    named_problems = {name: entry.summary for name, entry in BENCHMARKS.items()}
+    options = {
+        "variables": Option(
+            WholeNumber(1), "N", "The number of variables of a test problem such as zdt1.", Group.INPUT
+        ),
+        "objectives": Option(
+            WholeNumber(1),
+            "M",
+            "The number of objectives of the dtlz and wfg problems and of q.",
+            Group.INPUT,
+        ),
+        "rotation": Option(
+            Number(wanted="an angle in degrees"),
+            "DEGREES",
+            "Rotates a test problem in every plane.",
+            Group.INPUT,
+        ),
+    }
+
+    def generate(self, name: str, options: LoadOptions) -> Problem | None:
+        from modeco.problems.benchmarks.reader import benchmark
+
+        return benchmark(name, options) if name in BENCHMARKS else None
+
+
+KIND = Benchmarks()

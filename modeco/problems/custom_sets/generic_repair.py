@@ -1,0 +1,156 @@
+"""Repair that knows nothing of a problem but the answers to "is this set feasible?".
+
+It follows the thesis's Algorithm 3.8: the mutant's elements first, then others, greedily or at random.
+Elements are numbers from 0.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.core.arrays import Floats
+
+Chosen = set[int]
+
+_EXHAUSTIVE_SIZE, _SEARCH_QUESTIONS = 16, 100_000
+_MOST_MISSES = 20  # elements in a row that do not fit, before a set counts as full
+_SAMPLES, _PARTNERS = 5, 5
+_ANCHOR_ODDS, _LEAP_ODDS = 0.1, 0.3
+
+
+class Rules(NamedTuple):
+    size: int
+    is_solution: Callable[[Chosen], bool]
+    may_grow: Callable[[Chosen], bool]
+
+    def grown(self, order: Sequence[int], least: int = 0) -> tuple[Chosen, int] | None:
+        """Add `least` elements in turn, and more until the set is feasible. Also say how many it took."""
+        chosen: Chosen = set()
+        if not least and self.is_solution(chosen):
+            return chosen, 0
+        for count, element in enumerate(order, start=1):
+            if self.may_grow(chosen | {element}):
+                chosen.add(element)
+            elif count != least:
+                continue
+            if count >= least and self.is_solution(chosen):
+                return chosen, count
+        return None
+
+
+def first_feasible(rules: Rules) -> Chosen:
+    """Return any solution, or raise LookupError."""
+    generator, order = Random(0), list(range(rules.size))
+    for _ in range(min(1000, _SEARCH_QUESTIONS // rules.size)):
+        if grown := rules.grown(order):
+            return grown[0]
+        generator.shuffle(order)
+    if rules.size > _EXHAUSTIVE_SIZE:
+        raise LookupError("no feasible set was found; if there is one, give it as `example`, or give `fits`")
+    for count in range(rules.size + 1):
+        for chosen in map(set, combinations(range(rules.size), count)):
+            if rules.is_solution(chosen):
+                return chosen
+    raise LookupError("it has no feasible solution: every set was tried")
+
+
+class GenericRepair:
+    def __init__(self, rules: Rules, anchor: Chosen, costs: Floats) -> None:
+        """`costs` has a guess at what each element adds, by objective. `anchor` is a solution."""
+        self.rules, self._anchor, self._costs = rules, anchor, costs
+        self._orders = costs.argsort(kind="stable").tolist()
+
+    def repaired(self, wanted: Chosen, objective: int, at_random: bool, generator: Random) -> Chosen:
+        wanted = self._anchor if not wanted and generator.random() < _ANCHOR_ODDS else wanted
+        own = [element for element in self._orders[objective] if element in wanted]
+        others = [element for element in self._orders[objective] if element not in wanted]
+        if at_random:
+            generator.shuffle(own)
+            generator.shuffle(others)
+        chosen = self._feasible(own, others, generator)
+        if generator.random() < _LEAP_ODDS:
+            self._leap(chosen, generator)
+        # Where any number of elements is feasible, adding all that help would give only the front's ends.
+        most = self.rules.size
+        if generator.random() >= 1 / 3:
+            most = int((most + 1) ** generator.random() ** 2 - 0.5)
+        helpful = [
+            each for each in others if each not in chosen and (at_random or self._costs[objective, each] < 0)
+        ]
+        self._add(chosen, helpful, most, _MOST_MISSES)
+        return chosen
+
+    def _feasible(self, own: list[int], others: list[int], generator: Random) -> Chosen:
+        """Always stopping at the first feasible set would miss those beyond a gap, as in "none or four"."""
+        if generator.random() < 0.5 and (grown := self.rules.grown(own + others, max(1, len(own)))):
+            return grown[0]
+        if self.rules.is_solution(set(own)):
+            return set(own)
+        if grown := self.rules.grown(own + others):
+            self._add(grown[0], own[grown[1] :], len(own), misses=len(own))
+            return grown[0]
+        return self._relinked(own + others[: max(0, len(self._anchor) - len(own))], generator)
+
+    def _leap(self, chosen: Chosen, generator: Random) -> None:
+        """Take a random element in or out, with a second if need be. Else a converged population is stuck."""
+        if chosen and generator.random() < 0.5:
+            element = generator.choice(sorted(chosen))
+        else:
+            element = generator.randrange(self.rules.size)
+        partners = generator.sample(range(self.rules.size), min(self.rules.size, 2 * _MOST_MISSES))
+        alone = [{element}] if generator.random() < 0.5 else []
+        self._change(chosen, alone + [{element, partner} for partner in partners])
+
+    def _change(self, chosen: Chosen, changes: Sequence[Chosen]) -> None:
+        """Make the first of these changes that leaves a solution, if any does."""
+        chosen ^= next((change for change in changes if self.rules.is_solution(chosen ^ change)), set())
+
+    def _add(self, chosen: Chosen, candidates: Sequence[int], most: int, misses: int) -> None:
+        missed = 0
+        for element in candidates:
+            if most == 0 or missed == misses:
+                break
+            if self.rules.is_solution(chosen | {element}):
+                chosen.add(element)
+                most, missed = most - 1, 0
+            else:
+                missed += 1
+
+    def _relinked(self, wanted: Sequence[int], generator: Random) -> Chosen:
+        """Move from the anchor towards the wanted elements, by adding or swapping one at a time."""
+        chosen, keep = set(self._anchor), set(wanted)
+        for element in wanted:
+            if element not in chosen:
+                spare = sorted(chosen - keep)
+                generator.shuffle(spare)
+                self._change(chosen, [{element, other} for other in spare] + [{element}])
+        return chosen
+
+
+def element_costs(repair: GenericRepair, values_of: Callable[[Chosen], Floats]) -> Floats | None:
+    """Guess what each element adds to each objective, from small changes to a few random solutions."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.linalg import lsqr
+
+    rules, generator, terms = repair.rules, Random(0), []
+    differences: list[Floats] = []
+    for _ in range(_SAMPLES):
+        values = values_of(chosen := repair.repaired(set(), 0, True, generator))
+        sides = sorted(chosen), sorted(set(range(rules.size)) - chosen)
+        for element in range(rules.size):
+            opposite = sides[element in chosen]
+            partners = generator.sample(opposite, min(_PARTNERS, len(opposite)))
+            for change in [{element}, *({element, partner} for partner in partners)]:
+                if rules.is_solution(chosen ^ change):
+                    terms += [(-1 if each in chosen else 1, len(differences), each) for each in change]
+                    differences.append(values_of(chosen ^ change) - values)
+                    break
+    if not differences:
+        return None
+    signs, rows, columns = np.array(terms).T
+    changes = coo_array((signs.astype(float), (rows, columns)), shape=(len(differences), rules.size)).tocsr()
+    costs = np.array([lsqr(changes, column, atol=1e-12, btol=1e-12)[0] for column in np.array(differences).T])
+    return (costs / np.abs(costs).max(axis=1, keepdims=True).clip(min=1e-300)).round(6)

@@ -1,0 +1,42 @@
+"""What the readers of all kinds of problem do with their files."""
+
+import re
+from pathlib import Path
+
+from modeco.core.problem import Source
+from modeco.errors import InputError
+from modeco.formats.sheets import WORKBOOK_MARKS, Dialect, Sheet, read_sheets
+from modeco.formats.text import Text, read_bytes, text_of
+from modeco.problems.load_options import LoadOptions
+
+
+def plain_text_of(path: Path) -> Text | None:
+    """Return the file's text, unless it is a workbook."""
+    data = read_bytes(path)
+    return None if data.startswith(WORKBOOK_MARKS) else text_of(path, data)
+
+
+def one_sheet(path: Path, options: LoadOptions) -> Sheet:
+    sheets = read_sheets(path, dialect_of(options))
+    if options.get("sheet") and (len(sheets) > 1 or sheets[0].title is None):
+        raise InputError(f"{path}: this problem takes --sheet once, and only for a workbook")
+    return sheets[0]
+
+
+def stem(path: Path) -> str:
+    name = re.sub(
+        r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|py))?(\.gz)?$", "", path.name, count=1, flags=re.IGNORECASE
+    )
+    return printable(name)
+
+
+def printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else "_" for letter in name)
+
+
+def source(path: Path, sha256: str, cities: int | None = None) -> Source:
+    return Source(str(path.absolute()), sha256, cities)
+
+
+def dialect_of(options: LoadOptions) -> Dialect:
+    return Dialect(options.get("decimal"), options.get("encoding"), options.get("sheet", ()))

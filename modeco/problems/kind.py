@@ -1,0 +1,79 @@
+"""What the rest of MODECO knows of a kind of problem: how it is read, and how a solution is written out.
+
+`modeco --help` imports this module and each kind's `__init__.py`, so they import NumPy only when called.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from modeco.core.options import Option
+from modeco.errors import InputError
+from modeco.problems.load_options import LoadOptions
+
+if TYPE_CHECKING:
+    from modeco.core.problem import Problem
+
+
+class File(NamedTuple):
+    path: Path
+    cities: int | None = None
+    """How many of the file's first cities to use, if not all."""
+
+
+class StoredSolution(NamedTuple):
+    """A row of solutions.csv, with what run.json says of its problem."""
+
+    labels: Sequence[str]
+    size: int
+    places: Sequence[str]
+
+
+class Kind:
+    name: str
+    """`Problem.kind` of its problems. Stored runs hold it, so it never changes."""
+    summary: str = ""
+    """One line for `modeco list`. A kind that has one is a choice of `--problem`, and implements `read`."""
+    options: Mapping[str, Option] = {}
+    """The keywords of `modeco.load` that it takes, each of which is also a flag."""
+    takes_several_files = False
+    named_problems: Mapping[str, str] = {}
+    """The names that `modeco.load` passes to `generate`, each with a line for `modeco list`."""
+
+    def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
+        """Return the problem in these files, with its `sources`. Raise InputError if they are unfit."""
+        raise NotImplementedError
+
+    def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
+        raise InputError(
+            f"arrays and data frames are read as round trips only; give a {self.name} problem as a file"
+        )
+
+    def generate(self, name: str, options: LoadOptions) -> Problem | None:
+        """Return the problem of this name, if it needs no file."""
+        return None
+
+    def route(self, solution: StoredSolution) -> list[int]:
+        """Return the places to join on a map, counted from 0. Raise ValueError if the solution is damaged."""
+        return []
+
+    def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
+        """Return the suffix and the text of the file that `modeco pick` writes."""
+        from modeco.formats.tables import Table
+
+        return ".csv", Table("", ["solution"], [[self.cell(label)] for label in solution.labels]).csv()
+
+    def cell(self, label: str) -> str | float:
+        """Return a label as that file should hold it. Text is escaped for spreadsheets, and numbers not."""
+        return label
+
+    def printed(self, solution: StoredSolution) -> str | None:
+        """Return what `modeco pick` prints of the solution."""
+        return ", ".join(solution.labels)[:2000] or "nothing"
+
+
+class VectorKind(Kind):
+    def cell(self, label: str) -> float:
+        return float(label)

@@ -1,0 +1,236 @@
+"""The knapsack problem with several profits and several capacities. A solution has a bit for each item."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.core.compiled import helper, kernel
+from modeco.core.features import Feature
+from modeco.core.problem import Problem, Sets
+from modeco.core.streams import shuffle_front, uniform
+from modeco.problems import common
+from modeco.problems.common import MAX_NEIGHBOURS, add, claim, copy, dot
+
+_CORE = 12  # the items of which local search tries every subset
+
+
+class _Instance(NamedTuple):
+    costs: Floats
+    """The profits, negated."""
+    weights: Integers
+    capacities: Integers
+
+
+class Knapsack(Problem):
+    kind, features = "knapsack", Feature.SETS | Feature.BITS | Feature.LOCAL_SEARCH
+
+    def __init__(
+        self,
+        profits: Floats,
+        weights: Floats,
+        capacities: Floats,
+        objective_names: Sequence[str],
+        labels: Sequence[object],
+    ) -> None:
+        super().__init__(self.kind, objective_names, len(profits), [True] * len(objective_names))
+        self._items = _Instance(np.ascontiguousarray(-profits), *_in_whole_units(weights, capacities))
+        self._labels, self._decimals = labels, common.decimals(profits)
+
+    @cached_property
+    def _by_merit(self) -> Callable[..., Integers]:
+        return common.remembering(partial(_by_merit, self._items), 8 * self.size)
+
+    @cached_property
+    def _orders(self) -> Integers:
+        return np.array([self._by_merit(*axis) for axis in np.eye(len(self.objective_names))])
+
+    def random_solutions(self, streams: Streams) -> Array:
+        return self._from_nothing(streams)
+
+    def canonical(self, rows: Array) -> Array:
+        bits = (self._checked(rows, "biu") != 0).astype(np.uint8)
+        if (_totals(bits, self._items.weights) > self._items.capacities).any():
+            raise ValueError("an operator returned items that do not fit")
+        return bits
+
+    def elements(self, solutions: Array) -> Sets:
+        return common.members_of(solutions)
+
+    def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
+        common.check_elements(sets, self.size)
+        return _repair(*sets, objectives, at_random, streams, self._items, self._orders)
+
+    def evaluate(self, solutions: Array) -> Floats:
+        return common.tidied(_totals(solutions, self._items.costs), self._decimals)
+
+    def labelled(self, solutions: Array) -> Array:
+        return common.label_tuples(*self.elements(solutions), self._labels)
+
+    def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
+        return _descend(solution, self._items, self._by_merit(*weights.tolist()), weights, budget, stream)
+
+    def neighbours(
+        self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
+    ) -> Array:
+        return _neighbours(solution, self._items, self._by_merit(*weights.tolist()), front, budget, stream)
+
+
+def _in_whole_units(weights: Floats, capacities: Floats) -> tuple[Integers, Integers]:
+    """Whether items fit must not depend on the order in which their weights are added."""
+    capacities = np.minimum(capacities, weights.sum(axis=0) + 1)
+    count, most = common.decimals(np.vstack([weights, capacities])), weights.sum(axis=0).max() + 1
+    if count is not None and most * 10**count < 2**53:
+        whole = (weights * 10**count).round(), (capacities * 10**count).round()
+    else:
+        unit = 2.0 ** (np.ceil(np.log2(most)) - 60)
+        whole = np.ceil(weights / unit), np.floor(capacities / unit)
+    return whole[0].astype(np.int64, order="C"), whole[1].astype(np.int64)
+
+
+def _by_merit(items: _Instance, weights: Floats) -> Integers:
+    """Order the items by their weighted profit for the share of the capacities that they take."""
+    bulk = (items.weights / np.maximum(items.capacities, 1)).sum(axis=1)
+    return np.argsort(common.weighted(items.costs, weights) / (bulk + 1e-12), kind="stable")
+
+
+@kernel
+def _totals(solutions: Array, terms: Array) -> Array:
+    totals = np.zeros((len(solutions), terms.shape[1]), terms.dtype)
+    for row in range(len(solutions)):
+        _total(solutions[row], terms, totals[row])
+    return totals
+
+
+@helper
+def _total(solution: Array, terms: Array, total: Array) -> None:
+    for column in range(len(total)):
+        total[column] = 0
+        for item in range(len(solution)):
+            total[column] += terms[item, column] * np.int64(solution[item])
+
+
+@helper
+def _fits(load: Integers, capacities: Integers) -> bool:
+    fits = True
+    for column in range(len(load)):
+        fits &= load[column] <= capacities[column]
+    return fits
+
+
+@helper
+def _pack(item: int, items: _Instance, solution: Array, load: Integers) -> None:
+    add(load, items.weights[item], 1)
+    solution[item] = _fits(load, items.capacities)
+    add(load, items.weights[item], np.int64(solution[item]) - 1)
+
+
+@kernel
+def _repair(
+    elements: Integers,
+    sizes: Integers,
+    objectives: Integers,
+    at_random: Flags,
+    streams: Streams,
+    items: _Instance,
+    orders: Integers,
+) -> Array:
+    solutions = np.zeros((len(elements), len(items.costs)), np.uint8)
+    has_losses = items.costs.max() > 0
+    for row in range(len(elements)):
+        wanted, load = np.zeros(len(items.costs), np.bool_), np.zeros(len(items.capacities), np.int64)
+        for item in elements[row, : sizes[row]]:
+            wanted[item] = True
+        order = orders[objectives[row]].copy()
+        for item in order:
+            if wanted[item]:
+                _pack(item, items, solutions[row], load)
+        # Where some profit is negative, a full sack is not always the best.
+        stream = streams[row : row + 1]
+        odds = uniform(stream) ** 2 if has_losses else 1.0
+        shuffle_front(stream, order, len(order) * at_random[row])
+        for item in order:
+            is_useful = at_random[row] or items.costs[item, objectives[row]] <= 0
+            if not wanted[item] and is_useful and (odds == 1 or uniform(stream) < odds):
+                _pack(item, items, solutions[row], load)
+    return solutions
+
+
+@helper
+def _draw_core(solution: Array, order: Integers, stream: Streams, core: Integers) -> int:
+    """Choose poor items that are packed and good ones that are not, skipping some. Return how many."""
+    odds, count = 0.05 ** uniform(stream), 0
+    for is_packed in (1, 0):
+        wanted = len(core) // 2 if is_packed else len(core)
+        for rank in range(len(order)):
+            item = order[len(order) - 1 - rank] if is_packed else order[rank]
+            if solution[item] == is_packed and uniform(stream) < max(odds, 2 * len(core) / len(order)):
+                core[count] = item
+                count += 1
+                if count == wanted:
+                    break
+    return count
+
+
+@helper
+def _flip(
+    step: int, core: Integers, items: _Instance, solution: Array, load: Integers, values: Floats
+) -> bool:
+    """Take a step of the Gray code, which passes through every subset of the core. Tell whether that fits."""
+    bit = 0
+    while not step >> bit & 1:
+        bit += 1
+    item = core[bit]
+    sign = 1 - 2 * np.int64(solution[item])
+    solution[item] = sign > 0
+    add(load, items.weights[item], sign)
+    add(values, items.costs[item], sign)
+    return _fits(load, items.capacities)
+
+
+@kernel
+def _descend(
+    start: Array, items: _Instance, order: Integers, weights: Floats, budget: int, stream: Streams
+) -> Array:
+    """Replace core after core by its best subset, until the budget is spent and one has brought nothing."""
+    best, solution, core = start.copy(), start.copy(), np.empty(_CORE, np.int64)
+    load, values = np.empty(len(items.capacities), np.int64), np.empty(len(weights))
+    has_gained = True
+    while budget > 0 or has_gained:
+        copy(best, solution)
+        _total(solution, items.weights, load)
+        _total(solution, items.costs, values)
+        least, has_gained = dot(values, weights), False
+        for step in range(1, 1 << _draw_core(solution, order, stream, core)):
+            fits = _flip(step, core, items, solution, load, values)
+            if fits and dot(values, weights) < least - 1e-11 * abs(least):
+                least, has_gained = dot(values, weights), budget > -1000 * len(order)
+                copy(solution, best)
+        budget -= 2**_CORE + len(order)
+    return best
+
+
+@kernel
+def _neighbours(
+    start: Array, items: _Instance, order: Integers, front: Floats, budget: int, stream: Streams
+) -> Array:
+    found, solutions = (
+        np.empty((MAX_NEIGHBOURS, front.shape[1])),
+        np.empty((MAX_NEIGHBOURS, len(start)), np.uint8),
+    )
+    solution, core, count = start.copy(), np.empty(_CORE, np.int64), 0
+    load, values = np.empty(len(items.capacities), np.int64), np.empty(front.shape[1])
+    while budget > 0:
+        copy(start, solution)
+        _total(solution, items.weights, load)
+        _total(solution, items.costs, values)
+        for step in range(1, 1 << _draw_core(solution, order, stream, core)):
+            fits = _flip(step, core, items, solution, load, values)
+            row = claim(values, front, found, count) if fits else -1
+            if row >= 0:
+                copy(solution, solutions[row])
+                count = max(count, row + 1)
+        budget -= 3 * 2**_CORE + len(order)
+    return solutions[:count].copy()

@@ -1,0 +1,64 @@
+"""Reading a knapsack problem."""
+
+from pathlib import Path
+
+import numpy as np
+
+from modeco.core import limits
+from modeco.core.problem import Problem
+from modeco.errors import InputError
+from modeco.formats import number_lines
+from modeco.formats.listings import check_no_totals, distinct_names, find_listing
+from modeco.problems.files import one_sheet, plain_text_of, printable, source
+from modeco.problems.knapsack import formats
+from modeco.problems.knapsack.problem import Knapsack
+from modeco.problems.load_options import LoadOptions
+
+
+def read_knapsack(path: Path, options: LoadOptions) -> Problem:
+    if options.get("capacity"):
+        return _listed_knapsack(path, options)
+    text = plain_text_of(path)
+    items = text and formats.zitzler_knapsack(path, text.content)
+    if text and number_lines.starts_with_numbers(text.content, 2):
+        items = formats.lopes_knapsack(path, text.content)
+    if not text or not items:
+        raise InputError(
+            f"{path}: for a table of items, give --capacity COLUMN=LIMIT for each column of weights"
+        )
+    options.refuse_all(path, but=("problem",))
+    names = [f"profit {number + 1}" for number in range(items.profits.shape[1])]
+    return _knapsack(path, text.sha256, items, names, None)
+
+
+def _listed_knapsack(path: Path, options: LoadOptions) -> Problem:
+    """The columns with a capacity are weights, and the other columns of numbers are profits."""
+    sheet, capacities = one_sheet(path, options), options.get("capacity") or {}
+    if (listing := find_listing(sheet, {name: [name.casefold()] for name in capacities})) is None:
+        raise sheet.fault(f"it has no header with {' and '.join(capacities)} above a list of items")
+    profits = listing.objectives(options.get("column"))
+    if not 0 < len(profits) <= limits.MAX_OBJECTIVES or len(listing.rows) > limits.MAX_ITEMS:
+        raise sheet.fault(
+            f"it needs 1 to {limits.MAX_OBJECTIVES} columns of profits, and at most "
+            f"{limits.MAX_ITEMS:,} items"
+        )
+    table = listing.finite(columns := [*profits, *listing.columns.values()])
+    check_no_totals(sheet, listing.rows, table)
+    listing.check(table[:, len(profits) :] >= 0, columns[len(profits) :], "a weight cannot be negative")
+    items = formats.Items(
+        table[:, : len(profits)], table[:, len(profits) :], np.array(list(capacities.values()))
+    )
+    names = distinct_names(sheet, [(listing.header, column) for column in profits])
+    return _knapsack(path, sheet.sha256, items, list(map(printable, names)), listing.names(profits))
+
+
+def _knapsack(
+    path: Path, sha256: str, items: formats.Items, names: list[str], labels: list[str] | None
+) -> Problem:
+    if items.weights.min() < 0 or np.abs(items.profits).sum(axis=0).max() > limits.MAX_TOUR_COST:
+        raise InputError(f"{path}: a weight is negative, or the profits are too large to add up exactly")
+    if items.capacities.min() < 0:
+        raise InputError(f"{path}: it has no feasible solution: a capacity is negative")
+    problem = Knapsack(*items, names, labels or range(1, len(items.profits) + 1))
+    problem.sources = (source(path, sha256),)
+    return problem

@@ -1,0 +1,25 @@
+"""The quadratic assignment problem, with several matrices of flows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from modeco.problems.kind import File, Kind
+from modeco.problems.load_options import LoadOptions
+
+if TYPE_CHECKING:
+    from modeco.core.problem import Problem
+
+
+class Assignments(Kind):
+    name = "qap"
+    summary = "Facilities with several flows, assigned to locations"
+
+    def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
+        from modeco.problems.qap.reader import read_assignment
+
+        return read_assignment(files[0].path)
+
+
+KIND = Assignments()

@@ -1,1 +1,0 @@
-"""Problems over real vectors: the published test functions, and users' own."""

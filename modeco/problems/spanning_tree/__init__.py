@@ -1,0 +1,26 @@
+"""The minimum spanning tree problem, with several costs on each edge."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from modeco.problems.kind import File, Kind
+from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
+
+if TYPE_CHECKING:
+    from modeco.core.problem import Problem
+
+
+class SpanningTrees(Kind):
+    name = "spanning-tree"
+    summary = "Links with several costs that join all nodes"
+    options = LINK_OPTIONS
+
+    def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
+        from modeco.problems.spanning_tree.reader import read_spanning_tree
+
+        return read_spanning_tree(files[0].path, options)
+
+
+KIND = SpanningTrees()

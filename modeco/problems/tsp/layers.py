@@ -1,0 +1,107 @@
+"""Stacking one matrix of costs per objective into a round trip, with their places matched."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from modeco.core import limits
+from modeco.core.arrays import Floats
+from modeco.errors import InputError
+from modeco.problems.tsp.forbidden import obstacle
+from modeco.problems.tsp.problem import TravellingSalesman
+
+
+class Layer(NamedTuple):
+    """One objective. Nothing of the size of its matrix need be allocated until `costs` is called."""
+
+    origin: object
+    name: str
+    size: int
+    costs: Callable[[], tuple[Floats, int | None]]
+    """Also gives the first city's number, if the cities have numbers."""
+    places: tuple[str, ...] = ()
+    points: Floats | None = None
+
+
+def check_objectives(count: int) -> None:
+    if not count:
+        raise InputError("there is no objective")
+    if count > limits.MAX_OBJECTIVES:
+        raise InputError(f"{count} objectives are past the limit of {limits.MAX_OBJECTIVES}")
+
+
+def stacked(layers: Sequence[Layer]) -> TravellingSalesman:
+    """Put the layers in the order of the first that has names. Those without any go by position."""
+    check_objectives(len(layers))
+    first, size = layers[0], layers[0].size
+    model = next((layer for layer in layers if layer.places), first)
+    orders = [_order(layer, model) for layer in layers]
+    for layer in layers:
+        if layer.size != size:
+            raise InputError(f"{layer.origin}: it has {layer.size} cities, but {first.origin} has {size}")
+    if not 3 <= size <= limits.MAX_CITIES:
+        raise InputError(f"{first.origin}: its {size:,} places are not from 3 to {limits.MAX_CITIES:,}")
+    if len(layers) * size**2 > limits.MAX_COSTS:
+        raise InputError(
+            f"{first.origin}: {len(layers)} objectives of {size:,} cities "
+            f"are past the limit of {limits.MAX_COSTS:,} costs"
+        )
+    for layer in layers:
+        if model.places and not layer.places:
+            logging.getLogger("modeco").warning(
+                "%s names no places, so it is taken to have the order of %s.", layer.origin, model.origin
+            )
+    costs, numbered = np.empty((size, size, len(layers))), []
+    for column, (layer, order) in enumerate(zip(layers, orders, strict=True)):
+        matrix, label = layer.costs()
+        costs[:, :, column] = matrix[order][:, order]
+        numbered += [] if label is None else [(label, layer.origin)]
+        if label is not None and label != numbered[0][0]:
+            raise InputError(
+                f"{layer.origin}: its cities count from {label}, "
+                f"but those of {numbered[0][1]} from {numbered[0][0]}"
+            )
+    costs[range(size), range(size)] = 0
+    first_label = numbered[0][0] if numbered else 1
+    _check_costs(costs, layers, model.places or range(first_label, first_label + size))
+    names = _distinct([layer.name for layer in layers])
+    problem = TravellingSalesman(costs, name="", objective_names=names, first_label=first_label)
+    problem.places = model.places
+    problem.maps = {
+        name: layer.points[order]
+        for name, layer, order in zip(names, layers, orders, strict=True)
+        if layer.points is not None
+    }
+    return problem
+
+
+def _order(layer: Layer, model: Layer) -> Any:
+    if not layer.places or layer is model:
+        return slice(layer.size)
+    own = {place.casefold(): number for number, place in enumerate(layer.places)}
+    for holder, other in ((layer, model), (model, layer)):
+        known = {place.casefold() for place in other.places}
+        if missing := [place for place in holder.places if place.casefold() not in known]:
+            raise InputError(f"{holder.origin}: it has {missing[0]!r}, which {other.origin} lacks")
+    return [own[place.casefold()] for place in model.places]
+
+
+def _check_costs(costs: Floats, layers: Sequence[Layer], places: Sequence[object]) -> None:
+    largest = limits.MAX_TOUR_COST / len(costs)
+    if -largest <= costs.min() and costs.max() <= largest:
+        return
+    for start, end, column in np.argwhere(~(np.abs(costs) <= largest) & (costs != np.inf))[:1].tolist():
+        raise InputError(
+            f"{layers[column].origin}: the cost from {places[start]!r} to {places[end]!r} "
+            f"is {costs[start, end, column]:g}; it must be within ±{largest:.3g}, or inf to forbid the link"
+        )
+    if reason := obstacle(np.isfinite(costs.max(axis=2)), places):
+        raise InputError(f"{layers[0].origin}: it has no feasible solution: {reason}")
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    counts = Counter(names)
+    return [f"{name} ({number})" if counts[name] > 1 else name for number, name in enumerate(names, start=1)]

@@ -1,0 +1,165 @@
+"""Round trips from TSPLIB files, sheets and arrays. Each of these gives one layer of costs or more."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modeco.core.arrays import Floats
+from modeco.core.problem import Problem
+from modeco.errors import InputError
+from modeco.formats.distances import distance_matrix
+from modeco.formats.links import Links, find_links
+from modeco.formats.matrices import bare_matrix, named_matrix
+from modeco.formats.numerals import Cell
+from modeco.formats.places import Places, find_places
+from modeco.formats.sheets import Row, Sheet, read_sheets
+from modeco.formats.tsplib import open_tsplib
+from modeco.problems.files import dialect_of, plain_text_of, printable, source, stem
+from modeco.problems.kind import File
+from modeco.problems.load_options import LoadOptions
+from modeco.problems.tsp.layers import Layer, check_objectives, stacked
+from modeco.problems.tsp.problem import TravellingSalesman
+
+EXAMPLE = "example"
+_EXAMPLE_CITIES = 100
+_EXAMPLE_MAP = (4000, 2000)
+_TSPLIB_NAME = re.compile(r"\.a?tsp(\.gz)?$", re.IGNORECASE)
+_TSPLIB_LINE = re.compile(
+    r"^\s*(DIMENSION\s*[:=]?\s*[0-9]+\s*$|(NODE_COORD|EDGE_WEIGHT)_SECTION)", re.IGNORECASE | re.MULTILINE
+)
+
+
+def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
+    check_objectives(len(files))
+    layers, sources, used = [], [], set[str]()
+    for file in files:
+        if _is_tsplib(file):
+            tsplib = open_tsplib(file.path)
+            size = min(tsplib.size, file.cities or tsplib.size)
+            layers.append(Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points()))
+            sources.append(source(file.path, tsplib.sha256, file.cities))
+            continue
+        sheets = read_sheets(file.path, dialect_of(options))
+        used |= {"decimal", "encoding"} if sheets[0].title is None else {"decimal", "encoding", "sheet"}
+        for sheet in sheets:
+            layers += _of_sheet(sheet, printable(sheet.title or stem(file.path)), options, used)
+        sources.append(source(file.path, sheets[0].sha256))
+    options.refuse_all(files[0].path, but=used)
+    problem = stacked(layers)
+    problem.sources = tuple(sources)
+    return problem
+
+
+def _is_tsplib(file: File) -> bool:
+    if _TSPLIB_NAME.search(file.path.name):
+        return True
+    return bool((text := plain_text_of(file.path)) and _TSPLIB_LINE.search(text.content))
+
+
+def _of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> list[Layer]:
+    """Also note in `used` the options that this kind of table has a use for."""
+    if links := find_links(sheet, options.get("column")):
+        used |= {"two_way", "column"}
+        return list(_of_links(sheet, links.both_ways() if options.get("two_way") else links))
+    if places := find_places(sheet):
+        return [_of_places(sheet.path, name, places)]
+    costs, names = named_matrix(sheet) or bare_matrix(sheet)
+    return [Layer(sheet.path, name, len(costs), lambda: (costs, None), names)]
+
+
+def _of_places(origin: object, name: str, places: Places) -> Layer:
+    return Layer(
+        origin, name, len(places.points), lambda: (places.distances(), None), places.names, places.drawn()
+    )
+
+
+def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
+    assert links.listing is not None
+    seen: dict[tuple[int, int], int] = {}
+    for edge, (tail, head) in enumerate(links.ends.tolist()):
+        if (links.costs[seen.setdefault((tail, head), edge)] != links.costs[edge]).any():
+            link = f"the link from {links.nodes[tail]!r} to {links.nodes[head]!r}"
+            raise sheet.fault(f"{link} has other costs in another row", links.listing.rows[links.rows[edge]])
+
+    def matrix(column: int) -> tuple[Floats, None]:
+        costs = np.full((len(links.nodes),) * 2, np.inf)
+        costs[*links.ends.T] = links.costs[:, column]
+        return costs, None
+
+    for column, name in enumerate(links.cost_names):
+        yield Layer(sheet.path, printable(name), len(links.nodes), partial(matrix, column), links.nodes)
+
+
+def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
+    named: list[tuple[Any, Any]] = []
+    for given in inputs:
+        named += given.items() if isinstance(given, Mapping) else [(f"cost {len(named) + 1}", given)]
+    layers, used = [], set[str]()
+    for name, given in ((printable(str(name)), given) for name, given in named):
+        if hasattr(given, "columns"):
+            layers += _of_sheet(_frame_sheet(name, given), name, options, used)
+        else:
+            layers.append(_of_array(name, given, tuple(options.get("places") or ())))
+            used.add("places")
+    options.refuse_all("arrays", but=used)
+    problem = stacked(layers)
+    problem.name = "arrays"
+    return problem
+
+
+def _frame_sheet(name: str, frame: Any) -> Sheet:
+    """Lay a data frame out as its CSV file would be. An index that merely counts is left out."""
+    columns, index = list(frame.columns), list(frame.index)
+    grid = [
+        ["", *columns],
+        *([label, *row] for label, row in zip(index, np.asarray(frame).tolist(), strict=True)),
+    ]
+    start = int(index == list(range(len(index))) and index != columns)
+    rows = [Row(number, list(map(_frame_cell, row[start:]))) for number, row in enumerate(grid, start=1)]
+    return Sheet(Path(name), "", None, [row for row in rows if row.filled], 0, None, has_points=True)
+
+
+def _frame_cell(value: object) -> Cell:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return "" if math.isnan(value) else float(value)
+    return "" if value is None else str(value).strip()
+
+
+def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
+    try:
+        if np.asarray(given).dtype.kind not in "iufO":
+            raise TypeError
+        array = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.inf)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name}: an input must be a path, a name or an array of numbers, not this "
+            f"{type(given).__name__}; paths and arrays do not mix"
+        ) from None
+    if array.ndim != 2 or array.shape[1] not in (2, len(array)):
+        raise InputError(
+            f"{name}: an array must be square, or have two columns for x and y, not the shape {array.shape}"
+        )
+    if places and not len(places) == len({place.casefold() for place in places}) == len(array):
+        raise InputError(f"{name}: its {len(array)} places need as many different names")
+    if array.shape[1] != 2:
+        return Layer(name, name, len(array), lambda: (array, None), places)
+    for row, _ in np.argwhere(~np.isfinite(array))[:1]:
+        raise InputError(f"{name}: row {row} has a coordinate that is not finite")
+    return _of_places(name, name, Places(array, names=places))
+
+
+def example() -> Problem:
+    """Scatter the cities over two unrelated maps, as the kro instances do."""
+    bits = np.random.PCG64(2017).random_raw((2, _EXAMPLE_CITIES, 2))  # which no NumPy release changes
+    first, second = (bits % np.array(_EXAMPLE_MAP, np.uint64)).astype(np.float64)
+    maps = {"distance": first, "cost": second}
+    costs = np.dstack([distance_matrix(points, "EUC_2D") for points in maps.values()])
+    problem = TravellingSalesman(costs, name=EXAMPLE, objective_names=list(maps))
+    problem.maps = maps
+    return problem

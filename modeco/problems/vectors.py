@@ -1,0 +1,46 @@
+"""Real vectors within bounds, behind the `Problem` interface."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from modeco.core.arrays import Array, Floats, Streams
+from modeco.core.compiled import kernel
+from modeco.core.features import Feature
+from modeco.core.problem import Problem
+from modeco.core.streams import uniform_rows
+
+
+class Vectors(Problem):
+    features = Feature.REAL
+
+    def __init__(
+        self, name: str, names: Sequence[str], bounds: Floats, maximised: Sequence[bool] = ()
+    ) -> None:
+        super().__init__(name, names, len(bounds), maximised)
+        self.low, self.high = np.ascontiguousarray(bounds.T)
+
+    def random_solutions(self, streams: Streams) -> Array:
+        return self.low + uniform_rows(streams, self.size) * (self.high - self.low)
+
+    def canonical(self, rows: Array) -> Array:
+        """What lies outside the bounds is moved to the nearest point within."""
+        return _clipped(self._finite(rows), self.low, self.high)
+
+    def labelled(self, solutions: Array) -> Array:
+        return solutions.copy()
+
+    def _finite(self, rows: Array) -> Floats:
+        if not np.isfinite(rows := self._checked(rows, "iuf")).all():
+            raise ValueError("an operator returned a variable that is not finite")
+        return np.ascontiguousarray(rows, np.float64)
+
+
+@kernel
+def _clipped(rows: Floats, low: Floats, high: Floats) -> Floats:
+    """NumPy's clip is slow on short rows."""
+    within = np.empty(rows.shape)
+    for row in range(len(rows)):
+        for place in range(len(low)):
+            within[row, place] = min(max(rows[row, place], low[place]), high[place])
+    return within

@@ -1,0 +1,89 @@
+"""Finding a named file: below $MODECO_DATA, else in the user's cache, else by download."""
+
+import hashlib
+import logging
+import os
+from pathlib import Path
+
+import pooch
+
+from modeco.errors import InputError
+from modeco.formats.text import read_bytes
+from modeco.readers.names import PublicFile
+
+MIRRORS = ("http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95", "http://softlib.rice.edu/pub/tsplib")
+_TIMEOUT_SECONDS = 10
+
+
+def fetch(file: PublicFile) -> Path:
+    """Return the path of a public file, downloading it if need be."""
+    if copies := _below_data_folder(file.name):
+        for path in copies:
+            if sha256_of(path) == file.sha256:
+                return path
+        logging.getLogger("modeco").warning("%s differs from the published %s.", _only(copies), file.name)
+        return copies[0]
+    for path in (cache_folder() / file.name, cache_folder() / f"{file.name}.gz"):
+        if path.is_file():
+            if sha256_of(path) != file.sha256:
+                raise InputError(f"{path}: its SHA-256 is not the published one; delete it, or give its path")
+            return path
+    return _downloaded(file)
+
+
+def find_own(name: str) -> Path | None:
+    """Return the user's own file of that name below $MODECO_DATA, if there is one."""
+    copies = _below_data_folder(*(name + suffix for suffix in ("", ".tsp", ".atsp", ".in", ".dat")))
+    return _only(copies) if copies else None
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("MODECO_CACHE") or pooch.os_cache("modeco"))
+
+
+def _below_data_folder(*names: str) -> list[Path]:
+    if not (folder := os.environ.get("MODECO_DATA")):
+        return []
+    if not Path(folder).is_dir():
+        raise InputError(f"{folder}: $MODECO_DATA is set to this, but it is not a folder")
+    wanted = {f"{name}{packing}".lower() for name in names for packing in ("", ".gz")}
+    return sorted(
+        Path(at, file) for at, _, files in os.walk(folder) for file in files if file.lower() in wanted
+    )
+
+
+def _only(copies: list[Path]) -> Path:
+    for other in copies[1:]:
+        if sha256_of(other) != sha256_of(copies[0]):
+            raise InputError(f"{copies[0]} and {other} have the same name but differ; give the path of one")
+    return copies[0]
+
+
+def sha256_of(path: Path) -> str:
+    return hashlib.sha256(read_bytes(path)).hexdigest()
+
+
+def _downloaded(file: PublicFile) -> Path:
+    remedy = f"put {file.name} in {cache_folder()} or below $MODECO_DATA"
+    if not file.is_in_tsplib:
+        raise InputError(f"{file.name}: not found, and it has no known download; {remedy}")
+    mirrors = [own] if (own := os.environ.get("MODECO_MIRROR")) else MIRRORS
+    pooch.get_logger().setLevel(logging.WARNING)
+    faults = []
+    for mirror in mirrors:
+        url = f"{mirror.rstrip('/')}/{Path(file.name).suffix[1:]}/{file.name}.gz"
+        try:
+            return Path(
+                pooch.retrieve(url, file.sha256, file.name, cache_folder(), downloader=_fetch_unpacked)
+            )
+        except OSError as error:  # which includes the errors of requests
+            faults.append(f"{url} could not be fetched ({type(error).__name__})")
+        except ValueError:
+            faults.append(f"{url} does not have the published SHA-256")
+    raise InputError(f"{file.name}: not found, and {' and '.join(faults)}; {remedy}")
+
+
+def _fetch_unpacked(url: str, destination: str, _: object) -> None:
+    """The sums are those of the plain files, since mirrors pack them differently."""
+    pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, destination, None)
+    Path(destination).write_bytes(read_bytes(Path(destination)))

@@ -1,0 +1,76 @@
+"""`modeco.load`: from paths, names and arrays to a problem."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from modeco.core.problem import Problem
+from modeco.errors import InputError
+from modeco.problems.catalogue import DEFAULT_KIND, KINDS, NAMED_PROBLEMS, load_options
+from modeco.problems.files import stem
+from modeco.problems.kind import File
+from modeco.problems.load_options import LoadOptions
+from modeco.problems.tsp.reader import example
+from modeco.readers import scripts
+from modeco.readers.inputs import located
+
+
+def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
+    """Read a problem. By default it is a round trip, with one objective for each input.
+
+    Parameters
+    ----------
+    *inputs
+        Each is a path, the name of a public instance or test problem such as ``"kroAB100"`` or ``"zdt1"``, an
+        array or data frame of costs or of x and y, or a dictionary of such arrays by objective. With no
+        input, the result is a built-in example of 100 cities.
+    problem
+        The kind of problem in the file: ``"tsp"``, ``"knapsack"``, ``"spanning-tree"``, ``"qap"`` or
+        ``"path"``.
+    **options
+        The flags of ``modeco solve`` that say how to read the input, with underscores for dashes. For arrays,
+        ``places`` gives the names of the rows.
+
+    Returns
+    -------
+    Problem
+        What `solve` takes.
+
+    Raises
+    ------
+    InputError
+        If an input cannot be read, is past a limit of size, or has no feasible solution.
+
+    Examples
+    --------
+    >>> modeco.load("zdt1", variables=10).objective_names
+    ('f1', 'f2')
+    """
+    checked = load_options(problem=problem, **options)
+    if not inputs:
+        checked.refuse_all("the built-in example")
+        return example()
+    if not all(isinstance(given, str | os.PathLike) for given in inputs):
+        return KINDS[checked.get("problem", DEFAULT_KIND.name)].from_arrays(inputs, checked)
+    name = str(inputs[0]).lower()
+    is_named = len(inputs) == 1 and name in NAMED_PROBLEMS and not Path(inputs[0]).is_file()
+    if is_named and (generated := NAMED_PROBLEMS[name].generate(name, checked)):
+        return generated
+    files = [file for given in inputs for file in located(given)]
+    return read_problem(files, "+".join(stem(Path(given)) for given in inputs), checked)
+
+
+def read_problem(files: Sequence[File], name: str, options: LoadOptions) -> Problem:
+    kind, first = KINDS[options.get("problem", DEFAULT_KIND.name)], files[0].path
+    if len(files) > 1 and (first.suffix == ".py" or not kind.takes_several_files):
+        raise InputError(
+            f"{files[1].path}: this problem is one file with all objectives, and that is {first}"
+        )
+    if first.suffix == ".py":
+        options.refuse_all(first)
+        return scripts.problem_in(scripts.Script.read(first))
+    options.refuse_all(first, but=("problem", *kind.options))
+    problem = kind.read(files, options)
+    problem.name, problem.options = name, dict(options)
+    return problem

@@ -1,0 +1,84 @@
+"""Users' Python files, which may define `problem`, `options` and `customise`."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from modeco.core.exiting import keep_last_collection
+from modeco.core.problem import Problem, Source
+from modeco.errors import InputError
+from modeco.formats.text import read_text
+from modeco.problems.files import source, stem
+from modeco.problems.user_code import whence
+
+
+@dataclass(frozen=True)
+class Script:
+    source: Source
+    problem: Problem | None
+    options: dict[str, Any]
+    customise: Callable[[Any], None] | None
+
+    @staticmethod
+    def read(path: Path) -> "Script":
+        """Run the file."""
+        script = _script(path.absolute(), *read_text(path))
+        _latest[script.source.path] = script
+        return script
+
+    @staticmethod
+    def of(file: Source) -> "Script":
+        """Return what the file last gave, so that a run's problem and operators belong together."""
+        known = _latest.get(file.path)
+        return known if known and known.source == file else Script.read(Path(file.path))
+
+
+_latest: dict[str, Script] = {}
+
+
+def problem_in(script: Script) -> Problem:
+    if script.problem is None:
+        raise InputError(f"{script.source.path}: it sets no variable called problem")
+    return script.problem
+
+
+def _script(path: Path, content: str, sha256: str) -> Script:
+    names = vars(_executed(path, content, f"_modeco_script_{sha256[:12]}"))
+    problem, options, customise = (names.get(name) for name in ("problem", "options", "customise"))
+    if problem is None and customise is None:
+        raise InputError(f"{path}: it defines neither customise(toolbox) nor a problem")
+    if not (
+        isinstance(problem, Problem | None)
+        and isinstance(options, dict | None)
+        and callable(customise or bool)
+    ):
+        raise InputError(
+            f"{path}: problem must be one of MODECO's, options a dictionary and customise a function"
+        )
+    if problem is not None:
+        problem.name = stem(path) if problem.name in ("problem", "arrays") else problem.name
+        problem.sources, problem.options = (source(path, sha256),), {}
+    return Script(source(path, sha256), problem, options or {}, customise)
+
+
+def _executed(path: Path, content: str, name: str) -> ModuleType:
+    """The file can import those beside it. All are sent to workers whole, as another host may lack them."""
+    keep_last_collection()
+    module, known = ModuleType(name), set(sys.modules)
+    module.__file__, sys.modules[name] = str(path), module
+    sys.path.append(str(path.parent))
+    try:
+        exec(compile(content, path, "exec"), vars(module))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{path}: it raised {whence(error)}") from error
+    for new in (sys.modules[key] for key in sys.modules.keys() - known):
+        if Path(getattr(new, "__file__", None) or "").parent == path.parent:
+            cloudpickle.register_pickle_by_value(new)
+    return module
