@@ -39,6 +39,11 @@ _FIRST = [
 ]
 
 
+def pytest_itemcollected(item):
+    if "data" in item.fixturenames:
+        item.add_marker(pytest.mark.data)
+
+
 def pytest_collection_modifyitems(items):
     places = {Path(__file__).parent / name: place for place, name in enumerate(_FIRST)}
     items.sort(key=lambda item: places.get(item.path, len(places)))
