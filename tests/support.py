@@ -6,6 +6,7 @@ import sys
 import time
 from collections import defaultdict, namedtuple
 from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from io import BytesIO, StringIO, TextIOWrapper
 from pathlib import Path
 from unittest.mock import patch
@@ -15,7 +16,10 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+import modeco
 from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.completion import completed
+from modeco.algorithms.options import Options
 from modeco.cli import main
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import new_members
@@ -27,6 +31,7 @@ from plain_modeco import Instance
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
 seeds = st.integers(0, 2**32)
+objective_counts = st.integers(2, 4)
 
 
 def random_problem(size, objectives=2, directed=False, seed=0, dearest=1000):
@@ -41,6 +46,10 @@ def problem_for(algorithm):
     """A small problem that a preset can work on."""
     is_single = ALGORITHMS[algorithm].parts.get("replacement") in ("one-to-one", "best")
     return random_problem(6 if algorithm == "maravilha" else 20, objectives=1 if is_single else 2)
+
+
+def settings(objectives=2, **options):
+    return completed(Options(**options), random_problem(10, objectives))
 
 
 def problems(smallest=3, largest=14, objectives=(1, 2, 3)):
@@ -75,6 +84,22 @@ def batch_of(parents, donors, targets=None, seed=0):
     targets = np.zeros(len(donors), np.int64) if targets is None else np.array(targets)
     parameters = parents.scale_factor[targets], parents.crossover_rate[targets]
     return MatingBatch(parents, targets, np.array(donors), *parameters, streams_at(seed, 1, 0, len(donors)))
+
+
+def paired(pairing, count=40, seed=1, **columns):
+    """Return the mating batch that `pairing` makes of a random population on ZDT4."""
+    parents = random_members(modeco.load("zdt4"), count, seed, **columns)
+    return pairing(parents, 1, partial(streams_at, seed, 1, 0))
+
+
+def cloud(seed, objectives, count=24, noise=0.3):
+    """Return points near a plane. Without noise, none dominates another."""
+    generator = np.random.default_rng(seed)
+    return generator.dirichlet(np.ones(objectives), count) + noise * generator.random((count, objectives))
+
+
+def dominates(first, second):
+    return (first <= second).all() and (first < second).any()
 
 
 def as_sets(edge_sets):

@@ -102,3 +102,11 @@ def test_a_terminal_gets_a_bar():
                 shown += chunk
     os.close(screen)
     assert "━" in shown.decode()
+
+
+def test_the_command_line_takes_a_test_problem_and_lists_the_choices():
+    assert modeco_command("solve", "DTLZ1", "--objectives", 4, "--generations", 3, "--out", "out").status == 0
+    assert results_in("out")[0].startswith(b"f1,f2,f3,f4\n")
+    assert modeco_command("pick", "out").status == 0
+    listed = modeco_command("list").output
+    assert all(f"\n  {name} " in listed for name in ("nrsga", "wfg9", "spanning-tree", "pmx", "jade2"))

@@ -3,8 +3,8 @@ from itertools import pairwise
 import numpy as np
 from hypothesis import given
 
-from modeco.operators import edge_crossover, repair
-from support import as_edges, as_sets, batch_of, members, problems, random_members, random_problem, seeds
+from modeco.operators import edge_crossover
+from support import as_edges, batch_of, members, problems, random_members, random_problem, seeds
 
 
 def test_gpx_takes_the_cheaper_way_through_each_part():
@@ -63,14 +63,3 @@ def test_at_a_crossover_rate_of_zero_the_mutant_is_the_trial():
     parents = random_members(random_problem(9), 2, crossover_rate=0.0)
     children = edge_crossover.alternating_edges(parents.solutions[1:], batch_of(parents, [[0, 0, 0]]))
     assert (np.array(children) == parents.solutions[1]).all()
-
-
-def test_the_first_repair_finds_each_tour_within_the_mutant_and_else_keeps_the_base():
-    problem = random_problem(6)
-    parents = members(problem, [range(6), [0, 2, 1, 3, 4, 5]])
-    base, other = as_edges(problem.elements(parents.solutions))
-    for mutant, expected in [(base | other, [base, other]), (other, [other]), (other - {(0, 2)}, [base])]:
-        tours = repair.by_walking(
-            as_sets([mutant] * 100), batch_of(parents, [[0, 0, 0]] * 100), problem=problem
-        )
-        assert set(map(frozenset, as_edges(problem.elements(tours)))) == set(map(frozenset, expected))

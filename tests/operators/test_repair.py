@@ -2,7 +2,15 @@ import pytest
 
 from modeco.operators import repair
 from plain_modeco import repaired
-from support import as_edges, as_sets, batch_of, plain, random_members, random_problem
+from support import (
+    as_edges,
+    as_sets,
+    batch_of,
+    members,
+    plain,
+    random_members,
+    random_problem,
+)
 
 PROBLEM = random_problem(15)
 GREEDY = [repaired(plain(PROBLEM), set(), objective) for objective in (0, 1)]
@@ -29,3 +37,14 @@ def test_half_of_half_and_half_is_greedy():
 
 def test_random_repair_does_not_repeat_itself():
     assert len(set(map(frozenset, from_nothing(repair.at_random, 100)))) == 100
+
+
+def test_the_first_repair_finds_each_tour_within_the_mutant_and_else_keeps_the_base():
+    problem = random_problem(6)
+    parents = members(problem, [range(6), [0, 2, 1, 3, 4, 5]])
+    base, other = as_edges(problem.elements(parents.solutions))
+    for mutant, expected in [(base | other, [base, other]), (other, [other]), (other - {(0, 2)}, [base])]:
+        tours = repair.by_walking(
+            as_sets([mutant] * 100), batch_of(parents, [[0, 0, 0]] * 100), problem=problem
+        )
+        assert set(map(frozenset, as_edges(problem.elements(tours)))) == set(map(frozenset, expected))

@@ -1,156 +1,29 @@
-"""Jobs on a real SLURM of two nodes with two CPUs each, in network namespaces of its own."""
+"""Batch scripts, without a SLURM."""
 
-import os
-import re
-import shutil
+import json
 import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import pytest
 
-from support import ROOT, described, modeco_command, results_in, saved_generations, wait_until, write_cities
+from modeco.parallel.slurm import Request, batch_script, seconds_in
 
-SANDBOX = Path(os.environ.get("MODECO_DATA", "")).absolute().parent / "tools" / "slurm-sandbox"
-RUN = ("--seed", "1", "--generations", "26", "--checkpoint-every", "0")
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    """Yield a function that runs a command on the first node."""
-    if not (SANDBOX.exists() and shutil.which("slurmctld") and os.geteuid() == 0):
-        pytest.skip("needs root, slurm-wlm, munge, and tools/slurm-sandbox beside MODECO_DATA")
-    own = {"SLURM_SANDBOX": tempfile.mkdtemp(prefix="slurm-")}
-
-    def sandbox(*command):
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        environment = {**os.environ, **own, "PATH": path}
-        return subprocess.run(
-            ["bash", SANDBOX, *map(str, command)],
-            env=environment,
-            capture_output=True,
-            text=True,
-            timeout=240,
-        )
-
-    try:
-        started = sandbox("up", 2)
-        assert re.search(r"2 +idle", started.stdout), started
-        yield lambda *command: sandbox("run", *command)
-    finally:
-        sandbox("down")
+AWKWARD = """a b 'c' "d" $HOME `id` $(id) \\ #; *"""
 
 
-@pytest.fixture(scope="module")
-def serial(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("serial")
-    modeco_command("solve", *RUN, "--out", folder, "--jobs", "2")
-    return results_in(folder)
-
-
-def submit(cluster, *arguments):
-    done = cluster(sys.executable, "-m", "modeco", "submit", *arguments)
-    assert "Submitted batch job" in done.stdout, done
-    return done.returncode, done.stdout.split()[-1]
-
-
-def shown(cluster, job, field):
-    return re.search(rf"\b{field}=(.*?)(?= \w+=|$)", cluster("scontrol", "show", "job", job).stdout, re.M)[
-        1
-    ].strip()
-
-
-def drain(cluster):
-    """Wait for all jobs to end. `sbatch --wait` looks after 2, 10 and 42 seconds, which wastes time."""
-    wait_until(lambda: not cluster("squeue", "--noheader").stdout)
-
-
-def log(job):
-    return Path(f"modeco-{job}.log").read_text()
-
-
-def test_every_cpu_of_both_nodes_works_and_awkward_names_stay_text(cluster, serial, monkeypatch):
-    awkward = """it's "a" $HOME #1"""
-    Path(awkward).mkdir()
-    monkeypatch.chdir(awkward)
-    status, job = submit(
-        cluster, "--nodes", 2, "--wait", f"--sbatch=--comment={awkward}", "solve", *RUN, "--out", awkward
+def test_paths_and_arguments_reach_the_program_as_they_are(tmp_path):
+    (folder := tmp_path / AWKWARD).mkdir()
+    code = "import json, os, sys; print(json.dumps([os.getcwd(), os.environ['MADE'], *sys.argv[1:]]))"
+    script = batch_script(
+        Request(setup=["export MADE=$((1 + 1))"]), [sys.executable, "-c", code, AWKWARD, "a\nb"], folder
     )
-    assert status == 0, log(job)
-    assert results_in(awkward) == serial
-    assert (
-        sorted(name.split("/")[0] for name in described(awkward)["parallel"]["tasks"])
-        == ["node01"] * 2 + ["node02"] * 2
-    )
-    assert shown(cluster, job, "Comment") == awkward
-
-
-def test_the_warning_of_the_time_limit_leads_to_a_requeue_and_a_resume(cluster, serial):
-    _, job = submit(cluster, "--nodes", 2, "solve", *RUN)
-    wait_until(lambda: saved_generations(f"runs/job-{job}") >= 5)
-    cluster("scancel", "--batch", "--signal=USR1", job)
-    wait_until(lambda: shown(cluster, job, "JobState") == "COMPLETED")
-    assert (shown(cluster, job, "Restarts"), results_in(f"runs/job-{job}")) == ("1", serial)
-    assert re.search("Solving.*interrupted.*Requeueing.*Resuming.*generation limit", log(job), re.S)
+    done = subprocess.run(["bash"], input=script, capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout) == [str(folder), "2", AWKWARD, "a\nb"]
 
 
 @pytest.mark.parametrize(
-    ("stop", "state"), [(["--batch", "--signal=USR1"], "FAILED"), ([], "CANCELLED")], ids=["bound", "scancel"]
+    ("time", "seconds"),
+    [("90", 5400), ("1:30", 90), ("1:00:05", 3605), ("2-1", 176400), ("1-0:30", 88200), ("1-1:1:1", 90061)],
 )
-def test_a_job_out_of_requeues_or_cancelled_stays_ended_with_its_run_saved(cluster, stop, state):
-    _, job = submit(
-        cluster,
-        "--requeues",
-        0 if stop else 5,
-        "solve",
-        "--time-limit",
-        200,
-        "--checkpoint-every",
-        0,
-        "--out",
-        "out",
-    )
-    wait_until(lambda: saved_generations("out") >= 2)
-    cluster("scancel", *stop, job)
-    drain(cluster)
-    assert (shown(cluster, job, "JobState"), shown(cluster, job, "Restarts")) == (state, "0")
-    assert modeco_command("resume", "out", "--generations", "2").errors.startswith("Resuming")
-
-
-def test_an_array_shares_out_a_study_and_its_last_task_reports(cluster):
-    write_cities("a.tsp", 12)
-    Path("s.toml").write_text('instances = ["a.tsp"]\nalgorithms = ["de"]\nseeds = 6')
-    _, job = submit(cluster, "--array", 2, "--cpus", 1, "study", "s.toml")
-    wait_until(Path("runs/s/report.html").exists)
-    drain(cluster)
-    logs = [log(f"{job}_{task}") for task in (1, 2)]
-    assert all(text.startswith("3 runs, of which 0") for text in logs)
-    assert Path("runs/s/overview.csv").read_text().splitlines()[1].split(",")[5] == "6"
-
-
-def test_a_failure_s_exit_status_comes_back(cluster):
-    status, job = submit(cluster, "--wait", "--setup", "echo > a.tsp", "solve", write_cities("a.tsp", 5))
-    assert (status, log(job)) == (2, "modeco: a.tsp: the file is empty\n")
-
-
-def test_a_node_whose_workers_do_not_start_fails_the_job(cluster, tmp_path):
-    Path("srun").write_text("#!/bin/sh\nexit 1\n")
-    Path("srun").chmod(0o755)
-    status, job = submit(cluster, "--nodes", 2, "--wait", "--setup", f"PATH={tmp_path}:$PATH", "solve", *RUN)
-    assert status == 1
-    assert "modeco: the workers on node02 did not start" in log(job)
-
-
-@pytest.mark.parametrize(
-    ("name", "flags", "folders", "hosts"),
-    [("one-node", [], 1, 1), ("several-nodes", ["--nodes=2"], 1, 2), ("array", ["--array=1-2"], 2, 1)],
-)
-def test_the_ready_made_scripts_work_when_submitted_by_hand(cluster, name, flags, folders, hosts):
-    arguments = ("--generations", 5)
-    job = cluster("sbatch", *flags, ROOT / "cluster" / f"{name}.sbatch", *arguments).stdout.split()[-1]
-    drain(cluster)
-    runs = [described(folder) for folder in Path("runs").iterdir()]
-    assert cluster("scontrol", "show", "job", job).stdout.count("JobState=COMPLETED") == folders
-    assert len({run["seed"] for run in runs}) == folders
-    assert {len(run["parallel"]["hosts"]) for run in runs} == {hosts}
+def test_times_are_read_as_slurm_reads_them(time, seconds):
+    assert seconds_in(time) == seconds

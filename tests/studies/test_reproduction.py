@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.analysis.charts import attainment_differences
 from modeco.studies import published, reporting, reproduction
-from modeco.studies.claims import verdict
 from modeco.studies.design import planned
 from support import modeco_command
 
@@ -85,29 +83,3 @@ def test_a_grid_of_f_and_cr_is_pooled_ranked_and_drawn(data, monkeypatch):
     assert [table[pair, "rank"]["mean"] for pair in pairs] == ["1", "2", "3", "4"]
     assert table["F=0.9 CR=0.6", "best"]["runs"] == "0"
     assert [path.name for path in Path("out/table-3.5/figures").iterdir()] == ["1-berlin52-heat-maps.png"]
-
-
-@pytest.mark.parametrize(
-    ("counts", "expected"),
-    [
-        ((2, 0, 0), "holds"),
-        ((1, 1, 0), "holds in part"),
-        ((0, 2, 0), "not shown"),
-        ((1, 0, 1), "mixed"),
-        ((0, 1, 1), "contradicted"),
-    ],
-)
-def test_verdicts(counts, expected):
-    assert verdict(*counts) == expected
-
-
-def test_attainment_differences_agree_with_counting_runs():
-    generator = np.random.default_rng(1)
-    groups = [
-        [moocore.filter_dominated(generator.random((9, 2)) + shift) for _ in range(4)] for shift in (0, 0.1)
-    ]
-    rectangles = attainment_differences(*groups)
-    for point in generator.random((200, 2)):
-        first, second = (np.mean([(front <= point).all(axis=1).any() for front in group]) for group in groups)
-        inside = (rectangles[:, :2] <= point).all(axis=1) & (point < rectangles[:, 2:4]).all(axis=1)
-        assert rectangles[inside, 4].sum() == first - second

@@ -183,7 +183,7 @@ def test_a_stored_study_of_version_1_opens_without_a_run(undrawn):
 
 def test_the_manual_s_study_runs(data, undrawn):
     Path("s.toml").write_text(
-        re.search(r"```toml\n(.*?)```", (ROOT / "docs/studies.md").read_text(), re.S)[1]
+        re.search(r"```toml\n(.*?)```", (ROOT / "docs/how-to/study.md").read_text(), re.S)[1]
     )
     assert study().status == 0
     assert len(rows("out/overview.csv")) == 8

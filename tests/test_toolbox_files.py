@@ -1,0 +1,55 @@
+"""The example files in toolbox/."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import modeco
+from support import ROOT, described, modeco_command, python, random_problem, results_in
+
+FILES = sorted((ROOT / "toolbox").glob("*.py"))
+SHORT = ("--seed", 1, "--generations", 4, "--population", 40)
+
+
+def test_the_spelled_out_modeco9_is_the_preset():
+    problem = random_problem(15)
+    preset = modeco.solve(problem, algorithm="modeco9", seed=1, generations=20)
+    # Starting from another preset shows that no slot is left over.
+    spelled = modeco.solve(
+        problem, toolbox=ROOT / "toolbox/modeco9.py", algorithm="modeco14", seed=1, generations=20
+    )
+    assert np.array_equal(preset.solutions, spelled.solutions)
+    assert preset.history.select("mean_f") == spelled.history.select("mean_f")
+
+
+@pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
+def test_each_file_gives_one_result_alone_and_under_scoop(file):
+    shutil.copy(file, "box.py")
+    assert modeco_command("solve", "--toolbox", "box.py", *SHORT, "--out", "alone").status == 0
+    # Tasks this small would all stay on the root.
+    eager = "from modeco.parallel.scoop_map import ScoopWorkers\nScoopWorkers.shortest_task = 1e-6\n"
+    Path("box.py").write_text(file.read_text() + eager)
+    done = python(
+        "-m", "modeco", "solve", "--toolbox", "box.py", *SHORT, "--scoop", "--jobs", 2, "--out", "both"
+    )
+    assert done.returncode == 0, done.stderr
+    assert results_in("both") == results_in("alone")
+    # The plain loop may be over before a worker has loaded its kernels.
+    assert len(described("both")["parallel"]["tasks"]) == 2 or file.stem == "plain_deap"
+
+
+def test_a_study_takes_toolboxes_and_problems_from_files(monkeypatch):
+    monkeypatch.setattr("modeco.studies.reporting.figures_of", lambda found: {})
+    Path("box.py").write_text(
+        "import deap.tools\nfrom modeco import tools\n"
+        "def customise(box): box.register('mate', tools.deap_crossover(deap.tools.cxTwoPoint, box.problem))"
+    )
+    Path("s.toml").write_text(
+        f"instances = ['{ROOT / 'toolbox/sensors.py'}']\nseeds = 1\nsettings = "
+        f"{{generations = 2, population = 12}}\n"
+        "algorithms = ['modeco9', {name = 'mine', toolbox = 'box.py'}]"
+    )
+    assert modeco_command("study", "s.toml", "--jobs", 1).status == 0
+    assert len(list(Path("runs/s/runs").iterdir())) == 2
