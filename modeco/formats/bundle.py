@@ -1,4 +1,4 @@
-"""Named arrays and one JSON description in a NumPy archive, which holds no pickles."""
+"""The .npz container of checkpoints and study runs: named arrays and a JSON description, with no pickles."""
 
 import json
 import os
@@ -30,11 +30,11 @@ _SIGNS_OF_DAMAGE = (
 
 
 class DamagedError(InputError):
-    pass
+    """The file is corrupt or truncated."""
 
 
 def write(path: Path, version: int, contents: Contents, *, compress: bool = False) -> None:
-    """Return only when the file is on the disk."""
+    """Write a bundle, and return only when it has been flushed to the disk."""
     description, arrays = contents
     text = json.dumps({"format_version": version, "arrays": sorted(arrays), **description})
     entries: Mapping[str, Any] = {"description": np.frombuffer(text.encode(), np.uint8), **arrays}
@@ -45,13 +45,14 @@ def write(path: Path, version: int, contents: Contents, *, compress: bool = Fals
 
 
 def read(path: Path, newest_version: int, noun: str) -> Contents:
+    """Read and verify a bundle. `noun` is what error messages call the file."""
     try:
         file = path.open("rb")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     try:
         with file, zipfile.ZipFile(file) as archive:
-            # NumPy alone would trust an array's header before the checksum at its end has been seen.
+            # Verify the CRCs first: NumPy would trust an array's header before reaching its checksum.
             if archive.testzip() is not None:
                 raise zipfile.BadZipFile
             arrays = {
@@ -70,6 +71,7 @@ def read(path: Path, newest_version: int, noun: str) -> Contents:
 
 
 def check_version(path: Path, found: int, known: int) -> None:
+    """Raise InputError if a file's format is newer than this release can read."""
     if found > known:
         raise InputError(
             f"{path}: its format is version {found}, and this MODECO reads up to {known}; upgrade it"

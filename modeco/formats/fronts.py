@@ -13,14 +13,14 @@ from modeco.errors import InputError
 from modeco.formats.text import read_text
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's error
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # a comment, but not an error value such as #DIV/0!
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 class Fronts(NamedTuple):
     sets: list[Floats]
     names: tuple[str, ...]
-    """From the header, or none."""
+    """The column names, or empty if there is no header."""
 
 
 def read_fronts(path: Path, blank_lines: str | None = None) -> Fronts:
@@ -57,7 +57,7 @@ def read_fronts(path: Path, blank_lines: str | None = None) -> Fronts:
 
 
 def _separator(last_lines: list[str]) -> str | None:
-    """Judge by the last line, as a title may hold anything. None stands for spaces."""
+    """Detect the separator from the last line, since a title may hold anything. None means spaces."""
     line = "".join(last_lines).strip()
     if separator := next((mark for mark in ";\t|" if mark in line), None):
         return separator
@@ -77,12 +77,16 @@ def _cells(line: str, separator: str | None) -> list[str]:
 
 
 def _is_data(cells: list[str], width: int) -> bool:
-    """A damaged first point must not pass for a header, so one number in a line of full width is enough."""
+    """Tell a line of data from a title or header.
+
+    One number in a line of full width is enough, so that a damaged first point is not taken for a header.
+    """
     numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
     return any(numbers) and (all(numbers) or len(cells) == width)
 
 
 def _values(path: Path, rows: list[tuple[int, list[str]]], separator: str | None) -> Floats:
+    """Convert the cells to numbers, refusing ragged rows and ambiguous decimal marks."""
     width = len(rows[0][1])
     for number, cells in rows:
         if len(cells) != width:
@@ -92,7 +96,7 @@ def _values(path: Path, rows: list[tuple[int, list[str]]], separator: str | None
         for cell in cells:
             if not _NUMBER.fullmatch(cell) or not np.isfinite(float(cell.replace(",", "."))):
                 raise InputError(f"{path}: line {number}: {cell[:40]!r} is not a finite number")
-    # A point is decimal unless semicolons show a spreadsheet that may write thousands with it.
+    # "." is a decimal point, except in semicolon-separated files, where it may group thousands.
     marks = ",." if separator == ";" else ","
     for mark in marks:
         marked = [(number, cell) for number, cells in rows for cell in cells if mark in cell]

@@ -21,7 +21,7 @@ _MODE = {"mode": ("mode", "transport", "transport mode")}
 
 
 class Links(NamedTuple):
-    """Those with an empty or infinite cost are left out, but their nodes stay."""
+    """The graph of an edge list. Links with an empty or infinite cost are dropped, but not their nodes."""
 
     nodes: tuple[str, ...]
     ends: Integers
@@ -30,17 +30,18 @@ class Links(NamedTuple):
     cost_names: tuple[str, ...]
     mode_names: tuple[str, ...]
     rows: Integers
-    """Where in the listing each is."""
+    """For each link, the index of its row in the listing."""
     listing: Listing | None
 
     def both_ways(self) -> "Links":
+        """Return the links together with their reverses."""
         doubled: dict[str, Any] = {
             name: np.concatenate([getattr(self, name)] * 2) for name in ("modes", "costs", "rows")
         }
         return self._replace(ends=np.vstack([self.ends, self.ends[:, ::-1]]), **doubled)
 
     def labels(self) -> list[str]:
-        """Return such as "A to B by rail". Links that this does not tell apart get their row's number."""
+        """Return a label such as "A to B by rail" for each link. Duplicates also get their row's number."""
         ways = [f" by {name}" if name else "" for name in self.mode_names]
         labels = [
             f"{self.nodes[tail]} to {self.nodes[head]}{ways[mode]}"
@@ -56,10 +57,14 @@ class Links(NamedTuple):
 
 
 def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
+    """Read a sheet as an edge list, or return None if it has no from and to columns.
+
+    `chosen` names the cost columns. By default they are all the other columns of numbers.
+    """
     if (listing := find_listing(sheet, _ENDS, _MODE)) is None:
         return None
     if not (columns := listing.objectives(chosen)):
-        raise sheet.fault("it has no column of costs", listing.header)
+        raise sheet.error("it has no column of costs", listing.header)
     cost_names = distinct_names(sheet, [(listing.header, column) for column in columns])
     nodes, ends = _numbered(listing, [listing.columns["from"], listing.columns["to"]])
     mode_names, modes = (
@@ -72,7 +77,7 @@ def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
     }
     for noun, (count, most) in sizes.items():
         if count > most:
-            raise sheet.fault(f"its {count:,} {noun} are past the limit of {most:,}")
+            raise sheet.error(f"its {count:,} {noun} are past the limit of {most:,}")
     costs = sheet.numbers(listing.rows, columns)
     listing.check(
         np.isinf(costs) | (np.abs(costs) <= limits.MAX_TOUR_COST / len(nodes)),
@@ -84,7 +89,10 @@ def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
 
 
 def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], Integers]:
-    """Number names as they first appear, whatever their case."""
+    """Return the distinct names in these columns, ignoring case, and each cell's index among them.
+
+    Warn about names that differ only in spaces, final punctuation or Unicode form.
+    """
     names = [[row.name(column) for column in columns] for row in listing.rows]
     listing.check(np.array(names, object) != "", columns, "a name is needed here")
     known: dict[str, tuple[int, str]] = {}

@@ -13,7 +13,7 @@ from modeco.formats.numerals import is_number
 from modeco.formats.sheets import Row, Sheet
 
 Roles = Mapping[str, Collection[str]]
-"""For each column that a reader knows, the headings that it may have."""
+"""Maps each column that a reader looks for, such as "from", to the headings that it may have."""
 
 _NAME_HEADINGS = ("name", "place", "city", "stop", "site", "location", "address", "item", "label")
 _IDENTIFIER = re.compile(
@@ -28,42 +28,49 @@ _MOST_TITLES = 30
 
 @dataclass(frozen=True)
 class Listing:
+    """A sheet's header and data rows, with the columns that a reader looks for."""
+
     sheet: Sheet
     header: Row
     rows: list[Row]
     columns: dict[str, int]
-    """By role."""
+    """The column of each role."""
 
-    def _free(self) -> list[int]:
+    def _unassigned(self) -> list[int]:
+        """Return the columns that have a heading but no role."""
         return [column for column in self.header.filled if column not in self.columns.values()]
 
     def _is_label(self, column: int) -> bool:
+        """Tell whether a column's heading marks it as names or identifiers."""
         heading = self.header.name(column)
         return heading.casefold() in _NAME_HEADINGS or bool(_IDENTIFIER.fullmatch(heading))
 
     def _is_text(self, column: int) -> bool:
-        """A column of such as "5 min" is meant as numbers, and must be refused rather than passed over."""
+        """Tell whether at least half of a column's filled cells are text.
+
+        Cells such as "5 min" count as numbers, so that their column is refused rather than silently skipped.
+        """
         cells = [row.at(column) for row in self.rows if row.at(column) != ""]
         numbers = [cell for cell in cells if is_number(cell) or _LIKE_A_NUMBER.match(str(cell))]
         return 2 * len(numbers) <= len(cells)
 
     def objectives(self, chosen: Sequence[str] | None) -> list[int]:
-        """Return the chosen columns, or else all of numbers that have no role and do not label the rows."""
-        known = {self.header.name(column).casefold(): column for column in self._free()}
+        """Return the chosen columns, or by default all numeric ones that have no role and are not labels."""
+        known = {self.header.name(column).casefold(): column for column in self._unassigned()}
         if unknown := [name for name in chosen or () if name.casefold() not in known]:
-            raise self.sheet.fault(f"no further column is called {unknown[0]!r}", self.header)
+            raise self.sheet.error(f"no further column is called {unknown[0]!r}", self.header)
         if chosen:
             return [known[name.casefold()] for name in chosen]
-        columns = [column for column in self._free() if not self._is_label(column)]
+        columns = [column for column in self._unassigned() if not self._is_label(column)]
         for column in filter(self._is_text, columns):
             if any(is_number(row.at(column)) for row in self.rows):
                 cause = "this column is mostly text, so it is no objective; --column chooses them"
-                logging.getLogger("modeco").warning("%s.", self.sheet.fault(cause, self.header, column))
+                logging.getLogger("modeco").warning("%s.", self.sheet.error(cause, self.header, column))
         return [column for column in columns if not self._is_text(column)]
 
     def names(self, taken: Collection[int] = ()) -> list[str] | None:
         """Return the rows' names, from the likeliest column in which they all differ."""
-        free = [column for column in self._free() if column not in taken]
+        free = [column for column in self._unassigned() if column not in taken]
         headed = [
             column
             for name in _NAME_HEADINGS
@@ -76,33 +83,38 @@ class Listing:
         for column in columns:
             if len({row.name(column).casefold() for row in self.rows} - {""}) == len(self.rows):
                 return [row.name(column) for row in self.rows]
-        # Which raises, unless no column is meant to hold names.
+        # No column has distinct names. If one is meant to hold names, `distinct_names` reports why not.
         meant = [column for column in columns if column in headed or (column == 0 and self._is_text(0))]
         return list(distinct_names(self.sheet, [(row, meant[0]) for row in self.rows])) if meant else None
 
     def finite(self, columns: Sequence[int]) -> Floats:
+        """Return the numbers in these columns, which must all be finite."""
         numbers = self.sheet.numbers(self.rows, columns)
         self.check(np.isfinite(numbers), columns, "a finite number is needed here")
         return numbers
 
     def check(self, is_right: np.ndarray, columns: Sequence[int], cause: str) -> None:
+        """Raise InputError at the first cell where `is_right` is false."""
         for row, column in np.argwhere(~is_right)[:1].tolist():
-            raise self.sheet.fault(cause, self.rows[row], columns[column])
+            raise self.sheet.error(cause, self.rows[row], columns[column])
 
 
 def find_listing(sheet: Sheet, required: Roles, optional: Roles | None = None) -> Listing | None:
-    """Look for a header with a column for each required role."""
+    """Find a header with a column for each required role, or return None."""
     for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
         columns = {
-            role: _headed(header, headings) for role, headings in {**required, **(optional or {})}.items()
+            role: _columns_headed(header, headings)
+            for role, headings in {**required, **(optional or {})}.items()
         }
         if not all(columns[role] for role in required):
             continue
         rows = _without_notes(sheet.rows[place + 1 :])
-        # Places that are called x and y, or u and v, do not make a matrix a list.
+        # A matrix whose places are called x and y, or u and v, must not be taken for a listing.
         is_matrix = {header.name(columns[role][0]) for role in required} <= {row.name(0) for row in rows}
         if rows and not is_matrix:
-            chosen = {role: _only(sheet, header, role, found) for role, found in columns.items() if found}
+            chosen = {
+                role: _column_for_role(sheet, header, role, found) for role, found in columns.items() if found
+            }
             shift = int(_has_row_numbers(header, rows))
             header = Row(header.number, [""] * shift + header.cells)
             _check_headed(sheet, header, rows)
@@ -110,7 +122,8 @@ def find_listing(sheet: Sheet, required: Roles, optional: Roles | None = None) -
     return None
 
 
-def _headed(header: Row, headings: Collection[str]) -> list[int]:
+def _columns_headed(header: Row, headings: Collection[str]) -> list[int]:
+    """Return the columns that have one of these headings."""
     return [
         column
         for column in header.filled
@@ -118,16 +131,16 @@ def _headed(header: Row, headings: Collection[str]) -> list[int]:
     ]
 
 
-def _only(sheet: Sheet, header: Row, role: str, columns: list[int]) -> int:
-    """A column that bears the role's own name prevails over one with a synonym."""
+def _column_for_role(sheet: Sheet, header: Row, role: str, columns: list[int]) -> int:
+    """Return the one column for a role. A heading that is the role's name takes precedence over synonyms."""
     columns = [column for column in columns if _heading(header, column) == role] or columns
     if len(columns) > 1:
-        raise sheet.fault(f"this is a second column for {role}", header, columns[1])
+        raise sheet.error(f"this is a second column for {role}", header, columns[1])
     return columns[0]
 
 
 def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
-    """R numbers its rows, and leaves out that column's heading."""
+    """Detect a first column of row numbers with no heading, as R writes it."""
     return all(
         len(row.cells) > len(header.cells) and row.name(0) == str(number)
         for number, row in enumerate(rows, start=1)
@@ -135,7 +148,7 @@ def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
 
 
 def _heading(header: Row, column: int) -> str:
-    """Leave out a unit, as in "x (km)"."""
+    """Return a heading in lower case, without a unit such as that in "x (km)"."""
     return re.sub(r"\s*[(\[].*|[.:]$", "", header.name(column)).casefold()
 
 
@@ -155,17 +168,17 @@ def _is_note(row: Row) -> bool:
 
 
 def follows_gap(rows: Sequence[Row]) -> bool:
-    """Tell whether the last row is set further apart than the closest of the others."""
+    """Tell whether more blank rows precede the last row than separate the closest two of the others."""
     gaps = [second.number - first.number for first, second in pairwise(rows)]
     return bool(gaps) and gaps[-1] > min(gaps[:-1], default=1)
 
 
 def _check_headed(sheet: Sheet, header: Row, rows: Sequence[Row]) -> None:
-    """An unquoted comma in a name or a number moves the rest of its row to the right."""
+    """Refuse a number under no heading. An unquoted comma causes one, by shifting the rest of its row."""
     for row in rows:
         for column in row.filled:
             if column and header.at(column) == "" and is_number(row.at(column)):
-                raise sheet.fault("this number is under no heading", row, column)
+                raise sheet.error("this number is under no heading", row, column)
 
 
 def distinct_names(sheet: Sheet, cells: Sequence[tuple[Row, int]]) -> tuple[str, ...]:
@@ -173,9 +186,9 @@ def distinct_names(sheet: Sheet, cells: Sequence[tuple[Row, int]]) -> tuple[str,
     seen: dict[str, tuple[Row, int]] = {}
     for row, column in cells:
         if not (name := row.name(column)):
-            raise sheet.fault("a name is needed here", row, column)
+            raise sheet.error("a name is needed here", row, column)
         if (first := seen.setdefault(name.casefold(), (row, column))) != (row, column):
-            raise sheet.fault(f"{name!r} is also in cell {sheet.cell(*first)}", row, column)
+            raise sheet.error(f"{name!r} is also in cell {sheet.cell(*first)}", row, column)
     return tuple(row.name(column) for row, column in cells)
 
 
@@ -191,4 +204,4 @@ def check_no_totals(sheet: Sheet, rows: Sequence[Row], numbers: Floats | None = 
             sums = others.sum(axis=0, where=np.isfinite(others))
             is_total |= bool(sums.all() and np.allclose(sums, numbers[place], rtol=1e-4, atol=0))
         if is_total:
-            raise sheet.fault("this looks like a row of totals; remove it", rows[place])
+            raise sheet.error("this looks like a row of totals; remove it", rows[place])

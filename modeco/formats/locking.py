@@ -1,4 +1,4 @@
-"""One process to a run folder."""
+"""A file lock that keeps two processes from writing to the same folder."""
 
 import errno
 import logging
@@ -10,12 +10,12 @@ import filelock
 
 from modeco.errors import InputError
 
-_WAIT_SECONDS = 3.0  # for a process that is just ending
+_WAIT_SECONDS = 3.0  # long enough for a process that is just exiting
 
 
 @contextmanager
 def locked(folder: Path, wait_seconds: float | None = None) -> Iterator[None]:
-    """Hold the folder's lock. The system lets go of it when this process dies, so none is ever stale."""
+    """Hold the folder's lock. The system releases it when this process dies, so it is never stale."""
     lock = filelock.FileLock(folder / ".lock", fallback_to_soft=False)
     try:
         lock.acquire(wait_seconds or _WAIT_SECONDS)

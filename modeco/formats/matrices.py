@@ -7,7 +7,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats
 from modeco.formats.listings import check_no_totals, distinct_names, follows_gap
-from modeco.formats.numerals import is_number, readings
+from modeco.formats.numerals import is_number, values_by_mark
 from modeco.formats.sheets import Row, Sheet
 
 _MOST_TITLES = 30
@@ -20,11 +20,11 @@ class Matrix(NamedTuple):
 
 
 def named_matrix(sheet: Sheet) -> Matrix | None:
-    """Read a matrix whose header repeats the names of its rows, in any order."""
+    """Read a matrix whose header repeats its row names, in any order. Return None if there is none."""
     for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
         below = sheet.rows[place + 1 :]
         labels = {row.name(0).casefold() for row in below}
-        # R leaves out the corner.
+        # R omits the top left cell, which shifts the header by one column.
         shift = int(
             header.name(0).casefold() in labels and len(header.cells) < max(len(row.cells) for row in below)
         )
@@ -36,7 +36,10 @@ def named_matrix(sheet: Sheet) -> Matrix | None:
 
 
 def _is_header(sheet: Sheet, header: Row, columns: Sequence[int], below: Sequence[Row]) -> bool:
-    """The first row of a symmetric matrix of bare numbers also repeats its first column."""
+    """Tell whether a row that repeats the first column holds names rather than costs.
+
+    The first row of a symmetric matrix without names also repeats its first column.
+    """
     if not all(is_number(header.at(column)) for column in columns) or _counts_up(header, columns):
         return not is_number(header.at(0)) or 0 in columns
     if header.at(0) != "":
@@ -44,7 +47,7 @@ def _is_header(sheet: Sheet, header: Row, columns: Sequence[int], below: Sequenc
         if not is_number(header.at(0)) and header.at(0) not in diagonal:
             return True
         if _are_codes(header, columns, below):
-            raise sheet.fault(
+            raise sheet.error(
                 "this row may hold names or costs; write 'from' in this cell for names, or add names",
                 header,
                 0,
@@ -53,26 +56,28 @@ def _is_header(sheet: Sheet, header: Row, columns: Sequence[int], below: Sequenc
     if any(row.at(0) == "" or not is_number(row.at(0)) for row in below[: len(columns)]):
         return False
     if all(row.at(column) == "" for row, column in zip(below, columns, strict=False)):
-        raise sheet.fault(
+        raise sheet.error(
             "this row may hold names or costs; write 'from' in this cell for names, or 0 for costs", header, 0
         )
     return True
 
 
 def _are_codes(header: Row, columns: Sequence[int], below: Sequence[Row]) -> bool:
-    """Tell whether the row ascends from above every cost, as postcodes might."""
-    codes = [max(readings(header.at(column)).values()) for column in columns]
+    """Tell whether the row's numbers ascend and exceed every cost, as postcodes might."""
+    codes = [max(values_by_mark(header.at(column)).values()) for column in columns]
     cells = (row.at(column) for row in below[:100] for column in columns if is_number(row.at(column)))
-    costs = [cost for cell in cells if (cost := min(readings(cell).values())) < np.inf]
+    costs = [cost for cell in cells if (cost := min(values_by_mark(cell).values())) < np.inf]
     return len(codes) > 2 and codes == sorted(set(codes)) and codes[0] > max(costs, default=np.inf)
 
 
 def _counts_up(row: Row, columns: Sequence[int]) -> bool:
+    """Tell whether the cells are consecutive numbers from 0 or 1."""
     names = [row.name(column) for column in columns]
     return any(names == [str(start + step) for step in range(len(names))] for start in (0, 1))
 
 
 def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: Sequence[Row]) -> Matrix:
+    """Read the matrix below a header, matching its columns to its rows by name."""
     distinct_names(sheet, [(header, column) for column in columns])
     labels = {row.name(0).casefold() for row in below}
     columns = [
@@ -84,18 +89,19 @@ def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: S
     rows = [row for row in below if row.name(0).casefold() in across or any(map(is_number, row.cells[1:]))]
     size = len(across)
     if len(rows) > size and follows_gap(rows[: size + 1]) and len(rows[size].filled) <= 2:
-        rows = rows[:size]  # as the others are notes
+        rows = rows[:size]  # the remaining rows are notes
     names = distinct_names(sheet, [(row, 0) for row in rows])
     for row, name in zip(rows, names, strict=True):
         if name.casefold() not in across:
-            raise sheet.fault(f"no column is called {name!r}", row, 0)
+            raise sheet.error(f"no column is called {name!r}", row, 0)
     if unmatched := across.keys() - {name.casefold() for name in names}:
         column = across[min(unmatched)] - shift
-        raise sheet.fault(f"no row is called {header.name(column)!r}", header, column)
+        raise sheet.error(f"no row is called {header.name(column)!r}", header, column)
     return Matrix(_costs(sheet, rows, [across[name.casefold()] for name in names]), names)
 
 
 def _are_remarks(rows: Sequence[Row], column: int) -> bool:
+    """Tell whether a column holds only text."""
     cells = [row.at(column) for row in rows if row.at(column) != ""]
     return bool(cells) and not any(map(is_number, cells))
 
@@ -106,8 +112,8 @@ def bare_matrix(sheet: Sheet) -> Matrix:
     while rows and not any(map(is_number, rows[-1].cells)):
         rows.pop()
     if not rows:
-        raise sheet.fault("it holds no numbers")
-    start = int(not readings(rows[-1].at(0)))
+        raise sheet.error("it holds no numbers")
+    start = int(not values_by_mark(rows[-1].at(0)))
     numeric = [row for row in rows if 2 * sum(map(is_number, row.cells)) >= len(row.filled)]
     columns = range(start, max(row.filled[-1] for row in [*numeric, rows[-1]]) + 1)
     above, rows = rows[: -len(columns)], rows[-len(columns) :]
@@ -117,7 +123,7 @@ def bare_matrix(sheet: Sheet) -> Matrix:
     has_more_rows = any(2 * sum(map(is_number, row.cells)) > len(row.filled) > 1 for row in above)
     starts_with_text = len(rows[0].filled) > start + 1 and not any(map(is_number, rows[0].cells))
     if len(rows) < len(columns) or has_more_rows or starts_with_text:
-        raise sheet.fault(
+        raise sheet.error(
             "it is neither a square matrix, nor a list with the columns x and y, latitude and "
             "longitude, or from and to"
         )
@@ -134,17 +140,20 @@ def _names_on_one_side(
     names = distinct_names(sheet, [(row, 0) for row in rows])
     if header and not _counts_up(header, columns):
         cause = f"no row is called {header.name(1)!r}, and most other columns have no row either"
-        raise sheet.fault(cause, header, 1)
+        raise sheet.error(cause, header, 1)
     return names
 
 
 def _check_triangle(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> None:
-    """Without its diagonal, a triangle would pass for that of one place fewer."""
+    """Refuse a triangular matrix with costs on its diagonal.
+
+    It has probably been written without its diagonal, and would be read as having one place fewer.
+    """
     if _is_lower(rows, columns) or _is_upper(rows, columns):
         for row, diagonal in zip(rows, columns, strict=True):
-            if 0 < abs(max(readings(row.at(diagonal)).values(), default=0)) < np.inf:
+            if 0 < abs(max(values_by_mark(row.at(diagonal)).values(), default=0)) < np.inf:
                 cause = "a triangle needs 0 on its diagonal, or names on both its rows and columns"
-                raise sheet.fault(cause, row, diagonal)
+                raise sheet.error(cause, row, diagonal)
 
 
 def _is_lower(rows: Sequence[Row], columns: Sequence[int]) -> bool:
@@ -162,13 +171,13 @@ def _are_names(row: Row, columns: Sequence[int]) -> bool:
 
 
 def _costs(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> Floats:
-    """The diagonal is never read. If a whole triangle is empty, the other stands for both."""
+    """Read the costs, ignoring the diagonal. If one triangle is empty, mirror the other."""
     if len(rows) < 3:
-        raise sheet.fault(f"a round trip needs three places, and it has {len(rows)}")
+        raise sheet.error(f"a round trip needs three places, and it has {len(rows)}")
     wanted = {0, *columns}
     for row in rows:
         if stray := [column for column in row.filled if column not in wanted and is_number(row.at(column))]:
-            raise sheet.fault("this number is in no place's column", row, stray[0])
+            raise sheet.error("this number is in no place's column", row, stray[0])
     is_lower, whole = _is_lower(rows, columns), []
     for row, diagonal in zip(rows, columns, strict=True):
         width = max(columns) + 1 if is_lower or len(row.cells) == diagonal == max(columns) else len(row.cells)

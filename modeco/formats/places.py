@@ -23,7 +23,10 @@ class Places(NamedTuple):
     names: tuple[str, ...] = ()
 
     def distances(self) -> Floats:
-        """Return straight lines, or great circles in kilometres, to nine digits of the longest."""
+        """Return the Euclidean distances, or the great-circle distances in kilometres.
+
+        All are rounded at the ninth significant digit of the longest.
+        """
         matrix = np.empty((len(self.points), len(self.points)))
         longitudes, latitudes = np.radians(self.points).T
         for place, point in enumerate(self.points):
@@ -39,18 +42,20 @@ class Places(NamedTuple):
                 matrix[place] = np.hypot(*(self.points - point).T)
         return matrix.round(_DIGITS - math.ceil(math.log10(matrix.max() or 1)), out=matrix)
 
-    def drawn(self) -> Floats:
+    def map_points(self) -> Floats:
+        """Return coordinates for plotting: an equirectangular projection, if they are on the globe."""
         return self.points * [math.cos(math.radians(self.points[:, 1].mean())) if self.is_on_globe else 1, 1]
 
 
 def find_places(sheet: Sheet) -> Places | None:
+    """Read a sheet as a list of places, or return None if it has no coordinate columns."""
     plane, globe = find_listing(sheet, _PLANE), find_listing(sheet, _GLOBE)
     if plane and globe:
-        raise sheet.fault("it has both x and y and latitude and longitude; keep one pair", plane.header)
+        raise sheet.error("it has both x and y and latitude and longitude; keep one pair", plane.header)
     if (listing := plane or globe) is None:
         return None
     if not 3 <= len(listing.rows) <= limits.MAX_CITIES:
-        raise sheet.fault(
+        raise sheet.error(
             f"it has {len(listing.rows):,} places, outside the limits of 3 to {limits.MAX_CITIES:,}"
         )
     points = listing.finite(columns := list(listing.columns.values()))

@@ -1,4 +1,4 @@
-"""A table of cells from CSV, TSV or xlsx, however a spreadsheet saved it."""
+"""Reading a table of cells from CSV, TSV or xlsx, detecting its separator and decimal mark."""
 
 import csv
 import io
@@ -17,7 +17,7 @@ from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.formats import numerals
 from modeco.formats.numerals import Cell, is_number
-from modeco.formats.spreadsheet_text import plain_text
+from modeco.formats.spreadsheet_text import unescape_formulas
 from modeco.formats.text import Text, read_bytes, text_of
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 50, 50
@@ -26,7 +26,7 @@ WORKBOOK_MARKS = _OLD_WORKBOOK, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
 class Dialect(NamedTuple):
-    """What the user has said of the files, where they would be ambiguous."""
+    """The user's choice of decimal mark, encoding and sheets, for files that would be ambiguous."""
 
     decimal: str | None = None
     encoding: str | None = None
@@ -34,6 +34,8 @@ class Dialect(NamedTuple):
 
 
 class Row(NamedTuple):
+    """A row of cells, with its number in the file."""
+
     number: int
     cells: list[Cell]
 
@@ -41,19 +43,20 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     def name(self, column: int) -> str:
-        """Return a cell as a name, with its spaces and accents in one form."""
+        """Return a cell as a name, with its whitespace and Unicode form normalised."""
         if not isinstance(cell := self.at(column), str):
             return f"{cell:.15g}"
-        return plain_text(" ".join(_CONTROL.sub(" ", unicodedata.normalize("NFC", cell)).split()))
+        return unescape_formulas(" ".join(_CONTROL.sub(" ", unicodedata.normalize("NFC", cell)).split()))
 
     @property
     def filled(self) -> list[int]:
+        """The columns whose cells are not empty."""
         return [column for column, cell in enumerate(self.cells) if cell != ""]
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Empty rows, and empty columns on the left, are left out."""
+    """A table of cells, without its empty rows or the `margin` empty columns on its left."""
 
     path: Path
     sha256: str
@@ -66,13 +69,15 @@ class Sheet:
     has_points: bool
     """Whether 1.234 is a fraction unless other cells say otherwise."""
 
-    def fault(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
+    def error(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
+        """Return an InputError that names the file, and the sheet, row or cell if known."""
         place = [str(self.path), *([f"sheet {self.title}"] if self.title else [])]
         if row is not None:
             place.append(f"row {row.number}" if column is None else f"cell {self.cell(row, column)}")
         return InputError(": ".join([*place, cause]))
 
     def cell(self, row: Row, column: int) -> str:
+        """Return a cell's address in the file, such as B3."""
         letters, column = "", column + self.margin + 1
         while column:
             column, letter = divmod(column - 1, 26)
@@ -84,26 +89,29 @@ class Sheet:
         first: dict[Cell, tuple[Row, int]] = {}
         for row in rows:
             if len(row.cells) <= max(columns):
-                raise self.fault(
+                raise self.error(
                     "it ends early, so the file may be cut off; end it with empty cells if it is whole", row
                 )
             first |= {
                 row.cells[column]: (row, column) for column in columns if row.cells[column] not in first
             }
-        readings = {cell: numerals.readings(cell) for cell in first}
-        mark = self._mark(readings, first)
+        readings = {cell: numerals.values_by_mark(cell) for cell in first}
+        mark = self._decimal_mark(readings, first)
         return np.array([[readings[row.cells[column]][mark] for column in columns] for row in rows])
 
-    def _mark(self, readings: dict[Cell, dict[str, float]], first: dict[Cell, tuple[Row, int]]) -> str:
+    def _decimal_mark(
+        self, readings: dict[Cell, dict[str, float]], first: dict[Cell, tuple[Row, int]]
+    ) -> str:
+        """Return the decimal mark that fits every cell. Raise InputError if none does or it is ambiguous."""
         mark, reason = self.decimal and numerals.MARKS[self.decimal], "--decimal says"
         currencies: dict[int, str] = {}
         for cell, found in readings.items():
             if not found:
-                raise self.fault(f"{str(cell)[:40]!r} is not a number", *first[cell])
+                raise self.error(f"{str(cell)[:40]!r} is not a number", *first[cell])
             if (sign := numerals.currency(cell)) and currencies.setdefault(first[cell][1], sign) != sign:
-                raise self.fault(f"{cell!r} is in another currency than the cells above", *first[cell])
+                raise self.error(f"{cell!r} is in another currency than the cells above", *first[cell])
             if mark and mark not in found:
-                raise self.fault(
+                raise self.error(
                     f"{cell!r} is no number with the decimal mark {mark!r}, as {reason}", *first[cell]
                 )
             if not mark and len(found) == 1:
@@ -113,7 +121,7 @@ class Sheet:
         for cell, found in readings.items():
             if found["."] != found[","] and not (self.has_points and "." in str(cell)):
                 cause = f"{cell} may be {found['.']:g} or {found[',']:g}"
-                raise self.fault(f"{cause}; give --decimal point or --decimal comma", *first[cell])
+                raise self.error(f"{cause}; give --decimal point or --decimal comma", *first[cell])
         return "."
 
 
@@ -133,10 +141,11 @@ def read_sheets(path: Path, dialect: Dialect) -> list[Sheet]:
 
 
 def text_sheet(path: Path, text: Text, dialect: Dialect) -> Sheet:
+    """Parse delimited text. A first line such as "sep=;" declares the separator."""
     content = text.content.translate(dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")))
     declared = re.match(r'"?sep=(.)"?[,;]*\n', content)
     content = content[declared.end() - 1 :] if declared else content
-    marks_per_cell = 2 if ";" in content or "\t" in content else 1  # as each may hold a decimal comma
+    marks_per_cell = 2 if ";" in content or "\t" in content else 1  # a cell may also hold a decimal comma
     if sum(map(content.count, ",;\t|\n")) > marks_per_cell * limits.MAX_TABLE_CELLS:
         raise InputError(f"{path}: it has more cells than the limit of {limits.MAX_TABLE_CELLS:,}")
     try:
@@ -156,7 +165,7 @@ def _parsed(content: str, separator: str) -> Iterable[list[Cell]]:
 
 
 def _separator(content: str) -> str:
-    """Take the one that lays bare most numbers. Spaces are the last resort, as they also group digits."""
+    """Return the separator that yields the most numbers. Spaces are the last resort, as they group digits."""
 
     def count(separator: str) -> int:
         rows = islice(filter(any, _parsed(content, separator)), _SAMPLE_ROWS)

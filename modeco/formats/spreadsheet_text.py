@@ -1,4 +1,4 @@
-"""Keeping a spreadsheet from running a name as a formula."""
+"""Escaping text in CSV files, so that a spreadsheet does not run it as a formula (CSV injection)."""
 
 import re
 
@@ -7,10 +7,11 @@ _FORMULA = r"""(?=['"\s]*[=+\-@])"""
 _START = r"(^|[;\t\r\n])"
 
 
-def spreadsheet_text(text: str) -> str:
+def escape_formulas(text: str) -> str:
+    """Put an apostrophe before anything that a spreadsheet would take for a formula."""
     return re.sub(_START + _FORMULA, r"\1'", text)
 
 
-def plain_text(text: str) -> str:
-    """Undo `spreadsheet_text`."""
+def unescape_formulas(text: str) -> str:
+    """Undo `escape_formulas`."""
     return re.sub(f"{_START}'{_FORMULA}", r"\1", text)

@@ -1,4 +1,4 @@
-"""Tables as Markdown, LaTeX and CSV. Text from users' files stays text in each."""
+"""Writing tables as Markdown, LaTeX, HTML and CSV. Text from users' files is escaped in each."""
 
 import csv
 import io
@@ -12,11 +12,11 @@ from pathlib import Path
 from textwrap import wrap
 
 from modeco.formats.numerals import number_text
-from modeco.formats.spreadsheet_text import spreadsheet_text
+from modeco.formats.spreadsheet_text import escape_formulas
 
 Cell = str | float | None
 
-_LATEX_LINES, _LATEX_LETTERS = 54, 84  # of a page, in small type
+_LATEX_LINES, _LATEX_LETTERS = 54, 84  # what fits on a page, in small type
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -24,7 +24,7 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "[": "{[}",  # which after a row's end would be read as a length
+    "[": "{[}",  # after \\ a bare [ would start a length
     "*": "{*}",
     "±": r"$\pm$",
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
@@ -45,7 +45,7 @@ class Table:
         return "\n".join([_markdown(self.caption), "", *lines, ""])
 
     def latex(self) -> str:
-        """Cells wrap and long tables are cut into floats, so that all fits a page and needs no package."""
+        """Return LaTeX that needs no package. Cells wrap, and long tables are split to fit the page."""
         cells = [[_shown(cell) for cell in row] for row in (self.header, *self.rows)]
         widths, lines = _wrapping_widths(cells), []
         cells[0] = list(map(_breakable, cells[0], widths))
@@ -78,15 +78,16 @@ class Table:
         return "\n".join(["<table>", *(f"<tr>{line}</tr>" for line in lines), "</table>"])
 
     def csv(self) -> str:
-        """Unlike the others, this keeps every digit."""
+        """Return CSV. Unlike the other formats, it keeps every digit."""
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(
-            [spreadsheet_text(cell) if isinstance(cell, str) else number_text(_finite(cell)) for cell in row]
+            [escape_formulas(cell) if isinstance(cell, str) else number_text(_finite(cell)) for cell in row]
             for row in (self.header, *self.rows)
         )
         return text.getvalue()
 
     def write(self, folder: Path, stem: str, as_csv: "Table | None" = None) -> None:
+        """Write STEM.md, STEM.tex and STEM.csv. If `as_csv` is given, the CSV file holds that table."""
         texts = {".md": self.markdown(), ".tex": self.latex(), ".csv": (as_csv or self).csv()}
         for suffix, text in texts.items():
             (folder / f"{stem}{suffix}").write_text(text, encoding="utf-8", errors="replace")
@@ -107,7 +108,7 @@ def _markdown(text: str) -> str:
 
 
 def _wrapping_widths(cells: Sequence[Sequence[str]]) -> list[int]:
-    """Narrow the widest column that has somewhere to break, until the table fits."""
+    """Return column widths, narrowing the columns that can wrap until the table fits the page."""
     columns = list(zip(*cells, strict=True))
     widths = [max(1, *map(len, column[1:] or column)) for column in columns]
     least = [
@@ -120,6 +121,7 @@ def _wrapping_widths(cells: Sequence[Sequence[str]]) -> list[int]:
 
 
 def _breakable(heading: str, width: int) -> str:
+    """Let a heading that is too wide wrap after its underscores."""
     return heading.replace("_", "_ ") if len(heading) > width else heading
 
 

@@ -1,4 +1,4 @@
-"""Reading a text file however it was packed, encoded or ended."""
+"""Reading text files, with any common encoding or line ending, and gzipped or not."""
 
 import codecs
 import gzip
@@ -14,14 +14,14 @@ from modeco.errors import InputError
 
 _GZIP_MARK = b"\x1f\x8b"
 # UTF-32's little-endian mark begins like UTF-16's, so it comes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman")
-# Bytes that the code page lacks, UTF-8's pairs, a word of accents alone, or a sign amid letters.
+# Signs of a wrong code page: undefined bytes, UTF-8 pairs, a run of accented letters, or a symbol in a word.
 _NOT_WESTERN = re.compile(
     r"\ufffd|Ã[\xa0-¿]|[¡-¿]{2}|[À-ÿ]{4}|[a-zA-Z][\u201a„†‡‰ƒ¡-¨¬¯±³¶\xb8¹¼-¿Ÿ][a-zA-Z]|[£¥¯\u201a†‡ƒ][a-zà-ÿ]"
 )
@@ -40,11 +40,15 @@ def read_text(path: Path) -> Text:
 
 
 def text_of(path: Path, data: bytes, code_page: str | None = None, *, has_names: bool = False) -> Text:
-    """`code_page` is for text that is not Unicode. Where that holds names, a wrong guess would show."""
+    """Decode a file's bytes, and normalise its line endings.
+
+    Text that is not Unicode is decoded with `code_page`, or else as Latin-1. If it `has_names`, a wrong guess
+    would garble them, so Windows-1252 is tried instead and checked.
+    """
     try:
-        if (content := _decoded(data)) is None:
+        if (content := _decode_unicode(data)) is None:
             is_guess = has_names and not code_page
-            content = _western(path, data) if is_guess else data.decode(code_page or "latin-1")
+            content = _decode_western(path, data) if is_guess else data.decode(code_page or "latin-1")
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: the {error.encoding} text is cut off or damaged") from None
     content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a")
@@ -71,10 +75,10 @@ def read_bytes(path: Path) -> bytes:
     return bytes(data)
 
 
-def _western(path: Path, data: bytes) -> str:
-    """Read Windows's Western code page, unless that gives what no Western language has."""
+def _decode_western(path: Path, data: bytes) -> str:
+    """Decode as Windows-1252 with a warning, or raise InputError if the result looks garbled."""
     content = data.decode("cp1252", "replace")
-    if "\0" in content:  # which the caller refuses
+    if "\0" in content:  # the caller refuses NUL bytes
         return content
     odd = _NOT_WESTERN.search(content)
     first = odd or re.search(r"[^\0-\x7f]", content)
@@ -83,10 +87,10 @@ def _western(path: Path, data: bytes) -> str:
         re.search(rb"[\w\x80-\xff]*$", data[max(0, first.start() - 20) : first.start()]),
         re.match(rb"[\w\x80-\xff]{0,20}", data[first.start() :]),
     )
-    spelled = b"".join(part[0] for part in word if part)
+    sample = b"".join(part[0] for part in word if part)
     place = f"{path}: line {len(data[: first.end()].splitlines())}"
     if odd:
-        options = (f"{page} ({spelled.decode(page, 'replace')})" for page in _CODE_PAGES)
+        options = (f"{page} ({sample.decode(page, 'replace')})" for page in _CODE_PAGES)
         raise InputError(
             f"{place}: the text is not Unicode; save it as UTF-8, or give --encoding as "
             f"{', '.join(options)} or another"
@@ -94,16 +98,17 @@ def _western(path: Path, data: bytes) -> str:
     logging.getLogger("modeco").warning(
         "%s: the text is not Unicode, and is read as Western: %s. If that is wrong, give --encoding.",
         place,
-        spelled.decode("cp1252"),
+        sample.decode("cp1252"),
     )
     return content
 
 
-def _decoded(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+def _decode_unicode(data: bytes) -> str | None:
+    """Decode UTF-8, UTF-16 or UTF-32, or return None if the data is none of these."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding).lstrip("\ufeff")
-    # Without a mark, UTF-16 shows in the zero halves of the first characters.
+    # Without a byte order mark, UTF-16 is recognised by the zero bytes in its first two characters.
     if len(data) >= 4 and data[0:4].count(0) == 2 and data[0:4:2].count(0) != 1:
         return data.decode("utf-16-le" if data[0] else "utf-16-be")
     while data.startswith(codecs.BOM_UTF8):

@@ -12,7 +12,7 @@ from modeco.core.arrays import Flags, Floats
 from modeco.errors import InputError
 from modeco.formats.distances import DISTANCES, distance_matrix
 from modeco.formats.text import read_text
-from modeco.formats.tsplib_layout import FormatError, Layout, Section, outline
+from modeco.formats.tsplib_layout import FormatError, Layout, Section, split_sections
 
 _FEWEST_CITIES = 3
 _READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION")
@@ -60,9 +60,10 @@ class TsplibFile:
 
 
 def open_tsplib(path: Path) -> TsplibFile:
+    """Read a TSPLIB file and check its header, without computing any costs yet."""
     text, sha256 = read_text(path)
     try:
-        layout = outline(text)
+        layout = split_sections(text)
         return TsplibFile(path, sha256, _checked_size(layout), layout)
     except FormatError as error:
         raise InputError(f"{path}: {error}") from None
@@ -90,7 +91,7 @@ def _checked_size(layout: Layout) -> int:
 
 
 def _problem_type(layout: Layout) -> str:
-    """Return TYPE without the remark that may follow it. Without one, the costs show what the file is."""
+    """Return TYPE without any remark after it. The default is ATSP, which accepts symmetric costs too."""
     return (layout.keywords.get("TYPE") or "ATSP").split()[0]
 
 
@@ -101,6 +102,7 @@ def _required(layout: Layout, keyword: str) -> str:
 
 
 def _numbers_of(layout: Layout, name: str) -> Section:
+    """Return a section, after checking that it exists and holds only finite numbers."""
     if name not in layout.sections:
         raise FormatError(f"{name} is missing; the file may be cut off")
     layout.sections[name].check_numbers()
@@ -159,13 +161,13 @@ def _explicit_matrix(layout: Layout, size: int) -> Floats:
     shape = _required(layout, "EDGE_WEIGHT_FORMAT")
     if shape != "FULL_MATRIX" and shape not in _TRIANGLES:
         raise FormatError(f"EDGE_WEIGHT_FORMAT {shape} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}")
-    # tsplib95 would make a Python object of each of up to 10**8 weights.
+    # Parse with NumPy: tsplib95 would make a Python object of each of up to 10**8 weights.
     weights = np.fromstring(_numbers_of(layout, "EDGE_WEIGHT_SECTION").body.strip(), sep=" ")
     if shape == "FULL_MATRIX":
         _check_count(len(weights), size * size, "weights")
         matrix = weights.reshape(size, size)
     else:
-        matrix = _unfolded(weights, size, *_TRIANGLES[shape])
+        matrix = _symmetric_matrix(weights, size, *_TRIANGLES[shape])
     np.fill_diagonal(matrix, 0)
     if _problem_type(layout) == "TSP" and (differs := matrix != matrix.T).any():
         start, end = _first_pair(differs)
@@ -176,7 +178,8 @@ def _explicit_matrix(layout: Layout, size: int) -> Floats:
     return matrix
 
 
-def _unfolded(weights: Floats, size: int, is_lower: bool, has_diagonal: bool) -> Floats:
+def _symmetric_matrix(weights: Floats, size: int, is_lower: bool, has_diagonal: bool) -> Floats:
+    """Build a symmetric matrix from the weights of one triangle."""
     _check_count(len(weights), size * (size + 1 if has_diagonal else size - 1) // 2, "weights")
     lower = np.tri(size, k=0 if has_diagonal else -1, dtype=np.bool_)
     cells = lower if is_lower else lower.T
@@ -192,4 +195,5 @@ def _check_count(found: int, expected: int, things: str) -> None:
 
 
 def _first_pair(flags: Flags) -> tuple[int, int]:
+    """Return the row and column of the first true entry."""
     return divmod(int(flags.argmax()), len(flags))

@@ -1,7 +1,7 @@
-"""The outline of a TSPLIB file: keywords with values, and sections of numbers.
+"""Splitting a TSPLIB file into keywords with values, and sections of numbers.
 
-tsplib95 looks for keywords anywhere, even in comments, and passes over whatever else it meets. Cutting the
-file up here first means that it only ever sees well-formed parts, and that faults have line numbers.
+tsplib95 matches keywords anywhere, even in comments, and silently skips what it does not know. Splitting the
+file first means that it only sees well-formed parts, and that errors have line numbers.
 """
 
 import re
@@ -17,7 +17,7 @@ _READ_KEYWORDS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 
 
 class FormatError(ValueError):
-    """What is wrong with a file. Whoever opened it adds its name."""
+    """A malformed TSPLIB file. The caller adds the file's name to the message."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,11 @@ class Layout:
     """The keywords that affect costs, with their values in upper case."""
     sections: dict[str, Section] = field(default_factory=dict)
     is_closed: bool = False
-    """Whether the file shows that its last number is whole, by an EOF or a final newline."""
+    """Whether the file ends in EOF or whitespace, which shows that its last number is not truncated."""
 
 
-def outline(text: str) -> Layout:
-    """Cut a file into its parts. Keywords may be in any case; those of no effect on costs are dropped."""
+def split_sections(text: str) -> Layout:
+    """Split a file into keywords and sections. Keywords may be in any case; unused ones are dropped."""
     if not text.strip():
         raise FormatError("the file is empty")
     layout = Layout(is_closed=text[-1].isspace())
@@ -61,7 +61,7 @@ def outline(text: str) -> Layout:
         position = match.end()
         keyword, value = _keyword_of(match[1].strip(), line)
         if keyword == "EOF":
-            _check_rest(Section(line, text[position:]))
+            _check_after_eof(Section(line, text[position:]))
             layout.is_closed = True
             return layout
         section = keyword if keyword.endswith("_SECTION") else None
@@ -83,7 +83,7 @@ def _keyword_of(text: str, line: int) -> tuple[str, str]:
         keyword, value = re.sub("[ -]", "_", match[1].upper()), match[2]
         if value is not None or keyword == "EOF" or keyword.endswith("_SECTION"):
             return keyword, value or ""
-    raise _stray(text, line)
+    raise _unexpected_text(text, line)
 
 
 def _add_body(layout: Layout, section: str | None, body: Section) -> None:
@@ -93,15 +93,15 @@ def _add_body(layout: Layout, section: str | None, body: Section) -> None:
         layout.sections[section] = body
         return
     for line, words in body.rows():
-        raise _stray(" ".join(words), line)
+        raise _unexpected_text(" ".join(words), line)
 
 
-def _check_rest(rest: Section) -> None:
-    """Remarks may follow EOF, but more data means that something was lost or that two files were joined."""
+def _check_after_eof(rest: Section) -> None:
+    """Refuse data after EOF, which means that something was lost or two files were joined. Allow remarks."""
     for line, words in rest.rows():
         if re.fullmatch(_DECIMAL, words[0]) or words[0].upper().rstrip(":").endswith("_SECTION"):
             raise FormatError(f"line {line}: there is more data after EOF")
 
 
-def _stray(text: str, line: int) -> FormatError:
+def _unexpected_text(text: str, line: int) -> FormatError:
     return FormatError(f"line {line}: {text[:40]!r} is neither a TSPLIB keyword nor data in a section")

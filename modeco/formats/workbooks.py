@@ -22,7 +22,10 @@ _FEWEST_NUMBERS = 3  # on a sheet that is more than notes
 def read_workbook(
     path: Path, data: bytes, chosen: Sequence[str]
 ) -> tuple[str, list[tuple[str | None, Grid]]]:
-    """Return the checksum and the chosen sheets by name, or else the only one with numbers, unnamed."""
+    """Return the file's checksum, and the chosen sheets with their names.
+
+    If none is chosen, return the only sheet that holds numbers, with None as its name.
+    """
     values, formulas = (_opened(path, data, data_only) for data_only in (True, False))
     sheets = {sheet.title: sheet for sheet in values.worksheets}
     if unknown := [name for name in chosen if name not in sheets]:
@@ -48,7 +51,7 @@ def _opened(path: Path, data: bytes, data_only: bool) -> Any:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(entry.file_size for entry in archive.infolist())
         if size <= limits.MAX_WORKBOOK_BYTES:
-            with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which play no part
+            with warnings.catch_warnings(action="ignore"):  # they concern unused styles and extensions
                 return openpyxl.load_workbook(io.BytesIO(data), data_only=data_only)
     except Exception:  # openpyxl lets through whatever its parsers raise
         raise InputError(
@@ -60,8 +63,12 @@ def _opened(path: Path, data: bytes, data_only: bool) -> Any:
 
 
 def _grid(path: Path, sheet: Any, formulas: Any) -> Grid:
-    """What is neither number nor text becomes words, which stop a reader only if it wants a number there."""
-    # iter_rows would make a cell of every empty place, and styles can stretch a sheet to a million rows.
+    """Return a sheet's cells as numbers and text.
+
+    Dates, uncalculated formulas and merged numbers become descriptions, which cause an error only where a
+    reader needs a number.
+    """
+    # Read `_cells`: iter_rows would create every empty cell, and styles can stretch a sheet to 10**6 rows.
     cells = {place: _cell(cell.value) for place, cell in sheet._cells.items() if cell.value is not None}
     for place, cell in formulas._cells.items():
         if cell.data_type == "f" and place not in cells and sheet._cells[place].data_type != "str":

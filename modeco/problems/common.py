@@ -1,4 +1,4 @@
-"""What several problems do alike."""
+"""Functions and kernel helpers that several kinds of problem share."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -13,32 +13,36 @@ from modeco.core.problem import Sets
 
 Prepared = TypeVar("Prepared")
 
-MAX_NEIGHBOURS = 256  # of one exploration
+MAX_NEIGHBOURS = 256  # the most that one exploration returns
 _MOST_DECIMALS = 9
-_REMEMBERED_WEIGHTS, _REMEMBERED_BYTES = 512, 2**27
+_MAX_CACHED_WEIGHTS, _MAX_CACHED_BYTES = 512, 2**27
 
 
 def decimals(numbers: Floats) -> int | None:
-    """Return how many decimals these numbers were written with, unless that is too many to tell."""
+    """Return the fewest decimal places that represent all these numbers, or None if that is over nine."""
     for count in range(_MOST_DECIMALS + 1):
         if all(np.array_equal(part.round(count), part) for part in np.array_split(numbers, 16)):
             return count
     return None
 
 
-def tidied(sums: Floats, count: int | None) -> Floats:
-    """Round sums to their terms' decimals. Else 0.1 + 0.2 and 0.3 would be two points of a front."""
+def round_sums(sums: Floats, count: int | None) -> Floats:
+    """Round sums to `count` decimals, those of their terms. Else 0.1 + 0.2 and 0.3 would be two points."""
     return sums.round(count) if count else sums
 
 
-def remembering(prepare: Callable[[Floats], Prepared], size_in_bytes: int) -> Callable[..., Prepared]:
-    """Return `prepare` with a cache. It takes the weights as separate arguments."""
-    count = min(_REMEMBERED_WEIGHTS, _REMEMBERED_BYTES // (size_in_bytes + 1) + 1)
+def cached_by_weights(prepare: Callable[[Floats], Prepared], size_in_bytes: int) -> Callable[..., Prepared]:
+    """Wrap a function of a weight vector in an LRU cache.
+
+    `size_in_bytes` is the size of one result, which limits how many are kept. The wrapper takes the weights
+    as separate arguments, so that they can be hashed.
+    """
+    count = min(_MAX_CACHED_WEIGHTS, _MAX_CACHED_BYTES // (size_in_bytes + 1) + 1)
     return lru_cache(count)(lambda *weights: prepare(np.array(weights)))
 
 
 def members_of(bits: Array) -> Sets:
-    """Return the places in each row that are not 0."""
+    """Convert rows of bits to sets of the indices that are not 0."""
     return Sets(np.argsort(bits == 0, axis=1, kind="stable").astype(np.int32), (bits != 0).sum(axis=1))
 
 
@@ -51,7 +55,7 @@ def label_tuples(rows: Array, sizes: Integers, labels: Sequence[Any]) -> Array:
 
 
 def check_elements(sets: Sets, count: int) -> None:
-    """Kernels trust their indices, and a user's mutation may be wrong."""
+    """Raise ValueError for an element out of range. A user's mutation may be wrong, and kernels trust it."""
     used = sets.elements[np.arange(sets.elements.shape[1]) < sets.sizes[:, np.newaxis]]
     if len(used) and not 0 <= used.min() <= used.max() < count:
         raise ValueError(f"a mutant has an element that is not from 0 to {count - 1}")
@@ -67,7 +71,7 @@ def dot(values: Floats, weights: Floats) -> float:
 
 @kernel
 def weighted(costs: Floats, weights: Floats) -> Floats:
-    """A matrix product would do, but its rounding varies with the machine and the number of threads."""
+    """Return each row's weighted sum. A matrix product's rounding would vary with the machine and threads."""
     sums = np.empty(len(costs))
     for row in range(len(costs)):
         sums[row] = dot(costs[row], weights)
@@ -76,28 +80,34 @@ def weighted(costs: Floats, weights: Floats) -> Floats:
 
 @helper
 def add(total: Array, terms: Array, factor: int | np.int64) -> None:
-    for place in range(len(total)):
-        total[place] += factor * terms[place]
+    """Add `factor * terms` to `total` in place, without allocating."""
+    for index in range(len(total)):
+        total[index] += factor * terms[index]
 
 
 @helper
 def copy(source: Array, destination: Array) -> None:
-    for place in range(len(source)):
-        destination[place] = source[place]
+    """Copy `source` to the start of `destination`, without allocating."""
+    for index in range(len(source)):
+        destination[index] = source[index]
 
 
 @helper
-def claim(point: Floats, front: Floats, found: Floats, count: int) -> int:
-    """Note a point among the `count` found, or after them. Return its row, or -1 if it is nothing new."""
+def record_if_new(point: Floats, front: Floats, found: Floats, count: int) -> int:
+    """Store a point in `found`, unless `front` or one of the first `count` found weakly dominates it.
+
+    It overwrites a found point that it dominates, or else is appended. Return its row, or -1 if it is
+    dominated or there is no space.
+    """
     if is_covered(front, point):
         return -1
-    place = count
+    index = count
     for row in range(count):
         if covers(found[row], point):
             return -1
         if covers(point, found[row]):
-            place = row
-    if place == len(found):
+            index = row
+    if index == len(found):
         return -1
-    copy(point, found[place])
-    return place
+    copy(point, found[index])
+    return index

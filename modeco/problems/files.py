@@ -1,4 +1,4 @@
-"""What the readers of all kinds of problem do with their files."""
+"""File handling that the readers of all kinds of problem share."""
 
 import re
 from pathlib import Path
@@ -17,6 +17,7 @@ def plain_text_of(path: Path) -> Text | None:
 
 
 def one_sheet(path: Path, options: LoadOptions) -> Sheet:
+    """Read the single table of a problem that cannot combine several sheets."""
     sheets = read_sheets(path, dialect_of(options))
     if options.get("sheet") and (len(sheets) > 1 or sheets[0].title is None):
         raise InputError(f"{path}: this problem takes --sheet once, and only for a workbook")
@@ -24,6 +25,7 @@ def one_sheet(path: Path, options: LoadOptions) -> Sheet:
 
 
 def stem(path: Path) -> str:
+    """Return a file's name without its known extensions, for naming a problem or objective."""
     name = re.sub(
         r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|py))?(\.gz)?$", "", path.name, count=1, flags=re.IGNORECASE
     )
@@ -31,10 +33,12 @@ def stem(path: Path) -> str:
 
 
 def printable(name: str) -> str:
+    """Replace unprintable characters with underscores."""
     return "".join(letter if letter.isprintable() else "_" for letter in name)
 
 
 def source(path: Path, sha256: str, cities: int | None = None) -> Source:
+    """Return the record of an input file that is stored with a run."""
     return Source(str(path.absolute()), sha256, cities)
 
 

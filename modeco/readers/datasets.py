@@ -16,12 +16,14 @@ _TIMEOUT_SECONDS = 10
 
 
 def fetch(file: PublicFile) -> Path:
-    """Return the path of a public file, downloading it if need be."""
+    """Return the path of a public file, downloading it if needed, and verify its checksum."""
     if copies := _below_data_folder(file.name):
         for path in copies:
             if sha256_of(path) == file.sha256:
                 return path
-        logging.getLogger("modeco").warning("%s differs from the published %s.", _only(copies), file.name)
+        logging.getLogger("modeco").warning(
+            "%s differs from the published %s.", _first_if_identical(copies), file.name
+        )
         return copies[0]
     for path in (cache_folder() / file.name, cache_folder() / f"{file.name}.gz"):
         if path.is_file():
@@ -31,10 +33,10 @@ def fetch(file: PublicFile) -> Path:
     return _downloaded(file)
 
 
-def find_own(name: str) -> Path | None:
+def find_user_file(name: str) -> Path | None:
     """Return the user's own file of that name below $MODECO_DATA, if there is one."""
     copies = _below_data_folder(*(name + suffix for suffix in ("", ".tsp", ".atsp", ".in", ".dat")))
-    return _only(copies) if copies else None
+    return _first_if_identical(copies) if copies else None
 
 
 def cache_folder() -> Path:
@@ -42,6 +44,7 @@ def cache_folder() -> Path:
 
 
 def _below_data_folder(*names: str) -> list[Path]:
+    """Return the files below $MODECO_DATA with one of these names, in any case and gzipped or not."""
     if not (folder := os.environ.get("MODECO_DATA")):
         return []
     if not Path(folder).is_dir():
@@ -52,7 +55,8 @@ def _below_data_folder(*names: str) -> list[Path]:
     )
 
 
-def _only(copies: list[Path]) -> Path:
+def _first_if_identical(copies: list[Path]) -> Path:
+    """Return the first of several files with the same name, or raise InputError if their contents differ."""
     for other in copies[1:]:
         if sha256_of(other) != sha256_of(copies[0]):
             raise InputError(f"{copies[0]} and {other} have the same name but differ; give the path of one")
@@ -60,6 +64,7 @@ def _only(copies: list[Path]) -> Path:
 
 
 def sha256_of(path: Path) -> str:
+    """Return the SHA-256 of a file's contents, after unpacking."""
     return hashlib.sha256(read_bytes(path)).hexdigest()
 
 
@@ -67,9 +72,9 @@ def _downloaded(file: PublicFile) -> Path:
     remedy = f"put {file.name} in {cache_folder()} or below $MODECO_DATA"
     if not file.is_in_tsplib:
         raise InputError(f"{file.name}: not found, and it has no known download; {remedy}")
-    mirrors = [own] if (own := os.environ.get("MODECO_MIRROR")) else MIRRORS
+    mirrors = [custom] if (custom := os.environ.get("MODECO_MIRROR")) else MIRRORS
     pooch.get_logger().setLevel(logging.WARNING)
-    faults = []
+    failures = []
     for mirror in mirrors:
         url = f"{mirror.rstrip('/')}/{Path(file.name).suffix[1:]}/{file.name}.gz"
         try:
@@ -77,13 +82,13 @@ def _downloaded(file: PublicFile) -> Path:
                 pooch.retrieve(url, file.sha256, file.name, cache_folder(), downloader=_fetch_unpacked)
             )
         except OSError as error:  # which includes the errors of requests
-            faults.append(f"{url} could not be fetched ({type(error).__name__})")
+            failures.append(f"{url} could not be fetched ({type(error).__name__})")
         except ValueError:
-            faults.append(f"{url} does not have the published SHA-256")
-    raise InputError(f"{file.name}: not found, and {' and '.join(faults)}; {remedy}")
+            failures.append(f"{url} does not have the published SHA-256")
+    raise InputError(f"{file.name}: not found, and {' and '.join(failures)}; {remedy}")
 
 
 def _fetch_unpacked(url: str, destination: str, _: object) -> None:
-    """The sums are those of the plain files, since mirrors pack them differently."""
+    """Download and gunzip a file. Checksums are of the plain files, as mirrors compress them differently."""
     pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, destination, None)
     Path(destination).write_bytes(read_bytes(Path(destination)))

@@ -62,6 +62,7 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
 
 
 def read_problem(files: Sequence[File], name: str, options: LoadOptions) -> Problem:
+    """Read files as the kind of problem that the options name, or run a Python file that defines one."""
     kind, first = KINDS[options.get("problem", DEFAULT_KIND.name)], files[0].path
     if len(files) > 1 and (first.suffix == ".py" or not kind.takes_several_files):
         raise InputError(

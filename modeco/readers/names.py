@@ -16,6 +16,8 @@ class PublicFile(NamedTuple):
 
 
 class Named(NamedTuple):
+    """The files that an instance's name stands for."""
+
     files: tuple[str, ...]
     """One per objective."""
     cities: int | None = None

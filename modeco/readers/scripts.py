@@ -19,6 +19,8 @@ from modeco.problems.user_code import whence
 
 @dataclass(frozen=True)
 class Script:
+    """The definitions in a user's Python file."""
+
     source: Source
     problem: Problem | None
     options: dict[str, Any]
@@ -26,14 +28,17 @@ class Script:
 
     @staticmethod
     def read(path: Path) -> "Script":
-        """Run the file."""
+        """Execute the file, and collect its definitions."""
         script = _script(path.absolute(), *read_text(path))
         _latest[script.source.path] = script
         return script
 
     @staticmethod
     def of(file: Source) -> "Script":
-        """Return what the file last gave, so that a run's problem and operators belong together."""
+        """Return the latest result of executing this file, or execute it if it is new or has changed.
+
+        Reusing it makes a run's problem and operators come from the same execution.
+        """
         known = _latest.get(file.path)
         return known if known and known.source == file else Script.read(Path(file.path))
 
@@ -42,13 +47,14 @@ _latest: dict[str, Script] = {}
 
 
 def problem_in(script: Script) -> Problem:
+    """Return the script's problem, or raise InputError if it defines none."""
     if script.problem is None:
         raise InputError(f"{script.source.path}: it sets no variable called problem")
     return script.problem
 
 
 def _script(path: Path, content: str, sha256: str) -> Script:
-    names = vars(_executed(path, content, f"_modeco_script_{sha256[:12]}"))
+    names = vars(_execute_module(path, content, f"_modeco_script_{sha256[:12]}"))
     problem, options, customise = (names.get(name) for name in ("problem", "options", "customise"))
     if problem is None and customise is None:
         raise InputError(f"{path}: it defines neither customise(toolbox) nor a problem")
@@ -66,8 +72,11 @@ def _script(path: Path, content: str, sha256: str) -> Script:
     return Script(source(path, sha256), problem, options or {}, customise)
 
 
-def _executed(path: Path, content: str, name: str) -> ModuleType:
-    """The file can import those beside it. All are sent to workers whole, as another host may lack them."""
+def _execute_module(path: Path, content: str, name: str) -> ModuleType:
+    """Execute a file as a module, which can import the modules in its folder.
+
+    They are all pickled by value for the workers, because another host may lack them.
+    """
     keep_last_collection()
     module, known = ModuleType(name), set(sys.modules)
     module.__file__, sys.modules[name] = str(path), module

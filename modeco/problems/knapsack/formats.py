@@ -28,7 +28,10 @@ class Items(NamedTuple):
 
 
 def lopes_knapsack(path: Path, content: str) -> Items:
-    """Items and objectives, the capacity, and a line for each item with its weight and profits."""
+    """Parse Lopes's format: the counts of items and objectives, the capacity, and then the items.
+
+    Each item is a line with its weight and profits.
+    """
     lines = NumberLines(path, content)
     header = lines.take(2)
     items = lines.count(header[0], "items", 1, limits.MAX_ITEMS)
@@ -39,7 +42,10 @@ def lopes_knapsack(path: Path, content: str) -> Items:
 
 
 def zitzler_knapsack(path: Path, content: str) -> Items | None:
-    """A header, and for each knapsack its capacity and every item's weight and profit."""
+    """Parse Zitzler's format, or return None if its header is absent.
+
+    After the header, each knapsack has its capacity and every item's weight and profit.
+    """
     if not (header := _KNAPSACK_HEADER.match(content)):
         return None
     count, items = int(header[1]), int(header[2])

@@ -12,9 +12,9 @@ from modeco.core.features import Feature
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import shuffle_front, uniform
 from modeco.problems import common
-from modeco.problems.common import MAX_NEIGHBOURS, add, claim, copy, dot
+from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
 
-_CORE = 12  # the items of which local search tries every subset
+_CORE = 12  # the size of a core: the items of which local search tries every subset
 
 
 class _Instance(NamedTuple):
@@ -36,16 +36,17 @@ class Knapsack(Problem):
         labels: Sequence[object],
     ) -> None:
         super().__init__(self.kind, objective_names, len(profits), [True] * len(objective_names))
-        self._items = _Instance(np.ascontiguousarray(-profits), *_in_whole_units(weights, capacities))
+        self._items = _Instance(np.ascontiguousarray(-profits), *_as_integers(weights, capacities))
         self._labels, self._decimals = labels, common.decimals(profits)
 
     @cached_property
-    def _by_merit(self) -> Callable[..., Integers]:
-        return common.remembering(partial(_by_merit, self._items), 8 * self.size)
+    def _by_efficiency(self) -> Callable[..., Integers]:
+        return common.cached_by_weights(partial(_by_efficiency, self._items), 8 * self.size)
 
     @cached_property
     def _orders(self) -> Integers:
-        return np.array([self._by_merit(*axis) for axis in np.eye(len(self.objective_names))])
+        """For each objective, the items from the most efficient to the least."""
+        return np.array([self._by_efficiency(*axis) for axis in np.eye(len(self.objective_names))])
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._from_nothing(streams)
@@ -64,22 +65,26 @@ class Knapsack(Problem):
         return _repair(*sets, objectives, at_random, streams, self._items, self._orders)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.tidied(_totals(solutions, self._items.costs), self._decimals)
+        return common.round_sums(_totals(solutions, self._items.costs), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(*self.elements(solutions), self._labels)
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
-        return _descend(solution, self._items, self._by_merit(*weights.tolist()), weights, budget, stream)
+        return _descend(
+            solution, self._items, self._by_efficiency(*weights.tolist()), weights, budget, stream
+        )
 
     def neighbours(
         self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
     ) -> Array:
-        return _neighbours(solution, self._items, self._by_merit(*weights.tolist()), front, budget, stream)
+        return _neighbours(
+            solution, self._items, self._by_efficiency(*weights.tolist()), front, budget, stream
+        )
 
 
-def _in_whole_units(weights: Floats, capacities: Floats) -> tuple[Integers, Integers]:
-    """Whether items fit must not depend on the order in which their weights are added."""
+def _as_integers(weights: Floats, capacities: Floats) -> tuple[Integers, Integers]:
+    """Scale weights and capacities to integers, so that feasibility is independent of the order of sums."""
     capacities = np.minimum(capacities, weights.sum(axis=0) + 1)
     count, most = common.decimals(np.vstack([weights, capacities])), weights.sum(axis=0).max() + 1
     if count is not None and most * 10**count < 2**53:
@@ -90,10 +95,10 @@ def _in_whole_units(weights: Floats, capacities: Floats) -> tuple[Integers, Inte
     return whole[0].astype(np.int64, order="C"), whole[1].astype(np.int64)
 
 
-def _by_merit(items: _Instance, weights: Floats) -> Integers:
-    """Order the items by their weighted profit for the share of the capacities that they take."""
-    bulk = (items.weights / np.maximum(items.capacities, 1)).sum(axis=1)
-    return np.argsort(common.weighted(items.costs, weights) / (bulk + 1e-12), kind="stable")
+def _by_efficiency(items: _Instance, weights: Floats) -> Integers:
+    """Sort the items by efficiency, best first: weighted profit over the share of capacity that they use."""
+    relative_weight = (items.weights / np.maximum(items.capacities, 1)).sum(axis=1)
+    return np.argsort(common.weighted(items.costs, weights) / (relative_weight + 1e-12), kind="stable")
 
 
 @kernel
@@ -122,6 +127,7 @@ def _fits(load: Integers, capacities: Integers) -> bool:
 
 @helper
 def _pack(item: int, items: _Instance, solution: Array, load: Integers) -> None:
+    """Add an item to the solution and its load, if it fits."""
     add(load, items.weights[item], 1)
     solution[item] = _fits(load, items.capacities)
     add(load, items.weights[item], np.int64(solution[item]) - 1)
@@ -137,6 +143,7 @@ def _repair(
     items: _Instance,
     orders: Integers,
 ) -> Array:
+    """Pack the mutant's items that fit, most efficient first. Then add others, greedily or at random."""
     solutions = np.zeros((len(elements), len(items.costs)), np.uint8)
     has_losses = items.costs.max() > 0
     for row in range(len(elements)):
@@ -147,26 +154,29 @@ def _repair(
         for item in order:
             if wanted[item]:
                 _pack(item, items, solutions[row], load)
-        # Where some profit is negative, a full sack is not always the best.
+        # With negative profits a full knapsack is not always best, so add items only with some probability.
         stream = streams[row : row + 1]
-        odds = uniform(stream) ** 2 if has_losses else 1.0
+        probability = uniform(stream) ** 2 if has_losses else 1.0
         shuffle_front(stream, order, len(order) * at_random[row])
         for item in order:
             is_useful = at_random[row] or items.costs[item, objectives[row]] <= 0
-            if not wanted[item] and is_useful and (odds == 1 or uniform(stream) < odds):
+            if not wanted[item] and is_useful and (probability == 1 or uniform(stream) < probability):
                 _pack(item, items, solutions[row], load)
     return solutions
 
 
 @helper
 def _draw_core(solution: Array, order: Integers, stream: Streams, core: Integers) -> int:
-    """Choose poor items that are packed and good ones that are not, skipping some. Return how many."""
-    odds, count = 0.05 ** uniform(stream), 0
+    """Fill `core` with inefficient packed items and efficient unpacked ones, and return their number.
+
+    Items are skipped at random, so that successive cores differ.
+    """
+    probability, count = 0.05 ** uniform(stream), 0
     for is_packed in (1, 0):
         wanted = len(core) // 2 if is_packed else len(core)
         for rank in range(len(order)):
             item = order[len(order) - 1 - rank] if is_packed else order[rank]
-            if solution[item] == is_packed and uniform(stream) < max(odds, 2 * len(core) / len(order)):
+            if solution[item] == is_packed and uniform(stream) < max(probability, 2 * len(core) / len(order)):
                 core[count] = item
                 count += 1
                 if count == wanted:
@@ -178,7 +188,7 @@ def _draw_core(solution: Array, order: Integers, stream: Streams, core: Integers
 def _flip(
     step: int, core: Integers, items: _Instance, solution: Array, load: Integers, values: Floats
 ) -> bool:
-    """Take a step of the Gray code, which passes through every subset of the core. Tell whether that fits."""
+    """Flip the next item of a Gray code over the core's subsets, and tell whether the result is feasible."""
     bit = 0
     while not step >> bit & 1:
         bit += 1
@@ -194,7 +204,7 @@ def _flip(
 def _descend(
     start: Array, items: _Instance, order: Integers, weights: Floats, budget: int, stream: Streams
 ) -> Array:
-    """Replace core after core by its best subset, until the budget is spent and one has brought nothing."""
+    """Optimise random cores exhaustively, until the budget is spent and the last one brought no gain."""
     best, solution, core = start.copy(), start.copy(), np.empty(_CORE, np.int64)
     load, values = np.empty(len(items.capacities), np.int64), np.empty(len(weights))
     has_gained = True
@@ -216,6 +226,7 @@ def _descend(
 def _neighbours(
     start: Array, items: _Instance, order: Integers, front: Floats, budget: int, stream: Streams
 ) -> Array:
+    """Enumerate the subsets of random cores, and return feasible solutions that the front does not cover."""
     found, solutions = (
         np.empty((MAX_NEIGHBOURS, front.shape[1])),
         np.empty((MAX_NEIGHBOURS, len(start)), np.uint8),
@@ -228,7 +239,7 @@ def _neighbours(
         _total(solution, items.costs, values)
         for step in range(1, 1 << _draw_core(solution, order, stream, core)):
             fits = _flip(step, core, items, solution, load, values)
-            row = claim(values, front, found, count) if fits else -1
+            row = record_if_new(values, front, found, count) if fits else -1
             if row >= 0:
                 copy(solution, solutions[row])
                 count = max(count, row + 1)

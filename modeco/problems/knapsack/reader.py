@@ -16,6 +16,7 @@ from modeco.problems.load_options import LoadOptions
 
 
 def read_knapsack(path: Path, options: LoadOptions) -> Problem:
+    """Read a table of items if --capacity is given, and otherwise one of the public text formats."""
     if options.get("capacity"):
         return _listed_knapsack(path, options)
     text = plain_text_of(path)
@@ -32,13 +33,13 @@ def read_knapsack(path: Path, options: LoadOptions) -> Problem:
 
 
 def _listed_knapsack(path: Path, options: LoadOptions) -> Problem:
-    """The columns with a capacity are weights, and the other columns of numbers are profits."""
+    """Read a table of items. Columns with a capacity are weights, and other numeric columns are profits."""
     sheet, capacities = one_sheet(path, options), options.get("capacity") or {}
     if (listing := find_listing(sheet, {name: [name.casefold()] for name in capacities})) is None:
-        raise sheet.fault(f"it has no header with {' and '.join(capacities)} above a list of items")
+        raise sheet.error(f"it has no header with {' and '.join(capacities)} above a list of items")
     profits = listing.objectives(options.get("column"))
     if not 0 < len(profits) <= limits.MAX_OBJECTIVES or len(listing.rows) > limits.MAX_ITEMS:
-        raise sheet.fault(
+        raise sheet.error(
             f"it needs 1 to {limits.MAX_OBJECTIVES} columns of profits, and at most "
             f"{limits.MAX_ITEMS:,} items"
         )

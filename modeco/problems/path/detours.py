@@ -1,4 +1,8 @@
-"""Exploring around a path: leave it somewhere, roam, and from every edge in sight head for the target."""
+"""Pareto local search for paths, by random detours.
+
+A random walk branches off the path. Each edge that it could take is completed to the target along a tree of
+shortest paths, which gives a candidate solution.
+"""
 
 from typing import NamedTuple
 
@@ -8,30 +12,32 @@ from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import is_covered
 from modeco.core.streams import below, uniform
-from modeco.problems.common import MAX_NEIGHBOURS, add, claim, copy, dot
-from modeco.problems.path.network import Network, ShortestPathTree, extend, finish, travel
+from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
+from modeco.problems.path.network import Network, ShortestPathTree, add_edge_costs, extend, finish
 
-_UNBOUNDED_ODDS = 0.2  # that a walk ignores the ceiling
+_UNBOUNDED_PROBABILITY = 0.2  # of a walk ignoring the ceiling
 
 
 class _Walk(NamedTuple):
+    """A partial path from the source, with its costs so far."""
+
     edges: Integers
     spent: Floats
-    ahead: Floats
-    """What will have been spent after the edge that is being looked at."""
+    after_edge: Floats
+    """The costs after also taking the edge under consideration."""
     point: Floats
 
 
 @kernel
-def tree_along(path: Integers, network: Network, posts: ShortestPathTree) -> ShortestPathTree:
+def tree_along(path: Integers, network: Network, tree: ShortestPathTree) -> ShortestPathTree:
     """Return a tree that leads along the path from each node on it, and nowhere from the others."""
-    edges, costs = np.full(posts.edges.shape, -1, np.int32), np.full(posts.costs.shape, np.inf)
+    edges, costs = np.full(tree.edges.shape, -1, np.int32), np.full(tree.costs.shape, np.inf)
     costs[network.target] = 0.0
     for edge in path[::-1]:
         for mode in range(len(edges[0]) if edge >= 0 else 0):
             edges[network.tails[edge], mode] = edge
             copy(costs[network.heads[edge], network.modes[edge]], costs[network.tails[edge], mode])
-            travel(network, mode, edge, costs[network.tails[edge], mode])
+            add_edge_costs(network, mode, edge, costs[network.tails[edge], mode])
     return ShortestPathTree(edges, costs)
 
 
@@ -39,7 +45,7 @@ def tree_along(path: Integers, network: Network, posts: ShortestPathTree) -> Sho
 def detours(
     path: Integers,
     network: Network,
-    guides: tuple[ShortestPathTree, ShortestPathTree],
+    completions: tuple[ShortestPathTree, ShortestPathTree],
     bounds: Floats,
     weights: Floats,
     ceiling: float,
@@ -47,60 +53,67 @@ def detours(
     budget: int,
     stream: Streams,
 ) -> Integers:
-    """The first guide is the cheapest under the weights. `bounds` has each state's least of every cost."""
+    """Return detours from a path that the front does not weakly dominate.
+
+    `completions` are the trees that complete a walk, of which the first is the shortest under the weights.
+    `bounds` has each state's lower bound on every remaining cost, for pruning.
+    """
     found, paths = np.empty((MAX_NEIGHBOURS, len(weights))), np.empty((MAX_NEIGHBOURS, len(path)), np.int32)
     walk = _Walk(path.copy(), np.empty(len(weights)), np.empty(len(weights)), np.empty(len(weights)))
     count, steps = 0, (path >= 0).sum()
     while budget > 0:
         length = below(stream, steps)
-        node, mode = _set_out(path, length, network, walk)
-        limit = np.inf if uniform(stream) < _UNBOUNDED_ODDS else ceiling
+        node, mode = _start_walk(path, length, network, walk)
+        limit = np.inf if uniform(stream) < _UNBOUNDED_PROBABILITY else ceiling
         budget -= length + 1
         while node != network.target and budget > 0:
             choices, chosen = 0, -1
             for edge in range(network.leaving[node], network.leaving[node + 1]):
-                head, then = network.heads[edge], network.modes[edge]
-                copy(walk.spent, walk.ahead)
-                travel(network, mode, edge, walk.ahead)
+                head, next_mode = network.heads[edge], network.modes[edge]
+                copy(walk.spent, walk.after_edge)
+                add_edge_costs(network, mode, edge, walk.after_edge)
                 budget -= 2
-                if dot(walk.ahead, weights) + dot(guides[0].costs[head, then], weights) >= limit:
+                if (
+                    dot(walk.after_edge, weights) + dot(completions[0].costs[head, next_mode], weights)
+                    >= limit
+                ):
                     continue
                 budget -= 10
-                _look(walk, bounds[head, then])
+                _estimate_total(walk, bounds[head, next_mode])
                 if is_covered(front, walk.point):
                     continue
                 choices += 1
                 chosen = edge if below(stream, choices) == 0 else chosen
-                for guide in guides:
-                    _look(walk, guide.costs[head, then])
-                    row = claim(walk.point, front, found, count) if walk.point[0] < np.inf else -1
+                for completion in completions:
+                    _estimate_total(walk, completion.costs[head, next_mode])
+                    row = record_if_new(walk.point, front, found, count) if walk.point[0] < np.inf else -1
                     if row >= 0:
                         copy(walk.edges[:length], paths[row])
                         extended = extend(network, paths[row], length, edge)
-                        finish(network, paths[row], extended, head, then, guide.edges)
+                        finish(network, paths[row], extended, head, next_mode, completion.edges)
                         count = max(count, row + 1)
             if chosen < 0 or extend(network, walk.edges, length, chosen) <= length:
                 break
-            travel(network, mode, chosen, walk.spent)
+            add_edge_costs(network, mode, chosen, walk.spent)
             length, node, mode = length + 1, network.heads[chosen], network.modes[chosen]
     return paths[:count].copy()
 
 
 @helper
-def _set_out(path: Integers, length: int, network: Network, walk: _Walk) -> tuple[int, int]:
+def _start_walk(path: Integers, length: int, network: Network, walk: _Walk) -> tuple[int, int]:
     """Begin a walk with the path's first edges, and return the state at their end."""
     node, mode = network.source, network.no_mode
     for objective in range(len(walk.spent)):
         walk.spent[objective] = 0
-    for place in range(length):
-        edge = walk.edges[place] = path[place]
-        travel(network, mode, edge, walk.spent)
+    for position in range(length):
+        edge = walk.edges[position] = path[position]
+        add_edge_costs(network, mode, edge, walk.spent)
         node, mode = network.heads[edge], network.modes[edge]
     return node, mode
 
 
 @helper
-def _look(walk: _Walk, rest: Floats) -> None:
-    """Set the walk's point to its costs at the target, if the rest costs this."""
-    copy(walk.ahead, walk.point)
+def _estimate_total(walk: _Walk, rest: Floats) -> None:
+    """Set the walk's point to its total costs at the target, given the remaining costs."""
+    copy(walk.after_edge, walk.point)
     add(walk.point, rest, 1)

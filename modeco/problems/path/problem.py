@@ -17,12 +17,12 @@ from modeco.problems.path.network import (
     Network,
     ShortestPathTree,
     are_paths,
-    cheapest,
     path_costs,
+    shortest_path,
     shortest_path_tree,
 )
 
-_DISCOUNT = 1e-12  # on a mutant's own edges
+_DISCOUNT = 1e-12  # the factor on the lengths of a mutant's edges during repair
 
 
 class ShortestPath(Problem):
@@ -54,12 +54,13 @@ class ShortestPath(Problem):
     @cached_property
     def _shortest_path_tree(self) -> Callable[..., ShortestPathTree]:
         states = (self.size + 1) * (self._network.no_mode + 1)
-        return common.remembering(
+        return common.cached_by_weights(
             partial(_shortest_path_tree, self._network), states * (4 + 8 * len(self.signs))
         )
 
     @cached_property
     def _bounds(self) -> Floats:
+        """For each state, the lowest remaining cost to the target on each objective alone."""
         axes = np.eye(len(self.signs))
         return np.dstack(
             [_shortest_path_tree(self._network, axis).costs[:, :, axis.argmax()] for axis in axes]
@@ -74,7 +75,7 @@ class ShortestPath(Problem):
         return paths
 
     def elements(self, solutions: Array) -> Sets:
-        # Without a sign, the padding sorts last.
+        # Sort as unsigned integers, so that the padding of -1 comes last.
         return Sets(np.sort(solutions.astype(np.uint32)).view(np.int32), (solutions >= 0).sum(axis=1))
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
@@ -82,23 +83,26 @@ class ShortestPath(Problem):
         return _repair(*sets, objectives, at_random, streams, self._network)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.tidied(path_costs(solutions, self._network), self._decimals)
+        return common.round_sums(path_costs(solutions, self._network), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(solutions, (solutions >= 0).sum(axis=1), self._labels)
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
-        return cheapest(self._network, self._shortest_path_tree(*weights.tolist()).edges)
+        return shortest_path(self._network, self._shortest_path_tree(*weights.tolist()).edges)
 
     def neighbours(
         self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
     ) -> Array:
-        posts = self._shortest_path_tree(*weights.tolist())
-        guides = posts, tree_along(solution, self._network, posts)
-        return detours(solution, self._network, guides, self._bounds, weights, ceiling, front, budget, stream)
+        tree = self._shortest_path_tree(*weights.tolist())
+        completions = tree, tree_along(solution, self._network, tree)
+        return detours(
+            solution, self._network, completions, self._bounds, weights, ceiling, front, budget, stream
+        )
 
 
 def _shortest_path_tree(network: Network, weights: Floats) -> ShortestPathTree:
+    """Return the shortest-path tree for a weighted sum of the objectives."""
     change = np.full(len(network.costs), (network.change * weights).sum())
     return shortest_path_tree(network, common.weighted(network.costs, weights), change)
 
@@ -112,17 +116,20 @@ def _repair(
     streams: Streams,
     network: Network,
 ) -> Integers:
-    """Take the cheapest path with the mutant's edges all but free. Random repair draws the others' prices."""
+    """Return the shortest path when the mutant's edges cost almost nothing.
+
+    The other edges have their costs on the chosen objective, or random lengths in random repair.
+    """
     paths = np.empty((len(elements), len(network.leaving) - 2), np.int32)
-    prices, change_prices = np.empty(len(network.costs)), np.empty(len(network.costs))
+    lengths, change_lengths = np.empty(len(network.costs)), np.empty(len(network.costs))
     for row in range(len(elements)):
         costs = network.costs[:, objectives[row]]
         typical = costs.mean() + (costs.max() == 0)
-        for edge in range(len(prices)):
-            chance = uniform(streams[row : row + 1]) ** 2 if at_random[row] else 0.0
-            prices[edge] = typical * (chance + 1e-6) + costs[edge] * (not at_random[row])
-            change_prices[edge] = network.change[objectives[row]] * (not at_random[row])
+        for edge in range(len(lengths)):
+            noise = uniform(streams[row : row + 1]) ** 2 if at_random[row] else 0.0
+            lengths[edge] = typical * (noise + 1e-6) + costs[edge] * (not at_random[row])
+            change_lengths[edge] = network.change[objectives[row]] * (not at_random[row])
         for edge in elements[row, : sizes[row]]:
-            prices[edge], change_prices[edge] = _DISCOUNT * costs[edge], _DISCOUNT * change_prices[edge]
-        copy(cheapest(network, shortest_path_tree(network, prices, change_prices).edges), paths[row])
+            lengths[edge], change_lengths[edge] = _DISCOUNT * costs[edge], _DISCOUNT * change_lengths[edge]
+        copy(shortest_path(network, shortest_path_tree(network, lengths, change_lengths).edges), paths[row])
     return paths

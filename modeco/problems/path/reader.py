@@ -47,6 +47,7 @@ def read_path(path: Path, options: LoadOptions) -> Problem:
 
 
 def _node(path: Path, links: Links, role: str, name: str | None) -> int:
+    """Return the number of the node that --source or --target names, ignoring case."""
     known = [node.casefold() for node in links.nodes]
     if name is None or (key := " ".join(name.split()).casefold()) not in known:
         found = "" if name is None else f", not {name!r}"

@@ -14,9 +14,9 @@ from modeco.core.features import Feature
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import below, shuffle_front, uniform
 from modeco.problems import common
-from modeco.problems.common import MAX_NEIGHBOURS, claim, copy, dot
+from modeco.problems.common import MAX_NEIGHBOURS, copy, dot, record_if_new
 
-_KICKS = 3  # swaps between two descents
+_KICK_SWAPS = 3  # random swaps in each perturbation
 
 
 class QuadraticAssignment(Problem):
@@ -29,12 +29,12 @@ class QuadraticAssignment(Problem):
         self._decimals = None if None in counts else sum(count or 0 for count in counts)
 
     @cached_property
-    def _blended(self) -> Callable[..., Floats]:
-        return common.remembering(partial(_blended, self._flows), 8 * self.size**2)
+    def _weighted_flows(self) -> Callable[..., Floats]:
+        return common.cached_by_weights(partial(_weighted_flows, self._flows), 8 * self.size**2)
 
     @cached_property
-    def _prices(self) -> Floats:
-        """Guess each element's cost on each objective, as if the other facilities were anywhere."""
+    def _estimated_costs(self) -> Floats:
+        """Estimate each element's cost on each objective, as if the other facilities were anywhere."""
         traffic = self._flows.sum(axis=1) + self._flows.sum(axis=2)
         remoteness = self._distances.sum(axis=0) + self._distances.sum(axis=1)
         return np.array(
@@ -55,19 +55,19 @@ class QuadraticAssignment(Problem):
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
         common.check_elements(sets, self.size**2)
-        prices = self._prices[objectives[:, np.newaxis], sets.elements.clip(0, self.size**2 - 1)]
-        prices[np.arange(prices.shape[1]) >= sets.sizes[:, np.newaxis]] = np.inf
-        ordered = np.take_along_axis(sets.elements, prices.argsort(kind="stable"), axis=1)
+        estimates = self._estimated_costs[objectives[:, np.newaxis], sets.elements.clip(0, self.size**2 - 1)]
+        estimates[np.arange(estimates.shape[1]) >= sets.sizes[:, np.newaxis]] = np.inf
+        ordered = np.take_along_axis(sets.elements, estimates.argsort(kind="stable"), axis=1)
         return _repair(ordered, sets.sizes, objectives, at_random, streams, self._distances, self._flows)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.tidied(_costs(solutions, self._distances, self._flows), self._decimals)
+        return common.round_sums(_costs(solutions, self._distances, self._flows), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
         return np.add(solutions, 1, dtype=np.int32)
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
-        return _descend(solution, self._distances, self._blended(*weights.tolist()), budget, stream)
+        return _descend(solution, self._distances, self._weighted_flows(*weights.tolist()), budget, stream)
 
     def neighbours(
         self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
@@ -75,16 +75,17 @@ class QuadraticAssignment(Problem):
         return _neighbours(solution, self._distances, self._flows, weights, ceiling, front, budget, stream)
 
 
-def _blended(flows: Floats, weights: Floats) -> Floats:
+def _weighted_flows(flows: Floats, weights: Floats) -> Floats:
+    """Return the weighted sum of the flow matrices."""
     return (flows * weights[:, np.newaxis, np.newaxis]).sum(axis=0)
 
 
 @helper
-def _cost(places: Integers, distances: Floats, flow: Floats) -> float:
+def _cost(locations: Integers, distances: Floats, flow: Floats) -> float:
     total = 0.0
-    for first in range(len(places)):
-        for second in range(len(places)):
-            total += flow[first, second] * distances[places[first], places[second]]
+    for first in range(len(locations)):
+        for second in range(len(locations)):
+            total += flow[first, second] * distances[locations[first], locations[second]]
     return total
 
 
@@ -107,88 +108,100 @@ def _repair(
     distances: Floats,
     flows: Floats,
 ) -> Integers:
-    """Keep the elements that fit, in turn. The other facilities then choose, in a random order."""
+    """Keep the mutant's assignments that do not conflict, in order, and then place the other facilities.
+
+    They are taken in random order, and each gets the cheapest free location, or a random one in random
+    repair.
+    """
     size = len(distances)
-    solutions = np.full((len(elements), size), size, np.uint16)  # where `size` is no location
+    solutions = np.full((len(elements), size), size, np.uint16)  # `size` marks an unassigned facility
     for row in range(len(elements)):
-        places, is_taken, stream = solutions[row], np.zeros(size, np.bool_), streams[row : row + 1]
+        locations, is_taken, stream = solutions[row], np.zeros(size, np.bool_), streams[row : row + 1]
         for element in elements[row, : sizes[row]]:
-            if places[element // size] == size and not is_taken[element % size]:
-                places[element // size], is_taken[element % size] = element % size, True
+            if locations[element // size] == size and not is_taken[element % size]:
+                locations[element // size], is_taken[element % size] = element % size, True
         facilities = np.arange(size)
         shuffle_front(stream, facilities, size)
         for facility in facilities:
-            if places[facility] == size:
+            if locations[facility] == size:
                 best, least = 0, np.inf
-                for place in range(size):
-                    if not is_taken[place]:
+                for location in range(size):
+                    if not is_taken[location]:
                         cost = (
                             uniform(stream)
                             if at_random[row]
-                            else _added(places, facility, place, distances, flows[objectives[row]])
+                            else _insertion_cost(
+                                locations, facility, location, distances, flows[objectives[row]]
+                            )
                         )
-                        best, least = (place, cost) if cost < least else (best, least)
-                places[facility], is_taken[best] = best, True
+                        best, least = (location, cost) if cost < least else (best, least)
+                locations[facility], is_taken[best] = best, True
     return solutions
 
 
 @helper
-def _added(
-    places: Integers, facility: int | np.integer, place: int, distances: Floats, flow: Floats
+def _insertion_cost(
+    locations: Integers, facility: int | np.integer, location: int, distances: Floats, flow: Floats
 ) -> float:
-    total = flow[facility, facility] * distances[place, place]
-    for other in range(len(places)):
-        if places[other] < len(places):
-            total += flow[facility, other] * distances[place, places[other]]
-            total += flow[other, facility] * distances[places[other], place]
+    """Return the cost of adding a facility at a location to a partial assignment."""
+    total = flow[facility, facility] * distances[location, location]
+    for other in range(len(locations)):
+        if locations[other] < len(locations):
+            total += flow[facility, other] * distances[location, locations[other]]
+            total += flow[other, facility] * distances[locations[other], location]
     return total
 
 
 @helper
-def _change(places: Integers, first: int, second: int, distances: Floats, flow: Floats) -> float:
+def _swap_delta(locations: Integers, first: int, second: int, distances: Floats, flow: Floats) -> float:
     """Return what swapping two facilities adds to the cost, in linear time."""
-    here, there = places[first], places[second]
+    here, there = locations[first], locations[second]
     total = (flow[first, first] - flow[second, second]) * (distances[there, there] - distances[here, here])
     total += (flow[first, second] - flow[second, first]) * (distances[there, here] - distances[here, there])
-    for other in range(len(places)):
+    for other in range(len(locations)):
         if other != first and other != second:
-            place = places[other]
+            location = locations[other]
             inward = flow[other, first] - flow[other, second]
             outward = flow[first, other] - flow[second, other]
-            total += inward * (distances[place, there] - distances[place, here])
-            total += outward * (distances[there, place] - distances[here, place])
+            total += inward * (distances[location, there] - distances[location, here])
+            total += outward * (distances[there, location] - distances[here, location])
     return total
 
 
 @helper
-def _two_of(size: int, stream: Streams) -> tuple[int, int]:
+def _random_pair(size: int, stream: Streams) -> tuple[int, int]:
+    """Draw two different indices below `size`."""
     first = below(stream, size)
     return first, (first + 1 + below(stream, size - 1)) % size
 
 
 @kernel
 def _descend(start: Integers, distances: Floats, flow: Floats, budget: int, stream: Streams) -> Integers:
-    """Swap until no swap gains. While budget is left, kick the best and do that again."""
-    size, best, places = len(start), start.copy(), start.copy()
-    least, noise = np.inf, 1e-12 * np.abs(flow).max() * np.abs(distances).max() * size
+    """Iterated local search: swap to a local optimum, and perturb the best one while budget remains."""
+    size, best, locations = len(start), start.copy(), start.copy()
+    least, tolerance = np.inf, 1e-12 * np.abs(flow).max() * np.abs(distances).max() * size
     while True:
         has_gained = True
         while has_gained:
             has_gained, budget = False, budget - size**3 // 8 - 1
             for first in range(size):
                 for second in range(first):
-                    if _change(places, first, second, distances, flow) < -noise:
-                        places[first], places[second], has_gained = places[second], places[first], True
-        cost = _cost(places, distances, flow)
+                    if _swap_delta(locations, first, second, distances, flow) < -tolerance:
+                        locations[first], locations[second], has_gained = (
+                            locations[second],
+                            locations[first],
+                            True,
+                        )
+        cost = _cost(locations, distances, flow)
         if cost < least:
             least = cost
-            copy(places, best)
+            copy(locations, best)
         if budget <= 0:
             return best
-        copy(best, places)
-        for _ in range(_KICKS):
-            first, second = _two_of(size, stream)
-            places[first], places[second] = places[second], places[first]
+        copy(best, locations)
+        for _ in range(_KICK_SWAPS):
+            first, second = _random_pair(size, stream)
+            locations[first], locations[second] = locations[second], locations[first]
 
 
 @kernel
@@ -202,21 +215,26 @@ def _neighbours(
     budget: int,
     stream: Streams,
 ) -> Integers:
-    """Try random swaps, and make those that gain or stay below the ceiling, or any when none does."""
-    size, places, count, failures = len(start), start.copy(), 0, 0
+    """Walk by random swaps, and return the solutions seen that the front does not weakly dominate.
+
+    A swap is accepted if it lowers the weighted sum or stays below the ceiling, or after many rejections.
+    """
+    size, locations, count, failures = len(start), start.copy(), 0, 0
     found, solutions = np.empty((MAX_NEIGHBOURS, len(flows))), np.empty((MAX_NEIGHBOURS, size), np.uint16)
-    values, point = _costs(places.reshape(1, -1), distances, flows)[0], np.empty(len(flows))
+    values, point = _costs(locations.reshape(1, -1), distances, flows)[0], np.empty(len(flows))
     for _ in range(budget // (size * len(flows) // 4 + 4) + 1):
-        first, second = _two_of(size, stream)
+        first, second = _random_pair(size, stream)
         for objective in range(len(flows)):
-            point[objective] = values[objective] + _change(places, first, second, distances, flows[objective])
-        row = claim(point, front, found, count)
+            point[objective] = values[objective] + _swap_delta(
+                locations, first, second, distances, flows[objective]
+            )
+        row = record_if_new(point, front, found, count)
         if row >= 0:
-            copy(places, solutions[row])
-            solutions[row, first], solutions[row, second] = places[second], places[first]
+            copy(locations, solutions[row])
+            solutions[row, first], solutions[row, second] = locations[second], locations[first]
             count = max(count, row + 1)
         failures += 1
         if dot(point, weights) < max(ceiling, dot(values, weights)) or failures > size * size // 2:
-            places[first], places[second], failures = places[second], places[first], 0
+            locations[first], locations[second], failures = locations[second], locations[first], 0
             copy(point, values)
     return solutions[:count].copy()

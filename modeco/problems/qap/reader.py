@@ -40,6 +40,6 @@ def assignment_matrices(path: Path, content: str) -> tuple[Floats, Floats]:
     while len(values) < count * size**2 or lines.width:
         values += lines.take(size if header else None)  # QAPLIB wraps long rows
         if len(values) > count * size**2:
-            raise lines.fault(f"it goes on after {count} matrices of size {size}")
+            raise lines.error(f"it goes on after {count} matrices of size {size}")
     matrices = np.reshape(values, (count, size, size))
     return (matrices[0], matrices[1:]) if header else (matrices[1], matrices[:1])

@@ -12,13 +12,13 @@ from modeco.core.features import Feature
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import below
 from modeco.problems import common
-from modeco.problems.common import MAX_NEIGHBOURS, add, claim, copy, dot
+from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
 
 _CANDIDATES_PER_NODE = 5
 
 
-class Priced(NamedTuple):
-    """What local search needs under some weights."""
+class WeightedOptimum(NamedTuple):
+    """The minimum spanning tree for one weight vector, and the candidate edges for local search."""
 
     best_tree: Integers
     candidates: Integers
@@ -41,8 +41,10 @@ class SpanningTree(Problem):
         return np.argsort(self._costs.T, kind="stable").astype(np.int32, order="C")
 
     @cached_property
-    def _priced(self) -> Callable[..., Priced]:
-        return common.remembering(partial(_priced, self._ends, self._costs, self.size + 1), 50 * self.size)
+    def _weighted_optimum(self) -> Callable[..., WeightedOptimum]:
+        return common.cached_by_weights(
+            partial(_weighted_optimum, self._ends, self._costs, self.size + 1), 50 * self.size
+        )
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._from_nothing(streams)
@@ -64,67 +66,72 @@ class SpanningTree(Problem):
         )
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.tidied(_sums(solutions, self._costs), self._decimals)
+        return common.round_sums(_sums(solutions, self._costs), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(*self.elements(solutions), self._labels)
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
-        return self._priced(*weights.tolist()).best_tree
+        return self._weighted_optimum(*weights.tolist()).best_tree
 
     def neighbours(
         self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
     ) -> Array:
-        candidates = self._priced(*weights.tolist()).candidates
+        candidates = self._weighted_optimum(*weights.tolist()).candidates
         return _neighbours(
             solution, self._ends, self._costs, candidates, weights, ceiling, front, budget, stream
         )
 
 
-def _priced(ends: Integers, costs: Floats, nodes: int, weights: Floats) -> Priced:
-    prices = common.weighted(costs, weights)
-    tree, excess = _kruskal(np.argsort(prices, kind="stable"), ends, prices, nodes)
-    return Priced(np.sort(tree), np.argsort(excess, kind="stable")[: _CANDIDATES_PER_NODE * nodes].copy())
+def _weighted_optimum(ends: Integers, costs: Floats, nodes: int, weights: Floats) -> WeightedOptimum:
+    edge_costs = common.weighted(costs, weights)
+    tree, reduced_costs = _kruskal(np.argsort(edge_costs, kind="stable"), ends, edge_costs, nodes)
+    return WeightedOptimum(
+        np.sort(tree), np.argsort(reduced_costs, kind="stable")[: _CANDIDATES_PER_NODE * nodes].copy()
+    )
 
 
 @helper
-def _link(parts: Integers, first: int, second: int) -> bool:
-    """Join the parts of two nodes, and tell whether they were apart."""
-    while parts[first] != first:
-        parts[first] = parts[parts[first]]
-        first = parts[first]
-    while parts[second] != second:
-        parts[second] = parts[parts[second]]
-        second = parts[second]
-    parts[first] = second
+def _union(components: Integers, first: int, second: int) -> bool:
+    """Merge two nodes' components in a union-find forest, and tell whether they were separate."""
+    while components[first] != first:
+        components[first] = components[components[first]]
+        first = components[first]
+    while components[second] != second:
+        components[second] = components[components[second]]
+        second = components[second]
+    components[first] = second
     return first != second
 
 
 @kernel
-def _kruskal(order: Integers, ends: Integers, prices: Floats, nodes: int) -> tuple[Integers, Floats]:
-    """Return the cheapest tree, and what each edge would add to it in place of the dearest on its cycle."""
-    parts, tree, count = np.arange(nodes), np.empty(nodes - 1, np.int32), 0
+def _kruskal(order: Integers, ends: Integers, edge_costs: Floats, nodes: int) -> tuple[Integers, Floats]:
+    """Return the minimum spanning tree, and each edge's reduced cost.
+
+    That is the edge's cost minus the highest on the tree path between its ends.
+    """
+    components, tree, count = np.arange(nodes), np.empty(nodes - 1, np.int32), 0
     for edge in order:
-        if count < len(tree) and _link(parts, ends[edge, 0], ends[edge, 1]):
+        if count < len(tree) and _union(components, ends[edge, 0], ends[edge, 1]):
             tree[count] = edge
             count += 1
-    hung, excess = _new_hung(nodes), np.empty(len(ends))
-    _hang(tree, ends, hung)
+    rooted, reduced_costs = _new_rooted_tree(nodes), np.empty(len(ends))
+    _root_tree(tree, ends, rooted)
     for edge in range(len(ends)):
-        first, second, dearest = ends[edge, 0], ends[edge, 1], -np.inf
+        first, second, highest = ends[edge, 0], ends[edge, 1], -np.inf
         while first != second:
-            place, first, second = _climb(hung, first, second)
-            dearest = max(dearest, prices[tree[place]])
-        excess[edge] = prices[edge] - dearest
-    return tree, excess
+            position, first, second = _climb(rooted, first, second)
+            highest = max(highest, edge_costs[tree[position]])
+        reduced_costs[edge] = edge_costs[edge] - highest
+    return tree, reduced_costs
 
 
 @kernel
 def _are_trees(trees: Integers, ends: Integers) -> bool:
     for row in range(len(trees)):
-        parts = np.arange(trees.shape[1] + 1)
+        components = np.arange(trees.shape[1] + 1)
         for edge in trees[row]:
-            if not _link(parts, ends[edge, 0], ends[edge, 1]):
+            if not _union(components, ends[edge, 0], ends[edge, 1]):
                 return False
     return True
 
@@ -149,72 +156,80 @@ def _repair(
     orders: Integers,
     nodes: int,
 ) -> Integers:
-    """Kruskal's algorithm, on the mutant's edges first."""
+    """Run Kruskal's algorithm on the mutant's edges, and then on all edges, by cost or in random order."""
     trees, wanted = np.empty((len(elements), nodes - 1), np.int32), np.full(len(ends), -1)
     for row in range(len(elements)):
-        parts, order, count = np.arange(nodes), orders[objectives[row]].copy(), 0
+        components, order, count = np.arange(nodes), orders[objectives[row]].copy(), 0
         for edge in elements[row, : sizes[row]]:
             wanted[edge] = row
         for edge in order:
-            if wanted[edge] == row and _link(parts, ends[edge, 0], ends[edge, 1]):
+            if wanted[edge] == row and _union(components, ends[edge, 0], ends[edge, 1]):
                 trees[row, count] = edge
                 count += 1
-        place = 0
+        position = 0
         while count < nodes - 1:
-            other = place + below(streams[row : row + 1], len(order) - place) * at_random[row]
-            edge, order[other] = order[other], order[place]
-            if _link(parts, ends[edge, 0], ends[edge, 1]):
+            other = position + below(streams[row : row + 1], len(order) - position) * at_random[row]
+            edge, order[other] = order[other], order[position]
+            if _union(components, ends[edge, 0], ends[edge, 1]):
                 trees[row, count] = edge
                 count += 1
-            place += 1
+            position += 1
     return trees
 
 
-class _Hung(NamedTuple):
-    """A tree hung from one of its nodes. Each array has an entry per node."""
+class _RootedTree(NamedTuple):
+    """A spanning tree rooted at one of its nodes. Each array has an entry per node."""
 
     parents: Integers
-    places: Integers
-    """Where in the tree the edge to the parent is."""
+    positions: Integers
+    """The position in the tree's row of the edge to the parent."""
     heights: Integers
     """Any numbers that grow from child to parent."""
     degrees: Integers
 
 
 @kernel
-def _new_hung(nodes: int) -> _Hung:
+def _new_rooted_tree(nodes: int) -> _RootedTree:
     arrays = np.empty((4, nodes), np.int64)
-    return _Hung(arrays[0], arrays[1], arrays[2], arrays[3])
+    return _RootedTree(arrays[0], arrays[1], arrays[2], arrays[3])
 
 
 @helper
-def _hang(tree: Integers, ends: Integers, hung: _Hung) -> None:
-    """Pluck leaf after leaf. The XOR of a node's neighbours is its parent once all children have gone."""
-    for node in range(len(hung.parents)):
-        hung.parents[node], hung.places[node], hung.degrees[node], hung.heights[node] = 0, 0, 0, len(tree)
-    for place in range(len(tree)):
+def _root_tree(tree: Integers, ends: Integers, rooted: _RootedTree) -> None:
+    """Root a tree by removing leaves one by one.
+
+    Each node stores the XOR of its neighbours, which equals its parent once all its children are removed.
+    """
+    for node in range(len(rooted.parents)):
+        rooted.parents[node], rooted.positions[node], rooted.degrees[node], rooted.heights[node] = (
+            0,
+            0,
+            0,
+            len(tree),
+        )
+    for position in range(len(tree)):
         for side in range(2):
-            node = ends[tree[place], side]
-            hung.parents[node] ^= ends[tree[place], 1 - side]
-            hung.places[node] ^= place
-            hung.degrees[node] += 1
+            node = ends[tree[position], side]
+            rooted.parents[node] ^= ends[tree[position], 1 - side]
+            rooted.positions[node] ^= position
+            rooted.degrees[node] += 1
     height = 0
-    for node in range(len(hung.parents)):
-        while hung.degrees[node] == 1:
-            parent = hung.parents[node]
-            hung.degrees[node], hung.heights[node] = 0, height
-            hung.parents[parent] ^= node
-            hung.places[parent] ^= hung.places[node]
-            hung.degrees[parent] -= 1
+    for node in range(len(rooted.parents)):
+        while rooted.degrees[node] == 1:
+            parent = rooted.parents[node]
+            rooted.degrees[node], rooted.heights[node] = 0, height
+            rooted.parents[parent] ^= node
+            rooted.positions[parent] ^= rooted.positions[node]
+            rooted.degrees[parent] -= 1
             node, height = parent, height + 1
 
 
 @helper
-def _climb(hung: _Hung, first: int, second: int) -> tuple[int, int, int]:
-    """Shorten the path between two nodes by an edge. Return that edge's place, and the new ends."""
-    if hung.heights[first] > hung.heights[second]:
+def _climb(rooted: _RootedTree, first: int, second: int) -> tuple[int, int, int]:
+    """Move the lower of two nodes to its parent. Return the position of that edge, and the two new nodes."""
+    if rooted.heights[first] > rooted.heights[second]:
         first, second = second, first
-    return hung.places[first], hung.parents[first], np.int64(second)  # type: ignore[return-value]
+    return rooted.positions[first], rooted.parents[first], np.int64(second)  # type: ignore[return-value]
 
 
 @kernel
@@ -229,32 +244,35 @@ def _neighbours(
     budget: int,
     stream: Streams,
 ) -> Integers:
-    """Try every exchange for a candidate edge, make a random one that stays below the ceiling, and repeat."""
+    """Walk by edge exchanges, and return the trees seen that the front does not weakly dominate.
+
+    Each step tries every exchange that adds a candidate edge, and makes a random one below the ceiling.
+    """
     found, trees = np.empty((MAX_NEIGHBOURS, len(weights))), np.empty((MAX_NEIGHBOURS, len(start)), np.int32)
-    tree, hung, count = start.copy(), _new_hung(len(start) + 1), 0
+    tree, rooted, count = start.copy(), _new_rooted_tree(len(start) + 1), 0
     values, point = _sums(tree.reshape(1, -1), costs)[0], np.empty(len(weights))
     while budget > 0:
-        _hang(tree, ends, hung)
-        choices, chosen_place, chosen_edge, offset = 0, 0, tree[0], below(stream, len(candidates))
-        for turn in range(len(candidates)):
-            edge = candidates[turn - offset]
+        _root_tree(tree, ends, rooted)
+        choices, chosen_position, chosen_edge, offset = 0, 0, tree[0], below(stream, len(candidates))
+        for step in range(len(candidates)):
+            edge = candidates[step - offset]
             first, second = ends[edge, 0], ends[edge, 1]
             while first != second and budget > 0:
-                place, first, second = _climb(hung, first, second)
+                position, first, second = _climb(rooted, first, second)
                 for objective in range(len(point)):
                     point[objective] = (
-                        values[objective] + costs[edge, objective] - costs[tree[place], objective]
+                        values[objective] + costs[edge, objective] - costs[tree[position], objective]
                     )
                 budget -= 1
-                if tree[place] != edge and dot(point, weights) <= ceiling:
+                if tree[position] != edge and dot(point, weights) <= ceiling:
                     choices, budget = choices + 1, budget - 5
                     if below(stream, choices) == 0:
-                        chosen_place, chosen_edge = place, edge
-                    row = claim(point, front, found, count)
+                        chosen_position, chosen_edge = position, edge
+                    row = record_if_new(point, front, found, count)
                     if row >= 0:
                         copy(tree, trees[row])
-                        trees[row, place], count = edge, max(count, row + 1)
+                        trees[row, position], count = edge, max(count, row + 1)
         add(values, costs[chosen_edge], 1)
-        add(values, costs[tree[chosen_place]], -1)
-        tree[chosen_place], budget = chosen_edge, budget - len(tree) if choices else 0
+        add(values, costs[tree[chosen_position]], -1)
+        tree[chosen_position], budget = chosen_edge, budget - len(tree) if choices else 0
     return trees[:count].copy()

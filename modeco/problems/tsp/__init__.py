@@ -47,7 +47,7 @@ class Tours(Kind):
         return [numbers[label] for label in labels]
 
     def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
-        """Numbered cities are written in TSPLIB's format for tours."""
+        """Return a suffix and the text to save. Numbered cities are written in TSPLIB's format for tours."""
         if solution.places:
             return super().exported(solution, name, comment)
         header = [f"NAME : {name}", f"COMMENT : {comment}", "TYPE : TOUR", f"DIMENSION : {solution.size}"]

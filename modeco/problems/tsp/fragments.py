@@ -42,6 +42,7 @@ def can_join(fragments: Fragments, first: int, second: int) -> bool:
 
 @helper
 def join(fragments: Fragments, first: int, second: int) -> None:
+    """Join two paths by an edge between their free ends."""
     far_first, far_second = fragments.far_end[first], fragments.far_end[second]
     fragments.far_end[far_first] = far_second
     fragments.far_end[far_second] = far_first
@@ -58,8 +59,8 @@ def write_cycle(fragments: Fragments, cycle: Integers) -> None:
     while fragments.degree[node] == 2:
         node += 1
     previous = 0
-    for place in range(len(cycle)):
+    for position in range(len(cycle)):
         if fragments.entry_offset:
             previous, node = node, fragments.links[node] ^ previous
-        cycle[place] = node
+        cycle[position] = node
         previous, node = node, fragments.links[node] ^ previous

@@ -1,4 +1,4 @@
-"""Stacking one matrix of costs per objective into a round trip, with their places matched."""
+"""Building a TSP from one cost matrix per objective, matching their places by name."""
 
 import logging
 from collections import Counter
@@ -10,18 +10,18 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
-from modeco.problems.tsp.forbidden import obstacle
+from modeco.problems.tsp.forbidden import infeasibility_reason
 from modeco.problems.tsp.problem import TravellingSalesman
 
 
 class Layer(NamedTuple):
-    """One objective. Nothing of the size of its matrix need be allocated until `costs` is called."""
+    """The costs of one objective. The matrix need not be allocated until `costs` is called."""
 
     origin: object
     name: str
     size: int
     costs: Callable[[], tuple[Floats, int | None]]
-    """Also gives the first city's number, if the cities have numbers."""
+    """Returns the matrix, and the first city's number if the cities have numbers."""
     places: tuple[str, ...] = ()
     points: Floats | None = None
 
@@ -34,7 +34,10 @@ def check_objectives(count: int) -> None:
 
 
 def stacked(layers: Sequence[Layer]) -> TravellingSalesman:
-    """Put the layers in the order of the first that has names. Those without any go by position."""
+    """Combine the layers into one problem, ordering the places as in the first layer that names them.
+
+    Layers without names are matched by position.
+    """
     check_objectives(len(layers))
     first, size = layers[0], layers[0].size
     model = next((layer for layer in layers if layer.places), first)
@@ -79,17 +82,19 @@ def stacked(layers: Sequence[Layer]) -> TravellingSalesman:
 
 
 def _order(layer: Layer, model: Layer) -> Any:
+    """Return the index that puts a layer's places in the model's order."""
     if not layer.places or layer is model:
         return slice(layer.size)
-    own = {place.casefold(): number for number, place in enumerate(layer.places)}
+    positions = {place.casefold(): number for number, place in enumerate(layer.places)}
     for holder, other in ((layer, model), (model, layer)):
         known = {place.casefold() for place in other.places}
         if missing := [place for place in holder.places if place.casefold() not in known]:
             raise InputError(f"{holder.origin}: it has {missing[0]!r}, which {other.origin} lacks")
-    return [own[place.casefold()] for place in model.places]
+    return [positions[place.casefold()] for place in model.places]
 
 
 def _check_costs(costs: Floats, layers: Sequence[Layer], places: Sequence[object]) -> None:
+    """Refuse costs that are NaN or too large, and forbidden links that plainly leave no tour."""
     largest = limits.MAX_TOUR_COST / len(costs)
     if -largest <= costs.min() and costs.max() <= largest:
         return
@@ -98,10 +103,11 @@ def _check_costs(costs: Floats, layers: Sequence[Layer], places: Sequence[object
             f"{layers[column].origin}: the cost from {places[start]!r} to {places[end]!r} "
             f"is {costs[start, end, column]:g}; it must be within ±{largest:.3g}, or inf to forbid the link"
         )
-    if reason := obstacle(np.isfinite(costs.max(axis=2)), places):
+    if reason := infeasibility_reason(np.isfinite(costs.max(axis=2)), places):
         raise InputError(f"{layers[0].origin}: it has no feasible solution: {reason}")
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
+    """Append its position to each name that occurs more than once."""
     counts = Counter(names)
     return [f"{name} ({number})" if counts[name] > 1 else name for number, name in enumerate(names, start=1)]

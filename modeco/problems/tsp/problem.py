@@ -13,7 +13,7 @@ from modeco.problems import common
 from modeco.problems.tsp.forbidden import penalise
 from modeco.problems.tsp.local.descent import descend
 from modeco.problems.tsp.local.neighbours import uncovered_neighbours
-from modeco.problems.tsp.local.prices import Prices, priced
+from modeco.problems.tsp.local.prices import CandidateGraph, priced
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
 from modeco.problems.tsp.subgraphs import walked_tours
 from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
@@ -33,17 +33,18 @@ class TravellingSalesman(Problem):
         super().__init__(name, objective_names, len(costs))
         self.costs = np.ascontiguousarray(costs, np.float64)
         self._decimals = common.decimals(self.costs)
-        self._dearest = penalise(self.costs)
+        self._feasible_bound = penalise(self.costs)
         self.directed = not np.array_equal(self.costs, self.costs.swapaxes(0, 1))
         self.features |= Feature.NONE if self.directed else Feature.SYMMETRIC
         self._first_label = first_label
 
     @cached_property
-    def _prices(self) -> Callable[..., Prices]:
-        return common.remembering(partial(priced, self.costs, directed=self.directed), size_in_bytes=0)
+    def _cached_graph(self) -> Callable[..., CandidateGraph]:
+        return common.cached_by_weights(partial(priced, self.costs, directed=self.directed), size_in_bytes=0)
 
     @cached_property
     def nearest(self) -> Integers:
+        """The neighbour lists for greedy repair, by objective and node."""
         return nearest_nodes(self.costs, self.directed)
 
     def random_solutions(self, streams: Streams) -> Array:
@@ -66,23 +67,30 @@ class TravellingSalesman(Problem):
         return self.canonical(walked_tours(*sets, fallbacks, streams))
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
-        return descend(solution, self._prices(*weights.tolist()), budget, stream)
+        return descend(solution, self._cached_graph(*weights.tolist()), budget, stream)
 
     def neighbours(
         self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
     ) -> Array:
-        prices = self._prices(*weights.tolist())
-        return uncovered_neighbours(solution, prices, ceiling, front, budget, stream)
+        graph = self._cached_graph(*weights.tolist())
+        return uncovered_neighbours(solution, graph, ceiling, front, budget, stream)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.tidied(tour_costs(solutions, self.costs), self._decimals)
+        return common.round_sums(tour_costs(solutions, self.costs), self._decimals)
 
     def are_feasible(self, values: Floats) -> Flags:
-        return super().are_feasible(values) if self._dearest is None else values[:, 0] <= self._dearest[0]
+        return (
+            super().are_feasible(values)
+            if self._feasible_bound is None
+            else values[:, 0] <= self._feasible_bound[0]
+        )
 
     def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
-        """Random tours would carry penalties."""
-        return evaluate(self._sample()) if self._dearest is None else self._dearest[np.newaxis]
+        """Return values to put the reference point beyond.
+
+        With forbidden links, use the bound on feasible tours, because random tours would include penalties.
+        """
+        return evaluate(self._sample()) if self._feasible_bound is None else self._feasible_bound[np.newaxis]
 
     def labelled(self, solutions: Array) -> Array:
         if self.places:
@@ -100,5 +108,5 @@ class Permutations(TravellingSalesman):
         return uniform_rows(streams, self.size).argsort(axis=1).astype(CITY)
 
     def canonical(self, rows: Array) -> Array:
-        super().canonical(rows)  # which refuses what is no tour
+        super().canonical(rows)  # raises ValueError if a row is not a tour
         return np.ascontiguousarray(rows, CITY)

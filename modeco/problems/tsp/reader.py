@@ -1,4 +1,4 @@
-"""Round trips from TSPLIB files, sheets and arrays. Each of these gives one layer of costs or more."""
+"""Reading a TSP from TSPLIB files, tables and arrays. Each input gives one or more objectives (layers)."""
 
 import math
 import re
@@ -63,7 +63,7 @@ def _is_tsplib(file: File) -> bool:
 
 
 def _of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> list[Layer]:
-    """Also note in `used` the options that this kind of table has a use for."""
+    """Read a table of links, places or costs. Add to `used` the options that apply to that kind of table."""
     if links := find_links(sheet, options.get("column")):
         used |= {"two_way", "column"}
         return list(_of_links(sheet, links.both_ways() if options.get("two_way") else links))
@@ -75,17 +75,23 @@ def _of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> 
 
 def _of_places(origin: object, name: str, places: Places) -> Layer:
     return Layer(
-        origin, name, len(places.points), lambda: (places.distances(), None), places.names, places.drawn()
+        origin,
+        name,
+        len(places.points),
+        lambda: (places.distances(), None),
+        places.names,
+        places.map_points(),
     )
 
 
 def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
+    """Yield a layer per cost column of an edge list. Links that it omits are forbidden."""
     assert links.listing is not None
     seen: dict[tuple[int, int], int] = {}
     for edge, (tail, head) in enumerate(links.ends.tolist()):
         if (links.costs[seen.setdefault((tail, head), edge)] != links.costs[edge]).any():
             link = f"the link from {links.nodes[tail]!r} to {links.nodes[head]!r}"
-            raise sheet.fault(f"{link} has other costs in another row", links.listing.rows[links.rows[edge]])
+            raise sheet.error(f"{link} has other costs in another row", links.listing.rows[links.rows[edge]])
 
     def matrix(column: int) -> tuple[Floats, None]:
         costs = np.full((len(links.nodes),) * 2, np.inf)
@@ -97,6 +103,7 @@ def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
 
 
 def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
+    """Build a TSP from arrays, data frames, or dictionaries of them by objective."""
     named: list[tuple[Any, Any]] = []
     for given in inputs:
         named += given.items() if isinstance(given, Mapping) else [(f"cost {len(named) + 1}", given)]
@@ -114,7 +121,7 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
 
 
 def _frame_sheet(name: str, frame: Any) -> Sheet:
-    """Lay a data frame out as its CSV file would be. An index that merely counts is left out."""
+    """Convert a data frame to the sheet that its CSV file would give, without a default index."""
     columns, index = list(frame.columns), list(frame.index)
     grid = [
         ["", *columns],
@@ -155,8 +162,8 @@ def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
 
 
 def example() -> Problem:
-    """Scatter the cities over two unrelated maps, as the kro instances do."""
-    bits = np.random.PCG64(2017).random_raw((2, _EXAMPLE_CITIES, 2))  # which no NumPy release changes
+    """Generate the built-in example: random cities on two independent maps, like the kro instances."""
+    bits = np.random.PCG64(2017).random_raw((2, _EXAMPLE_CITIES, 2))  # stable across NumPy releases
     first, second = (bits % np.array(_EXAMPLE_MAP, np.uint64)).astype(np.float64)
     maps = {"distance": first, "cost": second}
     costs = np.dstack([distance_matrix(points, "EUC_2D") for points in maps.values()])

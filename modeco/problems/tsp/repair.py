@@ -1,7 +1,7 @@
-"""Turning a set of edges into a tour (thesis, Algorithms 3.8 and 4.2).
+"""Repairing a set of edges into a tour by greedy or random edge insertion (thesis, Algorithms 3.8, 4.2).
 
-The thesis walks a list of all edges, sorted or shuffled, and takes each one that fits. These kernels look
-only at the free ends, and give the same tour for a sorted list and the same odds for a shuffled one.
+The thesis scans a list of all edges, sorted or shuffled, and takes each one that fits. These kernels look
+only at the free ends. They give the same tour as a sorted list, and the same distribution as a shuffled one.
 Edges of equal cost are taken in the order of their numbers.
 """
 
@@ -38,6 +38,7 @@ def repair_tours(
     costs: Floats,
     nearest: Integers,
 ) -> Integers:
+    """Keep each mutant's edges that fit, cheapest first if they conflict, and join the paths into a tour."""
     size, nodes = len(costs), nearest.shape[1]
     tours = np.empty((len(edges), size), CITY)
     fragments = Fragments(nodes - size, np.empty(nodes, CITY), np.empty(nodes, CITY), np.empty(nodes, CITY))
@@ -47,9 +48,11 @@ def repair_tours(
         for edge in mutant:
             if edge < 0 or max(edge_cities(edge)) >= size or edge >> 16 == edge & 0xFFFF:
                 raise ValueError("a mutant has an element that is not an edge between two cities")
-        paths, conflict = _lay(fragments, mutant, size)
+        paths, conflict = _add_edges(fragments, mutant, size)
         if conflict:
-            paths, _ = _lay(fragments, mutant[np.argsort(_edge_costs(mutant, cost), kind="mergesort")], size)
+            paths, _ = _add_edges(
+                fragments, mutant[np.argsort(_edge_costs(mutant, cost), kind="mergesort")], size
+            )
         if at_random[row]:
             _join_at_random(fragments, paths, streams[row : row + 1], ends)
         else:
@@ -62,14 +65,17 @@ def repair_tours(
 @kernel
 def _edge_costs(edges: Integers, cost: Floats) -> Floats:
     values = np.empty(len(edges))
-    for place in range(len(edges)):
-        values[place] = cost[edge_cities(edges[place])]
+    for index in range(len(edges)):
+        values[index] = cost[edge_cities(edges[index])]
     return values
 
 
 @helper
-def _lay(fragments: Fragments, edges: Integers, size: int) -> tuple[int, bool]:
-    """Start afresh from the edges that fit, in turn. Return the number of paths, and if order mattered."""
+def _add_edges(fragments: Fragments, edges: Integers, size: int) -> tuple[int, bool]:
+    """Reset the fragments, and add each edge that fits, in turn.
+
+    Return the number of paths, and whether edges conflicted, in which case their order mattered.
+    """
     clear(fragments)
     paths, conflict = size, False
     for edge in edges:
@@ -87,7 +93,7 @@ def _lay(fragments: Fragments, edges: Integers, size: int) -> tuple[int, bool]:
 def _join_greedily(
     fragments: Fragments, paths: int, cost: Floats, nearest: Integers, chain: Integers, cursors: Integers
 ) -> None:
-    """Join the paths as taking the cheapest edge that fits, again and again, would.
+    """Join the paths as the greedy edge heuristic would, by a nearest-neighbour chain.
 
     Two paths that are each other's cheapest partner are joined sooner or later, whatever happens elsewhere
     (Mamano et al., 2019). Following cheapest partners from any path leads to such a pair.
@@ -118,13 +124,14 @@ def _cheapest_link(
     far_end = fragments.far_end[end]
     partner = _nearest_free(fragments, end, nearest, cursors)
     far_partner = _nearest_free(fragments, far_end, nearest, cursors)
-    if _rank(fragments, end, partner, cost) < _rank(fragments, far_end, far_partner, cost):
+    if _sort_key(fragments, end, partner, cost) < _sort_key(fragments, far_end, far_partner, cost):
         return end, partner
     return far_end, far_partner
 
 
 @helper
 def _nearest_free(fragments: Fragments, end: int, nearest: Integers, cursors: Integers) -> int:
+    """Return the nearest node that this end can be joined to."""
     # An edge that does not fit never will, so each end goes through its list once.
     cursor, far_end = cursors[end], fragments.far_end[end]
     while fragments.degree[nearest[end, cursor]] == 2 or nearest[end, cursor] == far_end:
@@ -134,14 +141,15 @@ def _nearest_free(fragments: Fragments, end: int, nearest: Integers, cursors: In
 
 
 @helper
-def _rank(fragments: Fragments, end: int, partner: int, cost: Floats) -> tuple[float, int]:
+def _sort_key(fragments: Fragments, end: int, partner: int, cost: Floats) -> tuple[float, int]:
+    """Return an edge's sort key: its cost, and then its number."""
     first, second = min(end, partner), max(end, partner) - fragments.entry_offset
     return cost[first, second], edge_number(first, second)
 
 
 @helper
 def _join_at_random(fragments: Fragments, paths: int, stream: Streams, ends: Integers) -> None:
-    """Join the paths by edges drawn evenly from all that fit, as the next one in a shuffled list is."""
+    """Join the paths by edges drawn uniformly from all that fit, as scanning a shuffled list would."""
     count, offset = 0, fragments.entry_offset
     for node in range(len(fragments.degree)):
         ends[count] = node
@@ -153,7 +161,7 @@ def _join_at_random(fragments: Fragments, paths: int, stream: Streams, ends: Int
         if is_edge and can_join(fragments, low, high):
             join(fragments, low, high)
             paths -= 1
-            for place in (max(first, second), min(first, second)):
-                if fragments.degree[ends[place]] == 2:
+            for index in (max(first, second), min(first, second)):
+                if fragments.degree[ends[index]] == 2:
                     count -= 1
-                    ends[place] = ends[count]
+                    ends[index] = ends[count]

@@ -58,15 +58,16 @@ def _walk(
     stream: Streams,
     walk: Integers,
 ) -> bool:
-    for place in range(len(walk)):
+    """Walk on to the unvisited neighbour of lowest degree at each step. Tell whether that gives a tour."""
+    for position in range(len(walk)):
         city, lowest = -1, np.inf
         for choice in choices:
             if degrees[choice] >= 0:
-                rank = degrees[choice] + uniform(stream)  # whose fraction breaks ties
+                rank = degrees[choice] + uniform(stream)  # the random fraction breaks ties
                 city, lowest = (choice, rank) if rank < lowest else (city, lowest)
         if city < 0:
             return False
-        walk[place], degrees[city], choices = city, -1, neighbours[city, : counts[city]]
+        walk[position], degrees[city], choices = city, -1, neighbours[city, : counts[city]]
         for other in choices:
             degrees[other] -= 1
     closes = False
@@ -78,7 +79,8 @@ def _walk(
 def best_tour_within(edges: Integers, cost: Floats) -> Integers:
     """Return the edges of the cheapest tour in an undirected graph that has one.
 
-    It is an integer programme that forbids subtours as they turn up, so its time has no useful bound.
+    It solves an integer programme, adding subtour elimination constraints as needed, so its time has no
+    useful bound.
     """
     from scipy import optimize, sparse
 
@@ -98,8 +100,8 @@ def best_tour_within(edges: Integers, cost: Floats) -> Integers:
             )
             chosen = np.flatnonzero(solved.x > 0.5)
         graph = sparse.coo_array((np.ones(size), (first[chosen], second[chosen])), shape=(size, size))
-        count, parts = sparse.csgraph.connected_components(graph, directed=False)
+        count, components = sparse.csgraph.connected_components(graph, directed=False)
         if count == 1:
             return edges[chosen]
-        is_inside = parts == np.arange(count)[:, np.newaxis]
+        is_inside = components == np.arange(count)[:, np.newaxis]
         constraints.append(optimize.LinearConstraint(is_inside[:, first] != is_inside[:, second], 2))

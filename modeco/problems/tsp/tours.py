@@ -17,11 +17,13 @@ CITY = np.uint16
 
 @helper
 def edge_number(first: int, second: int) -> int:
+    """Encode an edge as one integer, with the first city in the high 16 bits."""
     return (np.int64(first) << 16) | np.int64(second)  # type: ignore[return-value]
 
 
 @helper
 def edge_cities(edge: int) -> tuple[int, int]:
+    """Decode an edge into its two cities."""
     return edge >> 16, edge & 0xFFFF
 
 
@@ -93,7 +95,7 @@ def tour_edges(tours: Integers, directed: bool) -> Integers:
     edges = np.empty(tours.shape, np.int32)
     before, after = np.empty(size, CITY), np.empty(size, CITY)
     for row in range(len(tours)):
-        _note_neighbours(tours[row], before, after)
+        _write_neighbours(tours[row], before, after)
         if directed:
             for city in range(size):
                 edges[row, city] = edge_number(city, after[city])
@@ -103,7 +105,8 @@ def tour_edges(tours: Integers, directed: bool) -> Integers:
 
 
 @helper
-def _note_neighbours(tour: Integers, before: Integers, after: Integers) -> None:
+def _write_neighbours(tour: Integers, before: Integers, after: Integers) -> None:
+    """Write each city's predecessor and successor in the tour."""
     previous = tour[-1]
     for city in tour:
         before[city], after[previous] = previous, city
@@ -117,6 +120,6 @@ def _list_undirected(before: Integers, after: Integers, edges: Integers) -> None
         for neighbour in (min(before[city], after[city]), max(before[city], after[city])):
             if count == len(edges):
                 return
-            # Always writing, and counting only the edges that belong, avoids a branch on a coin flip.
+            # Always write, but count only edges to a higher city. This avoids an unpredictable branch.
             edges[count] = edge_number(city, neighbour)
             count += neighbour > city

@@ -1,6 +1,6 @@
 """Local search on tours, for a weighted sum of the objectives and for the Pareto front.
 
-It works on nodes. With undirected edges a node is a city. With directed edges each city is an exit, numbered
-like the city, and an entry, numbered `size` higher, joined by an edge that is never cut. Every move then
-keeps the direction of travel, and the search need not know of it.
+It works on nodes. With undirected edges a node is a city. An asymmetric problem is made symmetric by doubling
+the nodes: each city is an exit, numbered like the city, and an entry, numbered `size` higher, joined by an
+edge that is never cut. Every move then keeps the direction of travel, with no special case in the search.
 """

@@ -1,7 +1,8 @@
-"""Lin and Kernighan's (1973) search for moves: cut an edge, join an end to a candidate, cut there, go on.
+"""Lin and Kernighan's (1973) search for sequential k-opt moves.
 
-A move can always be started at a cut from which the gain after i of its k cuts is at least i / k of its
-whole gain. So a chain is dropped as soon as it falls to a floor. It may pass through subtours on its way.
+A chain cuts an edge, joins one end to a candidate neighbour, cuts an edge there, and so on. It may pass
+through subtours on its way. Every move has a first cut from which the gain after i of its k cuts is at least
+i / k of its total gain, so a chain is pruned as soon as its gain falls to that level's minimum.
 """
 
 from typing import NamedTuple
@@ -10,10 +11,10 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.core.compiled import helper, kernel
-from modeco.problems.tsp.local.prices import Prices, price
+from modeco.problems.tsp.local.prices import CandidateGraph, price
 from modeco.problems.tsp.local.ring import (
     UNCUTTABLE,
-    Ring,
+    ArrayTour,
     are_adjacent,
     end_at,
     leaves_one_tour,
@@ -25,21 +26,21 @@ _MOST_CUTS = 8
 
 
 class Chain(NamedTuple):
-    """A depth-first search that can be resumed. Each field but the last has a place per level, or two.
+    """The state of a resumable depth-first search. Level i is reached with cut i + 1.
 
-    Level i is reached with cut i + 1.
+    `ends` has two entries per level, `steps` has one in all, and the other fields have one per level.
     """
 
     breadths: Integers
     """How many candidates to try, and 0 at the last level."""
-    floors: Floats
+    min_gains: Floats
     ends: Integers
     """The move so far. The end that the first cut left behind is joined last."""
     gains: Floats
-    cut_prices: Floats
+    cut_costs: Floats
     tried: Integers
     steps: Integers
-    """One number: all the work done so far."""
+    """The work done so far, which is counted against the budget."""
 
 
 @kernel
@@ -49,68 +50,70 @@ def new_chain() -> Chain:
 
 
 @helper
-def begin(chain: Chain, ring: Ring, end: int) -> int:
+def begin(chain: Chain, cycle: ArrayTour, end: int) -> int:
     """Make the first cut, and return its level."""
-    _cut(chain, ring, 0, end, 0.0)
+    _cut(chain, cycle, 0, end, 0.0)
     return 0
 
 
 @helper
-def next_move(chain: Chain, ring: Ring, prices: Prices, level: int, until: int) -> int:
-    """Search on for a chain that closes into a tour above its floor. Its move is `ends[: 2 * level + 2]`.
+def next_move(chain: Chain, cycle: ArrayTour, graph: CandidateGraph, level: int, until: int) -> int:
+    """Resume the search, until a chain closes into a single tour with more than the minimum gain.
 
-    Return its level, or -1 with the ring mended when there is none or the steps have reached `until`.
+    Return its level; the move is `ends[: 2 * level + 2]`. Return -1, with all cuts undone, if the search is
+    exhausted or the steps have reached `until`.
     """
     while True:
-        level = _next_closed(chain, ring, prices, level, until)
+        level = _next_closed(chain, cycle, graph, level, until)
         chain.steps[0] += 2 * level + 2
-        if level < 0 or leaves_one_tour(chain.ends[: 2 * level + 2], len(ring.places)):
+        if level < 0 or leaves_one_tour(chain.ends[: 2 * level + 2], len(cycle.positions)):
             return level
 
 
 @helper
-def mend(chain: Chain, ring: Ring, level: int) -> None:
-    """Undo the cuts of a search that has not run out."""
+def undo_cuts(chain: Chain, cycle: ArrayTour, level: int) -> None:
+    """Undo the cuts up to `level`, when a search is abandoned before it is exhausted."""
     for cut in range(level + 1):
-        ring.edge_prices[chain.ends[2 * cut] >> 1] = chain.cut_prices[cut]
+        cycle.edge_prices[chain.ends[2 * cut] >> 1] = chain.cut_costs[cut]
 
 
 @helper
-def commit(chain: Chain, ring: Ring, move: Integers, prices: Prices, spare: Ring) -> None:
-    """Make a move on a mended ring, and count that as work."""
-    make_move(ring, move, prices, spare)
-    chain.steps[0] += 20 + len(ring.places) // 8
+def commit(chain: Chain, cycle: ArrayTour, move: Integers, graph: CandidateGraph, spare: ArrayTour) -> None:
+    """Apply a move, whose cuts must have been undone, and count the work in the chain's steps."""
+    make_move(cycle, move, graph, spare)
+    chain.steps[0] += 20 + len(cycle.positions) // 8
 
 
 @helper
-def _next_closed(chain: Chain, ring: Ring, prices: Prices, level: int, until: int) -> int:
+def _next_closed(chain: Chain, cycle: ArrayTour, graph: CandidateGraph, level: int, until: int) -> int:
+    """Resume the search until a chain can close with enough gain, whether or not that leaves subtours."""
     # Most of a run is spent in this loop. Unsigned indices spare it the checks for negative ones.
-    first, steps = node_at(ring, chain.ends[0] ^ 1), chain.steps[0]
+    first, steps = node_at(cycle, chain.ends[0] ^ 1), chain.steps[0]
     while level >= 0:
         steps += 1
         here, below = np.uint64(level), np.uint64(level + 1)
         option, loose = chain.tried[here], chain.ends[here + here]
-        last, rank, side = node_at(ring, loose), np.uint64(option >> 1), option & 1
-        is_left = (option < 2 * chain.breadths[here]) & (steps < until)
-        gain = chain.gains[here] - prices.candidate_prices[last, rank] if is_left else -np.inf
-        if gain <= chain.floors[here]:
-            ring.edge_prices[np.uint64(loose >> 1)] = chain.cut_prices[here]
+        last, rank, side = node_at(cycle, loose), np.uint64(option >> 1), option & 1
+        has_option = (option < 2 * chain.breadths[here]) & (steps < until)
+        gain = chain.gains[here] - graph.candidate_costs[last, rank] if has_option else -np.inf
+        if gain <= chain.min_gains[here]:
+            cycle.edge_prices[np.uint64(loose >> 1)] = chain.cut_costs[here]
             level -= 1
             continue
-        is_in_tour = are_adjacent(ring, last, prices.candidates[last, rank])
+        is_in_tour = are_adjacent(cycle, last, graph.candidates[last, rank])
         chain.tried[here] = option + 1 + is_in_tour
-        taken = end_at(ring, prices.candidates[last, rank], side)
+        taken = end_at(cycle, graph.candidates[last, rank], side)
         freed, headroom = (
-            node_at(ring, taken ^ 1),
-            gain + ring.edge_prices[np.uint64(taken >> 1)] - chain.floors[below],
+            node_at(cycle, taken ^ 1),
+            gain + cycle.edge_prices[np.uint64(taken >> 1)] - chain.min_gains[below],
         )
-        if is_in_tour | (headroom <= prices.candidate_prices[freed, 0]):
+        if is_in_tour | (headroom <= graph.candidate_costs[freed, 0]):
             continue
-        closes = (headroom > price(prices, first, freed)) & (freed != first)
+        closes = (headroom > price(graph, first, freed)) & (freed != first)
         if closes | (chain.breadths[below] > 0):
             chain.ends[2 * level + 1] = taken
             level += 1
-            _cut(chain, ring, level, taken ^ 1, gain)
+            _cut(chain, cycle, level, taken ^ 1, gain)
         if closes:
             chain.ends[2 * level + 1] = chain.ends[0] ^ 1
             break
@@ -119,8 +122,9 @@ def _next_closed(chain: Chain, ring: Ring, prices: Prices, level: int, until: in
 
 
 @helper
-def _cut(chain: Chain, ring: Ring, level: int, loose: int, gain: float) -> None:
+def _cut(chain: Chain, cycle: ArrayTour, level: int, loose: int, gain: float) -> None:
+    """Record a cut at this level, and mark its edge as uncuttable until the cut is undone."""
     here, edge = np.uint64(level), np.uint64(loose >> 1)
     chain.ends[here + here], chain.tried[here] = loose, 0
-    chain.cut_prices[here], ring.edge_prices[edge] = ring.edge_prices[edge], UNCUTTABLE
-    chain.gains[here] = gain + chain.cut_prices[here]
+    chain.cut_costs[here], cycle.edge_prices[edge] = cycle.edge_prices[edge], UNCUTTABLE
+    chain.gains[here] = gain + chain.cut_costs[here]

@@ -7,11 +7,11 @@ import numpy as np
 from modeco.core.arrays import Flags, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.streams import below, uniform
-from modeco.problems.tsp.local.chains import Chain, begin, commit, mend, new_chain, next_move
-from modeco.problems.tsp.local.prices import Prices
+from modeco.problems.tsp.local.chains import Chain, begin, commit, new_chain, next_move, undo_cuts
+from modeco.problems.tsp.local.prices import CandidateGraph
 from modeco.problems.tsp.local.ring import (
     UNCUTTABLE,
-    Ring,
+    ArrayTour,
     assign,
     end_at,
     gain_of,
@@ -21,17 +21,17 @@ from modeco.problems.tsp.local.ring import (
     write_tour,
 )
 
-# How many candidates a chain tries at each level. Short chains and more kicks do best on clustered cities,
-# and long ones on sums of several maps, so each descent draws one of the two.
+# The search breadth at each level. Short chains with more kicks do best on clustered cities, and long
+# ones on weighted sums of several maps, so each descent chooses one of the two at random.
 _SHORT = (12, 12, 0, 0, 0, 0)
 _LONG = (10, 6, 4, 3, 2, 2)
-_LONG_ODDS = 0.6
+_LONG_PROBABILITY = 0.6
 _STEPS_PER_CHAIN = 5000
-_KICK_SPREAD = 10  # hops between a kick's cuts, from candidate to candidate
+_KICK_SPREAD = 10  # random hops along candidate edges between a kick's cuts
 
 
 class _Queue(NamedTuple):
-    """The nodes to start chains from: those whose edges have changed since they were last tried."""
+    """The active nodes, whose edges have changed since a chain last started there ("don't-look bits")."""
 
     nodes: Integers
     is_waiting: Flags
@@ -39,77 +39,83 @@ class _Queue(NamedTuple):
 
 
 @kernel
-def descend(tour: Integers, prices: Prices, budget: int, stream: Streams) -> Integers:
-    """Return a tour that no chain improves, or a better one that kicks lead to within `budget` steps."""
-    nodes, width = prices.candidates.shape
-    ring, best, spare, chain = new_ring(nodes), new_ring(nodes), new_ring(nodes), new_chain()
+def descend(tour: Integers, graph: CandidateGraph, budget: int, stream: Streams) -> Integers:
+    """Improve a tour to a local optimum, then kick and re-optimise it until `budget` steps are spent."""
+    nodes, width = graph.candidates.shape
+    cycle, best, spare, chain = new_ring(nodes), new_ring(nodes), new_ring(nodes), new_chain()
     queue = _Queue(np.arange(nodes), np.ones(nodes, np.bool_), np.array([0, nodes]))
     kick = np.empty(8, np.int64)
-    for level, breadth in enumerate(_LONG if uniform(stream) < _LONG_ODDS else _SHORT):
+    for level, breadth in enumerate(_LONG if uniform(stream) < _LONG_PROBABILITY else _SHORT):
         chain.breadths[level] = min(breadth, width)
-    load(ring, tour, prices)
-    assign(ring, best)
+    load(cycle, tour, graph)
+    assign(cycle, best)
     gain = 0.0
     while True:
-        if gain + _improve(ring, prices, chain, queue, spare) >= 0:
-            assign(ring, best)
+        if gain + _improve(cycle, graph, chain, queue, spare) >= 0:
+            assign(cycle, best)
         else:
-            assign(best, ring)
+            assign(best, cycle)
         chain.steps[0] += 50
         if chain.steps[0] >= budget or len(tour) < 4:
             break
         gain = 0.0
-        if _draw_double_bridge(ring, prices, stream, kick):
-            gain = _take(ring, kick, prices, chain, queue, spare)
+        if _draw_double_bridge(cycle, graph, stream, kick):
+            gain = _apply_move(cycle, kick, graph, chain, queue, spare)
     result = np.empty_like(tour)
     write_tour(best.nodes, result)
     return result
 
 
 @helper
-def _improve(ring: Ring, prices: Prices, chain: Chain, queue: _Queue, spare: Ring) -> float:
+def _improve(cycle: ArrayTour, graph: CandidateGraph, chain: Chain, queue: _Queue, spare: ArrayTour) -> float:
     """Make improving moves until no waiting node has one, and return the gain."""
     total = 0.0
     while queue.bounds[0] < queue.bounds[1]:
         node = _pop(queue)
         for side in range(2):
-            level = begin(chain, ring, end_at(ring, node, side) ^ 1)
-            level = next_move(chain, ring, prices, level, chain.steps[0] + _STEPS_PER_CHAIN)
-            mend(chain, ring, level)
-            if level >= 0 and _is_true_gain(ring, chain.ends[: 2 * level + 2], prices):
-                total += _take(ring, chain.ends[: 2 * level + 2], prices, chain, queue, spare)
+            level = begin(chain, cycle, end_at(cycle, node, side) ^ 1)
+            level = next_move(chain, cycle, graph, level, chain.steps[0] + _STEPS_PER_CHAIN)
+            undo_cuts(chain, cycle, level)
+            if level >= 0 and _is_true_gain(cycle, chain.ends[: 2 * level + 2], graph):
+                total += _apply_move(cycle, chain.ends[: 2 * level + 2], graph, chain, queue, spare)
                 break
     return total
 
 
 @helper
-def _is_true_gain(ring: Ring, move: Integers, prices: Prices) -> bool:
-    """Tell a gain from rounding, on which the search could go round in circles."""
+def _is_true_gain(cycle: ArrayTour, move: Integers, graph: CandidateGraph) -> bool:
+    """Tell whether a move's gain exceeds rounding error, on which the search could cycle for ever."""
     size = 0.0
     for end in move:
-        size += abs(ring.edge_prices[end >> 1]) + abs(prices.penalties[node_at(ring, end)])
-    return gain_of(ring, move, prices) > 1e-13 * size
+        size += abs(cycle.edge_prices[end >> 1]) + abs(graph.penalties[node_at(cycle, end)])
+    return gain_of(cycle, move, graph) > 1e-13 * size
 
 
 @helper
-def _take(ring: Ring, move: Integers, prices: Prices, chain: Chain, queue: _Queue, spare: Ring) -> float:
-    gain = gain_of(ring, move, prices)
+def _apply_move(
+    cycle: ArrayTour, move: Integers, graph: CandidateGraph, chain: Chain, queue: _Queue, spare: ArrayTour
+) -> float:
+    """Apply a move, queue the nodes that it touches, and return its gain."""
+    gain = gain_of(cycle, move, graph)
     for end in move:
-        _push(queue, node_at(ring, end))
-    commit(chain, ring, move, prices, spare)
+        _push(queue, node_at(cycle, end))
+    commit(chain, cycle, move, graph, spare)
     return gain
 
 
 @helper
-def _draw_double_bridge(ring: Ring, prices: Prices, stream: Streams, move: Integers) -> bool:
-    """Write a move that no chain can undo, on four edges near each other. Tell whether they are distinct."""
-    node = below(stream, len(ring.places))
+def _draw_double_bridge(cycle: ArrayTour, graph: CandidateGraph, stream: Streams, move: Integers) -> bool:
+    """Write a random double-bridge move on four nearby edges, and tell whether they are distinct.
+
+    The move is not sequential, so no chain can undo it.
+    """
+    node = below(stream, len(cycle.positions))
     for cut in range(4):
         for _ in range(_KICK_SPREAD):
-            node = prices.candidates[node, below(stream, prices.candidates.shape[1])]
-        edge = end_at(ring, node, 0) >> 1
-        move[cut] = edge if ring.edge_prices[edge] != UNCUTTABLE else end_at(ring, node, 1) >> 1
-    for low, high in ((0, 1), (2, 3), (0, 2), (1, 3), (1, 2)):  # which sorts four numbers
+            node = graph.candidates[node, below(stream, graph.candidates.shape[1])]
+        edge = end_at(cycle, node, 0) >> 1
+        move[cut] = edge if cycle.edge_prices[edge] != UNCUTTABLE else end_at(cycle, node, 1) >> 1
+    for low, high in ((0, 1), (2, 3), (0, 2), (1, 3), (1, 2)):  # a sorting network for four numbers
         move[low], move[high] = min(move[low], move[high]), max(move[low], move[high])
     first, second, third, fourth = 2 * move[0], 2 * move[1], 2 * move[2], 2 * move[3]
     for index, end in enumerate((first, third + 1, third, first + 1, second, fourth + 1, fourth, second + 1)):
