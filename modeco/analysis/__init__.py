@@ -1,1 +1,1 @@
-"""Measuring and drawing fronts."""
+"""Quality indicators, statistical tests, plots and reports for fronts."""

@@ -10,6 +10,8 @@ from modeco.errors import InputError
 
 
 class Limit(NamedTuple):
+    """An upper or lower bound on one objective."""
+
     objective: int
     value: float
     is_upper: bool
@@ -24,10 +26,11 @@ def chosen_row(
     scale: bool,
     signs: Floats | float = 1.0,
 ) -> int:
-    """Return the point within the limits that has the least weighted sum, or else their knee.
+    """Return the row of the point within the limits that has the lowest weighted sum.
 
-    The knee lies furthest below the line between the extremes. It ignores objectives with a limit on their
-    worse side, unless all have one: "cost at most X" asks for the best of the others.
+    Without weights, return the knee: the point furthest below the line between the extremes. The knee ignores
+    objectives with a limit on their worse side, unless all have one, because "cost at most X" asks for the
+    best of the other objectives.
     """
     rows = np.arange(len(front))
     for objective, value, is_upper in limits:

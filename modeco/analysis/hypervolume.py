@@ -13,9 +13,9 @@ _MOST_WORK = 1e7
 
 
 def hypervolume(front: Floats, reference_point: tuple[float, ...]) -> float | None:
-    """Return the volume that a front dominates, or None where it would take longer than the search.
+    """Return the volume that a front dominates, or None if computing it would be too slow.
 
-    The exact algorithms need up to points ** (objectives - 2) steps.
+    The exact algorithms need up to points ** (objectives - 2) steps, which can take longer than the search.
     """
     points, objectives = front.shape
     if not points:
@@ -26,22 +26,24 @@ def hypervolume(front: Floats, reference_point: tuple[float, ...]) -> float | No
 
 
 def warn_if_beyond(points: Floats, reference_point: tuple[float, ...]) -> None:
+    """Log a warning if some points do not dominate the reference point, and so add no hypervolume."""
     if outside := int((points >= reference_point).any(axis=1).sum()):
         message = "%d of %d points lie beyond the reference point and add no hypervolume."
         logging.getLogger("modeco").warning(message, outside, len(points))
 
 
 def point_beyond(values: Floats) -> tuple[float, ...]:
-    """Return a point of two significant digits that is worse than all of `values` in every objective."""
+    """Return a reference point that is worse than all of `values`, with two significant digits."""
     return tuple(_round_up(worst) for worst in values.max(axis=0))
 
 
 def signed(point: Iterable[float], signs: Floats) -> tuple[float, ...]:
-    """Turn a point from the objectives' own signs to all minimised, or back."""
+    """Negate a point's maximised objectives, to convert it to or from the minimised form."""
     return tuple(float(value * sign) + 0.0 for value, sign in zip(point, signs, strict=True))
 
 
 def _round_up(number: float) -> float:
+    """Return the next larger number with two significant digits."""
     if number == 0:
         return 1.0
     exponent = math.floor(math.log10(abs(number))) - 1

@@ -1,4 +1,4 @@
-"""How good a front is, against a reference front (thesis, section 2.2.4). All objectives are minimised."""
+"""Quality indicators of a front (thesis, section 2.2.4). All objectives are minimised."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -33,11 +33,11 @@ MAXIMISED = (
 )
 
 _WEIGHTS = 1000
-_UTOPIA = -0.1  # beyond the reference's best, so that R3 never divides by zero
+_UTOPIA = -0.1  # better than the reference's ideal point, so that R3 never divides by zero
 
 
 class Indicators:
-    """A reference front and a reference point, with what all fronts that are measured by them share."""
+    """Scores fronts against one reference front and reference point, precomputing what they share."""
 
     def __init__(self, reference: Floats, point: tuple[float, ...]) -> None:
         self._reference, self._point = reference, point
@@ -47,7 +47,7 @@ class Indicators:
             self._distances = self._tchebycheff(reference)
 
     def indicators(self, front: Floats) -> dict[str, float | None]:
-        """Return every indicator by name, with None for one that has no value here."""
+        """Return every indicator by name, with None for one that is undefined or too slow to compute."""
         if front.shape[1] == 1:
             return {"best": float(front.min())}
         reference, volume = self._reference, hypervolume(front, self._point)
@@ -60,7 +60,7 @@ class Indicators:
             "igd": moocore.igd(front, reference),
             "igd_plus": moocore.igd_plus(front, reference),
             "epsilon_additive": moocore.epsilon_additive(front, reference),
-            "epsilon_multiplicative": _least_factor(front, reference),
+            "epsilon_multiplicative": _multiplicative_epsilon(front, reference),
             "r2": r2,
             "r3": r3,
             "spacing": spacing(front),
@@ -68,9 +68,9 @@ class Indicators:
         }
 
     def _r_indicators(self, front: Floats) -> tuple[float, float]:
-        """Return the mean excess of the front's Tchebycheff distances over the reference's, and as a share.
+        """Return R2 and R3: the mean absolute and relative excess in Tchebycheff distance over the reference.
 
-        These are equations 2.2.25 and 2.2.26 with the sign turned, on objectives scaled to the reference.
+        These are equations 2.2.25 and 2.2.26 with the sign reversed, on objectives scaled to the reference.
         """
         own, best = self._tchebycheff(front), self._distances
         if front.shape[1] == 2:
@@ -85,7 +85,7 @@ class Indicators:
         return (points - self._reference.min(axis=0)) / np.where(spans > 0, spans, 1) - _UTOPIA
 
     def _tchebycheff(self, points: Floats) -> Floats:
-        """Return the least weighted distance from utopia, for each of the weights."""
+        """Return the lowest weighted Tchebycheff distance to the utopia point, for each weight vector."""
         columns = self._scaled(points).T
         batches = np.array_split(self._weights, min(_WEIGHTS, len(points) // 100 + 1))
         return np.concatenate(
@@ -93,8 +93,11 @@ class Indicators:
         )
 
 
-def _least_factor(front: Floats, reference: Floats) -> float | None:
-    """An objective that is negative throughout is a positive one that is maximised."""
+def _multiplicative_epsilon(front: Floats, reference: Floats) -> float | None:
+    """Return the multiplicative epsilon indicator, or None if an objective has a zero or mixed signs.
+
+    An objective that is negative throughout is treated as a positive one that is maximised.
+    """
     both = np.vstack([front, reference])
     if not ((is_maximised := both.max(axis=0) < 0) | (both.min(axis=0) > 0)).all():
         return None
@@ -102,7 +105,7 @@ def _least_factor(front: Floats, reference: Floats) -> float | None:
 
 
 def _weights(objectives: int) -> Floats:
-    """Return the same evenly spread weights in every call."""
+    """Return evenly spread weight vectors. They come from a Halton sequence, so they never vary."""
     from scipy.stats import qmc
 
     cuts = qmc.Halton(objectives - 1, scramble=False).random(_WEIGHTS)
@@ -110,7 +113,7 @@ def _weights(objectives: int) -> Floats:
 
 
 def spacing(front: Floats) -> float | None:
-    """Return the deviation of the city-block distances between nearest neighbours (Schott, 1995)."""
+    """Return the standard deviation of the Manhattan distances to nearest neighbours (Schott, 1995)."""
     return float(KDTree(front).query(front, [2], p=1)[0].std(ddof=1)) if len(front) > 1 else None
 
 
@@ -131,11 +134,12 @@ def spread(front: Floats, reference: Floats) -> float | None:
 
 
 def dominance_rank(front: Floats, others: Sequence[Floats]) -> int:
-    """Count the other fronts that cover all of this one, and that it does not cover (equation 2.2.14)."""
+    """Count the other fronts that weakly dominate this one, but not the reverse (equation 2.2.14)."""
     return sum(_covers(other, front) and not _covers(front, other) for other in others)
 
 
 def _covers(front: Floats, other: Floats) -> bool:
+    """Tell whether each point of `other` is weakly dominated by a point of `front`."""
     if (front.min(axis=0) > other.min(axis=0)).any():
         return False
     return front.shape[1] == 1 or moocore.epsilon_additive(front, other) <= 0

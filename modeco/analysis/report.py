@@ -1,4 +1,4 @@
-"""One HTML page that holds its own tables and pictures, runs no script and fetches nothing."""
+"""A self-contained HTML report, with embedded tables and pictures. It runs no script and fetches nothing."""
 
 from base64 import b64encode
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,12 +27,13 @@ class Section:
     title: str
     tables: Sequence[Table]
     folded: Mapping[str, Table] = field(default_factory=dict)
-    """Tables that open on a click, by their labels."""
+    """Collapsed tables, by their labels."""
     pictures: Mapping[str, Mapping[str, bytes]] = field(default_factory=dict)
-    """PNG files by instance and kind. Only the first instance's are open."""
+    """PNG files by instance and kind. All but the first instance's are collapsed."""
 
 
 def page(title: str, notes: Sequence[str], sections: Sequence[Section]) -> str:
+    """Return the HTML of a report."""
     links = (f'<a href="#part-{number}">{escape(each.title)}</a>' for number, each in enumerate(sections))
     lines = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',

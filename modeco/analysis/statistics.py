@@ -1,4 +1,4 @@
-"""Whether groups of runs differ."""
+"""Significance tests between groups of runs."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -13,6 +13,8 @@ LEVEL = 0.05
 
 
 class Contrast(NamedTuple):
+    """The result of testing one pair of groups."""
+
     first: str
     second: str
     effect: float
@@ -22,6 +24,7 @@ class Contrast(NamedTuple):
 
     @property
     def better(self) -> str | None:
+        """The better group, or None if the difference is not significant."""
         return None if self.corrected_p >= LEVEL else self.first if self.effect > 0.5 else self.second
 
 
@@ -29,20 +32,21 @@ def pairwise_tests(
     samples: Mapping[str, Sequence[float]], *, maximise: bool, pairs: Sequence[tuple[str, str]] | None = None
 ) -> list[Contrast]:
     """Apply the two-sided Mann-Whitney test to these pairs or to all, with Holm's correction."""
-    pairs, effects, chances = pairs or list(combinations(samples, 2)), [], []
+    pairs, effects, p_values = pairs or list(combinations(samples, 2)), [], []
     for pair in pairs:
         first, second = (np.array(samples[name]) * (1 if maximise else -1) for name in pair)
         is_flat = np.ptp(np.concatenate([first, second])) == 0
-        wins, chance = (len(first) * len(second) / 2, 1.0) if is_flat else mannwhitneyu(first, second)
+        wins, p_value = (len(first) * len(second) / 2, 1.0) if is_flat else mannwhitneyu(first, second)
         effects.append(float(wins) / (len(first) * len(second)))
-        chances.append(float(chance))
-    corrected = holm(np.array(chances)).tolist()
+        p_values.append(float(p_value))
+    corrected = holm(np.array(p_values)).tolist()
     return [
-        Contrast(*pair, *figures) for pair, *figures in zip(pairs, effects, chances, corrected, strict=True)
+        Contrast(*pair, *figures) for pair, *figures in zip(pairs, effects, p_values, corrected, strict=True)
     ]
 
 
-def holm(chances: Floats) -> Floats:
-    order, corrected = np.argsort(chances), np.empty(len(chances))
-    corrected[order] = np.maximum.accumulate(chances[order] * np.arange(len(chances), 0, -1)).clip(max=1)
+def holm(p_values: Floats) -> Floats:
+    """Apply Holm's correction for multiple comparisons to p-values."""
+    order, corrected = np.argsort(p_values), np.empty(len(p_values))
+    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(p_values), 0, -1)).clip(max=1)
     return corrected

@@ -40,10 +40,12 @@ def compare(
     from modeco.cli.progress import Display
     from modeco.engine.storage import run_folder
     from modeco.studies.comparison import compared
-    from modeco.studies.gathering import gathered
+    from modeco.studies.gathering import load_front_groups
 
     with Display(quiet=False):
-        tables = compared(*gathered(paths, reference, reference_point, blank_lines, maximise), measure)
+        tables = compared(
+            *load_front_groups(paths, reference, reference_point, blank_lines, maximise), measure
+        )
     click.echo("\n".join(table.markdown() for name, table in tables.items() if name != "runs"), nl=False)
     if out is not None:
         run_folder.make(out)

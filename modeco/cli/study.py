@@ -12,6 +12,7 @@ from modeco.core import limits
 
 
 def _part(text: str) -> tuple[int, int]:
+    """Parse the K/N of --part."""
     match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text)
     if not match or not 1 <= int(match[1]) <= int(match[2]):
         raise ValueError(f"{text!r} is not a part and the number of parts, such as 2/8")
@@ -36,14 +37,14 @@ def study(file: Path, out: Path | None, **session: Any) -> int:
 
     Finished runs are kept in the folder, so the same command carries on a study that stopped or has grown.
     """
-    from modeco.cli.studying import conduct
+    from modeco.cli.study_runner import run_studies
     from modeco.studies.reporting import report_study
     from modeco.studies.study_file import read_study
 
     def report(plans: Any, *rest: Any) -> Any:
         return report_study(*plans[0], *rest)
 
-    return conduct([read_study(file)], out or Path("runs", file.stem), report, **session)
+    return run_studies([read_study(file)], out or Path("runs", file.stem), report, **session)
 
 
 @with_flags(SESSION_OPTIONS)
@@ -72,9 +73,9 @@ def reproduce(
     paper: str, tables: tuple[str, ...], runs: int | None, quick: bool, out: Path | None, **session: Any
 ) -> int:
     """Make a paper's tables from fresh runs, and set them beside the published ones."""
-    from modeco.cli.studying import conduct
+    from modeco.cli.study_runner import run_studies
     from modeco.studies.reproduction import chosen_studies, report_paper
 
     studies = chosen_studies(paper, tables, runs, quick)
     folder = out or Path("runs", f"{paper}-quick" if quick else paper)
-    return conduct(studies, folder, partial(report_paper, paper), **session)
+    return run_studies(studies, folder, partial(report_paper, paper), **session)

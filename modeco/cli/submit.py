@@ -13,7 +13,7 @@ from modeco.cli.options import picked
 from modeco.parallel import slurm, slurm_job
 from modeco.problems.catalogue import LOAD_OPTIONS
 
-# Flags after COMMAND are its own.
+# Flags after COMMAND belong to the wrapped command.
 _WRAPPING = {"allow_interspersed_args": False}
 _MODECO = (sys.executable, "-P", "-m", "modeco")
 
@@ -70,7 +70,7 @@ def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, *
     if dry_run:
         click.echo(os.fsencode(script), nl=False)
         return 0
-    _check_now(command[0], given)
+    _check_before_queueing(command[0], given)
     return slurm.submit(script, wait)
 
 
@@ -86,7 +86,7 @@ def job(command: tuple[str, ...], requeues: int) -> int:
     name, *arguments = command
     known = _parsed(command).params
     added, folder = ["--scoop"], f"runs/job-{slurm_job.job_id()}"
-    if name == "solve":  # Of two --out flags the later one, which is the user's, counts.
+    if name == "solve":  # The user's own --out comes later, and so overrides this one.
         added += ["--out", folder, *(["--resume"] if slurm_job.restarts() else [])]
     if not known.get("part", True) and (part := slurm_job.array_part()):
         added += ["--part", part]
@@ -94,23 +94,27 @@ def job(command: tuple[str, ...], requeues: int) -> int:
 
 
 def _parsed(command: Sequence[str]) -> click.Context:
+    """Parse the wrapped command without running it, and check that it can be a SLURM job."""
     root = click.get_current_context().find_root()
     assert isinstance(root.command, click.Group)
-    long = {
+    submittable = {
         name: other
         for name, other in root.command.commands.items()
         if "scoop" in {p.name for p in other.params}
     }
-    if command[0] not in long:
-        raise click.UsageError(f"COMMAND must be one of {', '.join(long)}, not {command[0]!r}")
-    context = long[command[0]].make_context(command[0], list(command[1:]), parent=root)
+    if command[0] not in submittable:
+        raise click.UsageError(f"COMMAND must be one of {', '.join(submittable)}, not {command[0]!r}")
+    context = submittable[command[0]].make_context(command[0], list(command[1:]), parent=root)
     if context.params["jobs"] or context.params["hostfile"]:
         raise click.UsageError("a job uses every CPU that SLURM gives it, so leave out --jobs and --hostfile")
     return context
 
 
-def _check_now(name: str, given: dict[str, Any]) -> None:
-    """Find bad input before the wait in the queue, and fetch named instances: nodes may be offline."""
+def _check_before_queueing(name: str, given: dict[str, Any]) -> None:
+    """Validate the input before the job waits in the queue, and download named instances.
+
+    They are downloaded now because compute nodes may be offline.
+    """
     from modeco.algorithms.options import Options
     from modeco.engine.planning import planned_run
     from modeco.engine.storage import run_folder
@@ -128,7 +132,7 @@ def _check_now(name: str, given: dict[str, Any]) -> None:
         for study in chosen_studies(given["paper"], given["tables"], given["runs"], given["quick"]):
             planned(study)
     if name == "solve":
-        inputs, reading = given["inputs"], picked(given, LOAD_OPTIONS)
-        planned_run(load(*inputs, **reading) if inputs or reading else None, options)
+        inputs, load_options = given["inputs"], picked(given, LOAD_OPTIONS)
+        planned_run(load(*inputs, **load_options) if inputs or load_options else None, options)
         if given["out"] is not None and not given["resume"]:
             run_folder.check_free(given["out"], given["overwrite"])

@@ -1,1 +1,1 @@
-"""The maps behind `toolbox.map`, and all contact with SCOOP."""
+"""The parallel back ends behind `toolbox.map` (threads, processes and SCOOP), and SLURM jobs."""

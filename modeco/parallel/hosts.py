@@ -19,13 +19,15 @@ _SSH = ("ssh", "-T", "-oBatchMode=yes", "-oConnectTimeout=30", "-oServerAliveInt
 
 
 class Host(NamedTuple):
+    """A machine, its number of workers, and how to start a program on it."""
+
     name: str
     workers: int
     route: str
     """One of "here", "srun" and "ssh"."""
 
     def command(self, program: list[str]) -> list[str]:
-        """Return what runs a program on this host and connects to its standard input."""
+        """Return the command line that runs a program on this host, with its standard input forwarded."""
         if self.route == "srun":
             step = [
                 "--overlap",
@@ -57,6 +59,7 @@ def cores() -> int:
 
 
 def _from_file(path: Path) -> list[Host]:
+    """Read a host file, in which each line has a host and optionally its number of workers."""
     counts: Counter[str] = Counter()
     for number, line in enumerate(read_text(path).content.split("\n"), start=1):
         if entry := line.partition("#")[0].strip():
@@ -68,17 +71,18 @@ def _from_file(path: Path) -> list[Host]:
     if not 0 < counts.total() <= limits.MAX_JOBS:
         raise InputError(f"{path}: it asks for {counts.total():,} workers, not 1 to {limits.MAX_JOBS:,}")
     name = socket.gethostname()
-    own_names = {"localhost", "127.0.0.1", "::1", name.lower(), name.lower().split(".")[0]}
-    here = sum(counts.pop(host) for host in list(counts) if host.lower() in own_names)
+    local_names = {"localhost", "127.0.0.1", "::1", name.lower(), name.lower().split(".")[0]}
+    here = sum(counts.pop(host) for host in list(counts) if host.lower() in local_names)
     return [Host(name, max(here, 1), "here"), *(Host(host, count, "ssh") for host, count in counts.items())]
 
 
 def _from_slurm() -> list[Host]:
+    """Return the nodes of the current SLURM job, with a worker for each CPU."""
     listing = ["scontrol", "show", "hostnames", os.environ["SLURM_JOB_NODELIST"]]
     names = subprocess.run(listing, capture_output=True, text=True, check=True).stdout.split()
-    own = os.environ.get("SLURMD_NODENAME")  # which is unset where salloc leaves the shell on a login node
+    this_node = os.environ.get("SLURMD_NODENAME")  # unset if salloc left the shell on a login node
     hosts = [
-        Host(name, count, "here" if name == own else "srun")
+        Host(name, count, "here" if name == this_node else "srun")
         for name, count in zip(names, cpus_per_node(os.environ["SLURM_JOB_CPUS_PER_NODE"]), strict=True)
     ]
     if sum(host.workers for host in hosts) > limits.MAX_JOBS:

@@ -1,4 +1,4 @@
-"""The workers of a run, each kind with a `map` that returns results in the order of its tasks."""
+"""Worker pools: the serial base class and threads. Each has a `map` that returns results in task order."""
 
 import os
 import socket
@@ -14,92 +14,95 @@ from modeco.errors import WorkersMissingError
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-# Each worker has one core, and libraries would start a thread for every core in each.
+# Limit numerical libraries to one thread per worker. By default each would start one for every core.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 GRACE_SECONDS = 10.0
 
 
-class Died(NamedTuple):
-    """Stands for the outcome of a task whose process ended without an answer."""
+class WorkerDied(NamedTuple):
+    """The outcome of a task whose worker process died before answering."""
 
     task: Any
 
 
 class Workers:
-    """This process alone. Subclasses add others by overriding `_as_done` or `_spread`."""
+    """Runs tasks serially in this process. Parallel pools override `_as_completed` or `_spread`."""
 
     name = "serial"
     count = 1
     shortest_task = 0.0
-    """The seconds of work below which handing over a task costs more than it gains."""
+    """The task duration, in seconds, below which sending it to a worker costs more than it saves."""
 
     def __init__(self) -> None:
         self.tasks_done: Counter[str] = Counter()
-        self._is_spreading, self._is_patient = True, False
+        self._is_parallel, self._has_long_tasks = True, False
 
     def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
+        """Apply a function to each task, and return the results in order."""
         tasks = list(tasks)
         if tasks:
             self._prepare(function, tasks[0])
-        if self._is_spreading and len(tasks) > 1:
+        if self._is_parallel and len(tasks) > 1:
             outcomes = self._spread(function, tasks)
         else:
-            outcomes = [signed(function, task) for task in tasks]
+            outcomes = [run_task(function, task) for task in tasks]
         self.tasks_done.update(worker for worker, _ in outcomes)
         return [outcome for _, outcome in outcomes]
 
     def stream(
         self, function: Callable[[Any], Outcome], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
-    ) -> Iterator[Outcome | Died]:
-        """Yield the outcomes of tasks of any length as they come. The function is first tried on None.
+    ) -> Iterator[Outcome | WorkerDied]:
+        """Yield the outcomes of tasks in order of completion, with no timeout on any task.
 
-        Once interrupted, no task is begun, and those under way get a few seconds to end.
+        Other processes first call the function on None, to warm up. After an interruption no task is started,
+        and running ones get a few seconds to finish.
         """
-        self._is_patient = True
+        self._has_long_tasks = True
         self.gather(is_interrupted)
         self._prepare(function, None)
-        for _, (worker, outcome) in self._as_done(function, tasks, is_interrupted):
+        for _, (worker, outcome) in self._as_completed(function, tasks, is_interrupted):
             self.tasks_done[worker] += 1
             yield outcome
 
     @contextmanager
     def spreading(self, pays: bool) -> Iterator[None]:
-        """Within this block, keep all tasks here unless spreading them pays."""
-        self._is_spreading = pays
+        """Within this block, run all tasks in this process if the argument is false."""
+        self._is_parallel = pays
         try:
             yield
         finally:
-            self._is_spreading = True
+            self._is_parallel = True
 
     def gather(self, is_interrupted: Callable[[], bool]) -> float:
         """Wait for workers that are still starting, and return the seconds that it took."""
         return 0.0
 
     def close(self) -> None:
-        """Let go of the workers."""
+        """Shut down or release the workers."""
 
     def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
-        """Get the other workers ready for tasks like this one, without waiting for them."""
+        """Send the function to the workers and warm it up on a sample task, without waiting."""
 
     def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
-        outcomes = dict(self._as_done(function, tasks, lambda: False))
-        if any(isinstance(outcome, Died) for _, outcome in outcomes.values()):
+        """Run tasks on the workers, and return each one's worker name and outcome, in task order."""
+        outcomes = dict(self._as_completed(function, tasks, lambda: False))
+        if any(isinstance(outcome, WorkerDied) for _, outcome in outcomes.values()):
             raise WorkersMissingError("a worker's process died, perhaps for lack of memory")
         return [outcomes[number] for number in range(len(tasks))]
 
-    def _as_done(
+    def _as_completed(
         self, function: Callable[[Any], Any], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
     ) -> Iterator[tuple[int, tuple[str, Any]]]:
-        """Yield each task's number with what `signed` returns."""
+        """Yield (task number, (worker name, outcome)) as each task completes."""
         for number, task in enumerate(tasks):
             if not is_interrupted():
-                yield number, signed(function, task)
+                yield number, run_task(function, task)
 
 
 class Threads(Workers):
-    """Threads of this process, which run side by side because kernels release the GIL."""
+    """A thread pool. Its threads run in parallel because kernels release the GIL."""
 
     name = "threads"
     shortest_task = 0.002
@@ -113,11 +116,11 @@ class Threads(Workers):
         self._pool.shutdown(cancel_futures=True)
 
     def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
-        return list(self._pool.map(signed, [function] * len(tasks), tasks))
+        return list(self._pool.map(run_task, [function] * len(tasks), tasks))
 
 
-def signed(function: Callable[[Task], Outcome], task: Task) -> tuple[str, Outcome]:
-    """Do a task, and return who did it and its outcome."""
+def run_task(function: Callable[[Task], Outcome], task: Task) -> tuple[str, Outcome]:
+    """Run a task, and return the worker's name with the outcome."""
     return worker_name(), function(task)
 
 

@@ -1,4 +1,7 @@
-"""A function is sent to another process once, with its problem, and is then given task after task."""
+"""Sending a pickled function, the payload, to a worker process once, and then calling it on many tasks.
+
+The payload includes the problem, so it is not sent again with every task.
+"""
 
 import pickle
 import traceback
@@ -10,7 +13,7 @@ from typing import Any
 import cloudpickle
 
 from modeco.errors import InputError
-from modeco.parallel.maps import signed, worker_name
+from modeco.parallel.maps import run_task, worker_name
 
 _installed: list[bytes] = []
 
@@ -20,7 +23,7 @@ class WorkerError(Exception):
 
 
 def packed(thing: object) -> bytes:
-    """Classes and functions that no worker could import are sent whole."""
+    """Pickle with cloudpickle, which includes classes and functions that a worker could not import."""
     try:
         return cloudpickle.dumps(thing, pickle.HIGHEST_PROTOCOL)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
@@ -33,7 +36,7 @@ def packed(thing: object) -> bytes:
 
 
 def install(payload: bytes, *samples: Any) -> None:
-    """Keep a function, and load its kernels by trying it."""
+    """Store a payload in this worker, and call it on any sample tasks to load its kernels."""
     discard()
     _installed.append(payload)
     for sample in samples:
@@ -41,13 +44,15 @@ def install(payload: bytes, *samples: Any) -> None:
 
 
 def discard() -> None:
+    """Forget the installed payload."""
     _installed.clear()
     _function.cache_clear()
 
 
 def perform(task: Any) -> tuple[str, Any]:
-    with _reporting():
-        return signed(_function(), task)
+    """Run the installed function on a task, and return the worker's name with the outcome."""
+    with _picklable_errors():
+        return run_task(_function(), task)
 
 
 @cache
@@ -56,8 +61,11 @@ def _function() -> Callable[[Any], Any]:
 
 
 @contextmanager
-def _reporting() -> Iterator[None]:
-    """An exception would arrive without its traceback, or end the worker if it cannot be pickled."""
+def _picklable_errors() -> Iterator[None]:
+    """Re-raise exceptions as InputError, or as a WorkerError that holds the traceback as text.
+
+    The original would arrive without its traceback, or kill the worker if it cannot be pickled.
+    """
     try:
         yield
     except InputError as error:

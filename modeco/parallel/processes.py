@@ -1,4 +1,4 @@
-"""Workers that are processes of this machine, for work that would hold Python's lock."""
+"""A pool of local processes, for Python code, which holds the GIL and so gains nothing from threads."""
 
 import math
 import os
@@ -14,13 +14,13 @@ import loky
 from loky.process_executor import TerminatedWorkerError
 
 from modeco.parallel import payloads
-from modeco.parallel.maps import GRACE_SECONDS, ONE_THREAD, Died, Workers
+from modeco.parallel.maps import GRACE_SECONDS, ONE_THREAD, WorkerDied, Workers
 
 _WATCH_SECONDS = 0.1
 
 
 class Processes(Workers):
-    """Each process has an executor to itself, so one that dies takes only its own task along."""
+    """A process pool with one executor per process, so that a process that dies loses only its own task."""
 
     name = "processes"
     shortest_task = 0.01
@@ -30,7 +30,7 @@ class Processes(Workers):
         self.count = count
         self._function: object = None
         self._payload = b""
-        self._idle = [_started() for _ in range(count)]
+        self._idle = [_start_executor() for _ in range(count)]
         self._starting = [executor.submit(payloads.discard) for executor in self._idle]
 
     def gather(self, is_interrupted: Callable[[], bool]) -> float:
@@ -48,7 +48,7 @@ class Processes(Workers):
             self._function, self._payload = function, payloads.packed(function)
             self._starting += [each.submit(payloads.install, self._payload, sample) for each in self._idle]
 
-    def _as_done(
+    def _as_completed(
         self, function: Callable[[Any], Any], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
     ) -> Iterator[tuple[int, tuple[str, Any]]]:
         waiting, deadline = deque(range(len(tasks))), math.inf
@@ -65,12 +65,12 @@ class Processes(Workers):
                     )
                     try:
                         busy[executor.submit(payloads.perform, tasks[number])] = number, executor
-                    except TerminatedWorkerError:  # while it was idle
+                    except TerminatedWorkerError:  # the process died while it was idle
                         waiting.appendleft(number)
                 for future in wait(busy, _WATCH_SECONDS, FIRST_COMPLETED).done:
                     number, executor = busy.pop(future)
                     if isinstance(future.exception(), TerminatedWorkerError):
-                        yield number, ("", Died(tasks[number]))
+                        yield number, ("", WorkerDied(tasks[number]))
                     else:
                         self._idle.append(executor)
                         yield number, future.result()
@@ -79,16 +79,17 @@ class Processes(Workers):
                 executor.shutdown(kill_workers=True)
 
     def _replacement(self) -> Any:
-        (executor := _started()).submit(payloads.install, self._payload)
+        """Start a process in place of one that died, and install the payload in it."""
+        (executor := _start_executor()).submit(payloads.install, self._payload)
         return executor
 
 
-def _started() -> Any:
-    return loky.ProcessPoolExecutor(1, initializer=_settle, initargs=[os.getpid()], env=ONE_THREAD)
+def _start_executor() -> Any:
+    return loky.ProcessPoolExecutor(1, initializer=_initialise_worker, initargs=[os.getpid()], env=ONE_THREAD)
 
 
-def _settle(parent: int) -> None:
-    """Leave signals to the parent, and end when it does."""
+def _initialise_worker(parent: int) -> None:
+    """Make a worker ignore SIGINT and SIGTERM, which the parent handles, and exit if the parent does."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
 

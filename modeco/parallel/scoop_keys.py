@@ -1,7 +1,7 @@
-"""Closing SCOOP's sockets to strangers. It unpickles whatever reaches them, so a stranger could run any code.
+"""Authenticating SCOOP's sockets. SCOOP unpickles whatever it receives, so any peer could run code.
 
-Every connection is ZeroMQ CURVE under one key pair that is made for the job. Both halves are kept secret,
-and without the public half no handshake can begin.
+Every connection uses ZeroMQ CURVE with one key pair that is generated for the job. Both halves are kept
+secret, and without the public half no handshake can begin.
 """
 
 from collections.abc import Iterator
@@ -23,24 +23,27 @@ def new_key() -> Key:
 
 
 @contextmanager
-def guarded_sockets(key: Key, *, on_loopback: bool) -> Iterator[None]:
-    """Give the key to the sockets of every ZeroMQ context made in this block. SCOOP has no hook for it."""
+def authenticated_sockets(key: Key, *, on_loopback: bool) -> Iterator[None]:
+    """Enable CURVE on the sockets of every ZeroMQ context that is created in this block.
+
+    This patches `zmq.Context`, because SCOOP has no hook for socket options.
+    """
 
     class Socket(zmq.Socket[bytes]):
-        # ZeroMQ notes the options at each call, so one socket can both serve and connect.
+        # ZeroMQ reads the options at each bind or connect, so one socket can be both server and client.
         def bind(self, addr: str) -> Any:
-            self._hold_key()
+            self._set_key_pair()
             self.curve_server = True
             if on_loopback:
                 self.setsockopt(zmq.IPV6, 0)
             return super().bind(addr.replace("//*", "//127.0.0.1") if on_loopback else addr)
 
         def connect(self, addr: str) -> Any:
-            self._hold_key()
+            self._set_key_pair()
             self.curve_serverkey = key.public.encode()
             return super().connect(addr)
 
-        def _hold_key(self) -> None:
+        def _set_key_pair(self) -> None:
             self.curve_publickey, self.curve_secretkey = key.public.encode(), key.secret.encode()
 
     class Context(zmq.Context[Socket]):

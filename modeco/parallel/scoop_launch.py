@@ -1,4 +1,4 @@
-"""SCOOP without its launcher: this process is the root and holds the broker, and it starts the workers."""
+"""Starting a SCOOP pool without SCOOP's launcher. This process is the root, and runs the broker."""
 
 import json
 import logging
@@ -20,9 +20,9 @@ from scoop.broker.brokerzmq import Broker
 from modeco.errors import WorkersMissingError
 from modeco.parallel.hosts import Host
 from modeco.parallel.maps import ONE_THREAD
-from modeco.parallel.scoop_keys import Key, guarded_sockets, new_key
+from modeco.parallel.scoop_keys import Key, authenticated_sockets, new_key
 from modeco.parallel.scoop_map import ScoopWorkers
-from modeco.parallel.scoop_node import Orders, join_pool
+from modeco.parallel.scoop_node import NodeConfig, join_pool
 from modeco.parallel.scoop_process import communicator
 
 _NODE_PROGRAM = [sys.executable, "-P", "-m", "modeco.parallel.scoop_node"]
@@ -31,20 +31,24 @@ _ENDING_SECONDS = 10.0
 
 
 class LaunchedWorkers(ScoopWorkers):
+    """A SCOOP pool with authenticated sockets, whose workers this process starts and stops."""
+
     def __init__(self, hosts: list[Host]) -> None:
-        key, is_alone, size = new_key(), len(hosts) == 1, sum(host.workers for host in hosts)
-        address = _LOOPBACK if is_alone else _own_address()
-        _allow_connections(size)
-        orders = Orders(_LOOPBACK, _started_broker(key, is_alone), key, size, address, str(Path.cwd()))
-        join_pool(orders, is_root=True, on_loopback=is_alone)
+        key, is_single_host, size = new_key(), len(hosts) == 1, sum(host.workers for host in hosts)
+        address = _LOOPBACK if is_single_host else _own_address()
+        _raise_open_file_limit(size)
+        config = NodeConfig(
+            _LOOPBACK, _start_broker(key, is_single_host), key, size, address, str(Path.cwd())
+        )
+        join_pool(config, is_root=True, on_loopback=is_single_host)
         self._nodes = {}
         for number, host in enumerate(hosts):
             if workers := host.workers - (host.route == "here"):
                 # No one connects to a worker, so its host's name in the pool need only be unique.
                 name = f"127.{number // 250}.{number % 250}.1"
                 broker = _LOOPBACK if host.route == "here" else address
-                self._nodes[host] = _started(
-                    host, orders._replace(broker_host=broker, name=name, workers=workers)
+                self._nodes[host] = _start_node(
+                    host, config._replace(broker_host=broker, name=name, workers=workers)
                 )
         super().__init__()
 
@@ -73,6 +77,7 @@ class LaunchedWorkers(ScoopWorkers):
 
 
 def _own_address() -> str:
+    """Return the address at which other hosts can reach this one."""
     address = os.environ.get("MODECO_ADDRESS") or socket.gethostname()
     try:
         socket.getaddrinfo(address, None)
@@ -83,8 +88,8 @@ def _own_address() -> str:
     return address
 
 
-def _allow_connections(workers: int) -> None:
-    """Each worker has three, and the usual limit on open files is 1,024."""
+def _raise_open_file_limit(workers: int) -> None:
+    """Raise the limit on open files if needed. Each worker has three connections, and 1,024 is usual."""
     needed, (soft, hard) = 4 * workers + 256, resource.getrlimit(resource.RLIMIT_NOFILE)
     if 0 <= hard < needed:
         raise WorkersMissingError(
@@ -94,15 +99,15 @@ def _allow_connections(workers: int) -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (needed, hard))
 
 
-def _started_broker(key: Key, on_loopback: bool) -> tuple[int, int]:
-    """Return its ports."""
-    # It would otherwise configure logging, and so turn off every logger that there is.
+def _start_broker(key: Key, on_loopback: bool) -> tuple[int, int]:
+    """Start SCOOP's broker in a daemon thread, and return its ports."""
+    # Patch out the broker's logging set-up, which would disable every existing logger.
     with (
-        guarded_sockets(key, on_loopback=on_loopback),
+        authenticated_sockets(key, on_loopback=on_loopback),
         patch("scoop.utils.initLogging", return_value=_quiet_logger()),
     ):
         broker = Broker()
-    broker.task_socket.router_mandatory = 0  # or a message for a worker that has died would end it
+    broker.task_socket.router_mandatory = 0  # else a message to a dead worker would crash the broker
     threading.Thread(target=broker.run, daemon=True).start()
     return broker.getPorts()
 
@@ -113,16 +118,17 @@ def _quiet_logger() -> logging.Logger:
     return logger
 
 
-def _started(host: Host, orders: Orders) -> "subprocess.Popen[bytes]":
+def _start_node(host: Host, config: NodeConfig) -> "subprocess.Popen[bytes]":
+    """Start a host's `scoop_node` process, and send it its configuration."""
     command = host.command(_NODE_PROGRAM)
     try:
-        # In a session of their own, the workers outlast a Ctrl-C for as long as the root needs them.
+        # A new process session shields the workers from Ctrl-C, so they last as long as the root needs them.
         node = subprocess.Popen(
             command, stdin=subprocess.PIPE, bufsize=0, env=ONE_THREAD | os.environ, start_new_session=True
         )
     except OSError as error:
         raise WorkersMissingError(f"{command[0]} is needed to reach {host.name}: {error.strerror}") from None
     assert node.stdin is not None
-    with suppress(BrokenPipeError):  # which the roll call reports
-        node.stdin.write(json.dumps(orders).encode() + b"\n")
+    with suppress(BrokenPipeError):  # `_check_starting` reports a node that has exited
+        node.stdin.write(json.dumps(config).encode() + b"\n")
     return node

@@ -1,7 +1,7 @@
 """The workers of one host: `python -m modeco.parallel.scoop_node`, as `scoop_launch` starts it.
 
-Their orders, with the key, come as a line on standard input, where no other user can see them. When that
-input closes the root has ended, however it did, and so do they.
+Their configuration includes the key, so it comes as a line on standard input, where no other user can see it.
+That input closes when the root exits, for whatever reason, and then the workers exit too.
 """
 
 import json
@@ -16,35 +16,39 @@ from unittest.mock import patch
 import scoop
 from scoop.broker.structs import BrokerInfo
 
-from modeco.parallel.scoop_keys import Key, guarded_sockets
+from modeco.parallel.scoop_keys import Key, authenticated_sockets
 
 
-class Orders(NamedTuple):
+class NodeConfig(NamedTuple):
+    """What a process needs to join the pool."""
+
     broker_host: str
     broker_ports: tuple[int, int]
     key: Key
     pool_size: int
     name: str
-    """What the host is called in the pool. Workers connect to the root by the root's."""
+    """The host's name in the pool. For the root, it is the address that workers connect to."""
     folder: str
     workers: int = 0
 
 
 class _Everything:
+    """A container that claims to hold every value."""
+
     def __contains__(self, _: object) -> bool:
         return True
 
 
-def join_pool(orders: Orders, *, is_root: bool, on_loopback: bool) -> None:
-    """Do what SCOOP's bootstrap does to make this process a member of a pool."""
-    scoop.IS_RUNNING, scoop.IS_ORIGIN, scoop.SIZE = True, is_root, orders.pool_size
+def join_pool(config: NodeConfig, *, is_root: bool, on_loopback: bool) -> None:
+    """Make this process a member of a pool, as SCOOP's bootstrap would."""
+    scoop.IS_RUNNING, scoop.IS_ORIGIN, scoop.SIZE = True, is_root, config.pool_size
     scoop.MAIN_MODULE = __file__
-    scoop.BROKER = BrokerInfo(orders.broker_host, *orders.broker_ports, orders.name)
+    scoop.BROKER = BrokerInfo(config.broker_host, *config.broker_ports, config.name)
     from scoop import _control, _types
 
-    # SCOOP uses the name given only if it takes its own address for loopback. Its guess may not be routable.
+    # Make SCOOP take its address for loopback, so that it uses the given name. Its guess may be unroutable.
     with (
-        guarded_sockets(Key(*orders.key), on_loopback=on_loopback),
+        authenticated_sockets(Key(*config.key), on_loopback=on_loopback),
         patch("scoop.utils.loopbackReferences", _Everything()),
     ):
         _control.execQueue = _types.FutureQueue()
@@ -54,28 +58,29 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if not (line := sys.stdin.readline()):
         return
-    orders = Orders(*json.loads(line))
+    config = NodeConfig(*json.loads(line))
     with suppress(OSError):
-        os.chdir(orders.folder)
-    children = [os.fork() or _work(orders) for _ in range(orders.workers)]
+        os.chdir(config.folder)
+    children = [os.fork() or _run_worker(config) for _ in range(config.workers)]
     for child in children:
         os.waitpid(child, 0)
 
 
-def _work(orders: Orders) -> int:
+def _run_worker(config: NodeConfig) -> int:
+    """Run a forked worker until the pool shuts down, and then exit the process."""
     from scoop import futures
 
-    threading.Thread(target=_end_with_input, daemon=True).start()
+    threading.Thread(target=_exit_when_stdin_closes, daemon=True).start()
     try:
-        # Only the root is ever connected to.
-        join_pool(orders, is_root=False, on_loopback=True)
+        # A worker listens on loopback only, because only the root receives connections.
+        join_pool(config, is_root=False, on_loopback=True)
         futures._startup(None)
     except Exception as error:
         print(f"modeco: a worker on {os.uname().nodename} has failed: {error!r}", file=sys.stderr)
     os._exit(0)
 
 
-def _end_with_input() -> None:
+def _exit_when_stdin_closes() -> None:
     os.read(0, 1)
     os._exit(0)
 

@@ -1,7 +1,7 @@
-"""The root's view of SCOOP's workers: each is called up once, and from then on is sent its futures directly.
+"""Sending futures directly to SCOOP's workers. The broker is used only to find each worker once.
 
-Left to its broker, SCOOP keeps short futures on the root, runs late ones twice, and stops for good on
-sending one to a worker that has died. This relies on the internals of 0.7.2.0, hence the pinned version.
+Scheduling through the broker would keep short futures on the root, run late ones twice, and hang on sending
+one to a dead worker. This relies on the internals of SCOOP 0.7.2.0, hence the pinned version.
 """
 
 import importlib
@@ -20,15 +20,15 @@ from modeco.parallel.maps import worker_name
 from modeco.parallel.scoop_process import communicator, stop_status_thread
 
 
-def call_up() -> Any:
-    """Have the broker give some worker a future that makes it ours, and return its id."""
-    future = _future(_enlist)
+def request_worker() -> Any:
+    """Send a future through the broker to register whichever worker takes it, and return the future's id."""
+    future = _future(_register_worker)
     communicator().sendFuture(future)
     return future.id
 
 
 def send(address: bytes, function: Callable[..., Any], *arguments: Any) -> Any:
-    """Send a future to one worker and return its id, or None if no connection leads there."""
+    """Send a future to one worker and return its id, or None if that worker is not connected."""
     future = _future(function, *arguments)
     try:
         message = [address, scoopzmq.TASK, payloads.packed(future)]
@@ -45,7 +45,7 @@ def sockets() -> list[Any]:
 
 def finished() -> Iterator[Any]:
     """Yield the futures that have come back."""
-    with suppress(Shutdown):  # which a worker announces as it dies
+    with suppress(Shutdown):  # a dying worker broadcasts this
         communicator().pumpInfoSocket()
     while any(socket.poll(0) for socket in sockets()):
         future = communicator()._recv()
@@ -56,6 +56,7 @@ def finished() -> Iterator[Any]:
 
 
 def _future(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Create a future that SCOOP's own scheduler does not track."""
     future = Future((scoop.worker, 0), function, *arguments)
     del scoop._control.futureDict[future.id]
     return future
@@ -64,14 +65,16 @@ def _future(function: Callable[..., Any], *arguments: Any) -> Any:
 # The rest runs on the workers.
 
 
-def _enlist() -> str:
+def _register_worker() -> str:
+    """Detach this worker from SCOOP's scheduler, import Numba, and return the worker's name."""
     stop_status_thread()
-    # With these marks a worker neither asks the broker for futures nor hands any back.
+    # With these watermarks a worker neither asks the broker for futures nor hands any back.
     scoop._control.execQueue.lowwatermark, scoop._control.execQueue.highwatermark = -math.inf, math.inf
     importlib.import_module("modeco.core.compiled")
     return worker_name()
 
 
-def discharge() -> None:
+def release_worker() -> None:
+    """Drop the payload, and return this worker to SCOOP's own scheduler."""
     payloads.discard()
     scoop._control.execQueue.lowwatermark = scoop._control.execQueue.highwatermark = 0.01

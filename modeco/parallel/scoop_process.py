@@ -1,7 +1,7 @@
-"""Repairs to a process of a SCOOP 0.7.2.0 pool. They rely on its internals, hence the pinned version.
+"""Workarounds for SCOOP 0.7.2.0's threads, signals and exit status.
 
-`python -m scoop` is the launcher. It holds the broker and runs one starter per host, whose children are the
-root and the workers.
+They rely on its internals, hence the pinned version. The *launcher* is `python -m scoop`. It runs the broker
+and one *starter* process per host, whose children are the root and the workers.
 """
 
 import os
@@ -19,11 +19,12 @@ _WATCH_SECONDS = 0.1
 
 
 def communicator() -> Any:
+    """Return SCOOP's object that holds this process's ZeroMQ sockets."""
     return scoop._control.execQueue.socket
 
 
 class _MainThreadSocket:
-    """A ZeroMQ socket that no other thread can reach."""
+    """A proxy for a ZeroMQ socket that raises AttributeError outside the main thread."""
 
     def __init__(self, socket: Any) -> None:
         self.inner = socket
@@ -44,17 +45,17 @@ def stop_status_thread() -> None:
 
 
 def run_script(main: Callable[[], int]) -> NoReturn:
-    """Run a script's work and exit with the status that it returns, whether or not SCOOP launched it.
+    """Call `main` and exit with the status that it returns, whether or not SCOOP launched the script.
 
-    SCOOP prints a traceback for any SystemExit, and its launcher exits 0 whatever became of the root. Only
-    the starter's death by a signal comes through, as 241.
+    SCOOP prints a traceback for any SystemExit, and its launcher exits with 0 whatever happened to the root.
+    So a failure is reported by killing the starter with a signal, which the launcher passes on as 241.
     """
     if not scoop.IS_RUNNING:
         sys.exit(main())
     import zmq
 
     starter = os.getppid()
-    fuse = _light_fuse(starter)
+    disarm = _kill_starter_on_death(starter)
     _fail_on_ctrl_c()
     status = main()
     communicator().socket.setsockopt(zmq.SNDTIMEO, 500)
@@ -66,14 +67,15 @@ def run_script(main: Callable[[], int]) -> NoReturn:
         time.sleep(2 * _WATCH_SECONDS)  # for the broker to tell the workers to stop
         with suppress(ProcessLookupError):
             os.kill(starter, signal.SIGTERM)
-    fuse()
+    disarm()
     os._exit(status)
 
 
-def _light_fuse(starter: int) -> Callable[[], None]:
-    """Have Linux kill the starter if this process dies, even by SIGKILL. Return what puts the fuse out.
+def _kill_starter_on_death(starter: int) -> Callable[[], None]:
+    """Have Linux terminate the starter if this process dies, even by SIGKILL. Return a function to undo it.
 
-    Whichever end of a pipe closes first raises the other's signal, before the starter learns of the death.
+    Both ends of a pipe are set to signal the starter. Whichever closes first triggers the other's signal,
+    before the starter learns of the death.
     """
     if sys.platform != "linux":
         return lambda: None
@@ -85,15 +87,15 @@ def _light_fuse(starter: int) -> Callable[[], None]:
         fcntl.fcntl(end, fcntl.F_SETSIG, signal.SIGTERM)
         fcntl.fcntl(end, fcntl.F_SETFL, os.O_ASYNC)
 
-    def put_out() -> None:
+    def disarm() -> None:
         for end in ends:
             fcntl.fcntl(end, fcntl.F_SETFL, 0)
 
-    return put_out
+    return disarm
 
 
 def _fail_on_ctrl_c() -> None:
-    """The launcher answers Ctrl-C by waiting a quarter of a second and exiting 0. End it before that."""
+    """On Ctrl-C, terminate the launcher, which would otherwise wait a quarter of a second and exit with 0."""
     reader, writer = os.pipe()
     os.set_blocking(writer, False)
     signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
@@ -108,6 +110,7 @@ def _fail_on_ctrl_c() -> None:
 
 
 def _starter_and_launcher() -> tuple[int, int]:
+    """Return the ids of this process's parent and grandparent, or zeros if they cannot be read."""
     import psutil
 
     try:
@@ -117,7 +120,10 @@ def _starter_and_launcher() -> tuple[int, int]:
 
 
 def _end_with_launcher() -> None:
-    """A signal to the launcher alone would leave all below it running. The root saves its run first."""
+    """Send this process SIGTERM when the launcher or starter exits. The root then saves its run.
+
+    Otherwise a signal to the launcher alone would leave all its descendants running.
+    """
 
     def watch(first: tuple[int, int]) -> None:
         while _starter_and_launcher() == first:

@@ -17,20 +17,20 @@ _LONGEST_WARNING = 180
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """What to ask of SLURM."""
+    """The resources and sbatch options of a job."""
 
     nodes: int = 1
     cpus: int | None = None
-    """On each node. None asks for whole nodes."""
+    """CPUs per node. None asks for whole nodes."""
     array: int | None = None
-    """How many such jobs share the work."""
+    """The number of tasks in a job array."""
     time: str | None = None
     partition: str | None = None
     account: str | None = None
     extra: Sequence[str] = ()
-    """Further sbatch options, which come last and so prevail."""
+    """Further sbatch options. They come last, and so override the others."""
     setup: Sequence[str] = ()
-    """Lines of shell. They alone are not quoted."""
+    """Shell lines to run before the program. Unlike everything else, they are not quoted."""
 
     def __post_init__(self) -> None:
         if (least := self.nodes * (self.cpus or 1)) > limits.MAX_JOBS:
@@ -64,7 +64,7 @@ def batch_script(request: Request, program: Sequence[str], folder: Path) -> str:
 
 
 def seconds_in(time: str) -> int:
-    """Read a time limit as SLURM does."""
+    """Convert a time limit in one of sbatch's formats to seconds."""
     if match := _TIME.fullmatch(time):
         days, *parts = (None if part is None else int(part) for part in match.groups())
         given = [part for part in parts if part is not None]
@@ -77,6 +77,7 @@ def seconds_in(time: str) -> int:
 
 
 def _directive(option: str) -> str:
+    """Format an option as an #SBATCH line, quoting its value if needed."""
     if not option.startswith("-") or not option.isprintable():
         raise InputError(f"{option!r} is not an sbatch option, such as --mem=8G")
     name, separator, value = re.split(r"([= ]|$)", option, maxsplit=1)

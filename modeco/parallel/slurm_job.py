@@ -1,4 +1,4 @@
-"""Inside a SLURM job: stop a program in good time, and put the job back in the queue."""
+"""Inside a SLURM job: stop a program before the time limit, and requeue the job."""
 
 import os
 import re
@@ -14,7 +14,7 @@ _STOPPED = (-signal.SIGTERM, 128 + signal.SIGTERM)
 
 
 def job_id() -> str:
-    """Return this job's name for scontrol. An array's bare number would stand for all of its tasks."""
+    """Return this job's id for scontrol. In an array it includes the task, as the bare id means all tasks."""
     if "SLURM_JOB_ID" not in os.environ:
         raise InputError("this is not a SLURM job; use `modeco submit`, or run the command itself")
     if "SLURM_ARRAY_TASK_ID" in os.environ:
@@ -35,11 +35,15 @@ def array_part() -> str | None:
 
 
 def restarts() -> int:
+    """Return how many times this job has been requeued."""
     return int(os.environ.get("SLURM_RESTART_COUNT", "0"))
 
 
 def supervise(program: Sequence[str], most_requeues: int) -> int:
-    """Run a program that saves its state on SIGTERM, and return the job's exit status."""
+    """Run a program that saves its state on SIGTERM, and return the job's exit status.
+
+    SIGUSR1 and SIGTERM stop the program. The job is then requeued, unless it was cancelled.
+    """
     if restarts() > most_requeues:
         return _give_up(most_requeues)
     received: list[int] = []
@@ -51,24 +55,24 @@ def supervise(program: Sequence[str], most_requeues: int) -> int:
 
         for number in (signal.SIGUSR1, signal.SIGTERM):
             signal.signal(number, stop)
-    if child.returncode in _STOPPED and received and _may_go_on():
+    if child.returncode in _STOPPED and received and _should_requeue():
         if restarts() == most_requeues:
             return _give_up(most_requeues)
         print(f"Requeueing the job, for time {restarts() + 1} of at most {most_requeues}.", file=sys.stderr)
-        _control("requeue")
+        _scontrol("requeue")
     return child.returncode if child.returncode >= 0 else 128 - child.returncode
 
 
-def _may_go_on() -> bool:
-    """Tell a warning or pre-emption from scancel, and from a requeue that SLURM has already made."""
-    shown = _control("show", "job")
+def _should_requeue() -> bool:
+    """Return true after a time warning or pre-emption, and false after scancel or SLURM's own requeue."""
+    shown = _scontrol("show", "job")
     if f"Restarts={restarts()} " not in shown:
         return False
     return "JobState=RUNNING" in shown or bool(re.search(r"\bPreemptTime=\d", shown))
 
 
-def _control(*command: str) -> str:
-    """Run scontrol on this job. A busy controller is asked again."""
+def _scontrol(*command: str) -> str:
+    """Run scontrol on this job, with up to three attempts in case the controller is busy."""
     for pause in (0, 2, 5):
         time.sleep(pause)
         done = subprocess.run(["scontrol", *command, job_id()], capture_output=True, text=True, check=False)

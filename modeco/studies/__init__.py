@@ -1,1 +1,1 @@
-"""Many runs taken together."""
+"""Studies: many runs over algorithms, instances and seeds, with their statistics and reports."""

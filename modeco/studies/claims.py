@@ -1,4 +1,4 @@
-"""A paper's claims, each put to rank tests."""
+"""Checking a paper's claims with Mann-Whitney tests."""
 
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -29,6 +29,7 @@ def tested_claims(path: Path, findings: Mapping[str, Sequence[Findings]]) -> tup
 
 
 def verdict(wins: int, draws: int, losses: int) -> str:
+    """Summarise a claim's significant wins, undecided tests and significant losses in a phrase."""
     if losses:
         return "mixed" if wins else "contradicted"
     return "not shown" if not wins else "holds in part" if draws else "holds"

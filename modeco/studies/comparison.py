@@ -21,25 +21,27 @@ Scores = dict[str, float | None]
 
 TEST_COLUMNS = ("first", "second", "effect", "p", "corrected_p", "better")
 TOO_FEW = "the runs are too few for any difference to be significant"
-_MOST_RANKED = 1000  # runs, each of which is held against every other
+_MOST_RANKED = 1000  # runs; the dominance rank compares each with every other
 _MOST_PAIRED = 20  # groups; with more, the best is tested against each of the others
 
 
 def measures(problem: Problem, optimum: float | None) -> tuple[str, ...]:
-    """Return what a study measures in each run."""
+    """Return the names of the measures that a study computes for each run on this problem."""
     single = ("best",) if optimum is None else ("best", "error")
-    own = indicators.NAMES if len(problem.signs) > 1 else single
-    own += ("normalised_hypervolume", "relative_hypervolume") if problem.own_point() else ()
-    return *own, "dominance_rank", "generations", "evaluations", "seconds"
+    names = indicators.NAMES if len(problem.signs) > 1 else single
+    names += ("normalised_hypervolume", "relative_hypervolume") if problem.own_point() else ()
+    return *names, "dominance_rank", "generations", "evaluations", "seconds"
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The scores of groups of runs on one problem."""
+
     caption: str
     scores: dict[str, list[Scores]]
     """For each run of each group."""
     measure: str
-    """The one that groups are ranked and tested on."""
+    """The measure on which groups are ranked and tested."""
     signs: Floats
 
     def values(self, group: str, measure: str | None = None) -> list[float]:
@@ -62,6 +64,7 @@ class Comparison:
         return sorted(self.scores, key=lambda group: sign * fmean(self.values(group) or [sign * np.inf]))
 
     def summary(self) -> list[list[Cell]]:
+        """Return a row for each measure and group, with the mean, standard deviation and count."""
         return [
             [group, measure, *moments(values)]
             for measure in self.measures
@@ -69,13 +72,14 @@ class Comparison:
             if (values := self.values(group, measure))
         ]
 
-    def is_hopeless(self) -> bool:
-        """Tell whether not even groups that lie wholly apart could pass the corrected test."""
+    def is_underpowered(self) -> bool:
+        """Tell whether the runs are too few for even fully separated groups to differ significantly."""
         sizes = sorted(size for group in self.scores if (size := len(self.values(group))) > 1)
         tests = len(sizes) - 1 if len(sizes) > _MOST_PAIRED else math.comb(len(sizes), 2)
         return len(sizes) > 1 and tests * 2 / math.comb(sum(sizes[-2:]), sizes[-1]) >= LEVEL
 
     def contrasts(self) -> list[Contrast]:
+        """Test all pairs of groups or, if there are many groups, the best against each of the others."""
         samples = {group: values for group in self.scores if len(values := self.values(group)) > 1}
         if len(samples) < 2:
             return []
@@ -96,7 +100,10 @@ def scored(
     signs: Floats,
     measure: str | None,
 ) -> Comparison:
-    """The fronts and the point come in the objectives' own signs."""
+    """Compute the indicators of every front, by default against the non-dominated points of them all.
+
+    The fronts and the reference point are in the objectives' original signs.
+    """
     fronts = {name: [_minimised(front, signs) for front in runs] for name, runs in groups.items()}
     everything = np.vstack([front for runs in fronts.values() for front in runs])
     source = "the best of all fronts" if reference is None else "the reference front"
@@ -119,6 +126,7 @@ def scored(
 
 
 def _minimised(front: Floats, signs: Floats) -> Floats:
+    """Negate the maximised objectives, and keep the distinct non-dominated points."""
     return (values := front * signs)[front_rows(values)]
 
 
@@ -133,7 +141,7 @@ def compared(
     signs: Floats,
     measure: str | None,
 ) -> dict[str, Table]:
-    """Return tables by name. A group maps the names of its runs to their fronts."""
+    """Return the tables of `modeco compare` by name. Each group maps its runs' names to their fronts."""
     found = scored({name: runs.values() for name, runs in groups.items()}, reference, point, signs, measure)
     if found.measure not in found.measures:
         raise InputError(f"the measure must be one of {', '.join(found.measures)}, not {measure!r}")
@@ -147,7 +155,7 @@ def compared(
         "summary": Table(found.caption, ["row", "measure", "mean", "std", "runs"], found.summary()),
     }
     if rows := [contrast_row(contrast) for contrast in found.contrasts()]:
-        warning = f". Here {TOO_FEW}" if found.is_hopeless() else ""
+        warning = f". Here {TOO_FEW}" if found.is_underpowered() else ""
         tables["tests"] = Table(tests_caption(found.measure) + warning, TEST_COLUMNS, rows)
     return tables
 

@@ -1,4 +1,4 @@
-"""Which pictures suit the runs on an instance."""
+"""Choosing and drawing the figures for a study's runs on one instance."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ KINDS = ("heat-maps", "boxes", "fronts", "attainment", "convergence", "parameter
 
 
 def figures_of(found: Findings) -> dict[str, bytes]:
-    """Return PNG files by kind. Of many variants, the best are drawn."""
+    """Return PNG files by kind of figure. If there are many variants, only the best are drawn."""
     objectives, grid = found.block.problem.objective_names, set(parameter_grid(found))
     ranking = [row for row in found.comparison.ranking() if row not in grid]
     figures = {"heat-maps": _heat_maps(found)} if any(map(found.comparison.values, grid)) else {}
@@ -45,11 +45,12 @@ def figures_of(found: Findings) -> dict[str, bytes]:
 
 
 def parameter_grid(found: Findings) -> list[str]:
-    """Return the rows that come from lists of both F and CR."""
+    """Return the variants that belong to a grid over both F and CR."""
     return [row for row in found.runs if " scale_factor=" in row and " crossover_rate=" in row]
 
 
 def without_parameters(row: str) -> str:
+    """Return a variant's name without its F and CR."""
     return " ".join(word for word in row.split() if not word.startswith(("scale_factor=", "crossover_rate=")))
 
 
@@ -74,14 +75,15 @@ def _median_run(found: Findings, row: str) -> KeptRun:
 
 
 def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, bytes]:
-    across = "seconds" if any(found.settings(row).time_limit for row in rows) else "generation"
+    """Draw the mean convergence, F and CR, and mutant size over time, where each applies."""
+    x_column = "seconds" if any(found.settings(row).time_limit for row in rows) else "generation"
 
     def curves(column: str, chosen: Sequence[str]) -> dict[str, charts.Curve]:
-        means = {row: _mean_curve(found.runs[row], across, column) for row in chosen}
+        means = {row: _mean_curve(found.runs[row], x_column, column) for row in chosen}
         return {row: curve for row, curve in means.items() if np.isfinite(curve[1]).any()}
 
     figures = {}
-    # A run that was made for another study may have measured its history from another point.
+    # A run reused from another study may have recorded its hypervolume from another reference point.
     point = tuple(found.runs[rows[0]][0].description["reference_point"])
     alike = [
         row
@@ -89,33 +91,33 @@ def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, byt
         if all(tuple(run.description["reference_point"]) == point for run in found.runs[row])
     ]
     if len(point) == 1:
-        up, progress = "best", curves("best_1", rows)
+        y_label, progress = "best", curves("best_1", rows)
     else:
-        up = f"hypervolume at {point_text(point)}" if len(point) < 4 else "hypervolume"
+        y_label = f"hypervolume at {point_text(point)}" if len(point) < 4 else "hypervolume"
         progress = curves("hypervolume", alike)
     if progress:
         figures["convergence"] = charts.curves_chart(
-            {f"mean {up}": progress}, rows, across, name, found.block.instance.optimum
+            {f"mean {y_label}": progress}, rows, x_column, name, found.block.instance.optimum
         )
     if adapting := [row for row in rows if found.settings(row).control not in (None, "fixed")]:
         panels = {"mean F": curves("mean_f", adapting), "mean CR": curves("mean_cr", adapting)}
-        figures["parameters"] = charts.curves_chart(panels, rows, across, name)
+        figures["parameters"] = charts.curves_chart(panels, rows, x_column, name)
     mutations = {found.settings(row).mutation for row in rows} - {None}
     if len(mutations) > 1 and (sizes := curves("mutant_size", rows)):
         figures["mutants"] = charts.curves_chart(
-            {"mean elements of a mutant": sizes}, rows, across, name, found.block.problem.size, "log"
+            {"mean elements of a mutant": sizes}, rows, x_column, name, found.block.problem.size, "log"
         )
     return figures
 
 
-def _mean_curve(runs: Sequence[KeptRun], across: str, column: str) -> charts.Curve:
-    """A run that has ended keeps its last value."""
-    steps = [run.history[across] for run in runs]
-    places = np.linspace(max(each[0] for each in steps), max(each[-1] for each in steps), _CURVE_POINTS)
-    if across == "generation":  # The first ones are all kept, for a logarithmic axis.
-        places = np.union1d(places.round(), np.arange(min(places[-1], _FIRST_GENERATIONS)))
+def _mean_curve(runs: Sequence[KeptRun], x_column: str, column: str) -> charts.Curve:
+    """Average a history column over runs. A run that has ended keeps its last value."""
+    steps = [run.history[x_column] for run in runs]
+    x_values = np.linspace(max(each[0] for each in steps), max(each[-1] for each in steps), _CURVE_POINTS)
+    if x_column == "generation":  # Keep every early generation, for a logarithmic axis.
+        x_values = np.union1d(x_values.round(), np.arange(min(x_values[-1], _FIRST_GENERATIONS)))
     values = [
-        run.history[column][np.searchsorted(each, places, "right") - 1]
+        run.history[column][np.searchsorted(each, x_values, "right") - 1]
         for run, each in zip(runs, steps, strict=True)
     ]
-    return places, np.mean(values, axis=0)
+    return x_values, np.mean(values, axis=0)

@@ -1,4 +1,4 @@
-"""What the runs of a study show, as scores and tables."""
+"""Scoring a study's runs, and tabulating the scores."""
 
 import logging
 from collections.abc import Sequence
@@ -10,12 +10,12 @@ from modeco.formats.tables import Cell, Table
 from modeco.studies import comparison
 from modeco.studies.comparison import Comparison, moments
 from modeco.studies.design import Block, Study
-from modeco.studies.working import Ledger
+from modeco.studies.tracking import RunTracker
 
 
 @dataclass(frozen=True)
 class Findings:
-    """On one instance. Variants with no finished run are left out."""
+    """The runs on one instance and their scores, by variant. Variants with no finished run are left out."""
 
     block: Block
     runs: dict[str, list[KeptRun]]
@@ -26,28 +26,29 @@ class Findings:
         return self.block.jobs[variant][0].settings
 
 
-def findings_of(study: Study, blocks: Sequence[Block], ledger: Ledger) -> list[Findings]:
-    return [found for block in blocks if (found := _on_block(study, block, ledger))]
+def findings_of(study: Study, blocks: Sequence[Block], tracker: RunTracker) -> list[Findings]:
+    """Score the runs on each instance that has any."""
+    return [found for block in blocks if (found := _on_block(study, block, tracker))]
 
 
-def _on_block(study: Study, block: Block, ledger: Ledger) -> Findings | None:
-    keys = {name: [job.key for job in jobs if job.key in ledger.runs] for name, jobs in block.jobs.items()}
-    runs = {name: [ledger.runs[key] for key in each] for name, each in keys.items() if each}
+def _on_block(study: Study, block: Block, tracker: RunTracker) -> Findings | None:
+    keys = {name: [job.key for job in jobs if job.key in tracker.runs] for name, jobs in block.jobs.items()}
+    runs = {name: [tracker.runs[key] for key in each] for name, each in keys.items() if each}
     if not runs:
         return None
     fronts = {name: [run.front for run in each] for name, each in runs.items()}
     found = comparison.scored(fronts, block.reference, block.point, block.problem.signs, study.measure)
     optimum = block.instance.optimum
-    whole = block.problem.best_volume() if block.point == block.problem.own_point() else None
+    best_volume = block.problem.best_volume() if block.point == block.problem.own_point() else None
     for name, each in runs.items():
         for scores, run in zip(found.scores[name], each, strict=True):
             if optimum is not None:
                 scores["error"] = 100 * block.problem.signs[0] * (run.front[0, 0] - optimum) / abs(optimum)
-            if whole is not None and (volume := scores["hypervolume"]) is not None:
-                scores["normalised_hypervolume"] = volume / whole
+            if best_volume is not None and (volume := scores["hypervolume"]) is not None:
+                scores["normalised_hypervolume"] = volume / best_volume
                 if tuple(run.description["reference_point"]) == block.point:  # Drozdík's equation 7
                     first = run.history["hypervolume"][0]
-                    scores["relative_hypervolume"] = 1 - (whole - volume) / (whole - first)
+                    scores["relative_hypervolume"] = 1 - (best_volume - volume) / (best_volume - first)
             scores |= {count: run.description[count] for count in ("generations", "evaluations", "seconds")}
     if lacking := [name for name in runs if not found.values(name)]:
         whom = f"{lacking[0]} and others" if len(lacking) > 1 else lacking[0]
@@ -62,8 +63,10 @@ def tables_of(title: str, findings: Sequence[Findings]) -> dict[str, Table]:
     captions = "; ".join(f"{each.block.name}: {each.comparison.caption}" for each in findings)
     names = list(dict.fromkeys(measure for each in findings for measure in each.comparison.measures))
     tested = " or ".join(dict.fromkeys(each.comparison.measure for each in findings))
-    hopeless = "".join(
-        f". On {each.block.name} {comparison.TOO_FEW}" for each in findings if each.comparison.is_hopeless()
+    underpowered = "".join(
+        f". On {each.block.name} {comparison.TOO_FEW}"
+        for each in findings
+        if each.comparison.is_underpowered()
     )
     summary: list[list[Cell]] = []
     tests: list[list[Cell]] = []
@@ -81,7 +84,7 @@ def tables_of(title: str, findings: Sequence[Findings]) -> dict[str, Table]:
         "overview": _overview(title, findings),
         "summary": Table(captions, ["instance", "row", "measure", "mean", "std", "runs"], summary),
         "tests": Table(
-            comparison.tests_caption(tested) + hopeless, ["instance", *comparison.TEST_COLUMNS], tests
+            comparison.tests_caption(tested) + underpowered, ["instance", *comparison.TEST_COLUMNS], tests
         ),
         "runs": Table(captions, ["instance", "row", "seed", "file", *names], runs),
     }

@@ -1,4 +1,4 @@
-"""From paths to groups of fronts that can be compared."""
+"""Loading run folders and front files, and grouping their fronts for comparison."""
 
 import logging
 from collections.abc import Sequence
@@ -20,24 +20,29 @@ class _Entry(NamedTuple):
     front: Floats
     objective_names: tuple[str, ...]
     origin: StoredRun | str
-    """A run folder, or the group of a file's front."""
+    """The stored run, or the name of the group for a front from a plain file."""
 
 
-class Gathered(NamedTuple):
+class FrontGroups(NamedTuple):
+    """Fronts by group and run, with the reference front, reference point and signs to score them by."""
+
     groups: dict[str, dict[str, Floats]]
     reference: Floats | None
     point: tuple[float, ...]
     signs: Floats
 
 
-def gathered(
+def load_front_groups(
     paths: Sequence[Path],
     reference: Path | None,
     point: tuple[float, ...] | None,
     blank_lines: str | None,
     maximise: bool,
-) -> Gathered:
-    """Run folders that differ only in their seeds form a group, as do the fronts of one file or folder."""
+) -> FrontGroups:
+    """Load and group the fronts at these paths.
+
+    Runs that differ only in their seeds form a group, as do the fronts of one file or folder.
+    """
     unique = {path.resolve(): path for path in paths}.values()
     entries = list({entry.name: entry for path in unique for entry in _entries(path, blank_lines)}.values())
     runs = [entry.origin for entry in entries if isinstance(entry.origin, StoredRun)]
@@ -62,10 +67,11 @@ def gathered(
     )
     if len(point) != model.front.shape[1] or not np.isfinite(point).all():
         raise InputError(f"the reference point must be {model.front.shape[1]} finite numbers")
-    return Gathered(groups, known, point, signs)
+    return FrontGroups(groups, known, point, signs)
 
 
 def reference_front(path: Path, problem_name: str, objective_names: tuple[str, ...]) -> Floats:
+    """Load a reference front, with its columns in the order of the problem's objectives."""
     return _all_points(path, _Entry(problem_name, np.empty((0, len(objective_names))), objective_names, ""))
 
 
@@ -74,6 +80,7 @@ def _all_points(path: Path, model: _Entry) -> Floats:
 
 
 def _entries(path: Path, blank_lines: str | None, group: str | None = None) -> list[_Entry]:
+    """Load the fronts of a study's run, a front file, a run folder, or a folder of these."""
     if path.suffix == ".npz":
         run = read_study_run(path)
         return [_Entry(str(path), run.front, run.objective_names, run)]
@@ -95,7 +102,7 @@ def _entries(path: Path, blank_lines: str | None, group: str | None = None) -> l
 
 
 def _aligned(entry: _Entry, model: _Entry) -> Floats:
-    """Put the columns in the model's order, where their names say how."""
+    """Return the front with its columns in the model's order, if both have the same column names."""
     if (found := entry.front.shape[1]) != (expected := model.front.shape[1]):
         raise InputError(f"{entry.name}: it has {found} columns, but {model.name} has {expected}")
     own, wanted = ([name.casefold() for name in each.objective_names] for each in (entry, model))
@@ -105,20 +112,23 @@ def _aligned(entry: _Entry, model: _Entry) -> Floats:
 
 
 def _label(run: StoredRun, runs: Sequence[StoredRun]) -> str:
-    """Name the algorithm, and the settings in which its runs differ."""
-    kin = [other.settings for other in runs if other.settings["algorithm"] == run.settings["algorithm"]]
+    """Return a run's group name: its algorithm, and the settings that vary among that algorithm's runs."""
+    same_algorithm = [
+        other.settings for other in runs if other.settings["algorithm"] == run.settings["algorithm"]
+    ]
     differing = [
         f"{name}={value}"
         for name, value in run.settings.items()
         if name != "seed"
         and (name not in OPTIONS or OPTIONS[name].affects_front)
         and value is not None
-        and any(other.get(name) != value for other in kin)
+        and any(other.get(name) != value for other in same_algorithm)
     ]
     return " ".join([run.settings["algorithm"], *differing])
 
 
 def _warn_of_repeats(runs: Sequence[StoredRun]) -> None:
+    """Warn about runs in one group that share a seed, and about interrupted runs."""
     seen: dict[tuple[str, int], StoredRun] = {}
     for run in runs:
         if (other := seen.setdefault((_label(run, runs), run.settings["seed"]), run)) is not run:

@@ -1,4 +1,4 @@
-"""Our figures beside the published ones. These are read here alone, and steer nothing."""
+"""Tables that compare our results with a paper's. Only this module reads them, so they affect no run."""
 
 import csv
 from collections import defaultdict
@@ -35,7 +35,10 @@ def published(paper: str, table: str) -> Figures:
 
 
 def side_by_side(caption: str, theirs: Figures, findings: Sequence[Findings]) -> tuple[Table, Table]:
-    """Return a table with a line for each figure, and one to read. Rows that only we have come last."""
+    """Return the comparison in long form, for CSV, and in wide form, for reading.
+
+    Rows that the paper lacks come last.
+    """
     ours = _samples(findings, theirs)
     measures = list(dict.fromkeys(measure for figures in theirs.values() for measure in figures))
     is_one_instance = len({instance for instance, _ in theirs}) == 1
@@ -64,6 +67,7 @@ def side_by_side(caption: str, theirs: Figures, findings: Sequence[Findings]) ->
 
 
 def _points(findings: Sequence[Findings]) -> str:
+    """Return a sentence for the caption that lists each instance's reference point."""
     instances = defaultdict(list)
     for each in findings:
         instances[each.block.point].append(each.block.name)

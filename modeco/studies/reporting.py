@@ -12,27 +12,27 @@ from modeco.formats.tables import Table
 from modeco.studies.design import Block, Study
 from modeco.studies.figures import KINDS, figures_of
 from modeco.studies.findings import Findings, findings_of, tables_of
-from modeco.studies.working import Ledger
+from modeco.studies.tracking import RunTracker
 
 _OUTPUT = re.compile(r"(report|overview|summary|tests|runs|claims.*|table-.*)\.(html|md|tex|csv)")
 
 
-def check_own(folder: Path) -> None:
-    """Refuse to write over files that no study made."""
+def check_no_foreign_files(folder: Path) -> None:
+    """Raise InputError if the report would overwrite files in a folder that holds no study."""
     if not (folder / "runs").is_dir() or not any((folder / "runs").glob("*.npz")):
         for path in folder.glob("*.*"):
             if _OUTPUT.fullmatch(path.name):
                 raise InputError(f"{path}: a study would write over this; choose another folder with --out")
 
 
-def report_study(study: Study, blocks: Sequence[Block], ledger: Ledger, folder: Path) -> list[Table]:
+def report_study(study: Study, blocks: Sequence[Block], tracker: RunTracker, folder: Path) -> list[Table]:
     """Write everything, and return the tables to print."""
-    section = written(study.title, findings_of(study, blocks, ledger), folder)
-    write_page(study.title, [], [section], ledger, folder)
+    section = write_tables_and_figures(study.title, findings_of(study, blocks, tracker), folder)
+    write_page(study.title, [], [section], tracker, folder)
     return list(section.tables)
 
 
-def written(title: str, findings: Sequence[Findings], folder: Path) -> Section:
+def write_tables_and_figures(title: str, findings: Sequence[Findings], folder: Path) -> Section:
     """Write the tables and figures of one study, and return its part of a report."""
     run_folder.make(folder / "figures")
     tables = tables_of(title, findings)
@@ -52,15 +52,16 @@ def written(title: str, findings: Sequence[Findings], folder: Path) -> Section:
 
 
 def write_page(
-    title: str, notes: Sequence[str], sections: Sequence[Section], ledger: Ledger, folder: Path
+    title: str, notes: Sequence[str], sections: Sequence[Section], tracker: RunTracker, folder: Path
 ) -> None:
-    hours = sum(run.description["seconds"] for run in ledger.runs.values()) / 3600
+    """Write report.html, with any failed runs listed first."""
+    hours = sum(run.description["seconds"] for run in tracker.runs.values()) / 3600
     notes = [
         *notes,
-        f"MODECO {VERSION} made this from {len(ledger.runs):,} runs, {hours:.2g} hours in all.",
+        f"MODECO {VERSION} made this from {len(tracker.runs):,} runs, {hours:.2g} hours in all.",
     ]
-    if ledger.faults:
-        rows = [[ledger.jobs[key].label, fault] for key, fault in ledger.faults.items()]
+    if tracker.failures:
+        rows = [[tracker.jobs[key].label, cause] for key, cause in tracker.failures.items()]
         sections = [
             Section("Failed runs", [Table("The tables leave these out", ["run", "fault"], rows)]),
             *sections,

@@ -1,4 +1,4 @@
-"""A paper's tables as studies, and the report that sets our figures beside its own."""
+"""Reproducing a paper: its tables as studies, and a report that compares our results with its own."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,9 +14,9 @@ from modeco.studies.claims import tested_claims
 from modeco.studies.design import Block, Instance, Study, Variant
 from modeco.studies.findings import findings_of
 from modeco.studies.published import PAPERS, published, side_by_side
-from modeco.studies.reporting import write_page, written
+from modeco.studies.reporting import write_page, write_tables_and_figures
 from modeco.studies.study_file import read_study
-from modeco.studies.working import Ledger
+from modeco.studies.tracking import RunTracker
 
 CITATIONS = {
     "thesis": "P. M. M. Guerreiro, Evolutionary Computational Model for Sustainable, Efficient and Resilient "
@@ -38,11 +38,14 @@ def chosen_studies(paper: str, tables: Sequence[str], runs: int | None, quick: b
     if unknown := [table for table in tables if table not in known]:
         raise InputError(f"the table must be one of {', '.join(known)}, not {unknown[0]!r}")
     return [
-        _sized(read_study(path), runs, quick) for name, path in known.items() if name in tables or not tables
+        _with_run_limits(read_study(path), runs, quick)
+        for name, path in known.items()
+        if name in tables or not tables
     ]
 
 
-def _sized(study: Study, runs: int | None, quick: bool) -> Study:
+def _with_run_limits(study: Study, runs: int | None, quick: bool) -> Study:
+    """Apply --runs and --quick to a study, and mark any reduction in its title."""
     runs = runs or (_QUICK_RUNS if quick else len(study.seeds))
     cuts = [f"{runs} of {len(study.seeds)} runs"] if runs < len(study.seeds) else []
     if quick:
@@ -59,6 +62,7 @@ def _sized(study: Study, runs: int | None, quick: bool) -> Study:
 
 
 def _shortened(entry: Instance | Variant) -> Any:
+    """Cut the generations of an instance or variant for --quick."""
     settings = dict(entry.settings)
     if "generations" not in settings:
         settings["generations"] = ALGORITHMS[settings["algorithm"]].generations
@@ -67,20 +71,20 @@ def _shortened(entry: Instance | Variant) -> Any:
 
 
 def report_paper(
-    paper: str, plans: Sequence[tuple[Study, Sequence[Block]]], ledger: Ledger, folder: Path
+    paper: str, plans: Sequence[tuple[Study, Sequence[Block]]], tracker: RunTracker, folder: Path
 ) -> list[Table]:
     """Write each table, with its study's own output in a folder beside it. Return the tables to print."""
-    findings = {study.path.stem: findings_of(study, blocks, ledger) for study, blocks in plans}
+    findings = {study.path.stem: findings_of(study, blocks, tracker) for study, blocks in plans}
     sections = []
     for study, _ in plans:
         stem = study.path.stem
-        section = written(study.title, findings[stem], folder / stem)
+        section = write_tables_and_figures(study.title, findings[stem], folder / stem)
         if theirs := published(paper, stem.removeprefix("table-")):
             long, wide = side_by_side(study.title, theirs, findings[stem])
             wide.write(folder, stem, as_csv=long)
             folded: Mapping[str, Table] = {"Ranking": section.tables[0], **section.folded}
             section = replace(section, tables=[wide], folded=folded)
-        # A CSV file has no caption to say so.
+        # Mark reduced runs with a separate file, because a CSV file has no caption.
         (folder / f"{stem}-REDUCED.txt").unlink(missing_ok=True)
         if "REDUCED" in study.title:
             (folder / f"{stem}-REDUCED.txt").write_text(f"{study.title}\n", encoding="utf-8")
@@ -96,5 +100,5 @@ def report_paper(
         verdicts.write(folder, "claims")
         tests.write(folder, "claims-tests")
         sections.append(Section("Claims", [verdicts], {"Tests": tests}))
-    write_page("Reproduction", notes, sections, ledger, folder)
+    write_page("Reproduction", notes, sections, tracker, folder)
     return [table for section in sections for table in section.tables]

@@ -1,4 +1,4 @@
-"""Reading a study from TOML. docs/studies.md describes the file."""
+"""Reading a study from TOML. docs/reference/studies.md describes the file."""
 
 import math
 import os
@@ -32,11 +32,11 @@ def read_study(path: Path) -> Study:
             given = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"this is not valid TOML: {error}") from None
-        if (version := _typed(given, "format_version", int, "a whole number") or 1) > FORMAT_VERSION:
+        if (version := _pop_typed(given, "format_version", int, "a whole number") or 1) > FORMAT_VERSION:
             raise InputError(f"its format is version {version}, and this MODECO reads up to {FORMAT_VERSION}")
         if unknown := [key for key in given if key not in _KEYS]:
             raise InputError(f"there is no key {unknown[0]!r} at the top; choose from {', '.join(_KEYS)}")
-        common = _typed(given, "settings", dict, "a table") or {}
+        common = _pop_typed(given, "settings", dict, "a table") or {}
         point = {"reference_point": common.pop("reference_point")} if "reference_point" in common else {}
         variants = [
             variant
@@ -47,16 +47,16 @@ def read_study(path: Path) -> Study:
             raise InputError(f"two algorithms are called {twice[0]!r}; give each a name of its own")
         return Study(
             path,
-            _typed(given, "title", str, "text") or path.stem,
+            _pop_typed(given, "title", str, "text") or path.stem,
             [_instance(entry, point, path.parent) for entry in _entries(given, "instances")],
             variants,
             _seeds(given.get("seeds", 10)),
-            _typed(given, "measure", str, "text"),
+            _pop_typed(given, "measure", str, "text"),
         )
 
 
-def _typed(table: dict[str, Any], key: str, kind: Any, wanted: str) -> Any:
-    """Take a value out of a table, if it is there."""
+def _pop_typed(table: dict[str, Any], key: str, kind: Any, wanted: str) -> Any:
+    """Pop a key from a table and check its type. Return None if it is absent."""
     value = table.pop(key, None)
     if value is not None and (not isinstance(value, kind) or isinstance(value, bool)):
         raise InputError(f"{key} must be {wanted}, not {value!r}")
@@ -64,7 +64,7 @@ def _typed(table: dict[str, Any], key: str, kind: Any, wanted: str) -> Any:
 
 
 def _entries(given: dict[str, Any], key: str) -> list[Any]:
-    if not (entries := _typed(given, key, list, "a list")):
+    if not (entries := _pop_typed(given, key, list, "a list")):
         raise InputError(f"it lists no {key}")
     return entries
 
@@ -94,23 +94,27 @@ def _instance(entry: object, defaults: Mapping[str, Any], folder: Path) -> Insta
     table = dict(entry) if isinstance(entry, dict) else {"inputs": entry}
     if "inputs" not in table:
         raise InputError(f"an instance has no inputs, only {', '.join(table) or 'braces'}")
-    inputs = tuple(_beside(folder, name) for name in _names(table.pop("inputs"), "inputs"))
-    name, front = _typed(table, "name", str, "text"), _typed(table, "reference_front", str, "a path")
-    optimum = _typed(table, "optimum", int | float, "a number")
+    inputs = tuple(_resolve_input(folder, name) for name in _names(table.pop("inputs"), "inputs"))
+    name, front = _pop_typed(table, "name", str, "text"), _pop_typed(table, "reference_front", str, "a path")
+    optimum = _pop_typed(table, "optimum", int | float, "a number")
     if optimum is not None and not 0 < abs(optimum) < 1e300:
         raise InputError(
             f"optimum must be finite and not 0, as errors are shares of it, not {str(optimum)[:40]}"
         )
-    reading = {key: table.pop(key) for key in LOAD_OPTIONS if key in table}
+    load_options = {key: table.pop(key) for key in LOAD_OPTIONS if key in table}
     if unknown := [key for key in table if key not in (*OPTIONS, *_KEYS)]:
-        own = ["inputs", "name", "optimum", "reference_front", "reference_point", *LOAD_OPTIONS]
-        raise InputError(f"an instance has no key {unknown[0]!r}; choose from {', '.join(own)}, or an option")
+        instance_keys = ["inputs", "name", "optimum", "reference_front", "reference_point", *LOAD_OPTIONS]
+        raise InputError(
+            f"an instance has no key {unknown[0]!r}; choose from {', '.join(instance_keys)}, or an option"
+        )
     _check_settings(table)
-    return Instance(name, inputs, {**defaults, **table}, folder / front if front else None, optimum, reading)
+    return Instance(
+        name, inputs, {**defaults, **table}, folder / front if front else None, optimum, load_options
+    )
 
 
-def _beside(folder: Path, name: str) -> str | Path:
-    """A path counts from the study's file. Only a bare name that is no file there may be an instance's."""
+def _resolve_input(folder: Path, name: str) -> str | Path:
+    """Resolve an input relative to the study's folder. A bare name that is no file there stays a name."""
     path = folder / name
     return name if Path(name).name == name and not os.path.isfile(path) else path  # noqa: PTH113 (it never raises)
 
@@ -118,7 +122,7 @@ def _beside(folder: Path, name: str) -> str | Path:
 def _variants(entry: object, common: Mapping[str, Any], folder: Path) -> Iterator[Variant]:
     """Make a variant of every combination of the settings that are lists."""
     table = {**common, **(entry if isinstance(entry, dict) else {"algorithm": entry})}
-    name = _typed(table, "name", str, "text")
+    name = _pop_typed(table, "name", str, "text")
     only = _names(table.pop("only"), "only") if "only" in table else None
     if "reference_point" in table:
         raise InputError("a reference point belongs to an instance, not to an algorithm")

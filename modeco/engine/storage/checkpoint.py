@@ -1,7 +1,7 @@
-"""A run folder's checkpoint.
+"""Reading and writing a run folder's checkpoint.
 
-A new one is written aside and moved in, so one that is whole is there at every moment. While a run lasts, the
-one before is kept too.
+A new checkpoint is written to a temporary file and then renamed, so a complete one exists at every moment.
+While a run lasts, the previous checkpoint is kept too.
 """
 
 import logging
@@ -39,7 +39,7 @@ def write(
 
 
 def read(folder: Path) -> bundle.Contents:
-    """Return the newest whole checkpoint. A damaged one is set aside if the one before can stand in."""
+    """Return the newest intact checkpoint. If the current one is damaged, rename it and use the previous."""
     current, previous = folder / CURRENT, folder / PREVIOUS
     if not (current.exists() and previous.exists()):
         return _contents(previous if previous.exists() else current)

@@ -1,4 +1,4 @@
-"""Writing a run folder. docs/run-folder.md describes its files."""
+"""Writing a run folder. docs/reference/run-folder.md describes its files."""
 
 import csv
 import hashlib
@@ -18,7 +18,7 @@ from modeco.core.arrays import Array, Floats
 from modeco.engine.storage import checkpoint
 from modeco.errors import InputError
 from modeco.formats.numerals import number_text
-from modeco.formats.spreadsheet_text import spreadsheet_text
+from modeco.formats.spreadsheet_text import escape_formulas
 
 FORMAT_VERSION = 1
 # In the order of writing: a folder that has its run.json is complete.
@@ -37,7 +37,7 @@ def make(folder: Path) -> None:
 
 
 def check_free(folder: Path, overwrite: bool) -> None:
-    """Raise InputError if a new run would replace an earlier one unasked."""
+    """Raise InputError if the folder already holds a run and `overwrite` is false."""
     if not overwrite and (checkpoint.exists(folder) or any(os.path.lexists(folder / name) for name in FILES)):
         raise InputError(
             f"{folder}: it already holds a run; choose another folder, resume that run, or replace it "
@@ -46,12 +46,13 @@ def check_free(folder: Path, overwrite: bool) -> None:
 
 
 def check_resumable(folder: Path) -> None:
+    """Raise InputError if the folder has no checkpoint."""
     if not checkpoint.exists(folder):
         raise InputError(f"{folder}: there is no {checkpoint.CURRENT} here, so there is no run to resume")
 
 
 def clear(folder: Path) -> None:
-    """Remove the results of a run that is being replaced, which would pass for those of the new one."""
+    """Delete the result files of a run that is being replaced, so that they cannot pass for the new one's."""
     for name in reversed(FILES):
         (folder / name).unlink(missing_ok=True)
 
@@ -81,7 +82,10 @@ def write_run(
     picture: bytes,
     description: Mapping[str, Any],
 ) -> None:
-    """Write all files aside and then move them in, so that a full disk leaves an earlier run whole."""
+    """Write a run's result files.
+
+    They go to a temporary folder and are then moved in, so that a full disk leaves an earlier run intact.
+    """
     description = {"format_version": FORMAT_VERSION, **description, "front_sha256": checksum(front)}
     contents: dict[str, Iterable[bytes]] = {
         "front.csv": _table(objective_names, front.tolist()),
@@ -91,43 +95,43 @@ def write_run(
         "maps.json": [json.dumps({name: points.tolist() for name, points in maps.items()}).encode(), b"\n"],
         "run.json": [json.dumps(description, indent=2).encode(), b"\n"],
     }
-    for leftover in folder.glob(".saving-*"):  # of a process that was killed
+    for leftover in folder.glob(".saving-*"):  # left by a process that was killed
         shutil.rmtree(leftover, ignore_errors=True)
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".saving-") as aside:
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".saving-") as staging:
         for name in FILES:
-            with Path(aside, name).open("wb") as file:
+            with Path(staging, name).open("wb") as file:
                 file.writelines(contents[name])
         (folder / FILES[-1]).unlink(missing_ok=True)
         for name in FILES:
-            Path(aside, name).replace(folder / name)
+            Path(staging, name).replace(folder / name)
 
 
 def checksum(front: Floats) -> str:
-    """Return a sum of the values and their order, whatever their spelling."""
+    """Return a SHA-256 of the values in order, which does not depend on how they are formatted as text."""
     return hashlib.sha256((front + 0.0).astype("<f8").tobytes()).hexdigest()
 
 
 def solution_lines(solutions: Array) -> Iterator[bytes]:
-    """Spell each solution as a line of CSV. One with no elements is an empty cell."""
+    """Format each solution as a line of CSV. One with no elements is an empty cell."""
     if solutions.dtype != object:
         return (",".join(map(str, row.tolist())).encode() + b"\n" for row in solutions)
-    spelled = cache(_label_text)
+    cached_text = cache(_label_text)
     return (
-        ",".join(map(spelled, row) if len(row) else ['""']).encode(errors="replace") + b"\n"
+        ",".join(map(cached_text, row) if len(row) else ['""']).encode(errors="replace") + b"\n"
         for row in solutions
     )
 
 
 def _label_text(label: object) -> str:
     line = io.StringIO()
-    text = str(label) if isinstance(label, Real) else spreadsheet_text(" ".join(str(label).splitlines()))
+    text = str(label) if isinstance(label, Real) else escape_formulas(" ".join(str(label).splitlines()))
     csv.writer(line, lineterminator="").writerow([text])
     return line.getvalue()
 
 
 def _table(header: Sequence[str], rows: Iterable[Iterable[float | None]]) -> Iterator[bytes]:
     line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(map(spreadsheet_text, header))
+    csv.writer(line, lineterminator="\n").writerow(map(escape_formulas, header))
     yield line.getvalue().encode()
     for row in rows:
         yield ",".join(map(number_text, row)).encode() + b"\n"

@@ -1,6 +1,7 @@
-"""The runs of studies: one small file each, named by a key. docs/studies.md describes the format.
+"""The finished runs and checkpoints of studies: one small file each, named by the run's key.
 
-Files are written aside and moved in, so several processes can fill one store without a lock.
+docs/reference/studies.md describes the format. Files are written under a temporary name and then renamed, so
+several processes can fill one store without a lock.
 """
 
 import logging
@@ -19,6 +20,8 @@ FORMAT_VERSION = 1
 
 
 class KeptRun(NamedTuple):
+    """A finished run of a study."""
+
     description: dict[str, Any]
     """As in run.json."""
     front: Floats
@@ -28,49 +31,55 @@ class KeptRun(NamedTuple):
 
 @dataclass(frozen=True)
 class RunStore:
+    """A folder of runs, addressed by key."""
+
     folder: Path
 
     def path(self, key: str) -> Path:
         return self.folder / f"{key}.npz"
 
     def keep(self, key: str, run: KeptRun) -> None:
+        """Save a finished run, and delete its checkpoint."""
         history = np.array([*run.history.values()]).T
         arrays = {"front": run.front, "solutions": run.solutions, "history": history}
         description = {**run.description, "history_columns": list(run.history)}
-        self._put(self.path(key), FORMAT_VERSION, (description, arrays))
-        self._unfinished(key).unlink(missing_ok=True)
+        self._write_atomically(self.path(key), FORMAT_VERSION, (description, arrays))
+        self._checkpoint_path(key).unlink(missing_ok=True)
 
     def kept(self, key: str) -> KeptRun | None:
-        if (contents := _whole(self.path(key), FORMAT_VERSION)) is None:
+        """Load a finished run, or return None if it is missing or damaged."""
+        if (contents := _read_if_intact(self.path(key), FORMAT_VERSION)) is None:
             return None
         description, arrays = contents
         history = dict(zip(description["history_columns"], arrays["history"].T, strict=True))
         return KeptRun(description, arrays["front"], arrays["solutions"], history)
 
     def keep_unfinished(self, key: str, state: bundle.Contents) -> None:
-        self._put(self._unfinished(key), checkpoint.FORMAT_VERSION, state)
+        """Save the checkpoint of a run in progress."""
+        self._write_atomically(self._checkpoint_path(key), checkpoint.FORMAT_VERSION, state)
 
     def unfinished(self, key: str) -> bundle.Contents | None:
-        return _whole(self._unfinished(key), checkpoint.FORMAT_VERSION)
+        """Load a run's checkpoint, or return None if it is missing or damaged."""
+        return _read_if_intact(self._checkpoint_path(key), checkpoint.FORMAT_VERSION)
 
-    def _unfinished(self, key: str) -> Path:
+    def _checkpoint_path(self, key: str) -> Path:
         return self.folder / f"{key}.checkpoint.npz"
 
-    def _put(self, path: Path, version: int, contents: bundle.Contents) -> None:
-        aside = self.folder / f".saving-{secrets.token_hex(8)}"
+    def _write_atomically(self, path: Path, version: int, contents: bundle.Contents) -> None:
+        temporary = self.folder / f".saving-{secrets.token_hex(8)}"
         try:
-            bundle.write(aside, version, contents, compress=True)
-            aside.replace(path)
+            bundle.write(temporary, version, contents, compress=True)
+            temporary.replace(path)
         except OSError as error:
             raise OSError(
                 f"{self.folder}: cannot save a run: {error.strerror}; those before it stay"
             ) from None
         finally:
-            aside.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
 
 
-def _whole(path: Path, version: int) -> bundle.Contents | None:
-    """A damaged file is set aside, so that its run is made again."""
+def _read_if_intact(path: Path, version: int) -> bundle.Contents | None:
+    """Read a file, or return None. A damaged one is renamed, so that its run is executed again."""
     try:
         return bundle.read(path, version, "run") if path.exists() else None
     except bundle.DamagedError as error:

@@ -1,4 +1,4 @@
-"""Reading a run folder back."""
+"""Reading a finished run from its run folder, or from a study's store."""
 
 import csv
 import json
@@ -17,7 +17,7 @@ from modeco.engine.storage.run_folder import FORMAT_VERSION, checksum
 from modeco.errors import InputError
 from modeco.formats import bundle
 from modeco.formats.bundle import check_version
-from modeco.formats.spreadsheet_text import plain_text
+from modeco.formats.spreadsheet_text import unescape_formulas
 from modeco.formats.text import read_text
 from modeco.problems.catalogue import kind_named
 from modeco.problems.kind import Kind, StoredSolution
@@ -25,12 +25,14 @@ from modeco.problems.kind import Kind, StoredSolution
 
 @dataclass(frozen=True)
 class StoredRun:
+    """A finished run's front and description. Its solutions are read on demand."""
+
     folder: Path
     size: int
     objective_names: tuple[str, ...]
     front: Floats
     inputs: object
-    """Equal for runs on the same problem."""
+    """Identifies the problem: it is equal for runs on the same input."""
     settings: dict[str, Any]
     reference_point: tuple[float, ...]
     is_interrupted: bool
@@ -42,12 +44,12 @@ class StoredRun:
     def solution(self, row: int) -> StoredSolution:
         """Return one solution in the input's labels, without holding the others in memory."""
         path, count, wanted = self.folder / "solutions.csv", 0, ""
-        with _reading(path), path.open(encoding="utf-8-sig") as lines:
+        with _as_input_errors(path), path.open(encoding="utf-8-sig") as lines:
             for count, line in enumerate(filter(str.strip, lines), start=1):
                 wanted = line if count == row + 1 else wanted
             if count != len(self.front):
                 raise ValueError(f"it has {count:,} rows for {len(self.front):,} points")
-            labels = [plain_text(cell) for cell in next(csv.reader([wanted.rstrip("\r\n")])) if cell]
+            labels = [unescape_formulas(cell) for cell in next(csv.reader([wanted.rstrip("\r\n")])) if cell]
             solution = StoredSolution(labels, self.size, self.places)
             try:
                 self.kind.route(solution)
@@ -56,22 +58,24 @@ class StoredRun:
         return solution
 
     def maps(self) -> dict[str, Floats]:
+        """Return the coordinates for drawing routes, by objective, if the problem has any."""
         if not (path := self.folder / "maps.json").exists():
             return {}
-        with _reading(path):
+        with _as_input_errors(path):
             return {
                 name: np.array(points, float).reshape(self.size, 2) for name, points in _json(path).items()
             }
 
 
 def read_run(folder: Path) -> StoredRun:
+    """Read a run folder, and verify front.csv against the checksum in run.json."""
     if not (path := folder / "run.json").is_file():
         raise InputError(f"{folder}: this is not the folder of a run that has ended: it has no run.json")
-    with _reading(path):
+    with _as_input_errors(path):
         described = _json(path)
         check_version(path, described["format_version"], FORMAT_VERSION)
-        run, expected = _described(folder, described), described["front_sha256"]
-    with _reading(path := folder / "front.csv"):
+        run, expected = _from_description(folder, described), described["front_sha256"]
+    with _as_input_errors(path := folder / "front.csv"):
         _, *lines = filter(str.strip, read_text(path).content.split("\n"))
         front = np.array([[float(cell.strip('" ')) for cell in line.split(",")] for line in lines])
         # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
@@ -81,15 +85,16 @@ def read_run(folder: Path) -> StoredRun:
 
 
 def read_study_run(path: Path) -> StoredRun:
-    """Read one of a study's runs, for its front alone."""
+    """Read the front and description of one of a study's runs. Its solutions are not available."""
     described, arrays = bundle.read(path, run_store.FORMAT_VERSION, "run")
     if "front" not in arrays:
         raise InputError(f"{path}: this is the checkpoint of a run that has not ended")
-    with _reading(path):
-        return replace(_described(path, described), front=arrays["front"])
+    with _as_input_errors(path):
+        return replace(_from_description(path, described), front=arrays["front"])
 
 
-def _described(place: Path, described: dict[str, Any]) -> StoredRun:
+def _from_description(place: Path, described: dict[str, Any]) -> StoredRun:
+    """Build a StoredRun, with an empty front, from the contents of run.json."""
     problem = restored_problem(described)
     files = [(source.sha256, source.cities) for source in problem.sources]
     return StoredRun(
@@ -112,7 +117,8 @@ def _json(path: Path) -> Any:
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def _as_input_errors(path: Path) -> Iterator[None]:
+    """Turn errors from reading or parsing a file into an InputError that names it."""
     try:
         yield
     except InputError:

@@ -1,4 +1,4 @@
-"""Getting the runs of studies made, and kept."""
+"""Executing the runs of studies on workers, and storing their results."""
 
 import logging
 import secrets
@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import partial
 
 from modeco.engine.storage.run_store import KeptRun, RunStore
-from modeco.parallel.maps import Died, Workers
+from modeco.parallel.maps import WorkerDied, Workers
 from modeco.studies.design import Block, Job
 from modeco.studies.performing import Outcome, Stop, perform
 
 
-class Ledger:
-    """The runs that some blocks ask for, and what has become of each."""
+class RunTracker:
+    """Tracks the runs that a study needs: which are finished, failed or still missing."""
 
     def __init__(self, blocks: Iterable[Block], store: RunStore) -> None:
         self.store = store
@@ -21,22 +21,22 @@ class Ledger:
         for job in (job for block in blocks for row in block.jobs.values() for job in row):
             self.jobs.setdefault(job.key, job)
         self.runs: dict[str, KeptRun] = {}
-        self.faults: dict[str, str] = {}
+        self.failures: dict[str, str] = {}
         self._warnings: set[str] = set()
 
     def share(self, part: int, parts: int) -> list[Job]:
-        """Deal the jobs out like cards, so that each part gets some of the long ones. Parts count from 1."""
+        """Return one part's jobs, dealt round-robin so that each gets some long ones. Parts count from 1."""
         return list(self.jobs.values())[part - 1 :: parts]
 
     def missing(self, jobs: Iterable[Job]) -> list[Job]:
-        """Read what the store has of these, and return the others that have not failed."""
-        unread = [job for job in jobs if job.key not in self.runs and job.key not in self.faults]
+        """Load those of the jobs that the store has, and return the others that have not failed."""
+        unread = [job for job in jobs if job.key not in self.runs and job.key not in self.failures]
         for job in unread:
             if run := self.store.kept(job.key):
-                self._hold(job.key, run)
+                self._cache(job.key, run)
         return [job for job in unread if job.key not in self.runs]
 
-    def work_through(
+    def execute(
         self,
         jobs: list[Job],
         workers: Workers,
@@ -44,31 +44,35 @@ class Ledger:
         every: float | None,
         tick: Callable[[], None],
     ) -> None:
-        """Make and keep these runs, with checkpoints `every` so often, until `signals` holds something."""
+        """Execute and store these runs, until they are done or a signal is appended to `signals`.
+
+        `every` overrides the interval between checkpoints, and `tick` is called after each run.
+        """
         if every is not None:
             jobs = [replace(job, settings=replace(job.settings, checkpoint_every=every)) for job in jobs]
         stop = Stop(signals, self.store.folder / f".stop-{secrets.token_hex(8)}")
         try:
             for outcome in workers.stream(partial(perform, store=self.store, stop=stop), jobs, stop.announce):
-                if isinstance(outcome, Died):
+                if isinstance(outcome, WorkerDied):
                     outcome = Outcome(outcome.task.key, fault="its process died, perhaps for lack of memory")
                 assert outcome is not None
-                self._note(outcome)
+                self._record(outcome)
                 tick()
         finally:
             stop.path.unlink(missing_ok=True)
 
-    def _note(self, outcome: Outcome) -> None:
+    def _record(self, outcome: Outcome) -> None:
+        """Store a finished run or record its failure, and log each distinct warning once."""
         if outcome.warning and outcome.warning not in self._warnings:
             self._warnings.add(outcome.warning)
             logging.getLogger("modeco").warning("%s", outcome.warning)
         if outcome.run is not None:
             self.store.keep(outcome.key, outcome.run)
-            self._hold(outcome.key, outcome.run)
+            self._cache(outcome.key, outcome.run)
         elif outcome.fault is not None:
-            self.faults[outcome.key] = outcome.fault
+            self.failures[outcome.key] = outcome.fault
             logging.getLogger("modeco").warning("%s failed: %s", self.jobs[outcome.key].label, outcome.fault)
 
-    def _hold(self, key: str, run: KeptRun) -> None:
-        """Reports need no solutions, which are most of a run's size."""
+    def _cache(self, key: str, run: KeptRun) -> None:
+        """Keep a run in memory without its solutions, which are most of its size and unused by reports."""
         self.runs[key] = run._replace(solutions=run.solutions[:0].copy())

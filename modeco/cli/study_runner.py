@@ -1,4 +1,4 @@
-"""What `study` and `reproduce` do once they have their studies."""
+"""Running the studies of `modeco study` and `modeco reproduce`, and writing their report."""
 
 import signal
 from collections.abc import Callable, Sequence
@@ -18,16 +18,16 @@ from modeco.formats.tables import Table
 from modeco.parallel.backend import available_workers
 from modeco.parallel.hosts import cores, planned_hosts
 from modeco.studies.design import Block, Study, planned
-from modeco.studies.reporting import check_own
-from modeco.studies.working import Ledger
+from modeco.studies.reporting import check_no_foreign_files
+from modeco.studies.tracking import RunTracker
 
-Reporter = Callable[[Sequence[tuple[Study, Sequence[Block]]], Ledger, Path], Sequence[Table]]
+Reporter = Callable[[Sequence[tuple[Study, Sequence[Block]]], RunTracker, Path], Sequence[Table]]
 
 _MOST_PRINTED = 60
-_REPORT_SECONDS = 3600.0  # for another part that is writing the same report
+_REPORT_SECONDS = 3600.0  # how long to wait for another part that is writing the same report
 
 
-def conduct(
+def run_studies(
     studies: Sequence[Study],
     folder: Path,
     report: Reporter,
@@ -39,43 +39,43 @@ def conduct(
     checkpoint_every: float | None,
     quiet: bool,
 ) -> int:
-    """Make the runs that are missing, report on them all, and return the exit status."""
-    Options(jobs=jobs, checkpoint_every=checkpoint_every)  # which checks them
+    """Execute the runs that are not yet stored, write the report, and return the exit status."""
+    Options(jobs=jobs, checkpoint_every=checkpoint_every)  # raises InputError if they are invalid
     hosts = planned_hosts(scoop, hostfile, jobs)
     with Display(quiet) as display:
         plans = [(study, planned(study)) for study in studies]
         run_folder.make(folder)
-        check_own(folder)
+        check_no_foreign_files(folder)
         run_folder.make(folder / "runs")
-        ledger = Ledger(
+        tracker = RunTracker(
             (block for _, blocks in plans for block in blocks), RunStore(folder.absolute() / "runs")
         )
-        share = ledger.share(*part or (1, 1))
-        if missing := ledger.missing(share):
+        share = tracker.share(*part or (1, 1))
+        if missing := tracker.missing(share):
             count = min(jobs or cores(), len(missing))
             with (
                 deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
                 closing(available_workers(count, hosts, threads=jobs == 1)) as workers,
                 display.counting(len(share) - len(missing), len(share)) as tick,
             ):
-                ledger.work_through(missing, workers, signals, checkpoint_every, tick)
+                tracker.execute(missing, workers, signals, checkpoint_every, tick)
             if signals:
                 click.echo(
-                    f"Stopped at {len(ledger.runs):,} of {len(share):,} runs. The same command carries on."
+                    f"Stopped at {len(tracker.runs):,} of {len(share):,} runs. The same command carries on."
                 )
                 return 128 + signals[0]
-        if others := ledger.missing(ledger.jobs.values()):
+        if others := tracker.missing(tracker.jobs.values()):
             awaited = f"{len(others):,} runs of other parts"
             lines = [f"This part has ended. The report waits for {awaited}, if none failed."]
         else:
             with locked(folder, _REPORT_SECONDS):
-                tables = report(plans, ledger, folder)
+                tables = report(plans, tracker, folder)
             lines = [replace(table, rows=table.rows[:_MOST_PRINTED]).markdown() for table in tables]
             lines.append(f"The report is {click.format_filename(folder / 'report.html')}")
     if not quiet:
         click.echo("\n".join(lines))
-    if ledger.faults:
+    if tracker.failures:
         raise ChildProcessError(
-            f"{len(ledger.faults):,} of {len(share):,} runs failed; the same command tries them again"
+            f"{len(tracker.failures):,} of {len(share):,} runs failed; the same command tries them again"
         )
     return 0
