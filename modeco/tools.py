@@ -1,4 +1,8 @@
-"""Operators for toolboxes of your own. docs/operators.md describes them, and the slots that they fill."""
+"""Operators for custom toolboxes and plain DEAP loops.
+
+docs/reference/toolbox.md describes the slots that they fill. Operators on batches take and return NumPy
+arrays with a row per solution, in which all objectives are minimised.
+"""
 
 from modeco.operators.control import evolved_scale
 from modeco.operators.crossover import exponential_ox

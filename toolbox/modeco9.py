@@ -5,7 +5,7 @@ modeco solve kroAB100 --toolbox toolbox/modeco9.py
 
 from modeco import tools
 
-options = {"algorithm": "modeco9"}  # for the sizes and limits; flags on the command line prevail
+options = {"algorithm": "modeco9"}  # sets the sizes and limits; command-line flags override it
 
 
 def customise(toolbox):
@@ -14,12 +14,12 @@ def customise(toolbox):
     # Generation 0.
     toolbox.register("populate", tools.random_population, problem=problem, size=settings["population"])
 
-    # Who breeds with whom, and with which F and CR.
+    # Parent selection, and the control of F and CR.
     toolbox.register("divide", tools.population_and_archive)
     toolbox.register("pair", tools.distinct_donors)
     toolbox.register("adapt", tools.evolved_scale)
 
-    # How a trial is made. These five run on the workers.
+    # Variation and evaluation. These five slots run on the workers.
     toolbox.register("mutate", tools.set_mutation, problem=problem, formula="3.3.9")
     toolbox.register("repair", tools.objective_wise, problem=problem)
     if settings["crossover"] == "sets":  # for a problem whose solutions have no order
@@ -29,7 +29,7 @@ def customise(toolbox):
     toolbox.register("evaluate", problem.evaluate)
     toolbox.register("improve", tools.unimproved)
 
-    # Who stays, and when to stop ahead of the limits.
+    # Survivor selection, the archive, and early stopping.
     toolbox.register("select", tools.pareto)
     toolbox.register("archive", tools.non_dominated, max_points=settings["max_points"])
     toolbox.register("converged", tools.never)

@@ -16,6 +16,7 @@ options = {"algorithm": "modeco1", "population": 60, "generations": 50}
 
 
 def evolve(problem, seed, population, generations, map=map):
+    """Run set-based DE with NSGA-II's selection, and return the final population."""
     generator, objectives = random.Random(seed), len(problem.objective_names)
     if not hasattr(creator, "Tour"):
         creator.create("Costs", base.Fitness, weights=tuple(-problem.signs))
@@ -42,7 +43,7 @@ def evolve(problem, seed, population, generations, map=map):
 
 
 def customise(toolbox):
-    """Under --toolbox the whole loop above stands in for generation 0, and MODECO saves its result."""
+    """Run the loop above as generation 0 of a --toolbox run, then stop so that MODECO saves its result."""
     sizes = [toolbox.settings[name] or 0 for name in ("seed", "population", "generations")]
 
     def populate(*arguments):

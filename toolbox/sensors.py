@@ -8,10 +8,10 @@ import random
 
 import modeco
 
-made_up = random.Random(1)
-houses = [(made_up.uniform(0, 100), made_up.uniform(0, 100)) for _ in range(200)]
-masts = {f"mast {number}": made_up.choice(houses) for number in range(1, 31)}
-price = {mast: made_up.randint(10, 40) for mast in masts}
+generator = random.Random(1)
+houses = [(generator.uniform(0, 100), generator.uniform(0, 100)) for _ in range(200)]
+masts = {f"mast {number}": generator.choice(houses) for number in range(1, 31)}
+price = {mast: generator.randint(10, 40) for mast in masts}
 watched = {mast: {house for house in houses if math.dist(house, masts[mast]) < 22} for mast in masts}
 
 

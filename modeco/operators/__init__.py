@@ -1,1 +1,1 @@
-"""How trials are made. Every operator takes a whole batch and draws from one stream per row."""
+"""Selection, variation and survival operators. Each takes a whole batch, with one random stream per row."""

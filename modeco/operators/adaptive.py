@@ -1,7 +1,7 @@
-"""The controls that Drozdík compares in his chapter 5, besides jDE.
+"""The parameter controls that Drozdík compares in his chapter 5, besides jDE.
 
-`largest` caps F: a set cannot be scaled by more than 1. The adaptive ones have a second half, which the loop
-calls after each generation to update their memory.
+`largest` is the upper limit of F, since a set cannot be scaled by more than 1. An adaptive control also has a
+`_learning` function, which the loop calls after each generation to update the control's memory.
 """
 
 import math
@@ -21,54 +21,64 @@ _DIVERSITY = 1.25
 _LEAST_RATE = 0.01
 
 
-def _within(batch: MatingBatch, scale_factor: Floats, crossover_rate: Floats, largest: float) -> MatingBatch:
+def _with_clipped(
+    batch: MatingBatch, scale_factor: Floats, crossover_rate: Floats, largest: float
+) -> MatingBatch:
+    """Return the batch with these F and CR, clipped to their ranges."""
     return replace(
         batch, scale_factor=scale_factor.clip(0, largest), crossover_rate=crossover_rate.clip(0, 1)
     )
 
 
 def mdde(batch: MatingBatch, *, largest: float, horizon: int) -> MatingBatch:
-    """Both fall geometrically from 1, until the horizon."""
+    """MDDE: decay F and CR exponentially from 1, until generation `horizon`."""
     both = np.full(len(batch), math.exp(-_DECAY * min(1, (batch.generation - 1) / horizon)))
-    return _within(batch, both, both, largest)
+    return _with_clipped(batch, both, both, largest)
 
 
 def spde(batch: MatingBatch, *, largest: float) -> MatingBatch:
-    """F is normal, and DE's mutation with a normal factor acts on CR. A difference has no sign to keep."""
+    """SPDE: draw F from a normal distribution, and mutate the donors' CR by DE with a normal factor.
+
+    F is made positive, because a set difference has no sign.
+    """
     base, first, second = batch.parents.crossover_rate[batch.donors[:, :3]].T
     scale_factor, factor = normal_rows(batch.streams, 2).T
     rate = base + factor * (first - second)
-    return _within(batch, np.abs(scale_factor), np.where(rate == 1, 1, np.abs(rate) % 1), largest)
+    return _with_clipped(batch, np.abs(scale_factor), np.where(rate == 1, 1, np.abs(rate) % 1), largest)
 
 
 def spde_first_rates(streams: Streams) -> Floats:
+    """Draw SPDE's initial CR from a normal distribution around 0.5."""
     return (0.5 + 0.15 * normal_rows(streams, 1)[:, 0]).clip(0, 1)
 
 
 def demowsa(batch: MatingBatch, *, largest: float) -> MatingBatch:
-    """The mean of the target's and the donors' values, times log-normal noise."""
+    """DEMOwSA: average the F and CR of the target and donors, and multiply by log-normal noise."""
     parents, four = batch.parents, np.column_stack([batch.targets, batch.donors[:, :3]])
     noise = np.exp(normal_rows(batch.streams, 2).T / math.sqrt(2 * parents.solutions.shape[1]))
     means = parents.scale_factor[four].mean(axis=1), parents.crossover_rate[four].mean(axis=1)
-    return _within(batch, means[0] * noise[0], means[1] * noise[1], largest)
+    return _with_clipped(batch, means[0] * noise[0], means[1] * noise[1], largest)
 
 
 def samde(batch: MatingBatch, *, largest: float) -> MatingBatch:
-    """DE's mutation acts on both, with one factor from 0.7 to 1."""
+    """SAMDE: mutate the donors' F and CR by DE, with one random factor from 0.7 to 1."""
     base, first, second = batch.donors[:, :3].T
     both = np.array([batch.parents.scale_factor, batch.parents.crossover_rate])
     factor = 0.7 + 0.3 * uniforms(batch.streams)
     scale_factor, crossover_rate = both[:, base] + factor * (both[:, first] - both[:, second])
-    return _within(batch, scale_factor, crossover_rate, largest)
+    return _with_clipped(batch, scale_factor, crossover_rate, largest)
 
 
 def jade2(batch: MatingBatch, *, largest: float) -> MatingBatch:
-    """F is Cauchy, cut off below 0 and capped at 1, and CR is normal, around the two centres in memory."""
+    """JADE2: draw F from a Cauchy and CR from a normal distribution, around the centres in memory.
+
+    F's distribution is truncated at 0, and F is capped at 1.
+    """
     scale_centre, rate_centre = batch.memory if len(batch.memory) else (0.5, 0.5)
     lowest = math.atan(-scale_centre / _SPREAD)
     scale_factor = scale_centre + _SPREAD * np.tan(lowest + (math.pi / 2 - lowest) * uniforms(batch.streams))
     crossover_rate = rate_centre + _SPREAD * normal_rows(batch.streams, 1)[:, 0]
-    return _within(batch, scale_factor, crossover_rate, min(1, largest))
+    return _with_clipped(batch, scale_factor, crossover_rate, min(1, largest))
 
 
 def jade2_learning(feedback: Feedback) -> Floats:
@@ -82,17 +92,20 @@ def jade2_learning(feedback: Feedback) -> Floats:
 
 
 def ow_mosade(batch: MatingBatch, *, largest: float) -> MatingBatch:
-    """Each generation's CR is normal around what has lately improved one objective, or all. F is random."""
-    aim, centre = int(uniforms(batch.streams)[0] * (batch.parents.values.shape[1] + 1)), 0.5
+    """OW-MOSaDE: draw CR around the mean of recently successful values, and F around 0.5.
+
+    Each generation chooses at random what counts as success: improving one given objective, or all of them.
+    """
+    criterion, centre = int(uniforms(batch.streams)[0] * (batch.parents.values.shape[1] + 1)), 0.5
     if len(batch.memory) == _LEARNING_PERIOD:
-        total, count = batch.memory[:, :, aim].sum(axis=0)
+        total, count = batch.memory[:, :, criterion].sum(axis=0)
         centre = total / count if count else centre
     scale_noise, rate_noise = normal_rows(batch.streams, 2).T
-    return _within(batch, np.abs(0.5 + 0.3 * scale_noise), centre + _SPREAD * rate_noise, largest)
+    return _with_clipped(batch, np.abs(0.5 + 0.3 * scale_noise), centre + _SPREAD * rate_noise, largest)
 
 
 def ow_mosade_learning(feedback: Feedback) -> Floats:
-    """Keep the sum and the count of the CRs that succeeded, for each aim in each of the last generations."""
+    """Record the sum and count of successful CRs, per criterion of success, for each recent generation."""
     gains, _, rates = _outcomes(feedback.batches, feedback.trial_values)
     wins = np.column_stack([gains > 0, (gains > 0).all(axis=1)])
     latest = np.array([[(wins * rates[:, np.newaxis]).sum(axis=0), wins.sum(axis=0)]])
@@ -102,14 +115,17 @@ def ow_mosade_learning(feedback: Feedback) -> Floats:
 
 
 def pdcade(batch: MatingBatch, *, largest: float) -> MatingBatch:
-    """Each variable has its own F and CR, which are the two rows of the memory."""
+    """PDCaDE: give each variable its own F and CR, from the two rows of the memory."""
     both = batch.memory if len(batch.memory) else np.full((2, batch.parents.solutions.shape[1]), 0.5)
     means = np.full(len(batch), both[0].mean()), np.full(len(batch), both[1].mean())
-    return replace(_within(batch, *means, largest), by_variable=both)
+    return replace(_with_clipped(batch, *means, largest), by_variable=both)
 
 
 def pdcade_learning(feedback: Feedback) -> Floats:
-    """Solve Zaharie's equation (Drozdík's 6) for F and CR in turn, to make up for the variance just lost."""
+    """Update F and CR in alternate generations, to restore the variance that the population just lost.
+
+    The new values solve Zaharie's equation (Drozdík's equation 6).
+    """
     used = feedback.batches[0].by_variable
     assert used is not None
     (scales, rates), count = used, len(feedback.after)

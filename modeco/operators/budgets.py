@@ -1,7 +1,7 @@
-"""How much work a round of local search holds.
+"""The step budgets of local search. A round is one generation of modeco-ls.
 
-Work is counted in steps of the search and never in seconds, so that a seed fixes the result. Rounds start
-short and grow slowly: a run can then end near any time limit, and a long one seldom stops to merge.
+Work is counted in search steps, never in seconds, so that a seed fixes the result. Rounds start short and
+grow slowly: a run can then stop close to any time limit, and a long run seldom pauses to merge results.
 """
 
 import math
@@ -12,8 +12,8 @@ from modeco.core.arrays import Integers
 
 # Steps for each element of a solution.
 _DESCENT, _EXPLORATION = 800, 150
-_FIRST_ROUND, _FULL_ROUND = 1000, 12_000  # for each member of the population too
-# On larger problems rounds grow no longer, so that neither time limits nor memory suffer.
+_FIRST_ROUND, _FULL_ROUND = 1000, 12_000  # also per member of the population
+# Problem sizes beyond which rounds get no longer, to keep time limits accurate and memory bounded.
 _FIRST_ROUND_SIZE, _FULL_ROUND_SIZE = 600, 2000
 _LEAST_EXPLORED_SIZE = 100  # with fewer steps an exploration would not get past the nearest neighbours
 _GROWTH, _GROWING_ROUNDS = 1.07, 100
@@ -34,8 +34,11 @@ def round_budget(generation: int, size: int) -> int:
     return int(min(growing, _FULL_ROUND * min(size, _FULL_ROUND_SIZE)))
 
 
-def descent_turns(generation: int, size: int, objectives: int, population: int) -> Integers:
-    """Return the descents that a round has room for, numbered through the run. The first adds the axes."""
+def descent_indices(generation: int, size: int, objectives: int, population: int) -> Integers:
+    """Return the indices of this round's descents, counted from the start of the run.
+
+    The first round has one extra descent for each objective.
+    """
     counts = [
         math.ceil(_DESCENT_SHARE * population * round_budget(earlier, size) / descent_budget(size))
         for earlier in range(1, min(generation, _GROWING_ROUNDS) + 1)

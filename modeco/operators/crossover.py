@@ -1,7 +1,7 @@
-"""Order crossover (OX; Davis, 1985) of targets and mutants that are permutations.
+"""Order crossover (OX; Davis, 1985) for permutations, and parts that other crossovers share.
 
-The thesis does not say how CR acts on OX, so there are two readings. Both return the two children of each
-pair, and the better one becomes the trial.
+The thesis does not say how CR acts on OX, so there are two interpretations. Both return the two children of
+each mutant and target, and the better one becomes the trial.
 """
 
 import numpy as np
@@ -13,7 +13,31 @@ from modeco.core.streams import below, uniform, uniform_rows, uniforms
 
 
 def exponential_ox(mutants: Integers, brood: MatingBatch) -> tuple[Integers, Integers]:
-    """Cross at a segment that grows while draws fall below CR (thesis, Algorithm 2.2)."""
+    """Cross each mutant with its target by order crossover (OX). For the `mate` slot, on permutations.
+
+    A child keeps one parent's segment in place, and takes the other items in the other parent's order. As in
+    DE's exponential crossover, the segment starts at a random position and grows while random draws fall
+    below CR. It may wrap around the end.
+
+    Parameters
+    ----------
+    mutants
+        The repaired mutants, one permutation per trial.
+    brood
+        The mating batch: the ``parents`` (with ``solutions`` and ``values``) and, for each trial, its entry
+        in ``targets``, ``donors``, ``scale_factor``, ``crossover_rate`` and ``streams``. This operator uses
+        ``parents``, ``targets``, ``crossover_rate`` and ``streams``.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        The children that keep the mutant's segment, and those that keep the target's. The better child of
+        each pair becomes the trial.
+
+    References
+    ----------
+    Davis (1985) for OX, and Guerreiro's thesis (2017), Algorithm 2.2, for the segment.
+    """
     segments = exponential_segments(mutants.shape[1], brood.crossover_rate, brood.streams)
     return _both_children(mutants, brood, segments)
 
@@ -29,16 +53,21 @@ def uncrossed(mutants: Integers, batch: MatingBatch) -> tuple[Integers]:
     return (mutants,)
 
 
-def binomial_places(batch: MatingBatch, size: int) -> Flags:
-    """Choose the places that come from each mutant: any with probability CR, and one for certain (2.1.9)."""
+def binomial_mask(batch: MatingBatch, size: int) -> Flags:
+    """Return the mask of DE's binomial crossover (equation 2.1.9).
+
+    Each position comes from the mutant with probability CR, and one random position always does.
+    """
     rates = batch.crossover_rate[:, np.newaxis] if batch.by_variable is None else batch.by_variable[1]
     is_crossed = uniform_rows(batch.streams, size) < rates
     is_crossed[np.arange(len(batch)), (uniforms(batch.streams) * size).astype(np.int64)] = True
     return is_crossed
 
 
-def by_chance(children: tuple[Integers, ...], mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
-    """Keep the children with probability CR, and else the mutant."""
+def apply_crossover_rate(
+    children: tuple[Integers, ...], mutants: Integers, batch: MatingBatch
+) -> tuple[Integers, ...]:
+    """Keep each row's children with probability CR, and otherwise replace them with the mutant."""
     is_crossed = (uniforms(batch.streams) < batch.crossover_rate)[:, np.newaxis]
     return tuple(np.where(is_crossed, child, mutants) for child in children)
 
@@ -50,6 +79,7 @@ def _both_children(mutants: Integers, batch: MatingBatch, segments: Integers) ->
 
 @kernel
 def exponential_segments(size: int, crossover_rate: Floats, streams: Streams) -> Integers:
+    """Return a random start and a length for each row. The length grows while draws fall below CR."""
     segments = np.empty((len(streams), 2), np.int64)
     for row in range(len(streams)):
         stream = streams[row : row + 1]
@@ -76,7 +106,7 @@ def _two_cut_segments(size: int, crossover_rate: Floats, streams: Streams) -> In
 
 @kernel
 def order_crossover(keepers: Integers, fillers: Integers, segments: Integers) -> Integers:
-    """Return children that hold each keeper's segment in place, and the rest in the filler's order.
+    """Return OX children, with each keeper's segment in place and the other items in the filler's order.
 
     A segment is a start and a length, and may wrap around the end.
     """
@@ -109,7 +139,8 @@ def _cross(
 
 @helper
 def _rotate(sequence: Integers, start: int, child: Integers) -> None:
+    """Copy `sequence` into `child` from position `start`, wrapping around the end."""
     tail = len(child) - start
     for source, destination in ((sequence[:tail], child[start:]), (sequence[tail:], child[:start])):
-        for place in range(len(source)):
-            destination[place] = source[place]
+        for position in range(len(source)):
+            destination[position] = source[position]

@@ -1,6 +1,7 @@
-"""Stock DEAP operators in MODECO's loop. Each adapter returns what to register in a slot.
+"""Adapters that let DEAP's own operators fill the slots of a MODECO toolbox.
 
-DEAP draws from the global generator. It is seeded for each call, one thread at a time, and put back.
+DEAP draws from the global random generators. The adapters seed them for each call, under a lock, and restore
+them afterwards, so that a run's seed still fixes its result.
 """
 
 import random
@@ -27,24 +28,78 @@ _lock = threading.RLock()
 
 
 def deap_crossover(crossover: Operator, problem: Problem, **arguments: Any) -> Operator:
-    """For `mate`: cross mutant and target with probability CR. The better child is the trial."""
+    """Adapt a DEAP crossover for the `mate` slot.
+
+    Each mutant is crossed with its target with probability CR, and the better child becomes the trial.
+    Rows of bits are repaired afterwards. With any other encoding, the crossover must return valid solutions.
+
+    Parameters
+    ----------
+    crossover
+        A function that takes two individuals and returns two, such as ``deap.tools.cxOrdered``.
+    problem
+        The problem being solved, such as ``toolbox.problem``.
+    **arguments
+        Keyword arguments for `crossover`.
+
+    Returns
+    -------
+    callable
+        The operator to register as `mate`. It raises `InputError` if the crossover fails with an
+        `IndexError`, as one for permutations may on other solutions.
+    """
     return partial(_cross, partial(crossover, **arguments), problem)
 
 
 def deap_mutation(mutation: Operator, problem: Problem, **arguments: Any) -> Operator:
-    """For `mutate`: mutate a copy of each trial's base."""
+    """Adapt a DEAP mutation for the `mutate` slot.
+
+    It mutates a copy of each trial's first donor. Rows of bits are repaired afterwards. With any other
+    encoding, the mutation must return a valid solution.
+
+    Parameters
+    ----------
+    mutation
+        A function that takes an individual and returns a tuple of one, such as
+        ``deap.tools.mutShuffleIndexes``.
+    problem
+        The problem being solved, such as ``toolbox.problem``.
+    **arguments
+        Keyword arguments for `mutation`, such as ``indpb``.
+
+    Returns
+    -------
+    callable
+        The operator to register as `mutate`.
+    """
     return partial(_mutate, partial(mutation, **arguments), problem)
 
 
 def deap_selection(selection: Operator, **arguments: Any) -> Operator:
-    """For `select`: choose among parents and trials, by a fitness in which all objectives are minimised."""
+    """Adapt a DEAP selection for the `select` slot.
+
+    It chooses the survivors among the parents and trials. The individuals that it sees have only a
+    ``fitness``, in which all objectives are minimised.
+
+    Parameters
+    ----------
+    selection
+        A function that takes individuals and a count, such as ``deap.tools.selNSGA2``.
+    **arguments
+        Keyword arguments for `selection`.
+
+    Returns
+    -------
+    callable
+        The operator to register as `select`.
+    """
     return partial(_select, partial(selection, **arguments))
 
 
 def _cross(crossover: Operator, problem: Problem, mutants: Array, batch: MatingBatch) -> tuple[Array, ...]:
     firsts, seconds = mutants.tolist(), batch.parents.solutions[batch.targets].tolist()
     is_crossed, seeds = uniforms(batch.streams) < batch.crossover_rate, _seeds(batch)
-    with _borrowed_generators():
+    with _restoring_global_generators():
         for row in np.flatnonzero(is_crossed):
             _seed(seeds[row])
             try:
@@ -64,7 +119,7 @@ def _cross(crossover: Operator, problem: Problem, mutants: Array, batch: MatingB
 
 def _mutate(mutation: Operator, problem: Problem, batch: MatingBatch) -> Sets | Array:
     mutants = batch.parents.solutions[batch.donors[:, 0]].tolist()
-    with _borrowed_generators():
+    with _restoring_global_generators():
         for row, seed in enumerate(_seeds(batch)):
             _seed(seed)
             (mutants[row],) = mutation(mutants[row])
@@ -86,7 +141,7 @@ class _Individual:
 
 
 def _select(selection: Operator, values: Floats, count: int) -> Integers:
-    with _borrowed_generators():
+    with _restoring_global_generators():
         _seed(zlib.crc32(values.astype("<f8").tobytes()))
         chosen = selection([_Individual(row, each) for row, each in enumerate(values.tolist())], count)
     return np.array([individual.row for individual in chosen])
@@ -102,7 +157,8 @@ def _seed(seed: int) -> None:
 
 
 @contextmanager
-def _borrowed_generators() -> Iterator[None]:
+def _restoring_global_generators() -> Iterator[None]:
+    """Lock the global generators of `random` and NumPy, and restore their states on exit."""
     with _lock:
         states = random.getstate(), np.random.get_state()  # noqa: NPY002
         try:

@@ -1,4 +1,4 @@
-"""Weight vectors, each of which turns the objectives into one sum and points at one place on the front."""
+"""Weight vectors for the weighted-sum scalarisation of local search. Each targets one part of the front."""
 
 from functools import cache
 
@@ -8,13 +8,13 @@ from modeco.core.arrays import Floats, Integers
 from modeco.core.compiled import helper, kernel
 
 DIRECTIONS = 256
-_LEAST_WEIGHT = 1e-6  # so that an objective's best point is also the best of its ties
+_LEAST_WEIGHT = 1e-6  # not zero, so that the other objectives break ties
 
 
 def weights_for(front: Floats) -> Floats:
-    """Return the directions as weights that make up for the objectives' different ranges on this front.
+    """Return the weight vectors, scaled to compensate for the objectives' ranges on this front.
 
-    The ranges count only to the nearest power of two, so the weights stay put while the front improves.
+    The scales are rounded to powers of two, so that the weights stay the same while the front improves.
     """
     spans, sizes = np.ptp(front, axis=0), np.abs(front).max(axis=0)
     spans = np.where(spans > 0, spans, np.where(sizes > 0, sizes, 1))
@@ -23,9 +23,10 @@ def weights_for(front: Floats) -> Floats:
 
 @cache
 def _directions(objectives: int) -> Floats:
-    """Return unit vectors: the axes, and then others in an order that is spread evenly wherever it is cut.
+    """Return unit vectors: the axes, and then a sequence of which every prefix is evenly spread.
 
-    They come from Roberts's (2018) additive sequence, drawn towards the axes, where fronts have long tails.
+    It is Roberts's (2018) additive low-discrepancy sequence, biased towards the axes, where fronts have long
+    tails.
     """
     ratio = 2.0
     for _ in range(100):
@@ -37,23 +38,26 @@ def _directions(objectives: int) -> Floats:
 
 
 @kernel
-def least_sums(front: Floats, weights: Floats) -> tuple[Floats, Integers]:
-    """Return, for each row of weights, the least weighted sum on the front and the point that has it."""
-    least, owners = np.full(len(weights), np.inf), np.zeros(len(weights), np.int64)
+def lowest_sums(front: Floats, weights: Floats) -> tuple[Floats, Integers]:
+    """Return, for each weight vector, the lowest weighted sum on the front and the row that attains it."""
+    least, best_rows = np.full(len(weights), np.inf), np.zeros(len(weights), np.int64)
     columns, sums = weights.T.copy(), np.empty(len(weights))
     for row in range(len(front)):
-        _weigh(front[row], columns, sums)
-        _keep_least(sums, row, least, owners)
-    return least, owners
+        _weighted_sums(front[row], columns, sums)
+        _keep_least(sums, row, least, best_rows)
+    return least, best_rows
 
 
 @kernel
-def facing(points: Floats, weights: Floats, least: Floats) -> Integers:
-    """Return, for each point, the weights under which it falls least short of the best: the front's slope."""
+def closest_directions(points: Floats, weights: Floats, least: Floats) -> Integers:
+    """Return, for each point, the index of the weight vector under which it is closest to the lowest sum.
+
+    That vector approximates the normal of the front at the point.
+    """
     directions = np.empty(len(points), np.int64)
     columns, sums = weights.T.copy(), np.empty(len(weights))
     for row in range(len(points)):
-        _weigh(points[row], columns, sums)
+        _weighted_sums(points[row], columns, sums)
         best = 0
         for direction in range(len(sums)):
             if sums[direction] - least[direction] < sums[best] - least[best]:
@@ -63,15 +67,15 @@ def facing(points: Floats, weights: Floats, least: Floats) -> Integers:
 
 
 @helper
-def _keep_least(sums: Floats, row: int, least: Floats, owners: Integers) -> None:
+def _keep_least(sums: Floats, row: int, least: Floats, best_rows: Integers) -> None:
     for direction in range(len(sums)):
-        new, old, owner = sums[direction], least[direction], owners[direction]
-        least[direction], owners[direction] = (new, row) if new < old else (old, owner)
+        new, old, best_row = sums[direction], least[direction], best_rows[direction]
+        least[direction], best_rows[direction] = (new, row) if new < old else (old, best_row)
 
 
 @helper
-def _weigh(point: Floats, columns: Floats, sums: Floats) -> None:
-    """Unlike a matrix product, this rounds alike on every machine."""
+def _weighted_sums(point: Floats, columns: Floats, sums: Floats) -> None:
+    """Write a point's weighted sums into `sums`. Unlike a matrix product, this rounds alike everywhere."""
     for direction in range(len(sums)):
         sums[direction] = 0
     for objective in range(len(point)):

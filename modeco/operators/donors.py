@@ -1,4 +1,4 @@
-"""Choosing the parents of each trial."""
+"""Choosing the donors of DE's mutation."""
 
 from collections.abc import Callable
 
@@ -16,9 +16,28 @@ TRIES = 50
 def distinct_donors(
     parents: Population, generation: int, streams_for: Callable[[int], Streams]
 ) -> MatingBatch:
-    """Make every parent a target, with three random donors (thesis, Algorithm 3.7).
+    """Make every parent a target, and draw three random donors for it. For the `pair` slot.
 
-    Target and donors differ as solutions. Where 50 draws find no different one, the last is used.
+    The target and its donors are four different solutions, not merely different rows. If 50 draws find no
+    different donor, the last one drawn is used.
+
+    Parameters
+    ----------
+    parents
+        The members to choose from.
+    generation
+        The number of the generation. It is not used.
+    streams_for
+        A function that returns a given number of random streams. The loop supplies it.
+
+    Returns
+    -------
+    MatingBatch
+        The mating batch, with one trial per parent. Each has its target's F and CR until `adapt` sets them.
+
+    References
+    ----------
+    Guerreiro's thesis (2017), Algorithm 3.7.
     """
     streams = streams_for(len(parents))
     donors = draw_donors(_fingerprints(parents.solutions), streams, 3)
@@ -32,26 +51,27 @@ def _fingerprints(solutions: Integers) -> Streams:
     multipliers = np.empty(solutions.shape[1], np.uint64)
     for place in range(len(multipliers)):
         multipliers[place] = scramble(np.uint64(place + 1))
-    prints = np.empty(len(solutions), np.uint64)
+    keys = np.empty(len(solutions), np.uint64)
     for row in range(len(solutions)):
         total = np.uint64(0)
         for place in range(len(multipliers)):
             total += np.uint64(solutions[row, place]) * multipliers[place]
-        prints[row] = total
-    return prints
+        keys[row] = total
+    return keys
 
 
 @kernel
-def draw_donors(prints: Streams, streams: Streams, count: int) -> Integers:
-    donors = np.empty((len(prints), count), np.int64)
-    for target in range(len(prints)):
+def draw_donors(keys: Streams, streams: Streams, count: int) -> Integers:
+    """Draw `count` donors per row, whose keys differ from its own and each other's if `TRIES` draws allow."""
+    donors = np.empty((len(keys), count), np.int64)
+    for target in range(len(keys)):
         stream = streams[target : target + 1]
         for chosen in range(count):
             for _ in range(TRIES):
-                donor = below(stream, len(prints))
-                is_new = prints[donor] != prints[target]
+                donor = below(stream, len(keys))
+                is_new = keys[donor] != keys[target]
                 for earlier in range(chosen):
-                    is_new &= prints[donor] != prints[donors[target, earlier]]
+                    is_new &= keys[donor] != keys[donors[target, earlier]]
                 if is_new:
                     break
             donors[target, chosen] = donor

@@ -1,4 +1,4 @@
-"""What becomes of a trial before it competes. The problem does the searching."""
+"""Operators for the `improve` slot, which applies local search to trials before survivor selection."""
 
 from collections.abc import Sequence
 
@@ -11,12 +11,29 @@ from modeco.core.problem import LocalSearch
 
 
 def unimproved(trials: Array, brood: MatingBatch) -> Array:
-    """The thesis has no local search."""
+    """Return the trials unchanged. For the `improve` slot of algorithms without local search.
+
+    Parameters
+    ----------
+    trials
+        One solution per trial.
+    brood
+        The mating batch. It is not used.
+
+    Returns
+    -------
+    numpy.ndarray
+        `trials` itself.
+    """
     return trials
 
 
 def local_search(trials: Array, batch: MatingBatch, *, problem: LocalSearch) -> Sequence[Array]:
-    """Return for each trial its best version under its weights, and then its neighbours that are new."""
+    """Run the problem's local search on each trial, as the batch's plan says.
+
+    Each result holds the trial after a weighted-sum descent, followed by any neighbours that the front does
+    not weakly dominate. A trial with no budget for a descent is replaced by its target.
+    """
     if (plan := batch.plan) is None:
         raise ValueError("local search needs a batch with plan")
     front, found = ideal_tree(plan.front), []

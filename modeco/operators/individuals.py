@@ -19,11 +19,43 @@ class Generator(Protocol):
 
 
 def random_solution(*, problem: Problem, generator: Generator) -> list[Any]:
+    """Draw a random solution, for a plain DEAP loop.
+
+    Parameters
+    ----------
+    problem
+        The problem to draw a solution of.
+    generator
+        A `random.Random`, or the `random` module.
+
+    Returns
+    -------
+    list
+        The solution in the problem's encoding, such as a tour of cities counted from 0.
+    """
     return problem.random_solutions(_stream(generator))[0].tolist()
 
 
 def fitness_of(individual: Sequence[Any], *, problem: Problem) -> tuple[float, ...]:
-    """Return the objectives in their own signs."""
+    """Evaluate one individual, for a plain DEAP loop.
+
+    Parameters
+    ----------
+    individual
+        A sequence that holds one solution in the problem's encoding.
+    problem
+        The problem whose objectives are computed.
+
+    Returns
+    -------
+    tuple of float
+        The objective values in their original signs: maximised ones are not negated.
+
+    Raises
+    ------
+    ValueError
+        If the individual is not a valid solution.
+    """
     values = problem.evaluate(problem.canonical(np.array([individual])))
     return tuple((values[0] * problem.signs).tolist())
 
@@ -38,7 +70,35 @@ def mutant_set(
     scale_factor: float = 0.9,
     formula: str = "3.3.9",
 ) -> set[int]:
-    """Return the numbers of the mutant's elements."""
+    """Apply the set mutation to three individuals, for a plain DEAP loop.
+
+    Parameters
+    ----------
+    base
+        The solution to mutate.
+    first
+        The first solution of the difference.
+    second
+        The second solution of the difference.
+    problem
+        A problem whose solutions are sets of elements.
+    generator
+        A `random.Random`, or the `random` module.
+    scale_factor
+        F, from 0 to 1: the fraction of the difference that is used.
+    formula
+        The set operations, from ``"3.3.2"`` to ``"3.3.9"``. `set_mutation` lists them.
+
+    Returns
+    -------
+    set of int
+        The numbers of the mutant's elements. Pass them to `repaired` to get a solution.
+
+    Raises
+    ------
+    InputError
+        If the formula is unknown, or the scale factor is out of range.
+    """
     if formula not in FORMULAS or not 0 <= scale_factor <= 1:
         raise InputError(
             f"the formula must be one of {', '.join(FORMULAS)}, and the scale factor from 0 to 1"
@@ -52,7 +112,32 @@ def mutant_set(
 def repaired(
     elements: Iterable[int], *, problem: Problem, generator: Generator, objective: int | None = None
 ) -> list[Any]:
-    """Return a solution made greedily on an objective, counted from 0, or else at random."""
+    """Repair a set of elements into a solution, for a plain DEAP loop.
+
+    Parameters
+    ----------
+    elements
+        The numbers of the elements, such as `mutant_set` returns.
+    problem
+        A problem whose solutions are sets of elements.
+    generator
+        A `random.Random`, or the `random` module.
+    objective
+        The objective, counted from 0, on which to repair greedily. By default, the elements to add are
+        chosen at random.
+
+    Returns
+    -------
+    list
+        The solution in the problem's encoding.
+
+    Raises
+    ------
+    InputError
+        If the problem has no such objective.
+    ValueError
+        If a number is not an element of the problem.
+    """
     if objective is not None and objective not in range(len(problem.objective_names)):
         raise InputError(
             f"the objective must be from 0 to {len(problem.objective_names) - 1}, not {objective!r}"
@@ -64,4 +149,5 @@ def repaired(
 
 
 def _stream(generator: Generator) -> Streams:
+    """Seed one random stream from the caller's generator."""
     return np.array([generator.getrandbits(64)], np.uint64)

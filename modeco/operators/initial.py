@@ -1,4 +1,4 @@
-"""The first population."""
+"""Operators for the `populate` slot, which creates the initial population."""
 
 from collections.abc import Callable, Sequence
 
@@ -19,9 +19,35 @@ def random_population(
     scale_factor: float | None = None,
     crossover_rate: float | Callable[[Streams], Floats] | None = None,
 ) -> Population:
-    """Draw random solutions, each with a random objective, and a random F and CR unless those are given."""
+    """Create an initial population of random solutions. For the `populate` slot.
+
+    Each member is also assigned a random objective, on which objective-wise repair works.
+
+    Parameters
+    ----------
+    streams_for
+        A function that returns a given number of random streams. The loop supplies it.
+    evaluate
+        A function from solutions to their objective values. The loop supplies it.
+    problem
+        The problem being solved, such as ``toolbox.problem``.
+    size
+        The number of members.
+    scale_factor
+        Every member's initial F. By default each is drawn uniformly from [0, 1).
+    crossover_rate
+        Every member's initial CR, or a function that draws one value from each stream. By default each is
+        drawn uniformly from [0, 1).
+
+    Returns
+    -------
+    Population
+        The evaluated members.
+    """
     streams = streams_for(size)
-    return _born(problem.random_solutions(streams), streams, evaluate, scale_factor, crossover_rate)
+    return _initial_members(
+        problem.random_solutions(streams), streams, evaluate, scale_factor, crossover_rate
+    )
 
 
 def given_population(
@@ -31,24 +57,51 @@ def given_population(
     problem: Problem,
     solutions: Sequence[Sequence[float]],
 ) -> Population:
-    """Start from these solutions, each with a random objective, F and CR."""
-    return _born(problem.canonical(np.array(solutions)), streams_for(len(solutions)), evaluate, None, None)
+    """Create the initial population from given solutions. For the `populate` slot.
+
+    Each member is assigned a random objective, F and CR, as in `random_population`.
+
+    Parameters
+    ----------
+    streams_for
+        A function that returns a given number of random streams. The loop supplies it.
+    evaluate
+        A function from solutions to their objective values. The loop supplies it.
+    problem
+        The problem being solved, such as ``toolbox.problem``.
+    solutions
+        One row per member, in the problem's encoding, such as tours of cities counted from 0.
+
+    Returns
+    -------
+    Population
+        The evaluated members.
+
+    Raises
+    ------
+    ValueError
+        If a row is not a valid solution.
+    """
+    return _initial_members(
+        problem.canonical(np.array(solutions)), streams_for(len(solutions)), evaluate, None, None
+    )
 
 
-def _born(
+def _initial_members(
     solutions: Array,
     streams: Streams,
     evaluate: Callable[[Array], Floats],
     scale_factor: float | None,
     crossover_rate: float | Callable[[Streams], Floats] | None,
 ) -> Population:
+    """Evaluate solutions, and give each its objective for repair, its F and its CR."""
     values = evaluate(solutions)
     objective = (uniforms(streams) * values.shape[1]).astype(np.int64)
-    scale, rate = _first_values(scale_factor, streams), _first_values(crossover_rate, streams)
+    scale, rate = _initial_parameter(scale_factor, streams), _initial_parameter(crossover_rate, streams)
     return new_members(solutions, values, objective, scale, rate)
 
 
-def _first_values(given: float | Callable[[Streams], Floats] | None, streams: Streams) -> Floats:
+def _initial_parameter(given: float | Callable[[Streams], Floats] | None, streams: Streams) -> Floats:
     if given is None:
         return uniforms(streams)
     return given(streams) if callable(given) else np.full(len(streams), given)

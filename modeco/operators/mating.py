@@ -19,7 +19,7 @@ from modeco.operators.survival.pruning import crowding_by_rank, crowding_distanc
 
 StreamsFor = Callable[[int], Streams]
 
-# The base and then the pairs: a number is a random member, B the best and T the target.
+# The donors of each DE strategy, base first: a digit is a random member, B the best and T the target.
 STRATEGIES = {
     "rand/1": "012",
     "best/1": "B01",
@@ -32,7 +32,10 @@ STRATEGIES = {
 def by_strategy(
     parents: Population, generation: int, streams_for: StreamsFor, *, strategy: str
 ) -> MatingBatch:
-    """Make every parent a target. With several objectives, the best is any non-dominated member."""
+    """Make every parent a target, with the donors of a DE strategy such as rand/1.
+
+    With several objectives, the best is a random non-dominated member.
+    """
     streams, targets, roles = streams_for(len(parents)), np.arange(len(parents)), STRATEGIES[strategy]
     drawn = draw_donors(targets.astype(np.uint64), streams, sum(map(str.isdigit, roles)))
     columns = {"T": targets, **{str(number): column for number, column in enumerate(drawn.T)}}
@@ -44,34 +47,36 @@ def by_strategy(
 
 
 def each_alone(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
-    """PAES: every member has one child by itself."""
+    """PAES: pair every member with itself, so that it has one child by mutation alone."""
     return couples(parents, np.arange(len(parents)), np.arange(len(parents)), streams_for(len(parents)))
 
 
 def crowded_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
-    """NSGA-II: the better rank wins, and then the more room within it."""
+    """NSGA-II's binary tournaments: the lower rank wins, and then the larger crowding distance."""
     ranks = moocore.pareto_rank(parents.values)
-    room = crowding_by_rank(parents.values, ranks)
+    crowding = crowding_by_rank(parents.values, ranks)
 
     def wins(one: Integers, other: Integers) -> Flags:
-        return np.where(ranks[one] == ranks[other], room[one] >= room[other], ranks[one] < ranks[other])
+        return np.where(
+            ranks[one] == ranks[other], crowding[one] >= crowding[other], ranks[one] < ranks[other]
+        )
 
     return _tournaments(parents, streams_for, wins)
 
 
 def strength_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
-    """SPEA2: the lower fitness wins."""
+    """SPEA2's binary tournaments: the lower fitness wins."""
     fitness = spea2.fitness(parents.values)
     return _tournaments(parents, streams_for, lambda one, other: fitness[one] <= fitness[other])
 
 
 def dominance_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
-    """Srinivasan and Rachmawati's Figure 2: the one that dominates wins, or else the one with more room."""
-    values, room = parents.values, crowding_distances(parents.values)
+    """Binary tournaments by dominance, then crowding distance (Srinivasan and Rachmawati, Figure 2)."""
+    values, crowding = parents.values, crowding_distances(parents.values)
 
     def wins(one: Integers, other: Integers) -> Flags:
         gains, loses = gains_and_losses(values[one], values[other])
-        return np.where(gains == loses, room[one] >= room[other], gains)
+        return np.where(gains == loses, crowding[one] >= crowding[other], gains)
 
     return _tournaments(parents, streams_for, wins)
 
@@ -86,7 +91,7 @@ def universal_sampling(parents: Population, generation: int, streams_for: Stream
 
 
 def evenly_spaced(weights: Floats, count: int, offset: float) -> Integers:
-    """Stochastic universal sampling (Baker, 1987): each row is taken its due number of times, rounded."""
+    """Stochastic universal sampling (Baker, 1987): take each row its expected number of times, rounded."""
     ends = np.cumsum(weights if weights.any() else np.ones(len(weights)))
     pointers = (np.arange(count) + offset) * ends[-1] / count
     return np.searchsorted(ends, pointers, "right").clip(max=len(ends) - 1)
@@ -95,7 +100,7 @@ def evenly_spaced(weights: Floats, count: int, offset: float) -> Integers:
 def _tournaments(
     parents: Population, streams_for: StreamsFor, wins: Callable[[Integers, Integers], Flags]
 ) -> MatingBatch:
-    """Every member meets four others, so that chance leaves none out."""
+    """Choose both parents by binary tournaments. Every member enters four, so chance leaves none out."""
     streams = streams_for(len(parents))
     entrants = uniform_rows(streams, 4).argsort(axis=0).T.reshape(2, len(parents), 2)
     one, other = entrants[:, :, 0], entrants[:, :, 1]
@@ -104,6 +109,7 @@ def _tournaments(
 
 
 def couples(parents: Population, firsts: Integers, seconds: Integers, streams: Streams) -> MatingBatch:
+    """Return a mating batch in which `firsts` are the targets and `seconds` the first donors."""
     donors = np.column_stack([seconds, firsts, seconds])
     return MatingBatch(
         parents, firsts, donors, parents.scale_factor[firsts], parents.crossover_rate[firsts], streams

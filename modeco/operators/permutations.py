@@ -9,35 +9,43 @@ from modeco.core.arrays import Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import below, uniform, uniform_rows
-from modeco.operators.crossover import by_chance
+from modeco.operators.crossover import apply_crossover_rate
 
 INVERSION, SWAP, DOUBLE_BRIDGE = range(3)
 
 
 def partially_mapped(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
-    """PMX: exchange a segment, and mend the rest through the pairs that the segment makes."""
+    """Partially mapped crossover (PMX): exchange a segment, and fix duplicates by the mapping it defines."""
     targets, size = batch.parents.solutions[batch.targets], mutants.shape[1]
     cuts = np.sort((uniform_rows(batch.streams, 2) * size).astype(np.int64))
-    return by_chance((mapped(mutants, targets, cuts), mapped(targets, mutants, cuts)), mutants, batch)
+    return apply_crossover_rate(
+        (mapped(mutants, targets, cuts), mapped(targets, mutants, cuts)), mutants, batch
+    )
 
 
 def by_cycles(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
-    """CX: each cycle of places comes from one of the parents, so every item keeps a place that it had."""
+    """Cycle crossover (CX): take each cycle of positions from a random parent.
+
+    So every item keeps the position that it had in one of the parents.
+    """
     targets = batch.parents.solutions[batch.targets]
     coins = uniform_rows(batch.streams, mutants.shape[1]) < 0.5
     keeps = np.take_along_axis(coins, cycle_starts(mutants, targets), axis=1)
-    return by_chance((np.where(keeps, mutants, targets), np.where(keeps, targets, mutants)), mutants, batch)
+    return apply_crossover_rate(
+        (np.where(keeps, mutants, targets), np.where(keeps, targets, mutants)), mutants, batch
+    )
 
 
 def uniform_order(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
-    """At each place a coin says which parent gives its first item that is still missing."""
+    """Uniform order crossover: fill each position with the first unused item of a random parent."""
     targets = batch.parents.solutions[batch.targets]
     coins = uniform_rows(batch.streams, mutants.shape[1]) < 0.5
     children = interleaved(mutants, targets, coins), interleaved(targets, mutants, coins)
-    return by_chance(children, mutants, batch)
+    return apply_crossover_rate(children, mutants, batch)
 
 
 def rearranged(batch: MatingBatch, *, move: int) -> Integers:
+    """Mutate each base by F random moves on average: inversions, swaps or double bridges."""
     bases = batch.parents.solutions[batch.donors[:, 0]]
     _rearrange(bases, move, batch.scale_factor, batch.streams)
     return bases
@@ -45,46 +53,49 @@ def rearranged(batch: MatingBatch, *, move: int) -> Integers:
 
 @kernel
 def mapped(firsts: Integers, seconds: Integers, cuts: Integers) -> Integers:
-    """Return each first with the second's items from one cut to the other, both included."""
-    children, places = firsts.copy(), np.empty(firsts.shape[1], np.int64)
+    """Return PMX children: each first parent with the second's items between the cuts, both included."""
+    children, positions = firsts.copy(), np.empty(firsts.shape[1], np.int64)
     for row in range(len(firsts)):
         child = children[row]
-        for place in range(len(child)):
-            places[child[place]] = place
-        for place in range(cuts[row, 0], cuts[row, 1] + 1):
-            other = places[seconds[row, place]]
-            child[place], child[other] = child[other], child[place]
-            places[child[place]], places[child[other]] = place, other
+        for position in range(len(child)):
+            positions[child[position]] = position
+        for position in range(cuts[row, 0], cuts[row, 1] + 1):
+            other = positions[seconds[row, position]]
+            child[position], child[other] = child[other], child[position]
+            positions[child[position]], positions[child[other]] = position, other
     return children
 
 
 @kernel
 def cycle_starts(firsts: Integers, seconds: Integers) -> Integers:
-    """Return, for each place, the first place of its cycle."""
-    starts, places = np.full(firsts.shape, -1), np.empty(firsts.shape[1], np.int64)
+    """Return, for each position, the first position of its cycle."""
+    starts, positions = np.full(firsts.shape, -1), np.empty(firsts.shape[1], np.int64)
     for row in range(len(firsts)):
-        for place in range(len(places)):
-            places[firsts[row, place]] = place
-        for start in range(len(places)):
-            place = start
-            while starts[row, place] < 0:
-                starts[row, place] = start
-                place = places[seconds[row, place]]
+        for position in range(len(positions)):
+            positions[firsts[row, position]] = position
+        for start in range(len(positions)):
+            position = start
+            while starts[row, position] < 0:
+                starts[row, position] = start
+                position = positions[seconds[row, position]]
     return starts
 
 
 @kernel
 def interleaved(firsts: Integers, seconds: Integers, takes_second: Flags) -> Integers:
+    """Fill each position with the first unused item of the parent that `takes_second` selects."""
     children, last_used = np.empty_like(firsts), np.full(firsts.shape[1], -1)
     for row in range(len(firsts)):
         first = second = 0
-        for place in range(len(last_used)):
+        for position in range(len(last_used)):
             while last_used[firsts[row, first]] == row:
                 first += 1
             while last_used[seconds[row, second]] == row:
                 second += 1
-            children[row, place] = seconds[row, second] if takes_second[row, place] else firsts[row, first]
-            last_used[children[row, place]] = row
+            children[row, position] = (
+                seconds[row, second] if takes_second[row, position] else firsts[row, first]
+            )
+            last_used[children[row, position]] = row
     return children
 
 

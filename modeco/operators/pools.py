@@ -1,4 +1,4 @@
-"""The groups that breed among themselves in a generation (thesis, section 4.5)."""
+"""Mating pools: the groups within which parents are paired in a generation (thesis, section 4.5)."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -11,9 +11,11 @@ from modeco.core.state import State
 
 
 class Pool(NamedTuple):
+    """A group of parents that mate only with each other."""
+
     members: Population
     is_archive: bool = False
-    """All trials are offered to the archive. Those of other pools also compete for the next population."""
+    """If true, its trials go only to the archive. Otherwise they also compete for the next population."""
 
 
 def one_population(state: State) -> list[Pool]:
@@ -21,7 +23,24 @@ def one_population(state: State) -> list[Pool]:
 
 
 def population_and_archive(state: State) -> list[Pool]:
-    """Breed the archive too, apart from the population (Algorithm 4.9)."""
+    """Form two separate mating pools, the population and the archive. For the `divide` slot.
+
+    All trials are offered to the archive. Only the population's trials compete for the next population.
+
+    Parameters
+    ----------
+    state
+        The state of the run, with its ``population`` and ``archive``.
+
+    Returns
+    -------
+    list of Pool
+        The population's pool, and then the archive's.
+
+    References
+    ----------
+    Guerreiro's thesis (2017), Algorithm 4.9.
+    """
     return [Pool(state.population), Pool(state.archive, is_archive=True)]
 
 
@@ -30,9 +49,9 @@ def archive_only(state: State) -> list[Pool]:
 
 
 def sub_populations(state: State, *, count: int, merge_generation: int) -> list[Pool]:
-    """Keep `count` parts apart until they are merged (Algorithm 4.7).
+    """Split the population into `count` pools until `merge_generation` (Algorithm 4.7).
 
-    Part i is repaired on objective i. A part beyond the last objective keeps its members' own objectives.
+    Pool i is repaired on objective i. In a pool beyond the last objective, members keep their own objectives.
     """
     population = state.population
     if state.generation >= merge_generation:

@@ -6,27 +6,30 @@ from modeco.core.arrays import Floats, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import uniform
-from modeco.operators.crossover import binomial_places, exponential_segments
+from modeco.operators.crossover import binomial_mask, exponential_segments
 from modeco.problems.vectors import Vectors
 
-_SPREAD_INDEX = 20  # of both distributions, as in Deb et al., 2002. Whole powers are quick.
+_DISTRIBUTION_INDEX = 20  # of SBX and polynomial mutation (Deb et al., 2002); integer powers are fast
 
 
 def differential(batch: MatingBatch) -> Floats:
-    """Add F times the difference of each further pair of donors to the first (equations 2.1.4 to 2.1.8)."""
+    """DE's mutation: add F times each pair of donors' difference to the base (equations 2.1.4 to 2.1.8)."""
     donors = batch.parents.solutions[batch.donors]
     scale = batch.scale_factor[:, np.newaxis] if batch.by_variable is None else batch.by_variable[0]
     return donors[:, 0] + scale * (donors[:, 1::2] - donors[:, 2::2]).sum(axis=1)
 
 
 def binomial(mutants: Floats, batch: MatingBatch) -> tuple[Floats]:
-    """Take each variable from the mutant with probability CR, and one for certain (equation 2.1.9)."""
-    is_taken = binomial_places(batch, mutants.shape[1])
+    """Binomial crossover: take each variable from the mutant with probability CR, and one always (2.1.9)."""
+    is_taken = binomial_mask(batch, mutants.shape[1])
     return (np.where(is_taken, mutants, batch.parents.solutions[batch.targets]),)
 
 
 def exponential(mutants: Floats, batch: MatingBatch) -> tuple[Floats]:
-    """Take a run of variables from the mutant, which grows while draws fall below CR (Algorithm 2.2)."""
+    """Exponential crossover: take a segment of the mutant that grows while draws are below CR.
+
+    This is the thesis's Algorithm 2.2.
+    """
     size = mutants.shape[1]
     starts, lengths = exponential_segments(size, batch.crossover_rate, batch.streams).T[:, :, np.newaxis]
     is_taken = (np.arange(size) - starts) % size < lengths
@@ -34,14 +37,14 @@ def exponential(mutants: Floats, batch: MatingBatch) -> tuple[Floats]:
 
 
 def simulated_binary(mutants: Floats, batch: MatingBatch, *, problem: Vectors) -> tuple[Floats]:
-    """SBX within bounds (Deb and Agrawal, 1995), with probability CR."""
+    """Simulated binary crossover (SBX) within bounds (Deb and Agrawal, 1995), with probability CR."""
     firsts, seconds = problem.canonical(mutants), batch.parents.solutions[batch.targets]
     bounds = problem.low, problem.high
     return (_simulated_binary(firsts, seconds, *bounds, batch.crossover_rate, batch.streams),)
 
 
 def polynomial(batch: MatingBatch, *, problem: Vectors) -> Floats:
-    """Deb's polynomial mutation of each base. The batch's F is the chance for each variable."""
+    """Apply Deb's polynomial mutation to each base. The batch's F is the probability per variable."""
     bases = batch.parents.solutions[batch.donors[:, 0]]
     _polynomial(bases, problem.low, problem.high, batch.scale_factor, batch.streams)
     return bases
@@ -54,32 +57,34 @@ def _simulated_binary(
     children = firsts.copy()
     for row in range(len(firsts)):
         stream = streams[row : row + 1]
-        for place in range(len(low) if uniform(stream) < rates[row] else 0):
-            lesser = min(firsts[row, place], seconds[row, place])
-            greater = max(firsts[row, place], seconds[row, place])
+        for column in range(len(low) if uniform(stream) < rates[row] else 0):
+            lesser = min(firsts[row, column], seconds[row, column])
+            greater = max(firsts[row, column], seconds[row, column])
             if uniform(stream) <= 0.5 and greater - lesser > 1e-14:
                 draw, is_upper = uniform(stream), uniform(stream) <= 0.5
-                room = high[place] - greater if is_upper else lesser - low[place]
-                reach = _spread(draw, room / (greater - lesser)) * (greater - lesser)
-                children[row, place] = (lesser + greater + (reach if is_upper else -reach)) / 2
+                room = high[column] - greater if is_upper else lesser - low[column]
+                reach = _spread_factor(draw, room / (greater - lesser)) * (greater - lesser)
+                children[row, column] = (lesser + greater + (reach if is_upper else -reach)) / 2
     return children
 
 
 @helper
-def _spread(draw: float, room: float) -> float:
-    """Return a child's distance from its parents' middle, in units of theirs. The far tail is cut off."""
-    share = draw * (2 - (1 / (1 + 2 * max(room, 0.0))) ** (_SPREAD_INDEX + 1))
-    return (share if share <= 1 else 1 / (2 - share)) ** (1 / (_SPREAD_INDEX + 1))
+def _spread_factor(draw: float, room: float) -> float:
+    """Return SBX's spread factor for a uniform draw, truncated so that the child stays within its bound."""
+    share = draw * (2 - (1 / (1 + 2 * max(room, 0.0))) ** (_DISTRIBUTION_INDEX + 1))
+    return (share if share <= 1 else 1 / (2 - share)) ** (1 / (_DISTRIBUTION_INDEX + 1))
 
 
 @kernel
 def _polynomial(rows: Floats, low: Floats, high: Floats, rates: Floats, streams: Streams) -> None:
     for row in range(len(rows)):
         stream = streams[row : row + 1]
-        for place in range(len(low)):
+        for column in range(len(low)):
             if uniform(stream) < rates[row]:
-                draw, span = uniform(stream), high[place] - low[place]
-                behind = abs(rows[row, place] - (high[place] if draw < 0.5 else low[place])) / span
-                odds = 2 * min(draw, 1 - draw)
-                step = 1 - (odds + (1 - odds) * behind ** (_SPREAD_INDEX + 1)) ** (1 / (_SPREAD_INDEX + 1))
-                rows[row, place] += span * (-step if draw < 0.5 else step)
+                draw, span = uniform(stream), high[column] - low[column]
+                behind = abs(rows[row, column] - (high[column] if draw < 0.5 else low[column])) / span
+                tail = 2 * min(draw, 1 - draw)
+                step = 1 - (tail + (1 - tail) * behind ** (_DISTRIBUTION_INDEX + 1)) ** (
+                    1 / (_DISTRIBUTION_INDEX + 1)
+                )
+                rows[row, column] += span * (-step if draw < 0.5 else step)

@@ -1,4 +1,4 @@
-"""The ways to repair a mutant (thesis, Algorithms 3.8 and 4.2). The problem does the work."""
+"""Operators for the `repair` slot (thesis, Algorithms 3.8 and 4.2). Most delegate to `Problem.repair`."""
 
 import numpy as np
 
@@ -16,17 +16,41 @@ def greedy(mutants: Sets, batch: MatingBatch, *, problem: Problem, objective: in
 
 
 def objective_wise(mutants: Sets, brood: MatingBatch, *, problem: Problem) -> Array:
-    """Repair greedily on the objective of each mutant's base."""
+    """Repair each mutant greedily, on the objective assigned to its base. For the `repair` slot.
+
+    Every member of the population is assigned one objective, and the base is a trial's first donor. So
+    different members pull the search towards different ends of the front.
+
+    Parameters
+    ----------
+    mutants
+        The pair ``(elements, sizes)`` that `mutate` returns.
+    brood
+        The mating batch: the ``parents`` (with ``solutions`` and ``values``) and, for each trial, its entry
+        in ``targets``, ``donors``, ``scale_factor``, ``crossover_rate`` and ``streams``. This operator uses
+        ``parents``, ``donors`` and ``streams``.
+    problem
+        A problem whose solutions are sets of elements.
+
+    Returns
+    -------
+    numpy.ndarray
+        One solution per mutant.
+
+    References
+    ----------
+    Guerreiro's thesis (2017), Algorithms 3.8 and 4.2.
+    """
     return problem.repair(mutants, _base_objectives(brood), np.zeros(len(brood), np.bool_), brood.streams)
 
 
 def half_and_half(mutants: Sets, batch: MatingBatch, *, problem: Problem) -> Array:
-    """Toss a coin between objective-wise repair and adding random elements."""
+    """Repair each mutant objective-wise or by adding random elements, with equal probability."""
     return problem.repair(mutants, _base_objectives(batch), uniforms(batch.streams) < 0.5, batch.streams)
 
 
 def at_random(mutants: Sets, batch: MatingBatch, *, problem: Problem) -> Array:
-    """Settle conflicts on a random objective, then add random elements."""
+    """Resolve conflicts between elements on a random objective, then add random elements."""
     objectives = (uniforms(batch.streams) * len(problem.objective_names)).astype(np.int64)
     return problem.repair(mutants, objectives, np.ones(len(batch), np.bool_), batch.streams)
 
@@ -37,12 +61,12 @@ def by_walking(mutants: Sets, batch: MatingBatch, *, problem: TravellingSalesman
 
 
 def where_needed(mutants: Sets | Array, batch: MatingBatch, *, problem: Problem) -> Array:
-    """Repair sets at random, and leave rows as they are."""
+    """Repair mutants at random if they are sets, and return them unchanged if they are solutions."""
     return at_random(Sets(*mutants), batch, problem=problem) if isinstance(mutants, tuple) else mutants
 
 
 def needless(mutants: Array, batch: MatingBatch) -> Array:
-    """For a mutation that gives solutions."""
+    """Return the mutants unchanged, for a mutation that always gives valid solutions."""
     return mutants
 
 

@@ -1,4 +1,4 @@
-"""When a search has no more to find."""
+"""Stopping criteria, for the `converged` slot."""
 
 from modeco.core.state import State
 
@@ -6,6 +6,18 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 30, 1500
 
 
 def never(state: State) -> bool:
+    """Never report convergence, so that the run continues to its limits. For the `converged` slot.
+
+    Parameters
+    ----------
+    state
+        The state of the run. It is not used.
+
+    Returns
+    -------
+    bool
+        Always false.
+    """
     return False
 
 
@@ -16,16 +28,20 @@ def all_alike(state: State) -> bool:
 
 
 def out_of_patience(state: State, *, generations: int, needs_differences: bool) -> bool:
-    """Tell whether nothing new has entered the population or the archive for so long, or ever will."""
+    """Tell whether nothing new has entered the population or the archive for `generations`.
+
+    If the mutation `needs_differences`, also stop once all members are identical, as nothing new can arise.
+    """
     newest = max(members.born.max(initial=0) for members in (state.population, state.archive))
     is_stuck = needs_differences and len(state.population) > 0 and all_alike(state)
     return state.generation - newest >= generations or is_stuck
 
 
 def stalled(state: State) -> bool:
-    """Tell whether the last third of the rounds has added next to nothing to the front.
+    """Tell whether the last third of the generations found only a negligible fraction of the archive.
 
-    What counts as nothing grows with the rounds spent, so the search of a boundless front ends too.
+    The threshold grows with the generations, so that the search also ends on a front that never stops
+    growing.
     """
     recent = (state.archive.born > state.generation * 2 / 3).mean()
     return state.generation >= _FEWEST_ROUNDS and bool(recent <= (state.generation / _MOST_ROUNDS) ** 2)

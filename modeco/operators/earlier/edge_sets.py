@@ -1,4 +1,4 @@
-"""Other approaches that see a tour as its edges (sections 3.2.2 and 3.2.8)."""
+"""Earlier approaches that treat a tour as a set of edges (thesis, sections 3.2.2 and 3.2.8)."""
 
 from dataclasses import replace
 
@@ -9,13 +9,13 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Sets
 from modeco.core.streams import uniform_rows, uniforms
 from modeco.operators import mutation
-from modeco.operators.crossover import binomial_places
+from modeco.operators.crossover import binomial_mask
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.subgraphs import best_tour_within, edges_that_fit
 
 
 def adjacency_matrix(batch: MatingBatch, *, problem: TravellingSalesman) -> Integers:
-    """Add the three donors modulo 2. Where that is no tour, reverse a random stretch of the base instead."""
+    """Add the donors' adjacency matrices modulo 2. If that is no tour, reverse a segment of the base."""
     whole = replace(batch, scale_factor=np.ones(len(batch)))
     sums = mutation.combined(whole, problem, mutation.SYMMETRIC_DIFFERENCE, mutation.SYMMETRIC_DIFFERENCE)
     tours = problem.repair(sums, np.zeros(len(batch), np.int64), np.ones(len(batch), np.bool_), batch.streams)
@@ -23,9 +23,9 @@ def adjacency_matrix(batch: MatingBatch, *, problem: TravellingSalesman) -> Inte
     is_tour = is_unchanged & (sums.sizes == problem.size)
     cuts = np.sort(uniform_rows(batch.streams, 2) * (problem.size - 2)).astype(np.int64)
     low, high = cuts[:, :1], cuts[:, 1:]
-    places = np.arange(problem.size)
-    places = np.where((low < places) & (places <= high + 2), low + high + 3 - places, places)
-    reversed_ = np.take_along_axis(batch.parents.solutions[batch.donors[:, 0]], places, axis=1)
+    positions = np.arange(problem.size)
+    positions = np.where((low < positions) & (positions <= high + 2), low + high + 3 - positions, positions)
+    reversed_ = np.take_along_axis(batch.parents.solutions[batch.donors[:, 0]], positions, axis=1)
     return np.where(is_tour[:, np.newaxis], tours, reversed_)
 
 
@@ -42,9 +42,9 @@ def best_of_union(mutants: Sets, batch: MatingBatch, *, problem: TravellingSales
 
 
 def by_possibility(batch: MatingBatch, *, problem: TravellingSalesman) -> Sets:
-    """Liu and Maeda: the edges of the base and of the difference, in the order of a random possibility each.
+    """Liu and Maeda: give the edges of the base and of the difference a random possibility each.
 
-    Those below a random threshold are dropped (equation 3.2.10).
+    Edges below a random threshold are dropped, and the others are taken in order (equation 3.2.10).
     """
     elements = problem.elements(batch.parents.solutions).elements
     base, first, second = (elements[rows] for rows in batch.donors.T)
@@ -57,6 +57,7 @@ def by_possibility(batch: MatingBatch, *, problem: TravellingSalesman) -> Sets:
 def likeliest(
     edges: Integers, possibilities: Floats, thresholds: Floats, problem: TravellingSalesman
 ) -> Sets:
+    """Take the edges at or above the threshold by descending possibility, keeping those that fit a tour."""
     ordered = np.take_along_axis(edges, np.argsort(-possibilities, axis=1, kind="stable"), axis=1)
     sizes = (possibilities >= thresholds[:, np.newaxis]).sum(axis=1)
     return Sets(*edges_that_fit(ordered, sizes, problem.size, problem.directed))
@@ -69,7 +70,7 @@ def by_city(batch: MatingBatch, *, problem: TravellingSalesman) -> Sets:
     is_scaled = uniform_rows(streams, size) < batch.scale_factor[:, np.newaxis]
     base, first, second = neighbours[batch.donors.T]
     mutants = mutated_neighbours(base, first, second, is_scaled)
-    is_crossed = binomial_places(batch, size)
+    is_crossed = binomial_mask(batch, size)
     learnt = np.where(is_crossed[:, :, np.newaxis], mutants, neighbours[batch.targets])
     cities = np.arange(size)[:, np.newaxis]
     edges = (np.minimum(cities, learnt) << 16 | np.maximum(cities, learnt)).reshape(len(batch), -1)
@@ -83,7 +84,10 @@ def neighbours_in(tours: Integers) -> Integers:
 
 
 def mutated_neighbours(base: Integers, first: Integers, second: Integers, is_scaled: Flags) -> Integers:
-    """Give a city its neighbours in the difference, if it has some and is chosen. A lone one comes twice."""
+    """Replace each chosen city's neighbours in the base by those in the difference, if it has any there.
+
+    A single neighbour is listed twice.
+    """
     is_different = (first != second) & (first != second[:, :, ::-1])
     difference = np.where(is_different, first, first[:, :, ::-1])
     return np.where((is_scaled & is_different.any(axis=2))[:, :, np.newaxis], difference, base)

@@ -12,15 +12,17 @@ from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.compiled import kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import below, shuffle_front, uniform_rows
-from modeco.operators.crossover import binomial_places
+from modeco.operators.crossover import binomial_mask
 
 _ALPHA = 500 / (10**3 - 1)
 
 
 class Coding(NamedTuple):
+    """A mapping from permutations to real vectors, and back."""
+
     encode: Callable[[Floats, Streams], Floats]
     decode: Callable[[Floats], Floats]
-    """Its cities may repeat, or lie out of range."""
+    """The decoded cities may repeat or lie out of range, so they need repair."""
 
 
 def _by_size(cities: Floats, _: Streams) -> Floats:
@@ -65,23 +67,24 @@ def trial_vectors(batch: MatingBatch, *, coding: str) -> Floats:
     target, base, first, second = (
         encode(batch.parents.solutions[rows] + 1.0, streams) for rows in (batch.targets, *batch.donors.T)
     )
-    is_crossed = binomial_places(batch, target.shape[1])
+    is_crossed = binomial_mask(batch, target.shape[1])
     return np.where(is_crossed, base + batch.scale_factor[:, np.newaxis] * (first - second), target)
 
 
 def decoded(vectors: Floats, batch: MatingBatch, *, coding: str) -> Integers:
+    """Decode real vectors, and repair the results into permutations."""
     return _permutations(CODINGS[coding].decode(vectors).astype(np.int64) - 1, batch.streams)
 
 
 @kernel
 def _permutations(cities: Integers, streams: Streams) -> Integers:
-    """Redraw what is out of range, and put the missing cities in place of repeats (Algorithm 3.4)."""
+    """Redraw cities that are out of range, and replace repeats with the missing cities (Algorithm 3.4)."""
     size = cities.shape[1]
     for row in range(len(cities)):
         stream, is_missing = streams[row : row + 1], np.ones(size, np.bool_)
-        for place in range(size):
-            city = cities[row, place] if 0 <= cities[row, place] < size else below(stream, size)
-            cities[row, place], is_missing[city] = city if is_missing[city] else -1, False
+        for position in range(size):
+            city = cities[row, position] if 0 <= cities[row, position] < size else below(stream, size)
+            cities[row, position], is_missing[city] = city if is_missing[city] else -1, False
         missing = np.flatnonzero(is_missing)
         shuffle_front(stream, missing, len(missing))
         for number, gap in enumerate(np.flatnonzero(cities[row] < 0)):

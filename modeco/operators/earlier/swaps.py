@@ -1,4 +1,4 @@
-"""Approaches in which the difference of two permutations is how to reorder one into the other."""
+"""Earlier approaches in which the difference of two permutations is the reordering from one to the other."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from modeco.operators.mutation import scaled_size
 
 
 def permutation_matrix(batch: MatingBatch) -> Integers:
-    """Reorder the base as the third donor reorders into the second, in part (section 3.2.1)."""
+    """Apply to the base part of the permutation that turns the third donor into the second (3.2.1)."""
     return _permute(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
 
 
@@ -21,15 +21,15 @@ def list_of_movements(batch: MatingBatch) -> Integers:
 
 @kernel
 def _permute(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
-    """Algorithm 3.1, with a matrix held as the column of each row's one, and the row of each column's."""
+    """The thesis's Algorithm 3.1. A permutation matrix is stored as two index arrays, by row and column."""
     size = parents.shape[1]
     mutants = np.empty((len(donors), size), parents.dtype)
-    places, columns, rows = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
+    positions, columns, rows = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
     for trial in range(len(donors)):
-        _note_places(parents[donors[trial, 2]], places)
+        _invert(parents[donors[trial, 2]], positions)
         for row in range(size):
-            columns[row] = places[parents[donors[trial, 1], row]]
-        _note_places(columns, rows)
+            columns[row] = positions[parents[donors[trial, 1], row]]
+        _invert(columns, rows)
         for column in range(size):
             if columns[column] != column and uniform(streams[trial : trial + 1]) > scale_factor[trial]:
                 _swap(columns, rows, rows[column], column)
@@ -40,31 +40,33 @@ def _permute(parents: Integers, donors: Integers, scale_factor: Floats, streams:
 
 @kernel
 def _move(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
-    """Algorithm 3.5."""
+    """The thesis's Algorithm 3.5: list the swaps, and apply a random fraction F of them to the base."""
     size = parents.shape[1]
     mutants = parents[donors[:, 0].copy()]
-    places, firsts, partners = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
+    positions, firsts, partners = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
     for trial in range(len(donors)):
         goal, moving, count = parents[donors[trial, 1]], parents[donors[trial, 2]].copy(), 0
-        _note_places(moving, places)
-        for place in range(size):
-            if moving[place] != goal[place]:
-                firsts[count], partners[place], count = place, places[goal[place]], count + 1
-                _swap(moving, places, place, partners[place])
+        _invert(moving, positions)
+        for position in range(size):
+            if moving[position] != goal[position]:
+                firsts[count], partners[position], count = position, positions[goal[position]], count + 1
+                _swap(moving, positions, position, partners[position])
         kept, mutant = scaled_size(scale_factor[trial], count), mutants[trial]
         shuffle_front(streams[trial : trial + 1], firsts[:count], kept)
-        for place in firsts[:kept]:
-            mutant[place], mutant[partners[place]] = mutant[partners[place]], mutant[place]
+        for position in firsts[:kept]:
+            mutant[position], mutant[partners[position]] = mutant[partners[position]], mutant[position]
     return mutants
 
 
 @helper
-def _note_places(items: Integers, places: Integers) -> None:
-    for place in range(len(items)):
-        places[items[place]] = place
+def _invert(items: Integers, positions: Integers) -> None:
+    """Fill `positions` with the inverse of a permutation."""
+    for position in range(len(items)):
+        positions[items[position]] = position
 
 
 @helper
-def _swap(items: Integers, places: Integers, first: int, second: int) -> None:
+def _swap(items: Integers, positions: Integers, first: int, second: int) -> None:
+    """Swap two items, and update the inverse permutation."""
     items[first], items[second] = items[second], items[first]
-    places[items[first]], places[items[second]] = first, second
+    positions[items[first]], positions[items[second]] = first, second

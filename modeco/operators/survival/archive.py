@@ -8,9 +8,29 @@ from modeco.operators.survival.thinning import even_rows
 
 
 def non_dominated(archive: Population, newcomers: Population, *, max_points: int | None = None) -> Population:
-    """Return the archive with the newcomers that belong in it, sorted by objective values.
+    """Add new solutions to the archive, and keep only the non-dominated ones. For the `archive` slot.
 
-    Of solutions with equal values the earliest stays. Takes O(n log n) time for up to three objectives.
+    Of solutions with equal objective values, the earliest stays. The time is O(n log n) for up to three
+    objectives.
+
+    Parameters
+    ----------
+    archive
+        The current archive.
+    newcomers
+        The solutions offered to it.
+    max_points
+        If the archive would be larger than this, it is thinned to this many evenly spread points. By
+        default it is unbounded.
+
+    Returns
+    -------
+    Population
+        The new archive, in lexicographic order of objective values.
+
+    References
+    ----------
+    Guerreiro's thesis (2017), section 4.2.
     """
     values = np.concatenate([archive.values, newcomers.values])
     rows = front_rows(values)
@@ -22,5 +42,5 @@ def non_dominated(archive: Population, newcomers: Population, *, max_points: int
 def of_population(
     archive: Population, newcomers: Population, *, population: Population, max_points: int | None
 ) -> Population:
-    """Keep nothing but the population's own front."""
+    """Return the population's non-dominated members as the archive, for algorithms that keep none."""
     return non_dominated(population[:0], population, max_points=max_points)

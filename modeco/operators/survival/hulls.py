@@ -1,4 +1,4 @@
-"""Ranking points of two objectives by peeling hulls off their lower left side (thesis, section 4.4)."""
+"""Ranking bi-objective points by peeling off successive lower left hulls (thesis, section 4.4)."""
 
 import math
 
@@ -37,7 +37,9 @@ def _scan(values: Floats, order: Integers, alpha: float, hull: Integers) -> int:
     for point in order:
         if size > 0 and values[point, 1] >= values[hull[size - 1], 1]:
             continue
-        while size > 1 and _is_dent(values[hull[size - 2]], values[hull[size - 1]], values[point], alpha):
+        while size > 1 and _is_too_concave(
+            values[hull[size - 2]], values[hull[size - 1]], values[point], alpha
+        ):
             size -= 1
         hull[size] = point
         size += 1
@@ -45,8 +47,8 @@ def _scan(values: Floats, order: Integers, alpha: float, hull: Integers) -> int:
 
 
 @helper
-def _is_dent(before: Floats, corner: Floats, after: Floats, alpha: float) -> bool:
-    """Tell whether the way through `corner` turns clockwise, by an inner angle below `alpha`."""
+def _is_too_concave(before: Floats, corner: Floats, after: Floats, alpha: float) -> bool:
+    """Tell whether the path through `corner` turns clockwise, with an inner angle below `alpha`."""
     back_x, back_y = before[0] - corner[0], before[1] - corner[1]
     ahead_x, ahead_y = after[0] - corner[0], after[1] - corner[1]
     cross, dot = back_x * ahead_y - back_y * ahead_x, back_x * ahead_x + back_y * ahead_y

@@ -1,4 +1,4 @@
-"""The archive by an M-front, for when few points come to a large front of many objectives."""
+"""Updating the archive with an M-front, which is faster when few points arrive at a large archive."""
 
 import numpy as np
 
@@ -11,13 +11,16 @@ from modeco.operators.survival.m_front import MFront
 
 
 def pays(objectives: int, points: int, newcomers: int) -> bool:
-    """Tell whether the M-front is faster than sifting all points anew, by docs/performance.md."""
+    """Tell whether the M-front is faster than filtering all points, as measured in docs/results/speed.md."""
     points_per_newcomer = 10 if objectives == 3 or points < 3000 else 25
     return objectives >= 3 and points >= max(1000, newcomers * points_per_newcomer)
 
 
 class IncrementalArchive:
-    """Gives what `non_dominated` gives. Between calls it keeps an M-front of the archive, as a mere cache."""
+    """An `archive` operator with the same results as `non_dominated`, which uses an M-front when faster.
+
+    The M-front that it keeps between calls is only a cache, and is not part of the run's state.
+    """
 
     def __init__(self, max_points: int | None) -> None:
         self._max_points = max_points
@@ -33,22 +36,23 @@ class IncrementalArchive:
         return self.updated(archive, newcomers)
 
     def updated(self, archive: Population, newcomers: Population) -> Population:
+        """Update the archive through the M-front, rebuilding that if it is stale or full."""
         rows = front_rows(newcomers.values)
         if self._front is None or self._values is not archive.values or self._front.room < len(rows):
             self._front, self._numbers = MFront(archive.values, len(rows)), np.arange(len(archive))
         numbers = self._front.insert(newcomers.values[rows])
         rows, numbers = rows[numbers >= 0], numbers[numbers >= 0]
         old = np.flatnonzero(self._front.holds(self._numbers))
-        places = np.searchsorted(old, _places(archive.values, newcomers.values[rows]))
-        result = merged(archive, newcomers, np.insert(old, places, len(archive) + rows))
-        self._values, self._numbers = result.values, np.insert(self._numbers[old], places, numbers)
+        indices = np.searchsorted(old, _insertion_indices(archive.values, newcomers.values[rows]))
+        result = merged(archive, newcomers, np.insert(old, indices, len(archive) + rows))
+        self._values, self._numbers = result.values, np.insert(self._numbers[old], indices, numbers)
         return result
 
 
 @kernel
-def _places(front: Floats, points: Floats) -> Integers:
-    """Return where each point belongs in a front that is sorted by one objective after another."""
-    places = np.empty(len(points), np.int64)
+def _insertion_indices(front: Floats, points: Floats) -> Integers:
+    """Return each point's insertion index in a lexicographically sorted front, by binary search."""
+    indices = np.empty(len(points), np.int64)
     for row in range(len(points)):
         low, high = 0, len(front)
         while low < high:
@@ -56,5 +60,5 @@ def _places(front: Floats, points: Floats) -> Integers:
             while column < front.shape[1] - 1 and front[middle, column] == points[row, column]:
                 column += 1
             low, high = (middle + 1, high) if front[middle, column] < points[row, column] else (low, middle)
-        places[row] = low
-    return places
+        indices[row] = low
+    return indices

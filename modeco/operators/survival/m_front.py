@@ -1,8 +1,9 @@
 """The M-front (Drozdík, chapter 6): non-dominated points in one sorted, linked list for each objective.
 
 Take any member as a reference. Whatever dominates a new point, or is dominated by it, lies between the two in
-one of the lists, so a near reference leaves little to compare. It comes from SciPy's k-d tree, which cannot
-change and is built anew now and then. Until then a point that has gone refers to the one that ousted it.
+one of the lists, so a near reference leaves few points to compare. References come from SciPy's k-d tree,
+which is immutable and so is rebuilt periodically. Until then, a removed point links to the one that dominated
+it.
 """
 
 from typing import NamedTuple
@@ -14,24 +15,24 @@ from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers
 from modeco.problems.common import copy
 
-_BOTTOM, _TOP, _FIRST = 0, 1, 2  # two ends that all lists share, and then the points
-_GROWTH = 0.5  # how much the front may change before its tree is built anew
-_SLACK = 2.0  # a reference may be so much further off than the nearest
+_BOTTOM, _TOP, _FIRST = 0, 1, 2  # two sentinels that all lists share, and then the points
+_GROWTH = 0.5  # insertions before a rebuild, as a fraction of the front's size
+_SLACK = 2.0  # the tolerance `eps` of the approximate nearest-neighbour query
 
 
 class _Lists(NamedTuple):
     values: Floats
     below: Integers
-    """By objective and point."""
+    """The previous point in each list, by objective and point."""
     above: Integers
-    heirs: Integers
-    """A member's own number, or else that of a point that took its place."""
+    replaced_by: Integers
+    """A member's own index, or for a removed point that of the one that replaced it."""
 
 
 class MFront:
     def __init__(self, front: Floats, least_room: int = 0) -> None:
         """Start from at least one point. None may dominate or equal another."""
-        from scipy.spatial import KDTree  # which is slow to import
+        from scipy.spatial import KDTree  # imported here because it is slow to import
 
         count, objectives = front.shape
         self.room = int(_GROWTH * count) + least_room
@@ -49,7 +50,10 @@ class MFront:
         self._tree = KDTree(front * self._scales, balanced_tree=False)
 
     def insert(self, points: Floats) -> Integers:
-        """Offer at most `room` points in turn. Return their numbers, which go on from the front's, or -1."""
+        """Insert at most `room` points in turn. Return each one's index, or -1 if it is weakly dominated.
+
+        The indices continue from those of the initial front.
+        """
         assert len(points) <= self.room
         references = self._tree.query(points * self._scales, eps=_SLACK, p=1)[1] + _FIRST
         numbers = _inserted(self._lists, self._size, np.ascontiguousarray(points), references)
@@ -58,27 +62,28 @@ class MFront:
         return np.where(numbers >= 0, numbers - _FIRST, -1)
 
     def holds(self, numbers: Integers) -> Flags:
-        return (numbers >= 0) & (self._lists.heirs[numbers + _FIRST] == numbers + _FIRST)
+        """Tell which of these indices still belong to members."""
+        return (numbers >= 0) & (self._lists.replaced_by[numbers + _FIRST] == numbers + _FIRST)
 
 
 @kernel
 def _inserted(lists: _Lists, size: int, points: Floats, references: Integers) -> Integers:
-    numbers, floors = np.full(len(points), -1), np.empty(points.shape[1], np.int64)
-    losers = np.empty(len(lists.heirs), np.int64)
+    numbers, predecessors = np.full(len(points), -1), np.empty(points.shape[1], np.int64)
+    dominated = np.empty(len(lists.replaced_by), np.int64)
     for row in range(len(points)):
         reference = references[row]
-        while lists.heirs[reference] != reference:
-            lists.heirs[reference] = lists.heirs[lists.heirs[reference]]
-            reference = lists.heirs[reference]
-        if _is_covered_above(lists, points[row], reference, floors):
+        while lists.replaced_by[reference] != reference:
+            lists.replaced_by[reference] = lists.replaced_by[lists.replaced_by[reference]]
+            reference = lists.replaced_by[reference]
+        if _is_covered_above(lists, points[row], reference, predecessors):
             continue
         copy(points[row], lists.values[size])
-        count = _ousted_below(lists, size, reference, floors, losers)
-        for objective in range(len(floors)):
-            _link(lists, objective, size, lists.above[objective, floors[objective]])
-            _link(lists, objective, floors[objective], size)
-            for loser in losers[:count]:
-                _link(lists, objective, lists.below[objective, loser], lists.above[objective, loser])
+        count = _collect_dominated_below(lists, size, reference, predecessors, dominated)
+        for objective in range(len(predecessors)):
+            _link(lists, objective, size, lists.above[objective, predecessors[objective]])
+            _link(lists, objective, predecessors[objective], size)
+            for removed in dominated[:count]:
+                _link(lists, objective, lists.below[objective, removed], lists.above[objective, removed])
         numbers[row], size = size, size + 1
     return numbers
 
@@ -89,28 +94,33 @@ def _link(lists: _Lists, objective: int, lower: int, upper: int) -> None:
 
 
 @helper
-def _is_covered_above(lists: _Lists, point: Floats, reference: int, floors: Integers) -> bool:
-    """Walk up each list from the reference to the point, and note after whom it belongs."""
+def _is_covered_above(lists: _Lists, point: Floats, reference: int, predecessors: Integers) -> bool:
+    """Walk up each list from the reference, and tell whether a member weakly dominates the point.
+
+    `predecessors` receives the member after which the point belongs in each list.
+    """
     if covers(lists.values[reference], point):
         return True
     for objective in range(len(point)):
-        floors[objective], member = reference, lists.above[objective, reference]
+        predecessors[objective], member = reference, lists.above[objective, reference]
         while lists.values[member, objective] <= point[objective]:
             if covers(lists.values[member], point):
                 return True
-            floors[objective], member = member, lists.above[objective, member]
+            predecessors[objective], member = member, lists.above[objective, member]
     return False
 
 
 @helper
-def _ousted_below(lists: _Lists, number: int, reference: int, floors: Integers, losers: Integers) -> int:
-    """Walk down in the same way, list the members that the new point dominates, and count them."""
+def _collect_dominated_below(
+    lists: _Lists, number: int, reference: int, predecessors: Integers, dominated: Integers
+) -> int:
+    """Walk down each list from the reference, collect the members that the new point dominates, and count."""
     point, count = lists.values[number], 0
     for objective in range(len(point)):
         member = np.int64(reference)
         while lists.values[member, objective] >= point[objective]:
-            if covers(point, lists.values[member]) and lists.heirs[member] == member:
-                lists.heirs[member], losers[count] = number, member
+            if covers(point, lists.values[member]) and lists.replaced_by[member] == member:
+                lists.replaced_by[member], dominated[count] = number, member
                 count += 1
-            member = floors[objective] = lists.below[objective, member]
+            member = predecessors[objective] = lists.below[objective, member]
     return count

@@ -7,14 +7,14 @@ from modeco.core.arrays import Floats, Integers
 from modeco.core.dominance import dominating_sums
 from modeco.operators.survival.pruning import nearest_others
 
-_STEP = 0.5  # from the worst of a front to the best that the next could have
+_STEP = 0.5  # the fitness gap between the worst of one front and the best possible of the next
 
 
 def fitness(values: Floats) -> Floats:
-    """Higher is better, and none is negative.
+    """Return each point's fitness. Higher is better, and none is negative.
 
-    Within its front a point loses 1 for each that has no more dominators, and the inverse of the distance
-    to its nearest neighbour. Each front starts just below the one before.
+    A point loses 1 for each point of its front with at most as many dominators, and the inverse of the
+    distance to its nearest neighbour. Each front starts just below the worst of the one before.
     """
     fronts, dominators = moocore.pareto_rank(values), dominating_sums(values, np.ones(len(values)))
     keys = fronts * len(values) + dominators
@@ -28,7 +28,10 @@ def fitness(values: Floats) -> Floats:
 
 
 def _nearest_distances(values: Floats) -> Floats:
-    """The first of several copies does not count the others, which are the most crowded of all."""
+    """Return each point's distance to the nearest different one.
+
+    Duplicates after the first get half of the smallest distance, which makes them the most crowded.
+    """
     points, firsts = np.unique(values, axis=0, return_index=True)
     apart = np.sqrt(nearest_others(points, 1)[1][:, 0]).clip(1e-9, 1e9)
     distances = np.full(len(values), apart.min() / 2)
@@ -37,4 +40,5 @@ def _nearest_distances(values: Floats) -> Floats:
 
 
 def select(values: Floats, count: int) -> Integers:
+    """Return the rows of the `count` fittest points."""
     return np.argsort(-fitness(values), kind="stable")[:count]

@@ -10,16 +10,17 @@ _DIVISIONS = 32  # of each objective's range in the archive
 
 
 def select(values: Floats, count: int, *, archive: Floats) -> Integers:
-    """A child that neither dominates its parent nor is dominated by it is held against the archive.
+    """Return the row of each parent, or of its child if PAES accepts that.
 
-    It loses if a point there is as good, and wins if it dominates one. Else the emptier cell of a grid wins.
+    If either weakly dominates the other, that decides. Otherwise the child is rejected if an archived point
+    weakly dominates it, and accepted if it dominates one. Failing both, the less crowded grid cell wins.
     """
     low, spans = archive.min(axis=0), np.ptp(archive, axis=0)
-    own, archived = (
+    cells, archived = (
         np.floor((each - low) / np.where(spans > 0, spans, 1) * _DIVISIONS * (1 - 1e-12))
         for each in (values, archive)
     )
-    return np.arange(count) + count * _accepted(values, own, archive, archived)
+    return np.arange(count) + count * _accepted(values, cells, archive, archived)
 
 
 @helper

@@ -23,7 +23,27 @@ def one_to_one(values: Floats, count: int) -> Integers:
 
 
 def pareto(values: Floats, count: int, *, pruning: Pruning = by_crowding) -> Integers:
-    """Rank by Pareto dominance and break the last rank by crowding, as NSGA-II does."""
+    """Select survivors by non-dominated sorting and crowding distance, as NSGA-II does. For `select`.
+
+    Parameters
+    ----------
+    values
+        The objective values of `count` parents followed by those of their trials, all minimised.
+    count
+        The number of survivors.
+    pruning
+        A function ``(values, count)`` that returns the rows to keep of the last rank, which fits only in
+        part. By default it keeps those with the largest crowding distance.
+
+    Returns
+    -------
+    numpy.ndarray
+        The rows of `values` that survive.
+
+    References
+    ----------
+    Deb et al. (2002).
+    """
     return _best_ranked(moocore.pareto_rank(values), values, count, pruning)
 
 
@@ -38,7 +58,7 @@ def convex_hull(values: Floats, count: int) -> Integers:
 
 
 def best_distinct(values: Floats, count: int) -> Integers:
-    """Keep the best. Of equal values only the first counts, and the others make up the number."""
+    """For one objective: keep the best distinct values, and use duplicates only to fill up the count."""
     order = np.argsort(values[:, 0], kind="stable")
     ordered = values[order, 0]
     is_spare = np.concatenate([[False], ordered[1:] == ordered[:-1]]) | np.isinf(ordered)
@@ -46,13 +66,13 @@ def best_distinct(values: Floats, count: int) -> Integers:
 
 
 def demo(values: Floats, count: int, *, pruning: Pruning = by_nearest) -> Integers:
-    """A trial or target that the other dominates goes, and the rest are ranked (Drozdík, Algorithm 3)."""
+    """DEMO: drop a trial or target that the other dominates, and rank the rest (Drozdík, Algorithm 3)."""
     gains, loses = gains_and_losses(values[count:], values[:count])
     return _pareto_among(np.concatenate([loses | ~gains, gains | ~loses]), values, count, pruning)
 
 
 def gde3(values: Floats, count: int, *, pruning: Pruning = stepwise) -> Integers:
-    """The same, but a trial also replaces a target that it equals (Kukkonen and Lampinen, 2005)."""
+    """GDE3: as `demo`, but a trial also replaces a target that it equals (Kukkonen and Lampinen, 2005)."""
     gains, loses = gains_and_losses(values[count:], values[:count])
     return _pareto_among(np.concatenate([loses, gains | ~loses]), values, count, pruning)
 
@@ -63,6 +83,7 @@ def _pareto_among(stays: Flags, values: Floats, count: int, pruning: Pruning) ->
 
 
 def _best_ranked(ranks: Integers, values: Floats, count: int, pruning: Pruning = by_crowding) -> Integers:
+    """Keep whole ranks while they fit, and prune the next one to fill up the count."""
     last_rank = np.partition(ranks, count - 1)[count - 1]
     sure, contested = np.flatnonzero(ranks < last_rank), np.flatnonzero(ranks == last_rank)
     return np.concatenate([sure, contested[pruning(values[contested], count - len(sure))]])

@@ -10,13 +10,13 @@ from modeco.operators.survival.pruning import nearest_others, truncated
 
 
 def fitness(values: Floats) -> Floats:
-    """Return the strengths of all that dominate each point, plus a density below 1. Lower is better."""
+    """Return the summed strengths of each point's dominators, plus a density below 1. Lower is better."""
     _, squares = nearest_others(scaled(values), math.isqrt(len(values)))
     return _raw_fitness(values) + 1 / (np.sqrt(squares[:, -1]) + 2)
 
 
 def select(values: Floats, count: int) -> Integers:
-    """Keep the non-dominated points, cut down by distance or filled up by fitness."""
+    """Keep the non-dominated points: truncate them if too many, or fill up by fitness if too few."""
     best = np.flatnonzero(_raw_fitness(values) == 0)
     if len(best) > count:
         return best[truncated(values[best], count)]

@@ -9,14 +9,14 @@ from modeco.core.streams import scramble
 
 
 def even_rows(front: Floats, count: int) -> Integers:
-    """Return `count` rows of a front, ascending, with the best point of each objective among them.
+    """Return `count` evenly spread rows of a front, ascending, including the best of each objective.
 
-    The front is seen along its diagonal, through ever finer grids. Each cell's point with the least sum of
-    scaled values stands for it, and the points that stand for the coarsest cells stay. So a point only
-    ever gives way to a better one or to one in an emptier place. Takes O(n log n) time.
+    The front is projected along its diagonal onto a hierarchy of grids. Each cell is represented by its point
+    with the lowest sum of scaled values, and the representatives of the coarsest cells are kept. So a point
+    is only ever displaced by a better one, or by one in an emptier region. Takes O(n log n) time.
     """
     points = scaled(front)
-    # Shrinking the view gives one of the grids about `count` cells.
+    # Shrink the projection so that one of the grids has about `count` cells.
     axes = min(points.shape[1] - 1, 62)
     shrink = (count / 2 ** np.ceil(np.log2(count))) ** (1 / axes)
     codes, bits = z_codes(scaled(points[:, :-1] - points[:, -1:]) * shrink)
@@ -29,7 +29,7 @@ def even_rows(front: Floats, count: int) -> Integers:
 
 @kernel
 def _ranks(codes: Integers, bits: int, sums: Floats) -> Floats:
-    """Return the depth of the coarsest cell that each point stands for, plus a fraction fixed by the cell."""
+    """Return the depth of the coarsest cell that each point represents, plus a hash of the cell for ties."""
     ranks, leaders = np.full(len(codes), bits + 1.0), np.arange(len(codes))
     count = len(codes)
     for shift in range(bits + 1):
