@@ -3,7 +3,10 @@ import signal
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("support", "sample_problems")
 
 settings.register_profile(
     "quick",
@@ -23,25 +26,43 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or each of those would start a thread per core
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each would parse the whole package again
 
-# The first three compile different kernels side by side. The long files follow, as they mostly wait.
+# Files start in this order. The first compile different kernels side by side, or mostly wait.
 _FIRST = [
-    "algorithms/test_local_search.py",
-    "problems/test_other_problems.py",
-    "problems/test_real.py",
-    "operators/test_earlier.py",
-    "operators/test_edge_crossover.py",
-    "problems/test_own_sets.py",
-    "selection/test_survival.py",
-    "parallel/test_slurm.py",
+    "parallel/test_slurm_job.py",
     "parallel/test_scoop.py",
-    "test_solving.py",
+    "algorithms/test_modeco_ls.py",
+    "problems/tsp/test_repair.py",
+    "algorithms/test_contract.py",
+    "problems/test_contract.py",
     "studies/test_study.py",
+    "test_docs.py",
 ]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compile_each_kernel_once(tmp_path_factory):
+    """Have a worker wait for a kernel that another is compiling, and then load it from Numba's cache."""
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.dispatcher import Dispatcher
+
+    folder, compile_kernel = tmp_path_factory.getbasetemp().parent, Dispatcher.compile
+
+    def compile_alone(kernel, signature):
+        name = f"{kernel.py_func.__module__}.{kernel.py_func.__qualname__}.lock"
+        with global_compiler_lock, FileLock(folder / name, is_singleton=True):
+            return compile_kernel(kernel, signature)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if "PYTEST_XDIST_WORKER" in os.environ:
+            patch.setattr(Dispatcher, "compile", compile_alone)
+        yield
 
 
 def pytest_itemcollected(item):
     if "data" in item.fixturenames:
         item.add_marker(pytest.mark.data)
+    if item.path.name == "test_recorded_results.py":
+        item.add_marker(pytest.mark.slow)  # it compiles every kernel
 
 
 def pytest_collection_modifyitems(items):
@@ -57,6 +78,21 @@ def _isolated(monkeypatch, tmp_path):
     monkeypatch.setenv("MODECO_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("MODECO_MIRROR", "http://127.0.0.1:9")
     monkeypatch.setenv("no_proxy", "*")
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Leave the pictures of runs, picks and studies empty, as drawing takes longer than most searches."""
+    for name in ("front_picture", "convergence_picture"):
+        monkeypatch.setattr(f"modeco.analysis.plots.{name}", lambda *_: b"")
+    monkeypatch.setattr("modeco.engine.picking.choice_picture", lambda *_: b"")
+    monkeypatch.setattr("modeco.studies.reporting.figures_of", lambda found: {})
+
+
+@pytest.fixture
+def eager(monkeypatch):
+    """Share out work among threads even if it is too little to gain by that."""
+    monkeypatch.setattr("modeco.parallel.maps.Threads.shortest_task", 1e-9)
 
 
 @pytest.fixture

@@ -1,13 +1,15 @@
 """Instances, oracles and commands that several test modules use."""
 
 import json
+import os
 import subprocess
 import sys
 import time
 from collections import defaultdict, namedtuple
 from contextlib import redirect_stderr, redirect_stdout
-from functools import partial
+from functools import cache, partial
 from io import BytesIO, StringIO, TextIOWrapper
+from itertools import pairwise
 from pathlib import Path
 from unittest.mock import patch
 
@@ -163,6 +165,24 @@ class Stream:
         return items[:draws] if draws == count else items[draws:]
 
 
+class CrashError(Exception):
+    pass
+
+
+def crash_at(generation):
+    """Return a `customise` under which a run crashes at this generation, and never converges."""
+
+    def converged(state):
+        if state.generation == generation:
+            raise CrashError
+
+    return lambda toolbox: toolbox.register("converged", converged)
+
+
+def without_seconds(result):
+    return [{**row, "seconds": None} for row in result.history]
+
+
 def write_cities(path, size, seed=0):
     points = np.random.default_rng(seed).integers(0, 5000, (size, 2))
     lines = "".join(f"{city} {x} {y}\n" for city, (x, y) in enumerate(points, start=1))
@@ -172,8 +192,33 @@ def write_cities(path, size, seed=0):
     return str(path)
 
 
-def python(*arguments, **options):
+@cache
+def _own_network():
+    """Return the words that run a command with only a loopback of its own, and why they fail, if they do."""
+    unshare = ["unshare", "--net", *([] if os.geteuid() == 0 else ["--map-root-user"])]
+    words = [*unshare, "sh", "-c", 'PATH="$PATH:/usr/sbin:/sbin" ip link set lo up && exec "$@"', "sh"]
+    try:
+        tried = subprocess.run([*words, "true"], capture_output=True, text=True, check=False)
+    except OSError as error:
+        return words, str(error)
+    return words, tried.returncode and (tried.stderr.strip() or f"exit status {tried.returncode}")
+
+
+def python_command(*arguments):
+    """SCOOP's stock launcher lets anyone on the network run code, so it gets a network of its own."""
     command = [sys.executable, *map(str, arguments)]
+    if ("-m", "scoop") not in pairwise(command):
+        return command
+    words, fault = _own_network()
+    if fault:
+        pytest.skip(
+            f"SCOOP's stock launcher opens unauthenticated ports, and `unshare --net` failed: {fault}"
+        )
+    return [*words, *command]
+
+
+def python(*arguments, **options):
+    command = python_command(*arguments)
     return subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
 
 
@@ -194,7 +239,7 @@ def modeco_command(*arguments):
 
 def start(*arguments, **options):
     """Start Python in a process group of its own, with its messages in a pipe."""
-    command = [sys.executable, *map(str, arguments)]
+    command = python_command(*arguments)
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True, **options)
 
 

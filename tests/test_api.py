@@ -5,22 +5,7 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.engine import scheduler
-from modeco.parallel.maps import Threads
-from support import assert_sound, problem_for, random_problem
-
-
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatch):
-    problem = problem_for(algorithm)
-    serial = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12)
-    monkeypatch.setattr(Threads, "shortest_task", 1e-9)
-    monkeypatch.setattr(scheduler, "_CELLS_PER_TASK", 333)
-    spread = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12, jobs=3)
-    assert_sound(problem, serial)
-    assert np.array_equal(serial.solutions, spread.solutions)
-    assert serial.evaluations == spread.evaluations
+from support import random_problem
 
 
 def test_a_run_without_a_seed_reports_the_one_that_repeats_it():

@@ -1,5 +1,6 @@
 """The example files in toolbox/."""
 
+import csv
 import shutil
 from pathlib import Path
 
@@ -11,6 +12,20 @@ from support import ROOT, described, modeco_command, python, random_problem, res
 
 FILES = sorted((ROOT / "toolbox").glob("*.py"))
 SHORT = ("--seed", 1, "--generations", 4, "--population", 40)
+
+# Tasks this small would all stay on the root, and a short run may end before a worker has loaded its kernels.
+SHARING = """
+from modeco.parallel.scoop_map import ScoopWorkers
+
+def map_once_all_are_ready(workers, function, tasks, map=ScoopWorkers.map):
+    tasks = list(tasks)
+    workers.gather(lambda: False)
+    map(workers, function, tasks[:1])
+    workers.gather(lambda: False)
+    return map(workers, function, tasks)
+
+ScoopWorkers.map, ScoopWorkers.shortest_task = map_once_all_are_ready, 1e-6
+"""
 
 
 def test_the_spelled_out_modeco9_is_the_preset():
@@ -24,24 +39,21 @@ def test_the_spelled_out_modeco9_is_the_preset():
     assert preset.history.select("mean_f") == spelled.history.select("mean_f")
 
 
+@pytest.mark.scoop
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
 def test_each_file_gives_one_result_alone_and_under_scoop(file):
     shutil.copy(file, "box.py")
     assert modeco_command("solve", "--toolbox", "box.py", *SHORT, "--out", "alone").status == 0
-    # Tasks this small would all stay on the root.
-    eager = "from modeco.parallel.scoop_map import ScoopWorkers\nScoopWorkers.shortest_task = 1e-6\n"
-    Path("box.py").write_text(file.read_text() + eager)
+    Path("box.py").write_text(file.read_text() + SHARING)
     done = python(
         "-m", "modeco", "solve", "--toolbox", "box.py", *SHORT, "--scoop", "--jobs", 2, "--out", "both"
     )
     assert done.returncode == 0, done.stderr
     assert results_in("both") == results_in("alone")
-    # The plain loop may be over before a worker has loaded its kernels.
-    assert len(described("both")["parallel"]["tasks"]) == 2 or file.stem == "plain_deap"
+    assert len(described("both")["parallel"]["tasks"]) == 2
 
 
-def test_a_study_takes_toolboxes_and_problems_from_files(monkeypatch):
-    monkeypatch.setattr("modeco.studies.reporting.figures_of", lambda found: {})
+def test_a_study_takes_toolboxes_and_problems_from_files(no_pictures):
     Path("box.py").write_text(
         "import deap.tools\nfrom modeco import tools\n"
         "def customise(box): box.register('mate', tools.deap_crossover(deap.tools.cxTwoPoint, box.problem))"
@@ -53,3 +65,9 @@ def test_a_study_takes_toolboxes_and_problems_from_files(monkeypatch):
     )
     assert modeco_command("study", "s.toml", "--jobs", 1).status == 0
     assert len(list(Path("runs/s/runs").iterdir())) == 2
+    listed = csv.DictReader(Path("runs/s/runs.csv").read_text().splitlines())
+    files = {row["row"]: Path("runs/s/runs", row["file"]) for row in listed}
+    problem = modeco.load(ROOT / "toolbox/sensors.py")
+    expected = modeco.solve(problem, toolbox="box.py", seed=1, generations=2, population=12)
+    with np.load(files["mine"]) as mine, np.load(files["modeco9"]) as preset:
+        assert mine["front"].tolist() == expected.front.tolist() != preset["front"].tolist()

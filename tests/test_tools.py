@@ -10,8 +10,7 @@ from plain_paths import network, write_network
 from support import assert_sound, random_problem
 
 
-def test_stock_operators_depend_on_the_seed_alone_and_leave_the_global_generator_be(monkeypatch):
-    monkeypatch.setattr("modeco.parallel.maps.Threads.shortest_task", 1e-6)
+def test_stock_operators_depend_on_the_seed_alone_and_leave_the_global_generator_be(eager):
     problem = random_problem(12)
 
     def customise(toolbox):

@@ -1,10 +1,7 @@
-from itertools import product
-from pathlib import Path
-
-import numpy as np
 import pytest
 
 import modeco
+from sample_problems import knapsack
 from support import modeco_command, random_problem, settings
 
 
@@ -52,7 +49,7 @@ def test_an_impossible_setting_is_refused_with_its_cause(objectives, options, me
             "zdt1 --algorithm modeco-ls",
             "as it needs sets with a built-in local search; choose from modeco1, modeco2, modeco3, modeco7,",
         ),
-        ("zdt1 --algorithm memetic", "nsga2, spea2, steady-state, nrsga, paes\n"),
+        ("zdt1 --algorithm memetic", "as it needs tours; choose from modeco1, "),
         ("zdt1 --crossover pmx", "choose from binomial, exponential, sbx, none"),
         ("zdt1 --algorithm nsga2 --mutation rand/1", "choose from polynomial"),
         ("zdt1 --algorithm nsga2 --replacement demo", "choose from pareto,"),
@@ -73,25 +70,8 @@ def test_a_combination_without_sense_is_refused_with_the_valid_choices(flags, me
     assert (done.status, message in done.errors) == (2, True), done.errors
 
 
-NUMBERS = np.random.default_rng(5).integers(1, 40, (3, 10, 10))
-
-
-def knapsack():
-    """Each of these writes a file, and returns how to read it, all solutions, and a plain evaluation."""
-    table = NUMBERS[0, :, :4]
-    lines = (f"item {item},{row[0] / 10},{row[1]},{row[2]},{row[3]}\n" for item, row in enumerate(table))
-    Path("p.txt").write_text("name,kg,joy,litres,worth\n" + "".join(lines))
-
-    def values(items):
-        sums = table[[int(item[5:]) for item in items]].sum(axis=0)
-        return tuple(sums[[1, 3]]) if sums[0] <= 93 and sums[2] <= 110 else None
-
-    subsets = ([f"item {item}" for item in np.flatnonzero(bits)] for bits in product((0, 1), repeat=10))
-    return {"problem": "knapsack", "capacity": {"kg": 9.3, "litres": 110}}, subsets, values
-
-
 def test_an_operator_for_tours_is_refused_with_the_valid_choices():
-    options, _, _ = knapsack()
+    options = knapsack().options
     with pytest.raises(
         modeco.InputError, match="ox does not work here, as it needs permutations; choose from sets, none"
     ):

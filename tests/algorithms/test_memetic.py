@@ -6,6 +6,8 @@ from modeco.algorithms import memetic
 from modeco.core.state import State
 from support import exact_front, random_members, random_problem
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("directed", [False, True])
 def test_the_memetic_algorithm_finds_the_optimum(directed):

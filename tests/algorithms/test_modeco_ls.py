@@ -7,10 +7,13 @@ import modeco
 from modeco.problems.tsp.problem import TravellingSalesman
 from support import assert_sound, exact_front, random_problem
 
+LARGER = [(12, 1), (12, 2), (11, 3), (8, 5)]
+
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize(
-    ("size", "objectives"), [(3, 2), (4, 1), (4, 2), (5, 3), (12, 1), (12, 2), (11, 3), (8, 5)]
+    ("size", "objectives"),
+    [(3, 2), (4, 1), (4, 2), (5, 3), *(pytest.param(*shape, marks=pytest.mark.slow) for shape in LARGER)],
 )
 def test_the_default_finds_a_small_problem_s_exact_front_and_stops_by_itself(size, objectives, directed):
     problem = random_problem(size, objectives, directed)
@@ -18,6 +21,7 @@ def test_the_default_finds_a_small_problem_s_exact_front_and_stops_by_itself(siz
     assert (result.stop_reason, result.front.tolist()) == ("converged", exact_front(problem))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scales", [(1 / 64, 1 / 64), (2.0**-30, 2.0**20), (-1, 1), (0, 1)], ids=str)
 def test_fractional_lopsided_negative_and_constant_costs_are_handled(scales):
     problem = TravellingSalesman(random_problem(9).costs * scales, name="scaled", objective_names=["a", "b"])

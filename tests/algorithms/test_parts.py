@@ -8,6 +8,8 @@ from modeco.core.features import Feature
 from modeco.engine import scheduler
 from support import assert_sound, random_problem
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("option", PARTS)
@@ -26,13 +28,14 @@ def test_every_choice_gives_a_sound_result_of_its_own(option, directed):
             )
             assert_sound(problem, result)
             outcomes.append((result.front.tobytes(), *result.history.select("hypervolume")))
-    assert len(set(outcomes)) == len(outcomes)
+    assert len(set(outcomes)) == len(outcomes) > 1
 
 
 @pytest.mark.parametrize("part", ["mutation", "crossover", "control", "replacement"])
-def test_every_choice_improves_and_gives_one_result_however_it_is_cut_or_resumed(part, monkeypatch):
-    monkeypatch.setattr("modeco.engine.result._picture", lambda result: b"")
-    problem, fronts = modeco.load("wfg9", rotation=10), []
+def test_every_choice_improves_and_gives_one_result_however_it_is_cut_or_resumed(
+    part, monkeypatch, no_pictures
+):
+    problem, fronts = modeco.load("wfg9", rotation=10), {}
     for name, choice in PARTS[part].items():
         if choice.needs in Feature.REAL and name not in ("one-to-one", "best"):
             options = {
@@ -51,5 +54,6 @@ def test_every_choice_improves_and_gives_one_result_however_it_is_cut_or_resumed
             )
             assert np.array_equal(problem.evaluate(whole.solutions), whole.front)
             assert whole.hypervolume > whole.history[0]["hypervolume"]
-            fronts.append(whole.front.tobytes())
-    assert len(set(fronts)) >= len(fronts) - 1  # demo and gde3 differ little
+            fronts[name] = whole.front.tobytes()
+    fronts.pop("gde3", None)  # which differs from demo only on a tie: see survival/test_replacement.py
+    assert len(set(fronts.values())) == len(fronts) > 1

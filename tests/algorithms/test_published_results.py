@@ -5,6 +5,8 @@ import pytest
 import modeco
 from bench.exact import published_front
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("algorithm", "published"),

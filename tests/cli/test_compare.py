@@ -7,6 +7,8 @@ import pytest
 import modeco
 from support import modeco_command, write_cities
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 
 @pytest.fixture
 def problem():

@@ -2,11 +2,16 @@ import random
 import time
 from pathlib import Path
 
+import pytest
+
 from support import modeco_command, results_in, saved_generations, start, wait_until
+
+pytestmark = pytest.mark.usefixtures("no_pictures")
 
 RUN = ("--seed", "1", "--generations", "22")
 
 
+@pytest.mark.slow
 def test_a_run_killed_again_and_again_ends_with_the_bytes_of_the_unbroken_one():
     modeco_command("solve", *RUN, "--out", "unbroken")
     sessions = [("solve", *RUN, "--out", "out"), ("resume", "out", "--jobs", "2"), ("resume", "out")]

@@ -15,6 +15,7 @@ from support import ROOT, modeco_command, python, results_in, write_cities
 SHORT = ("--algorithm", "modeco9", "--seed", "1", "--generations", "3")
 
 
+@pytest.mark.slow
 def test_the_command_the_script_and_the_function_agree():
     files = write_cities("a.tsp", 20, 1), write_cities("b.tsp", 20, 2)
     done = python("-m", "modeco", "solve", *files, *SHORT, "--out", "command")
@@ -67,6 +68,7 @@ def test_help_imports_no_kernels():
     assert not imported & {"numba", "numpy", "modeco.core.compiled"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_the_front_so_far(number):
     command = [
@@ -90,6 +92,7 @@ def test_a_signal_saves_the_front_so_far(number):
     assert len(Path("out/solutions.csv").read_text().splitlines()) == described["front_size"] > 0
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar():
     screen, terminal = pty.openpty()
     shown, environment = b"", {**os.environ, "TERM": "xterm", "PYTHONIOENCODING": "utf-8"}

@@ -1,7 +1,11 @@
 import os
 from pathlib import Path
 
+import pytest
+
 from support import python
+
+pytestmark = pytest.mark.slow
 
 KERNEL = """
 from modeco.core.compiled import CompileWatch, kernel

@@ -7,25 +7,18 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.formats import locking
-from support import SAMPLES, described, problem_for, random_problem, results_in, write_cities
+from support import (
+    SAMPLES,
+    CrashError,
+    crash_at,
+    described,
+    random_problem,
+    results_in,
+    write_cities,
+)
 
-
-class CrashError(Exception):
-    pass
-
-
-def crash_at(generation):
-    def converged(state):
-        if state.generation == generation:
-            raise CrashError
-
-    return lambda toolbox: toolbox.register("converged", converged)
-
-
-def without_seconds(result):
-    return [{**row, "seconds": None} for row in result.history]
+pytestmark = pytest.mark.usefixtures("no_pictures")
 
 
 @pytest.fixture
@@ -45,20 +38,6 @@ def unbroken(files):
 
 def resume(folder="out", **options):
     return modeco.resume(folder, customise=crash_at(None), **options)
-
-
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_a_run_broken_twice_ends_as_the_unbroken_one(algorithm):
-    problem = problem_for(algorithm)
-    options = {"algorithm": algorithm, "seed": 1, "generations": 14}
-    expected = modeco.solve(problem, customise=crash_at(None), **options)
-    with pytest.raises(CrashError):
-        modeco.solve(problem, out="out", customise=crash_at(0), **options)
-    with pytest.raises(CrashError):
-        modeco.resume("out", problem=problem, jobs=2, customise=crash_at(6))
-    found = resume(problem=problem)
-    assert np.array_equal(found.solutions, expected.solutions)
-    assert without_seconds(found) == without_seconds(expected)
 
 
 @pytest.mark.parametrize("objectives", [1, 2])

@@ -1,10 +1,13 @@
 from itertools import pairwise
 
 import numpy as np
+import pytest
 from hypothesis import given
 
 from modeco.operators import edge_crossover
 from support import as_edges, batch_of, members, problems, random_members, random_problem, seeds
+
+pytestmark = pytest.mark.slow
 
 
 def test_gpx_takes_the_cheaper_way_through_each_part():

@@ -1,7 +1,10 @@
+import pytest
 from hypothesis import given
 
 from modeco.operators.greedy_crossover import greedy_recombination
 from support import as_edges, batch_of, problems, random_members, seeds
+
+pytestmark = pytest.mark.slow
 
 
 @given(problems(), seeds)

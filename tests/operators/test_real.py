@@ -47,7 +47,8 @@ def test_the_five_strategies_follow_their_equations(strategy):
             else (None, donors)
         )
         assert len({target, *drawn}) == len(drawn) + 1
-        assert best is None or not (values < values[best]).all(axis=1).any()
+        if "best" in strategy:
+            assert not (values < values[best]).all(axis=1).any()
         r = x[drawn]
         equations = {
             "rand/1": lambda r, best, own: r[0] + 0.6 * (r[1] - r[2]),
@@ -60,10 +61,12 @@ def test_the_five_strategies_follow_their_equations(strategy):
 
 
 @pytest.mark.parametrize(
-    ("cross", "mean"), [(real.binomial, 1 + 9 * 0.7), (real.exponential, (1 - 0.7**10) / 0.3)]
+    ("cross", "mean", "stretches"),
+    [(real.binomial, 1 + 9 * 0.7, 5), (real.exponential, (1 - 0.7**10) / 0.3, 1)],
 )
-def test_each_crossover_takes_its_expected_number_of_variables(cross, mean):
+def test_each_crossover_takes_its_expected_number_of_variables(cross, mean, stretches):
     batch = paired(mating.each_alone, 4000)
     taken = cross(np.full((4000, 10), 99.0), batch)[0] == 99
     assert taken.sum(axis=1).mean() == pytest.approx(mean, rel=0.03)
-    assert cross is real.binomial or (taken & ~np.roll(taken, 1, axis=1)).sum(axis=1).max() == 1
+    assert taken.any(axis=1).all()
+    assert (taken & ~np.roll(taken, 1, axis=1)).sum(axis=1).max() == stretches

@@ -39,6 +39,7 @@ def test_random_repair_does_not_repeat_itself():
     assert len(set(map(frozenset, from_nothing(repair.at_random, 100)))) == 100
 
 
+@pytest.mark.slow
 def test_the_first_repair_finds_each_tour_within_the_mutant_and_else_keeps_the_base():
     problem = random_problem(6)
     parents = members(problem, [range(6), [0, 2, 1, 3, 4, 5]])

@@ -1,7 +1,10 @@
+import pytest
+
 import modeco
 from support import random_problem
 
 
+@pytest.mark.slow
 def test_patience_counts_from_the_last_improvement_of_any_member():
     sums = []
 

@@ -1,7 +1,11 @@
-"""Real pools of SCOOP on this machine, from its own launcher and from `--scoop`."""
+"""Real pools of SCOOP on this machine, from its own launcher and from `--scoop`.
+
+`python` and `start` run the stock launcher in a network namespace of its own, or skip the test.
+"""
 
 import os
 import pickle
+import re
 import signal
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,6 +27,8 @@ from support import (
     wait_until,
     write_cities,
 )
+
+pytestmark = pytest.mark.scoop
 
 RUN = ("--seed", "1", "--generations", "24", "--checkpoint-every", "0")
 launches = pytest.mark.parametrize("launch", ["stock", "own"])
@@ -69,10 +75,51 @@ def running(*arguments, generation=6):
                     member.kill()
 
 
-def ended(launcher):
+def is_only_the_broker_s(errors):
+    """Tell whether the only traceback is that of the broker's thread in the stock launcher.
+
+    A worker that cannot reach the root sends its result to the broker, whose `run` raises ZMQError if the
+    root is dead. No code of MODECO's runs in that process. Log lines may interrupt the traceback, and the
+    launcher's exit may cut it short.
+    """
+    threads = re.findall(r"Exception in thread Thread-\d+ \((\w+)\)", errors)
+    files = re.findall(r'File "([^"]*)"', errors)
+    is_foreign = all(
+        re.search(r"(threading\.py|/scoop/broker/\w+\.py|\bzmq/.*|_zmq\.py)$", file) for file in files
+    )
+    return threads == ["run"] and errors.count("Traceback") == 1 and is_foreign
+
+
+BROKER = """Exception in thread Thread-2 (run):
+Traceback (most recent call last):
+  File "/lib/threading.py", line 982, in run
+[06:20:56,874] launcher  (127.0.0.1:44197) INFO    Finished cleaning spawned subprocesses.
+  File "/lib/site-packages/scoop/broker/brokerzmq.py", line 272, in run
+"""
+
+
+def test_the_broker_s_traceback_excuses_no_other():
+    assert is_only_the_broker_s(BROKER)
+    assert not is_only_the_broker_s(BROKER + '  File "/src/modeco/parallel/scoop_map.py", line 1, in close')
+    assert not is_only_the_broker_s(BROKER + "Traceback (most recent call last):")
+    assert not is_only_the_broker_s(BROKER.replace("(run)", "(watch)"))
+    assert not is_only_the_broker_s(BROKER.partition("\n")[2])
+
+
+def ended(launcher, root_was_killed=False):
     errors = launcher.communicate(timeout=120)[1]
-    assert "Traceback" not in errors, errors
+    assert "Traceback" not in errors or (root_was_killed and is_only_the_broker_s(errors)), errors
     return launcher.returncode, errors
+
+
+def test_the_stock_launcher_runs_in_a_network_of_its_own_with_only_loopback():
+    Path("script.py").write_text(
+        "import os, psutil\nup = [name for name, link in psutil.net_if_stats().items() if link.isup]\n"
+        "print(os.readlink('/proc/self/ns/net'), *up)"
+    )
+    namespace, *links = python(*stock("script.py", processes=1)).stdout.split()
+    assert links == ["lo"]
+    assert namespace != str(Path("/proc/self/ns/net").readlink())
 
 
 @launches
@@ -134,8 +181,11 @@ def test_a_worker_killed_while_idle_does_no_harm(serial):
 def test_a_signal_leaves_no_process_and_a_run_that_can_be_resumed(launch, victim, number, serial):
     with running(*command(launch, processes=2), *RUN) as (launcher, root, _):
         os.kill({"launcher": launcher.pid, "root": root.pid, "group": -launcher.pid}[victim], number)
-        assert ended(launcher)[0] != 0
-    assert victim == "root" or described("out")["stop_reason"] == "interrupted"
+        assert ended(launcher, root_was_killed=(launch, victim) == ("stock", "root"))[0] != 0
+    if victim == "root":
+        assert not Path("out/run.json").exists()
+    else:
+        assert described("out")["stop_reason"] == "interrupted"
     assert modeco_command("resume", "out", "--jobs", "2").status == 0
     assert results_in("out") == serial
 

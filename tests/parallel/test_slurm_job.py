@@ -12,6 +12,8 @@ import pytest
 
 from support import ROOT, described, modeco_command, results_in, saved_generations, wait_until, write_cities
 
+pytestmark = pytest.mark.slurm
+
 SANDBOX = Path(os.environ.get("MODECO_DATA", "")).absolute().parent / "tools" / "slurm-sandbox"
 RUN = ("--seed", "1", "--generations", "26", "--checkpoint-every", "0")
 

@@ -1,118 +1,205 @@
-"""Knapsacks, trees, assignments and paths, against brute force and published fronts."""
+"""What every kind of problem must do. Which checks apply follows from the `features` that it declares."""
 
 import csv
-from itertools import combinations, pairwise, permutations, product
+import pickle
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.sparse.csgraph import connected_components
 
 import modeco
+from modeco.core.dominance import ideal_tree
+from modeco.core.features import Feature
+from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
-from plain_paths import write_network
-from support import modeco_command, plain_front, results_in
+from modeco.parallel.payloads import packed
+from modeco.problems.catalogue import KINDS
+from sample_problems import SAMPLE_NAMES, SAMPLES
+from support import described, modeco_command, results_in
 
-NUMBERS = np.random.default_rng(5).integers(1, 40, (3, 10, 10))
-
-
-def knapsack():
-    """Each of these writes a file, and returns how to read it, all solutions, and a plain evaluation."""
-    table = NUMBERS[0, :, :4]
-    lines = (f"item {item},{row[0] / 10},{row[1]},{row[2]},{row[3]}\n" for item, row in enumerate(table))
-    Path("p.txt").write_text("name,kg,joy,litres,worth\n" + "".join(lines))
-
-    def values(items):
-        sums = table[[int(item[5:]) for item in items]].sum(axis=0)
-        return tuple(sums[[1, 3]]) if sums[0] <= 93 and sums[2] <= 110 else None
-
-    subsets = ([f"item {item}" for item in np.flatnonzero(bits)] for bits in product((0, 1), repeat=10))
-    return {"problem": "knapsack", "capacity": {"kg": 9.3, "litres": 110}}, subsets, values
+COUNT = 40
 
 
-def spanning_tree():
-    edges = {f"{a} to {b}": (a, b) for a, b in combinations(range(6), 2) if (a, b) != (1, 4)}
-    lines = (f"{a} {b} {NUMBERS[0, a, b]} {NUMBERS[1, a, b]}\n" for a, b in edges.values())
-    Path("p.txt").write_text(f"6\n{''.join(lines)}0\n")
-
-    def values(labels):
-        links = np.zeros((6, 6))
-        links[*np.array([edges[label] for label in labels]).T] = 1
-        is_tree = len(labels) == 5 and connected_components(links, directed=False)[0] == 1
-        return tuple((NUMBERS[:2, :6, :6] * links).sum(axis=(1, 2))) if is_tree else None
-
-    return {"problem": "spanning-tree"}, combinations(edges, 5), values
+@pytest.fixture(params=SAMPLE_NAMES)
+def sample(request):
+    return SAMPLES[request.param]()
 
 
-def qap():
-    distances, *flows = NUMBERS[:, :6, :6]
-    np.savetxt(
-        "p.txt", np.vstack([distances, *flows]), "%d", header="facilities: 6 objectives: 2", comments=""
-    )
-
-    def values(locations):
-        order = np.array(locations) - 1
-        return tuple((flow * distances[np.ix_(order, order)]).sum() for flow in flows)
-
-    return {"problem": "qap"}, permutations(range(1, 7)), values
+@pytest.fixture
+def problem(sample):
+    return sample.load()
 
 
-def path():
-    links = {
-        f"{a} to {b} by {mode}": (a, b, mode, tuple(NUMBERS[:2, a + shift, b] * (a - b) ** 2))
-        for a, b in permutations(range(5), 2)
-        for shift, mode in ((0, "road"), (5, "rail"))
-    }
-    write_network(Path("p.txt"), list(links.values()))
-
-    def values(labels):
-        legs = [links[label] for label in labels]
-        assert [leg[0] for leg in legs] + [4] == [0] + [leg[1] for leg in legs]
-        changes = sum(first[2] != second[2] for first, second in pairwise(legs))
-        return tuple(np.sum([leg[3] for leg in legs], axis=0) + changes * np.array([7, 2]))
-
-    stops = (each for count in range(4) for each in permutations((1, 2, 3), count))
-    ways = (
-        product(*([f"{a} to {b} by {mode}" for mode in ("road", "rail")] for a, b in pairwise((0, *each, 4))))
-        for each in stops
-    )
-    return (
-        {"problem": "path", "source": 0, "target": 4, "change_cost": [7, 2]},
-        (way for each in ways for way in each),
-        values,
-    )
+@pytest.fixture
+def solutions(problem):
+    return problem.random_solutions(streams_at(1, 0, 0, COUNT))
 
 
-MAKERS = [knapsack, spanning_tree, qap, path]
+def assert_solutions(sample, problem, rows):
+    """Assert that the rows are feasible and canonical, and are evaluated as the sample costs their labels."""
+    assert rows.shape[1:] == (problem.size,)
+    assert np.array_equal(problem.canonical(rows), rows)
+    values = problem.evaluate(rows)
+    assert problem.are_feasible(values).all()
+    sample.assert_costs(problem.labelled(rows), values * problem.signs)
 
 
-@pytest.mark.parametrize("make", MAKERS)
-def test_the_default_finds_the_front_of_brute_force_and_every_preset_is_sound(make):
-    options, everything, values = make()
-    problem = modeco.load("p.txt", **options)
-    feasible = np.array(list(filter(None, map(values, everything))), float)
-    exact = sorted(map(tuple, plain_front((feasible * problem.signs).tolist()) * problem.signs))
-    assert list(map(tuple, modeco.solve(problem, seed=1, generations=8).front)) == exact
-    settings = [{"algorithm": f"modeco{number}"} for number in (1, 5, 9, 18)]
-    settings += [{"algorithm": name, "population": 30} for name in ("nsga2", "gde3", "paes")]
-    for more in [
-        *settings,
-        {"algorithm": "modeco1", "mutation": "3.3.5", "repair": "half", "crossover": "sets"},
-    ]:
-        result = modeco.solve(problem, seed=1, generations=15, **more)
-        assert list(map(values, result.solutions)) == list(map(tuple, result.front))
-        assert set(map(tuple, result.front)) & set(exact)
+def listed(sets):
+    return [row[:size].tolist() for row, size in zip(*sets, strict=True)]
 
 
-@pytest.mark.parametrize("make", MAKERS)
-def test_repair_keeps_a_whole_solution_and_a_wrong_row_is_refused(make):
-    options, _, _ = make()
-    problem = modeco.load("p.txt", **options)
-    solutions, streams = problem.random_solutions(streams_at(1, 0, 0, 40)), streams_at(2, 0, 0, 40)
-    again = problem.repair(problem.elements(solutions), np.arange(40) % 2, np.arange(40) < 20, streams)
-    assert np.array_equal(again, solutions)
-    with pytest.raises(ValueError, match="an operator returned"):
-        problem.canonical(np.ones_like(solutions))
+def repaired(problem, element_lists, rows=slice(None)):
+    """Repair the sets on each objective in turn, the first half at random and the rest greedily."""
+    count, sizes = len(element_lists), np.array(list(map(len, element_lists)))
+    elements = np.zeros((count, sizes.max() + 1), np.int32)
+    for row, members in zip(elements, element_lists, strict=True):
+        row[: len(members)] = sorted(members)
+    objectives, at_random = np.arange(count) % len(problem.signs), np.arange(count) < count // 2
+    sets = Sets(elements[rows], sizes[rows])
+    return problem.repair(sets, objectives[rows], at_random[rows], streams_at(2, 0, 0, count)[rows])
+
+
+def test_every_kind_and_every_feature_has_a_sample():
+    problems = [make().load() for make in SAMPLES.values()]
+    assert {problem.kind for problem in problems} == set(KINDS), "add one to tests/sample_problems.py"
+    assert {feature for problem in problems for feature in problem.features} == set(Feature)
+
+
+def test_random_solutions_are_feasible_and_varied_and_their_labels_cost_the_same(sample, problem, solutions):
+    assert_solutions(sample, problem, solutions)
+    assert len(np.unique(solutions, axis=0)) >= COUNT // 4
+
+
+def test_a_solution_and_its_values_do_not_depend_on_the_rest_of_the_batch(problem, solutions):
+    before, values = solutions.copy(), problem.evaluate(solutions)
+    assert np.array_equal(solutions, before)
+    for rows in (slice(0, 1), slice(7, 20), slice(COUNT - 1, COUNT)):
+        assert np.array_equal(problem.random_solutions(streams_at(1, 0, 0, COUNT)[rows]), solutions[rows])
+        assert np.array_equal(problem.evaluate(solutions[rows]), values[rows])
+
+
+def test_rows_are_encoded_as_the_features_say(problem, solutions):
+    if Feature.BITS in problem.features:
+        assert set(solutions.flat) == {0, 1}
+        assert listed(problem.elements(solutions)) == [np.flatnonzero(row).tolist() for row in solutions]
+    if Feature.PERMUTATION in problem.features:
+        assert (np.sort(solutions) == np.arange(problem.size)).all()
+    if Feature.TOUR in problem.features:
+        legs = problem.costs[solutions, np.roll(solutions, -1, axis=1)]
+        assert np.array_equal(legs.sum(axis=1), problem.evaluate(solutions))
+        assert np.array_equal(problem.canonical(np.roll(solutions, 2, axis=1)), solutions)
+        is_reversible = np.array_equal(problem.canonical(solutions[:, ::-1]), solutions)
+        assert is_reversible == (Feature.SYMMETRIC in problem.features)
+    if Feature.REAL in problem.features:
+        assert ((problem.low <= solutions) & (solutions <= problem.high)).all()
+        beyond = np.array([problem.low - 1, problem.high + 1])
+        assert np.array_equal(problem.canonical(beyond), [problem.low, problem.high])
+    assert (solutions.dtype.kind == "f") == (Feature.REAL in problem.features)
+
+
+def test_a_row_that_is_no_solution_is_refused(problem, solutions):
+    with pytest.raises(ValueError, match=f"rows of {problem.size} "):
+        problem.canonical(solutions[:, 1:])
+    with pytest.raises(ValueError, match=r"an operator|every city once"):
+        problem.canonical(np.full_like(solutions, np.nan if Feature.REAL in problem.features else 1))
+
+
+def test_repair_turns_a_solution_s_elements_back_into_it(problem, solutions):
+    if Feature.SETS not in problem.features:
+        with pytest.raises(modeco.InputError, match="its solutions are not sets"):
+            problem.elements(solutions)
+        return
+    sets = listed(problem.elements(solutions))
+    assert all(members == sorted(set(members)) for members in sets)
+    is_kept = (repaired(problem, sets) == solutions).all(axis=1)
+    # The repair of a user's sets also mutates them, as nothing else could bring in a new element.
+    assert is_kept.mean() >= (0.3 if Feature.BLACK_BOX in problem.features else 1)
+
+
+def test_repair_makes_a_solution_of_any_set_whatever_the_rest_of_the_batch(sample, problem, solutions):
+    if Feature.SETS not in problem.features:
+        with pytest.raises(modeco.InputError, match="its solutions are not sets"):
+            repaired(problem, [[0]])
+        return
+    sets = list(map(set, listed(problem.elements(solutions))))
+    pairs = list(zip(sets, sets[::-1], strict=True))
+    nothing, everything = [set()] * COUNT, [set().union(*sets)] * COUNT
+    for damaged in (nothing, everything, [a | b for a, b in pairs], [a ^ b for a, b in pairs]):
+        found = repaired(problem, damaged)
+        assert_solutions(sample, problem, found)
+        assert np.array_equal(repaired(problem, damaged, slice(15, 26)), found[15:26])
+
+
+def test_the_copy_that_a_worker_gets_gives_the_same_answers(problem, solutions):
+    values = problem.evaluate(solutions)
+    copy = pickle.loads(packed(problem))
+    assert np.array_equal(copy.random_solutions(streams_at(1, 0, 0, COUNT)), solutions)
+    assert np.array_equal(copy.evaluate(solutions), values)
+    assert list(map(tuple, copy.labelled(solutions))) == list(map(tuple, problem.labelled(solutions)))
+
+
+def test_local_search_is_repeatable_and_never_makes_a_solution_worse(sample, problem, solutions):
+    assert hasattr(problem, "descend") == (Feature.LOCAL_SEARCH in problem.features)
+    if Feature.LOCAL_SEARCH not in problem.features:
+        return
+    weights, before = np.random.default_rng(1).dirichlet(np.ones(len(problem.signs)), COUNT), solutions.copy()
+
+    def descended(searcher, budget):
+        starts = zip(solutions, weights, streams_at(3, 0, 0, COUNT)[:, np.newaxis], strict=True)
+        return np.array([searcher.descend(start, each, budget, stream) for start, each, stream in starts])
+
+    for budget in (1, 20_000):
+        found = descended(problem, budget)
+        assert_solutions(sample, problem, found)
+        gains = ((problem.evaluate(solutions) - problem.evaluate(found)) * weights).sum(axis=1)
+        assert gains.min() >= -1e-9
+        assert np.median(gains) > 0
+    assert np.array_equal(solutions, before)
+    assert np.array_equal(descended(pickle.loads(packed(problem)), 20_000), found)
+
+
+def test_neighbours_are_solutions_that_the_front_does_not_cover(sample, problem, solutions):
+    assert hasattr(problem, "neighbours") == (Feature.LOCAL_SEARCH in problem.features)
+    if Feature.LOCAL_SEARCH not in problem.features:
+        return
+    weights, counts = np.ones(len(problem.signs)) / len(problem.signs), []
+    for solution, known in zip(solutions, problem.evaluate(solutions), strict=True):
+        front = ideal_tree(known[np.newaxis])
+        found = problem.neighbours(solution, weights, 1e9, front, 20_000, streams_at(3, 0, 0, 1))
+        counts.append(len(found))
+        if len(found):
+            assert_solutions(sample, problem, found := problem.canonical(found))
+            assert (problem.evaluate(found) < known).any(axis=1).all()
+    assert np.median(counts) > 0
+
+
+def test_the_default_algorithm_finds_the_front_of_brute_force_or_at_least_improves(sample, problem):
+    is_quick = Feature.LOCAL_SEARCH in problem.features
+    result = modeco.solve(problem, seed=1, generations=8 if is_quick else 20)
+    sample.assert_valid(problem, result)
+    if sample.candidates:
+        assert list(map(tuple, result.front)) == sample.exact_front(problem)
+    else:
+        assert result.hypervolume > result.history[0]["hypervolume"]
+
+
+SEARCHES = [
+    *({"algorithm": f"modeco{number}"} for number in (1, 5, 9, 18)),
+    *({"algorithm": name, "population": 30} for name in ("nsga2", "gde3", "paes")),
+    {"algorithm": "modeco1", "mutation": "3.3.5", "repair": "half", "crossover": "sets"},
+]
+
+
+def test_searches_without_local_search_reach_the_exact_front_or_at_least_improve(sample, problem):
+    is_general = Feature.SETS in problem.features and len(problem.signs) == 2
+    exact = set(sample.exact_front(problem)) if sample.candidates else None
+    for options in SEARCHES if is_general else [{"algorithm": "nsga2"}, {"algorithm": "gde3"}]:
+        result = modeco.solve(problem, seed=1, generations=15, **options)
+        sample.assert_valid(problem, result)
+        if exact:
+            assert set(map(tuple, result.front)) & exact, options
+        else:
+            assert result.hypervolume > result.history[0]["hypervolume"], options
 
 
 def flags_of(options):
@@ -125,21 +212,24 @@ def flags_of(options):
             )
 
 
-@pytest.mark.parametrize("make", MAKERS)
-def test_a_resumed_run_on_threads_is_the_same_and_can_be_picked_from(make, monkeypatch):
-    monkeypatch.setattr("modeco.parallel.maps.Threads.shortest_task", 1e-6)
-    monkeypatch.setattr("modeco.engine.result._picture", lambda result: b"")
-    options, _, values = make()
-    command = ["solve", "p.txt", *flags_of(options), "--algorithm", "modeco9", "--seed", 1]
-    modeco_command(*command, "--generations", 6, "--out", "whole")
-    modeco_command(*command, "--generations", 3, "--out", "parts", "--jobs", 2)
-    assert modeco_command("resume", "parts", "--generations", 6, "--jobs", 3).status == 0
+def labels_in(path):
+    lines = path.read_text().splitlines()
+    if path.suffix == ".tour":
+        return lines[lines.index("TOUR_SECTION") + 1 : lines.index("-1")]
+    return [row[0] for row in csv.reader(lines[1:])]
+
+
+def test_a_saved_run_is_resumed_from_its_files_and_can_be_picked_from(sample, problem, no_pictures, eager):
+    command = ["solve", *sample.inputs, *flags_of(sample.options), "--algorithm", "modeco9", "--seed", 1]
+    jobs = 3 if problem.is_compiled else 1  # threads, but not processes, which take seconds to start
+    assert modeco_command(*command, "--generations", 6, "--out", "whole").status == 0
+    assert modeco_command(*command, "--generations", 3, "--out", "parts", "--jobs", jobs).status == 0
+    assert modeco_command("resume", "parts", "--generations", 6, "--jobs", jobs).status == 0
     assert results_in("parts") == results_in("whole")
-    assert modeco_command("pick", "whole", "--weights", "1,0").status == 0
-    (picked,) = Path("whole").glob("pick-*.csv")
-    labels = [
-        int(row[0]) if make is qap else row[0]
-        for row in list(csv.reader(picked.read_text().splitlines()))[1:]
-    ]
-    firsts = np.loadtxt("whole/front.csv", delimiter=",", skiprows=1, ndmin=2)[:, 0]
-    assert values(labels)[0] == (firsts.max() if make is knapsack else firsts.min())
+    assert described("parts")["problem"]["kind"] == problem.kind
+
+    weights = ",".join(["1"] + ["0"] * (len(problem.signs) - 1))
+    assert modeco_command("pick", "whole", "--weights", weights).status == 0
+    (picked,) = (path for path in Path("whole").glob("pick-*") if path.suffix != ".png")
+    front = np.loadtxt("whole/front.csv", delimiter=",", skiprows=1, ndmin=2)
+    sample.assert_costs([labels_in(picked)], front[[(front[:, 0] * problem.signs[0]).argmin()]])

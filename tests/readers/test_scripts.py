@@ -5,6 +5,7 @@ import pytest
 from support import modeco_command, python
 
 
+@pytest.mark.slow
 def test_a_file_that_a_toolbox_leaves_open_is_written_out_at_exit():
     Path("box.py").write_text("class Log:\n    file = open('log.txt', 'w')\nLog.file.write('kept')\n")
     assert "defines neither" in python("-m", "modeco", "solve", "--toolbox", "box.py").stderr

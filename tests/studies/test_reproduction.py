@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.studies import published, reporting, reproduction
+from modeco.studies import published, reproduction
 from modeco.studies.design import planned
 from support import modeco_command
 
@@ -30,8 +30,7 @@ def test_the_companion_papers_rows_are_rows_of_their_studies(paper):
         assert theirs
 
 
-def test_the_relative_hypervolume_runs_from_the_first_population_to_the_true_front(monkeypatch):
-    monkeypatch.setattr(reporting, "figures_of", lambda found: {})
+def test_the_relative_hypervolume_runs_from_the_first_population_to_the_true_front(no_pictures):
     Path("s.toml").write_text(
         'instances = ["wfg4"]\nalgorithms = ["demo"]\nseeds = 1\nsettings.generations = [0, 9]'
     )
@@ -44,8 +43,7 @@ def test_the_relative_hypervolume_runs_from_the_first_population_to_the_true_fro
     )
 
 
-def test_a_table_has_fresh_figures_beside_the_published_and_shares_its_runs(data, monkeypatch):
-    monkeypatch.setattr(reporting, "figures_of", lambda found: {})
+def test_a_table_has_fresh_figures_beside_the_published_and_shares_its_runs(data, no_pictures):
     flags = ("--quick", "--runs", 1, "--jobs", 1, "--out", "out")
     assert modeco_command("reproduce", "--table", "4.6", *flags).status == 0
     header, *lines = csv.reader(Path("out/table-4.6.csv").read_text().splitlines())

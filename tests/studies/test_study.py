@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import modeco
-from modeco.studies import performing, reporting
+from modeco.studies import performing
 from support import ROOT, SAMPLES, modeco_command, python, start, wait_until, write_cities
 
 STUDY = """instances = [{inputs = ["a.tsp", "b.tsp"], reference_point = [50000, 50000]}]
@@ -27,11 +27,6 @@ settings.generations = 6
 def _files():
     write_cities("a.tsp", 12, 1), write_cities("b.tsp", 12, 2)
     Path("s.toml").write_text(STUDY)
-
-
-@pytest.fixture
-def undrawn(monkeypatch):
-    monkeypatch.setattr(reporting, "figures_of", lambda found: {})
 
 
 def study(*flags, jobs=1):
@@ -58,8 +53,8 @@ def assert_as_solved():
         assert float(row["hypervolume"]) == moocore.hypervolume(result.front, ref=[50000, 50000])
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_each_run_is_the_one_that_solve_makes(undrawn, jobs):
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_each_run_is_the_one_that_solve_makes(no_pictures, jobs):
     done = study(jobs=jobs)
     assert (done.status, "(50000, 50000)" in done.output) == (0, True)
     assert_as_solved()
@@ -72,7 +67,8 @@ def test_each_run_is_the_one_that_solve_makes(undrawn, jobs):
     )
 
 
-def test_scoop_makes_a_part_and_the_last_part_reports(undrawn):
+@pytest.mark.scoop
+def test_scoop_makes_a_part_and_the_last_part_reports(no_pictures):
     done = python("-m", "modeco", "study", "s.toml", "--out", "out", "--part", "1/2", "--scoop", "--jobs", 2)
     assert (done.returncode, "waits for 4 runs" in done.stdout) == (0, True), done.stderr
     assert not Path("out/report.html").exists()
@@ -80,7 +76,7 @@ def test_scoop_makes_a_part_and_the_last_part_reports(undrawn):
     assert_as_solved()
 
 
-def test_only_new_or_damaged_runs_are_made(undrawn):
+def test_only_new_or_damaged_runs_are_made(no_pictures):
     study()
     next(Path("out/runs").iterdir()).write_bytes(b"PK")
     Path("s.toml").write_text(STUDY.replace("seeds = 4", "seeds = 5"))
@@ -89,7 +85,7 @@ def test_only_new_or_damaged_runs_are_made(undrawn):
     assert "10 runs, of which 7 are already made" in done.errors
 
 
-def test_a_failed_run_is_reported_and_loses_no_other(undrawn, monkeypatch):
+def test_a_failed_run_is_reported_and_loses_no_other(no_pictures, monkeypatch):
     finished = performing._outcome
 
     def failing(job, *rest):
@@ -109,7 +105,8 @@ def test_a_failed_run_is_reported_and_loses_no_other(undrawn, monkeypatch):
     assert_as_solved()
 
 
-def test_a_killed_worker_and_then_a_stop_lose_nothing_of_long_runs(undrawn):
+@pytest.mark.slow
+def test_a_killed_worker_and_then_a_stop_lose_nothing_of_long_runs(no_pictures):
     text = STUDY.replace('"modeco1", ', "").replace("= 6", "= 300").replace("= 4", "= 2")
     Path("s.toml").write_text(text)
     root = start("-m", "modeco", "study", "s.toml", "--out", "out", "--jobs", 2, "--checkpoint-every", 0)
@@ -123,12 +120,14 @@ def test_a_killed_worker_and_then_a_stop_lose_nothing_of_long_runs(undrawn):
     wait_until(lambda: not any(child.is_running() and child.status() != "zombie" for child in children))
     assert study().status == 0
     assert not list(Path("out/runs").glob("*.checkpoint.npz"))
+    assert len(rows("out/runs.csv")) == 2
     for row in rows("out/runs.csv"):
         result = solved("modeco9", int(row["seed"]), 300)
         with np.load(Path("out/runs", row["file"])) as kept:
             assert kept["history"][:, 5].tolist() == result.history.select("mean_f")
 
 
+@pytest.mark.slow
 def test_the_report_stands_alone_and_names_stay_text():
     name = '=1+1 <script>alert("x")</script> $a_$ \\input{x}'
     text = STUDY.replace('"modeco1"', f"{{name = '{name}', algorithm = 'modeco1', mutation = '3.3.2'}}")
@@ -161,7 +160,7 @@ def test_other_files_are_left_alone_and_equal_rows_are_drawn():
     assert "modeco1" in modeco_command("compare", "out").output
 
 
-def test_beating_a_stated_optimum_is_a_negative_error(undrawn):
+def test_beating_a_stated_optimum_is_a_negative_error(no_pictures):
     Path("s.toml").write_text(
         'instances = [{inputs = "a.tsp", optimum = 1e6}]\nalgorithms = ["de"]\nseeds = 1'
     )
@@ -170,7 +169,7 @@ def test_beating_a_stated_optimum_is_a_negative_error(undrawn):
     assert float(row["error"]) == pytest.approx(float(row["best"]) / 1e4 - 100)
 
 
-def test_a_stored_study_of_version_1_opens_without_a_run(undrawn):
+def test_a_stored_study_of_version_1_opens_without_a_run(no_pictures):
     shutil.copytree(SAMPLES / "study-1" / "runs", "out/runs")
     done = modeco_command("study", SAMPLES / "study-1" / "study.toml", "--out", "out")
     assert (done.status, done.errors) == (0, "")
@@ -181,7 +180,7 @@ def test_a_stored_study_of_version_1_opens_without_a_run(undrawn):
     assert [float(row["hypervolume"]) for row in rows("out/runs.csv")] == expected
 
 
-def test_the_manual_s_study_runs(data, undrawn):
+def test_the_manual_s_study_runs(data, no_pictures):
     Path("s.toml").write_text(
         re.search(r"```toml\n(.*?)```", (ROOT / "docs/how-to/study.md").read_text(), re.S)[1]
     )

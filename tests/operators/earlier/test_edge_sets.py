@@ -14,12 +14,14 @@ def from_one(edges):
     return {(a + 1, b + 1) for a, b in edges}
 
 
+@pytest.mark.slow
 def test_the_adjacency_matrices_difference_turns_one_into_the_other():
     first, second = [1, 2, 4, 3, 5], [1, 2, 4, 5, 3]
     found = edge_sets.adjacency_matrix(batch(first, first, second, problem=FIVE), problem=FIVE)
     assert outcomes(found) == {(1, 2, 4, 5, 3)}
 
 
+@pytest.mark.slow
 def test_where_the_adjacency_matrices_sum_is_no_tour_the_base_gets_a_2_opt_move():
     problem = random_problem(12)
     parents = random_members(problem, 3)
@@ -29,6 +31,7 @@ def test_where_the_adjacency_matrices_sum_is_no_tour_the_base_gets_a_2_opt_move(
     assert len(set(map(frozenset, others)) - {frozenset(base)}) == 12 * 9 // 2
 
 
+@pytest.mark.slow
 def test_maravilha_s_trial_is_the_best_tour_within_mutant_and_target():
     problem = random_problem(8)
     instance = plain(problem)
@@ -42,6 +45,7 @@ def test_maravilha_s_trial_is_the_best_tour_within_mutant_and_target():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("threshold", "kept"), [(0.5, {(2, 3), (3, 4)}), (0.4, {(1, 2), (2, 3), (3, 4)}), (0.9, set())]
 )
@@ -55,6 +59,7 @@ def test_liu_and_maeda_s_edges_count_with_their_higher_possibility(threshold, ke
     assert from_one(as_edges(found)[0]) == kept
 
 
+@pytest.mark.slow
 def test_liu_and_maeda_draw_on_the_base_and_the_difference_alone():
     problem = random_problem(9)
     parents = random_members(problem, 3)

@@ -6,6 +6,8 @@ import pytest
 from modeco.operators.earlier import real_coded
 from thesis_examples import batch, outcomes
 
+pytestmark = pytest.mark.slow
+
 
 def decode(coding, vector, count=1):
     return outcomes(

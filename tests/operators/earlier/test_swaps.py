@@ -11,6 +11,8 @@ from modeco.problems.tsp.problem import Permutations
 from support import Stream, batch_of, random_members, random_problem, seeds
 from thesis_examples import batch, outcomes
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("factor", "mutant"), [(1.0, (2, 3, 5, 4, 1)), (0.0, (4, 2, 1, 5, 3))])
 def test_the_permutation_matrix(factor, mutant):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -6,6 +7,8 @@ from modeco.core.population import new_members
 from modeco.operators.survival.archive import non_dominated
 from modeco.operators.survival.incremental import IncrementalArchive
 from support import cloud, seeds
+
+pytestmark = pytest.mark.slow
 
 
 @given(seeds, st.integers(3, 8), st.sampled_from([3, 20, 10**6]))

@@ -1,9 +1,12 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from modeco.operators.survival.m_front import MFront
 from support import cloud, plain_front, seeds
+
+pytestmark = pytest.mark.slow
 
 
 @given(seeds, st.integers(2, 6), st.sampled_from([2, 5, 1000]))

@@ -46,6 +46,7 @@ def test_sch2_and_q_follow_their_definitions():
     assert 2**14 - 2**10 < distances.min() < distances.max() < 2**14 + 2**10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(BENCHMARKS) - {"q", "kur"}))
 def test_no_random_solution_is_much_ahead_of_the_true_front_and_its_volume_is_right(name):
     problem = modeco.load(name)

@@ -43,6 +43,7 @@ def problem_of(feasible=RULES["a budget"][0], objectives=sums, elements=range(12
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RULES)
 def test_generic_repair_leads_to_nearly_all_of_the_exact_front(name):
     feasible, more = RULES[name]
@@ -60,6 +61,7 @@ def test_generic_repair_leads_to_nearly_all_of_the_exact_front(name):
     assert len(exact & set(map(tuple, result.front))) >= 0.9 * len(exact)
 
 
+@pytest.mark.slow
 def test_processes_give_the_serial_result_with_closures_and_string_elements(monkeypatch):
     monkeypatch.setattr("modeco.parallel.processes.Processes.shortest_task", 1e-5)
     costs = {f"e{each}": each / 7 for each in range(14)}

@@ -1,4 +1,3 @@
-from itertools import product
 from pathlib import Path
 
 import moocore
@@ -6,27 +5,12 @@ import numpy as np
 
 import modeco
 from bench.exact import published_front
+from sample_problems import knapsack
 from support import described, modeco_command
-
-NUMBERS = np.random.default_rng(5).integers(1, 40, (3, 10, 10))
-
-
-def knapsack():
-    """Each of these writes a file, and returns how to read it, all solutions, and a plain evaluation."""
-    table = NUMBERS[0, :, :4]
-    lines = (f"item {item},{row[0] / 10},{row[1]},{row[2]},{row[3]}\n" for item, row in enumerate(table))
-    Path("p.txt").write_text("name,kg,joy,litres,worth\n" + "".join(lines))
-
-    def values(items):
-        sums = table[[int(item[5:]) for item in items]].sum(axis=0)
-        return tuple(sums[[1, 3]]) if sums[0] <= 93 and sums[2] <= 110 else None
-
-    subsets = ([f"item {item}" for item in np.flatnonzero(bits)] for bits in product((0, 1), repeat=10))
-    return {"problem": "knapsack", "capacity": {"kg": 9.3, "litres": 110}}, subsets, values
 
 
 def test_maximised_objectives_keep_their_sign_in_runs_comparisons_and_studies():
-    options, _, _ = knapsack()
+    options = knapsack().options
     result = modeco.solve(modeco.load("p.txt", **options), generations=2, reference_point=(0, 0), out="out")
     volume = moocore.hypervolume(result.front, ref=[0, 0], maximise=True)
     assert (result.hypervolume, result.history[-1]["best_1"]) == (volume, result.front[-1, 0])

@@ -5,6 +5,8 @@ import pytest
 import modeco
 from plain_paths import exact_paths, network, write_network
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("shape", "objectives"), [("grid", 2), ("random", 2), ("random", 3)])
 def test_paths_on_200_nodes_are_those_of_label_setting(shape, objectives):

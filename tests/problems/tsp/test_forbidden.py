@@ -14,7 +14,7 @@ def test_forbidden_links_are_never_used_and_decimals_add_up_exactly(algorithm):
     exact = [point for point in exact_front(modeco.load(*tenths)) if point[0] < 240]
     tours = result.solutions - 1
     assert np.array_equal(tenths[:, tours, np.roll(tours, -1, axis=1)].sum(axis=2).T / 10, result.front)
-    assert algorithm == "modeco9" or result.front.tolist() == (np.array(exact) / 10).tolist()
+    assert result.front.tolist() == (np.array(exact) / 10).tolist()
 
 
 def test_a_search_that_finds_no_tour_says_so():

@@ -1,0 +1,109 @@
+"""What every algorithm in the catalogue must do."""
+
+import numpy as np
+import pytest
+
+import modeco
+from modeco.algorithms import earlier, memetic, thesis
+from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.completion import suits
+from modeco.engine import scheduler
+from sample_problems import SAMPLE_NAMES, SAMPLES
+from support import CrashError, assert_sound, crash_at, problem_for, without_seconds
+
+# The earlier approaches and the memetic algorithm are slow to compile. Three variants from the thesis have
+# all the choices of the other fifteen.
+_SLOW = {algorithm.name for module in (earlier, memetic, thesis) for algorithm in module.ALGORITHMS}
+_SLOW -= {"modeco1", "modeco9", "modeco14"}
+
+
+@pytest.fixture(
+    params=[pytest.param(name, marks=[pytest.mark.slow] * (name in _SLOW)) for name in ALGORITHMS]
+)
+def algorithm(request):
+    return request.param
+
+
+def suited(algorithm):
+    """Yield the sample problems that the algorithm claims to work on."""
+    for make in SAMPLES.values():
+        if suits(ALGORITHMS[algorithm], problem := make().load()):
+            yield problem
+
+
+def assert_same(found, expected):
+    assert np.array_equal(found.solutions, expected.solutions)
+    assert np.array_equal(found.front, expected.front)
+    assert without_seconds(found) == without_seconds(expected)
+
+
+def test_it_suits_some_sample_and_none_that_lacks_what_it_needs(algorithm):
+    features = [problem.features for problem in suited(algorithm)]
+    assert features, "add a problem that it suits to tests/sample_problems.py"
+    assert all(ALGORITHMS[algorithm].needs in offered for offered in features)
+
+
+@pytest.mark.parametrize("name", SAMPLE_NAMES)
+def test_it_gives_a_valid_front_where_it_claims_to_and_else_refuses_in_one_line(algorithm, name):
+    sample = SAMPLES[name]()
+    problem, options = sample.load(), {"algorithm": algorithm, "seed": 1, "generations": 3}
+    if suits(ALGORITHMS[algorithm], problem):
+        result = modeco.solve(problem, **options)
+        sample.assert_valid(problem, result)
+        assert result.evaluations > result.history[0]["evaluations"]
+    else:
+        with pytest.raises(modeco.InputError, match=r"\A[^\n]+\Z") as caught:
+            modeco.solve(problem, **options)
+        assert problem.name in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ["knapsack", "zdt1"])
+def test_a_refusal_for_lack_of_a_feature_lists_exactly_the_algorithms_that_suit(name):
+    problem = SAMPLES[name]().load()
+    with pytest.raises(modeco.InputError, match="as it needs tours; choose from ") as caught:
+        modeco.solve(problem, algorithm="memetic")
+    listed = str(caught.value).split("choose from ")[1].split(", ")
+    assert listed == [each for each in ALGORITHMS if suits(ALGORITHMS[each], problem)]
+    assert {"modeco9", "gde3", "nsga2", "spea2", "steady-state", "nrsga", "paes"} <= set(listed)
+    assert not {"memetic", "de", "rpi"} & set(listed)
+
+
+def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatch, eager):
+    problem = problem_for(algorithm)
+    serial = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12)
+    monkeypatch.setattr(scheduler, "_CELLS_PER_TASK", 333)
+    spread = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12, jobs=3)
+    assert sum(spread._run.tasks.values()) > 1.5 * sum(serial._run.tasks.values())
+    assert_same(spread, serial)
+    assert_sound(problem, serial)
+
+
+def test_another_seed_gives_another_search(algorithm):
+    problem = problem_for(algorithm)
+    first, second = (modeco.solve(problem, algorithm=algorithm, seed=seed, generations=0) for seed in (1, 2))
+    assert not np.array_equal(first._run.state.population.solutions, second._run.state.population.solutions)
+
+
+def test_a_run_broken_twice_ends_as_the_unbroken_one(algorithm, no_pictures):
+    problem = problem_for(algorithm)
+    options = {"algorithm": algorithm, "seed": 1, "generations": 14}
+    expected = modeco.solve(problem, customise=crash_at(None), **options)
+    with pytest.raises(CrashError):
+        modeco.solve(problem, out="out", customise=crash_at(0), **options)
+    with pytest.raises(CrashError):
+        modeco.resume("out", problem=problem, jobs=2, customise=crash_at(6))
+    assert_same(modeco.resume("out", problem=problem, customise=crash_at(None)), expected)
+
+
+@pytest.mark.slow
+def test_on_every_sample_that_it_suits_small_tasks_and_a_resume_change_nothing(
+    algorithm, monkeypatch, no_pictures
+):
+    options = {"algorithm": algorithm, "seed": 1, "generations": 4}
+    for problem in suited(algorithm):
+        expected = modeco.solve(problem, customise=crash_at(None), **options)
+        with monkeypatch.context() as patched:
+            patched.setattr(scheduler, "_CELLS_PER_TASK", 7 * problem.size)
+            with pytest.raises(CrashError):
+                modeco.solve(problem, out="out", overwrite=True, customise=crash_at(2), **options)
+        assert_same(modeco.resume("out", problem=problem, customise=crash_at(None)), expected)
