@@ -76,3 +76,9 @@ def test_an_operator_for_tours_is_refused_with_the_valid_choices():
         modeco.InputError, match="ox does not work here, as it needs permutations; choose from sets, none"
     ):
         modeco.solve(modeco.load("p.txt", **options), algorithm="modeco9", crossover="ox")
+
+
+@pytest.mark.parametrize(("algorithm", "least"), [("modeco1", 4), ("modeco4", 12), ("paes", 1)])
+def test_the_least_population_that_a_refusal_names_is_enough(algorithm, least):
+    result = modeco.solve(random_problem(10), algorithm=algorithm, population=least, seed=1, generations=2)
+    assert result.history[0]["evaluations"] == least

@@ -64,3 +64,14 @@ def test_a_changed_file_is_named_and_never_misread(run, name, change, message):
     assert (done.status, done.errors.count("\n")) == (2, 1)
     assert name in done.errors
     assert message in done.errors
+
+
+def test_weights_apply_to_scaled_objectives_unless_told_otherwise(no_pictures):
+    problem = modeco.load(*(random_problem(12).costs * [1, 1000]).transpose(2, 0, 1))
+    front = modeco.solve(problem, seed=1, generations=2, out="out").front
+    rows = [values.sum(axis=1).argmin() + 1 for values in (front / np.ptp(front, axis=0), front)]
+    outputs = [
+        modeco_command("pick", "out", "--weights", "1,1", *flags).output for flags in ([], ["--unscaled"])
+    ]
+    assert rows[0] != rows[1]
+    assert [output.split(" of ")[0] for output in outputs] == [f"Solution {row}" for row in rows]

@@ -57,3 +57,13 @@ def test_an_evolved_archive_breeds_but_does_not_enter_the_population():
     second = loop.step(first, toolbox, lambda batches: [breed(toolbox, problem, batch) for batch in batches])
     assert len(second.population) == 10
     assert second.evaluations == 10 + 2 * (10 + len(first.archive))
+
+
+def test_a_trial_counts_as_newborn_only_if_its_values_differ_from_its_target_s():
+    problem = random_problem(12)
+    toolbox = toolbox_for(problem, algorithm="modeco1", population=10)
+    first, others = loop.start(toolbox, 1), random_members(problem, 4, seed=7).solutions
+    toolbox.register("mate", lambda mutants, batch: [np.vstack([others, first.population.solutions[4:]])])
+    toolbox.register("select", lambda values, count: np.arange(count, 2 * count))
+    second = loop.step(first, toolbox, lambda batches: [breed(toolbox, problem, batch) for batch in batches])
+    assert second.population.born.tolist() == [1] * 4 + [0] * 6

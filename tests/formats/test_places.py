@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 
 from sample_tables import loaded
@@ -19,3 +20,13 @@ def test_a_list_s_first_column_holds_its_names_if_no_other_does(heading):
         "101",
         "102",
     )
+
+
+def test_great_circles_equal_the_angles_between_points_in_space():
+    degrees = np.random.default_rng(1).uniform([-180, -90], [180, 90], (8, 2))
+    longitudes, latitudes = np.radians(degrees).T
+    points = np.column_stack(
+        [np.cos(latitudes) * np.cos(longitudes), np.cos(latitudes) * np.sin(longitudes), np.sin(latitudes)]
+    )
+    costs = loaded("lon,lat\n" + "".join(f"{lon},{lat}\n" for lon, lat in degrees)).costs[:, :, 0]
+    assert costs == pytest.approx(6371.0088 * np.arccos((points @ points.T).clip(-1, 1)), abs=0.001)

@@ -151,3 +151,14 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**20)
     with pytest.raises(modeco.InputError, match="larger than the limit of 1 MiB"):
         load(gzip.compress(b" " * 2**21))
+
+
+def test_geographic_distances_equal_tsplib95_s_but_for_its_more_precise_pi():
+    generator = np.random.default_rng(1)
+    points = generator.integers(-80, 80, (30, 2)) + generator.integers(41, 60, (30, 2)) / 100
+    lines = "".join(f"{city} {x:.2f} {y:.2f}\n" for city, (x, y) in enumerate(points, start=1))
+    text = f"TYPE: TSP\nDIMENSION: 30\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n{lines}EOF\n"
+    weight, costs = tsplib95.parse(text).get_weight, load(text).costs[:, :, 0]
+    errors = np.array([costs[a, b] - weight(a + 1, b + 1) for a in range(30) for b in range(a)])
+    assert np.abs(errors).max() <= 1
+    assert (errors == 0).mean() > 0.98

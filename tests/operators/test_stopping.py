@@ -1,7 +1,12 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import modeco
-from support import random_problem
+from modeco.core.state import State
+from modeco.operators import stopping
+from support import random_members, random_problem
 
 
 @pytest.mark.slow
@@ -28,3 +33,15 @@ def test_patience_lets_a_single_chain_go_on():
         ).generations
         == 60
     )
+
+
+@pytest.mark.parametrize(
+    ("generation", "recent", "is_stalled"),
+    [(29, 0, False), (30, 0, True), (30, 1, False), (300, 3, True), (300, 5, False), (1500, 100, True)],
+)
+def test_a_search_stalls_after_30_rounds_once_few_points_are_from_its_last_third(
+    generation, recent, is_stalled
+):
+    born = np.where(np.arange(100) < recent, generation * 2 // 3 + 1, generation * 2 // 3)
+    archive = replace(random_members(random_problem(5), 100), born=born)
+    assert stopping.stalled(State(0, generation, 0, archive[:0], archive)) == is_stalled

@@ -92,6 +92,7 @@ def test_rows_are_encoded_as_the_features_say(problem, solutions):
         assert is_reversible == (Feature.SYMMETRIC in problem.features)
     if Feature.REAL in problem.features:
         assert ((problem.low <= solutions) & (solutions <= problem.high)).all()
+        assert (np.ptp(solutions, axis=0) > 0.8 * (problem.high - problem.low)).all()
         beyond = np.array([problem.low - 1, problem.high + 1])
         assert np.array_equal(problem.canonical(beyond), [problem.low, problem.high])
     assert (solutions.dtype.kind == "f") == (Feature.REAL in problem.features)

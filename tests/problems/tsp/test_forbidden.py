@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import numpy as np
 import pytest
 
@@ -23,3 +25,14 @@ def test_a_search_that_finds_no_tour_says_so():
         bow_tie[np.ix_(triangle, triangle)] = 1
     with pytest.raises(modeco.InputError, match="no feasible solution was found"):
         modeco.solve(modeco.load(bow_tie), generations=3)
+
+
+@pytest.mark.parametrize("cheapest", [-40, 0, 1000])
+def test_any_tour_with_a_forbidden_link_costs_more_than_every_tour_without(cheapest):
+    costs = np.full((5, 5), cheapest, float)
+    costs[range(5), [1, 2, 3, 4, 0]] = cheapest + 100  # so that one allowed tour is as dear as can be
+    costs[0, 2] = np.inf
+    problem, tours = modeco.load(costs), np.array([(0, *rest) for rest in permutations(range(1, 5))])
+    values, is_allowed = problem.evaluate(problem.canonical(tours)), tours[:, 1] != 2
+    assert values[~is_allowed].min() > values[is_allowed].max()
+    assert problem.are_feasible(values).tolist() == is_allowed.tolist()

@@ -1,0 +1,27 @@
+import math
+
+import pytest
+
+from modeco.formats.numerals import values_by_mark
+
+
+@pytest.mark.parametrize(
+    ("cell", "with_point", "with_comma"),
+    [
+        ("12", 12, 12),
+        ("\u22123", -3, -3),
+        ("-1.5e2", -150, None),
+        ("1,5", None, 1.5),
+        ("1,200", 1200, 1.2),
+        ("0,200", None, 0.2),
+        ("1.234.567,5", None, 1234567.5),
+        ("CHF 1'200.50", 1200.5, None),
+        ("inf", math.inf, math.inf),
+        ("1,20,3", None, None),
+        ("1e999", None, None),
+        ("nan", None, None),
+    ],
+)
+def test_a_cell_has_a_value_under_each_decimal_mark_that_fits_it(cell, with_point, with_comma):
+    found = values_by_mark(cell)
+    assert (found.get("."), found.get(",")) == (with_point, with_comma)
