@@ -1,31 +1,66 @@
-"""The test problems by name. `modeco --help` imports this module, so it must not import NumPy."""
+"""The test problems. Each is declared by one row here, which names the class that has its formulas.
+
+`modeco --help` imports this module, so it must not import NumPy, nor those classes.
+"""
 
 from typing import NamedTuple
 
 
-class Benchmark(NamedTuple):
+class Declaration(NamedTuple):
+    formulas: str
+    """The subclass of `problem.Benchmark`, as "module.Class" within this folder."""
     summary: str
     variables: int
     options: tuple[str, ...] = ()
+    """The keywords of `modeco.load` that it takes."""
     objectives: int = 2
+    rotation: float = 0.0
+    has_variable_per_objective: bool = False
+    """Whether each further objective brings a further variable."""
+    most_variables: int | None = None
+    """Its own limit, in place of the general ones."""
+
+    def usual_variables(self, objectives: int) -> int:
+        if self.has_variable_per_objective:
+            return self.variables + objectives - self.objectives
+        return max(self.variables, objectives) if "objectives" in self.options else self.variables
 
 
 _SIZED, _SCALABLE = ("variables", "rotation"), ("variables", "rotation", "objectives")
+
+
+def _dtlz(formulas: str, summary: str, variables: int) -> Declaration:
+    return Declaration(formulas, summary, variables, _SCALABLE, objectives=3, has_variable_per_objective=True)
+
+
 BENCHMARKS = {
-    "sch1": Benchmark("Schaffer's first: one variable, a convex front", 1),
-    "sch2": Benchmark("Schaffer's second: one variable, a front in two pieces", 1),
-    "fon": Benchmark("Fonseca and Fleming's: a concave front", 3, ("rotation",)),
-    "pol": Benchmark("Poloni's: a front in two pieces", 2, ("rotation",)),
-    "kur": Benchmark("Kursawe's: a front in several pieces", 3, ("rotation",)),
-    "zdt1": Benchmark("A convex front", 30, _SIZED),
-    "zdt2": Benchmark("A concave front", 30, _SIZED),
-    "zdt3": Benchmark("A front in five pieces", 30, _SIZED),
-    "zdt4": Benchmark("A convex front behind many local ones", 10, _SIZED),
-    "zdt6": Benchmark("A concave front of uneven density", 10, _SIZED),
-    "dtlz1": Benchmark("A flat front behind many local ones", 7, _SCALABLE, 3),
-    "wfg4": Benchmark("Separable, with many local fronts", 10, _SCALABLE),
-    "wfg6": Benchmark("Not separable, with one front", 10, _SCALABLE),
-    "wfg7": Benchmark("Separable, with one front", 10, _SCALABLE),
-    "wfg9": Benchmark("Not separable, with many local fronts", 10, _SCALABLE),
-    "q": Benchmark("Drozdik's rotated quadratics, which few F and CR can solve", 10, _SCALABLE),
+    "sch1": Declaration("classic.Schaffer1", "Schaffer's first: one variable, a convex front", 1),
+    "sch2": Declaration("classic.Schaffer2", "Schaffer's second: one variable, a front in two pieces", 1),
+    "fon": Declaration("classic.Fonseca", "Fonseca and Fleming's: a concave front", 3, ("rotation",)),
+    "pol": Declaration("classic.Poloni", "Poloni's: a front in two pieces", 2, ("rotation",)),
+    "kur": Declaration("classic.Kursawe", "Kursawe's: a front in several pieces", 3, ("rotation",)),
+    "zdt1": Declaration("zdt.Zdt1", "A convex front", 30, _SIZED),
+    "zdt2": Declaration("zdt.Zdt2", "A concave front", 30, _SIZED),
+    "zdt3": Declaration("zdt.Zdt3", "A front in five pieces", 30, _SIZED),
+    "zdt4": Declaration("zdt.Zdt4", "A convex front behind many local ones", 10, _SIZED),
+    "zdt6": Declaration("zdt.Zdt6", "A concave front of uneven density", 10, _SIZED),
+    "dtlz1": _dtlz("dtlz.Dtlz1", "A flat front behind many local ones", 7),
+    "dtlz2": _dtlz("dtlz.Dtlz2", "A spherical front", 12),
+    "dtlz3": _dtlz("dtlz.Dtlz3", "A spherical front behind many local ones", 12),
+    "dtlz4": _dtlz("dtlz.Dtlz4", "A spherical front of uneven density", 12),
+    "dtlz5": _dtlz("dtlz.Dtlz5", "A front that is only a curve", 12),
+    "dtlz6": _dtlz("dtlz.Dtlz6", "The same curve, harder to reach", 12),
+    "dtlz7": _dtlz("dtlz.Dtlz7", "A front in four pieces, and twice as many with each further objective", 22),
+    "wfg4": Declaration("wfg.Wfg4", "Separable, with many local fronts", 10, _SCALABLE),
+    "wfg6": Declaration("wfg.Wfg6", "Not separable, with one front", 10, _SCALABLE),
+    "wfg7": Declaration("wfg.Wfg7", "Separable, with one front", 10, _SCALABLE),
+    "wfg9": Declaration("wfg.Wfg9", "Not separable, with many local fronts", 10, _SCALABLE),
+    "q": Declaration(
+        "quadratic.Quadratic",
+        "Drozdik's rotated quadratics, which few F and CR can solve",
+        10,
+        _SCALABLE,
+        rotation=45.0,
+        most_variables=40,
+    ),
 }
