@@ -149,9 +149,13 @@ def _far_corner(columns: Floats, row: int) -> tuple[float, float, float]:
     right = back = top = REFERENCE
     for other in range(columns.shape[1]):
         in_x, in_y, in_z = columns[0, other] <= x, columns[1, other] <= y, columns[2, other] <= z
-        right = min(right, columns[0, other] if in_y & in_z & (other != row) else REFERENCE)
-        back = min(back, columns[1, other] if in_x & in_z & (other != row) else REFERENCE)
-        top = min(top, columns[2, other] if in_x & in_y & (other != row) else REFERENCE)
+        lowers_right = in_y & in_z & (columns[0, other] < right)
+        lowers_back = in_x & in_z & (columns[1, other] < back)
+        lowers_top = in_x & in_y & (columns[2, other] < top)
+        if (lowers_right | lowers_back | lowers_top) and other != row:  # seldom, so the branch is cheap
+            right = columns[0, other] if lowers_right else right
+            back = columns[1, other] if lowers_back else back
+            top = columns[2, other] if lowers_top else top
     return right, back, top
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from modeco.core.arrays import Array, Floats, Streams, scaled
 from modeco.core.compiled import kernel
+from modeco.core.dominance import front_rows
 from modeco.core.streams import streams_at, uniform_rows
 from modeco.problems.common import dot
 from modeco.problems.vectors import Vectors
@@ -100,7 +101,8 @@ class Benchmark(Vectors):
 
     @cached_property
     def _dense_front(self) -> Floats:
-        return np.unique(moocore.filter_dominated(self.near_front()), axis=0)
+        points = self.near_front()
+        return points[front_rows(points)]
 
 
 def simplex_points(objectives: int) -> Floats:
