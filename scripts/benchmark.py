@@ -2,7 +2,7 @@
 
 import click
 
-from bench import ablation, companions, exact, outlook, quality, scaling, speed
+from bench import ablation, companions, exact, many_objectives, outlook, quality, scaling, speed
 
 benchmarks = click.Group(
     commands=[
@@ -14,6 +14,7 @@ benchmarks = click.Group(
         ablation.ablation,
         companions.nsga2,
         companions.archives,
+        many_objectives.beside_pymoo,
         scaling.workers,
         outlook.outlook,
     ],
