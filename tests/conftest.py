@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -25,6 +26,9 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or each of those would start a thread per core
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each would parse the whole package again
+
+# Importing and compiling make millions of objects, and by default Python would search them for garbage often.
+gc.set_threshold(100_000)
 
 # Files start in this order. The first compile different kernels side by side, or mostly wait.
 _FIRST = [

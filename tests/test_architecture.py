@@ -15,7 +15,12 @@ from modeco.algorithms import catalogue
 from modeco.problems.catalogue import KINDS
 
 PACKAGE = Path(modeco.__file__).parent
-MODULES = {path: ast.parse(path.read_text()) for path in PACKAGE.rglob("*.py")}
+MODULES = set(PACKAGE.rglob("*.py"))
+
+
+@cache
+def parsed(path):
+    return ast.parse(path.read_text())
 
 
 def file_of(instance):
@@ -51,15 +56,15 @@ def offences(tree, subjects, names, classes):
 
 
 def classes_in(paths):
-    return {node.name for path in paths for node in MODULES[path].body if isinstance(node, ast.ClassDef)}
+    return {node.name for path in paths for node in parsed(path).body if isinstance(node, ast.ClassDef)}
 
 
 def offences_outside(own, subjects, names):
     classes = classes_in(own)
     return [
         f"{path.relative_to(PACKAGE)}:{line}"
-        for path in MODULES.keys() - own
-        for line in offences(MODULES[path], subjects, names, classes)
+        for path in MODULES - own
+        for line in offences(parsed(path), subjects, names, classes)
     ]
 
 

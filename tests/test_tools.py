@@ -3,6 +3,7 @@ from pathlib import Path
 
 import deap.tools
 import numpy as np
+import pytest
 
 import modeco
 from modeco import tools
@@ -32,6 +33,7 @@ def test_deap_s_selection_through_the_adapter_is_ours():
     assert set(tools.deap_selection(deap.tools.selNSGA2)(values, 30)) == set(tools.pareto(values, 30))
 
 
+@pytest.mark.slow
 def test_operators_on_individuals_follow_the_formula_on_any_problem():
     links = write_network(Path("n.csv"), network("grid", 60, 2, seed=1))
     problem, generator = modeco.load(links, problem="path", source=0, target=59), random.Random(1)

@@ -11,8 +11,8 @@ from modeco.engine import scheduler
 from sample_problems import SAMPLE_NAMES, SAMPLES
 from support import CrashError, assert_sound, crash_at, problem_for, without_seconds
 
-# The earlier approaches and the memetic algorithm are slow to compile. Three variants from the thesis have
-# all the choices of the other fifteen.
+# The earlier approaches and the memetic algorithm are slow to compile. Between them, three of the thesis's
+# variants make every choice that the other fifteen do.
 _SLOW = {algorithm.name for module in (earlier, memetic, thesis) for algorithm in module.ALGORITHMS}
 _SLOW -= {"modeco1", "modeco9", "modeco14"}
 

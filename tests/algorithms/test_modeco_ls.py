@@ -36,6 +36,7 @@ def test_max_points_bounds_the_front_and_keeps_its_extremes():
     assert result.front.min(axis=0).tolist() == np.min(exact_front(problem), axis=0).tolist()
 
 
+@pytest.mark.slow
 def test_the_first_round_already_covers_the_whole_front():
     first, later = (modeco.solve(seed=1, generations=rounds).front for rounds in (1, 12))
     spans = np.ptp(later, axis=0)

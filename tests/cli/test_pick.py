@@ -24,6 +24,7 @@ def test_the_tour_written_has_the_costs_printed_and_meets_the_limit(run):
     assert (run / "pick-3.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("objectives", "suffixes"), [(1, [".tour"]), (2, [".png", ".tour"]), (4, [".png", ".tour"])]
 )
@@ -33,6 +34,7 @@ def test_without_coordinates_only_a_front_is_drawn(objectives, suffixes):
     assert sorted(path.suffix for path in Path("chosen").iterdir()) == suffixes
 
 
+@pytest.mark.slow
 def test_line_ends_and_a_byte_order_mark_change_nothing(run):
     before = modeco_command("pick", run)
     for path in run.glob("*.csv"):

@@ -12,6 +12,8 @@ import pytest
 import modeco
 from support import ROOT, modeco_command, python, results_in, write_cities
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 SHORT = ("--algorithm", "modeco9", "--seed", "1", "--generations", "3")
 
 

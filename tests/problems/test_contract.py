@@ -191,6 +191,7 @@ SEARCHES = [
 ]
 
 
+@pytest.mark.slow
 def test_searches_without_local_search_reach_the_exact_front_or_at_least_improve(sample, problem):
     is_general = Feature.SETS in problem.features and len(problem.signs) == 2
     exact = set(sample.exact_front(problem)) if sample.candidates else None

@@ -146,6 +146,7 @@ def test_the_report_stands_alone_and_names_stay_text():
     assert r"\input" not in Path("out/overview.tex").read_text()
 
 
+@pytest.mark.slow
 def test_other_files_are_left_alone_and_equal_rows_are_drawn():
     Path("out/figures").mkdir(parents=True)
     mine = [Path("out/figures/2026-12-01.png"), Path("out/summary.md")]

@@ -16,7 +16,9 @@ def rows(path):
     return list(csv.reader(Path(path).read_text().splitlines()))
 
 
-@pytest.mark.parametrize("objectives", [1, 2, 3, 5])
+@pytest.mark.parametrize(
+    "objectives", [1, 2, *(pytest.param(many, marks=pytest.mark.slow) for many in (3, 5))]
+)
 def test_the_files_read_back_exactly(objectives):
     names = [f"cost {number}" for number in range(objectives)]
     problem = TravellingSalesman(

@@ -9,7 +9,7 @@ from sample_problems import knapsack
 from support import described, modeco_command
 
 
-def test_maximised_objectives_keep_their_sign_in_runs_comparisons_and_studies():
+def test_maximised_objectives_keep_their_sign_in_runs_comparisons_and_studies(no_pictures):
     options = knapsack().options
     result = modeco.solve(modeco.load("p.txt", **options), generations=2, reference_point=(0, 0), out="out")
     volume = moocore.hypervolume(result.front, ref=[0, 0], maximise=True)
