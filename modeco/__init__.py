@@ -11,14 +11,21 @@ from modeco.errors import InputError
 
 if TYPE_CHECKING:
     from modeco.api import check_problem, resume, solve
+    from modeco.engine.ask_tell import Optimiser
     from modeco.engine.result import Interrupted, Result
+    from modeco.problems.custom_choices.problem import ChoiceProblem, Interval
+    from modeco.problems.custom_orders.problem import PermutationProblem
     from modeco.problems.custom_sets.problem import SetProblem
     from modeco.problems.custom_vectors.problem import RealProblem
     from modeco.readers.loading import load
 
 __all__ = [
+    "ChoiceProblem",
     "InputError",
     "Interrupted",
+    "Interval",
+    "Optimiser",
+    "PermutationProblem",
     "RealProblem",
     "Result",
     "SetProblem",
@@ -31,7 +38,11 @@ __version__ = VERSION
 
 # These are imported on first use: they bring in NumPy and Numba, which `modeco --help` should not wait for.
 _MODULES = {
+    "ChoiceProblem": "modeco.problems.custom_choices.problem",
     "Interrupted": "modeco.engine.result",
+    "Interval": "modeco.problems.custom_choices.problem",
+    "Optimiser": "modeco.engine.ask_tell",
+    "PermutationProblem": "modeco.problems.custom_orders.problem",
     "RealProblem": "modeco.problems.custom_vectors.problem",
     "Result": "modeco.engine.result",
     "SetProblem": "modeco.problems.custom_sets.problem",

@@ -2,7 +2,7 @@
 
 import os
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from modeco.engine.planning import customiser, planned_run, workers_for
 from modeco.engine.result import Interrupted, Result
 from modeco.engine.resuming import reopened
 from modeco.engine.run import Run
-from modeco.engine.session import run_session
+from modeco.engine.session import Callback, run_session
 from modeco.engine.signals import deferring_signals
 from modeco.engine.storage import run_folder
 from modeco.engine.toolboxes import Customiser
@@ -33,20 +33,66 @@ def solve(
     population: int | None = None,
     generations: int | None = None,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
+    start_from: Iterable[Any] | Result | str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     customise: Callable[[Toolbox], None] | None = None,
+    callback: Callable[[Result], object] | None = None,
     **options: Any,
 ) -> Result:
-    """Search for the Pareto front of a problem from `load`, or of the built-in example.
+    """Search for the Pareto front of a problem.
 
-    Each flag of `modeco solve` that steers the search is a keyword here, with underscores for dashes.
-    With `out`, checkpoints and then the result are saved in that folder.
-    `customise` is called with the algorithm's DEAP toolbox before the search, to register other operators.
+    Parameters
+    ----------
+    problem : optional
+        What `load` returns, or a user-defined problem such as a `SetProblem`. By default it is a built-in
+        example of 100 cities.
+    algorithm : str, optional
+        A name that ``modeco list algorithms`` shows. The default suits the problem.
+    seed : int, optional
+        With the limit on generations or evaluations it fixes the result, for any number of workers. By
+        default it is random, and reported in the result.
+    population : int, optional
+        The population size.
+    generations, time_limit, max_evaluations : optional
+        Stop after so many generations, seconds of search, or evaluations, whichever comes first. Any of them
+        replaces the algorithm's default limit.
+    start_from : list of solutions, Result or path, optional
+        Solutions to start from, written as in `Result.solutions`, or an earlier result or run folder. They
+        are evaluated anew, and random solutions fill up the population.
+    jobs : int, default 1
+        The number of workers on this machine.
+    out : path, optional
+        A folder in which to save checkpoints, and then the result.
+    overwrite : bool, default False
+        Whether to replace an earlier run in that folder.
+    customise : callable, optional
+        Gets the algorithm's DEAP toolbox before the search, to register other operators.
+    callback : callable, optional
+        Gets the `Result` so far after each generation, and stops the run by returning True.
+    **options
+        Any other flag of ``modeco solve`` that steers the search, with underscores for dashes, such as
+        ``patience=20`` or ``on_failure="skip"``.
 
-    Raise InputError for a setting that is unknown or impossible. On Ctrl-C raise Interrupted, a
-    KeyboardInterrupt whose `result` holds the front so far.
+    Returns
+    -------
+    Result
+        The front, its solutions and the history of the run.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown or cannot work, a user's function fails, or no feasible solution is found.
+    Interrupted
+        On Ctrl-C. It is a KeyboardInterrupt whose `result` holds the front so far.
+
+    Examples
+    --------
+    >>> result = modeco.solve(modeco.load("zdt1"), seed=1, generations=50)
+    >>> result.front.shape[1]
+    2
     """
     asked = Options(
         algorithm=algorithm,
@@ -54,6 +100,8 @@ def solve(
         population=population,
         generations=generations,
         time_limit=time_limit,
+        max_evaluations=max_evaluations,
+        start_from=start_from,
         jobs=jobs,
         **options,
     )
@@ -61,13 +109,14 @@ def solve(
         raise InputError(
             f"solve needs a problem, such as modeco.load returns, not a {type(problem).__name__}"
         )
-    run, problem = planned_run(problem, asked)
+    _check_functions(customise=customise, callback=callback)
+    run, problem = planned_run(problem, asked, is_customised=customise is not None)
     if out is None:
-        return _to_the_end(run, problem, None, customise)
+        return _to_the_end(run, problem, None, customise, callback)
     run_folder.make(Path(out))
     with locked(Path(out)):
         run_folder.check_free(Path(out), overwrite)
-        return _to_the_end(run, problem, Path(out), customise)
+        return _to_the_end(run, problem, Path(out), customise, callback)
 
 
 def resume(
@@ -75,41 +124,102 @@ def resume(
     *,
     generations: int | None = None,
     time_limit: float | None = None,
+    max_evaluations: int | None = None,
+    on_failure: str | None = None,
     jobs: int | None = None,
     checkpoint_every: float | None = None,
     problem: Problem | None = None,
     customise: Callable[[Toolbox], None] | None = None,
+    callback: Callable[[Result], object] | None = None,
 ) -> Result:
     """Carry on the run in a folder, and save it there. The result is that of a run that was never stopped.
 
-    `generations` and `time_limit` count from the run's start, and either one replaces both old limits.
-    The inputs are read again unless `problem` is given. A run that had `customise` needs it again.
+    Parameters
+    ----------
+    folder : path
+        The run folder.
+    generations, time_limit, max_evaluations : optional
+        New limits, counted from the run's start. Any of them replaces all old limits.
+    on_failure : {"skip"}, optional
+        From now on, count a failed evaluation as infeasible.
+    jobs : int, default 1
+        The number of workers on this machine.
+    checkpoint_every : float, optional
+        The seconds between checkpoints. By default they stay as they were.
+    problem : optional
+        The problem, if it came from no file. Otherwise the inputs are read again.
+    customise : callable, optional
+        The same function as before, if the run had one.
+    callback : callable, optional
+        As in `solve`.
+
+    Returns
+    -------
+    Result
+        The result of the whole run.
+
+    Raises
+    ------
+    InputError
+        If the folder has no checkpoint or is in use, or if the problem has changed.
+    Interrupted
+        On Ctrl-C.
     """
     asked = Options(
-        generations=generations, time_limit=time_limit, jobs=jobs, checkpoint_every=checkpoint_every
+        generations=generations,
+        time_limit=time_limit,
+        max_evaluations=max_evaluations,
+        on_failure=on_failure,
+        jobs=jobs,
+        checkpoint_every=checkpoint_every,
     )
+    _check_functions(customise=customise, callback=callback)
     run_folder.check_resumable(Path(folder))
     with locked(Path(folder)):
-        return _to_the_end(*reopened(Path(folder), asked, problem), Path(folder), customise)
+        return _to_the_end(*reopened(Path(folder), asked, problem), Path(folder), customise, callback)
 
 
 def check_problem(problem: Problem) -> None:
-    """Try a user-defined problem on a few hundred solutions, and raise InputError at the first mistake.
+    """Try a user-defined problem on some hundred solutions, and report the first mistake.
 
-    It looks for functions that raise or return the wrong thing, no feasible solution, answers that change,
-    an objective that never does, and parts that cannot be sent to workers.
+    It looks for functions that raise or return the wrong thing, no feasible solution, values that change
+    between calls, an objective that never changes, and parts that cannot be sent to workers.
+
+    Parameters
+    ----------
+    problem : SetProblem, PermutationProblem, ChoiceProblem or RealProblem
+        The problem to try.
+
+    Raises
+    ------
+    InputError
+        With a line that names the mistake.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"check_problem needs a problem, not a {type(problem).__name__}")
     check(problem)
 
 
-def _to_the_end(run: Run, problem: Problem, folder: Path | None, customise: Customiser | None) -> Result:
+def _check_functions(**functions: object) -> None:
+    for name, function in functions.items():
+        if function is not None and not callable(function):
+            raise InputError(f"{name} must be a function, not a {type(function).__name__}")
+
+
+def _to_the_end(
+    run: Run, problem: Problem, folder: Path | None, customise: Customiser | None, callback: Callback | None
+) -> Result:
     checkpointer = Checkpointer(folder) if folder else None
     deferred = (signal.SIGINT, signal.SIGTERM) if checkpointer else (signal.SIGINT,)
     with deferring_signals(*deferred) as signals, closing(workers_for(run, problem)) as workers:
         result = run_session(
-            run, problem, workers, signals, checkpointer=checkpointer, customise=customiser(run, customise)
+            run,
+            problem,
+            workers,
+            signals,
+            checkpointer=checkpointer,
+            customise=customiser(run, customise),
+            callback=callback,
         )
     if signal.SIGTERM in signals:
         signal.raise_signal(signal.SIGTERM)  # now that the run is safe

@@ -19,9 +19,9 @@ from modeco.parallel.scoop_map import ScoopWorkers
 
 def map_once_all_are_ready(workers, function, tasks, map=ScoopWorkers.map):
     tasks = list(tasks)
-    workers.gather(lambda: False)
+    workers.wait_until_ready(lambda: False)
     map(workers, function, tasks[:1])
-    workers.gather(lambda: False)
+    workers.wait_until_ready(lambda: False)
     return map(workers, function, tasks)
 
 ScoopWorkers.map, ScoopWorkers.shortest_task = map_once_all_are_ready, 1e-6

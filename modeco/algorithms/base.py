@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from deap.base import Toolbox
 
 from modeco.algorithms.parts import Operator, built, chosen_parts, fixed_parameters, sub_population_count
 from modeco.algorithms.settings import DIFFERENTIAL, GENETIC, Settings
 from modeco.core import limits
+from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.operators import improvement, mating, repair, stopping, variation
@@ -16,6 +17,7 @@ from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population
 
 _USUAL_POPULATION = 100
+_MAX_POINTS, _MAX_CELLS = 100_000, 100_000_000
 
 
 class Algorithm:
@@ -38,6 +40,8 @@ class Algorithm:
     """The default limit on a combinatorial problem."""
     real_generations: int = 250
     """The default limit on real vectors."""
+    probes_costs = True
+    """Whether it repairs sets greedily, for which a user-defined problem's costs must first be estimated."""
 
     def default_generations(self, problem: Problem) -> int | None:
         return self.real_generations if Feature.REAL in problem.features else self.generations
@@ -54,8 +58,11 @@ class Algorithm:
         if Feature.REAL in problem.features:
             defaults |= {"population": _USUAL_POPULATION, "scale_factor": 0.5, "crossover_rate": 0.3}
             # A continuous front has no last point, so papers report a population or an archive of its size.
+            # A user's evaluations, though, are too costly to throw away.
             if any(choice.uses_archive for choice in parts.values()):
                 defaults["max_points"] = _USUAL_POPULATION
+            elif Feature.BLACK_BOX in problem.features and "archive" not in chosen:
+                defaults["max_points"] = large_archive(problem)
             else:
                 defaults["archive"] = "population"
         return defaults
@@ -76,6 +83,13 @@ class Algorithm:
         planned = self.generations if settings.generations is None else settings.generations
         return round((settings.delta or 0) * (planned or 0))
 
+    def prepared(self, problem: Problem, settings: Settings) -> Problem:
+        """Return the problem as one run works on it."""
+        if Feature.BLACK_BOX in problem.features:
+            return cast(BlackBox, problem).for_run(skips_failures=settings.on_failure == "skip")
+        problem.prepare()
+        return self.view(problem)
+
     def view(self, problem: Problem) -> Problem:
         """Return the problem in the encoding that this algorithm works on."""
         return problem
@@ -94,7 +108,7 @@ class Algorithm:
         if settings.repair:
             toolbox.register("repair", built("repair", problem, settings))
         else:
-            toolbox.register("repair", repair.where_needed, problem=problem)
+            toolbox.register("repair", repair.at_random_if_sets, problem=problem)
         toolbox.register("mate", built("crossover", problem, settings, otherwise="none"))
         toolbox.register("evaluate", problem.evaluate)
         toolbox.register("improve", improvement.unimproved)
@@ -105,10 +119,11 @@ class Algorithm:
 
     def _stopping_rule(self, settings: Settings) -> Operator:
         if settings.patience is None:
-            return stopping.all_alike if settings.replacement == "one-to-one" else stopping.never
+            return stopping.all_identical if settings.replacement == "one-to-one" else stopping.never
         return partial(
-            stopping.out_of_patience,
+            stopping.stagnated,
             generations=settings.patience,
+            watches_members=settings.replacement == "one-to-one",
             needs_differences=self.family == DIFFERENTIAL,
         )
 
@@ -143,6 +158,12 @@ class GeneticAlgorithm(Algorithm):
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
         toolbox.register("vary", variation.mate_then_mutate)
+
+
+def large_archive(problem: Problem) -> int:
+    """Return a limit on the front that only keeps its memory within some hundred megabytes."""
+    cells = _MAX_CELLS // 4 if Feature.REAL in problem.features else _MAX_CELLS
+    return min(_MAX_POINTS, cells // problem.size)
 
 
 SET_OPERATORS = {"mutation": "3.3.9", "repair": "objective-wise", "crossover": "ox"}

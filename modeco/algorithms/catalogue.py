@@ -5,12 +5,16 @@ from importlib import import_module
 from typing import Any
 
 from modeco.algorithms.base import Algorithm
+from modeco.algorithms.parts import chosen_parts
+from modeco.algorithms.settings import OPTIONS, Settings
 from modeco.core.features import Feature
+from modeco.core.options import Group
 from modeco.core.problem import Problem
 
 # Each of these modules has a list ALGORITHMS. `modeco list` shows them in this order.
 _MODULES = [
     "modeco_ls",
+    "modeco_surrogate",
     "de",
     "thesis",
     "earlier",
@@ -32,16 +36,37 @@ ALGORITHMS: dict[str, Algorithm] = {
     for module in _MODULES
     for algorithm in import_module(f"modeco.algorithms.{module}").ALGORITHMS
 }
+_SHARED_OPTIONS = {name for name, option in OPTIONS.items() if option.group is not Group.PARTS} | {"toolbox"}
 
 
-def default_options(problem: Problem, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the algorithm for a user who names none, with any choices that suit it to this problem."""
+def default_options(
+    problem: Problem, given: Mapping[str, Any], *, is_customised: bool = False
+) -> dict[str, Any]:
+    """Return the algorithm for a user who names none, with any choices that suit it to this problem.
+
+    A user who changes a part or a slot gets the classic algorithm, which has them all.
+    """
+    if Feature.MOVES in problem.features and not is_customised and given.keys() <= _SHARED_OPTIONS:
+        return {"algorithm": "modeco-surrogate"}
     if Feature.LOCAL_SEARCH in problem.features:
         return {"algorithm": "modeco-ls"}
     is_single = len(problem.objective_names) == 1
     if Feature.REAL in problem.features:
         return {"algorithm": "de" if is_single else "gde3"}
+    if Feature.SETS not in problem.features:
+        return {"algorithm": "nsga2"}
     options = {"algorithm": "de" if is_single else "modeco9"}
     if Feature.BLACK_BOX in problem.features:  # where greedy repair has only estimates of the costs
         options["repair"] = "greedy" if "repair_objective" in given else "half"
     return options
+
+
+def earlier_defaults(problem: Problem, given: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+    """Return the options that bring back the defaults of release 0.1, where `settings` has newer ones."""
+    if Feature.BLACK_BOX not in problem.features:
+        return {}
+    if Feature.REAL in problem.features and Feature.MOVES not in problem.features:
+        uses_archive = any(choice.uses_archive for choice in chosen_parts(vars(settings)).values())
+        return {} if uses_archive or settings.archive else {"archive": "population"}
+    is_new_default = "algorithm" not in given and ALGORITHMS[settings.algorithm].needs == Feature.MOVES
+    return default_options(problem, given, is_customised=True) if is_new_default else {}

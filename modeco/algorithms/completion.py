@@ -6,7 +6,7 @@ from typing import Any
 
 from modeco.algorithms.base import Algorithm
 from modeco.algorithms.catalogue import ALGORITHMS, default_options
-from modeco.algorithms.options import Options
+from modeco.algorithms.options import LIMITS
 from modeco.algorithms.parts import FALLBACKS, PARTS, chosen_parts, sub_population_count
 from modeco.algorithms.settings import GENETIC, OPTIONS, Settings
 from modeco.core import limits
@@ -18,9 +18,9 @@ from modeco.errors import InputError
 _COUNTS = {1: "one objective", 2: "two objectives"}
 
 
-def completed(options: Options, problem: Problem) -> Settings:
+def completed(options: Mapping[str, Any], problem: Problem) -> Settings:
     """Fill in the defaults. Raise InputError for options that cannot work together or on this problem."""
-    given = options if "algorithm" in options else default_options(problem, options) | options
+    given = options if "algorithm" in options else {**default_options(problem, options), **options}
     algorithm = ALGORITHMS[given["algorithm"]]
     if lacking := algorithm.needs & ~problem.features:
         suitable = ", ".join(other.name for other in ALGORITHMS.values() if suits(other, problem))
@@ -29,7 +29,7 @@ def completed(options: Options, problem: Problem) -> Settings:
             f"{in_words(lacking)}; choose from {suitable}"
         )
     settings = _settings(algorithm, given, problem)
-    problem.prepare()
+    algorithm.prepared(problem, settings)
     return settings
 
 
@@ -45,7 +45,7 @@ def _settings(algorithm: Algorithm, given: Mapping[str, Any], problem: Problem) 
     chosen: dict[str, Any] = {
         "algorithm": algorithm.name,
         "seed": secrets.randbelow(2**32),
-        "generations": None if "time_limit" in given else algorithm.default_generations(problem),
+        "generations": None if given.keys() & LIMITS else algorithm.default_generations(problem),
         **given,
         **_parts(algorithm, given, problem),
     }
@@ -76,6 +76,14 @@ def _parts(algorithm: Algorithm, given: Mapping[str, Any], problem: Problem) -> 
         valid = _valid_choices(algorithm, part, problem)
         if part in given and given[part] not in valid:
             raise InputError(_refusal(algorithm, part, given[part], valid, problem))
+        if (
+            not valid
+            and part in algorithm.parts
+            and (part != "repair" or Feature.REAL not in problem.features)
+        ):
+            raise InputError(
+                f"{problem.name}: {algorithm.name} has no {part} that works on this problem; try nsga2"
+            )
         if valid and (part in given or part in algorithm.parts):
             preferred = given.get(part), algorithm.parts.get(part), *FALLBACKS.get(part, ())
             chosen[part] = next(name for name in preferred if name in valid)
@@ -135,6 +143,8 @@ def _conflict(settings: Settings, problem: Problem) -> str | None:
         return "this search draws on its archive, so the archive must be all"
     if settings.control == "pdcade" and settings.crossover != "binomial":
         return "pdcade gives each variable its own CR, so the crossover must be binomial"
+    if settings.on_failure and Feature.BLACK_BOX not in problem.features:
+        return "on failure applies only to a user-defined problem, as the built-in ones never fail"
     if settings.delta is not None and is_real:
         return "sub-populations differ in their repair, which real vectors do not have; choose one or archive"
     return None

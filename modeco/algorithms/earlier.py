@@ -64,7 +64,7 @@ class _OnEdges(_EarlierApproach):
         super().register(toolbox, problem, settings)
         toolbox.register("mutate", self._mutate, problem=problem)
         toolbox.register(
-            "repair", partial(self._repair, problem=problem) if self._repair else repair.needless
+            "repair", partial(self._repair, problem=problem) if self._repair else repair.no_repair
         )
 
 
@@ -78,7 +78,7 @@ ALGORITHMS = [
         "permutation-matrix",
         "Price's permutation matrices",
         swaps.permutation_matrix,
-        repair.needless,
+        repair.no_repair,
         _WITH_OX,
     ),
     _OnEdges("adjacency-matrix", "Price's adjacency matrices", edge_sets.adjacency_matrix, None, _WITH_OX),
@@ -87,7 +87,7 @@ ALGORITHMS = [
     _real_coded("sub-range", "sub-range encoding"),
     _real_coded("dsh", "discrete set handling"),
     _OnPositions(
-        "dlm", "the differential list of movements", swaps.list_of_movements, repair.needless, _WITH_OX
+        "dlm", "the differential list of movements", swaps.list_of_movements, repair.no_repair, _WITH_OX
     ),
     _OnEdges(
         "maravilha",

@@ -22,7 +22,7 @@ from modeco.core.state import State
 from modeco.core.streams import uniform_rows
 from modeco.operators import improvement
 from modeco.operators.initial import given_population
-from modeco.operators.mating import StreamsFor, couples
+from modeco.operators.mating import StreamsFor, batch_of_pairs
 from modeco.operators.pools import Pool
 from modeco.problems.tsp.problem import TravellingSalesman
 
@@ -95,7 +95,7 @@ def _plan(
     """Cross random pairs and mutate random members, so many for each member. All then descend."""
     size = parents.solutions.shape[1]
     if len(due := np.flatnonzero(np.isinf(parents.values[:, 0]))):
-        batch = couples(parents, due, due, streams_for(len(due)))
+        batch = batch_of_pairs(parents, due, due, streams_for(len(due)))
         bridges = max(1.0, _RESTART_BRIDGES * size) if generation > 1 else 0.0
         rates, moves = np.zeros(len(due)), np.full(len(due), bridges)
     else:
@@ -104,7 +104,7 @@ def _plan(
         streams, moves = streams_for(len(rates)), 1 - rates
         first, step = (uniform_rows(streams, 2) * [len(parents), len(parents) - 1]).astype(np.int64).T
         second = np.where(rates > 0, (first + 1 + step) % len(parents), first)
-        batch = couples(parents, first, second, streams)
+        batch = batch_of_pairs(parents, first, second, streams)
     ones = np.ones(len(batch), np.int64)
     plan = LocalSearchPlan(np.ones((len(batch), 1)), ones, 0 * ones, np.zeros(len(batch)), parents.values[:0])
     return replace(batch, scale_factor=moves, crossover_rate=rates, plan=plan)

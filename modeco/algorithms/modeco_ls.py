@@ -9,13 +9,11 @@ from typing import Any
 
 from deap.base import Toolbox
 
-from modeco.algorithms.base import DifferentialEvolution
+from modeco.algorithms.base import DifferentialEvolution, large_archive
 from modeco.algorithms.settings import Settings
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.operators import improvement, local_search_plans, pools, stopping
-
-_MAX_POINTS, _MAX_CELLS = 100_000, 100_000_000  # of the archive, which then takes 200 MB
 
 
 class ModecoLocalSearch(DifferentialEvolution):
@@ -27,8 +25,7 @@ class ModecoLocalSearch(DifferentialEvolution):
     generations = None
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
-        max_points = min(_MAX_POINTS, _MAX_CELLS // problem.size)
-        return super().defaults(problem, chosen) | {"population": 16, "max_points": max_points}
+        return super().defaults(problem, chosen) | {"population": 16, "max_points": large_archive(problem)}
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
@@ -38,7 +35,10 @@ class ModecoLocalSearch(DifferentialEvolution):
         else:
             toolbox.register("divide", pools.archive_only)
             toolbox.register("pair", local_search_plans.along_the_front, population=settings.population)
-        if settings.patience is None and settings.generations is None and settings.time_limit is None:
+        if settings.patience is not None:
+            is_single = len(problem.objective_names) == 1
+            toolbox.register("converged", toolbox.converged, watches_members=is_single)
+        elif (settings.generations, settings.time_limit, settings.max_evaluations) == (None, None, None):
             toolbox.register("converged", stopping.stalled)
 
 

@@ -26,9 +26,9 @@ from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import Population
 from modeco.core.problem import Problem
 from modeco.core.streams import uniform_rows, uniforms
-from modeco.operators.mating import StreamsFor, couples
+from modeco.operators.mating import StreamsFor, batch_of_pairs
 from modeco.operators.reference_directions import reference_directions, unit_directions, usual_count
-from modeco.operators.survival.pruning import nearest_others
+from modeco.operators.survival.pruning import nearest_neighbours
 
 _NEIGHBOURS = 20
 _NEIGHBOUR_MATING = 0.9
@@ -68,7 +68,7 @@ def neighbourhoods(objectives: int, count: int) -> Integers:
     rows = np.arange(count)[:, np.newaxis]
     # With one objective all weights are equal, and the subproblems lie in a row.
     places = reference_directions(objectives, count).copy() if objectives > 1 else rows.astype(np.float64)
-    others = nearest_others(places, min(_NEIGHBOURS, count) - 1)[0] if count > 1 else rows[:, :0]
+    others = nearest_neighbours(places, min(_NEIGHBOURS, count) - 1)[0] if count > 1 else rows[:, :0]
     return np.hstack([rows, others])
 
 
@@ -83,7 +83,7 @@ def neighbourhood_mating(parents: Population, generation: int, streams_for: Stre
     firsts = (first * choices).astype(np.int64)
     drawn = np.array([firsts, (firsts + 1 + (second * (choices - 1)).astype(np.int64)) % choices])
     firsts, seconds = np.where(is_local, neighbours[np.arange(count), drawn * is_local], drawn)
-    return couples(parents, firsts, seconds, streams)
+    return batch_of_pairs(parents, firsts, seconds, streams)
 
 
 def select(values: Floats, count: int, *, memory: Floats, streams_for: StreamsFor) -> Integers:

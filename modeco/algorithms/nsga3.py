@@ -23,7 +23,7 @@ from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import Population
 from modeco.core.problem import Problem
 from modeco.core.streams import uniform_rows
-from modeco.operators.mating import StreamsFor, couples
+from modeco.operators.mating import StreamsFor, batch_of_pairs
 from modeco.operators.reference_directions import unit_directions, usual_count
 from modeco.problems.common import copy, dot
 
@@ -59,7 +59,7 @@ def random_mating(parents: Population, generation: int, streams_for: StreamsFor)
     """Pair two shuffles of the population, so that every member is a parent twice."""
     streams = streams_for(len(parents))
     firsts, seconds = uniform_rows(streams, 2).T.argsort(kind="stable")
-    return couples(parents, firsts, seconds, streams)
+    return batch_of_pairs(parents, firsts, seconds, streams)
 
 
 def select(values: Floats, count: int, *, memory: Floats, streams_for: StreamsFor) -> Integers:

@@ -13,7 +13,8 @@ _DECLARED = OPTIONS | {
     name: replace(OPTIONS[name], values=OneOf(choices))
     for name, choices in {"algorithm": ALGORITHMS, **PARTS}.items()
 }
-_LIMITS = ("generations", "time_limit")
+LIMITS = ("generations", "time_limit", "max_evaluations")
+"""Any of these replaces the default limit, and on a resume all earlier ones."""
 
 
 class Options(dict[str, Any]):
@@ -21,20 +22,23 @@ class Options(dict[str, Any]):
 
     def __init__(self, /, **given: Any) -> None:
         super().__init__(checked_options(_DECLARED, given, "setting"))
+        if self.get("on_failure") == "stop":  # which is the default, and so must not change a run's key
+            del self["on_failure"]
 
 
 def resumed_settings(settings: Settings, options: Options) -> Settings:
-    """Return a run's settings for another session. Only its limits, workers and checkpoints may change."""
+    """Return a run's settings for another session. Only what leaves its course so far alone may change."""
     asked = Settings(**options)
     changes: dict[str, Any] = {
         "jobs": options.get("jobs", OPTIONS["jobs"].default),
         "checkpoint_every": options.get("checkpoint_every", settings.checkpoint_every),
+        "on_failure": options.get("on_failure", settings.on_failure),
     }
-    if options.keys() & _LIMITS:
-        changes |= {name: options.get(name) for name in _LIMITS}
+    if options.keys() & LIMITS:
+        changes |= {name: options.get(name) for name in LIMITS}
     for name in options:
         old, new = getattr(settings, name), getattr(asked, name)
-        if old != new and name not in (*changes, "toolbox"):  # whose checksum is compared, not its path
+        if old != new and name not in (*changes, "toolbox", "start_from"):  # which are kept as checksums
             raise InputError(f"its run has {spoken(name)} {old}, not {new}")
     longer, merge_generation = replace(settings, **changes), ALGORITHMS[settings.algorithm].merge_generation
     if merge_generation(longer) == merge_generation(settings):

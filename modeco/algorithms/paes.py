@@ -30,7 +30,7 @@ class Paes(GeneticAlgorithm):
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
-        toolbox.register("pair", mating.each_alone)
+        toolbox.register("pair", mating.self_pairing)
 
 
 ALGORITHMS = [Paes()]

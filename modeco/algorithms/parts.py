@@ -66,7 +66,7 @@ def _with_problem(operator: Operator, **keywords: Any) -> Builder:
 
 
 def _move(move: int) -> Builder:
-    return _plain(partial(permutations.rearranged, move=move))
+    return _plain(partial(permutations.permutation_mutation, move=move))
 
 
 def _differential(formula: str, donors: int = 3) -> Choice:
@@ -95,7 +95,10 @@ _MUTATIONS = {
         "Rejoins four segments in another order", _move(permutations.DOUBLE_BRIDGE), TOUR, GENETIC
     ),
     "drop": Choice(
-        "Drops a few elements, and repairs at random", _with_problem(mutation.dropping), SETS, GENETIC
+        "Drops a few elements, and repairs at random",
+        _with_problem(mutation.remove_random_elements),
+        SETS,
+        GENETIC,
     ),
 }
 
@@ -138,7 +141,7 @@ _CROSSOVERS = {
     "aex": Choice("Alternating edges", _plain(edge_crossover.alternating_edges), TOUR),
     "gx": Choice("Greedy recombination", _with_problem(greedy_recombination), TOUR),
     "pmx": Choice("Partially mapped crossover", _plain(permutations.partially_mapped), PERMUTATION),
-    "cycle": Choice("Cycle crossover", _plain(permutations.by_cycles), PERMUTATION),
+    "cycle": Choice("Cycle crossover", _plain(permutations.cycle_crossover), PERMUTATION),
     "uniform-order": Choice(
         "Each place takes the next missing item of a random parent",
         _plain(permutations.uniform_order),
@@ -155,7 +158,7 @@ _CROSSOVERS = {
     ),
     "sbx": Choice("Simulated binary crossover", _with_problem(real.simulated_binary), REAL),
     "sets": Choice("Uniform crossover of the elements on which the parents differ", _set_crossover, SETS),
-    "none": Choice("The mutant is the trial", _plain(crossover.uncrossed)),
+    "none": Choice("The mutant is the trial", _plain(crossover.no_crossover)),
 }
 
 _PRUNINGS = {

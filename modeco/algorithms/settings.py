@@ -10,12 +10,21 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from modeco.core import limits
-from modeco.core.options import FilePath, Group, Number, Numbers, Option, Text, WholeNumber
+from modeco.core.options import FilePath, Group, Number, Numbers, OneOf, Option, Text, ValueType, WholeNumber
 
 DIFFERENTIAL, GENETIC = "differential", "genetic"
 """The families of algorithms. DE mutates and then crosses; a genetic algorithm crosses and then mutates."""
 
 _MAX_GENERATIONS = 10**12
+
+
+class _StartSolutions(ValueType):
+    """They are checked when the run is planned, since only the problem can read them."""
+
+    wanted = "a list of solutions, a Result or a run folder"
+
+    def checked(self, value: Any) -> Any:
+        return value
 
 
 def option(*arguments: Any, **keywords: Any) -> Any:
@@ -37,7 +46,7 @@ class Settings:
         "NAME",
         "The algorithm, such as modeco9 or nsga2. See `modeco list algorithms`.",
         Group.MAIN,
-        default_note="modeco-ls; on real vectors gde3",
+        default_note="modeco-ls; modeco-surrogate on user-defined problems; gde3 on real vectors",
     )
     seed: int = option(
         WholeNumber(0, 2**64 - 1),
@@ -66,10 +75,16 @@ class Settings:
         "Stop after this much search time. Given alone, it lifts the default limit on generations.",
         Group.MAIN,
     )
+    max_evaluations: int | None = option(
+        WholeNumber(1, _MAX_GENERATIONS),
+        "N",
+        "Stop after exactly this many evaluations. Given alone, it lifts the default limit on generations.",
+        Group.STOPPING,
+    )
     patience: int | None = option(
         WholeNumber(1, _MAX_GENERATIONS),
         "G",
-        "Stop when nothing new has been found for this many generations.",
+        "Stop when the front has not improved for this many generations.",
         Group.STOPPING,
     )
     jobs: int = option(
@@ -95,6 +110,21 @@ class Settings:
         "Thin the front evenly to this many points.",
         Group.SEARCH,
         default_note="up to 100,000 for modeco-ls",
+    )
+    start_from: str | None = option(
+        _StartSolutions(),
+        "RUN",
+        "Start from the solutions in this run folder. In Python, also from a Result or a list of solutions.",
+        Group.SEARCH,
+    )
+    """A checksum of the solutions."""
+    on_failure: str | None = option(
+        OneOf(["stop", "skip"]),
+        "stop|skip",
+        "What to do when a user-defined function raises, or returns NaN or infinity. "
+        "skip counts the solution as infeasible.",
+        Group.SEARCH,
+        default_note="stop",
     )
     mutation: str | None = _part("The mutation operator.")
     repair: str | None = _part("How a mutant set is made feasible.")

@@ -21,7 +21,7 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
 from modeco.core.problem import Problem
 from modeco.core.streams import uniform_rows
-from modeco.operators.mating import StreamsFor, couples
+from modeco.operators.mating import StreamsFor, batch_of_pairs
 from modeco.operators.survival.replacement import pareto
 
 MAX_OBJECTIVES = 6
@@ -61,7 +61,7 @@ def binary_tournaments(parents: Population, generation: int, streams_for: Stream
     one, other = uniform_rows(streams, 4).T.argsort(kind="stable").reshape(2, 2, -1)
     gains, loses = gains_and_losses(parents.values[other], parents.values[one])
     firsts, seconds = np.where(gains & ~loses, other, one)
-    return couples(parents, firsts, seconds, streams)
+    return batch_of_pairs(parents, firsts, seconds, streams)
 
 
 def by_contribution(front: Floats, count: int) -> Integers:

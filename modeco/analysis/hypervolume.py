@@ -32,12 +32,12 @@ def warn_if_beyond(points: Floats, reference_point: tuple[float, ...]) -> None:
         logging.getLogger("modeco").warning(message, outside, len(points))
 
 
-def point_beyond(values: Floats) -> tuple[float, ...]:
+def reference_point_beyond(values: Floats) -> tuple[float, ...]:
     """Return a reference point that is worse than all of `values`, with two significant digits."""
     return tuple(_round_up(worst) for worst in values.max(axis=0))
 
 
-def signed(point: Iterable[float], signs: Floats) -> tuple[float, ...]:
+def with_signs(point: Iterable[float], signs: Floats) -> tuple[float, ...]:
     """Negate a point's maximised objectives, to convert it to or from the minimised form."""
     return tuple(float(value * sign) + 0.0 for value, sign in zip(point, signs, strict=True))
 

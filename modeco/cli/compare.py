@@ -40,7 +40,7 @@ def compare(
     from modeco.cli.progress import Display
     from modeco.engine.storage import run_folder
     from modeco.studies.comparison import compared
-    from modeco.studies.gathering import load_front_groups
+    from modeco.studies.front_groups import load_front_groups
 
     with Display(quiet=False):
         tables = compared(

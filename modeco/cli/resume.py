@@ -16,10 +16,14 @@ from modeco.parallel.hosts import planned_hosts
 @click.option(
     "--time-limit", type=float, metavar="SECONDS", help="A new limit on the search time of all sessions."
 )
+@click.option(
+    "--max-evaluations", type=int, metavar="N", help="A new limit on the evaluations of all sessions."
+)
+@click.option("--on-failure", metavar="skip", help="From now on, count a failed evaluation as infeasible.")
 def resume(folder: Path, scoop: bool, hostfile: Path | None, quiet: bool, **given: Any) -> int:
     """Carry on a run from its checkpoint, to the result that it would have had without a break.
 
-    To extend a run that has ended, give a new limit. Either one replaces both old limits.
+    To extend a run that has ended, give a new limit. Any one replaces all old limits.
     """
     from modeco.algorithms.options import Options
     from modeco.cli.progress import Display

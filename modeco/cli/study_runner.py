@@ -43,13 +43,12 @@ def run_studies(
     Options(jobs=jobs, checkpoint_every=checkpoint_every)  # raises InputError if they are invalid
     hosts = planned_hosts(scoop, hostfile, jobs)
     with Display(quiet) as display:
-        plans = [(study, planned(study)) for study in studies]
+        store = RunStore(folder.absolute() / "runs")
+        plans = [(study, planned(study, lambda key: store.path(key).exists())) for study in studies]
         run_folder.make(folder)
         check_no_foreign_files(folder)
         run_folder.make(folder / "runs")
-        tracker = RunTracker(
-            (block for _, blocks in plans for block in blocks), RunStore(folder.absolute() / "runs")
-        )
+        tracker = RunTracker((block for _, blocks in plans for block in blocks), store)
         share = tracker.share(*part or (1, 1))
         if missing := tracker.missing(share):
             count = min(jobs or cores(), len(missing))

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -24,8 +25,18 @@ def kernel(function: Function) -> Function:
         compiled.enable_caching()
         # Numba watches only the kernel's own file, and would run stale code after a helper's file changes.
         files = sorted(_source_files(function.__globals__))
-        compiled._cache._cache_file._source_stamp = [Path(file).stat().st_mtime_ns for file in files]
+        index = compiled._cache._cache_file
+        index._source_stamp = [Path(file).stat().st_mtime_ns for file in files]
+        index._load_index = partial(_loaded_index, index._load_index)
     return cast(Function, compiled)
+
+
+def _loaded_index(load: Callable[[], dict[Any, Any]]) -> dict[Any, Any]:
+    """Ignore a cache from an earlier release that names a class which has since been moved."""
+    try:
+        return load()
+    except (ImportError, AttributeError):
+        return {}
 
 
 def helper(function: Function) -> Function:

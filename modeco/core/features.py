@@ -20,7 +20,9 @@ class Feature(Flag):
     LOCAL_SEARCH = auto()
     """The problem has `descend` and `neighbours`."""
     BLACK_BOX = auto()
-    """The objectives are a user's function, of which only the values can be seen."""
+    """The objectives are a user's function, of which only the values can be seen. See `BlackBox`."""
+    MOVES = auto()
+    """The problem has a `neighbourhood`."""
 
 
 _WORDS = {
@@ -32,6 +34,7 @@ _WORDS = {
     Feature.SYMMETRIC: "costs that are the same in both directions",
     Feature.LOCAL_SEARCH: "a built-in local search",
     Feature.BLACK_BOX: "a user-defined problem",
+    Feature.MOVES: "a user-defined set, permutation or choice",
 }
 
 

@@ -16,3 +16,6 @@ MAX_NODES, MAX_EDGES, MAX_MODES = 10_000, 1_000_000, 32
 MAX_OWN_ELEMENTS = MAX_VARIABLES = 10_000
 MAX_JOBS = 1024
 MAX_STUDY_RUNS = 200_000
+MAX_OPTIONS = 1_000_000  # of all variables of a ChoiceProblem together
+MAX_REMEMBERED, MAX_REMEMBERED_VALUES = 4_000_000, 16_000_000  # evaluations, and evaluations x objectives
+MAX_ENUMERATED = 2**19  # solutions, feasible or not, of a space that can be shown to be used up

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,8 +46,10 @@ class MatingBatch:
     by_variable: Floats | None = None
     """A row of F and a row of CR, where each variable has its own."""
     generation: int = 0
-    memory: Floats = field(default_factory=lambda: np.empty(0))
+    memory: Any = field(default_factory=lambda: np.empty(0))
     """With the generation, this is for the control alone, and goes to no worker."""
+    notes: Any = None
+    """What an algorithm's operators pass to one another. A batch with notes is varied in the root process."""
 
     def __len__(self) -> int:
         return len(self.targets)
@@ -80,10 +82,16 @@ class MatingBatch:
 
 
 class Feedback(NamedTuple):
-    """What a control may learn from, once a generation is over."""
+    """What the slot `learn` is told at the end of a generation."""
 
-    memory: Floats
+    memory: Any
     batches: Sequence[MatingBatch]
-    trial_values: Sequence[Floats]
+    trials: Sequence[Population]
     before: Population
     after: Population
+    """The population before and after survival selection."""
+    archive: Population
+
+    @property
+    def trial_values(self) -> list[Floats]:
+        return [trials.values for trials in self.trials]

@@ -83,7 +83,7 @@ class Problem(ABC):
         """Make a solution of each set.
 
         Where its elements conflict, the cheaper on the row's objective are kept. What is missing is
-        added greedily on that objective, or at random.
+        added greedily on that objective, or at random. A user-defined problem may also change a feasible set.
         """
         raise InputError(f"{self.name}: its solutions are not sets")
 
@@ -94,6 +94,10 @@ class Problem(ABC):
     @abstractmethod
     def labelled(self, solutions: Array) -> Array:
         """Return the solutions in the input's own labels."""
+
+    @abstractmethod
+    def encoded(self, solution: Any) -> Array:
+        """Undo `labelled` for one solution, whose labels may be text. Raise ValueError with the cause."""
 
     def prepare(self) -> None:
         """Do, once and before any worker is sent the problem, what all runs on it share."""
@@ -116,7 +120,7 @@ class Problem(ABC):
 
     def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
         """Return values for the reference point to lie beyond, which no seed or algorithm affects."""
-        sample = self._sample()
+        sample = self.sample()
         # The best on one objective may be worse on another than any random solution.
         axes = np.eye(len(self.signs)) if Feature.LOCAL_SEARCH in self.features else ()
         extremes = [
@@ -124,7 +128,8 @@ class Problem(ABC):
         ]
         return evaluate(np.vstack([sample, *extremes]))
 
-    def _sample(self) -> Array:
+    def sample(self) -> Array:
+        """Return the random solutions that the reference point lies beyond. No seed affects them."""
         return self.random_solutions(streams_at(0, 0, 1, self.sample_size))
 
     def _checked(self, rows: Array, kinds: str) -> Array:

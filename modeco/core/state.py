@@ -1,10 +1,10 @@
 """Where a search stands between two generations."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from modeco.core.arrays import Floats
 from modeco.core.population import Population
 
 
@@ -17,5 +17,7 @@ class State:
     evaluations: int
     population: Population
     archive: Population
-    memory: Floats = field(default_factory=lambda: np.empty(0))
-    """What an adaptive control has learnt."""
+    memory: Any = field(default_factory=lambda: np.empty(0))
+    """What the slot `learn` returned: an array, or a dictionary of arrays by name."""
+    last_improvement: int = 0
+    """The last generation in which the front grew or got better. It is kept only where something needs it."""

@@ -1,8 +1,9 @@
-"""From a batch to its trials: mutation, repair, crossover and evaluation. This is what workers run."""
+"""From a mating batch to its offspring: variation, evaluation and local search."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,32 +18,35 @@ from modeco.core.streams import uniforms
 
 WORKER_SLOTS = ("vary", "mutate", "repair", "mate", "improve", "evaluate")
 
+Evaluate = Callable[[Array], Floats]
+
 
 class Offspring(NamedTuple):
     members: Population
-    """One for each target."""
+    """The trials: one for each target."""
     extras: Population
-    """What else local search came upon. These are offered only to the archive."""
+    """The other solutions that local search found. They are offered only to the archive."""
     evaluations: int
-    seconds: float
+    seconds: float = 0.0
+
+
+def worker_toolbox(toolbox: Toolbox) -> Toolbox:
+    """Return a toolbox with only the slots that workers call, so that no other is sent to them."""
+    operators = Toolbox()
+    vars(operators).update({slot: getattr(toolbox, slot) for slot in WORKER_SLOTS})
+    return operators
 
 
 def breed(toolbox: Toolbox, problem: Problem, batch: MatingBatch) -> Offspring:
     """Make one trial per target. The batch is left as it was, so doing this twice gives the same trials."""
-    started = time.perf_counter()
+    started, evaluate = time.perf_counter(), partial(evaluated, toolbox)
     batch = replace(batch, streams=batch.streams.copy())
     children = [problem.canonical(child) for child in toolbox.vary(toolbox, problem, batch)]
-    solutions, values = _best_child(
-        children, [evaluated(toolbox, child) for child in children], batch.streams
-    )
-    objective = batch.parents.objective[batch.targets]
-    trials = new_members(solutions, values, objective, batch.scale_factor, batch.crossover_rate)
-    extras, evaluations = trials[:0], len(children) * len(batch)
+    offspring = best_children(batch, children, list(map(evaluate, children)))
+    solutions = offspring.members.solutions
     if (improved := toolbox.improve(solutions, batch)) is not solutions:
-        trials, extras = _sorted_out(toolbox, problem, trials, improved)
-        evaluations += len(trials) + len(extras)
-        extras = extras[np.sort(front_rows(extras.values))] if len(extras) else extras
-    return Offspring(trials, extras, evaluations, time.perf_counter() - started)
+        offspring = with_improvements(offspring, improved, problem, evaluate)
+    return offspring._replace(seconds=time.perf_counter() - started)
 
 
 def evaluated(toolbox: Toolbox, solutions: Array) -> Floats:
@@ -55,25 +59,35 @@ def evaluated(toolbox: Toolbox, solutions: Array) -> Floats:
     return values
 
 
-def _sorted_out(
-    toolbox: Toolbox, problem: Problem, trials: Population, improved: Iterable[Array]
-) -> tuple[Population, Population]:
-    """Part what `improve` made of each trial into its first solution and the others."""
-    groups = [np.atleast_2d(group) for group in improved]
+def best_children(batch: MatingBatch, children: Sequence[Array], values: Sequence[Floats]) -> Offspring:
+    """Make each target's best child its trial."""
+    solutions, best_values = _best_child(children, values, batch.streams)
+    objective = batch.parents.objective[batch.targets]
+    trials = new_members(solutions, best_values, objective, batch.scale_factor, batch.crossover_rate)
+    return Offspring(trials, trials[:0], len(children) * len(batch))
+
+
+def with_improvements(
+    offspring: Offspring, improved: Iterable[Array], problem: Problem, evaluate: Evaluate
+) -> Offspring:
+    """Replace each trial by the first solution that `improve` made of it. The others become extras."""
+    trials, groups = offspring.members, [np.atleast_2d(group) for group in improved]
     if len(groups) != len(trials) or not all(map(len, groups)):
         raise ValueError(f"improve must return one solution or more for each of {len(trials)} trials")
     origins = np.repeat(np.arange(len(trials)), [len(group) for group in groups])
     solutions = problem.canonical(np.concatenate(groups))
     inherited = trials.objective[origins], trials.scale_factor[origins], trials.crossover_rate[origins]
-    everyone = new_members(solutions, evaluated(toolbox, solutions), *inherited)
+    everyone = new_members(solutions, evaluate(solutions), *inherited)
     is_first = np.diff(origins, prepend=-1) > 0
-    return everyone[np.flatnonzero(is_first)], everyone[np.flatnonzero(~is_first)]
+    extras = everyone[np.flatnonzero(~is_first)]
+    extras = extras[np.sort(front_rows(extras.values))] if len(extras) else extras
+    return Offspring(everyone[np.flatnonzero(is_first)], extras, offspring.evaluations + len(everyone))
 
 
 def _best_child(
     children: Sequence[Array], values: Sequence[Floats], streams: Streams
 ) -> tuple[Array, Floats]:
-    """Keep the child that dominates the other, or toss a coin where neither does."""
+    """Keep the child that dominates the other, or a random one where neither does."""
     best, best_values = children[0], values[0]
     for child, child_values in zip(children[1:], values[1:], strict=True):
         gains, loses = gains_and_losses(child_values, best_values)

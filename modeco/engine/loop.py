@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 from deap.base import Toolbox
 
+from modeco.core.arrays import Array, Floats
+from modeco.core.black_box import are_feasible, penalised
 from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import Population, joined, merged
+from modeco.core.solution_table import SolutionTable
 from modeco.core.state import State
 from modeco.core.streams import streams_at
-from modeco.engine.breeding import WORKER_SLOTS, Offspring, evaluated
+from modeco.engine.breeding import WORKER_SLOTS, Evaluate, Offspring, evaluated
+from modeco.operators.initial import members_of
+from modeco.operators.survival.replacement import pareto
 
 SLOTS = (
     "populate",
@@ -30,54 +35,94 @@ SLOTS = (
 
 Breeder = Callable[[Sequence[MatingBatch]], list[Offspring]]
 
-
-def start(toolbox: Toolbox, seed: int) -> State:
-    """Return generation 0."""
-    population = toolbox.populate(partial(streams_at, seed, 0, 0), partial(evaluated, toolbox))
-    archive = _call(toolbox.archive, population[:0], population, population=population)
-    return State(seed, 0, len(population), population, archive)
+_FIRST_OFFERS = ("archive", "population")
+_START_POOL = 7  # the address of the start solutions' streams in generation 0
 
 
-def step(state: State, toolbox: Toolbox, breed: Breeder) -> State:
-    """Return the next generation."""
+def start(toolbox: Toolbox, seed: int, evaluate: Evaluate | None = None, given: Array | None = None) -> State:
+    """Return generation 0. `given` solutions take the place of as many random ones."""
+    evaluate, streams_for = evaluate or partial(evaluated, toolbox), partial(streams_at, seed, 0, 0)
+    if given is None:
+        size = getattr(toolbox, "settings", {}).get("population")
+        everyone = population = _call(toolbox.populate, streams_for, evaluate, fill_to=size)
+    else:
+        everyone = members_of(given, streams_at(seed, 0, _START_POOL, len(given)), evaluate)
+        size = getattr(toolbox.populate, "keywords", {}).get("size")
+        if size is None or size > len(given):
+            fewer = {} if size is None else {"size": size - len(given)}
+            everyone = joined([everyone, toolbox.populate(streams_for, evaluate, **fewer)])
+        size = size or len(everyone) - len(given)
+        population = everyone[np.sort(pareto(penalised(everyone.values), size))]
+    archive = _call(toolbox.archive, everyone[:0], everyone, population=population)
+    return State(seed, 0, len(everyone), population, archive)
+
+
+def step(state: State, toolbox: Toolbox, breed: Breeder, known: SolutionTable | None = None) -> State:
+    """Return the next generation. `known` has the solutions that were evaluated, where they are kept."""
     generation = state.generation + 1
     pools = toolbox.divide(state)
     batches = [
-        toolbox.pair(pool.members, generation, partial(streams_at, state.seed, generation, number))
+        _call(
+            toolbox.pair,
+            pool.members if known is None else _with_penalties(pool.members),
+            generation,
+            partial(streams_at, state.seed, generation, number),
+            state=state,
+            known=known,
+        )
         for number, pool in enumerate(pools)
     ]
     batches = [toolbox.adapt(replace(batch, generation=generation, memory=state.memory)) for batch in batches]
     offspring = breed(batches)
-    archive, survivors, newcomers, evaluations = state.archive, [], [], state.evaluations
+    archive, survivors, newcomers = state.archive, [], []
     for number, (pool, batch, made) in enumerate(zip(pools, batches, offspring, strict=True)):
         # A trial with its target's values is nothing new.
         is_new = (made.members.values != pool.members.values[batch.targets]).any(axis=1)
         trials = replace(made.members, born=np.where(is_new, generation, pool.members.born[batch.targets]))
-        extras = replace(made.extras, born=np.full(len(made.extras), generation))
         if pool.is_archive:
             archive = replace(
                 archive, visits=archive.visits + np.bincount(batch.targets, minlength=len(archive))
             )
         else:
-            survivors.append(_survivors(toolbox, state, pool.members, trials, len(pools) + number))
-        newcomers += [trials, extras]
-        evaluations += made.evaluations
+            survivors.append(_survivors(toolbox, state, batch, pool.members, trials, len(pools) + number))
+        newcomers += [trials, replace(made.extras, born=np.full(len(made.extras), generation))]
     population = joined(survivors) if survivors else state.population[:0]
-    values = [made.members.values for made in offspring]
-    memory = toolbox.learn(Feedback(state.memory, batches, values, state.population, population))
     archive = _call(toolbox.archive, archive, joined(newcomers), population=population)
-    return State(state.seed, generation, evaluations, population, archive, memory)
+    trials_made = [made.members for made in offspring]
+    memory = toolbox.learn(
+        Feedback(state.memory, batches, trials_made, state.population, population, archive)
+    )
+    evaluations = state.evaluations + sum(made.evaluations for made in offspring)
+    return State(state.seed, generation, evaluations, population, archive, memory, state.last_improvement)
+
+
+def offered(state: State, toolbox: Toolbox, solutions: Array, values: Floats) -> State:
+    """Offer further solutions to the archive. They take their parameters from its members in turn."""
+    models = state.archive[np.arange(len(values)) % len(state.archive)]
+    born, visits = np.full(len(values), state.generation), np.zeros(len(values), np.int64)
+    newcomers = replace(models, solutions=solutions, values=values, born=born, visits=visits)
+    return replace(
+        state, archive=_call(toolbox.archive, state.archive, newcomers, population=state.population)
+    )
+
+
+def _with_penalties(members: Population) -> Population:
+    return replace(members, values=penalised(members.values))
 
 
 def _survivors(
-    toolbox: Toolbox, state: State, parents: Population, trials: Population, address: int
+    toolbox: Toolbox, state: State, batch: MatingBatch, parents: Population, trials: Population, address: int
 ) -> Population:
-    """Call `select`. It may ask for the archive's values, the memory and random streams of its own."""
+    """Call `select`. It may ask for the archive's values, the batch, the memory and streams of its own."""
+    values, archive = np.concatenate([parents.values, trials.values]), state.archive.values
+    if np.isfinite(values[:, 0].max()) and not are_feasible(values).all():
+        values, archive = np.split(penalised(np.concatenate([values, archive])), [len(values)])
     rows = _call(
         toolbox.select,
-        np.concatenate([parents.values, trials.values]),
+        values,
         len(parents),
-        archive=state.archive.values,
+        archive=archive,
+        batch=batch,
         memory=state.memory,
         streams_for=partial(streams_at, state.seed, state.generation + 1, address),
     )
@@ -89,12 +134,12 @@ def _call(operator: Callable[..., Any], *arguments: Any, **offers: Any) -> Any:
     return operator(*arguments, **{name: offers[name] for name in offers.keys() & _keywords(operator)})
 
 
-@lru_cache(8)
+@lru_cache(16)
 def _keywords(operator: Callable[..., Any]) -> set[str]:
-    """An offer that is newer than the first release must not replace an argument that a user has set."""
+    """Leave out parameters with a default: in a user's operator such a name may mean something else."""
     return {
         name
         for name, each in signature(operator).parameters.items()
         if each.kind == each.KEYWORD_ONLY
-        and (each.default is each.empty or name in ("archive", "population"))
+        and (each.default is each.empty or name in _FIRST_OFFERS or (name, each.default) == ("fill_to", None))
     }

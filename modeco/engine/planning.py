@@ -5,10 +5,12 @@ from pathlib import Path
 
 from deap.base import Toolbox
 
+from modeco.algorithms.catalogue import default_options
 from modeco.algorithms.completion import completed
 from modeco.algorithms.options import Options
 from modeco.core.problem import Problem
 from modeco.engine.run import ProblemRecord, Run
+from modeco.engine.start_solutions import checksum, start_solutions
 from modeco.engine.toolboxes import Customiser
 from modeco.errors import InputError
 from modeco.parallel.backend import available_workers
@@ -19,7 +21,9 @@ from modeco.readers.loading import load
 from modeco.readers.scripts import Script
 
 
-def planned_run(problem: Problem | None, options: Options) -> tuple[Run, Problem]:
+def planned_run(
+    problem: Problem | None, options: Options, *, is_customised: bool = False
+) -> tuple[Run, Problem]:
     """With no problem, take the toolbox file's or the built-in example. Options prevail over the file's."""
     script = Script.read(Path(options["toolbox"])) if "toolbox" in options else None
     if script is not None:
@@ -31,9 +35,16 @@ def planned_run(problem: Problem | None, options: Options) -> tuple[Run, Problem
         except InputError as error:
             raise InputError(f"{script.source.path}: {error}") from None
     problem = load() if problem is None else problem
-    return Run(
-        completed(options, problem), ProblemRecord.of(problem), script.source if script else None
-    ), problem
+    given, start = dict(options), None
+    if "start_from" in given:
+        start = start_solutions(given["start_from"], problem)
+        given["start_from"] = checksum(start)
+    if "algorithm" not in given:
+        is_customised |= script is not None and script.customise is not None
+        given = default_options(problem, given, is_customised=is_customised) | given
+    run = Run(completed(given, problem), ProblemRecord.of(problem), script.source if script else None)
+    run.start_solutions = start
+    return run, problem
 
 
 def customiser(run: Run, then: Customiser | None = None) -> Customiser | None:

@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from deap.tools import Logbook
 
 from modeco.algorithms.catalogue import default_options
 from modeco.core.arrays import Array, Floats
 from modeco.core.problem import Problem
 from modeco.core.version import VERSION
 from modeco.engine.run import Run
+from modeco.engine.search import Ending
 from modeco.engine.serialisation import run_arrays, run_description
 from modeco.engine.storage import checkpoint, run_folder
 from modeco.errors import InputError
@@ -26,30 +28,71 @@ _LIBRARIES = ("numpy", "numba", "deap", "scoop", "moocore", "tsplib95")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The non-dominated solutions of a run, and how they were found. Only `solve` and `resume` make one."""
+    """The non-dominated solutions of a run, and how they were found. It is not made directly.
+
+    Attributes
+    ----------
+    front : numpy.ndarray
+        The objective values, of shape (points, objectives), in their own signs and sorted by the first.
+    solutions : numpy.ndarray
+        Entry i is the solution with the values ``front[i]``, in the input's own labels. A set or a
+        permutation is a tuple, and a choice is a dictionary.
+    objective_names : tuple of str
+        The names of the columns of `front`.
+    seed : int
+        The seed that repeats this run.
+    generations : int
+        The number of generations, of which the last may have been cut short.
+    evaluations : int
+        The number of solutions evaluated. For a user-defined problem it is the number of calls of its
+        objectives, whatever they were for.
+    failures : int
+        How many of those failed and were skipped.
+    seconds : float
+        The time spent searching, without reading, compiling or saving the result.
+    stop_reason : str
+        ``"generation limit"``, ``"time limit"``, ``"evaluation limit"``, ``"converged"``, ``"callback"``,
+        ``"interrupted"``, or ``"running"`` before the end. ``"complete"`` means that every feasible solution
+        was evaluated and the front is exact. ``"exhausted"`` means the same, except that some evaluations
+        failed or the front was thinned.
+    hypervolume : float or None
+        Measured from `reference_point`. None where many objectives make it too slow to compute.
+    reference_point : tuple of float
+        The point that hypervolume is measured from.
+    history : deap.tools.Logbook
+        A row for each generation, as in history.csv.
+    """
 
     front: Floats = field(repr=False)
-    """Objective values, in their own signs, of shape (points, objectives), sorted by the first objective."""
     solutions: Array = field(repr=False)
-    """Row i is the solution with the values `front[i]`, in the input's own labels."""
     objective_names: tuple[str, ...]
     seed: int
     generations: int
     evaluations: int
+    failures: int = 0
     seconds: float
-    """The time spent searching, without reading, compiling or saving the result."""
     stop_reason: str
-    """One of "generation limit", "time limit", "converged" and "interrupted"."""
     hypervolume: float | None
-    """Measured from `reference_point`. None where many objectives make it too slow to compute."""
     reference_point: tuple[float, ...]
     history: Sequence[Mapping[str, Any]] = field(repr=False)
-    """A DEAP logbook with the rows of history.csv."""
     _run: Run = field(repr=False)
     _maps: Mapping[str, Floats] = field(repr=False)
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write a run folder. Raise InputError if it already holds a run, unless told to overwrite."""
+        """Write a run folder, which `resume`, ``modeco pick`` and ``modeco compare`` can read.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if need be.
+        overwrite : bool, default False
+            Whether to replace an earlier run there.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written, or holds a run that is not to be replaced.
+        """
         run_folder.make(Path(folder))
         with locked(Path(folder)):
             run_folder.check_free(Path(folder), overwrite)
@@ -70,16 +113,26 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def result_of(run: Run, problem: Problem, stop_reason: str) -> Result:
-    assert run.state is not None
-    archive = run.state.archive
-    if not problem.are_feasible(archive.values).all():
-        default = default_options(problem, {})["algorithm"]
-        remedy = "longer" if run.settings.algorithm == default else f"longer or {default}"
-        raise InputError(
-            f"{run.problem.name}: no feasible solution was found in {run.state.generation:,} generations; "
-            f"there may be none, or it may take {remedy}"
-        )
+def result_of(run: Run, problem: Problem, ending: Ending) -> Result:
+    """Return the result of a run that has stopped. Raise InputError if it has found no feasible solution."""
+    if len((result := result_so_far(run, problem, ending)).front):
+        return result
+    default = default_options(problem, {})["algorithm"]
+    remedy = "longer" if run.settings.algorithm == default else f"longer or {default}"
+    cause = "there is none" if ending.reason == "complete" else f"there may be none, or it may take {remedy}"
+    cause = f"all {result.failures:,} evaluations failed" if result.failures else cause
+    raise InputError(
+        f"{problem.name}: no feasible solution was found in {result.generations:,} generations; {cause}"
+    )
+
+
+def result_so_far(run: Run, problem: Problem, ending: Ending) -> Result:
+    state, history = run.state, run.history
+    if ending.unfinished:
+        (state, record), history = ending.unfinished, Logbook()
+        history.extend([*run.history, record])
+    assert state is not None
+    archive = state.archive[np.flatnonzero(problem.are_feasible(state.archive.values))]
     front = archive.values * problem.signs + 0.0
     order = np.lexsort(front.T[::-1]) if (problem.signs < 0).any() else slice(None)
     return Result(
@@ -87,13 +140,14 @@ def result_of(run: Run, problem: Problem, stop_reason: str) -> Result:
         solutions=problem.labelled(archive.solutions[order]),
         objective_names=run.problem.objective_names,
         seed=run.settings.seed,
-        generations=run.state.generation,
-        evaluations=run.state.evaluations,
-        seconds=run.history[-1]["seconds"],
-        stop_reason=stop_reason,
-        hypervolume=run.history[-1]["hypervolume"],
+        generations=state.generation,
+        evaluations=state.evaluations,
+        failures=run.log.failures if run.log else 0,
+        seconds=history[-1]["seconds"],
+        stop_reason=ending.reason,
+        hypervolume=history[-1]["hypervolume"],
         reference_point=run.reference_point,
-        history=run.history,
+        history=history,
         _run=run,
         _maps=problem.maps,
     )
@@ -140,6 +194,7 @@ def description_of(result: Result) -> dict[str, Any]:
         "seed": result.seed,
         "generations": result.generations,
         "evaluations": result.evaluations,
+        "failures": result.failures,
         "seconds": result.seconds,
         "stop_reason": result.stop_reason,
         "front_size": len(result.front),

@@ -4,26 +4,31 @@ import logging
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from modeco.algorithms.options import Options, resumed_settings
+from modeco.core.black_box import BlackBox
+from modeco.core.features import Feature
 from modeco.core.problem import Problem, Source
 from modeco.core.version import VERSION
-from modeco.engine.run import Run
+from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.serialisation import restored_run
 from modeco.engine.storage import checkpoint
 from modeco.errors import InputError
 from modeco.problems.catalogue import LOAD_OPTIONS, kind_named, load_options
 from modeco.problems.kind import File
 from modeco.readers.datasets import sha256_of
-from modeco.readers.inputs import located
+from modeco.readers.inputs import locate_files
 from modeco.readers.loading import read_problem
 
 _SHAPING = [name for name in LOAD_OPTIONS if name not in ("decimal", "encoding")]
 
 
-def reopened(folder: Path, options: Options, problem: Problem | None = None) -> tuple[Run, Problem]:
+def reopened(
+    folder: Path, options: Options, problem: Problem | None = None, *, may_evaluate: bool = True
+) -> tuple[Run, Problem]:
     """Read the run in a locked folder. Options may change its limits and jobs, and must agree on the rest."""
     description, arrays = checkpoint.read(folder)
     try:
@@ -37,13 +42,14 @@ def reopened(folder: Path, options: Options, problem: Problem | None = None) -> 
         )
     if problem is None:
         problem = _reloaded(run, folder, moved_from)
-    _check_same(run, problem, folder)
+    _check_same(run, problem, folder, may_evaluate)
     try:
         run.settings = resumed_settings(run.settings, options)
     except InputError as error:
         raise InputError(f"{folder}: {error}") from None
-    run.problem = replace(run.problem, sources=problem.sources)
-    problem.prepare()
+    run.problem = replace(
+        run.problem, sources=problem.sources, signatures=ProblemRecord.of(problem).signatures
+    )
     return _with_toolbox(run, options, folder, moved_from), problem
 
 
@@ -84,14 +90,14 @@ def _found(source: Source, folder: Path, moved_from: Path) -> Path:
     if path.exists():
         raise InputError(f"{path}: it has changed since the run began; put the old file back, or start anew")
     try:
-        return located(path.name)[0].path
+        return locate_files(path.name)[0].path
     except InputError:
         raise InputError(
             f"{path}: this input of the run is gone; put it back, or in the current folder"
         ) from None
 
 
-def _check_same(run: Run, problem: Problem, folder: Path) -> None:
+def _check_same(run: Run, problem: Problem, folder: Path, may_evaluate: bool) -> None:
     for old, new in zip(run.problem.sources, problem.sources, strict=False):
         if old.sha256 != new.sha256:
             raise InputError(f"{new.path}: it differs from the file that the run in {folder} began with")
@@ -105,9 +111,31 @@ def _check_same(run: Run, problem: Problem, folder: Path) -> None:
         if (old_value := old_options.get(name)) != (value := problem.options.get(name)):
             raise InputError(f"{folder}: its run has {name.replace('_', ' ')} {old_value}, not {value}")
     is_same &= problem.kind == run.problem.kind
-    if is_same and run.state is not None and "evaluate" not in run.customised:
-        is_same = np.array_equal(problem.evaluate(run.state.archive.solutions), run.state.archive.values)
+    record, signatures = ProblemRecord.of(problem), run.problem.signatures
+    if signatures:
+        is_same &= signatures["variables"] == record.signatures.get("variables")
+        is_same &= list(run.problem.maximised) == record.maximised
+    if is_same and may_evaluate and "evaluate" not in run.customised:
+        is_same = _gives_same_values(run, problem, has_same_code=signatures == record.signatures)
     if not is_same:
         raise InputError(
             f"{folder}: its run is on another problem, {run.problem.name} of size {run.problem.size}"
         )
+
+
+def _gives_same_values(run: Run, problem: Problem, has_same_code: bool) -> bool:
+    """Evaluate the archive again. A user's function gets two calls, and only if its code has changed."""
+    if run.state is None:
+        return True
+    archive = run.state.archive
+    if Feature.BLACK_BOX not in problem.features:
+        return np.array_equal(problem.evaluate(archive.solutions), archive.values)
+    black_box = cast(BlackBox, problem)
+    archive = archive[np.flatnonzero(problem.are_feasible(archive.values))]
+    if black_box.violations(archive.solutions).any():
+        return False
+    if has_same_code or black_box.noisy or not len(archive):
+        return True
+    ends = archive[np.unique([0, len(archive) - 1])]
+    tolerance = 1e-12 * np.abs(archive.values).max(axis=0)
+    return bool((np.abs(problem.evaluate(ends.solutions) - ends.values) <= tolerance).all())

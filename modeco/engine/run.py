@@ -3,13 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import Any
+from typing import Any, cast
 
 from deap.tools import Logbook
 
 from modeco.algorithms.settings import Settings
+from modeco.core.arrays import Array, Floats
+from modeco.core.black_box import BlackBox
+from modeco.core.features import Feature
 from modeco.core.problem import Problem, Source
 from modeco.core.state import State
+from modeco.engine.evaluation_log import EvaluationLog
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class ProblemRecord:
     sources: tuple[Source, ...]
     options: Mapping[str, Any]
     places: Sequence[str]
+    signatures: Mapping[str, str]
+    """Those of a user-defined problem, which cannot be recognised by evaluating it again."""
 
     @classmethod
     def of(cls, problem: Problem) -> "ProblemRecord":
@@ -36,6 +42,7 @@ class ProblemRecord:
             sources=problem.sources,
             options=problem.options,
             places=problem.places,
+            signatures=cast(BlackBox, problem).signatures() if Feature.BLACK_BOX in problem.features else {},
         )
 
 
@@ -54,3 +61,9 @@ class Run:
     backend: str = "serial"
     tasks: dict[str, int] = field(default_factory=dict)
     """How many tasks each worker has done, in all sessions."""
+    start_solutions: Array | None = None
+    """What `start_from` gave, encoded."""
+    log: EvaluationLog | None = None
+    """Only where the root counts the evaluations."""
+    element_costs: Floats | None = None
+    """What probing a user-defined problem found, for greedy repair."""

@@ -1,8 +1,9 @@
 """Cutting a generation's batches into tasks for `toolbox.map`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import islice, pairwise
+from typing import Any
 
 import numpy as np
 from deap.base import Toolbox
@@ -11,13 +12,14 @@ from modeco.core.arrays import Floats
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import joined
 from modeco.core.problem import Problem
-from modeco.engine.breeding import WORKER_SLOTS, Offspring, breed
+from modeco.engine.breeding import Offspring, breed, worker_toolbox
+from modeco.errors import InputError
 from modeco.parallel.maps import Workers
 
 # The share of the remaining work that a wave takes. Few large tasks send fewer parents than many small ones,
 # but local search's trials differ more in cost than their budgets say.
 _WAVE_SHARE, _LOCAL_SEARCH_WAVE_SHARE = 0.9, 0.68
-_CELLS_PER_TASK = 2_000_000  # trials x solution size, which bounds a task's scratch memory
+CELLS_PER_TASK = 2_000_000  # trials x solution size, which bounds a task's scratch memory
 
 
 class Scheduler:
@@ -27,24 +29,22 @@ class Scheduler:
     """
 
     def __init__(self, toolbox: Toolbox, problem: Problem, workers: Workers) -> None:
-        operators = Toolbox()
-        vars(operators).update({slot: getattr(toolbox, slot) for slot in WORKER_SLOTS})
-        self._breed = partial(breed, operators, problem)
-        self._map = toolbox.map
+        self._breed = partial(breed, worker_toolbox(toolbox), problem)
+        self._map = partial(mapped, toolbox.map)
         self._workers = workers
-        self._most_trials = max(1, _CELLS_PER_TASK // problem.size)
+        self._most_trials = max(1, CELLS_PER_TASK // problem.size)
         self._seconds_per_budget = 0.0
 
     def __call__(self, batches: Sequence[MatingBatch]) -> list[Offspring]:
         if self._workers.count == 1 and max(map(len, batches)) <= self._most_trials:
-            with self._workers.spreading(False):
+            with self._workers.parallel_if(False):
                 return list(self._map(self._breed, [batch.part(0, len(batch)) for batch in batches]))
         if self._workers.count > 1 and not self._seconds_per_budget:
             self._try_out(batches[0].part(0, min(len(batches[0]) // 32 + 1, 64, self._most_trials)))
         starts = np.cumsum([0, *(batch.budgets.sum() for batch in batches)])
         marks = self._marks(starts[-1], _LOCAL_SEARCH_WAVE_SHARE if batches[0].plan else _WAVE_SHARE)
         parts = [self._cut(batch, marks - start) for batch, start in zip(batches, starts[:-1], strict=True)]
-        with self._workers.spreading(len(marks) > 0):
+        with self._workers.parallel_if(len(marks) > 0):
             done = list(self._map(self._breed, [task for part in parts for task in part]))
         self._seconds_per_budget = sum(trials.seconds for trials in done) / starts[-1]
         pending = iter(done)
@@ -78,6 +78,19 @@ class Scheduler:
         cuts = np.searchsorted(np.cumsum(batch.budgets), marks)
         bounds = {*cuts.tolist(), *range(0, len(batch), self._most_trials), len(batch)}
         return [batch.part(start, stop) for start, stop in pairwise(sorted(bounds))]
+
+
+def mapped(
+    map_tasks: Callable[..., Iterable[Any]], function: Callable[[Any], Any], tasks: Sequence[Any]
+) -> list[Any]:
+    """Call the toolbox's map, which may be a user's, and check that it loses nothing."""
+    outcomes = list(map_tasks(function, tasks))
+    if (count := sum(outcome is not None for outcome in outcomes)) != len(tasks) or len(outcomes) != count:
+        raise InputError(
+            f"the toolbox's map returned {count} results for {len(tasks)} tasks; "
+            "it must return one for each, in order"
+        )
+    return outcomes
 
 
 def _gathered(parts: Sequence[Offspring]) -> Offspring:

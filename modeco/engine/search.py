@@ -3,88 +3,170 @@
 import logging
 import time
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
 
+import numpy as np
 from deap.base import Toolbox
 
-from modeco.analysis.hypervolume import hypervolume, point_beyond, signed
-from modeco.core.arrays import Array, Floats
+from modeco.analysis.hypervolume import hypervolume, with_signs
+from modeco.core.arrays import Floats
+from modeco.core.black_box import BlackBox
 from modeco.core.compiled import CompileWatch
+from modeco.core.dominance import front_rows
+from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.core.state import State
-from modeco.engine import loop
-from modeco.engine.breeding import evaluated
+from modeco.engine.evaluator import Halt
 from modeco.engine.run import Run
-from modeco.engine.scheduler import Scheduler
+from modeco.engine.stages import Stages
+from modeco.engine.steppers import stepper_for
+from modeco.operators.enumeration import Enumeration
 from modeco.parallel.maps import Workers
 
 Record = dict[str, Any]
 
-
-def advance(
-    run: Run,
-    problem: Problem,
-    toolbox: Toolbox,
-    workers: Workers,
-    report: Callable[[Record], None],
-    is_interrupted: Callable[[], bool],
-) -> str:
-    """Carry a run on until there is a reason to stop, and return it. `report` sees each new record."""
-    breed = Scheduler(toolbox, problem, workers)
-    started = time.perf_counter() - (run.history[-1]["seconds"] if run.history else 0)
-    with CompileWatch(_announce_compiling) as compiling:
-        if (state := run.state) is None:
-            run.reference_point = run.settings.reference_point or worse_than_random(
-                problem, partial(evaluated, toolbox)
-            )
-            state = loop.start(toolbox, run.settings.seed)
-            _record(run, problem, state, time.perf_counter() - started - compiling.seconds)
-        report(run.history[-1])
-        while not (reason := _reason_to_stop(run, state, toolbox)):
-            started += workers.gather(is_interrupted)
-            if is_interrupted():
-                return "interrupted"
-            state = loop.step(state, toolbox, breed)
-            _record(run, problem, state, time.perf_counter() - started - compiling.seconds)
-            report(run.history[-1])
-    return reason
+_IDLE_GENERATIONS = 200  # with no new solution, after which a budget of evaluations will never be used up
 
 
-def worse_than_random(problem: Problem, evaluate: Callable[[Array], Floats]) -> tuple[float, ...]:
-    """Return a reference point that no seed or algorithm affects, so that runs can be compared."""
-    return problem.own_point() or signed(point_beyond(problem.poor_values(evaluate)), problem.signs)
+class Ending(NamedTuple):
+    reason: str
+    unfinished: tuple[State, Record] | None = None
+    """The state and history row of a generation that was cut short. The run itself does not include them."""
 
 
-def _record(run: Run, problem: Problem, state: State, seconds: float) -> None:
-    members, front = state.population or state.archive, state.archive.values
-    # Any feasible solution dominates all that are not.
-    front = front if problem.are_feasible(front[:1])[0] else front[:0]
-    best = signed(front.min(axis=0), problem.signs) if len(front) else [None] * len(problem.signs)
-    run.history.record(
-        generation=state.generation,
-        evaluations=state.evaluations,
-        seconds=seconds,
-        front_size=len(front),
-        hypervolume=hypervolume(front, signed(run.reference_point, problem.signs)),
-        mean_f=float(members.scale_factor.mean()),
-        mean_cr=float(members.crossover_rate.mean()),
-        **{f"best_{number}": value for number, value in enumerate(best, start=1)},
-    )
-    run.state = state
+class Search:
+    """Carries a run on. `pause` is asked between generations, and within long ones, for a reason to stop."""
+
+    def __init__(
+        self,
+        run: Run,
+        problem: Problem,
+        toolbox: Toolbox,
+        workers: Workers,
+        pause: Callable[[], str | None],
+        stages: Stages | None = None,
+    ) -> None:
+        self._run, self._problem, self._toolbox, self._workers = run, problem, toolbox, workers
+        self._pause, self._is_black_box = pause, Feature.BLACK_BOX in problem.features
+        self._enumeration = Enumeration(cast(BlackBox, problem)) if self._is_black_box else None
+        self._stepper = stepper_for(run, problem, toolbox, workers, self._pause_or_time_out, stages)
+        self._started, self._compiling = 0.0, CompileWatch(_announce_compiling)
+
+    def advance(self, report: Callable[[Record], str | None]) -> Ending:
+        """Make generations until there is a reason to stop. `report` sees each row, and may return one."""
+        run, self._compiling.seconds = self._run, 0.0
+        self._started = time.perf_counter() - (run.history[-1]["seconds"] if run.history else 0)
+        with self._compiling:
+            try:
+                if (state := run.state) is None:
+                    self._keep(state := self._stepper.start())
+                while not (reason := report(run.history[-1]) or self._reason_to_stop(state) or self._wait()):
+                    self._keep(state := self._stepped(state))
+            except Halt as halt:
+                reason = str(halt)
+            partly = self._stepper.unfinished(run.state)
+            return Ending(reason, None if partly is None else (partly, self._record(partly)))
+
+    def _wait(self) -> str | None:
+        """Let workers finish starting, which is not search time."""
+        self._started += self._workers.wait_until_ready(lambda: bool(self._pause()))
+        return self._pause()
+
+    def _stepped(self, state: State) -> State:
+        new = self._stepper.step(state)
+        is_watched = self._is_black_box or self._run.settings.patience is not None
+        if is_watched and _has_improved(state.archive.values, new.archive.values):
+            return replace(new, last_improvement=new.generation)
+        return new
+
+    def _seconds(self) -> float:
+        return time.perf_counter() - self._started - self._compiling.seconds
+
+    def _keep(self, state: State) -> None:
+        self._run.history.record(**self._record(state))
+        self._run.state = state
+
+    def _record(self, state: State) -> Record:
+        problem, seconds = self._problem, self._seconds()
+        members, front = state.population or state.archive, state.archive.values
+        # Any feasible solution dominates all that are not.
+        front = front if problem.are_feasible(front[:1])[0] else front[:0]
+        best = with_signs(front.min(axis=0), problem.signs) if len(front) else [None] * len(problem.signs)
+        return {
+            "generation": state.generation,
+            "evaluations": state.evaluations,
+            "seconds": seconds,
+            "front_size": len(front),
+            "hypervolume": hypervolume(front, with_signs(self._run.reference_point, problem.signs))
+            if len(front)
+            else 0.0,
+            "mean_f": float(members.scale_factor.mean()),
+            "mean_cr": float(members.crossover_rate.mean()),
+            **{f"best_{number}": value for number, value in enumerate(best, start=1)},
+        }
+
+    def _pause_or_time_out(self) -> str | None:
+        """A generation of costly calls is cut short, unless there is nothing to show yet."""
+        limit, log = self._run.settings.time_limit, self._run.log
+        if log is None or not log.calls:
+            return None
+        return self._pause() or ("time limit" if limit is not None and self._seconds() >= limit else None)
+
+    def _reason_to_stop(self, state: State) -> str | None:
+        settings, history = self._run.settings, self._run.history
+        if self._is_used_up():
+            return "complete" if self._is_front_whole(state) else "exhausted"
+        if self._toolbox.converged(state) or self._is_idle(state):
+            return "converged"
+        if settings.max_evaluations is not None and state.evaluations >= settings.max_evaluations:
+            return "evaluation limit"
+        if settings.generations is not None and state.generation >= settings.generations:
+            return "generation limit"
+        # A run ends between generations, at the boundary that is nearest to its time limit.
+        now = history[-1]["seconds"]
+        half_a_step = (now - history[-2]["seconds"]) / 2 if state.generation else 0
+        if settings.time_limit is not None and now + half_a_step >= settings.time_limit:
+            return "time limit"
+        return None
+
+    def _is_used_up(self) -> bool:
+        """Tell whether every feasible solution has been evaluated. It looks only when that is likely."""
+        if self._enumeration is None or (log := self._run.log) is None or not self._enumeration.is_possible:
+            return False
+        is_likely = self._calls_in_last(1) == 0 or len(log.known) >= self._enumeration.size
+        return is_likely and not len(self._enumeration.unevaluated(log.known, 1))
+
+    def _is_front_whole(self, state: State) -> bool:
+        assert self._run.log is not None
+        values = self._run.log.known.columns[1]
+        return not self._run.log.failures and np.array_equal(values[front_rows(values)], state.archive.values)
+
+    def _is_idle(self, state: State) -> bool:
+        return (
+            self._is_black_box
+            and self._run.settings.generations is None
+            and self._calls_in_last(_IDLE_GENERATIONS) == 0
+            and state.generation - state.last_improvement >= _IDLE_GENERATIONS
+        )
+
+    def _calls_in_last(self, generations: int) -> int | None:
+        history = self._run.history
+        if len(history) <= generations:
+            return None
+        return history[-1]["evaluations"] - history[-1 - generations]["evaluations"]
 
 
-def _reason_to_stop(run: Run, state: State, toolbox: Toolbox) -> str | None:
-    settings, now = run.settings, run.history[-1]["seconds"]
-    if toolbox.converged(state):
-        return "converged"
-    if settings.generations is not None and state.generation >= settings.generations:
-        return "generation limit"
-    # A run ends between generations, at the boundary that is nearest to its time limit.
-    half_a_step = (now - run.history[-2]["seconds"]) / 2 if state.generation else 0
-    if settings.time_limit is not None and now + half_a_step >= settings.time_limit:
-        return "time limit"
-    return None
+def _has_improved(old: Floats, new: Floats) -> bool:
+    """Tell whether a front has grown, or has lost a point to a better one.
+
+    A bounded archive that only trades one non-dominated point for another has not improved.
+    """
+    if len(new) > len(old) or (new.min(axis=0) < old.min(axis=0)).any():
+        return True
+    return not np.array_equal(old, new) and int(
+        (front_rows(np.concatenate([old, new])) < len(old)).sum()
+    ) < len(old)
 
 
 def _announce_compiling() -> None:

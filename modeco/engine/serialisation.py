@@ -18,7 +18,9 @@ from modeco.algorithms.settings import OPTIONS, Settings
 from modeco.core.arrays import Array
 from modeco.core.population import Population
 from modeco.core.problem import Source
+from modeco.core.solution_table import SolutionTable
 from modeco.core.state import State
+from modeco.engine.evaluation_log import EvaluationLog, names_of
 from modeco.engine.run import ProblemRecord, Run
 
 _WHOLE_COLUMNS = ("generation", "evaluations", "front_size")
@@ -39,6 +41,7 @@ def run_description(run: Run) -> dict[str, Any]:
             "maximised": problem.maximised,
             "options": problem.options,
             "places": problem.places,
+            **({"signatures": problem.signatures} if problem.signatures else {}),
         },
         "inputs": [_source_entry(source) for source in problem.sources],
         "settings": {name: getattr(run.settings, name) for name in OPTIONS},
@@ -50,14 +53,23 @@ def run_description(run: Run) -> dict[str, Any]:
 
 def run_arrays(run: Run) -> dict[str, Array]:
     """Return the rest of a checkpoint."""
+    given = {
+        "element_costs": run.element_costs,
+        "start_solutions": None if run.state else run.start_solutions,
+    }
+    arrays = {name: array for name, array in given.items() if array is not None}
+    arrays |= _log_arrays(run.log) if run.log else {}
     if run.state is None:
-        return {}
+        return arrays
     # None, which a hypervolume may be, becomes NaN.
-    arrays = {f"history.{name}": np.array(run.history.select(name), float) for name in run.history[0]}
+    arrays |= {f"history.{name}": np.array(run.history.select(name), float) for name in run.history[0]}
     arrays |= _member_arrays("population", run.state.population) | _member_arrays(
         "archive", run.state.archive
     )
-    return arrays | ({"memory": run.state.memory} if len(run.state.memory) else {})
+    arrays["last_improvement"] = np.array(run.state.last_improvement)
+    if isinstance(memory := run.state.memory, Mapping):
+        return arrays | {f"memory.{name}": array for name, array in memory.items()}
+    return arrays | ({"memory": memory} if len(memory) else {})
 
 
 def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Run:
@@ -70,15 +82,19 @@ def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) ->
         reference_point=tuple(description["reference_point"]),
         customised=description["customised"],
         tasks=description["parallel"]["tasks"],
+        start_solutions=arrays.get("start_solutions"),
+        log=_log(arrays) if "known.keys" in arrays else None,
+        element_costs=arrays.get("element_costs"),
     )
-    if arrays:
+    if run.history:
         run.state = State(
             seed=run.settings.seed,
             generation=run.history[-1]["generation"],
             evaluations=run.history[-1]["evaluations"],
             population=_members("population", arrays),
             archive=_members("archive", arrays),
-            memory=arrays.get("memory", np.empty(0)),
+            memory=_within("memory", arrays) or arrays.get("memory", np.empty(0)),
+            last_improvement=int(arrays.get("last_improvement", arrays["archive.born"].max())),
         )
     return run
 
@@ -95,6 +111,7 @@ def restored_problem(description: Mapping[str, Any]) -> ProblemRecord:
         sources=tuple(map(_source, description["inputs"])),
         options=problem.get("options", {}),
         places=tuple(problem.get("places", ())),
+        signatures=problem.get("signatures", {}),
     )
 
 
@@ -143,9 +160,34 @@ def _members(group: str, arrays: Mapping[str, Array]) -> Population:
     )
 
 
+def _log_arrays(log: EvaluationLog) -> dict[str, Array]:
+    arrays = dict(zip(("known.keys", "known.values", "known.counts"), log.known.columns, strict=True))
+    arrays |= {"calls": np.array(log.calls), "failures": np.array(log.failures), "scale": log.scale}
+    if log.pending:
+        names = ("pending.keys", "pending.solutions", "pending.values")
+        arrays |= dict(zip(names, log.pending_arrays(sorted(log.pending)), strict=True))
+    return arrays
+
+
+def _log(arrays: Mapping[str, Array]) -> EvaluationLog:
+    log = EvaluationLog(SolutionTable(arrays["known.keys"], arrays["known.values"], arrays["known.counts"]))
+    if "pending.keys" in arrays:
+        log.add(names_of(arrays["pending.keys"]), arrays["pending.solutions"], arrays["pending.values"])
+    log.calls, log.failures, log.scale = int(arrays["calls"]), int(arrays["failures"]), arrays["scale"]
+    return log
+
+
+def _within(group: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+    return {
+        name.removeprefix(f"{group}."): array
+        for name, array in arrays.items()
+        if name.startswith(f"{group}.")
+    }
+
+
 def _history(arrays: Mapping[str, Array]) -> Logbook:
     history = Logbook()
-    columns = {name.removeprefix("history."): arrays[name].tolist() for name in arrays if "history." in name}
+    columns = {name: column.tolist() for name, column in _within("history", arrays).items()}
     for row in zip(*columns.values(), strict=True):
         history.record(**{name: _cell(name, value) for name, value in zip(columns, row, strict=True)})
     return history

@@ -5,14 +5,18 @@ from collections import Counter
 from collections.abc import Callable
 
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.analysis.hypervolume import signed, warn_if_beyond
+from modeco.analysis.hypervolume import warn_if_beyond, with_signs
 from modeco.core.problem import Problem
 from modeco.engine.checkpointer import Checkpointer
-from modeco.engine.result import Result, result_of
+from modeco.engine.result import Result, result_of, result_so_far
 from modeco.engine.run import Run
-from modeco.engine.search import Record, advance
+from modeco.engine.search import Ending, Record, Search
 from modeco.engine.toolboxes import Customiser, toolbox_for, unused_warning
 from modeco.parallel.maps import Workers
+
+Callback = Callable[[Result], object]
+
+_log = logging.getLogger("modeco")
 
 
 def run_session(
@@ -24,31 +28,44 @@ def run_session(
     checkpointer: Checkpointer | None = None,
     customise: Customiser | None = None,
     report: Callable[[Record], None] = lambda record: None,
+    callback: Callback | None = None,
 ) -> Result:
-    """Carry a run on to its end, or until something appears in `signals`."""
-    problem = ALGORITHMS[run.settings.algorithm].view(problem)
+    """Carry a run on to its end, until something appears in `signals`, or until `callback` returns True."""
+    problem = ALGORITHMS[run.settings.algorithm].prepared(problem, run.settings)
     toolbox, earlier_tasks = toolbox_for(run, problem, workers, customise), Counter(run.tasks)
     run.backend = workers.name
-    first_generation = 1 + (run.state.generation if run.state else 0)
+    resumed_at = run.state.generation if run.state else None
 
-    def after_generation(record: Record) -> None:
+    def pause() -> str | None:
         run.tasks = dict(earlier_tasks + workers.tasks_done)
-        if record["generation"] == first_generation and (warning := unused_warning(run, toolbox)):
-            logging.getLogger("modeco").warning("%s", warning)
         if checkpointer:
             checkpointer.save_if_due(run)
+        return "interrupted" if signals else None
+
+    def after_generation(record: Record) -> str | None:
+        if record["generation"] == (resumed_at or 0) + 1 and (warning := unused_warning(run, toolbox)):
+            _log.warning("%s", warning)
         report(record)
+        is_new = record["generation"] != resumed_at
+        return (
+            "callback"
+            if callback and is_new and callback(result_so_far(run, problem, Ending("running")))
+            else None
+        )
 
     if checkpointer:
         checkpointer.begin(run)
     try:
-        stop_reason = advance(run, problem, toolbox, workers, after_generation, lambda: bool(signals))
-        result = result_of(run, problem, stop_reason)
-    except Exception:
+        ending = Search(run, problem, toolbox, workers, pause).advance(after_generation)
+        run.tasks = dict(earlier_tasks + workers.tasks_done)
+        result = result_of(run, problem, ending)
+    except BaseException:  # A second Ctrl-C too must not lose costly evaluations.
         if checkpointer:
             checkpointer.save(run)
         raise
-    warn_if_beyond(result.front * problem.signs, signed(result.reference_point, problem.signs))
+    warn_if_beyond(result.front * problem.signs, with_signs(result.reference_point, problem.signs))
+    if result.failures:
+        _log.warning("%s of %s evaluations failed.", f"{result.failures:,}", f"{result.evaluations:,}")
     if checkpointer:
         checkpointer.finish(result)
     return result

@@ -53,7 +53,7 @@ def toolbox_for(run: Run, problem: Problem, workers: Workers, customise: Customi
     toolbox.problem, toolbox.settings = problem, MappingProxyType(vars(run.settings))
     preset = vars(toolbox)
     if customise is not None:
-        workers.gather(lambda: False)  # as it may use the map
+        workers.wait_until_ready(lambda: False)  # as it may use the map
         customise(toolbox := _WatchedToolbox(toolbox))
     changed = [slot for slot, operator in preset.items() if getattr(toolbox, slot, None) is not operator]
     if missing := [slot for slot in run.customised if slot not in changed and slot != "map"]:

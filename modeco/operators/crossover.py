@@ -48,7 +48,7 @@ def two_cut_ox(mutants: Integers, batch: MatingBatch) -> tuple[Integers, Integer
     return _both_children(mutants, batch, segments)
 
 
-def uncrossed(mutants: Integers, batch: MatingBatch) -> tuple[Integers]:
+def no_crossover(mutants: Integers, batch: MatingBatch) -> tuple[Integers]:
     """Make the mutant itself the trial."""
     return (mutants,)
 

@@ -18,11 +18,11 @@ def weights_for(front: Floats) -> Floats:
     """
     spans, sizes = np.ptp(front, axis=0), np.abs(front).max(axis=0)
     spans = np.where(spans > 0, spans, np.where(sizes > 0, sizes, 1))
-    return _directions(front.shape[1]) * 2.0 ** np.round(np.log2(spans.max() / spans))
+    return unit_directions(front.shape[1]) * 2.0 ** np.round(np.log2(spans.max() / spans))
 
 
 @cache
-def _directions(objectives: int) -> Floats:
+def unit_directions(objectives: int) -> Floats:
     """Return unit vectors: the axes, and then a sequence of which every prefix is evenly spread.
 
     It is Roberts's (2018) additive low-discrepancy sequence, biased towards the axes, where fronts have long

@@ -1,6 +1,7 @@
 """Operators for the `populate` slot, which creates the initial population."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from modeco.core.arrays import Array, Floats, Streams
 from modeco.core.population import Population, new_members
 from modeco.core.problem import Problem
 from modeco.core.streams import uniforms
+from modeco.problems.user_code import encoded_solutions
 
 
 def random_population(
@@ -55,11 +57,13 @@ def given_population(
     evaluate: Callable[[Array], Floats],
     *,
     problem: Problem,
-    solutions: Sequence[Sequence[float]],
+    solutions: Sequence[Any],
+    fill_to: int | None = None,
 ) -> Population:
     """Create the initial population from given solutions. For the `populate` slot.
 
-    Each member is assigned a random objective, F and CR, as in `random_population`.
+    The option `start_from` does the same more simply. Each member is assigned a random objective, F and CR,
+    as in `random_population`.
 
     Parameters
     ----------
@@ -70,7 +74,10 @@ def given_population(
     problem
         The problem being solved, such as ``toolbox.problem``.
     solutions
-        One row per member, in the problem's encoding, such as tours of cities counted from 0.
+        One row per member, in the problem's encoding, such as tours of cities counted from 0. If they are not
+        that, they are read as `Result.solutions`.
+    fill_to
+        Random solutions are added until there are this many. The loop supplies the population size.
 
     Returns
     -------
@@ -79,12 +86,22 @@ def given_population(
 
     Raises
     ------
-    ValueError
-        If a row is not a valid solution.
+    InputError
+        If one of them is not a valid solution.
     """
-    return _initial_members(
-        problem.canonical(np.array(solutions)), streams_for(len(solutions)), evaluate, None, None
-    )
+    try:
+        rows = problem.canonical(np.array(solutions))
+    except ValueError:
+        rows = encoded_solutions(solutions, problem, "given_population")
+    streams = streams_for(max(len(rows), fill_to or 0))
+    if len(streams) > len(rows):
+        rows = np.concatenate([rows, problem.random_solutions(streams[len(rows) :])])
+    return members_of(rows, streams, evaluate)
+
+
+def members_of(solutions: Array, streams: Streams, evaluate: Callable[[Array], Floats]) -> Population:
+    """Evaluate solutions, and give each a random objective, F and CR."""
+    return _initial_members(solutions, streams, evaluate, None, None)
 
 
 def _initial_members(

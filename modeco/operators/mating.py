@@ -46,9 +46,11 @@ def by_strategy(
     return MatingBatch(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
 
 
-def each_alone(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
+def self_pairing(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """PAES: pair every member with itself, so that it has one child by mutation alone."""
-    return couples(parents, np.arange(len(parents)), np.arange(len(parents)), streams_for(len(parents)))
+    return batch_of_pairs(
+        parents, np.arange(len(parents)), np.arange(len(parents)), streams_for(len(parents))
+    )
 
 
 def crowded_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
@@ -85,12 +87,12 @@ def universal_sampling(parents: Population, generation: int, streams_for: Stream
     """NRSGA: choose in proportion to fitness, and pair the chosen at random."""
     streams = streams_for(len(parents))
     draws = uniform_rows(streams, 3)
-    chosen = evenly_spaced(nrsga.fitness(parents.values), 2 * len(parents), draws[0, 2])
+    chosen = stochastic_universal_sampling(nrsga.fitness(parents.values), 2 * len(parents), draws[0, 2])
     firsts, seconds = chosen[draws[:, :2].argsort(axis=None)].reshape(2, -1)
-    return couples(parents, firsts, seconds, streams)
+    return batch_of_pairs(parents, firsts, seconds, streams)
 
 
-def evenly_spaced(weights: Floats, count: int, offset: float) -> Integers:
+def stochastic_universal_sampling(weights: Floats, count: int, offset: float) -> Integers:
     """Stochastic universal sampling (Baker, 1987): take each row its expected number of times, rounded."""
     ends = np.cumsum(weights if weights.any() else np.ones(len(weights)))
     pointers = (np.arange(count) + offset) * ends[-1] / count
@@ -105,10 +107,10 @@ def _tournaments(
     entrants = uniform_rows(streams, 4).argsort(axis=0).T.reshape(2, len(parents), 2)
     one, other = entrants[:, :, 0], entrants[:, :, 1]
     firsts, seconds = np.where(wins(one, other), one, other)
-    return couples(parents, firsts, seconds, streams)
+    return batch_of_pairs(parents, firsts, seconds, streams)
 
 
-def couples(parents: Population, firsts: Integers, seconds: Integers, streams: Streams) -> MatingBatch:
+def batch_of_pairs(parents: Population, firsts: Integers, seconds: Integers, streams: Streams) -> MatingBatch:
     """Return a mating batch in which `firsts` are the targets and `seconds` the first donors."""
     donors = np.column_stack([seconds, firsts, seconds])
     return MatingBatch(

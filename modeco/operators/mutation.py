@@ -13,6 +13,7 @@ from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import shuffle_front, uniform_rows
+from modeco.errors import InputError
 
 # A set operation is encoded as a bit mask of the regions of the Venn diagram that it keeps.
 _LEFT, _RIGHT, _BOTH = 1, 2, 4
@@ -72,10 +73,12 @@ def set_mutation(brood: MatingBatch, *, problem: Problem, formula: str = "3.3.9"
     ----------
     Guerreiro's thesis (2017), Definition 3.1 and equations 3.3.2 to 3.3.9.
     """
+    if formula not in FORMULAS:
+        raise InputError(f"the formula must be one of {', '.join(FORMULAS)}, not {formula!r}")
     return combined(brood, problem, *FORMULAS[formula])
 
 
-def dropping(batch: MatingBatch, *, problem: Problem) -> Sets:
+def remove_random_elements(batch: MatingBatch, *, problem: Problem) -> Sets:
     """With probability F, remove one to three random elements from each base."""
     elements, sizes = problem.elements(batch.parents.solutions[batch.donors[:, 0]])
     draws = uniform_rows(batch.streams, 4)

@@ -19,11 +19,11 @@ def partially_mapped(mutants: Integers, batch: MatingBatch) -> tuple[Integers, .
     targets, size = batch.parents.solutions[batch.targets], mutants.shape[1]
     cuts = np.sort((uniform_rows(batch.streams, 2) * size).astype(np.int64))
     return apply_crossover_rate(
-        (mapped(mutants, targets, cuts), mapped(targets, mutants, cuts)), mutants, batch
+        (pmx_children(mutants, targets, cuts), pmx_children(targets, mutants, cuts)), mutants, batch
     )
 
 
-def by_cycles(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
+def cycle_crossover(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
     """Cycle crossover (CX): take each cycle of positions from a random parent.
 
     So every item keeps the position that it had in one of the parents.
@@ -44,7 +44,7 @@ def uniform_order(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]
     return apply_crossover_rate(children, mutants, batch)
 
 
-def rearranged(batch: MatingBatch, *, move: int) -> Integers:
+def permutation_mutation(batch: MatingBatch, *, move: int) -> Integers:
     """Mutate each base by F random moves on average: inversions, swaps or double bridges."""
     bases = batch.parents.solutions[batch.donors[:, 0]]
     _rearrange(bases, move, batch.scale_factor, batch.streams)
@@ -52,7 +52,7 @@ def rearranged(batch: MatingBatch, *, move: int) -> Integers:
 
 
 @kernel
-def mapped(firsts: Integers, seconds: Integers, cuts: Integers) -> Integers:
+def pmx_children(firsts: Integers, seconds: Integers, cuts: Integers) -> Integers:
     """Return PMX children: each first parent with the second's items between the cuts, both included."""
     children, positions = firsts.copy(), np.empty(firsts.shape[1], np.int64)
     for row in range(len(firsts)):

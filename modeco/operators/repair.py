@@ -60,12 +60,12 @@ def by_walking(mutants: Sets, batch: MatingBatch, *, problem: TravellingSalesman
     return problem.walk(mutants, batch.parents.solutions[batch.donors[:, 0]], batch.streams)
 
 
-def where_needed(mutants: Sets | Array, batch: MatingBatch, *, problem: Problem) -> Array:
+def at_random_if_sets(mutants: Sets | Array, batch: MatingBatch, *, problem: Problem) -> Array:
     """Repair mutants at random if they are sets, and return them unchanged if they are solutions."""
     return at_random(Sets(*mutants), batch, problem=problem) if isinstance(mutants, tuple) else mutants
 
 
-def needless(mutants: Array, batch: MatingBatch) -> Array:
+def no_repair(mutants: Array, batch: MatingBatch) -> Array:
     """Return the mutants unchanged, for a mutation that always gives valid solutions."""
     return mutants
 

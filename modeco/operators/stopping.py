@@ -21,19 +21,20 @@ def never(state: State) -> bool:
     return False
 
 
-def all_alike(state: State) -> bool:
+def all_identical(state: State) -> bool:
     """Tell whether the population has become copies of one solution."""
     solutions = state.population.solutions
     return bool((solutions == solutions[0]).all())
 
 
-def out_of_patience(state: State, *, generations: int, needs_differences: bool) -> bool:
-    """Tell whether nothing new has entered the population or the archive for `generations`.
+def stagnated(state: State, *, generations: int, watches_members: bool, needs_differences: bool) -> bool:
+    """Tell whether the front has not improved for so many generations, or never will.
 
-    If the mutation `needs_differences`, also stop once all members are identical, as nothing new can arise.
+    With `watches_members`, a change of any member counts too. That suits one-to-one replacement, where a
+    member only ever gets better. With `needs_differences`, a population of copies is the end, as it is in DE.
     """
-    newest = max(members.born.max(initial=0) for members in (state.population, state.archive))
-    is_stuck = needs_differences and len(state.population) > 0 and all_alike(state)
+    newest = max(state.last_improvement, state.population.born.max(initial=0) if watches_members else 0)
+    is_stuck = needs_differences and len(state.population) > 0 and all_identical(state)
     return state.generation - newest >= generations or is_stuck
 
 

@@ -28,7 +28,7 @@ class WorkerDied(NamedTuple):
 
 
 class Workers:
-    """Runs tasks serially in this process. Parallel pools override `_as_completed` or `_spread`."""
+    """Runs tasks serially in this process. Parallel pools override `_as_completed` or `_map_in_parallel`."""
 
     name = "serial"
     count = 1
@@ -43,9 +43,10 @@ class Workers:
         """Apply a function to each task, and return the results in order."""
         tasks = list(tasks)
         if tasks:
-            self._prepare(function, tasks[0])
+            # Workers try the function on a task first, or on its `warm_up` if it must not be done twice.
+            self._prepare(function, getattr(tasks[0], "warm_up", tasks[0]))
         if self._is_parallel and len(tasks) > 1:
-            outcomes = self._spread(function, tasks)
+            outcomes = self._map_in_parallel(function, tasks)
         else:
             outcomes = [run_task(function, task) for task in tasks]
         self.tasks_done.update(worker for worker, _ in outcomes)
@@ -60,22 +61,26 @@ class Workers:
         and running ones get a few seconds to finish.
         """
         self._has_long_tasks = True
-        self.gather(is_interrupted)
+        self.wait_until_ready(is_interrupted)
         self._prepare(function, None)
         for _, (worker, outcome) in self._as_completed(function, tasks, is_interrupted):
             self.tasks_done[worker] += 1
             yield outcome
 
     @contextmanager
-    def spreading(self, pays: bool) -> Iterator[None]:
-        """Within this block, run all tasks in this process if the argument is false."""
-        self._is_parallel = pays
+    def parallel_if(self, is_worthwhile: bool, *, never_twice: bool = False) -> Iterator[None]:
+        """Within this block, run all tasks in this process unless the argument is true.
+
+        With `never_twice`, a task is given to another worker only if its own is dead, and not if it is slow.
+        """
+        had_long_tasks = self._has_long_tasks
+        self._is_parallel, self._has_long_tasks = is_worthwhile, had_long_tasks or never_twice
         try:
             yield
         finally:
-            self._is_parallel = True
+            self._is_parallel, self._has_long_tasks = True, had_long_tasks
 
-    def gather(self, is_interrupted: Callable[[], bool]) -> float:
+    def wait_until_ready(self, is_interrupted: Callable[[], bool]) -> float:
         """Wait for workers that are still starting, and return the seconds that it took."""
         return 0.0
 
@@ -85,7 +90,7 @@ class Workers:
     def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         """Send the function to the workers and warm it up on a sample task, without waiting."""
 
-    def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
+    def _map_in_parallel(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
         """Run tasks on the workers, and return each one's worker name and outcome, in task order."""
         outcomes = dict(self._as_completed(function, tasks, lambda: False))
         if any(isinstance(outcome, WorkerDied) for _, outcome in outcomes.values()):
@@ -115,7 +120,7 @@ class Threads(Workers):
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
 
-    def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
+    def _map_in_parallel(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
         return list(self._pool.map(run_task, [function] * len(tasks), tasks))
 
 

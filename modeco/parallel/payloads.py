@@ -3,11 +3,14 @@
 The payload includes the problem, so it is not sent again with every task.
 """
 
+import io
+import marshal
 import pickle
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -22,10 +25,19 @@ class WorkerError(Exception):
     """A task failed in another process. The message is that worker's traceback."""
 
 
-def packed(thing: object) -> bytes:
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, thing: Any) -> Any:
+        """Keep the name of each function's file, which cloudpickle drops, so that errors can name it."""
+        if isinstance(thing, CodeType):
+            return marshal.loads, (marshal.dumps(thing),)
+        return super().reducer_override(thing)
+
+
+def pickled(thing: object) -> bytes:
     """Pickle with cloudpickle, which includes classes and functions that a worker could not import."""
     try:
-        return cloudpickle.dumps(thing, pickle.HIGHEST_PROTOCOL)
+        _Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(thing)
+        return file.getvalue()
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(
             f"the problem or an operator holds something that cannot be sent to workers: {error}"

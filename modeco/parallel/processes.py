@@ -33,7 +33,7 @@ class Processes(Workers):
         self._idle = [_start_executor() for _ in range(count)]
         self._starting = [executor.submit(payloads.discard) for executor in self._idle]
 
-    def gather(self, is_interrupted: Callable[[], bool]) -> float:
+    def wait_until_ready(self, is_interrupted: Callable[[], bool]) -> float:
         started = time.monotonic()
         while self._starting and not is_interrupted():
             self._starting = list(wait(self._starting, _WATCH_SECONDS).not_done)
@@ -45,7 +45,7 @@ class Processes(Workers):
 
     def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         if function is not self._function:
-            self._function, self._payload = function, payloads.packed(function)
+            self._function, self._payload = function, payloads.pickled(function)
             self._starting += [each.submit(payloads.install, self._payload, sample) for each in self._idle]
 
     def _as_completed(

@@ -66,7 +66,7 @@ class ScoopWorkers(Workers):
             self._poller.register(source, zmq.POLLIN)
         self._requests = {scoop_peers.request_worker() for _ in range(self.count - 1)}
 
-    def gather(self, is_interrupted: Callable[[], bool]) -> float:
+    def wait_until_ready(self, is_interrupted: Callable[[], bool]) -> float:
         started = time.monotonic()
         while (missing := len(self._requests) + self._count_unconnected()) and not is_interrupted():
             if time.monotonic() - started > START_SECONDS:
@@ -112,7 +112,7 @@ class ScoopWorkers(Workers):
 
     def _pickle(self, function: Callable[[Any], Any]) -> bytes:
         if self._pickled[0] is not function:
-            self._pickled = function, payloads.packed(function)
+            self._pickled = function, payloads.pickled(function)
         return self._pickled[1]
 
     def _as_completed(

@@ -31,7 +31,7 @@ def send(address: bytes, function: Callable[..., Any], *arguments: Any) -> Any:
     """Send a future to one worker and return its id, or None if that worker is not connected."""
     future = _future(function, *arguments)
     try:
-        message = [address, scoopzmq.TASK, payloads.packed(future)]
+        message = [address, scoopzmq.TASK, payloads.pickled(future)]
         communicator().direct_socket.send_multipart(message, zmq.NOBLOCK, copy=False)
     except zmq.ZMQError:
         return None

@@ -16,6 +16,8 @@ _FOLDERS = [
     "path",
     "benchmarks",
     "custom_sets",
+    "custom_orders",
+    "custom_choices",
     "custom_vectors",
 ]
 

@@ -1,6 +1,6 @@
 """Functions and kernel helpers that several kinds of problem share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence, Set
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -9,7 +9,7 @@ import numpy as np
 from modeco.core.arrays import Array, Floats, Integers
 from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers, is_covered
-from modeco.core.problem import Sets
+from modeco.core.problem import Problem, Sets
 
 Prepared = TypeVar("Prepared")
 
@@ -52,6 +52,41 @@ def label_tuples(rows: Array, sizes: Integers, labels: Sequence[Any]) -> Array:
         tuple(labels[number] for number in row[:size].tolist()) for row, size in zip(rows, sizes, strict=True)
     )
     return np.fromiter(tuples, object, len(rows))
+
+
+def items_of(solution: Any) -> list[Any]:
+    if isinstance(solution, str) or not isinstance(solution, Iterable):
+        raise ValueError("it is not a list")
+    return solution.tolist() if isinstance(solution, np.ndarray) else list(solution)
+
+
+def numbered(solution: Any, labels: Sequence[Any]) -> list[int]:
+    """Return the position of each label of a solution. One may also be given as solutions.csv spells it."""
+    numbers: dict[Hashable, int] = {
+        " ".join(str(label).splitlines()): number for number, label in enumerate(labels)
+    }
+    numbers |= {label: number for number, label in enumerate(labels) if isinstance(label, Hashable)}
+    found = []
+    for item in items_of(solution):
+        if (number := numbers.get(item if isinstance(item, Hashable) else str(item))) is None:
+            raise ValueError(f"the problem has no {item!r}")
+        found.append(number)
+    return found
+
+
+def ordered(solution: Any, labels: Sequence[Any]) -> list[int]:
+    """Return `numbered` for a solution that must hold every label once."""
+    if isinstance(solution, Set) or sorted(order := numbered(solution, labels)) != list(range(len(labels))):
+        raise ValueError(f"it must list each of the {len(labels)} once, in order")
+    return order
+
+
+def as_solution(problem: Problem, row: Array, fault: str) -> Array:
+    """Return a row in canonical form, or raise ValueError with this cause if it is no solution."""
+    try:
+        return problem.canonical(row[np.newaxis])[0]
+    except ValueError:
+        raise ValueError(fault) from None
 
 
 def check_elements(sets: Sets, count: int) -> None:

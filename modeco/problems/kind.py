@@ -55,6 +55,10 @@ class Kind:
         """Return the problem of this name, if it needs no file."""
         return None
 
+    def as_given(self, solution: StoredSolution) -> Any:
+        """Return a stored solution in a form that `Problem.encoded` takes."""
+        return solution.labels
+
     def route(self, solution: StoredSolution) -> list[int]:
         """Return the places to join on a map, counted from 0. Raise ValueError if the solution is damaged."""
         return []

@@ -1,22 +1,17 @@
-"""Calling users' functions, so that any fault of theirs is named and goes no further."""
+"""Describing a user's values and errors in a line, and checking the arguments of user-defined problems."""
 
-import math
 import reprlib
 import traceback
-from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
+from collections.abc import Hashable, Iterable
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from modeco.core import limits
+from modeco.core.arrays import Array
+from modeco.core.problem import Problem
 from modeco.errors import InputError
-
-
-def called(function: Callable[[Any], Any], role: str, argument: object) -> Any:
-    try:
-        return function(argument)
-    except Exception as error:
-        raise InputError(f"{role} raised {whence(error)}, for {shown(argument)}") from error
 
 
 def whence(error: BaseException) -> str:
@@ -34,31 +29,6 @@ def shown(thing: Any) -> str:
     return " ".join(reprlib.repr(thing).split())
 
 
-def objective_values(
-    function: Callable[[Any], Any], role: str, names: Sequence[str], argument: object
-) -> list[float]:
-    """Return what the function gives, which must be a finite number for each name."""
-    result = called(function, role, argument)
-    if isinstance(result, dict) and result.keys() == set(names):
-        result = [result[name] for name in names]
-    result = result.tolist() if hasattr(result, "tolist") else result
-    values = list(result) if isinstance(result, list | tuple) else [result]
-    if not all(isinstance(value, Real | Decimal) for value in values):
-        raise InputError(
-            f"{role} returned {shown(result)}, not a number for each objective, for {shown(argument)}"
-        )
-    if len(values) != len(names):
-        raise InputError(
-            f"{role} returned {len(values)} values, not {len(names)} ({', '.join(names)}), for "
-            f"{shown(argument)}"
-        )
-    for name, value in zip(names, values, strict=True):
-        if value != value or not -1e150 < value < 1e150:
-            cause = "too large a number" if isinstance(value, int) or math.isfinite(value) else value
-            raise InputError(f"{role} returned {cause} as {name}, for {shown(argument)}")
-    return list(map(float, values))
-
-
 def directions(names: Iterable[str], maximise: Iterable[str]) -> tuple[list[str], list[bool]]:
     """Check the objectives' names, and tell for each whether it is maximised."""
     names, maximise = ([given] if isinstance(given, str) else list(given) for given in (names, maximise))
@@ -70,3 +40,71 @@ def directions(names: Iterable[str], maximise: Iterable[str]) -> tuple[list[str]
     if unknown := [name for name in maximise if name not in names]:
         raise InputError(f"maximise has {unknown[0]!r}, which is not one of {', '.join(names)}")
     return names, [name in maximise for name in names]
+
+
+def listed(things: Iterable[Any], noun: str, limit: int) -> list[Any]:
+    """Return them as a list. A set is sorted, since its own order may differ between processes."""
+    if not isinstance(things, Iterable):
+        raise InputError(f"the {noun}s must be a list or a range, not {shown(things)}")
+    found: list[Any] = []
+    for thing in things:
+        if len(found) == limit:
+            raise InputError(f"there are more {noun}s than the limit of {limit:,}")
+        found.append(thing)
+    if not found:
+        raise InputError(f"there are no {noun}s")
+    if isinstance(things, set | frozenset):
+        return in_order(found) or sorted(found, key=repr)
+    return found
+
+
+def distinct(things: Iterable[Hashable], noun: str) -> list[Hashable]:
+    """Return the elements of a set or the items of a permutation as a list."""
+    found, seen = listed(things, noun, limits.MAX_OWN_ELEMENTS), set()
+    try:
+        for thing in found:
+            if thing in seen:
+                raise InputError(f"the {noun} {thing!r} is listed twice")
+            seen.add(thing)
+    except TypeError as error:
+        raise InputError(f"{noun}s must be hashable, such as names, numbers or tuples: {error}") from None
+    return found
+
+
+def encoded_solutions(solutions: Iterable[Any], problem: Problem, source: str) -> Array:
+    """Return solutions as users write them in the problem's encoding. An error begins with their `source`."""
+    rows = []
+    for solution in solutions:
+        try:
+            rows.append(problem.encoded(solution))
+        except ValueError as error:
+            raise InputError(
+                f"{source}: {shown(solution)} is not a solution of {problem.name}: {error}"
+            ) from None
+    if not rows:
+        raise InputError(f"{source}: it has no solutions")
+    return np.array(rows)
+
+
+def in_order(things: Iterable[Any]) -> list[Any] | None:
+    """Sort numbers, text, and tuples and frozensets of these. Return None if there is anything else."""
+    try:
+        return sorted(things, key=_sorting_key)
+    except TypeError:
+        return None
+
+
+def stable_text(things: Iterable[Any]) -> str:
+    """Spell things alike in every process. One that cannot be sorted is known only by its type."""
+    return repr([_sorting_key(thing) if in_order([thing]) else type(thing).__name__ for thing in things])
+
+
+def _sorting_key(thing: Any) -> tuple[int, Any]:
+    if isinstance(thing, tuple | frozenset):
+        keys = list(map(_sorting_key, thing))
+        return (2, keys) if isinstance(thing, tuple) else (3, sorted(keys))
+    if isinstance(thing, str):
+        return 1, str(thing)
+    if isinstance(thing, Real):
+        return 0, thing.item() if hasattr(thing, "item") else thing
+    raise TypeError

@@ -1,6 +1,7 @@
 """Real vectors within bounds, behind the `Problem` interface."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,15 @@ class Vectors(Problem):
 
     def labelled(self, solutions: Array) -> Array:
         return solutions.copy()
+
+    def encoded(self, solution: Any) -> Array:
+        try:
+            row = np.array(solution, np.float64)
+        except (TypeError, ValueError):
+            row = np.empty(0)
+        if row.shape != (self.size,) or not ((self.low <= row) & (row <= self.high)).all():
+            raise ValueError(f"it must have {self.size} values, each within its bounds")
+        return self.canonical(row[np.newaxis])[0]
 
     def _finite(self, rows: Array) -> Floats:
         if not np.isfinite(rows := self._checked(rows, "iuf")).all():

@@ -9,7 +9,7 @@ from modeco.readers.datasets import fetch, find_user_file
 from modeco.readers.names import named_instance, public_files
 
 
-def located(given: str | os.PathLike[str]) -> list[File]:
+def locate_files(given: str | os.PathLike[str]) -> list[File]:
     """Return the files for an input: an existing path, a public instance, or a name below $MODECO_DATA."""
     text = os.fspath(given)
     is_bare = Path(text).name == text

@@ -13,7 +13,7 @@ from modeco.problems.kind import File
 from modeco.problems.load_options import LoadOptions
 from modeco.problems.tsp.reader import example
 from modeco.readers import scripts
-from modeco.readers.inputs import located
+from modeco.readers.inputs import locate_files
 
 
 def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
@@ -57,7 +57,7 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
     is_named = len(inputs) == 1 and name in NAMED_PROBLEMS and not Path(inputs[0]).is_file()
     if is_named and (generated := NAMED_PROBLEMS[name].generate(name, checked)):
         return generated
-    files = [file for given in inputs for file in located(given)]
+    files = [file for given in inputs for file in locate_files(given)]
     return read_problem(files, "+".join(stem(Path(given)) for given in inputs), checked)
 
 

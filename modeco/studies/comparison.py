@@ -8,7 +8,7 @@ from statistics import fmean, stdev
 import numpy as np
 
 from modeco.analysis import indicators
-from modeco.analysis.hypervolume import signed, warn_if_beyond
+from modeco.analysis.hypervolume import warn_if_beyond, with_signs
 from modeco.analysis.statistics import LEVEL, Contrast, pairwise_tests
 from modeco.core.arrays import Floats
 from modeco.core.dominance import front_rows
@@ -110,9 +110,9 @@ def scored(
     reference = _minimised(everything * signs if reference is None else reference, signs)
     caption = "The best value of each run"
     if len(point) > 1:
-        warn_if_beyond(everything, signed(point, signs))
+        warn_if_beyond(everything, with_signs(point, signs))
         caption = f"Against {source} ({len(reference):,} points), at the reference point {point_text(point)}"
-    scorer = indicators.Indicators(reference, signed(point, signs))
+    scorer = indicators.Indicators(reference, with_signs(point, signs))
     is_ranked = sum(map(len, fronts.values())) <= _MOST_RANKED
     scores = {name: [scorer.indicators(front) for front in runs] for name, runs in fronts.items()}
     for name, runs in fronts.items():

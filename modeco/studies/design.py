@@ -1,25 +1,29 @@
 """What a study asks for, and the runs that this comes to."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from modeco.algorithms.catalogue import ALGORITHMS, earlier_defaults
 from modeco.algorithms.options import Options
 from modeco.algorithms.settings import Settings
 from modeco.core import limits
-from modeco.core.arrays import Floats
+from modeco.core.arrays import Array, Floats
+from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.engine.planning import customiser, planned_run
-from modeco.engine.search import worse_than_random
+from modeco.engine.reference_points import point_for_black_box, worse_than_random
+from modeco.engine.run import Run
 from modeco.engine.serialisation import run_key
+from modeco.engine.stages import evaluated_or_failed
 from modeco.engine.toolboxes import Customiser, toolbox_for
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
 from modeco.readers.loading import load
 from modeco.studies.comparison import measures
-from modeco.studies.gathering import reference_front
+from modeco.studies.front_groups import reference_front
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,7 @@ class Job:
     problem: Problem
     settings: Settings
     customise: Customiser | None
+    start_solutions: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -75,8 +80,11 @@ class Block:
     jobs: dict[str, list[Job]]
 
 
-def planned(study: Study) -> list[Block]:
-    """Read the instances, and refuse whatever cannot work before any run begins."""
+def planned(study: Study, is_stored: Callable[[str], bool] = lambda key: False) -> list[Block]:
+    """Read the instances, and refuse whatever cannot work before any run begins.
+
+    `is_stored` tells whether the study's folder has a run with some key.
+    """
     if (count := len(study.instances) * len(study.variants) * len(study.seeds)) > limits.MAX_STUDY_RUNS:
         raise InputError(f"{study.path}: its {count:,} runs are past the limit of {limits.MAX_STUDY_RUNS:,}")
     blocks: dict[str, Block] = {}
@@ -92,9 +100,11 @@ def planned(study: Study) -> list[Block]:
             raise InputError(
                 f"{study.path}: the measure must be one of {', '.join(known)}, not {study.measure!r}"
             )
-        jobs = {variant.name: _jobs(study, name, instance, problem, variant) for variant in variants}
+        jobs = {
+            variant.name: _jobs(study, name, instance, problem, variant, is_stored) for variant in variants
+        }
         given = Options(reference_point=instance.settings.get("reference_point")).get("reference_point")
-        point = tuple(given or worse_than_random(problem, problem.evaluate))
+        point = tuple(given or _reference_point(study, problem, next(iter(jobs.values()))[0].settings))
         blocks[name] = Block(name, instance, problem, point, _reference(instance, problem), jobs)
     for variant in study.variants:
         if unknown := [name for name in variant.only or () if name not in blocks]:
@@ -108,26 +118,62 @@ def _reference(instance: Instance, problem: Problem) -> Floats | None:
     return reference_front(instance.reference_front, problem.name, problem.objective_names)
 
 
-def _jobs(study: Study, name: str, instance: Instance, problem: Problem, variant: Variant) -> list[Job]:
+def _reference_point(study: Study, problem: Problem, settings: Settings) -> tuple[float, ...]:
+    if Feature.BLACK_BOX not in problem.features:
+        return worse_than_random(problem, problem.evaluate)
+    problem = ALGORITHMS[settings.algorithm].prepared(problem, settings)
+    sample = evaluated_or_failed(problem.evaluate, problem.sample(), len(problem.signs), skips_failures=True)
+    if not (point := point_for_black_box(problem, sample.values)):
+        cause = sample.error or sample.skipped or "no random solution is feasible"
+        raise InputError(f"{study.path}: give {problem.name} a reference_point, since {cause}")
+    return point
+
+
+def _jobs(
+    study: Study,
+    name: str,
+    instance: Instance,
+    problem: Problem,
+    variant: Variant,
+    is_stored: Callable[[str], bool],
+) -> list[Job]:
     with naming(f"{study.path}: {variant.name} on {name}"):
         if both := sorted(instance.settings.keys() & variant.settings.keys()):
             raise InputError(f"{both[0]} is set for the instance and for the algorithm")
         if instance.optimum is not None and len(problem.objective_names) > 1:
             raise InputError("an optimum is for one objective; give a reference_front")
-        run, _ = planned_run(problem, Options(**instance.settings, **variant.settings))
-        if customise := customiser(run):
-            toolbox_for(run, problem, Workers(), customise)
-    seeded = (replace(run.settings, seed=seed) for seed in study.seeds)
+        options = Options(**instance.settings, **variant.settings)
+        runs = _seeded(planned_run(problem, options)[0], study.seeds)
+        # A stored study keeps the defaults that it began with, so that its runs are reused.
+        if earlier := earlier_defaults(problem, options, runs[0].settings):
+            earlier_runs = _seeded(planned_run(problem, Options(**options | earlier))[0], study.seeds)
+            runs = (
+                earlier_runs
+                if _any_stored(earlier_runs, is_stored) and not _any_stored(runs, is_stored)
+                else runs
+            )
+        if customise := customiser(runs[0]):
+            toolbox_for(runs[0], problem, Workers(), customise)
+    label = f"{variant.name} on {name}, seed"
     return [
         Job(
-            run_key(replace(run, settings=each)),
-            f"{variant.name} on {name}, seed {each.seed}",
+            run_key(run),
+            f"{label} {run.settings.seed}",
             problem,
-            each,
+            run.settings,
             customise,
+            run.start_solutions,
         )
-        for each in seeded
+        for run in runs
     ]
+
+
+def _seeded(run: Run, seeds: Sequence[int]) -> list[Run]:
+    return [replace(run, settings=replace(run.settings, seed=seed)) for seed in seeds]
+
+
+def _any_stored(runs: Sequence[Run], is_stored: Callable[[str], bool]) -> bool:
+    return any(is_stored(run_key(run)) for run in runs)
 
 
 @contextmanager

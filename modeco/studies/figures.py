@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from modeco.analysis import charts
-from modeco.engine.storage.run_store import KeptRun
+from modeco.engine.storage.run_store import StudyRun
 from modeco.studies.comparison import point_text
 from modeco.studies.findings import Findings
 
@@ -69,7 +69,7 @@ def _heat_maps(found: Findings) -> bytes:
     return charts.heat_chart(grids, scales, rates, found.comparison.measure, found.block.name)
 
 
-def _median_run(found: Findings, row: str) -> KeptRun:
+def _median_run(found: Findings, row: str) -> StudyRun:
     order = np.argsort(found.comparison.values(row) or [0], kind="stable")
     return found.runs[row][order[len(order) // 2]]
 
@@ -110,7 +110,7 @@ def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, byt
     return figures
 
 
-def _mean_curve(runs: Sequence[KeptRun], x_column: str, column: str) -> charts.Curve:
+def _mean_curve(runs: Sequence[StudyRun], x_column: str, column: str) -> charts.Curve:
     """Average a history column over runs. A run that has ended keeps its last value."""
     steps = [run.history[x_column] for run in runs]
     x_values = np.linspace(max(each[0] for each in steps), max(each[-1] for each in steps), _CURVE_POINTS)

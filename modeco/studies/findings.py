@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from modeco.algorithms.settings import Settings
-from modeco.engine.storage.run_store import KeptRun
+from modeco.engine.storage.run_store import StudyRun
 from modeco.formats.tables import Cell, Table
 from modeco.studies import comparison
 from modeco.studies.comparison import Comparison, moments
@@ -18,7 +18,7 @@ class Findings:
     """The runs on one instance and their scores, by variant. Variants with no finished run are left out."""
 
     block: Block
-    runs: dict[str, list[KeptRun]]
+    runs: dict[str, list[StudyRun]]
     keys: dict[str, list[str]]
     comparison: Comparison
 

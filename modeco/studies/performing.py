@@ -14,10 +14,10 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Sets
 from modeco.engine.result import description_of, result_of
 from modeco.engine.run import ProblemRecord, Run
-from modeco.engine.search import Record, advance
+from modeco.engine.search import Record, Search
 from modeco.engine.serialisation import restored_run, run_arrays, run_description
 from modeco.engine.storage.run_folder import solution_lines
-from modeco.engine.storage.run_store import KeptRun, RunStore
+from modeco.engine.storage.run_store import RunStore, StudyRun
 from modeco.engine.toolboxes import toolbox_for, unused_warning
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
@@ -52,7 +52,7 @@ class Outcome(NamedTuple):
     """With neither a run nor a fault, the run was interrupted."""
 
     key: str
-    run: KeptRun | None = None
+    run: StudyRun | None = None
     fault: str | None = None
     warning: str | None = None
 
@@ -69,10 +69,13 @@ def perform(job: Job | None, *, store: RunStore, stop: Stop) -> Outcome | None:
 
 
 def _outcome(job: Job, store: RunStore, stop: Stop) -> Outcome:
-    run, workers = Run(job.settings, ProblemRecord.of(job.problem)), Workers()
-    if unfinished := store.unfinished(job.key):
+    run, workers = (
+        Run(job.settings, ProblemRecord.of(job.problem), start_solutions=job.start_solutions),
+        Workers(),
+    )
+    if unfinished := store.load_checkpoint(job.key):
         run = replace(restored_run(*unfinished), settings=job.settings)
-    problem = ALGORITHMS[job.settings.algorithm].view(job.problem)
+    problem = ALGORITHMS[job.settings.algorithm].prepared(job.problem, job.settings)
     toolbox = toolbox_for(run, problem, workers, job.customise)
     toolbox.register("mutate", gauge := _Gauge(toolbox.mutate))
     saved = time.monotonic()
@@ -80,23 +83,26 @@ def _outcome(job: Job, store: RunStore, stop: Stop) -> Outcome:
     def save() -> None:
         nonlocal saved
         with suppress(OSError):  # a worker's host may not share the folder
-            store.keep_unfinished(job.key, (run_description(run), run_arrays(run)))
+            store.save_checkpoint(job.key, (run_description(run), run_arrays(run)))
         saved = time.monotonic()
 
     def note(record: Record) -> None:
         record.setdefault("mutant_size", gauge.mean())
+
+    def pause() -> str | None:
         if time.monotonic() - saved >= job.settings.checkpoint_every:
             save()
+        return "interrupted" if stop() else None
 
-    reason = advance(run, problem, toolbox, workers, note, stop)
-    if reason == "interrupted":
+    ending = Search(run, problem, toolbox, workers, pause).advance(note)
+    if ending.reason == "interrupted":
         save()
         return Outcome(job.key)
-    result = result_of(run, problem, reason)
+    result = result_of(run, problem, ending)
     solutions = result.solutions
     solutions = np.array(list(solution_lines(solutions))) if solutions.dtype == object else solutions
-    history = {name: np.array(run.history.select(name), float) for name in run.history[0]}
-    kept = KeptRun(description_of(result), result.front, solutions, history)
+    history = {name: np.array([row.get(name) for row in result.history], float) for name in result.history[0]}
+    kept = StudyRun(description_of(result), result.front, solutions, history)
     return Outcome(job.key, kept, warning=unused_warning(run, toolbox) if result.generations else None)
 
 

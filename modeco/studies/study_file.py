@@ -109,7 +109,12 @@ def _instance(entry: object, defaults: Mapping[str, Any], folder: Path) -> Insta
         )
     _check_settings(table)
     return Instance(
-        name, inputs, {**defaults, **table}, folder / front if front else None, optimum, load_options
+        name,
+        inputs,
+        _with_paths({**defaults, **table}, folder, "start_from"),
+        folder / front if front else None,
+        optimum,
+        load_options,
     )
 
 
@@ -138,8 +143,14 @@ def _variants(entry: object, common: Mapping[str, Any], folder: Path) -> Iterato
         settings = dict(zip(grid, values, strict=True))
         _check_settings(settings)
         words = [name or settings["algorithm"], *(f"{key}={settings[key]}" for key in varied)]
-        settings |= {"toolbox": folder / settings["toolbox"]} if "toolbox" in settings else {}
+        settings = _with_paths(settings, folder)
         yield Variant(" ".join(words), settings, only)
+
+
+def _with_paths(settings: Mapping[str, Any], folder: Path, *names: str) -> dict[str, Any]:
+    """Make the paths among these settings, by default all, count from the study file's folder."""
+    paths = [name for name in names or ("toolbox", "start_from") if isinstance(settings.get(name), str)]
+    return {**settings, **{name: folder / settings[name] for name in paths}}
 
 
 def _check_settings(settings: Mapping[str, Any]) -> None:

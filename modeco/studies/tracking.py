@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
-from modeco.engine.storage.run_store import KeptRun, RunStore
+from modeco.engine.storage.run_store import RunStore, StudyRun
 from modeco.parallel.maps import WorkerDied, Workers
 from modeco.studies.design import Block, Job
 from modeco.studies.performing import Outcome, Stop, perform
@@ -20,7 +20,7 @@ class RunTracker:
         self.jobs: dict[str, Job] = {}
         for job in (job for block in blocks for row in block.jobs.values() for job in row):
             self.jobs.setdefault(job.key, job)
-        self.runs: dict[str, KeptRun] = {}
+        self.runs: dict[str, StudyRun] = {}
         self.failures: dict[str, str] = {}
         self._warnings: set[str] = set()
 
@@ -32,7 +32,7 @@ class RunTracker:
         """Load those of the jobs that the store has, and return the others that have not failed."""
         unread = [job for job in jobs if job.key not in self.runs and job.key not in self.failures]
         for job in unread:
-            if run := self.store.kept(job.key):
+            if run := self.store.load(job.key):
                 self._cache(job.key, run)
         return [job for job in unread if job.key not in self.runs]
 
@@ -67,12 +67,12 @@ class RunTracker:
             self._warnings.add(outcome.warning)
             logging.getLogger("modeco").warning("%s", outcome.warning)
         if outcome.run is not None:
-            self.store.keep(outcome.key, outcome.run)
+            self.store.save(outcome.key, outcome.run)
             self._cache(outcome.key, outcome.run)
         elif outcome.fault is not None:
             self.failures[outcome.key] = outcome.fault
             logging.getLogger("modeco").warning("%s failed: %s", self.jobs[outcome.key].label, outcome.fault)
 
-    def _cache(self, key: str, run: KeptRun) -> None:
+    def _cache(self, key: str, run: StudyRun) -> None:
         """Keep a run in memory without its solutions, which are most of its size and unused by reports."""
         self.runs[key] = run._replace(solutions=run.solutions[:0].copy())

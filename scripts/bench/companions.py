@@ -19,7 +19,7 @@ from bench.tools import one_core, print_header, print_row
 from modeco.core.arrays import Floats
 from modeco.core.population import Population, new_members
 from modeco.operators.survival.archive import non_dominated
-from modeco.operators.survival.incremental import IncrementalArchive, pays
+from modeco.operators.survival.incremental import IncrementalArchive, is_m_front_faster
 
 _CASES = {"zdt1": (250, (1.1, 1.1)), "kroAB100": (1000, (200_000, 200_000))}
 _UPDATES = 4
@@ -79,7 +79,7 @@ def archives(newcomers: tuple[int, ...]) -> None:
                         f"{points:,}",
                         f"{count:,}",
                         *times,
-                        "M-front" if pays(objectives, points, count) else "Sifting",
+                        "M-front" if is_m_front_faster(objectives, points, count) else "Sifting",
                     )
 
 

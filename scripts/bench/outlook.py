@@ -39,7 +39,7 @@ class _Imagined(Workers):
         self.measured: list[tuple[float, float, float]] = []
         """For each count: the tasks' seconds, the estimate for them, and the seconds spent here in all."""
 
-    def _spread(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
+    def _map_in_parallel(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
         entered, outcomes = time.perf_counter(), []
         sending = receiving = 0.0
         free_at = [0.0] * self.count

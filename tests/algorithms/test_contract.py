@@ -71,7 +71,7 @@ def test_a_refusal_for_lack_of_a_feature_lists_exactly_the_algorithms_that_suit(
 def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatch, eager):
     problem = problem_for(algorithm)
     serial = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12)
-    monkeypatch.setattr(scheduler, "_CELLS_PER_TASK", 333)
+    monkeypatch.setattr(scheduler, "CELLS_PER_TASK", 333)
     spread = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12, jobs=3)
     assert sum(spread._run.tasks.values()) > 1.5 * sum(serial._run.tasks.values())
     assert_same(spread, serial)
@@ -103,7 +103,7 @@ def test_on_every_sample_that_it_suits_small_tasks_and_a_resume_change_nothing(
     for problem in suited(algorithm):
         expected = modeco.solve(problem, customise=crash_at(None), **options)
         with monkeypatch.context() as patched:
-            patched.setattr(scheduler, "_CELLS_PER_TASK", 7 * problem.size)
+            patched.setattr(scheduler, "CELLS_PER_TASK", 7 * problem.size)
             with pytest.raises(CrashError):
                 modeco.solve(problem, out="out", overwrite=True, customise=crash_at(2), **options)
         assert_same(modeco.resume("out", problem=problem, customise=crash_at(None)), expected)

@@ -47,7 +47,7 @@ def test_every_choice_improves_and_gives_one_result_however_it_is_cut_or_resumed
             options |= {"horizon": 55} if name == "mdde" else {}
             whole = modeco.solve(problem, generations=55, **options)
             with monkeypatch.context() as patched:
-                patched.setattr(scheduler, "_CELLS_PER_TASK", 70)
+                patched.setattr(scheduler, "CELLS_PER_TASK", 70)
                 modeco.solve(problem, generations=52, out=name.replace("/", ""), **options)
             assert np.array_equal(
                 modeco.resume(name.replace("/", ""), generations=55).solutions, whole.solutions

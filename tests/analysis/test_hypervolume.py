@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from modeco.analysis.hypervolume import hypervolume, point_beyond
+from modeco.analysis.hypervolume import hypervolume, reference_point_beyond
 
 
 @pytest.mark.parametrize(
@@ -9,7 +9,7 @@ from modeco.analysis.hypervolume import hypervolume, point_beyond
     [(0, 1), (0.3, 0.31), (1234, 1300), (1200, 1300), (99.5, 100), (-1234, -1200), (-50, -49)],
 )
 def test_the_reference_point_is_the_next_number_of_two_digits_beyond_the_worst(worst, beyond):
-    assert point_beyond(np.array([[worst - 1], [worst]], float)) == (beyond,)
+    assert reference_point_beyond(np.array([[worst - 1], [worst]], float)) == (beyond,)
 
 
 def test_an_empty_front_has_no_volume_and_one_too_costly_to_measure_has_none():

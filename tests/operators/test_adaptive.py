@@ -37,7 +37,7 @@ def test_the_self_adaptive_controls_follow_table_3():
 
 def test_the_adaptive_controls_learn_from_success_alone():
     batch = paired(
-        mating.each_alone,
+        mating.self_pairing,
         4,
         scale_factor=np.array([0.2, 0.6, 0.9, 0.9]),
         crossover_rate=np.array([0.1, 0.3, 0.8, 1]),
@@ -47,7 +47,7 @@ def test_the_adaptive_controls_learn_from_success_alone():
     assert adaptive.jade2_learning(feedback) == pytest.approx([0.45 + 0.1 * 0.4 / 0.8, 0.45 + 0.1 * 0.2])
     for _ in range(60):
         feedback = feedback._replace(memory=adaptive.ow_mosade_learning(feedback))
-    many = [replace(paired(mating.each_alone, 2000, seed), memory=feedback.memory) for seed in range(12)]
+    many = [replace(paired(mating.self_pairing, 2000, seed), memory=feedback.memory) for seed in range(12)]
     assert {
         round(np.median(adaptive.ow_mosade(each, largest=1).crossover_rate) * 20) / 20 for each in many
     } == {0.2, 0.45, 0.1}
@@ -57,7 +57,7 @@ def test_the_adaptive_controls_learn_from_success_alone():
 
 @pytest.mark.parametrize("generation", [1, 2])
 def test_pdcade_solves_zaharie_s_equation(generation):
-    batch = adaptive.pdcade(replace(paired(mating.each_alone), generation=generation), largest=2)
+    batch = adaptive.pdcade(replace(paired(mating.self_pairing), generation=generation), largest=2)
     after = replace(batch.parents, solutions=0.95 * batch.parents.solutions)
     scale, rate = adaptive.pdcade_learning(Feedback(batch.memory, [batch], [], batch.parents, after))
     assert np.allclose(2 * scale**2 * rate + (rate**2 - 2 * rate) / 40 + 1, 1.25 / 0.95**2)

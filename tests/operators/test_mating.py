@@ -19,7 +19,7 @@ ZDT4 = modeco.load("zdt4")
 @given(seeds)
 def test_universal_sampling_gives_each_its_due(seed):
     weights = np.random.default_rng(seed).integers(0, 9, 12) + np.eye(12)[0]
-    counts = np.bincount(mating.evenly_spaced(weights, 30, seed / 2**33), minlength=12)
+    counts = np.bincount(mating.stochastic_universal_sampling(weights, 30, seed / 2**33), minlength=12)
     assert (np.abs(counts - 30 * weights / weights.sum()) < 1 + 1e-9).all()
 
 

@@ -11,8 +11,8 @@ def row(text, first="1"):
 
 def test_the_lecture_s_examples_of_pmx_cycle_and_order_crossover():
     first, second, cuts = row("163452"), row("431265"), np.array([[2, 4]])
-    assert np.array_equal(permutations.mapped(first, second, cuts), row("351264"))
-    assert np.array_equal(permutations.mapped(second, first, cuts), row("213456"))
+    assert np.array_equal(permutations.pmx_children(first, second, cuts), row("351264"))
+    assert np.array_equal(permutations.pmx_children(second, first, cuts), row("213456"))
     starts = permutations.cycle_starts(row("abcdefghijkl", "a"), row("hkcefdblaigj", "a"))
     assert np.array_equal(starts, row("123444211121"))
     mask = np.arange(9)[np.newaxis] < 4  # which makes it the one-point crossover
@@ -30,7 +30,9 @@ def test_a_mutation_changes_so_many_edges(move, changed):
     batch = batch_of(random_members(problem, 1, scale_factor=1.0), [[0, 0, 0]] * 50)
     before, *after = as_edges(
         problem.elements(
-            problem.canonical(np.vstack([batch.parents.solutions, permutations.rearranged(batch, move=move)]))
+            problem.canonical(
+                np.vstack([batch.parents.solutions, permutations.permutation_mutation(batch, move=move)])
+            )
         )
     )
     assert (

@@ -65,7 +65,7 @@ def test_the_five_strategies_follow_their_equations(strategy):
     [(real.binomial, 1 + 9 * 0.7, 5), (real.exponential, (1 - 0.7**10) / 0.3, 1)],
 )
 def test_each_crossover_takes_its_expected_number_of_variables(cross, mean, stretches):
-    batch = paired(mating.each_alone, 4000)
+    batch = paired(mating.self_pairing, 4000)
     taken = cross(np.full((4000, 10), 99.0), batch)[0] == 99
     assert taken.sum(axis=1).mean() == pytest.approx(mean, rel=0.03)
     assert taken.any(axis=1).all()

@@ -12,7 +12,7 @@ from modeco.core.dominance import ideal_tree
 from modeco.core.features import Feature
 from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
-from modeco.parallel.payloads import packed
+from modeco.parallel.payloads import pickled
 from modeco.problems.catalogue import KINDS
 from sample_problems import SAMPLE_NAMES, SAMPLES
 from support import described, modeco_command, results_in
@@ -133,7 +133,7 @@ def test_repair_makes_a_solution_of_any_set_whatever_the_rest_of_the_batch(sampl
 
 def test_the_copy_that_a_worker_gets_gives_the_same_answers(problem, solutions):
     values = problem.evaluate(solutions)
-    copy = pickle.loads(packed(problem))
+    copy = pickle.loads(pickled(problem))
     assert np.array_equal(copy.random_solutions(streams_at(1, 0, 0, COUNT)), solutions)
     assert np.array_equal(copy.evaluate(solutions), values)
     assert list(map(tuple, copy.labelled(solutions))) == list(map(tuple, problem.labelled(solutions)))
@@ -156,7 +156,7 @@ def test_local_search_is_repeatable_and_never_makes_a_solution_worse(sample, pro
         assert gains.min() >= -1e-9
         assert np.median(gains) > 0
     assert np.array_equal(solutions, before)
-    assert np.array_equal(descended(pickle.loads(packed(problem)), 20_000), found)
+    assert np.array_equal(descended(pickle.loads(pickled(problem)), 20_000), found)
 
 
 def test_neighbours_are_solutions_that_the_front_does_not_cover(sample, problem, solutions):

@@ -13,7 +13,7 @@ from typing import Any
 from modeco.core.arrays import Array
 from modeco.formats import bundle
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which only adds to version 1
 CURRENT, PREVIOUS = "checkpoint.npz", "checkpoint-previous.npz"
 _UNFINISHED, _DAMAGED = ".checkpoint-unfinished.npz", "checkpoint-damaged.npz"
 

@@ -116,10 +116,13 @@ def solution_lines(solutions: Array) -> Iterator[bytes]:
     if solutions.dtype != object:
         return (",".join(map(str, row.tolist())).encode() + b"\n" for row in solutions)
     cached_text = cache(_label_text)
-    return (
-        ",".join(map(cached_text, row) if len(row) else ['""']).encode(errors="replace") + b"\n"
-        for row in solutions
-    )
+
+    def cells(row: Any) -> Iterable[str]:
+        if isinstance(row, Mapping):  # whose values need not be hashable
+            return map(_label_text, row.values())
+        return map(cached_text, row) if len(row) else ['""']
+
+    return (",".join(cells(row)).encode(errors="replace") + b"\n" for row in solutions)
 
 
 def _label_text(label: object) -> str:

@@ -19,7 +19,7 @@ from modeco.formats import bundle
 FORMAT_VERSION = 1
 
 
-class KeptRun(NamedTuple):
+class StudyRun(NamedTuple):
     """A finished run of a study."""
 
     description: dict[str, Any]
@@ -38,7 +38,7 @@ class RunStore:
     def path(self, key: str) -> Path:
         return self.folder / f"{key}.npz"
 
-    def keep(self, key: str, run: KeptRun) -> None:
+    def save(self, key: str, run: StudyRun) -> None:
         """Save a finished run, and delete its checkpoint."""
         history = np.array([*run.history.values()]).T
         arrays = {"front": run.front, "solutions": run.solutions, "history": history}
@@ -46,19 +46,19 @@ class RunStore:
         self._write_atomically(self.path(key), FORMAT_VERSION, (description, arrays))
         self._checkpoint_path(key).unlink(missing_ok=True)
 
-    def kept(self, key: str) -> KeptRun | None:
+    def load(self, key: str) -> StudyRun | None:
         """Load a finished run, or return None if it is missing or damaged."""
         if (contents := _read_if_intact(self.path(key), FORMAT_VERSION)) is None:
             return None
         description, arrays = contents
         history = dict(zip(description["history_columns"], arrays["history"].T, strict=True))
-        return KeptRun(description, arrays["front"], arrays["solutions"], history)
+        return StudyRun(description, arrays["front"], arrays["solutions"], history)
 
-    def keep_unfinished(self, key: str, state: bundle.Contents) -> None:
+    def save_checkpoint(self, key: str, state: bundle.Contents) -> None:
         """Save the checkpoint of a run in progress."""
         self._write_atomically(self._checkpoint_path(key), checkpoint.FORMAT_VERSION, state)
 
-    def unfinished(self, key: str) -> bundle.Contents | None:
+    def load_checkpoint(self, key: str) -> bundle.Contents | None:
         """Load a run's checkpoint, or return None if it is missing or damaged."""
         return _read_if_intact(self._checkpoint_path(key), checkpoint.FORMAT_VERSION)
 

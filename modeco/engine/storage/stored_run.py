@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -43,18 +43,29 @@ class StoredRun:
 
     def solution(self, row: int) -> StoredSolution:
         """Return one solution in the input's labels, without holding the others in memory."""
-        path, count, wanted = self.folder / "solutions.csv", 0, ""
+        return self.solutions({row})[0]
+
+    def solutions(self, rows: Container[int] | None = None) -> list[StoredSolution]:
+        path, count, wanted = self.folder / "solutions.csv", 0, {}
         with _as_input_errors(path), path.open(encoding="utf-8-sig") as lines:
             for count, line in enumerate(filter(str.strip, lines), start=1):
-                wanted = line if count == row + 1 else wanted
+                if rows is None or count - 1 in rows:
+                    wanted[count] = line
             if count != len(self.front):
                 raise ValueError(f"it has {count:,} rows for {len(self.front):,} points")
-            labels = [unescape_formulas(cell) for cell in next(csv.reader([wanted.rstrip("\r\n")])) if cell]
-            solution = StoredSolution(labels, self.size, self.places)
-            try:
-                self.kind.route(solution)
-            except ValueError as error:
-                raise ValueError(f"row {row + 1}: {error}") from None
+            return [self._parsed(line, number) for number, line in wanted.items()]
+
+    def _parsed(self, line: str, number: int) -> StoredSolution:
+        cells = next(csv.reader([line.rstrip("\r\n")]))
+        # Only a solution of full length can have an empty label. In any other, empty cells are padding.
+        labels = [
+            unescape_formulas(cell) for cell in cells if cell or (len(cells) == len(self.places) == self.size)
+        ]
+        solution = StoredSolution(labels, self.size, self.places)
+        try:
+            self.kind.route(solution)
+        except ValueError as error:
+            raise ValueError(f"row {number}: {error}") from None
         return solution
 
     def maps(self) -> dict[str, Floats]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from modeco.core.dominance import front_rows
 from modeco.core.population import Population, merged
-from modeco.operators.survival.thinning import even_rows
+from modeco.operators.survival.thinning import evenly_spread_rows
 
 
 def non_dominated(archive: Population, newcomers: Population, *, max_points: int | None = None) -> Population:
@@ -35,7 +35,7 @@ def non_dominated(archive: Population, newcomers: Population, *, max_points: int
     values = np.concatenate([archive.values, newcomers.values])
     rows = front_rows(values)
     if max_points is not None and len(rows) > max_points:
-        rows = rows[even_rows(values[rows], max_points)]
+        rows = rows[evenly_spread_rows(values[rows], max_points)]
     return merged(archive, newcomers, rows)
 
 

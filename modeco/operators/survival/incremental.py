@@ -10,7 +10,7 @@ from modeco.operators.survival.archive import non_dominated
 from modeco.operators.survival.m_front import MFront
 
 
-def pays(objectives: int, points: int, newcomers: int) -> bool:
+def is_m_front_faster(objectives: int, points: int, newcomers: int) -> bool:
     """Tell whether the M-front is faster than filtering all points, as measured in docs/results/speed.md."""
     points_per_newcomer = 10 if objectives == 3 or points < 3000 else 25
     return objectives >= 3 and points >= max(1000, newcomers * points_per_newcomer)
@@ -30,7 +30,7 @@ class IncrementalArchive:
 
     def __call__(self, archive: Population, newcomers: Population) -> Population:
         may_overflow = len(archive) + len(newcomers) > (self._max_points or np.inf)
-        if may_overflow or not pays(archive.values.shape[1], len(archive), len(newcomers)):
+        if may_overflow or not is_m_front_faster(archive.values.shape[1], len(archive), len(newcomers)):
             self._front = None
             return non_dominated(archive, newcomers, max_points=self._max_points)
         return self.updated(archive, newcomers)

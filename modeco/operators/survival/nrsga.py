@@ -5,7 +5,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.core.dominance import dominating_sums
-from modeco.operators.survival.pruning import nearest_others
+from modeco.operators.survival.pruning import nearest_neighbours
 
 _STEP = 0.5  # the fitness gap between the worst of one front and the best possible of the next
 
@@ -33,7 +33,7 @@ def _nearest_distances(values: Floats) -> Floats:
     Duplicates after the first get half of the smallest distance, which makes them the most crowded.
     """
     points, firsts = np.unique(values, axis=0, return_index=True)
-    apart = np.sqrt(nearest_others(points, 1)[1][:, 0]).clip(1e-9, 1e9)
+    apart = np.sqrt(nearest_neighbours(points, 1)[1][:, 0]).clip(1e-9, 1e9)
     distances = np.full(len(values), apart.min() / 2)
     distances[firsts] = apart
     return distances

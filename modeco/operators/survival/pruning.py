@@ -72,7 +72,7 @@ def _crowding_distances(values: Floats, orders: Integers, ranks: Integers) -> Fl
 
 
 @helper
-def least_room(values: Floats, orders: Integers, count: int, crowding: Floats) -> int:
+def most_crowded(values: Floats, orders: Integers, count: int, crowding: Floats) -> int:
     """Return the most crowded of the first `count` rows in `orders`, which are sorted by each objective."""
     for row in orders[0, :count]:
         crowding[row] = 0
@@ -94,7 +94,7 @@ def least_room(values: Floats, orders: Integers, count: int, crowding: Floats) -
 
 
 @helper
-def strike(orders: Integers, count: int, row: int) -> None:
+def remove_row(orders: Integers, count: int, row: int) -> None:
     """Remove a row from the first `count` entries of each order."""
     for objective in range(len(orders)):
         kept = 0
@@ -107,7 +107,7 @@ def strike(orders: Integers, count: int, row: int) -> None:
 def _stepwise(values: Floats, orders: Integers, count: int) -> Integers:
     crowding = np.empty(len(values))
     for left in range(len(values), count, -1):
-        strike(orders, left, least_room(values, orders, left, crowding))
+        remove_row(orders, left, most_crowded(values, orders, left, crowding))
     return orders[0, :count].copy()
 
 
@@ -138,7 +138,7 @@ def _find_nearest(
 
 
 @kernel
-def nearest_others(points: Floats, count: int) -> tuple[Integers, Floats]:
+def nearest_neighbours(points: Floats, count: int) -> tuple[Integers, Floats]:
     """Return each point's `count` nearest neighbours and their squared distances, in quadratic time."""
     rows, squares = np.empty((len(points), count), np.int64), np.empty((len(points), count))
     columns, removed, work = points.T.copy(), np.zeros(len(points)), np.empty(len(points))
@@ -170,7 +170,7 @@ def _prune_by_neighbours(
     points: Floats, count: int, neighbours: int, by_product: bool, is_protected: Flags
 ) -> Integers:
     """Drop the most crowded point until `count` remain, updating the nearest neighbours after each."""
-    rows, squares = nearest_others(points, neighbours)
+    rows, squares = nearest_neighbours(points, neighbours)
     columns, removed = points.T.copy(), np.zeros(len(points))
     work, keys = np.empty(len(points)), np.empty(len(points))
     for row in range(len(points)):

@@ -6,12 +6,12 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers, scaled
 from modeco.core.dominance import dominating_sums
-from modeco.operators.survival.pruning import nearest_others, truncated
+from modeco.operators.survival.pruning import nearest_neighbours, truncated
 
 
 def fitness(values: Floats) -> Floats:
     """Return the summed strengths of each point's dominators, plus a density below 1. Lower is better."""
-    _, squares = nearest_others(scaled(values), math.isqrt(len(values)))
+    _, squares = nearest_neighbours(scaled(values), math.isqrt(len(values)))
     return _raw_fitness(values) + 1 / (np.sqrt(squares[:, -1]) + 2)
 
 

@@ -6,7 +6,7 @@ from modeco.core.arrays import Floats, Integers
 from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers
 from modeco.core.streams import uniforms
-from modeco.operators.survival.pruning import least_room, strike
+from modeco.operators.survival.pruning import most_crowded, remove_row
 
 
 def by_scaled_sum(values: Floats, count: int) -> Integers:
@@ -43,8 +43,8 @@ def _admitted(values: Floats, orders: Integers, objectives: Integers) -> Integer
             loser, greatest = (member, degree) if degree > greatest else (loser, greatest)
         if not is_copy and (loser >= 0 or not is_beaten):
             _insert(values, orders, child)
-            strike(
-                orders, count + 1, loser if loser >= 0 else least_room(values, orders, count + 1, crowding)
+            remove_row(
+                orders, count + 1, loser if loser >= 0 else most_crowded(values, orders, count + 1, crowding)
             )
     return orders[0, :count].copy()
 

@@ -8,7 +8,7 @@ from modeco.core.dominance import z_codes
 from modeco.core.streams import scramble
 
 
-def even_rows(front: Floats, count: int) -> Integers:
+def evenly_spread_rows(front: Floats, count: int) -> Integers:
     """Return `count` evenly spread rows of a front, ascending, including the best of each objective.
 
     The front is projected along its diagonal onto a hierarchy of grids. Each cell is represented by its point

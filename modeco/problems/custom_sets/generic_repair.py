@@ -1,4 +1,4 @@
-"""Repair that knows nothing of a problem but the answers to "is this set feasible?".
+"""Repair that knows nothing of a problem but whether a set is feasible, and perhaps by how much it is not.
 
 It follows the thesis's Algorithm 3.8: the mutant's elements first, then others, greedily or at random.
 Elements are numbers from 0.
@@ -9,15 +9,13 @@ from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
-import numpy as np
-
 from modeco.core.arrays import Floats
 
 Chosen = set[int]
 
 _EXHAUSTIVE_SIZE, _SEARCH_QUESTIONS = 16, 100_000
 _MOST_MISSES = 20  # elements in a row that do not fit, before a set counts as full
-_SAMPLES, _PARTNERS = 5, 5
+_DESCENT_CALLS = 10  # for each element, in one repair
 _ANCHOR_ODDS, _LEAP_ODDS = 0.1, 0.3
 
 
@@ -25,6 +23,27 @@ class Rules(NamedTuple):
     size: int
     is_solution: Callable[[Chosen], bool]
     may_grow: Callable[[Chosen], bool]
+    violation: Callable[[Chosen], float] | None = None
+    """How far a set is from being feasible, where the problem can tell."""
+
+    def descended(self, start: Chosen, generator: Random, calls: int) -> Chosen | None:
+        """Make random changes that lower the violation, until none is left. When stuck, take any change."""
+        if self.violation is None:
+            return None
+        chosen, violation, misses = start, self.violation(start), 0
+        for _ in range(calls):
+            if not violation:
+                break
+            change = {generator.randrange(self.size)}
+            if chosen and generator.random() < 0.5:  # a drop or a swap
+                change = {
+                    generator.choice(sorted(chosen)),
+                    *(change - chosen if generator.random() < 0.7 else ()),
+                }
+            new, misses = self.violation(chosen ^ change), misses + 1
+            if new < violation or misses > (4 if new > violation else 0.25) * self.size:
+                chosen, violation, misses = chosen ^ change, new, 0
+        return None if violation else chosen
 
     def grown(self, order: Sequence[int], least: int = 0) -> tuple[Chosen, int] | None:
         """Add `least` elements in turn, and more until the set is feasible. Also say how many it took."""
@@ -44,6 +63,8 @@ class Rules(NamedTuple):
 def first_feasible(rules: Rules) -> Chosen:
     """Return any solution, or raise LookupError."""
     generator, order = Random(0), list(range(rules.size))
+    if (found := rules.descended(set(), generator, min(_SEARCH_QUESTIONS, 1000 * rules.size))) is not None:
+        return found
     for _ in range(min(1000, _SEARCH_QUESTIONS // rules.size)):
         if grown := rules.grown(order):
             return grown[0]
@@ -62,6 +83,9 @@ class GenericRepair:
         """`costs` has a guess at what each element adds, by objective. `anchor` is a solution."""
         self.rules, self._anchor, self._costs = rules, anchor, costs
         self._orders = costs.argsort(kind="stable").tolist()
+
+    def with_costs(self, costs: Floats) -> "GenericRepair":
+        return GenericRepair(self.rules, self._anchor, costs)
 
     def repaired(self, wanted: Chosen, objective: int, at_random: bool, generator: Random) -> Chosen:
         wanted = self._anchor if not wanted and generator.random() < _ANCHOR_ODDS else wanted
@@ -92,6 +116,8 @@ class GenericRepair:
         if grown := self.rules.grown(own + others):
             self._add(grown[0], own[grown[1] :], len(own), misses=len(own))
             return grown[0]
+        if (found := self.rules.descended(set(own), generator, _DESCENT_CALLS * self.rules.size)) is not None:
+            return found
         return self._relinked(own + others[: max(0, len(self._anchor) - len(own))], generator)
 
     def _leap(self, chosen: Chosen, generator: Random) -> None:
@@ -128,29 +154,3 @@ class GenericRepair:
                 generator.shuffle(spare)
                 self._change(chosen, [{element, other} for other in spare] + [{element}])
         return chosen
-
-
-def element_costs(repair: GenericRepair, values_of: Callable[[Chosen], Floats]) -> Floats | None:
-    """Guess what each element adds to each objective, from small changes to a few random solutions."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.linalg import lsqr
-
-    rules, generator, terms = repair.rules, Random(0), []
-    differences: list[Floats] = []
-    for _ in range(_SAMPLES):
-        values = values_of(chosen := repair.repaired(set(), 0, True, generator))
-        sides = sorted(chosen), sorted(set(range(rules.size)) - chosen)
-        for element in range(rules.size):
-            opposite = sides[element in chosen]
-            partners = generator.sample(opposite, min(_PARTNERS, len(opposite)))
-            for change in [{element}, *({element, partner} for partner in partners)]:
-                if rules.is_solution(chosen ^ change):
-                    terms += [(-1 if each in chosen else 1, len(differences), each) for each in change]
-                    differences.append(values_of(chosen ^ change) - values)
-                    break
-    if not differences:
-        return None
-    signs, rows, columns = np.array(terms).T
-    changes = coo_array((signs.astype(float), (rows, columns)), shape=(len(differences), rules.size)).tocsr()
-    costs = np.array([lsqr(changes, column, atol=1e-12, btol=1e-12)[0] for column in np.array(differences).T])
-    return (costs / np.abs(costs).max(axis=1, keepdims=True).clip(min=1e-300)).round(6)

@@ -1,128 +1,165 @@
-"""A user's own problem over sets, in plain Python."""
+"""A user-defined problem over sets."""
 
 import logging
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from numbers import Real
-from random import Random
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import combinations, compress
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from modeco.core import limits
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.features import Feature
-from modeco.core.problem import Problem, Sets
+from modeco.core.problem import Sets
 from modeco.core.streams import generators
 from modeco.errors import InputError
 from modeco.problems import common, user_code
-from modeco.problems.custom_sets.generic_repair import (
-    Chosen,
-    GenericRepair,
-    Rules,
-    element_costs,
-    first_feasible,
-)
+from modeco.problems.custom import CustomProblem, Function, total_violation
+from modeco.problems.custom_sets.generic_repair import Chosen, GenericRepair, Rules, first_feasible
+from modeco.problems.custom_sets.moves import SetMoves
+from modeco.problems.custom_sets.probing import element_costs
 
 Test = Callable[[frozenset[Any]], bool]
 
+_PER_WRONG_SIZE = 1e30  # the violation for each element too many or too few
 
-class SetProblem(Problem):
-    """Choose a set of the `elements`, which may be anything hashable.
 
-    `feasible(chosen)` tells whether a frozenset of them is a solution. `objectives(chosen)` is called only on
-    solutions, and returns a number for each of the `names`. Those not in `maximise` are minimised.
+class SetProblem(CustomProblem):
+    """Choose a subset of some elements.
 
-    Where solutions are rare among all sets, give an `example` of one, or `fits(chosen)`, which tells whether
-    a set breaks no rule so far and lacks only further elements.
+    Parameters
+    ----------
+    elements : iterable
+        What to choose from: names, numbers, tuples or anything else that is hashable.
+    feasible : callable, optional
+        Gets a frozenset and tells whether it is allowed. `constraints` guides the search better.
+    objectives : callable, optional
+        Gets the chosen elements as a frozenset. It returns a number for each of the `names`, in
+        their order or as a dictionary. It is called only on feasible solutions, and never twice on one.
+        Leave it out only for `Optimiser`.
+    names : sequence of str
+        The names of the objectives.
+    maximise : sequence of str, optional
+        The names of the objectives that are maximised. The others are minimised.
+    constraints : callable, optional
+        Gets a solution as `objectives` does, and returns one violation or several. 0 or less is satisfied.
+        The size of a violation guides the search towards feasibility. It is called several times as often
+        as `objectives`, so it should be cheap.
+    batch : bool, default False
+        Whether `objectives` and `constraints` take many solutions at once, as the rows of an array, and
+        return a row for each. A function compiled by Numba gets one such row, and needs no flag.
+        A row holds True or False for each of the `elements`, in their order.
+    noisy : bool, default False
+        Whether the values of one solution vary. It may then be evaluated again, and its values are the mean.
+    name : str, optional
+        The name in messages, pictures and run folders.
+    size : int or (int, int), optional
+        How many elements are chosen: exactly so many, or the least and the most. The other functions never
+        get a set of another size.
+    fits : callable, optional
+        Tells whether a set breaks no rule so far, and lacks only further elements. It helps where few sets
+        are `feasible`.
+    example : iterable, optional
+        A feasible set, for where the search cannot find one.
+
+    Examples
+    --------
+    >>> price = {"north": 3, "south": 5, "east": 4, "west": 1}
+    >>> problem = modeco.SetProblem(
+    ...     price,
+    ...     objectives=lambda chosen: (sum(price[site] for site in chosen), len(chosen)),
+    ...     size=(1, 3),
+    ...     names=["cost", "sites"],
+    ...     maximise=["sites"],
+    ... )
     """
 
-    kind, features = "own", Feature.SETS | Feature.BITS | Feature.BLACK_BOX
-    is_compiled, sample_size = False, 100
+    kind, features = "own", Feature.SETS | Feature.BITS | Feature.BLACK_BOX | Feature.MOVES
 
     def __init__(
         self,
         elements: Iterable[Hashable],
-        feasible: Test,
-        objectives: Callable[[frozenset[Any]], Any],
+        feasible: Test | None = None,
+        objectives: Function | None = None,
         *,
         names: Sequence[str],
         maximise: Sequence[str] = (),
+        constraints: Function | None = None,
+        size: int | tuple[int, int] | None = None,
         fits: Test | None = None,
         example: Iterable[Hashable] | None = None,
+        batch: bool = False,
+        noisy: bool = False,
         name: str = "problem",
     ) -> None:
         names, maximised = user_code.directions(names, maximise)
-        self._elements = _listed(elements)
-        super().__init__(name, names, len(self._elements), maximised)
-        for role, function in {"feasible": feasible, "objectives": objectives, "fits": fits or bool}.items():
-            if not callable(function):
+        given = user_code.distinct(elements, "element")
+        # Sorted, since the given order may come from a set and differ between processes.
+        self._elements = user_code.in_order(given) or given
+        super().__init__(name, names, len(given), maximised)
+        self._define(objectives, constraints, batch, noisy)
+        for role, function in {"feasible": feasible, "fits": fits}.items():
+            if function is not None and not callable(function):
                 raise InputError(
                     f"{name}: {role} must be a function of the chosen set, not {user_code.shown(function)}"
                 )
-        self._feasible, self._objectives, self._fits = feasible, objectives, fits
-        self._example = None if example is None else self._numbered(example)
-        self._repair: GenericRepair | None = None
-
-    def _numbered(self, example: Iterable[Hashable]) -> Chosen:
         numbers = {element: number for number, element in enumerate(self._elements)}
+        self._given_order = np.array([numbers[element] for element in given])
+        self._feasible, self._fits, self._sizes = feasible, fits, _size_range(size, self.size, name)
+        self.is_constrained |= feasible is not None or size is not None
+        self.neighbourhood = SetMoves(self.size, *self._sizes, has_magnitudes=constraints is not None)
         try:
-            return {numbers[element] for element in example}
+            self._example = None if example is None else {numbers[element] for element in example}
         except KeyError as error:
-            raise InputError(f"{self.name}: the example has {error}, which is not an element") from None
-
-    def _own(self, chosen: Iterable[int]) -> frozenset[Any]:
-        return frozenset(map(self._elements.__getitem__, sorted(chosen)))
-
-    def _holds(self, test: Test, role: str, chosen: Chosen) -> bool:
-        answer = user_code.called(test, f"{self.name}: {role}", members := self._own(chosen))
-        if not isinstance(answer, bool | np.bool_ | frozenset):
-            raise InputError(
-                f"{self.name}: {role} returned {user_code.shown(answer)}, not True or False, for "
-                f"{user_code.shown(members)}"
-            )
-        return bool(answer)
-
-    def is_solution(self, chosen: Chosen) -> bool:
-        return self._holds(self._feasible, "feasible", chosen)
-
-    def may_grow(self, chosen: Chosen) -> bool:
-        return self._fits is None or self._holds(self._fits, "fits", chosen)
-
-    def values_of(self, chosen: Iterable[int]) -> Floats:
-        role, members = f"{self.name}: objectives", self._own(chosen)
-        return self.signs * user_code.objective_values(self._objectives, role, self.objective_names, members)
+            raise InputError(f"{name}: the example has {error}, which is not an element") from None
+        self._anchor: Chosen | None = None
+        self._costs: Floats | None = None
 
     def prepare(self) -> None:
-        if self._repair is not None:
+        if self._anchor is not None:
             return
-        rules = Rules(self.size, self.is_solution, self.may_grow)
-        if self._example is not None and not self.is_solution(self._example):
+        if self._example is not None and not self._is_solution(self._example):
             raise InputError(f"{self.name}: the example is not feasible")
         try:
-            anchor = first_feasible(rules) if self._example is None else self._example
+            self._anchor = first_feasible(self._rules) if self._example is None else self._example
         except LookupError as error:
             raise InputError(f"{self.name}: {error}") from None
-        blind = GenericRepair(rules, anchor, np.zeros((len(self.signs), self.size)))
-        costs = element_costs(blind, self.values_of)
-        if costs is None and self._fits is None:
-            logging.getLogger("modeco").warning(
-                "%s: no small change keeps a set feasible, so few may be found; give `fits`.", self.name
-            )
-        samples = [self.values_of(blind.repaired(set(), 0, True, Random(seed))) for seed in range(5)]
-        self._noise = 1e-13 * np.abs(samples).max(axis=0)
-        self._repair = blind if costs is None else GenericRepair(rules, anchor, costs)
+
+    def probed_costs(self, evaluate: Callable[[Array], Floats]) -> Floats:
+        def values_of(sets: Sequence[Chosen]) -> Floats:
+            values = evaluate(self._rows(sets))
+            return np.where(self.are_feasible(values)[:, np.newaxis], values, np.nan)
+
+        if (costs := element_costs(self._blind_repair, values_of)) is not None:
+            return costs
+        if self._fits is None and self._constraints is None and self.space_size() > 1:
+            message = "%s: no small change keeps a set feasible, so few may be found; give `fits`."
+            logging.getLogger("modeco").warning(message, self.name)
+        return np.zeros((len(self.signs), self.size))
+
+    def use_costs(self, costs: Floats) -> None:
+        self._costs = costs
+        vars(self).pop("_greedy_repair", None)
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._from_nothing(streams)
 
     def canonical(self, rows: Array) -> Array:
+        """A set that breaks only the `constraints` is kept, since its violation can guide the search."""
         bits = (self._checked(rows, "biu") != 0).astype(np.uint8)
-        for row in bits:
-            if not self.is_solution(chosen := set(np.flatnonzero(row).tolist())):
-                raise InputError(
-                    f"{self.name}: {user_code.shown(self._own(chosen))} is not feasible; "
-                    "an operator of your own made it, or feasible has changed its answer"
-                )
+        is_allowed = self._size_errors(bits) == 0
+        if self._feasible is not None and is_allowed.all():
+            suspects = np.flatnonzero(self.violations(bits))
+            is_allowed[suspects] = [
+                self._holds("feasible", self._feasible, each) for each in self.arguments(bits[suspects])
+            ]
+        for chosen in self.arguments(bits[~is_allowed][:1]):
+            raise InputError(
+                f"{self.name}: {user_code.shown(chosen)} is not feasible; "
+                "an operator of your own made it, or feasible has changed its answer"
+            )
         return bits
 
     def elements(self, solutions: Array) -> Sets:
@@ -130,51 +167,138 @@ class SetProblem(Problem):
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
         common.check_elements(sets, self.size)
-        self.prepare()
-        assert self._repair is not None
-        bits = np.zeros((len(streams), self.size), np.uint8)
-        for row, generator in enumerate(generators(streams)):
-            wanted = set(sets.elements[row, : sets.sizes[row]].tolist())
-            bits[row, list(self._repair.repaired(wanted, objectives[row], at_random[row], generator))] = 1
-        return bits
+        repair = self._blind_repair if at_random.all() and self._costs is None else self._greedy_repair
+        wanted = (set(elements[:size].tolist()) for elements, size in zip(*sets, strict=True))
+        return self._rows(list(map(repair.repaired, wanted, objectives, at_random, generators(streams))))
 
-    def evaluate(self, solutions: Array) -> Floats:
-        self.prepare()
-        values = np.array([self.values_of(np.flatnonzero(row).tolist()) for row in solutions])
-        # The order of a set of strings, and so the rounding of a sum over it, differs between processes.
-        rounded = [
-            [float(f"{value:.12g}") if value % 1 else value for value in row] for row in values.tolist()
-        ]
-        return np.where((np.abs(values) < self._noise) & (values % 1 != 0), 0.0, rounded)
+    def constraint_values(self, solutions: Array) -> list[Sequence[float]]:
+        """A wrong size and a set that is not `feasible` are each one violation, with no further calls."""
+        errors = self._size_errors(solutions)
+        found: list[Sequence[float]] = [(error,) for error in (errors * _PER_WRONG_SIZE).tolist()]
+        rows = np.flatnonzero(errors == 0).tolist()
+        if self._feasible is not None:
+            for row, chosen in zip(rows, self.arguments(solutions[rows]), strict=True):
+                found[row] = (
+                    0.0 if self._holds("feasible", self._feasible, chosen) else _PER_WRONG_SIZE / 2,
+                )
+            rows = [row for row in rows if not found[row][0]]
+        if self._constraints is not None and rows:
+            for row, values in zip(rows, super().constraint_values(solutions[rows]), strict=True):
+                found[row] = values
+        return found
 
     def labelled(self, solutions: Array) -> Array:
-        return common.label_tuples(*self.elements(solutions), self._elements)
+        return np.fromiter(
+            (tuple(compress(self._elements, row.tobytes())) for row in solutions), object, len(solutions)
+        )
+
+    def encoded(self, solution: Any) -> Array:
+        chosen = set(common.numbered(solution, self._elements))
+        if not self._has_size(chosen) or not self._holds("feasible", self._feasible, self._members(chosen)):
+            raise ValueError("it is not feasible")
+        return self._rows([chosen])[0]
+
+    def arguments(self, solutions: Array) -> list[Any]:
+        return [frozenset(compress(self._elements, row.tobytes())) for row in solutions]
+
+    def space_size(self) -> float:
+        sizes = range(self._sizes[0], self._sizes[1] + 1)
+        return math.inf if len(sizes) > 64 else min(sum(math.comb(self.size, size) for size in sizes), 2**64)
+
+    def all_solutions(self) -> Iterator[Array]:
+        for size in range(self._sizes[0], self._sizes[1] + 1):
+            yield from (self._rows([chosen])[0] for chosen in combinations(range(self.size), size))
+
+    def denoised(self, values: Floats, scale: Floats) -> Floats:
+        return np.where((np.abs(values) < 1e-13 * scale) & (values % 1 != 0), 0.0, values)
+
+    def _finished(self, values: Floats) -> Floats:
+        """The order of a set of strings, and so the rounding of a sum over it, differs between processes."""
+        values = super()._finished(values)
+        is_fraction = values % 1 > 0
+        values[is_fraction] = [float(f"{value:.12g}") for value in values[is_fraction].tolist()]
+        return values
+
+    def _as_array(self, solutions: Array) -> Array:
+        return np.ascontiguousarray(solutions[:, self._given_order] != 0)
+
+    def _variables_text(self) -> str:
+        return user_code.stable_text(self._elements)
+
+    def _rows(self, sets: Sequence[Iterable[int]]) -> Array:
+        bits = np.zeros((len(sets), self.size), np.uint8)
+        for row, chosen in zip(bits, sets, strict=True):
+            row[list(chosen)] = 1
+        return bits
+
+    def _size_errors(self, bits: Array) -> Integers:
+        counts = bits.sum(axis=1, dtype=np.int64)
+        return np.maximum(np.maximum(self._sizes[0] - counts, counts - self._sizes[1]), 0)
+
+    # Generic repair works on one Python set of the elements' numbers at a time.
+
+    @cached_property
+    def _rules(self) -> Rules:
+        violation = None if self._constraints is None else self._violation
+        return Rules(self.size, self._is_solution, self._may_grow, violation)
+
+    @cached_property
+    def _blind_repair(self) -> GenericRepair:
+        self.prepare()
+        assert self._anchor is not None
+        return GenericRepair(self._rules, self._anchor, np.zeros((len(self.signs), self.size)))
+
+    @cached_property
+    def _greedy_repair(self) -> GenericRepair:
+        """A run provides the costs. Outside one, as in a plain DEAP loop, they are probed for here."""
+        costs = self.probed_costs(self.evaluate) if self._costs is None else self._costs
+        return self._blind_repair.with_costs(costs)
+
+    def _members(self, chosen: Chosen) -> frozenset[Any]:
+        return frozenset(map(self._elements.__getitem__, sorted(chosen)))
+
+    def _has_size(self, chosen: Chosen) -> bool:
+        return self._sizes[0] <= len(chosen) <= self._sizes[1]
+
+    def _violation(self, chosen: Chosen) -> float:
+        return total_violation(self.constraint_values(self._rows([chosen]))[0])
+
+    def _is_solution(self, chosen: Chosen) -> bool:
+        if not self._has_size(chosen):
+            return False
+        if self._constraints is not None:
+            return not self._violation(chosen)
+        return self._feasible is None or self._holds("feasible", self._feasible, self._members(chosen))
+
+    def _may_grow(self, chosen: Chosen) -> bool:
+        is_small = len(chosen) <= self._sizes[1]
+        return is_small and (self._fits is None or self._holds("fits", self._fits, self._members(chosen)))
+
+    def _holds(self, role: str, test: Test | None, chosen: frozenset[Any]) -> bool:
+        try:
+            answer = test is None or test(chosen)
+        except Exception as error:
+            if self._skips_failures:
+                return False
+            cause = f"{role} raised {user_code.whence(error)}, for {user_code.shown(chosen)}"
+            raise InputError(f"{self.name}: {cause}") from error
+        if not isinstance(answer, bool | np.bool_ | frozenset):
+            advice = "" if self.has_objectives else "; give the objectives by keyword"
+            raise InputError(
+                f"{self.name}: {role} returned {user_code.shown(answer)}, not True or False, for "
+                f"{user_code.shown(chosen)}{advice}"
+            )
+        return bool(answer)
 
 
-def _listed(elements: Iterable[Hashable]) -> list[Hashable]:
-    """Sort the elements if they allow it: their order may come from a set, and differ between processes."""
-    listed: list[Hashable] = []
-    for element in elements:
-        if len(listed) == limits.MAX_OWN_ELEMENTS:
-            raise InputError(f"there are more elements than the limit of {limits.MAX_OWN_ELEMENTS:,}")
-        listed.append(element)
-    try:
-        is_distinct = len(set(listed)) == len(listed)
-    except TypeError as error:
-        raise InputError(f"elements must be hashable, such as names, numbers or tuples: {error}") from None
-    if not listed or not is_distinct:
-        twice = next((element for element in listed if listed.count(element) > 1), None)
-        raise InputError(f"the element {twice!r} is listed twice" if listed else "there are no elements")
-    try:
-        return sorted(listed, key=_sorting_key)
-    except TypeError:
-        return sorted(listed, key=repr) if isinstance(elements, set | frozenset) else listed
-
-
-def _sorting_key(element: Any) -> tuple[int, Any]:
-    if isinstance(element, tuple | frozenset):
-        keys = list(map(_sorting_key, element))
-        return (2, keys) if isinstance(element, tuple) else (3, sorted(keys))
-    if isinstance(element, str | Real):
-        return int(isinstance(element, str)), element
-    raise TypeError
+def _size_range(size: Any, count: int, name: str) -> tuple[int, int]:
+    """Return the least and the most elements. A most beyond their number is no mistake."""
+    pair: Any = (0, count) if size is None else (size, size) if isinstance(size, Integral) else size
+    is_pair = isinstance(pair, tuple | list) and len(pair) == 2
+    if not is_pair or not all(isinstance(end, Integral) and not isinstance(end, bool) for end in pair):
+        raise InputError(
+            f"{name}: size must be a whole number or a pair (least, most), not {user_code.shown(size)}"
+        )
+    if not 0 <= pair[0] <= min(pair[1], count):
+        raise InputError(f"{name}: no set of its {count} elements has the size {size}")
+    return int(pair[0]), min(int(pair[1]), count)

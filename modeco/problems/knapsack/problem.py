@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,6 +69,10 @@ class Knapsack(Problem):
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(*self.elements(solutions), self._labels)
+
+    def encoded(self, solution: Any) -> Array:
+        bits = np.isin(np.arange(self.size), common.numbered(solution, self._labels))
+        return common.as_solution(self, bits, "its items do not fit")
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return _descend(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -87,6 +88,12 @@ class ShortestPath(Problem):
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(solutions, (solutions >= 0).sum(axis=1), self._labels)
+
+    def encoded(self, solution: Any) -> Array:
+        edges = np.array([*common.numbered(solution, self._labels), *[-1] * self.size], np.int32)
+        return common.as_solution(
+            self, edges[: self.size], "its links are not a path from the source to the target"
+        )
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return shortest_path(self._network, self._shortest_path_tree(*weights.tolist()).edges)

@@ -5,6 +5,7 @@ An element is one such choice, numbered `facility * size + location`.
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -65,6 +66,9 @@ class QuadraticAssignment(Problem):
 
     def labelled(self, solutions: Array) -> Array:
         return np.add(solutions, 1, dtype=np.int32)
+
+    def encoded(self, solution: Any) -> Array:
+        return self.canonical(np.array([common.ordered(solution, range(1, self.size + 1))]))[0]
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return _descend(solution, self._distances, self._weighted_flows(*weights.tolist()), budget, stream)

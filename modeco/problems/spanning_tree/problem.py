@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,6 +70,10 @@ class SpanningTree(Problem):
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(*self.elements(solutions), self._labels)
+
+    def encoded(self, solution: Any) -> Array:
+        edges = np.array(common.numbered(solution, self._labels), np.int32)
+        return common.as_solution(self, edges, "its links are not a spanning tree")
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return self._weighted_optimum(*weights.tolist()).best_tree

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from modeco.core.problem import Problem, Sets
 from modeco.core.streams import uniform_rows
 from modeco.problems import common
 from modeco.problems.tsp.forbidden import penalise
+from modeco.problems.tsp.local.candidates import CandidateGraph, candidate_graph
 from modeco.problems.tsp.local.descent import descend
 from modeco.problems.tsp.local.neighbours import uncovered_neighbours
-from modeco.problems.tsp.local.prices import CandidateGraph, priced
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
 from modeco.problems.tsp.subgraphs import walked_tours
 from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
@@ -40,7 +41,9 @@ class TravellingSalesman(Problem):
 
     @cached_property
     def _cached_graph(self) -> Callable[..., CandidateGraph]:
-        return common.cached_by_weights(partial(priced, self.costs, directed=self.directed), size_in_bytes=0)
+        return common.cached_by_weights(
+            partial(candidate_graph, self.costs, directed=self.directed), size_in_bytes=0
+        )
 
     @cached_property
     def nearest(self) -> Integers:
@@ -90,12 +93,16 @@ class TravellingSalesman(Problem):
 
         With forbidden links, use the bound on feasible tours, because random tours would include penalties.
         """
-        return evaluate(self._sample()) if self._feasible_bound is None else self._feasible_bound[np.newaxis]
+        return evaluate(self.sample()) if self._feasible_bound is None else self._feasible_bound[np.newaxis]
 
     def labelled(self, solutions: Array) -> Array:
         if self.places:
             return np.array(self.places, object)[solutions]
         return np.add(solutions, self._first_label, dtype=np.int32)
+
+    def encoded(self, solution: Any) -> Array:
+        cities = self.places or range(self._first_label, self._first_label + self.size)
+        return self.canonical(np.array([common.ordered(solution, cities)]))[0]
 
 
 class Permutations(TravellingSalesman):

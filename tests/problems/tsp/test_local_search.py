@@ -9,8 +9,8 @@ from hypothesis import given
 
 from modeco.core.dominance import ideal_tree
 from modeco.core.streams import streams_at
-from modeco.problems.tsp.local import ring
-from modeco.problems.tsp.local.prices import price, priced
+from modeco.problems.tsp.local import array_tour
+from modeco.problems.tsp.local.candidates import candidate_graph, edge_cost
 from modeco.problems.tsp.problem import TravellingSalesman
 from support import plain, problems, random_problem, seeds
 
@@ -44,22 +44,22 @@ def test_any_way_to_cut_and_join_is_judged_and_made_as_on_plain_edges(seed):
     rng = random.Random(seed)
     problem = random_problem(rng.randint(5, 12), seed=seed)
     tour, weights, _ = start(problem, seed)
-    prices, size = priced(problem.costs, weights, False), problem.size
-    working, spare = ring.new_ring(size), ring.new_ring(size)
-    ring.load(working, tour, prices)
+    prices, size = candidate_graph(problem.costs, weights, False), problem.size
+    working, spare = array_tour.new_array_tour(size), array_tour.new_array_tour(size)
+    array_tour.load(working, tour, prices)
     cuts = rng.sample(range(size), rng.randint(2, 5))
     move = np.array(rng.sample([2 * cut + side for cut in cuts for side in (0, 1)], 2 * len(cuts)))
     edges = [(tour[place], tour[(place + 1) % size]) for place in range(size) if place not in cuts]
     edges += tour[(move + 1) // 2 % size].reshape(-1, 2).tolist()
-    assert ring.leaves_one_tour(move, size) == (len(cycle_through_zero(edges)) == size)
-    if ring.leaves_one_tour(move, size):
+    assert array_tour.leaves_one_tour(move, size) == (len(cycle_through_zero(edges)) == size)
+    if array_tour.leaves_one_tour(move, size):
         gain = problem.evaluate(tour[np.newaxis])[0] - sum(problem.costs[a, b] for a, b in edges)
-        assert ring.gain_of(working, move, prices) == pytest.approx(gain @ weights, abs=1e-6)
-        ring.make_move(working, move, prices, spare)
+        assert array_tour.gain_of(working, move, prices) == pytest.approx(gain @ weights, abs=1e-6)
+        array_tour.make_move(working, move, prices, spare)
         nodes = working.nodes.tolist()
         assert plain(problem).edges(nodes[:-1]) == {tuple(sorted(edge)) for edge in edges}
-        assert working.edge_prices == pytest.approx(
-            [price(prices, *nodes[at : at + 2]) for at in range(size)]
+        assert working.edge_costs == pytest.approx(
+            [edge_cost(prices, *nodes[at : at + 2]) for at in range(size)]
         )
 
 
@@ -97,7 +97,7 @@ def test_neighbours_are_uncovered_tours_and_cover_every_short_move(problem, seed
 def test_candidates_lead_out_of_every_cluster():
     points = np.random.default_rng(1).random((90, 2)) + np.repeat([[0, 0], [100, 0], [40, 70]], 30, axis=0)
     costs = np.linalg.norm(points[:, np.newaxis] - points, axis=2)[:, :, np.newaxis]
-    candidates = priced(costs, np.ones(1), False).candidates
+    candidates = candidate_graph(costs, np.ones(1), False).candidates
     assert {(node // 30, other // 30) for node in range(90) for other in candidates[node]} == set(
         np.ndindex(3, 3)
     )

@@ -11,8 +11,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.core.compiled import helper, kernel
-from modeco.problems.tsp.local.prices import CandidateGraph, price
-from modeco.problems.tsp.local.ring import (
+from modeco.problems.tsp.local.array_tour import (
     UNCUTTABLE,
     ArrayTour,
     are_adjacent,
@@ -21,6 +20,7 @@ from modeco.problems.tsp.local.ring import (
     make_move,
     node_at,
 )
+from modeco.problems.tsp.local.candidates import CandidateGraph, edge_cost
 
 _MOST_CUTS = 8
 
@@ -74,7 +74,7 @@ def next_move(chain: Chain, cycle: ArrayTour, graph: CandidateGraph, level: int,
 def undo_cuts(chain: Chain, cycle: ArrayTour, level: int) -> None:
     """Undo the cuts up to `level`, when a search is abandoned before it is exhausted."""
     for cut in range(level + 1):
-        cycle.edge_prices[chain.ends[2 * cut] >> 1] = chain.cut_costs[cut]
+        cycle.edge_costs[chain.ends[2 * cut] >> 1] = chain.cut_costs[cut]
 
 
 @helper
@@ -97,7 +97,7 @@ def _next_closed(chain: Chain, cycle: ArrayTour, graph: CandidateGraph, level: i
         has_option = (option < 2 * chain.breadths[here]) & (steps < until)
         gain = chain.gains[here] - graph.candidate_costs[last, rank] if has_option else -np.inf
         if gain <= chain.min_gains[here]:
-            cycle.edge_prices[np.uint64(loose >> 1)] = chain.cut_costs[here]
+            cycle.edge_costs[np.uint64(loose >> 1)] = chain.cut_costs[here]
             level -= 1
             continue
         is_in_tour = are_adjacent(cycle, last, graph.candidates[last, rank])
@@ -105,11 +105,11 @@ def _next_closed(chain: Chain, cycle: ArrayTour, graph: CandidateGraph, level: i
         taken = end_at(cycle, graph.candidates[last, rank], side)
         freed, headroom = (
             node_at(cycle, taken ^ 1),
-            gain + cycle.edge_prices[np.uint64(taken >> 1)] - chain.min_gains[below],
+            gain + cycle.edge_costs[np.uint64(taken >> 1)] - chain.min_gains[below],
         )
         if is_in_tour | (headroom <= graph.candidate_costs[freed, 0]):
             continue
-        closes = (headroom > price(graph, first, freed)) & (freed != first)
+        closes = (headroom > edge_cost(graph, first, freed)) & (freed != first)
         if closes | (chain.breadths[below] > 0):
             chain.ends[2 * level + 1] = taken
             level += 1
@@ -126,5 +126,5 @@ def _cut(chain: Chain, cycle: ArrayTour, level: int, loose: int, gain: float) ->
     """Record a cut at this level, and mark its edge as uncuttable until the cut is undone."""
     here, edge = np.uint64(level), np.uint64(loose >> 1)
     chain.ends[here + here], chain.tried[here] = loose, 0
-    chain.cut_costs[here], cycle.edge_prices[edge] = cycle.edge_prices[edge], UNCUTTABLE
+    chain.cut_costs[here], cycle.edge_costs[edge] = cycle.edge_costs[edge], UNCUTTABLE
     chain.gains[here] = gain + chain.cut_costs[here]

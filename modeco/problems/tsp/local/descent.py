@@ -7,19 +7,19 @@ import numpy as np
 from modeco.core.arrays import Flags, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.streams import below, uniform
-from modeco.problems.tsp.local.chains import Chain, begin, commit, new_chain, next_move, undo_cuts
-from modeco.problems.tsp.local.prices import CandidateGraph
-from modeco.problems.tsp.local.ring import (
+from modeco.problems.tsp.local.array_tour import (
     UNCUTTABLE,
     ArrayTour,
     assign,
     end_at,
     gain_of,
     load,
-    new_ring,
+    new_array_tour,
     node_at,
     write_tour,
 )
+from modeco.problems.tsp.local.candidates import CandidateGraph
+from modeco.problems.tsp.local.chains import Chain, begin, commit, new_chain, next_move, undo_cuts
 
 # The search breadth at each level. Short chains with more kicks do best on clustered cities, and long
 # ones on weighted sums of several maps, so each descent chooses one of the two at random.
@@ -42,7 +42,12 @@ class _Queue(NamedTuple):
 def descend(tour: Integers, graph: CandidateGraph, budget: int, stream: Streams) -> Integers:
     """Improve a tour to a local optimum, then kick and re-optimise it until `budget` steps are spent."""
     nodes, width = graph.candidates.shape
-    cycle, best, spare, chain = new_ring(nodes), new_ring(nodes), new_ring(nodes), new_chain()
+    cycle, best, spare, chain = (
+        new_array_tour(nodes),
+        new_array_tour(nodes),
+        new_array_tour(nodes),
+        new_chain(),
+    )
     queue = _Queue(np.arange(nodes), np.ones(nodes, np.bool_), np.array([0, nodes]))
     kick = np.empty(8, np.int64)
     for level, breadth in enumerate(_LONG if uniform(stream) < _LONG_PROBABILITY else _SHORT):
@@ -87,7 +92,7 @@ def _is_true_gain(cycle: ArrayTour, move: Integers, graph: CandidateGraph) -> bo
     """Tell whether a move's gain exceeds rounding error, on which the search could cycle for ever."""
     size = 0.0
     for end in move:
-        size += abs(cycle.edge_prices[end >> 1]) + abs(graph.penalties[node_at(cycle, end)])
+        size += abs(cycle.edge_costs[end >> 1]) + abs(graph.penalties[node_at(cycle, end)])
     return gain_of(cycle, move, graph) > 1e-13 * size
 
 
@@ -114,7 +119,7 @@ def _draw_double_bridge(cycle: ArrayTour, graph: CandidateGraph, stream: Streams
         for _ in range(_KICK_SPREAD):
             node = graph.candidates[node, below(stream, graph.candidates.shape[1])]
         edge = end_at(cycle, node, 0) >> 1
-        move[cut] = edge if cycle.edge_prices[edge] != UNCUTTABLE else end_at(cycle, node, 1) >> 1
+        move[cut] = edge if cycle.edge_costs[edge] != UNCUTTABLE else end_at(cycle, node, 1) >> 1
     for low, high in ((0, 1), (2, 3), (0, 2), (1, 3), (1, 2)):  # a sorting network for four numbers
         move[low], move[high] = min(move[low], move[high]), max(move[low], move[high])
     first, second, third, fourth = 2 * move[0], 2 * move[1], 2 * move[2], 2 * move[3]

@@ -13,9 +13,16 @@ from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers, is_covered
 from modeco.core.streams import below, uniform
 from modeco.problems.common import copy
+from modeco.problems.tsp.local.array_tour import (
+    ArrayTour,
+    load,
+    new_array_tour,
+    node_at,
+    write_moved,
+    write_tour,
+)
+from modeco.problems.tsp.local.candidates import CandidateGraph, cities_of
 from modeco.problems.tsp.local.chains import Chain, begin, commit, new_chain, next_move, undo_cuts
-from modeco.problems.tsp.local.prices import CandidateGraph, cities_of
-from modeco.problems.tsp.local.ring import ArrayTour, load, new_ring, node_at, write_moved, write_tour
 from modeco.problems.tsp.tours import CITY, tour_cost
 
 _MAX_NEIGHBOURS = 48
@@ -37,7 +44,7 @@ def uncovered_neighbours(
 ) -> Integers:
     """Return new tours from 2- and 3-opt moves at every node, and then from a walk with longer moves."""
     nodes, objectives = len(graph.penalties), len(graph.weights)
-    cycle, spare, chain = new_ring(nodes), new_ring(nodes), new_chain()
+    cycle, spare, chain = new_array_tour(nodes), new_array_tour(nodes), new_chain()
     buffer = _FoundTours(
         np.empty((_MAX_NEIGHBOURS, len(tour)), CITY),
         np.empty((_MAX_NEIGHBOURS, objectives)),

@@ -11,7 +11,7 @@ import numpy as np
 from modeco.core.arrays import Array, Floats, Integers
 from modeco.core.compiled import helper, kernel
 from modeco.problems.common import copy
-from modeco.problems.tsp.local.prices import CandidateGraph, price
+from modeco.problems.tsp.local.candidates import CandidateGraph, edge_cost
 from modeco.problems.tsp.tours import CITY, write_canonical
 
 UNCUTTABLE = -np.inf
@@ -24,11 +24,11 @@ class ArrayTour(NamedTuple):
     nodes: Integers
     """In the order of the tour, with the first again at the end."""
     positions: Integers
-    edge_prices: Floats
+    edge_costs: Floats
 
 
 @kernel
-def new_ring(nodes: int) -> ArrayTour:
+def new_array_tour(nodes: int) -> ArrayTour:
     return ArrayTour(np.empty(nodes + 1, CITY), np.empty(nodes, CITY), np.empty(nodes))
 
 
@@ -44,8 +44,8 @@ def load(cycle: ArrayTour, tour: Integers, graph: CandidateGraph) -> None:
     _update_positions(cycle)
     for edge in range(len(cycle.positions)):
         is_inside_city = len(cycle.positions) > size and edge % 2 == 0
-        cycle.edge_prices[edge] = (
-            UNCUTTABLE if is_inside_city else price(graph, cycle.nodes[edge], cycle.nodes[edge + 1])
+        cycle.edge_costs[edge] = (
+            UNCUTTABLE if is_inside_city else edge_cost(graph, cycle.nodes[edge], cycle.nodes[edge + 1])
         )
 
 
@@ -67,7 +67,7 @@ def write_tour(nodes: Integers, tour: Integers) -> None:
 def assign(source: ArrayTour, destination: ArrayTour) -> None:
     copy(source.nodes, destination.nodes)
     copy(source.positions, destination.positions)
-    copy(source.edge_prices, destination.edge_prices)
+    copy(source.edge_costs, destination.edge_costs)
 
 
 @helper
@@ -120,9 +120,11 @@ def write_moved(cycle: ArrayTour, move: Integers, graph: CandidateGraph, result:
         start = ((first + 1) >> 1) % size
         length = ((last >> 1) - start) % size + 1
         _copy_circular(cycle.nodes[:size], start, is_forward, result.nodes[count : count + length])
-        _copy_circular(cycle.edge_prices, start, is_forward, result.edge_prices[count : count + length - 1])
+        _copy_circular(cycle.edge_costs, start, is_forward, result.edge_costs[count : count + length - 1])
         index, count = far ^ 1, count + length
-        result.edge_prices[count - 1] = price(graph, node_at(cycle, move[far]), node_at(cycle, move[index]))
+        result.edge_costs[count - 1] = edge_cost(
+            graph, node_at(cycle, move[far]), node_at(cycle, move[index])
+        )
 
 
 @helper
@@ -131,8 +133,8 @@ def gain_of(cycle: ArrayTour, move: Integers, graph: CandidateGraph) -> float:
     gain = 0.0
     for index in range(len(move)):
         node = node_at(cycle, move[index])
-        gain += price(graph, node, node_at(cycle, move[index] ^ 1))
-        gain -= price(graph, node, node_at(cycle, move[index ^ 1]))
+        gain += edge_cost(graph, node, node_at(cycle, move[index] ^ 1))
+        gain -= edge_cost(graph, node, node_at(cycle, move[index ^ 1]))
     return gain / 2
 
 
@@ -141,7 +143,7 @@ def make_move(cycle: ArrayTour, move: Integers, graph: CandidateGraph, spare: Ar
     """Apply a move in place, with `spare` as scratch space."""
     write_moved(cycle, move, graph, spare)
     copy(spare.nodes, cycle.nodes)
-    copy(spare.edge_prices, cycle.edge_prices)
+    copy(spare.edge_costs, cycle.edge_costs)
     _update_positions(cycle)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.algorithms.settings import OPTIONS
-from modeco.analysis.hypervolume import point_beyond, signed
+from modeco.analysis.hypervolume import reference_point_beyond, with_signs
 from modeco.core.arrays import Floats
 from modeco.engine.storage.stored_run import StoredRun, read_run, read_study_run
 from modeco.errors import InputError
@@ -63,7 +63,9 @@ def load_front_groups(
     if maximise and (signs > 0).any():
         raise InputError(f"{runs[0].folder}: it has objectives that are minimised, so leave out --maximise")
     point = point or (
-        shared.pop() if len(shared) == 1 else signed(point_beyond(np.vstack(fronts) * signs), signs)
+        shared.pop()
+        if len(shared) == 1
+        else with_signs(reference_point_beyond(np.vstack(fronts) * signs), signs)
     )
     if len(point) != model.front.shape[1] or not np.isfinite(point).all():
         raise InputError(f"the reference point must be {model.front.shape[1]} finite numbers")

@@ -30,7 +30,7 @@ class CandidateGraph(NamedTuple):
     candidate_costs: Floats
 
 
-def priced(costs: Floats, weights: Floats, directed: bool) -> CandidateGraph:
+def candidate_graph(costs: Floats, weights: Floats, directed: bool) -> CandidateGraph:
     """Compute the penalties and candidates for these weights, in time quadratic in the number of cities."""
     nodes = len(costs) * (2 if directed else 1)
     shape = nodes, min(_CANDIDATES, len(costs) - 1)
@@ -47,7 +47,7 @@ def cities_of(first: int, second: int, size: int) -> tuple[int, int]:
 
 
 @helper
-def price(graph: CandidateGraph, first: int, second: int) -> float:
+def edge_cost(graph: CandidateGraph, first: int, second: int) -> float:
     """Return the penalised cost of the edge between two nodes."""
     return _weighted(graph, first, second) + graph.penalties[first] + graph.penalties[second]
 
@@ -129,7 +129,7 @@ def _refresh_candidates(graph: CandidateGraph, node: int) -> None:
     """Recompute the penalised costs of a node's candidates, and sort them again."""
     partners, row = graph.candidates[node], graph.candidate_costs[node]
     for rank in range(len(row)):
-        _insert(partners, row, rank, partners[rank], price(graph, node, partners[rank]))
+        _insert(partners, row, rank, partners[rank], edge_cost(graph, node, partners[rank]))
 
 
 @helper

@@ -1,0 +1,120 @@
+"""What the search knows of a problem whose objectives are a user's function.
+
+An infeasible solution has no objective values. In their place it carries its total violation, coded as a
+number above any that a function may return. Dominance then prefers every feasible solution to it, and a
+smaller violation to a larger (Deb, 2000).
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from modeco.core.arrays import Array, Flags, Floats
+from modeco.core.neighbourhood import Neighbourhood
+from modeco.core.problem import Problem
+from modeco.errors import InputError
+
+MAX_VALUE = 1e150
+_INFEASIBLE, _MAX_VIOLATION = 1e200, 1e50
+FAILED = 1e260
+"""The values of a call that raised, or returned NaN or infinity. It is worse than any violation."""
+
+
+def infeasible_values(violations: Floats) -> Floats:
+    return _INFEASIBLE * (1 + violations.clip(max=_MAX_VIOLATION))[:, np.newaxis]
+
+
+def are_feasible(values: Floats) -> Flags:
+    return values[:, 0] < _INFEASIBLE
+
+
+def took_a_call(values: Floats) -> Flags:
+    """Tell which values the objectives were called for. They are never called on an infeasible solution."""
+    return are_feasible(values) | (values[:, 0] == FAILED)
+
+
+def penalised(values: Floats) -> Floats:
+    """Replace the codes of infeasible solutions by values in the same order, just past the feasible ones.
+
+    Operators that measure distances or scale by a range could not work with the codes themselves.
+    """
+    if (is_feasible := are_feasible(values)).all():
+        return values
+    feasible = values[is_feasible] if is_feasible.any() else np.zeros((1, values.shape[1]))
+    worst, spans = feasible.max(axis=0), np.ptp(feasible, axis=0)
+    ranks = np.unique(values[~is_feasible, 0], return_inverse=True)[1][:, np.newaxis]
+    result = values.copy()
+    result[~is_feasible] = worst + np.where(spans > 0, spans, 1 + np.abs(worst)) * (1 + ranks / len(ranks))
+    return result
+
+
+class EvaluationError(InputError):
+    """A user's objectives raised, or returned what is not a finite number for each objective."""
+
+    def __init__(self, message: str, values: Floats | None = None, is_skippable: bool = True) -> None:
+        super().__init__(message)
+        self.values = np.empty((0, 0)) if values is None else values
+        """Those of the batch's first rows, up to the last that was tried. A row that failed is NaN."""
+        self.is_skippable = is_skippable
+        """False for a mistake in the program, such as too few values, which no setting passes over."""
+
+
+class BlackBox(Problem):
+    """A problem with `Feature.BLACK_BOX`. `evaluate` checks the constraints, and may raise an error."""
+
+    is_compiled, sample_size = False, 12
+    noisy: bool
+    """Whether one solution may get other values each time."""
+    has_objectives: bool
+    """False if only `modeco.Optimiser` can supply the values."""
+    is_constrained: bool
+    neighbourhood: Neighbourhood
+    """Only with `Feature.MOVES`."""
+
+    def are_feasible(self, values: Floats) -> Flags:
+        return are_feasible(values)
+
+    @abstractmethod
+    def for_run(self, *, skips_failures: bool) -> "BlackBox":
+        """Return a prepared copy that one run may change."""
+
+    @abstractmethod
+    def violations(self, solutions: Array) -> Floats:
+        """Return each solution's total violation of the constraints, which is 0 if it is feasible."""
+
+    @abstractmethod
+    def constraint_values(self, solutions: Array) -> list[Sequence[float]]:
+        """Return the single violations of each solution, of which those up to 0 are satisfied."""
+
+    @abstractmethod
+    def arguments(self, solutions: Array) -> list[Any]:
+        """Return the solutions as the user's functions get them."""
+
+    @abstractmethod
+    def told_values(self, values: Any) -> Floats:
+        """Check what a user reports for one solution, and return it as `evaluate` would."""
+
+    @abstractmethod
+    def signatures(self) -> dict[str, str]:
+        """Return checksums of the "variables" and of the objectives' "code", to recognise it on a resume."""
+
+    def space_size(self) -> float:
+        """Return how many solutions there are, feasible or not. A very large number may be infinity."""
+        return np.inf
+
+    def all_solutions(self) -> Iterator[Array]:
+        """Yield those solutions one at a time, always in the same order."""
+        raise NotImplementedError
+
+    def probed_costs(self, evaluate: Callable[[Array], Floats]) -> Floats:
+        """Estimate the costs that greedy repair needs, if any, by evaluating some solutions."""
+        return np.empty(0)
+
+    def use_costs(self, costs: Floats) -> None:
+        """Take what `probed_costs` returned."""
+
+    def denoised(self, values: Floats, scale: Floats) -> Floats:
+        """Remove rounding errors that differ between processes. `scale` is each objective's usual size."""
+        return values

@@ -1,0 +1,152 @@
+"""Variation, evaluation and improvement as separate tasks for the workers.
+
+Where evaluations are counted or remembered, the root must see each child before it is evaluated.
+"""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from deap.base import Toolbox
+
+from modeco.core.arrays import Array, Floats, Streams
+from modeco.core.black_box import FAILED, EvaluationError
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.problem import Problem
+from modeco.engine import scheduler
+from modeco.engine.breeding import Evaluate, evaluated, worker_toolbox
+from modeco.parallel.maps import Workers
+
+_TASKS_PER_WORKER = 4
+_SECONDS_AT_A_TIME = 2.0  # between the chances to save a checkpoint or to stop
+
+
+class Evaluated(NamedTuple):
+    values: Floats
+    """NaN for the rows that an error kept from being evaluated."""
+    error: Exception | None = None
+    skipped: str | None = None
+    """The cause of the first failure that was passed over."""
+
+
+class _Task(NamedTuple):
+    stage: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    @property
+    def warm_up(self) -> "_Task":
+        """What a new worker tries first. It must not be a call of the objectives."""
+        return _Task(_nothing, ()) if self.stage is _evaluate else self
+
+
+class Stages:
+    def __init__(self, toolbox: Toolbox, problem: Problem, workers: Workers, skips_failures: bool) -> None:
+        self._toolbox, self._problem, self._workers = toolbox, problem, workers
+        self._skips_failures = skips_failures
+        self._seconds_per_row: dict[object, float] = defaultdict(lambda: math.inf)
+        self.resend()
+
+    def resend(self) -> None:
+        """Have the workers get the problem again, as it has changed."""
+        self._perform = partial(_perform, worker_toolbox(self._toolbox), self._problem)
+
+    def vary(self, batch: MatingBatch) -> tuple[list[Array], Streams]:
+        """Return the children, and the streams as variation has left them."""
+        if batch.notes is not None:
+            return _vary(self._toolbox, self._problem, batch)
+        children, streams = zip(
+            *self._spread(_vary, len(batch), lambda *rows: (batch.part(*rows),)), strict=True
+        )
+        return [np.concatenate(parts) for parts in zip(*children, strict=True)], np.concatenate(streams)
+
+    def improve(self, solutions: Array, batch: MatingBatch) -> list[Array]:
+        parts = self._spread(
+            _improve, len(batch), lambda start, stop: (solutions[start:stop], batch.part(start, stop))
+        )
+        return [group for part in parts for group in part]
+
+    def evaluate(self, solutions: Array) -> Evaluated:
+        parts = self._spread(
+            _evaluate, len(solutions), lambda start, stop: (solutions[start:stop], self._skips_failures)
+        )
+        values, errors, skipped = zip(*parts, strict=True)
+        return Evaluated(
+            np.concatenate(values), next(filter(None, errors), None), next(filter(None, skipped), None)
+        )
+
+    def evaluations_at_a_time(self) -> int:
+        """Return how many take a few seconds, yet keep all workers busy."""
+        count = self._workers.count
+        least = 1 if count == 1 else _TASKS_PER_WORKER * count
+        return max(least, int(count * _SECONDS_AT_A_TIME / self._seconds_per_row[_evaluate]))
+
+    def _spread(
+        self, stage: Callable[..., Any], rows: int, part: Callable[[int, int], tuple[Any, ...]]
+    ) -> list[Any]:
+        """Do a stage in as many tasks as pay off, judging by its cost the last time."""
+        workers, count = self._workers, 1
+        if workers.count > 1:
+            paying = rows * self._seconds_per_row[stage] / max(workers.shortest_task, 1e-9)
+            count = int(max(1, min(paying, _TASKS_PER_WORKER * workers.count)))
+        pays, count = (
+            count > 1,
+            min(rows, max(count, -(-rows * self._problem.size // scheduler.CELLS_PER_TASK))),
+        )
+        bounds = [rows * number // count for number in range(count + 1)]
+        tasks = [_Task(stage, part(start, stop)) for start, stop in pairwise(bounds)]
+        with workers.parallel_if(pays, never_twice=stage is _evaluate):
+            outcomes, seconds = zip(*scheduler.mapped(self._toolbox.map, self._perform, tasks), strict=True)
+        self._seconds_per_row[stage] = max(sum(seconds), 1e-9) / rows
+        return list(outcomes)
+
+
+# The rest runs on the workers.
+
+
+def _perform(toolbox: Toolbox, problem: Problem, task: _Task) -> tuple[Any, float]:
+    started = time.perf_counter()
+    return task.stage(toolbox, problem, *task.arguments), time.perf_counter() - started
+
+
+def _nothing(toolbox: Toolbox, problem: Problem) -> None:
+    return None
+
+
+def _vary(toolbox: Toolbox, problem: Problem, batch: MatingBatch) -> tuple[list[Array], Streams]:
+    batch = replace(batch, streams=batch.streams.copy())
+    return [problem.canonical(child) for child in toolbox.vary(toolbox, problem, batch)], batch.streams
+
+
+def _improve(toolbox: Toolbox, problem: Problem, solutions: Array, batch: MatingBatch) -> Sequence[Array]:
+    return list(toolbox.improve(solutions, replace(batch, streams=batch.streams.copy())))
+
+
+def _evaluate(toolbox: Toolbox, problem: Problem, solutions: Array, skips_failures: bool) -> Evaluated:
+    evaluate = partial(evaluated, toolbox)
+    return evaluated_or_failed(
+        evaluate, solutions, len(problem.objective_names), skips_failures=skips_failures
+    )
+
+
+def evaluated_or_failed(
+    evaluate: Evaluate, solutions: Array, objectives: int, *, skips_failures: bool
+) -> Evaluated:
+    """An error is returned and not raised, so that the values before it are not lost."""
+    values, done, skipped = np.full((len(solutions), objectives), np.nan), 0, None
+    while done < len(solutions):
+        try:
+            values[done:] = evaluate(solutions[done:])
+            break
+        except EvaluationError as error:
+            tried = values[done : done + len(error.values)]
+            tried[:], done = error.values, done + len(tried)
+            if not (skips_failures and error.is_skippable):
+                return Evaluated(values, error)
+            tried[np.isnan(tried).any(axis=1)], skipped = FAILED, skipped or str(error)
+    return Evaluated(values, skipped=skipped)

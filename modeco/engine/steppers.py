@@ -1,0 +1,191 @@
+"""The ways of making a generation: workers evaluate their own trials, or the root counts each evaluation."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import cast
+
+import numpy as np
+from deap.base import Toolbox
+
+from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.core.arrays import Array, Floats
+from modeco.core.black_box import BlackBox
+from modeco.core.features import Feature
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.population import Population, new_members
+from modeco.core.problem import Problem
+from modeco.core.solution_table import SolutionTable, fingerprints, first_occurrences
+from modeco.core.state import State
+from modeco.engine import loop
+from modeco.engine.breeding import Offspring, best_children, evaluated, with_improvements
+from modeco.engine.evaluation_log import EvaluationLog
+from modeco.engine.evaluator import Evaluator
+from modeco.engine.reference_points import point_for_black_box, worse_than_random
+from modeco.engine.run import Run
+from modeco.engine.scheduler import Scheduler
+from modeco.engine.stages import Stages
+from modeco.operators.improvement import unimproved
+from modeco.operators.survival.archive import non_dominated
+from modeco.parallel.maps import Workers
+
+
+class Stepper:
+    """For a built-in problem: each task varies, evaluates and improves its own trials."""
+
+    def __init__(self, run: Run, problem: Problem, toolbox: Toolbox, workers: Workers) -> None:
+        self._run, self._problem, self._toolbox = run, problem, toolbox
+        self._breed: loop.Breeder = Scheduler(toolbox, problem, workers)
+
+    def start(self) -> State:
+        self._set_reference_point()
+        return loop.start(self._toolbox, self._run.settings.seed, given=self._run.start_solutions)
+
+    def step(self, state: State) -> State:
+        return loop.step(state, self._toolbox, self._breed)
+
+    def unfinished(self, state: State | None) -> State | None:
+        """Return the state with what a generation that was cut short has found, if there is one."""
+        return None
+
+    def _set_reference_point(self) -> None:
+        evaluate = partial(evaluated, self._toolbox)
+        self._run.reference_point = self._run.settings.reference_point or worse_than_random(
+            self._problem, evaluate
+        )
+
+
+class CountingStepper(Stepper):
+    """Every evaluation passes through the root, which can then keep a budget exactly."""
+
+    def __init__(
+        self, run: Run, problem: Problem, toolbox: Toolbox, stages: Stages, pause: Callable[[], str | None]
+    ) -> None:
+        self._run, self._problem, self._toolbox, self._stages = run, problem, toolbox, stages
+        self._breed = self._breed_in_stages
+        self._log = run.log = run.log or EvaluationLog(SolutionTable.empty(len(problem.objective_names)))
+        if not self._log.pending and run.state is not None:  # which may have been counted by the workers
+            self._log.calls = run.state.evaluations
+        self._evaluate = Evaluator(self._log, problem, stages, run.settings.max_evaluations, pause)
+
+    def start(self) -> State:
+        self._set_reference_point()
+        return self._committed(self._first_generation())
+
+    def step(self, state: State) -> State:
+        return self._committed(super().step(state))
+
+    def unfinished(self, state: State | None) -> State | None:
+        if (found := self._evaluate.unfinished()) is None:
+            return None
+        ones = np.ones(len(found[1]))
+        newcomers = new_members(*found, np.zeros(len(ones), np.int64), ones, ones)
+        old = newcomers[:0] if state is None else state.archive
+        archive = non_dominated(old, newcomers, max_points=self._run.settings.max_points)
+        if state is None:
+            return State(self._run.settings.seed, 0, self._log.calls, archive, archive)
+        return replace(state, generation=state.generation + 1, evaluations=self._log.calls, archive=archive)
+
+    def _first_generation(self) -> State:
+        return loop.start(self._toolbox, self._run.settings.seed, self._evaluate, self._run.start_solutions)
+
+    def _committed(self, state: State) -> State:
+        if fresh := self._evaluate.commit():
+            state = self._with_fresh(state, *fresh)
+        return replace(state, evaluations=self._log.calls)
+
+    def _with_fresh(self, state: State, solutions: Array, values: Floats) -> State:
+        return state
+
+    def _breed_in_stages(self, batches: Sequence[MatingBatch]) -> list[Offspring]:
+        return [self._offspring(batch) for batch in batches]
+
+    def _offspring(self, batch: MatingBatch) -> Offspring:
+        children, streams = self._stages.vary(batch)
+        batch, values = replace(batch, streams=streams), self._evaluate(np.concatenate(children))
+        offspring = best_children(batch, children, np.split(values, len(children)))
+        if getattr(self._toolbox.improve, "func", None) is unimproved:
+            return offspring
+        improved = self._stages.improve(offspring.members.solutions, batch)
+        return with_improvements(offspring, improved, self._problem, self._evaluate)
+
+
+class BlackBoxStepper(CountingStepper):
+    """For a user's function: no solution is evaluated twice, and every one is offered to the archive."""
+
+    _has_costs = False
+
+    @property
+    def _black_box(self) -> BlackBox:
+        return cast(BlackBox, self._problem)
+
+    def start(self) -> State:
+        run = self._run
+        if run.start_solutions is not None:  # They come first, in case the budget is small.
+            self._evaluate(run.start_solutions)
+        sample = self._evaluate(self._problem.sample())
+        run.reference_point = run.settings.reference_point or point_for_black_box(self._problem, sample)
+        self._provide_costs()
+        return self._committed(self._first_generation())
+
+    def step(self, state: State) -> State:
+        self._provide_costs()
+        return self._committed(loop.step(state, self._toolbox, self._breed, self._log.known))
+
+    def unfinished(self, state: State | None) -> State | None:
+        if (partly := super().unfinished(state)) is None:
+            return None
+        self._ensure_reference_point(partly.archive.values)
+        return replace(partly, archive=self._distinct(partly.archive))
+
+    def _provide_costs(self) -> None:
+        """Probe once in a run for the costs that greedy repair needs."""
+        if not self._has_costs and ALGORITHMS[self._run.settings.algorithm].probes_costs:
+            if self._run.element_costs is None:
+                self._run.element_costs = self._black_box.probed_costs(self._evaluate)
+            self._black_box.use_costs(self._run.element_costs)
+            self._stages.resend()
+        self._has_costs = True
+
+    def _with_fresh(self, state: State, solutions: Array, values: Floats) -> State:
+        self._ensure_reference_point(values)
+        if self._black_box.noisy:
+            archive = self._distinct(self._with_means(state.archive))
+            state = replace(state, population=self._with_means(state.population), archive=archive)
+        return loop.offered(state, self._toolbox, solutions, values)
+
+    def _ensure_reference_point(self, values: Floats) -> None:
+        """Where the sample had no feasible solution, the first that are found take its place."""
+        settings = self._run.settings
+        self._run.reference_point = (
+            self._run.reference_point
+            or settings.reference_point
+            or point_for_black_box(self._problem, values)
+        )
+
+    def _with_means(self, members: Population) -> Population:
+        rows = self._log.known.find(fingerprints(members.solutions))
+        means = self._log.known.values_at(rows)
+        return replace(members, values=np.where(rows[:, np.newaxis] < 0, members.values, means))
+
+    @staticmethod
+    def _distinct(archive: Population) -> Population:
+        distinct = archive[np.flatnonzero(first_occurrences(fingerprints(archive.solutions)))]
+        return non_dominated(distinct[:0], distinct)
+
+
+def stepper_for(
+    run: Run,
+    problem: Problem,
+    toolbox: Toolbox,
+    workers: Workers,
+    pause: Callable[[], str | None],
+    stages: Stages | None = None,
+) -> Stepper:
+    """`pause` is called now and then during a long evaluation, and may return a reason to stop."""
+    is_black_box = Feature.BLACK_BOX in problem.features
+    if not is_black_box and run.settings.max_evaluations is None:
+        run.log = None
+        return Stepper(run, problem, toolbox, workers)
+    stages = stages or Stages(toolbox, problem, workers, skips_failures=run.settings.on_failure == "skip")
+    return (BlackBoxStepper if is_black_box else CountingStepper)(run, problem, toolbox, stages, pause)

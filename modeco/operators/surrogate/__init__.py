@@ -1,0 +1,1 @@
+"""The operators of surrogate-assisted search, which rates many moves with a model and evaluates the best."""

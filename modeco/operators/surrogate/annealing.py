@@ -1,0 +1,56 @@
+"""The trajectories of surrogate-assisted search. They are its population, and its way out of local optima.
+
+Each lowers a weighted sum of the objectives by simulated annealing, and takes new weights in each epoch.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.streams import uniforms
+from modeco.operators.directions import lowest_sums, unit_directions
+from modeco.operators.surrogate.notes import Plan
+
+TRAJECTORIES = 4
+_RESTARTING = 4  # of them begin each epoch at the archive's best point. The others go on from where they are.
+_EPOCH = 40  # generations
+_TEMPERATURE = 0.15  # at the start of an epoch, as a share of the median change
+_COOLING = 1.0
+_LEAST_WEIGHT = 0.05
+
+
+def trajectory_weights(seed: int, generation: int, values: Floats, front: Floats) -> Floats:
+    """Return a row of weights for each trajectory: the next of a sequence that covers the front evenly."""
+    numbers = _epochs_and_ages(generation)[0] * TRAJECTORIES + np.arange(TRAJECTORIES)[::-1]
+    directions = unit_directions(values.shape[1])[values.shape[1] :]
+    spans = np.maximum(np.ptp(front, axis=0), 0.5 * np.ptp(values, axis=0))
+    chosen = directions[(numbers + seed % len(directions)) % len(directions)] + _LEAST_WEIGHT
+    return chosen / np.where(spans > 0, spans, 1)
+
+
+def _epochs_and_ages(generation: int) -> tuple[Integers, Integers]:
+    """The trajectories' epochs are staggered, so that they are not all hot at once."""
+    return np.divmod(generation + np.arange(TRAJECTORIES) * _EPOCH // TRAJECTORIES, _EPOCH)
+
+
+def annealed(
+    values: Floats, count: int, *, batch: MatingBatch, streams_for: Callable[[int], Streams]
+) -> Integers:
+    """For the slot `select`: each trajectory moves to its best trial if that is accepted, or else stays."""
+    plan: Plan = batch.notes
+    rows, new = np.arange(TRAJECTORIES), np.flatnonzero(plan.is_new)
+    ages = _epochs_and_ages(batch.generation)[1]
+    if len(new):
+        sums = (values * plan.trajectory_weights[:, np.newaxis]).sum(axis=2)
+        changes = np.abs(sums[:, count + new] - sums[:, batch.targets[new]])
+        temperatures = _TEMPERATURE * np.sort(changes)[:, len(new) // 2] * (1 - _COOLING * ages / _EPOCH)
+        ceilings = sums[rows, rows] - temperatures * np.log1p(-uniforms(streams_for(TRAJECTORIES)))
+        own = np.where(plan.trajectories[new] == rows[:, np.newaxis], sums[:, count + new], np.inf)
+        rows = np.where(own.min(axis=1) <= ceilings, count + new[own.argmin(axis=1)], rows)
+    is_restarted = ((ages == _EPOCH - 1) & (np.arange(TRAJECTORIES) < _RESTARTING)) | (batch.generation == 1)
+    if is_restarted.any():
+        weights = trajectory_weights(plan.seed, batch.generation + 1, values[:count], plan.front)
+        rows = np.where(is_restarted, lowest_sums(values, weights)[1], rows)
+    return rows
