@@ -187,6 +187,56 @@ problem = modeco.RealProblem(
     return Sample(["p.py"], {}, values)
 
 
+def custom_orders():
+    hours, urgency = NUMBERS[2, :2, :6].tolist()
+    Path("p.py").write_text(f"""
+from itertools import accumulate
+
+import modeco
+
+hours, urgency = dict(zip("uvwxyz", {hours})), dict(zip("uvwxyz", {urgency}))
+problem = modeco.PermutationProblem(
+    hours,
+    lambda order: (
+        sum(accumulate(map(hours.get, order))),
+        sum(later * urgency[job] for later, job in enumerate(reversed(order))),
+    ),
+    names=["waiting", "promptness"],
+    maximise=["promptness"],
+)
+""")
+
+    def values(jobs):
+        columns = ["uvwxyz".index(job) for job in jobs]
+        sums = NUMBERS[2, 0, columns] @ np.arange(6, 0, -1), NUMBERS[2, 1, columns] @ np.arange(5, -1, -1)
+        return sums if sorted(columns) == list(range(6)) else None
+
+    return Sample(["p.py"], {}, values, list(permutations("uvwxyz")))
+
+
+def custom_choices(has_interval=False):
+    prices, tilts = dict(zip("ABCDEF", NUMBERS[0, 0].tolist(), strict=False)), [-4, -2, 0, 1, 3, 8]
+    Path("p.py").write_text(f"""
+import modeco
+
+prices = {prices}
+problem = modeco.ChoiceProblem(
+    dict(pump=list(prices), stages=range(1, 15), tilt={"modeco.Interval(-4, 8)" if has_interval else tilts}),
+    lambda d: (prices[d["pump"]] * d["stages"] + d["tilt"] ** 2, prices[d["pump"]] + d["stages"] * d["tilt"]),
+    names=["cost", "head"],
+    maximise=["head"],
+)
+""")
+
+    def values(design):
+        pump, *numbers = design.values() if isinstance(design, dict) else design
+        stages, tilt = map(float, numbers)
+        is_valid = stages in range(1, 15) and (-4 <= tilt <= 8 if has_interval else tilt in tilts)
+        return (prices[pump] * stages + tilt**2, prices[pump] + stages * tilt) if is_valid else None
+
+    return Sample(["p.py"], {}, values, () if has_interval else list(product(prices, range(1, 15), tilts)))
+
+
 SAMPLES = {
     "tour": tour,
     "tour-1": partial(tour, objectives=1),
@@ -197,6 +247,9 @@ SAMPLES = {
     "path": path,
     "zdt1": zdt1,
     "custom-sets": custom_sets,
+    "custom-orders": custom_orders,
+    "custom-choices": custom_choices,
+    "custom-mixed": partial(custom_choices, has_interval=True),
     "custom-vectors": custom_vectors,
 }
 _SLOW = {"qap", "path"}  # to compile

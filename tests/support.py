@@ -7,6 +7,7 @@ import sys
 import time
 from collections import defaultdict, namedtuple
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import replace
 from functools import cache, partial
 from io import BytesIO, StringIO, TextIOWrapper
 from itertools import pairwise
@@ -23,7 +24,8 @@ from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.algorithms.completion import completed
 from modeco.algorithms.options import Options
 from modeco.cli import main
-from modeco.core.mating_batch import MatingBatch
+from modeco.core.features import Feature
+from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import new_members
 from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
@@ -44,8 +46,22 @@ def random_problem(size, objectives=2, directed=False, seed=0, dearest=1000):
     return TravellingSalesman(costs, name="made", objective_names=[f"cost{k}" for k in range(objectives)])
 
 
+def as_black_box(tours):
+    """Return a round trip as a user would define it. Its workers are threads, which start at once."""
+
+    def lengths(order):
+        cities = np.array(order) - 1
+        return tours.costs[cities, np.roll(cities, -1)].sum(axis=0)
+
+    problem = modeco.PermutationProblem(range(1, tours.size + 1), lengths, names=tours.objective_names)
+    problem.costs, problem.is_compiled = tours.costs, True
+    return problem
+
+
 def problem_for(algorithm):
     """A small problem that a preset can work on."""
+    if Feature.MOVES in ALGORITHMS[algorithm].needs:
+        return as_black_box(random_problem(40))
     is_single = ALGORITHMS[algorithm].parts.get("replacement") in ("one-to-one", "best")
     return random_problem(6 if algorithm == "maravilha" else 20, objectives=1 if is_single else 2)
 
@@ -94,6 +110,12 @@ def paired(pairing, count=40, seed=1, **columns):
     return pairing(parents, 1, partial(streams_at, seed, 1, 0))
 
 
+def feedback_of(memory, batches, trial_values, before, after):
+    """Return what the slot `learn` is told, of trials of which only the values matter."""
+    trials = [replace(before[np.zeros(len(values), int)], values=values) for values in trial_values]
+    return Feedback(memory, batches, trials, before, after, archive=after)
+
+
 def cloud(seed, objectives, count=24, noise=0.3):
     """Return points near a plane. Without noise, none dominates another."""
     generator = np.random.default_rng(seed)
@@ -121,7 +143,7 @@ def plain_front(points):
 
 
 def assert_sound(problem, result):
-    tours = result.solutions - 1
+    tours = np.array(list(result.solutions)) - 1
     assert (np.sort(tours) == np.arange(problem.size)).all()
     assert np.array_equal(problem.costs[tours, np.roll(tours, -1, axis=1)].sum(axis=1), result.front)
     assert list(map(tuple, result.front.tolist())) == plain_front(result.front.tolist())

@@ -97,8 +97,8 @@ def _valid_choices(algorithm: Algorithm, part: str, problem: Problem) -> list[st
         return []
     return [
         name
-        for name, choice in PARTS[part].items()
-        if choice.needs in problem.features and choice.family in (None, algorithm.family)
+        for name, operator in PARTS[part].items()
+        if operator.needs in problem.features and operator.family in (None, algorithm.family)
     ]
 
 

@@ -12,10 +12,9 @@ from scipy.spatial.distance import cdist, pdist
 
 import modeco
 from modeco.algorithms import moead
-from modeco.core.mating_batch import Feedback
 from modeco.core.streams import streams_at
 from modeco.operators.reference_directions import reference_directions, unit_directions, usual_count
-from support import cloud, random_members, random_problem
+from support import cloud, feedback_of, random_members, random_problem
 
 NOTHING = np.empty(0)
 
@@ -95,7 +94,7 @@ def test_selection_ignores_the_objectives_units_and_heeds_the_memory(objectives)
 
 def test_the_ideal_point_is_the_best_of_memory_parents_and_children():
     parents = random_members(random_problem(6, 3), 4)
-    feedback = Feedback(np.array([-1, 1e9, 1e9]), [], [np.array([[0, -2, 1e9]])], parents, parents[:1])
+    feedback = feedback_of(np.array([-1, 1e9, 1e9]), [], [np.array([[0, -2, 1e9]])], parents, parents[:1])
     assert moead.remember_ideal(feedback).tolist() == [-1, -2, parents.values[:, 2].min()]
 
 

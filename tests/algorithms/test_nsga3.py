@@ -9,10 +9,9 @@ from pymoo.algorithms.moo import nsga3 as peer
 
 import modeco
 from modeco.algorithms import nsga3
-from modeco.core.mating_batch import Feedback
 from modeco.core.streams import streams_at
 from modeco.operators.reference_directions import reference_directions, unit_directions
-from support import cloud, paired, random_members, random_problem
+from support import cloud, feedback_of, paired, random_members, random_problem
 
 NOTHING = np.empty(0)
 
@@ -61,10 +60,10 @@ def test_without_a_plane_the_worst_values_stand_in():
 def test_the_memory_keeps_an_ideal_and_an_extreme_point_that_the_population_has_lost():
     parents = random_members(random_problem(6), 5)
     first = nsga3.remember_anchors(
-        Feedback(NOTHING, [], [np.array([[9e3, -1], [-2, 8e3]])], parents, parents)
+        feedback_of(NOTHING, [], [np.array([[9e3, -1], [-2, 8e3]])], parents, parents)
     )
     assert first.tolist() == [-2, -1, 9e3, -1, -2, 8e3]
-    assert np.array_equal(nsga3.remember_anchors(Feedback(first, [], [], parents, parents)), first)
+    assert np.array_equal(nsga3.remember_anchors(feedback_of(first, [], [], parents, parents)), first)
 
 
 def test_niching_takes_each_candidate_as_often_as_pymoo_s():

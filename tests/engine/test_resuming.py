@@ -141,9 +141,9 @@ def test_a_death_between_the_two_renames_loses_nothing(unbroken):
 
 def test_a_newer_format_is_refused_though_the_one_before_could_be_read(unbroken):
     arrays = dict(np.load("out/checkpoint.npz"))
-    text = json.dumps({**json.loads(arrays["description"].tobytes()), "format_version": 2})
+    text = json.dumps({**json.loads(arrays["description"].tobytes()), "format_version": 3})
     np.savez("out/checkpoint.npz", **{**arrays, "description": np.frombuffer(text.encode(), np.uint8)})
-    assert_refused("its format is version 2, and this MODECO reads up to 1; upgrade it")
+    assert_refused("its format is version 3, and this MODECO reads up to 2; upgrade it")
 
 
 def test_a_second_process_is_turned_away(unbroken, monkeypatch):

@@ -6,11 +6,8 @@ from functools import partial
 import numpy as np
 import pytest
 
-from modeco.core.mating_batch import Feedback
 from modeco.operators import adaptive, mating
-from support import (
-    paired,
-)
+from support import feedback_of, paired
 
 
 def test_the_self_adaptive_controls_follow_table_3():
@@ -43,7 +40,7 @@ def test_the_adaptive_controls_learn_from_success_alone():
         crossover_rate=np.array([0.1, 0.3, 0.8, 1]),
     )
     trials = batch.parents.values + np.array([[-1, -1], [-1, 0], [1, -1], [0, 0]])
-    feedback = Feedback(np.empty(0), [batch], [trials], batch.parents, batch.parents)
+    feedback = feedback_of(np.empty(0), [batch], [trials], batch.parents, batch.parents)
     assert adaptive.jade2_learning(feedback) == pytest.approx([0.45 + 0.1 * 0.4 / 0.8, 0.45 + 0.1 * 0.2])
     for _ in range(60):
         feedback = feedback._replace(memory=adaptive.ow_mosade_learning(feedback))
@@ -59,5 +56,5 @@ def test_the_adaptive_controls_learn_from_success_alone():
 def test_pdcade_solves_zaharie_s_equation(generation):
     batch = adaptive.pdcade(replace(paired(mating.self_pairing), generation=generation), largest=2)
     after = replace(batch.parents, solutions=0.95 * batch.parents.solutions)
-    scale, rate = adaptive.pdcade_learning(Feedback(batch.memory, [batch], [], batch.parents, after))
+    scale, rate = adaptive.pdcade_learning(feedback_of(batch.memory, [batch], [], batch.parents, after))
     assert np.allclose(2 * scale**2 * rate + (rate**2 - 2 * rate) / 40 + 1, 1.25 / 0.95**2)

@@ -94,7 +94,8 @@ def test_rows_are_encoded_as_the_features_say(problem, solutions):
         assert ((problem.low <= solutions) & (solutions <= problem.high)).all()
         assert (np.ptp(solutions, axis=0) > 0.8 * (problem.high - problem.low)).all()
         beyond = np.array([problem.low - 1, problem.high + 1])
-        assert np.array_equal(problem.canonical(beyond), [problem.low, problem.high])
+        ends, is_an_index = np.array([problem.low, problem.high]), (solutions % 1 == 0).all(axis=0)
+        assert np.array_equal(problem.canonical(beyond), np.where(is_an_index, ends.round(), ends))
     assert (solutions.dtype.kind == "f") == (Feature.REAL in problem.features)
 
 
@@ -136,7 +137,7 @@ def test_the_copy_that_a_worker_gets_gives_the_same_answers(problem, solutions):
     copy = pickle.loads(pickled(problem))
     assert np.array_equal(copy.random_solutions(streams_at(1, 0, 0, COUNT)), solutions)
     assert np.array_equal(copy.evaluate(solutions), values)
-    assert list(map(tuple, copy.labelled(solutions))) == list(map(tuple, problem.labelled(solutions)))
+    assert copy.labelled(solutions).tolist() == problem.labelled(solutions).tolist()
 
 
 def test_local_search_is_repeatable_and_never_makes_a_solution_worse(sample, problem, solutions):
@@ -176,7 +177,10 @@ def test_neighbours_are_solutions_that_the_front_does_not_cover(sample, problem,
 
 def test_the_default_algorithm_finds_the_front_of_brute_force_or_at_least_improves(sample, problem):
     is_quick = Feature.LOCAL_SEARCH in problem.features
-    result = modeco.solve(problem, seed=1, generations=8 if is_quick else 20)
+    limit = {"generations": 8 if is_quick else 20}
+    # The generations of a user-defined problem's default begin with only a few trials.
+    limit = {"max_evaluations": 2000} if Feature.MOVES in problem.features else limit
+    result = modeco.solve(problem, seed=1, **limit)
     sample.assert_valid(problem, result)
     if sample.candidates:
         assert list(map(tuple, result.front)) == sample.exact_front(problem)
@@ -214,11 +218,38 @@ def flags_of(options):
             )
 
 
+def test_a_solution_as_users_write_it_is_encoded_as_the_row_that_it_came_from(problem, solutions):
+    assert np.array_equal(list(map(problem.encoded, problem.labelled(solutions))), solutions)
+
+
+@pytest.mark.parametrize("form", ["one", "list", "result", "folder"])
+def test_a_run_starts_from_given_solutions_and_fills_up_its_population(sample, problem, form, no_pictures):
+    options = {"algorithm": "nsga2", "population": 12, "archive": "all"}
+    earlier = modeco.solve(problem, seed=1, generations=10, out="out", **options)
+    solutions = earlier.solutions.tolist()
+    given = {"one": solutions[-1:], "list": solutions * 2, "result": earlier, "folder": "out"}[form]
+    result = modeco.solve(problem, seed=2, generations=0, start_from=given, **options)
+    sample.assert_valid(problem, result)
+    assert len(result._run.state.population) == 12
+    for point in earlier.front[-1:] if form == "one" else earlier.front:
+        assert (result.front * problem.signs <= point * problem.signs).all(axis=1).any()
+    if form == "one":
+        assert solutions[-1] in problem.labelled(result._run.state.population.solutions).tolist()
+
+
+@pytest.mark.parametrize("given", [[], [[]], [["nowhere"]], [None], [7], 7, {"a": 1}, "missing"], ids=repr)
+def test_a_start_that_is_no_solution_is_refused_in_one_line(problem, given):
+    if given == [[]] and problem.kind == "knapsack":
+        given = [[f"item {item}" for item in range(10)]]  # Its empty set is feasible, and this is too heavy.
+    with pytest.raises(modeco.InputError, match=r"\A(start_from|missing)[^\n]+\Z"):
+        modeco.solve(problem, generations=0, start_from=given)
+
+
 def labels_in(path):
     lines = path.read_text().splitlines()
     if path.suffix == ".tour":
         return lines[lines.index("TOUR_SECTION") + 1 : lines.index("-1")]
-    return [row[0] for row in csv.reader(lines[1:])]
+    return [row[-1] if lines[0] == "variable,value" else row[0] for row in csv.reader(lines[1:])]
 
 
 def test_a_saved_run_is_resumed_from_its_files_and_can_be_picked_from(sample, problem, no_pictures, eager):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import modeco
-from support import plain_front
+from support import plain_front, saved_generations
 
 FIRST, SECOND, SIZES = np.random.default_rng(2).integers(1, 30, (3, 12)).tolist()
 RULES = {
@@ -131,9 +131,10 @@ def test_check_problem_names_the_mistake(make, message):
 
 def test_a_fault_in_mid_run_leaves_a_checkpoint_that_leads_to_the_right_result():
     calls = count()
-    faulty = problem_of(objectives=lambda chosen: sums(chosen) if next(calls) < 600 else (0, math.nan))
+    faulty = problem_of(objectives=lambda chosen: sums(chosen) if next(calls) < 70 else (0, math.nan))
     with pytest.raises(modeco.InputError, match="returned nan"):
         modeco.solve(faulty, seed=1, generations=12, out="out")
+    assert saved_generations("out") > 0
     assert modeco.check_problem(problem_of()) is None
     resumed, whole = (
         modeco.resume("out", problem=problem_of()),
