@@ -10,13 +10,17 @@ what happens to it:
     <!-- test: skip (reason) -->   do not run it; the flags of its commands are still checked
 
 Afterwards every front that the page made must be non-dominated, and its values must equal those that this
-file computes from the inputs.
+file computes from the inputs. A picture that the page shows and names in its code must have been drawn.
+
+MODECO_UPDATE_DOCS=1 rewrites those pictures, and any `text` block that differs, from the real output.
 """
 
 import csv
 import doctest
+import inspect
 import json
 import math
+import os
 import re
 import runpy
 import shlex
@@ -32,6 +36,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 import tsplib95
+from PIL import Image
 from pymoo.problems import get_problem
 
 import modeco
@@ -42,6 +47,11 @@ DOCS = ROOT / "docs"
 # The guide to extending has a test of its own.
 PAGES = [ROOT / "README.md", *sorted(set(DOCS.rglob("*.md")) - {DOCS / "extending.md"})]
 QUICK_PAGES = {ROOT / "README.md", DOCS / "tutorial.md"}
+UPDATES = os.environ.get("MODECO_UPDATE_DOCS") == "1"
+CUSTOM_PROBLEMS = {
+    name: getattr(modeco, name)
+    for name in ("SetProblem", "PermutationProblem", "ChoiceProblem", "RealProblem")
+}
 SHELL_PROGRAMS = {"cat", "cmp", "cp", "head", "ls", "mkdir", "tail", "wc"}
 BLOCK = re.compile(r"^(?:<!-- (file|test): (\S+)[^\n]*-->\n)?```(\w*)\n(.*?)^```$", re.M | re.S)
 
@@ -59,6 +69,7 @@ class Block(NamedTuple):
     file: str | None
     mark: str | None
     output: str | None = None
+    output_start: int = 0
 
     @property
     def is_code(self):
@@ -71,7 +82,7 @@ def blocks_of(markdown):
         directive, value, language, text = match.groups()
         follows_code = blocks and blocks[-1].is_code and "\n#" not in markdown[end : match.start()]
         if language == "text" and not directive and follows_code and blocks[-1].output is None:
-            blocks[-1] = blocks[-1]._replace(output=text)
+            blocks[-1] = blocks[-1]._replace(output=text, output_start=match.start(4))
         else:
             file, mark = (value, None) if directive == "file" else (None, value)
             blocks.append(Block(language, text, file, mark))
@@ -124,13 +135,46 @@ def is_as_shown(shown, printed):
     return doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
 
 
+def with_ellipses(shown, printed):
+    """Return what was printed, with `...` wherever the old text had it among the same words."""
+
+    def elided(old, new):
+        pieces = [re.sub(r"\d(?:[\d,]|\\\.\d)*", r"[\\d,.]+", re.escape(each)) for each in old.split("...")]
+        match = re.fullmatch(".*?".join(f"({piece})" for piece in pieces), new, re.S)
+        return match and "...".join(match.groups())
+
+    old_lines = [line for line in shown.splitlines() if "..." in line and line != "..."]
+    return elided(shown, printed) or "".join(
+        next(filter(None, (elided(old, line) for old in old_lines)), line) + "\n"
+        for line in printed.splitlines()
+    )
+
+
+def rewrite_outputs(page, markdown, changed):
+    for block, printed in reversed(changed):
+        start, stop = block.output_start, block.output_start + len(block.output)
+        markdown = markdown[:start] + with_ellipses(block.output, printed) + markdown[stop:]
+    page.write_text(markdown)
+
+
+def pictures_drawn_by(markdown, blocks):
+    shown = re.findall(r"!\[[^]]*\]\(([\w-]+\.png)\)", markdown)
+    return [name for name in shown if any(name in block.text for block in blocks)]
+
+
+def copy_picture(name, folder):
+    """A palette makes the file several times smaller."""
+    with Image.open(name) as picture:
+        picture.convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(folder / name, optimize=True)
+
+
 class Recorder:
     """Notes what each problem was made from, and each result of `modeco.solve`."""
 
     def __init__(self, monkeypatch):
         self.definitions, self.results = [], []
         self._monkeypatch = monkeypatch
-        for name in ("load", "SetProblem", "RealProblem"):
+        for name in ("load", *CUSTOM_PROBLEMS):
             self._watch(name, partial(self._defined, name))
         self._watch("solve", self._solved)
 
@@ -246,11 +290,44 @@ def assignment_values(path, names, options, labels):
     return [(flow * distances[np.ix_(locations, locations)]).sum() for flow in flows]
 
 
-def set_values(elements, feasible, objectives, labels):
-    chosen = frozenset(element for element in elements if str(element) in labels)
-    assert len(chosen) == len(labels), "unknown or repeated elements"
-    assert feasible(chosen), "not feasible"
-    return objectives(chosen)
+def custom_solution(given, labels):
+    """Return a solution of a custom problem as a plain function gets it, and as a row of a batch."""
+    if "bounds" in given:
+        return (vector_values(given["bounds"], np.array, labels),) * 2
+    if "variables" in given:
+        choice, row = {}, []
+        for (name, options), label in zip(given["variables"].items(), labels, strict=True):
+            if isinstance(options, modeco.Interval):
+                choice[name] = float(label)
+                assert options.low <= choice[name] <= options.high, "out of bounds"
+            else:
+                choice[name] = {str(option): option for option in options}[label]
+            row.append(options.index(label) if isinstance(choice[name], str) else choice[name])
+        return choice, np.array(row, float)
+    things = list(given["items"] if "items" in given else given["elements"])
+    numbers = [list(map(str, things)).index(label) for label in labels]
+    assert len(set(numbers)) == len(numbers), "repeated elements"
+    if "items" in given:
+        assert len(numbers) == len(things), "not a permutation"
+        return tuple(things[number] for number in numbers), np.array(numbers)
+    sizes = given.get("size", (0, len(things)))
+    assert np.min(sizes) <= len(numbers) <= np.max(sizes), "wrong size"
+    return frozenset(things[number] for number in numbers), np.isin(range(len(things)), numbers)
+
+
+def custom_values(given, labels):
+    """`given` has the arguments that defined the problem, by name."""
+    solution, row = custom_solution(given, labels)
+
+    def result_of(function):
+        if given.get("batch"):
+            return np.ravel(function(row[np.newaxis]))
+        return function.py_func(row) if hasattr(function, "py_func") else function(solution)
+
+    assert "feasible" not in given or given["feasible"](solution), "not feasible"
+    assert "constraints" not in given or np.max(result_of(given["constraints"])) <= 0, "not feasible"
+    values = result_of(given["objectives"])
+    return [values[name] for name in given["names"]] if isinstance(values, dict) else np.ravel(values)
 
 
 def vector_values(bounds, objectives, labels):
@@ -273,10 +350,9 @@ def evaluator(folder, run, definition, recorder):
     if paths and paths[0].endswith(".py"):
         definition = recorder.definition(runpy.run_path(paths[0])["problem"])
     maker, arguments, keywords = definition or (None, (), {})
-    if maker == "SetProblem":
-        return partial(set_values, *arguments)
-    if maker == "RealProblem":
-        return partial(vector_values, *arguments)
+    if maker in CUSTOM_PROBLEMS:
+        given = inspect.signature(CUSTOM_PROBLEMS[maker]).bind(*arguments, **keywords).arguments
+        return None if given.get("noisy") else partial(custom_values, given)
     if problem["kind"] in FROM_ONE_FILE:
         return partial(FROM_ONE_FILE[problem["kind"]], paths[0], problem["objectives"], problem["options"])
     if problem["kind"] == "tsp":
@@ -320,14 +396,21 @@ def recorder(monkeypatch):
 def test_examples_do_what_the_page_says(page, mark, recorder, request):
     if mark == "data":
         request.getfixturevalue("data")
-    namespace = {"__name__": "__main__"}
-    for block in blocks_of(page.read_text()):
+    namespace, markdown, changed = {"__name__": "__main__"}, page.read_text(), []
+    for block in blocks_of(markdown):
         if block.file:
             Path(block.file).write_text(block.text, encoding="utf-8")
         elif block.is_code and block.mark == mark:
             printed = run_block(block, namespace)
-            if block.output is not None:
-                assert is_as_shown(block.output, printed), f"{block.text}\nnow prints:\n\n{printed}"
+            if block.output is not None and not is_as_shown(block.output, printed):
+                assert UPDATES, f"{block.text}\nnow prints:\n\n{printed}\nSee MODECO_UPDATE_DOCS."
+                changed.append((block, printed))
+    if changed:
+        rewrite_outputs(page, markdown, changed)
+    for name in pictures_drawn_by(markdown, [block for block in blocks_of(markdown) if block.mark == mark]):
+        assert Path(name).exists(), f"the page's code does not draw {name}"
+        if UPDATES:
+            copy_picture(name, page.parent)
     for description in sorted(Path().rglob("run.json")):
         assert_sound(description.parent, recorder)
     for number, (result, definition) in enumerate(recorder.results):
@@ -350,6 +433,25 @@ def test_a_wrong_front_is_noticed(file, damage, message, recorder):
     path.write_text("\n".join(damage(path.read_text("utf-8").splitlines())), "utf-8")
     with pytest.raises(AssertionError, match=message):
         assert_sound(Path("run"), recorder)
+
+
+@pytest.mark.parametrize(
+    ("shown", "printed", "expected"),
+    [
+        (
+            "1,200 calls in ... s.\n...\nend\n",
+            "87 calls in 0.4 s.\na\nb\nend\n",
+            "87 calls in ... s.\n...\nend\n",
+        ),
+        ("3 calls in ... s.\nold\n", "4.5 calls in 2 s.\nnew\nlines\n", "4.5 calls in ... s.\nnew\nlines\n"),
+        ("", "first output\n", "first output\n"),
+    ],
+)
+def test_an_update_rewrites_the_output_and_keeps_its_ellipses(shown, printed, expected):
+    page, markdown = Path("page.md"), "```sh\nls\n```\n\n```text\n{}```\n\nProse.\n" * 2
+    old = markdown.format(shown, shown)
+    rewrite_outputs(page, old, [(block, printed) for block in blocks_of(old)])
+    assert page.read_text() == markdown.format(expected, expected)
 
 
 @cache
