@@ -47,6 +47,7 @@ nav:
       - how-to/spreadsheets.md
       - how-to/other-problems.md
       - how-to/custom-problem.md
+      - how-to/costly-objectives.md
       - how-to/choose-a-solution.md
       - how-to/choose-an-algorithm.md
       - how-to/custom-operators.md
@@ -56,6 +57,11 @@ nav:
       - how-to/compare.md
       - how-to/study.md
       - how-to/reproduce.md
+      - how-to/upgrade.md
+  - Worked examples:
+      - examples/feature-selection.md
+      - examples/flow-shop.md
+      - examples/mixed-design.md
   - Reference:
       - reference/options.md
       - reference/problems.md
@@ -70,6 +76,7 @@ nav:
   - Methods:
       - methods/set-based-de.md
       - methods/local-search.md
+      - methods/surrogate-search.md
       - methods/archive.md
       - methods/earlier-approaches.md
       - methods/other-algorithms.md
