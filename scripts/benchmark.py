@@ -2,7 +2,7 @@
 
 import click
 
-from bench import ablation, companions, exact, many_objectives, outlook, quality, scaling, speed
+from bench import ablation, black_box, companions, exact, many_objectives, outlook, quality, scaling, speed
 
 benchmarks = click.Group(
     commands=[
@@ -15,6 +15,9 @@ benchmarks = click.Group(
         companions.nsga2,
         companions.archives,
         many_objectives.beside_pymoo,
+        black_box.targets,
+        black_box.ablation,
+        black_box.public,
         scaling.workers,
         outlook.outlook,
     ],

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-import elkai
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
@@ -63,6 +62,8 @@ def lkh(costs: Floats) -> Iterator[tuple[float, Floats]]:
 
     There are 101 even weights for two objectives and 105 for three, coarse grids first.
     """
+    import elkai
+
     objectives = costs.shape[2]
     parts = {1: 1, 2: 100}.get(objectives, 13)
     grid = [shares for shares in product(range(parts + 1), repeat=objectives) if sum(shares) == parts]

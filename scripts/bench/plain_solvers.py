@@ -1,0 +1,170 @@
+"""MODECO, pymoo's NSGA-II and Optuna on a plain function, with the values of every call recorded."""
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from deap.base import Toolbox
+from numpy.random import Generator
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.crossover.pntx import TwoPointCrossover
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.bitflip import BitflipMutation
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.operators.sampling.rnd import (
+    BinaryRandomSampling,
+    IntegerRandomSampling,
+    PermutationRandomSampling,
+)
+from pymoo.optimize import minimize
+
+import modeco
+from bench.plain_problems import Case, Solution
+from modeco.algorithms.modeco_surrogate import ModecoSurrogate, register_learner
+from modeco.core.arrays import Array, Floats
+from modeco.core.black_box import BlackBox
+from modeco.operators.surrogate.learning import Learner
+
+Solver = Callable[[Case, int], None]
+"""Takes a case and a seed, and spends the case's budget on its objectives."""
+
+
+class Calls(NamedTuple):
+    values: Floats
+    seconds: float
+
+
+def recorded(solver: Solver, case: Case, seed: int, budget: int) -> Calls:
+    """Return the values of the calls within the budget, in order, and the CPU time on one thread."""
+    from threadpoolctl import threadpool_limits
+
+    values = []
+
+    def objectives(solution: Solution) -> tuple[float, ...]:
+        values.append(case.objectives(solution))
+        return values[-1]
+
+    with threadpool_limits(1):
+        started = time.process_time()
+        solver(replace(case, objectives=objectives, budget=budget), seed)
+        seconds = time.process_time() - started
+    return Calls(np.array(values[:budget], float), seconds)
+
+
+def _stated(case: Case) -> BlackBox:
+    indices, names = range(case.size), ["first", "second"]
+    if case.kind == "subset":
+        return modeco.SetProblem(
+            indices, objectives=case.objectives, constraints=case.violation, size=case.members, names=names
+        )
+    if case.kind == "order":
+        return modeco.PermutationProblem(indices, objectives=case.objectives, names=names)
+    return modeco.ChoiceProblem(
+        {index: list(range(case.options)) for index in indices},
+        objectives=lambda choice: case.objectives(tuple(choice.values())),
+        names=names,
+    )
+
+
+def default_search(case: Case, seed: int) -> None:
+    modeco.solve(_stated(case), seed=seed, max_evaluations=case.budget)
+
+
+def ablated(*, learns_costs: bool = True, mutates_sets: bool = True) -> Solver:
+    def solver(case: Case, seed: int) -> None:
+        problem = _stated(case)
+        learner = Learner(problem, seed, learns_costs=learns_costs, mutates_sets=mutates_sets)
+
+        def customise(toolbox: Toolbox) -> None:
+            register_learner(toolbox, problem, ModecoSurrogate().defaults(problem, {})["population"], learner)
+
+        modeco.solve(
+            problem,
+            algorithm=ModecoSurrogate.name,
+            seed=seed,
+            max_evaluations=case.budget,
+            customise=customise,
+        )
+
+    return solver
+
+
+def _solution(case: Case, row: Array) -> Solution:
+    return tuple((np.flatnonzero(row) if case.kind == "subset" else row).tolist())
+
+
+def _repaired(case: Case, rows: Array, draw: Generator) -> Array:
+    if case.repair:
+        for row in rows:
+            case.repair(row, draw)
+    return rows
+
+
+class _Plain(Problem):
+    def __init__(self, case: Case) -> None:
+        most = {"subset": 1, "order": case.size - 1, "choice": case.options - 1}[case.kind]
+        super().__init__(n_var=case.size, n_obj=2, xl=0, xu=most)
+        self._case = case
+
+    def _evaluate(self, rows: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        out["F"] = np.array([self._case.objectives(_solution(self._case, row)) for row in rows], float)
+
+
+class _Feasible(Repair):
+    def __init__(self, case: Case, seed: int) -> None:
+        super().__init__()
+        # The second number keeps these draws apart from pymoo's, which start from the same seed.
+        self._repair = partial(_repaired, case, draw=np.random.default_rng([seed, 1]))
+
+    def _do(self, _: Any, rows: Array, **__: Any) -> Array:
+        return self._repair(rows)
+
+
+def nsga2(case: Case, seed: int) -> None:
+    """The operators are those that pymoo's manual gives for each kind of variable."""
+    rounded = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
+    sampling, crossover, mutation = {
+        "subset": (BinaryRandomSampling(), TwoPointCrossover(), BitflipMutation()),
+        "order": (PermutationRandomSampling(), OrderCrossover(), InversionMutation()),
+        "choice": (IntegerRandomSampling(), SBX(**rounded), PM(**rounded)),
+    }[case.kind]
+    algorithm = NSGA2(
+        pop_size=100,
+        sampling=sampling,
+        crossover=crossover,
+        mutation=mutation,
+        repair=_Feasible(case, seed) if case.repair else None,
+        eliminate_duplicates=True,
+    )
+    minimize(_Plain(case), algorithm, ("n_eval", case.budget), seed=seed, copy_algorithm=False)
+
+
+def optuna_default(case: Case, seed: int) -> None:
+    """A subset is a boolean for each element, an order a key to sort each item by, a choice categorical."""
+    import optuna
+
+    optuna.logging.set_verbosity(logging.ERROR)
+    names, draw = [str(index) for index in range(case.size)], np.random.default_rng(seed)
+    options = [False, True] if case.kind == "subset" else list(range(case.options))
+
+    def objectives(trial: Any) -> tuple[float, ...]:
+        if case.kind == "order":
+            row = np.argsort([trial.suggest_float(name, 0, 1) for name in names])
+        else:
+            row = _repaired(
+                case, np.array([[trial.suggest_categorical(name, options) for name in names]]), draw
+            )[0]
+        return case.objectives(_solution(case, row))
+
+    create = partial(optuna.create_study, directions=["minimize"] * 2)
+    sampler = type(create().sampler)  # which depends on Optuna's version, and takes a seed in no other way
+    create(sampler=sampler(seed=seed)).optimize(objectives, n_trials=case.budget)
