@@ -136,7 +136,7 @@ def release(instance: int = 0) -> Case:
         else set()
         for i in range(100)
     ]
-    links = [(i, needed) for i in reversed(range(100)) for needed in needs[i]]
+    links = [(i, needed) for i in range(100) for needed in needs[i]]
 
     def objectives(chosen: Solution) -> tuple[float, float]:
         return sum(cost[i] for i in chosen), -sum(value[i] for i in chosen)
@@ -145,12 +145,18 @@ def release(instance: int = 0) -> Case:
         members = set(chosen)
         return sum(len(needs[i] - members) for i in chosen)
 
-    def add_needed(row: Array, _: Generator) -> None:
-        for i, needed in links:
-            if row[i]:
-                row[needed] = True
+    def add_or_drop(row: Array, draw: Generator) -> None:
+        """Either way alone would keep a search from one end of the front."""
+        if draw.random() < 0.5:
+            for i, needed in links:
+                if not row[needed]:
+                    row[i] = False
+        else:
+            for i, needed in reversed(links):
+                if row[i]:
+                    row[needed] = True
 
-    return Case("subset", 100, objectives, unmet, add_needed)
+    return Case("subset", 100, objectives, unmet, add_or_drop)
 
 
 def cover(instance: int = 0) -> Case:
