@@ -153,18 +153,23 @@ def optuna_default(case: Case, seed: int) -> None:
     import optuna
 
     optuna.logging.set_verbosity(logging.ERROR)
-    names, draw = [str(index) for index in range(case.size)], np.random.default_rng(seed)
-    options = [False, True] if case.kind == "subset" else list(range(case.options))
-
-    def objectives(trial: Any) -> tuple[float, ...]:
-        if case.kind == "order":
-            row = np.argsort([trial.suggest_float(name, 0, 1) for name in names])
-        else:
-            row = _repaired(
-                case, np.array([[trial.suggest_categorical(name, options) for name in names]]), draw
-            )[0]
-        return case.objectives(_solution(case, row))
-
     create = partial(optuna.create_study, directions=["minimize"] * 2)
     sampler = type(create().sampler)  # which depends on Optuna's version, and takes a seed in no other way
-    create(sampler=sampler(seed=seed)).optimize(objectives, n_trials=case.budget)
+    study, draw = create(sampler=sampler(seed=seed)), np.random.default_rng(seed)
+    variable = (
+        optuna.distributions.FloatDistribution(0, 1)
+        if case.kind == "order"
+        else optuna.distributions.CategoricalDistribution(range(case.options) or (False, True))
+    )
+    space = {str(index): variable for index in range(case.size)}
+    for _ in range(case.budget):
+        trial = study.ask(space)
+        asked = np.array(list(map(trial.params.__getitem__, space)))
+        row = _repaired(case, np.array([asked]), draw)[0]
+        values = case.objectives(_solution(case, np.argsort(row) if case.kind == "order" else row))
+        if (row == asked).all():
+            study.tell(trial, values)
+        else:  # The repaired subset replaces the trial, as in NSGA-II, so that the sampler learns from it.
+            study.tell(trial, state=optuna.trial.TrialState.FAIL)
+            params = dict(zip(space, row.tolist(), strict=True))
+            study.add_trial(optuna.trial.create_trial(params=params, distributions=space, values=values))
