@@ -114,7 +114,14 @@ class Optimiser:
         -------
         list
             Solutions as `objectives` would get them. It is empty when the run has ended.
+
+        Raises
+        ------
+        InputError
+            If `count` is not a whole number from 1 up.
         """
+        if count is not None and not (isinstance(count, int | np.integer) and count > 0):
+            raise InputError(f"ask: count must be a whole number from 1 up, not {shown(count)}")
         if not self._stages.wanted and self._ending.reason == _WAITING:
             self._ending = self._advance()
         rows = list(self._stages.wanted.values())[:count]
@@ -160,7 +167,7 @@ class Optimiser:
             If no values have been told yet.
         """
         self._ending = self._advance()
-        if self._run.state is None and self._ending.unfinished is None:
+        if self._run.log is None or not self._run.log.calls:
             raise InputError(f"{self._problem.name}: there is no result before any values are told")
         result = result_so_far(self._run, self._problem, self._ending)
         if self._checkpointer and len(result.front):

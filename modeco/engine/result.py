@@ -127,10 +127,11 @@ def result_of(run: Run, problem: Problem, ending: Ending) -> Result:
 
 
 def result_so_far(run: Run, problem: Problem, ending: Ending) -> Result:
-    state, history = run.state, run.history
+    state, history = run.state, Logbook()
+    history.extend(run.history)  # a copy, as the run may go on
     if ending.unfinished:
-        (state, record), history = ending.unfinished, Logbook()
-        history.extend([*run.history, record])
+        state, record = ending.unfinished
+        history.append(record)
     assert state is not None
     archive = state.archive[np.flatnonzero(problem.are_feasible(state.archive.values))]
     front = archive.values * problem.signs + 0.0

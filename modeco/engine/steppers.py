@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
@@ -19,7 +19,7 @@ from modeco.core.solution_table import SolutionTable, fingerprints, first_occurr
 from modeco.core.state import State
 from modeco.engine import loop
 from modeco.engine.breeding import Offspring, best_children, evaluated, with_improvements
-from modeco.engine.evaluation_log import EvaluationLog
+from modeco.engine.evaluation_log import EvaluationLog, names_of
 from modeco.engine.evaluator import Evaluator
 from modeco.engine.reference_points import point_for_black_box, worse_than_random
 from modeco.engine.run import Run
@@ -119,12 +119,19 @@ class BlackBoxStepper(CountingStepper):
     def _black_box(self) -> BlackBox:
         return cast(BlackBox, self._problem)
 
+    @cached_property
+    def _sample(self) -> Array:
+        """It is kept for a start that is made again, since repair draws other sets once it has costs."""
+        return self._problem.sample()
+
     def start(self) -> State:
         run = self._run
         if run.start_solutions is not None:  # They come first, in case the budget is small.
             self._evaluate(run.start_solutions)
-        sample = self._evaluate(self._problem.sample())
+        sample = self._evaluate(self._sample)
         run.reference_point = run.settings.reference_point or point_for_black_box(self._problem, sample)
+        # A start that was cut short probes again, at no call, so that the archive gets its offers in order.
+        run.element_costs, self._has_costs = None, False
         self._provide_costs()
         return self._committed(self._first_generation())
 
@@ -133,10 +140,13 @@ class BlackBoxStepper(CountingStepper):
         return self._committed(loop.step(state, self._toolbox, self._breed, self._log.known))
 
     def unfinished(self, state: State | None) -> State | None:
-        if (partly := super().unfinished(state)) is None:
-            return None
-        self._ensure_reference_point(partly.archive.values)
-        return replace(partly, archive=self._distinct(partly.archive))
+        if state is not None and self._black_box.noisy:  # A member that was evaluated again has a new mean.
+            names = names_of(fingerprints(state.archive.solutions))
+            kept = np.flatnonzero([name not in self._log.pending for name in names])
+            state = replace(state, archive=state.archive[kept])
+        if (partly := super().unfinished(state)) is not None:
+            self._ensure_reference_point(partly.archive.values)
+        return partly
 
     def _provide_costs(self) -> None:
         """Probe once in a run for the costs that greedy repair needs."""

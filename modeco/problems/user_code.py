@@ -15,9 +15,10 @@ from modeco.errors import InputError
 
 
 def whence(error: BaseException) -> str:
-    """Describe an exception in a line, with the first place in the code that the catcher called."""
+    """Describe an exception in a line, with the innermost place in the file that the catcher called."""
     frames = traceback.extract_tb(error.__traceback__)[1:]
-    place = f" at {frames[0].filename}, line {frames[0].lineno}" if frames else ""
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    place = f" at {own[-1].filename}, line {own[-1].lineno}" if own else ""
     return f"{type(error).__name__} ({' '.join(str(error).split())}){place}"
 
 
@@ -31,6 +32,9 @@ def shown(thing: Any) -> str:
 
 def directions(names: Iterable[str], maximise: Iterable[str]) -> tuple[list[str], list[bool]]:
     """Check the objectives' names, and tell for each whether it is maximised."""
+    for keyword, given in {"names": names, "maximise": maximise}.items():
+        if not isinstance(given, Iterable):
+            raise InputError(f"{keyword} must be a list of the objectives' names, not {shown(given)}")
     names, maximise = ([given] if isinstance(given, str) else list(given) for given in (names, maximise))
     are_text = all(isinstance(name, str) and name.isprintable() for name in names)
     if not are_text or len(set(names)) < len(names):
