@@ -7,7 +7,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("support", "sample_problems")
+pytest.register_assert_rewrite("black_boxes", "support", "sample_problems")
 
 settings.register_profile(
     "quick",

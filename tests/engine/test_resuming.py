@@ -1,5 +1,6 @@
 import errno
 import json
+import runpy
 import shutil
 from pathlib import Path
 
@@ -7,12 +8,15 @@ import numpy as np
 import pytest
 
 import modeco
+from black_boxes import LARGE, outcome
+from modeco.engine.storage import checkpoint
 from modeco.formats import locking
 from support import (
     SAMPLES,
     CrashError,
     crash_at,
     described,
+    modeco_command,
     random_problem,
     results_in,
     write_cities,
@@ -180,3 +184,50 @@ def test_results_that_are_being_overwritten_do_not_pass_for_the_new_run_s(unbrok
     with pytest.raises(CrashError):
         modeco.solve(modeco.load(*files), out="unbroken", overwrite=True, customise=crash_at(1))
     assert not list(Path("unbroken").glob("*.csv")) + list(Path("unbroken").glob("*.json"))
+
+
+def stored(name, *inputs):
+    """Copy a sample to "out", with its inputs, and return its problem and settings."""
+    shutil.copytree(SAMPLES / name, "out")
+    return modeco.load(*(shutil.copy(SAMPLES / each, ".") for each in inputs)), described("out")["settings"]
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"), [("run-folder-2", ["distance.tsp", "toll.tsp"]), ("run-folder-2-sets", ["sites.py"])]
+)
+def test_a_stored_sample_of_version_2_goes_on_from_the_middle_of_a_generation(name, inputs):
+    problem, settings = stored(name, *inputs)
+    description, arrays = checkpoint.read(Path("out"))
+    assert (description["format_version"], len(arrays["pending.keys"]) > 0) == (2, True)
+    assert modeco.resume("out").evaluations == settings["max_evaluations"]
+    assert results_in("out") == results_in(SAMPLES / name)
+    expected = modeco.solve(problem, **settings | {"max_evaluations": 200})
+    assert outcome(modeco.resume("out", max_evaluations=200)) == outcome(expected)
+
+
+def test_a_user_defined_problem_s_stored_run_of_version_1_is_picked_from_started_from_and_extended():
+    problem, _ = stored("run-folder-1-sets", "sites.py")
+    objectives = runpy.run_path("sites.py")["objectives"]
+    assert modeco_command("pick", "out").status == 0
+    first = modeco.resume("out")
+    assert (first.evaluations, results_in("out")) == (61, results_in(SAMPLES / "run-folder-1-sets"))
+    warm = modeco.solve(problem, start_from=SAMPLES / "run-folder-1-sets", max_evaluations=len(first.front))
+    assert warm.front.tolist() == first.front.tolist()
+    longer = modeco.resume("out", generations=9)
+    assert (longer.generations, longer.reference_point) == (9, first.reference_point)
+    assert longer.hypervolume > first.hypervolume
+    assert list(map(objectives, longer.solutions)) == list(map(tuple, longer.front))
+
+
+def test_a_resume_tells_a_rewritten_function_from_another_one():
+    box = LARGE["orders"]
+    first = modeco.solve(box.problem(box.values), seed=1, max_evaluations=60, out="out")
+    for other in (
+        box.problem(lambda order: box.values(order[::-1])),
+        box.problem(box.values, maximise=[]),
+        box.problem(box.values, constraints=lambda order: 1),
+        modeco.PermutationProblem(range(12), box.values, names=["cost", "gain"], maximise=["gain"]),
+    ):
+        with pytest.raises(modeco.InputError, match="its run is on another problem"):
+            modeco.resume("out", problem=other)
+    assert outcome(modeco.resume("out", problem=box.watched()[0])) == outcome(first)

@@ -1,4 +1,7 @@
+import pytest
+
 import modeco
+from black_boxes import LARGE
 from modeco.parallel.maps import Threads
 from support import random_problem
 
@@ -30,3 +33,20 @@ def test_a_registered_map_does_the_breeding():
         customise=lambda box: box.register("map", own_map),
     )
     assert calls == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    "problem", [random_problem(8), LARGE["orders"].problem(LARGE["orders"].values)], ids=repr
+)
+def test_a_map_that_loses_a_result_is_named_with_the_count(problem):
+    counts = []
+
+    def lossy(function, tasks):
+        counts.append(len(tasks))
+        return [function(task) for task in tasks][:-1]
+
+    with pytest.raises(ValueError, match="the toolbox's map returned") as caught:
+        modeco.solve(
+            problem, algorithm="modeco9", generations=3, customise=lambda box: box.register("map", lossy)
+        )
+    assert f"{counts[-1] - 1} results for {counts[-1]} tasks" in str(caught.value)

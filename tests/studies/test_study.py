@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import modeco
+import sample_problems
 from modeco.studies import performing
 from support import ROOT, SAMPLES, modeco_command, python, start, wait_until, write_cities
 
@@ -188,3 +189,33 @@ def test_the_manual_s_study_runs(data, no_pictures):
     assert study().status == 0
     assert len(rows("out/overview.csv")) == 8
     assert "too few" not in Path("out/tests.md").read_text()
+
+
+def test_a_stored_study_of_user_defined_problems_keeps_its_runs_though_the_defaults_have_changed(no_pictures):
+    sample = SAMPLES / "study-1-custom"
+    shutil.copytree(sample / "runs", "out/runs")
+    done = modeco_command("study", sample / "study.toml", "--out", "out")
+    assert (done.status, done.errors) == (0, "")
+    assert {row["file"] for row in rows("out/runs.csv")} == {
+        path.name for path in (sample / "runs").iterdir()
+    }
+
+
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["custom-sets", "custom-orders", "custom-mixed"])
+def test_each_run_on_a_user_defined_problem_is_the_one_that_solve_makes(name, jobs, no_pictures):
+    problem = sample_problems.SAMPLES[name]().load()
+    modeco.solve(problem, seed=9, max_evaluations=5, out="first")
+    Path("s.toml").write_text(
+        'instances = ["p.py"]\nalgorithms = ["modeco-surrogate", "nsga2"]\nseeds = 2\n'
+        'settings = {max_evaluations = 77, population = 10, start_from = "first"}'
+    )
+    assert study(jobs=jobs).status == 0
+    listed = rows("out/runs.csv")
+    assert len(listed) == 4
+    for row in listed:
+        options = {"max_evaluations": 77, "population": 10, "start_from": "first"}
+        result = modeco.solve(problem, algorithm=row["row"], seed=int(row["seed"]), **options)
+        with np.load(Path("out/runs", row["file"])) as kept:
+            assert np.array_equal(kept["front"], result.front)
+        assert (int(row["evaluations"]), float(row["hypervolume"])) == (77, pytest.approx(result.hypervolume))
