@@ -83,6 +83,7 @@ nav:
       - methods/reproducibility.md
   - Results:
       - results/quality.md
+      - results/black-box.md
       - results/speed.md
       - results/thesis.md
       - results/companion-papers.md
