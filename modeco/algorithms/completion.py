@@ -16,6 +16,11 @@ from modeco.core.problem import Problem
 from modeco.errors import InputError
 
 _COUNTS = {1: "one objective", 2: "two objectives"}
+_FOR_BLACK_BOXES = {
+    "on_failure": "never fail",
+    "evaluation_timeout": "never hang",
+    "window": "are quick to evaluate",
+}
 
 
 def completed(options: Mapping[str, Any], problem: Problem) -> Settings:
@@ -143,8 +148,9 @@ def _conflict(settings: Settings, problem: Problem) -> str | None:
         return "this search draws on its archive, so the archive must be all"
     if settings.control == "pdcade" and settings.crossover != "binomial":
         return "pdcade gives each variable its own CR, so the crossover must be binomial"
-    if settings.on_failure and Feature.BLACK_BOX not in problem.features:
-        return "on failure applies only to a user-defined problem, as the built-in ones never fail"
+    for name, reason in _FOR_BLACK_BOXES.items():
+        if getattr(settings, name) and Feature.BLACK_BOX not in problem.features:
+            return f"{spoken(name)} applies only to a user-defined problem, as the built-in ones {reason}"
     if settings.delta is not None and is_real:
         return "sub-populations differ in their repair, which real vectors do not have; choose one or archive"
     return None

@@ -18,6 +18,9 @@ from modeco.core.problem import Problem
 from modeco.operators.surrogate import annealing, planning, screening
 from modeco.operators.surrogate.learning import Learner
 
+_WINDOW, _GENERATIONS_IN_FLIGHT = 256, 4
+_SMALL_POPULATION = 16  # Below it, fewer generations are in flight rather than smaller ones.
+
 
 class ModecoSurrogate(Algorithm):
     name = "modeco-surrogate"
@@ -32,7 +35,11 @@ class ModecoSurrogate(Algorithm):
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
         """The population size is the most trials in a generation."""
-        return {"population": 100, "max_points": large_archive(problem)}
+        window = chosen.get("window") or min(
+            _WINDOW, _GENERATIONS_IN_FLIGHT * chosen.get("population", _WINDOW)
+        )
+        population = max(window // _GENERATIONS_IN_FLIGHT, min(window, _SMALL_POPULATION))
+        return {"window": window, "population": population, "max_points": large_archive(problem)}
 
     def min_population(self, problem: Problem, settings: Settings) -> int:
         return 1

@@ -33,6 +33,7 @@ def resumed_settings(settings: Settings, options: Options) -> Settings:
         "jobs": options.get("jobs", OPTIONS["jobs"].default),
         "checkpoint_every": options.get("checkpoint_every", settings.checkpoint_every),
         "on_failure": options.get("on_failure", settings.on_failure),
+        "evaluation_timeout": options.get("evaluation_timeout", settings.evaluation_timeout),
     }
     if options.keys() & LIMITS:
         changes |= {name: options.get(name) for name in LIMITS}

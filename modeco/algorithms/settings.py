@@ -126,6 +126,20 @@ class Settings:
         Group.SEARCH,
         default_note="stop",
     )
+    evaluation_timeout: float | None = option(
+        Number(0.001, 1e9),
+        "SECONDS",
+        "End a call of user-defined objectives that takes longer. It then counts as a failure.",
+        Group.SEARCH,
+    )
+    window: int | None = option(
+        WholeNumber(1, limits.MAX_POPULATION),
+        "N",
+        "The most trials of a user-defined problem that are evaluated ahead of the search. "
+        "About eight for each worker keep them busy.",
+        Group.SEARCH,
+        default_note="256 for modeco-surrogate; otherwise one generation",
+    )
     mutation: str | None = _part("The mutation operator.")
     repair: str | None = _part("How a mutant set is made feasible.")
     repair_objective: int | None = option(

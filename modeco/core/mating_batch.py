@@ -49,7 +49,10 @@ class MatingBatch:
     memory: Any = field(default_factory=lambda: np.empty(0))
     """With the generation, this is for the control alone, and goes to no worker."""
     notes: Any = None
-    """What an algorithm's operators pass to one another. A batch with notes is varied in the root process."""
+    """What an algorithm's operators pass to one another. A batch with notes is varied in the root process.
+
+    It is a dataclass whose attribute `per_trial` names the fields that have a row for each trial.
+    """
 
     def __len__(self) -> int:
         return len(self.targets)

@@ -1,5 +1,7 @@
 """A hash table from solutions to their objective values, which holds fingerprints and not the solutions."""
 
+from typing import NamedTuple, Protocol
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -30,6 +32,21 @@ def _hashed(words: Keys) -> Keys:
     return keys
 
 
+class Lookup(Protocol):
+    def find(self, keys: Keys) -> Integers:
+        """Return a negative number for each key that is not there."""
+
+
+class Either(NamedTuple):
+    """Looks in two tables."""
+
+    first: Lookup
+    second: Lookup
+
+    def find(self, keys: Keys) -> Integers:
+        return np.maximum(self.first.find(keys), self.second.find(keys))
+
+
 class SolutionTable:
     """Keys with the mean of the values that were added for each, in the order of their first addition."""
 
@@ -39,6 +56,10 @@ class SolutionTable:
     @classmethod
     def empty(cls, objectives: int) -> "SolutionTable":
         return cls(np.empty((0, 2), np.uint64), np.empty((0, objectives)), np.empty(0, np.int32))
+
+    @classmethod
+    def of_keys(cls, keys: Keys) -> "SolutionTable":
+        return cls(keys, np.empty((len(keys), 0)), np.zeros(len(keys), np.int32))
 
     def __len__(self) -> int:
         return self._count

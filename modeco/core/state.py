@@ -1,11 +1,16 @@
 """Where a search stands between two generations."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from modeco.core.arrays import Array
 from modeco.core.population import Population
+
+InFlight = Mapping[str, Array]
+"""The trials of one batch that have been made and not yet used, as `engine.window` describes them."""
 
 
 @dataclass(frozen=True)
@@ -21,3 +26,4 @@ class State:
     """What the slot `learn` returned: an array, or a dictionary of arrays by name."""
     last_improvement: int = 0
     """The last generation in which the front grew or got better. It is kept only where something needs it."""
+    in_flight: tuple[InFlight, ...] = ()

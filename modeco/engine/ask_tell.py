@@ -82,7 +82,7 @@ class Optimiser:
             raise InputError(
                 f"Optimiser needs a user-defined problem, such as a SetProblem, not {shown(problem)}"
             )
-        if refused := options.keys() & {"jobs", "time_limit"}:
+        if refused := options.keys() & {"jobs", "time_limit", "evaluation_timeout"}:
             raise InputError(
                 f"Optimiser has no use for {min(refused)}, since its caller makes the evaluations"
             )

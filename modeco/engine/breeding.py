@@ -28,6 +28,8 @@ class Offspring(NamedTuple):
     """The other solutions that local search found. They are offered only to the archive."""
     evaluations: int
     seconds: float = 0.0
+    batch: MatingBatch | None = None
+    """Set if the trials were made in an earlier generation. It replaces the batch that was asked for."""
 
 
 def worker_toolbox(toolbox: Toolbox) -> Toolbox:

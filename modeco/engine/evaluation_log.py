@@ -21,6 +21,7 @@ class EvaluationLog:
 
     A generation that is cut short leaves its evaluations in `pending`. When the run goes on, the generation
     is made again from its start and finds them there. So where a run is stopped never shows in its result.
+    The values of trials in flight wait there too.
     """
 
     known: SolutionTable
@@ -35,6 +36,15 @@ class EvaluationLog:
         self.pending.update(zip(names, map(Evaluation, solutions, values), strict=True))
         self.calls += int(took_a_call(values).sum())
         self.failures += int((values[:, 0] == FAILED).sum())
+
+    def forget(self, names: list[bytes]) -> None:
+        for name in names:
+            del self.pending[name]
+
+    def committed_calls(self) -> int:
+        """Return the calls less the pending ones, whose number depends on how far the workers have got."""
+        values = np.array([each.values for each in self.pending.values()])
+        return self.calls - (int(took_a_call(values).sum()) if len(values) else 0)
 
     def pending_arrays(self, names: list[bytes]) -> tuple[Array, Array, Floats]:
         """Return the keys, solutions and values of some pending evaluations."""

@@ -1,19 +1,25 @@
 """Evaluating solutions as if each call were costly: never twice, and never past the budget."""
 
 import logging
+import math
+import time
 from collections.abc import Callable
 from typing import cast
 
 import numpy as np
 
 from modeco.core import limits
-from modeco.core.arrays import Array, Floats
+from modeco.core.arrays import Array, Floats, Integers
 from modeco.core.black_box import BlackBox, are_feasible
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
-from modeco.core.solution_table import fingerprints
+from modeco.core.solution_table import Keys, fingerprints
+from modeco.engine.dispatcher import Dispatcher, Part
 from modeco.engine.evaluation_log import EvaluationLog, names_of
-from modeco.engine.stages import Stages
+from modeco.engine.stages import Evaluated, Stages
+from modeco.parallel.maps import GRACE_SECONDS, Workers
+
+_PAUSE_SECONDS = 0.25  # of waiting for the workers, between the chances to save a checkpoint or to stop
 
 
 class Halt(Exception):  # noqa: N818 (it is no error)
@@ -21,13 +27,18 @@ class Halt(Exception):  # noqa: N818 (it is no error)
 
 
 class Evaluator:
-    """Stands between the loop and `toolbox.evaluate`, in the root process."""
+    """Stands between the loop and `toolbox.evaluate`, in the root process.
+
+    Whether values come at once or from the workers, and in what order, never shows: the same solutions are
+    evaluated, and the search sees a value only when it asks for it.
+    """
 
     def __init__(
         self,
         log: EvaluationLog,
         problem: Problem,
         stages: Stages,
+        workers: Workers,
         budget: int | None,
         pause: Callable[[], str | None],
     ) -> None:
@@ -37,7 +48,15 @@ class Evaluator:
         self._is_noisy = self._black_box is not None and self._black_box.noisy
         self._requested: dict[bytes, None] = {}
         """What this generation has asked for, in order."""
+        self._expected: set[bytes] = set()
         self._has_warned = log.failures > 0
+        self._dispatcher = Dispatcher(stages, workers)
+
+    def expect(self, solutions: Array, keys: Keys) -> None:
+        """Begin to evaluate all that this generation and later ones will ask for. It may raise Halt."""
+        rows = np.arange(len(keys)) if self._is_noisy else np.flatnonzero(self._log.known.find(keys) < 0)
+        self._expected = set(names := names_of(keys[rows]))
+        self._begin(names, solutions, rows)
 
     def __call__(self, solutions: Array) -> Floats:
         """Return the solutions' values. Raise Halt if the run must stop before all are known."""
@@ -48,9 +67,8 @@ class Evaluator:
         values, new = known.values_at(rows), np.flatnonzero(rows < 0)
         if len(new):
             names = names_of(keys[new])
-            places = zip(names, new.tolist(), strict=True)
-            missing = {name: row for name, row in places if name not in self._log.pending}
-            self._obtain(list(missing), solutions[list(missing.values())])
+            self._begin(names, solutions, new)
+            self._wait_for(names)
             self._requested.update(dict.fromkeys(names))
             found = np.array([self._log.pending[name].values for name in names])
             if not len(self._log.scale) and are_feasible(found).any():
@@ -61,16 +79,36 @@ class Evaluator:
     def commit(self) -> tuple[Array, Floats] | None:
         """End a generation. Return the solutions that it evaluated and their values, if there are any."""
         log, requested, self._requested = self._log, self._requested, {}
-        if self._black_box is None or not log.pending:
-            log.pending = {}
+        names = [*requested, *sorted(log.pending.keys() - requested - self._expected)]
+        if self._black_box is None or not names:
+            log.forget(names)
             return None
-        keys, solutions, values = log.pending_arrays([*requested, *sorted(log.pending.keys() - requested)])
-        log.pending, values = {}, self._refined(keys, values)
+        keys, solutions, values = log.pending_arrays(names)
+        log.forget(names)
+        values = self._refined(keys, values)
         most = min(limits.MAX_REMEMBERED, limits.MAX_REMEMBERED_VALUES // values.shape[1])
         if len(log.known) + len(keys) > most:
             log.known.keep_latest(most // 2)
         log.known.put(keys, values)
         return solutions, values
+
+    def finish(self) -> None:
+        """Wait for all evaluations that have been begun. It may raise Halt."""
+        self._wait_for(list(self._dispatcher.names))
+
+    def settle(self) -> None:
+        """Start nothing more, but keep the values of the calls that are running. Their errors can wait."""
+        dispatcher, deadline = self._dispatcher, math.inf
+        try:
+            dispatcher.withdraw()
+            while dispatcher.names and time.monotonic() < deadline:
+                for part, outcome in dispatcher.finished():
+                    self._record(part, outcome._replace(error=None))
+                if dispatcher.names and self._pause() == "interrupted":
+                    deadline = min(deadline, time.monotonic() + GRACE_SECONDS)
+                dispatcher.withdraw()
+        finally:
+            dispatcher.abandon()
 
     def unfinished(self) -> tuple[Array, Floats] | None:
         """Give up a generation. Return what it has evaluated, which stays pending."""
@@ -89,19 +127,51 @@ class Evaluator:
             return np.where((are_feasible(values) & were_feasible)[:, np.newaxis], means, values)
         return self._black_box.denoised(values, self._log.scale) if len(self._log.scale) else values
 
-    def _obtain(self, names: list[bytes], solutions: Array) -> None:
-        """Evaluate in order. A part is never larger than the budget, of which infeasible ones use nothing."""
-        start = 0
+    def _begin(self, names: list[bytes], solutions: Array, rows: Integers) -> None:
+        """Evaluate or submit, in order, those of the rows that are neither pending nor on their way.
+
+        A part is never larger than what is left of the budget, of which infeasible solutions use nothing.
+        """
+        pending, running = self._log.pending, self._dispatcher.names
+        missing = {
+            name: row
+            for name, row in zip(names, rows.tolist(), strict=True)
+            if name not in pending and name not in running
+        }
+        names, solutions, start = list(missing), solutions[list(missing.values())], 0
         while start < len(names):
-            left = len(names) if self._budget is None else self._budget - self._log.calls
+            left = len(names) if self._budget is None else self._budget - self._log.calls - len(running)
+            if left <= 0 and running:
+                self.finish()
+                continue
             if reason := "evaluation limit" if left <= 0 else start and self._pause():
                 raise Halt(reason)
-            stop = start + min(left, self._stages.evaluations_at_a_time())
-            self._evaluate(names[start:stop], solutions[start:stop])
-            start = stop
+            is_submitted = self._black_box is not None and (bool(running) or self._stages.pays_to_submit)
+            rest = slice(
+                start, start + (left if is_submitted else min(left, self._stages.evaluations_at_a_time()))
+            )
+            if is_submitted:
+                self._dispatcher.start(names[rest], solutions[rest])
+                self._receive(0)
+            else:
+                self._record((names[rest], solutions[rest]), self._stages.evaluate(solutions[rest]))
+            start = rest.stop
 
-    def _evaluate(self, names: list[bytes], solutions: Array) -> None:
-        values, error, skipped = self._stages.evaluate(solutions)
+    def _wait_for(self, names: list[bytes]) -> None:
+        running, paused = self._dispatcher.names, time.monotonic()
+        while not running.isdisjoint(names):
+            self._receive()
+            if time.monotonic() - paused > _PAUSE_SECONDS:
+                if reason := self._pause():
+                    raise Halt(reason)
+                paused = time.monotonic()
+
+    def _receive(self, *seconds: float) -> None:
+        for part, outcome in self._dispatcher.finished(*seconds):
+            self._record(part, outcome)
+
+    def _record(self, part: Part, outcome: Evaluated) -> None:
+        (names, solutions), (values, error, skipped) = part, outcome
         done = np.flatnonzero(~np.isnan(values[:, 0]))
         self._log.add([names[row] for row in done], solutions[done], values[done])
         if error is not None:

@@ -13,7 +13,7 @@ from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import are_feasible, penalised
 from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import Population, joined, merged
-from modeco.core.solution_table import SolutionTable
+from modeco.core.solution_table import Lookup
 from modeco.core.state import State
 from modeco.core.streams import streams_at
 from modeco.engine.breeding import WORKER_SLOTS, Evaluate, Offspring, evaluated
@@ -57,7 +57,7 @@ def start(toolbox: Toolbox, seed: int, evaluate: Evaluate | None = None, given: 
     return State(seed, 0, len(everyone), population, archive)
 
 
-def step(state: State, toolbox: Toolbox, breed: Breeder, known: SolutionTable | None = None) -> State:
+def step(state: State, toolbox: Toolbox, breed: Breeder, known: Lookup | None = None) -> State:
     """Return the next generation. `known` has the solutions that were evaluated, where they are kept."""
     generation = state.generation + 1
     pools = toolbox.divide(state)
@@ -73,12 +73,15 @@ def step(state: State, toolbox: Toolbox, breed: Breeder, known: SolutionTable | 
         for number, pool in enumerate(pools)
     ]
     batches = [toolbox.adapt(replace(batch, generation=generation, memory=state.memory)) for batch in batches]
-    offspring = breed(batches)
+    if not (offspring := breed(batches)):  # No trials have come back yet.
+        return replace(state, generation=generation, last_improvement=generation)
+    batches = [made.batch or batch for batch, made in zip(batches, offspring, strict=True)]
     archive, survivors, newcomers = state.archive, [], []
     for number, (pool, batch, made) in enumerate(zip(pools, batches, offspring, strict=True)):
         # A trial with its target's values is nothing new.
-        is_new = (made.members.values != pool.members.values[batch.targets]).any(axis=1)
-        trials = replace(made.members, born=np.where(is_new, generation, pool.members.born[batch.targets]))
+        parents = pool.members if made.batch is None else batch.parents
+        is_new = (made.members.values != parents.values[batch.targets]).any(axis=1)
+        trials = replace(made.members, born=np.where(is_new, generation, parents.born[batch.targets]))
         if pool.is_archive:
             archive = replace(
                 archive, visits=archive.visits + np.bincount(batch.targets, minlength=len(archive))

@@ -69,5 +69,6 @@ def workers_for(run: Run, problem: Problem, hosts: list[Host] | None = None) -> 
     return available_workers(
         run.settings.jobs,
         hosts,
-        threads=run.settings.jobs == 1 or (problem.is_compiled and not run.toolbox_file),
+        threads=run.settings.jobs == 1
+        or (problem.is_compiled and not run.toolbox_file and not run.settings.evaluation_timeout),
     )

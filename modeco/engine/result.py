@@ -61,6 +61,9 @@ class Result:
         The point that hypervolume is measured from.
     history : deap.tools.Logbook
         A row for each generation, as in history.csv.
+    utilisation : float or None
+        The share of their time that the workers were busy, since the start or the last resume. None with one
+        worker.
     """
 
     front: Floats = field(repr=False)
@@ -77,6 +80,10 @@ class Result:
     history: Sequence[Mapping[str, Any]] = field(repr=False)
     _run: Run = field(repr=False)
     _maps: Mapping[str, Floats] = field(repr=False)
+
+    @property
+    def utilisation(self) -> float | None:
+        return None if self._run.utilisation is None else self._run.utilisation.share
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a run folder, which `resume`, ``modeco pick`` and ``modeco compare`` can read.
@@ -131,7 +138,7 @@ def result_so_far(run: Run, problem: Problem, ending: Ending) -> Result:
     history.extend(run.history)  # a copy, as the run may go on
     if ending.unfinished:
         state, record = ending.unfinished
-        history.append(record)
+        history[record["generation"] :] = [record]
     assert state is not None
     archive = state.archive[np.flatnonzero(problem.are_feasible(state.archive.values))]
     front = archive.values * problem.signs + 0.0
@@ -200,6 +207,7 @@ def description_of(result: Result) -> dict[str, Any]:
         "stop_reason": result.stop_reason,
         "front_size": len(result.front),
         "hypervolume": result.hypervolume,
+        **({} if result.utilisation is None else {"utilisation": result.utilisation}),
         **run_description(result._run),
         "versions": _versions(),
     }

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from deap.tools import Logbook
 
@@ -14,6 +14,14 @@ from modeco.core.features import Feature
 from modeco.core.problem import Problem, Source
 from modeco.core.state import State
 from modeco.engine.evaluation_log import EvaluationLog
+
+
+class Utilisation(NamedTuple):
+    workers: int
+    share: float
+    """Of the workers' time, that which went on tasks."""
+    seconds: float
+    evaluations: int
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,8 @@ class Run:
     backend: str = "serial"
     tasks: dict[str, int] = field(default_factory=dict)
     """How many tasks each worker has done, in all sessions."""
+    utilisation: Utilisation | None = None
+    """Of the last session, if it had several workers and made a generation."""
     start_solutions: Array | None = None
     """What `start_from` gave, encoded."""
     log: EvaluationLog | None = None

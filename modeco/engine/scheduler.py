@@ -94,5 +94,5 @@ def mapped(
 
 
 def _gathered(parts: Sequence[Offspring]) -> Offspring:
-    members, extras, evaluations, seconds = zip(*parts, strict=True)
+    members, extras, evaluations, seconds, _ = zip(*parts, strict=True)
     return Offspring(joined(members), joined(extras), sum(evaluations), sum(seconds))

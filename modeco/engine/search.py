@@ -27,12 +27,13 @@ from modeco.parallel.maps import Workers
 Record = dict[str, Any]
 
 _IDLE_GENERATIONS = 200  # with no new solution, after which a budget of evaluations will never be used up
+_REASONS_BY_CLOCK = ("interrupted", "time limit")
 
 
 class Ending(NamedTuple):
     reason: str
     unfinished: tuple[State, Record] | None = None
-    """The state and history row of a generation that was cut short. The run itself does not include them."""
+    """The last state and history row, with all that was evaluated and not yet used. The run lacks them."""
 
 
 class Search:
@@ -57,15 +58,25 @@ class Search:
         """Make generations until there is a reason to stop. `report` sees each row, and may return one."""
         run, self._compiling.seconds = self._run, 0.0
         self._started = time.perf_counter() - (run.history[-1]["seconds"] if run.history else 0)
+        is_cut_short = False
         with self._compiling:
             try:
                 if (state := run.state) is None:
                     self._keep(state := self._stepper.start())
                 while not (reason := report(run.history[-1]) or self._reason_to_stop(state) or self._wait()):
+                    is_cut_short = True
                     self._keep(state := self._stepped(state))
+                    is_cut_short = False
+                if reason not in _REASONS_BY_CLOCK:
+                    self._stepper.finish(state)
             except Halt as halt:
                 reason = str(halt)
-            partly = self._stepper.unfinished(run.state)
+            except Exception:
+                self._stepper.settle()
+                raise
+            self._stepper.settle()
+            if (partly := self._stepper.unfinished(run.state)) and is_cut_short:
+                partly = replace(partly, generation=partly.generation + 1)
             return Ending(reason, None if partly is None else (partly, self._record(partly)))
 
     def _wait(self) -> str | None:

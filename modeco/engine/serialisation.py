@@ -9,6 +9,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,8 @@ _WHOLE_COLUMNS = ("generation", "evaluations", "front_size")
 def run_description(run: Run) -> dict[str, Any]:
     """Return what run.json and the checkpoint both say."""
     problem, hosts = run.problem, Counter[str]()
-    for worker, count in run.tasks.items():
-        hosts[worker.split("/")[0]] += count
+    for worker, tasks in run.tasks.items():
+        hosts[worker.split("/")[0]] += tasks
     return {
         "reference_point": run.reference_point,
         "problem": {
@@ -67,6 +68,8 @@ def run_arrays(run: Run) -> dict[str, Array]:
         "archive", run.state.archive
     )
     arrays["last_improvement"] = np.array(run.state.last_improvement)
+    for number, trials in enumerate(run.state.in_flight):
+        arrays |= {f"in_flight.{number}.{name}": array for name, array in trials.items()}
     if isinstance(memory := run.state.memory, Mapping):
         return arrays | {f"memory.{name}": array for name, array in memory.items()}
     return arrays | ({"memory": memory} if len(memory) else {})
@@ -95,6 +98,7 @@ def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) ->
             archive=_members("archive", arrays),
             memory=_within("memory", arrays) or arrays.get("memory", np.empty(0)),
             last_improvement=int(arrays.get("last_improvement", arrays["archive.born"].max())),
+            in_flight=tuple(takewhile(bool, (_within(f"in_flight.{number}", arrays) for number in count()))),
         )
     return run
 

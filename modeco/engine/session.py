@@ -6,12 +6,14 @@ from collections.abc import Callable
 
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.analysis.hypervolume import warn_if_beyond, with_signs
+from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.engine.checkpointer import Checkpointer
 from modeco.engine.result import Result, result_of, result_so_far
-from modeco.engine.run import Run
+from modeco.engine.run import Run, Utilisation
 from modeco.engine.search import Ending, Record, Search
 from modeco.engine.toolboxes import Customiser, toolbox_for, unused_warning
+from modeco.engine.utilisation import window_warning
 from modeco.parallel.maps import Workers
 
 Callback = Callable[[Result], object]
@@ -35,6 +37,9 @@ def run_session(
     toolbox, earlier_tasks = toolbox_for(run, problem, workers, customise), Counter(run.tasks)
     run.backend = workers.name
     resumed_at = run.state.generation if run.state else None
+    before = dict(run.history[-1]) if run.history else {"seconds": 0.0, "evaluations": 0}
+    if Feature.BLACK_BOX in problem.features and (warning := window_warning(run.settings, workers.count)):
+        _log.warning("%s", warning)
 
     def pause() -> str | None:
         run.tasks = dict(earlier_tasks + workers.tasks_done)
@@ -63,6 +68,11 @@ def run_session(
         if checkpointer:
             checkpointer.save(run)
         raise
+    if workers.count > 1 and (seconds := result.seconds - before["seconds"]) > 0:
+        share = min(workers.busy_seconds / (workers.count * seconds), 1.0)
+        run.utilisation = Utilisation(
+            workers.count, share, seconds, result.evaluations - before["evaluations"]
+        )
     warn_if_beyond(result.front * problem.signs, with_signs(result.reference_point, problem.signs))
     if result.failures:
         _log.warning("%s of %s evaluations failed.", f"{result.failures:,}", f"{result.evaluations:,}")

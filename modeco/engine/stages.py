@@ -10,20 +10,24 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from deap.base import Toolbox
 
 from modeco.core.arrays import Array, Floats, Streams
-from modeco.core.black_box import FAILED, EvaluationError
+from modeco.core.black_box import FAILED, BlackBox, EvaluationError
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem
 from modeco.engine import scheduler
 from modeco.engine.breeding import Evaluate, evaluated, worker_toolbox
-from modeco.parallel.maps import Workers
+from modeco.parallel.maps import WorkerDied, Workers
+from modeco.problems.user_code import shown
 
 _TASKS_PER_WORKER = 4
+_PAYING_ROWS = 30
+_DIED = "ended its process, twice"
+_SECONDS_PER_TASK = 0.05  # of evaluations, at most, unless it is a single one
 _SECONDS_AT_A_TIME = 2.0  # between the chances to save a checkpoint or to stop
 
 
@@ -46,19 +50,31 @@ class _Task(NamedTuple):
 
 
 class Stages:
-    def __init__(self, toolbox: Toolbox, problem: Problem, workers: Workers, skips_failures: bool) -> None:
+    def __init__(
+        self,
+        toolbox: Toolbox,
+        problem: Problem,
+        workers: Workers,
+        skips_failures: bool,
+        timeout: float | None = None,
+    ) -> None:
         self._toolbox, self._problem, self._workers = toolbox, problem, workers
-        self._skips_failures = skips_failures
+        self._skips_failures, self._timeout = skips_failures, timeout
         self._seconds_per_row: dict[object, float] = defaultdict(lambda: math.inf)
         self.resend()
 
     def resend(self) -> None:
         """Have the workers get the problem again, as it has changed."""
         self._perform = partial(_perform, worker_toolbox(self._toolbox), self._problem)
+        if self._timeout is not None:
+            from modeco.parallel.time_limits import TimeLimited
 
-    def vary(self, batch: MatingBatch) -> tuple[list[Array], Streams]:
+            limited = TimeLimited(self._perform, self._timeout)
+            self._perform = partial(_perform_in_time, self._perform, limited, self._problem, self._timeout)
+
+    def vary(self, batch: MatingBatch, *, here: bool = False) -> tuple[list[Array], Streams]:
         """Return the children, and the streams as variation has left them."""
-        if batch.notes is not None:
+        if here or batch.notes is not None:
             return _vary(self._toolbox, self._problem, batch)
         children, streams = zip(
             *self._spread(_vary, len(batch), lambda *rows: (batch.part(*rows),)), strict=True
@@ -86,6 +102,33 @@ class Stages:
         least = 1 if count == 1 else _TASKS_PER_WORKER * count
         return max(least, int(count * _SECONDS_AT_A_TIME / self._seconds_per_row[_evaluate]))
 
+    @property
+    def pays_to_submit(self) -> bool:
+        """Whether a generation's evaluations take long enough for the root to go on meanwhile."""
+        workers = self._workers
+        is_own_map = getattr(self._toolbox.map, "func", None) == workers.map
+        is_costly = self._seconds_per_row[_evaluate] * _PAYING_ROWS >= workers.shortest_task
+        return workers.count > 1 and is_own_map and (is_costly or self._timeout is not None)
+
+    def evaluation_tasks(self, rows: int) -> int:
+        """Return into how many tasks to cut this many evaluations."""
+        seconds, workers = rows * self._seconds_per_row[_evaluate], self._workers
+        wanted = max(seconds / _SECONDS_PER_TASK, min(seconds / workers.shortest_task, workers.count))
+        return rows if self._timeout is not None else max(1, int(min(rows, wanted)))
+
+    def submit(self, parts: Sequence[Array]) -> list[int]:
+        """Queue an evaluation task for each part, and return the tickets."""
+        tasks = [_Task(_evaluate, (part, self._skips_failures)) for part in parts]
+        return self._workers.submit(self._perform, tasks)
+
+    def received(self, solutions: Array, outcome: tuple[Evaluated, float] | WorkerDied) -> Evaluated:
+        """Return what came of a task that was submitted."""
+        if isinstance(outcome, WorkerDied):
+            return _failure(self._problem, solutions, self._skips_failures, _DIED)
+        old, new = self._seconds_per_row[_evaluate], max(outcome[1], 1e-9) / len(solutions)
+        self._seconds_per_row[_evaluate] = new if old == math.inf else 0.8 * old + 0.2 * new
+        return outcome[0]
+
     def _spread(
         self, stage: Callable[..., Any], rows: int, part: Callable[[int, int], tuple[Any, ...]]
     ) -> list[Any]:
@@ -98,6 +141,7 @@ class Stages:
             count > 1,
             min(rows, max(count, -(-rows * self._problem.size // scheduler.CELLS_PER_TASK))),
         )
+        count = rows if stage is _evaluate and self._timeout is not None else count
         bounds = [rows * number // count for number in range(count + 1)]
         tasks = [_Task(stage, part(start, stop)) for start, stop in pairwise(bounds)]
         with workers.parallel_if(pays, never_twice=stage is _evaluate):
@@ -112,6 +156,32 @@ class Stages:
 def _perform(toolbox: Toolbox, problem: Problem, task: _Task) -> tuple[Any, float]:
     started = time.perf_counter()
     return task.stage(toolbox, problem, *task.arguments), time.perf_counter() - started
+
+
+def _perform_in_time(
+    perform: Callable[[_Task], Any],
+    limited: Callable[[_Task], Any],
+    problem: Problem,
+    timeout: float,
+    task: _Task,
+) -> tuple[Any, float]:
+    if task.stage is not _evaluate:
+        return perform(task)
+    started, (solutions, skips_failures) = time.perf_counter(), task.arguments
+    try:
+        if not isinstance(outcome := limited(task), WorkerDied):
+            return outcome
+        cause = _DIED
+    except TimeoutError:
+        cause = f"did not return within the evaluation timeout of {timeout:g} s"
+    return _failure(problem, solutions, skips_failures, cause), time.perf_counter() - started
+
+
+def _failure(problem: Problem, solutions: Array, is_skipped: bool, cause: str) -> Evaluated:
+    """Return the outcome for one solution whose call gave no answer."""
+    message = f"{problem.name}: the call for {shown(cast(BlackBox, problem).arguments(solutions)[0])} {cause}"
+    values = np.full((1, len(problem.objective_names)), FAILED if is_skipped else np.nan)
+    return Evaluated(values, skipped=message) if is_skipped else Evaluated(values, EvaluationError(message))
 
 
 def _nothing(toolbox: Toolbox, problem: Problem) -> None:

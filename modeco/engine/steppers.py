@@ -15,9 +15,9 @@ from modeco.core.features import Feature
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population, new_members
 from modeco.core.problem import Problem
-from modeco.core.solution_table import SolutionTable, fingerprints, first_occurrences
-from modeco.core.state import State
-from modeco.engine import loop
+from modeco.core.solution_table import Either, Lookup, SolutionTable, fingerprints, first_occurrences
+from modeco.core.state import InFlight, State
+from modeco.engine import loop, window
 from modeco.engine.breeding import Offspring, best_children, evaluated, with_improvements
 from modeco.engine.evaluation_log import EvaluationLog, names_of
 from modeco.engine.evaluator import Evaluator
@@ -44,8 +44,14 @@ class Stepper:
     def step(self, state: State) -> State:
         return loop.step(state, self._toolbox, self._breed)
 
+    def finish(self, state: State) -> None:
+        """Complete the evaluations that are in flight, as the run has come to its end."""
+
+    def settle(self) -> None:
+        """Leave nothing running on the workers."""
+
     def unfinished(self, state: State | None) -> State | None:
-        """Return the state with what a generation that was cut short has found, if there is one."""
+        """Return the state with what has been evaluated and not yet used, if there is any."""
         return None
 
     def _set_reference_point(self) -> None:
@@ -59,14 +65,20 @@ class CountingStepper(Stepper):
     """Every evaluation passes through the root, which can then keep a budget exactly."""
 
     def __init__(
-        self, run: Run, problem: Problem, toolbox: Toolbox, stages: Stages, pause: Callable[[], str | None]
+        self,
+        run: Run,
+        problem: Problem,
+        toolbox: Toolbox,
+        stages: Stages,
+        workers: Workers,
+        pause: Callable[[], str | None],
     ) -> None:
         self._run, self._problem, self._toolbox, self._stages = run, problem, toolbox, stages
         self._breed = self._breed_in_stages
         self._log = run.log = run.log or EvaluationLog(SolutionTable.empty(len(problem.objective_names)))
         if not self._log.pending and run.state is not None:  # which may have been counted by the workers
             self._log.calls = run.state.evaluations
-        self._evaluate = Evaluator(self._log, problem, stages, run.settings.max_evaluations, pause)
+        self._evaluate = Evaluator(self._log, problem, stages, workers, run.settings.max_evaluations, pause)
 
     def start(self) -> State:
         self._set_reference_point()
@@ -84,7 +96,7 @@ class CountingStepper(Stepper):
         archive = non_dominated(old, newcomers, max_points=self._run.settings.max_points)
         if state is None:
             return State(self._run.settings.seed, 0, self._log.calls, archive, archive)
-        return replace(state, generation=state.generation + 1, evaluations=self._log.calls, archive=archive)
+        return replace(state, evaluations=self._log.calls, archive=archive)
 
     def _first_generation(self) -> State:
         return loop.start(self._toolbox, self._run.settings.seed, self._evaluate, self._run.start_solutions)
@@ -92,17 +104,20 @@ class CountingStepper(Stepper):
     def _committed(self, state: State) -> State:
         if fresh := self._evaluate.commit():
             state = self._with_fresh(state, *fresh)
-        return replace(state, evaluations=self._log.calls)
+        return replace(state, evaluations=self._log.committed_calls())
 
     def _with_fresh(self, state: State, solutions: Array, values: Floats) -> State:
         return state
 
     def _breed_in_stages(self, batches: Sequence[MatingBatch]) -> list[Offspring]:
-        return [self._offspring(batch) for batch in batches]
+        return [self._offspring(*self._varied(batch)) for batch in batches]
 
-    def _offspring(self, batch: MatingBatch) -> Offspring:
-        children, streams = self._stages.vary(batch)
-        batch, values = replace(batch, streams=streams), self._evaluate(np.concatenate(children))
+    def _varied(self, batch: MatingBatch, *, here: bool = False) -> tuple[MatingBatch, list[Array]]:
+        children, streams = self._stages.vary(batch, here=here)
+        return replace(batch, streams=streams), children
+
+    def _offspring(self, batch: MatingBatch, children: Sequence[Array]) -> Offspring:
+        values = self._evaluate(np.concatenate(children))
         offspring = best_children(batch, children, np.split(values, len(children)))
         if getattr(self._toolbox.improve, "func", None) is unimproved:
             return offspring
@@ -114,6 +129,7 @@ class BlackBoxStepper(CountingStepper):
     """For a user's function: no solution is evaluated twice, and every one is offered to the archive."""
 
     _has_costs = False
+    _in_flight: tuple[InFlight, ...] = ()
 
     @property
     def _black_box(self) -> BlackBox:
@@ -137,7 +153,20 @@ class BlackBoxStepper(CountingStepper):
 
     def step(self, state: State) -> State:
         self._provide_costs()
-        return self._committed(loop.step(state, self._toolbox, self._breed, self._log.known))
+        self._in_flight = state.in_flight
+        known: Lookup = self._log.known
+        if state.in_flight:
+            known = Either(known, SolutionTable.of_keys(fingerprints(window.children_of(state.in_flight))))
+        state = loop.step(state, self._toolbox, self._breed, known)
+        return self._committed(replace(state, in_flight=self._in_flight))
+
+    def finish(self, state: State) -> None:
+        if state.in_flight:
+            self._expect(window.children_of(state.in_flight))
+            self._evaluate.finish()
+
+    def settle(self) -> None:
+        self._evaluate.settle()
 
     def unfinished(self, state: State | None) -> State | None:
         if state is not None and self._black_box.noisy:  # A member that was evaluated again has a new mean.
@@ -147,6 +176,32 @@ class BlackBoxStepper(CountingStepper):
         if (partly := super().unfinished(state)) is not None:
             self._ensure_reference_point(partly.archive.values)
         return partly
+
+    def _expect(self, solutions: Array) -> None:
+        self._evaluate.expect(solutions, fingerprints(solutions))
+
+    def _breed_in_stages(self, batches: Sequence[MatingBatch]) -> list[Offspring]:
+        """Send this generation's trials off, and return those that are due, if any are."""
+        delay = window.delay_of(self._run.settings)
+        # With trials in flight the workers are busy, and would keep the variation waiting.
+        varied = [self._varied(batch, here=delay > 0) for batch in batches]
+        if not delay:
+            if len(varied) > 1:
+                self._expect(np.concatenate([part for _, children in varied for part in children]))
+            return [self._offspring(*each) for each in varied]
+        in_flight = [*self._in_flight, *(window.sent_off(*each) for each in varied)]
+        self._expect(window.children_of(in_flight))
+        due = [each for each in in_flight if each["generation"] + delay <= batches[0].generation]
+        self._in_flight = tuple(in_flight[len(due) :])
+        if not window.are_matching(batches, due):
+            if due:  # They still reach the archive.
+                self._evaluate(window.children_of(due))
+            return []
+        batches = [window.arrived(batch, each) for batch, each in zip(batches, due, strict=True)]
+        return [
+            self._offspring(batch, list(each["children"]))._replace(batch=batch)
+            for batch, each in zip(batches, due, strict=True)
+        ]
 
     def _provide_costs(self) -> None:
         """Probe once in a run for the costs that greedy repair needs."""
@@ -197,5 +252,8 @@ def stepper_for(
     if not is_black_box and run.settings.max_evaluations is None:
         run.log = None
         return Stepper(run, problem, toolbox, workers)
-    stages = stages or Stages(toolbox, problem, workers, skips_failures=run.settings.on_failure == "skip")
-    return (BlackBoxStepper if is_black_box else CountingStepper)(run, problem, toolbox, stages, pause)
+    skips_failures, timeout = run.settings.on_failure == "skip", run.settings.evaluation_timeout
+    stages = stages or Stages(toolbox, problem, workers, skips_failures, timeout)
+    return (BlackBoxStepper if is_black_box else CountingStepper)(
+        run, problem, toolbox, stages, workers, pause
+    )

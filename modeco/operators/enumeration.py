@@ -7,7 +7,7 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Array
 from modeco.core.black_box import BlackBox
-from modeco.core.solution_table import SolutionTable, fingerprints
+from modeco.core.solution_table import Lookup, fingerprints
 
 _CHUNK = 256
 
@@ -24,7 +24,7 @@ class Enumeration:
     def __reduce__(self) -> tuple[type, tuple[BlackBox]]:
         return Enumeration, (self._problem,)
 
-    def unevaluated(self, known: SolutionTable, count: int) -> Array:
+    def unevaluated(self, known: Lookup, count: int) -> Array:
         """Return the first `count` feasible solutions that are not known, or all that there are."""
         found = _unknown(self._found, known)
         while len(found) < count and len(chunk := np.array(list(islice(self._rest, _CHUNK)))):
@@ -35,5 +35,5 @@ class Enumeration:
         return found[:count]
 
 
-def _unknown(solutions: Array, known: SolutionTable) -> Array:
+def _unknown(solutions: Array, known: Lookup) -> Array:
     return solutions[known.find(fingerprints(solutions)) < 0] if len(solutions) else solutions

@@ -16,7 +16,7 @@ from typing import Any
 import cloudpickle
 
 from modeco.errors import InputError
-from modeco.parallel.maps import run_task, worker_name
+from modeco.parallel.maps import Answer, run_task, worker_name
 
 _installed: list[bytes] = []
 
@@ -44,6 +44,18 @@ def pickled(thing: object) -> bytes:
         ) from None
 
 
+class LatestPayload:
+    """Pickles a function once for all workers."""
+
+    _function: object = None
+    _payload = b""
+
+    def of(self, function: object) -> bytes:
+        if function is not self._function:
+            self._payload, self._function = pickled(function), function
+        return self._payload
+
+
 # The rest runs on the workers.
 
 
@@ -61,8 +73,8 @@ def discard() -> None:
     _function.cache_clear()
 
 
-def perform(task: Any) -> tuple[str, Any]:
-    """Run the installed function on a task, and return the worker's name with the outcome."""
+def perform(task: Any) -> Answer:
+    """Run the installed function on a task."""
     with _picklable_errors():
         return run_task(_function(), task)
 

@@ -1,26 +1,48 @@
 """A pool of local processes, for Python code, which holds the GIL and so gains nothing from threads."""
 
-import math
+import logging
 import os
 import signal
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from typing import Any
 
 import loky
+import psutil
 from loky.process_executor import TerminatedWorkerError
 
-from modeco.parallel import payloads
-from modeco.parallel.maps import GRACE_SECONDS, ONE_THREAD, WorkerDied, Workers
+from modeco.parallel import maps, payloads
+from modeco.parallel.maps import ONE_THREAD, WATCH_SECONDS, Assignment, Workers
 
-_WATCH_SECONDS = 0.1
+_LOOK_SECONDS = 1.0  # between the looks for frozen processes
+
+
+class _Process:
+    """One worker. It has an executor of its own, so that its death loses only its own task."""
+
+    def __init__(self) -> None:
+        self.executor = _start_executor()
+        self.started: Future[int] = self.executor.submit(os.getpid)
+        self.function: object = None
+        """The function whose payload it has been sent."""
+        self._frozen_looks = 0
+
+    def kill_if_frozen(self) -> None:
+        """Looks are counted and not seconds, or a whole job that was suspended would seem frozen."""
+        if self.started.done() and not self.started.exception():
+            with suppress(psutil.Error):
+                process = psutil.Process(self.started.result())
+                is_stopped = process.status() == psutil.STATUS_STOPPED
+                self._frozen_looks = self._frozen_looks + 1 if is_stopped else 0
+                if self._frozen_looks * _LOOK_SECONDS >= maps.FROZEN_SECONDS:
+                    process.kill()
 
 
 class Processes(Workers):
-    """A process pool with one executor per process, so that a process that dies loses only its own task."""
+    """A process that dies or freezes is replaced."""
 
     name = "processes"
     shortest_task = 0.01
@@ -28,60 +50,79 @@ class Processes(Workers):
     def __init__(self, count: int) -> None:
         super().__init__()
         self.count = count
-        self._function: object = None
-        self._payload = b""
-        self._idle = [_start_executor() for _ in range(count)]
-        self._starting = [executor.submit(payloads.discard) for executor in self._idle]
+        self._payload = payloads.LatestPayload()
+        self._processes: dict[int, _Process | None] = {slot: _Process() for slot in range(count)}
+        self._starting: list[Future[Any]] = [each.started for each in self._living()]
+        self._running: dict[int, tuple[Future[Any], Assignment]] = {}
+        self._last_look = 0.0
 
     def wait_until_ready(self, is_interrupted: Callable[[], bool]) -> float:
         started = time.monotonic()
         while self._starting and not is_interrupted():
-            self._starting = list(wait(self._starting, _WATCH_SECONDS).not_done)
+            self._starting = list(wait(self._starting, WATCH_SECONDS).not_done)
+            self._kill_frozen()
         return time.monotonic() - started
 
+    def abandon(self, tickets: Collection[int]) -> None:
+        super().abandon(tickets)
+        for slot in [slot for slot, (_, each) in self._running.items() if each.ticket in tickets]:
+            del self._running[slot]
+            self._end(slot)
+
     def close(self) -> None:
-        while self._idle:
-            self._idle.pop().shutdown(kill_workers=True)
+        for slot in self._processes:
+            self._end(slot)
+
+    def _living(self) -> list[_Process]:
+        return [each for each in self._processes.values() if each is not None]
+
+    def _end(self, slot: int) -> None:
+        if process := self._processes[slot]:
+            self._processes[slot] = None
+            process.executor.shutdown(kill_workers=True)
 
     def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
-        if function is not self._function:
-            self._function, self._payload = function, payloads.pickled(function)
-            self._starting += [each.submit(payloads.install, self._payload, sample) for each in self._idle]
+        for process in self._living():
+            if process.function is not function:
+                with suppress(TerminatedWorkerError):
+                    self._starting.append(self._install(process, function, sample))
 
-    def _as_completed(
-        self, function: Callable[[Any], Any], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
-    ) -> Iterator[tuple[int, tuple[str, Any]]]:
-        waiting, deadline = deque(range(len(tasks))), math.inf
-        busy: dict[Future[Any], tuple[int, Any]] = {}
-        try:
-            while (waiting or busy) and time.monotonic() < deadline:
-                if is_interrupted():
-                    waiting.clear()
-                    deadline = min(deadline, time.monotonic() + GRACE_SECONDS)
-                while waiting and len(busy) < self.count:
-                    number, executor = (
-                        waiting.popleft(),
-                        self._idle.pop() if self._idle else self._replacement(),
-                    )
-                    try:
-                        busy[executor.submit(payloads.perform, tasks[number])] = number, executor
-                    except TerminatedWorkerError:  # the process died while it was idle
-                        waiting.appendleft(number)
-                for future in wait(busy, _WATCH_SECONDS, FIRST_COMPLETED).done:
-                    number, executor = busy.pop(future)
-                    if isinstance(future.exception(), TerminatedWorkerError):
-                        yield number, ("", WorkerDied(tasks[number]))
-                    else:
-                        self._idle.append(executor)
-                        yield number, future.result()
-        finally:
-            for _, executor in busy.values():
-                executor.shutdown(kill_workers=True)
+    def _install(self, process: _Process, function: object, *samples: Any) -> Future[Any]:
+        payload, process.function = self._payload.of(function), function
+        return process.executor.submit(payloads.install, payload, *samples)
 
-    def _replacement(self) -> Any:
-        """Start a process in place of one that died, and install the payload in it."""
-        (executor := _start_executor()).submit(payloads.install, self._payload)
-        return executor
+    def _exchange(self, seconds: float) -> None:
+        self._dispatch()
+        done = wait([future for future, _ in self._running.values()], seconds, FIRST_COMPLETED).done
+        for slot in [slot for slot, (future, _) in self._running.items() if future in done]:
+            future, assignment = self._running.pop(slot)
+            if isinstance(future.exception(), TerminatedWorkerError):
+                self._end(slot)
+                self._retry(assignment, has_died=True)
+                if self.count > 1:
+                    logging.getLogger("modeco").warning("A worker's process has died, and is replaced.")
+            else:
+                self._answers[assignment.ticket] = future.exception() or future.result()
+        self._kill_frozen()
+
+    def _dispatch(self) -> None:
+        for slot in self._processes:
+            while slot not in self._running and (assignment := self._next_for(slot, self._processes)):
+                process = self._processes[slot] = self._processes[slot] or _Process()
+                try:
+                    if process.function is not assignment.function:
+                        self._starting.append(self._install(process, assignment.function))
+                    future = process.executor.submit(payloads.perform, assignment.task)
+                    self._running[slot] = future, assignment
+                except TerminatedWorkerError:  # the process died while it was idle
+                    self._end(slot)
+                    self._retry(assignment, has_died=False)
+
+    def _kill_frozen(self) -> None:
+        if time.monotonic() - self._last_look >= _LOOK_SECONDS:
+            self._last_look = time.monotonic()
+            for process in self._living():
+                process.kill_if_frozen()
 
 
 def _start_executor() -> Any:
@@ -95,7 +136,7 @@ def _initialise_worker(parent: int) -> None:
 
     def watch() -> None:
         while os.getppid() == parent:
-            time.sleep(_WATCH_SECONDS)
+            time.sleep(WATCH_SECONDS)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -6,6 +6,7 @@ one to a dead worker. This relies on the internals of SCOOP 0.7.2.0, hence the p
 
 import importlib
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -18,6 +19,8 @@ from scoop._types import Future
 from modeco.parallel import payloads
 from modeco.parallel.maps import worker_name
 from modeco.parallel.scoop_process import communicator, stop_status_thread
+
+_BIND_TRIES = 500
 
 
 def request_worker() -> Any:
@@ -36,6 +39,25 @@ def send(address: bytes, function: Callable[..., Any], *arguments: Any) -> Any:
     except zmq.ZMQError:
         return None
     return future.id
+
+
+def drop_silent_workers(seconds: float) -> None:
+    """Have the root close its connection to a worker that is frozen, or whose node has lost power.
+
+    ZeroMQ's own thread answers heartbeats, so a worker that is merely busy stays connected. The options apply
+    only to a port that is bound after they are set.
+    """
+    socket = communicator().direct_socket
+    if not socket.getsockopt(zmq.HEARTBEAT_IVL):
+        socket.setsockopt(zmq.HEARTBEAT_IVL, round(100 * seconds))
+        socket.setsockopt(zmq.HEARTBEAT_TIMEOUT, round(1000 * seconds))
+        socket.unbind(endpoint := socket.getsockopt(zmq.LAST_ENDPOINT).decode())
+        for _ in range(_BIND_TRIES):
+            with suppress(zmq.ZMQError):  # The port is freed in the background.
+                socket.bind(endpoint)
+                return
+            time.sleep(0.01)
+        socket.bind(endpoint)
 
 
 def sockets() -> list[Any]:

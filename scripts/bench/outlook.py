@@ -39,7 +39,7 @@ class _Imagined(Workers):
         self.measured: list[tuple[float, float, float]] = []
         """For each count: the tasks' seconds, the estimate for them, and the seconds spent here in all."""
 
-    def _map_in_parallel(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[tuple[str, Any]]:
+    def _map_in_parallel(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
         entered, outcomes = time.perf_counter(), []
         sending = receiving = 0.0
         free_at = [0.0] * self.count
@@ -51,7 +51,7 @@ class _Imagined(Workers):
         work = sum(outcome.seconds for outcome in outcomes)
         self.measured.append((work, max(sending + receiving, *free_at), time.perf_counter() - entered))
         self.count = COUNTS[(len(self.measured) - 1) % len(COUNTS)]
-        return [("imagined", outcome) for outcome in outcomes]
+        return outcomes
 
 
 def _handling(message: object) -> float:

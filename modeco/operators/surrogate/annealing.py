@@ -44,7 +44,8 @@ def annealed(
     ages = _epochs_and_ages(batch.generation)[1]
     if len(new):
         sums = (values * plan.trajectory_weights[:, np.newaxis]).sum(axis=2)
-        changes = np.abs(sums[:, count + new] - sums[:, batch.targets[new]])
+        before = batch.parents.values[batch.targets[new]] * plan.trajectory_weights[:, np.newaxis]
+        changes = np.abs(sums[:, count + new] - before.sum(axis=2))
         temperatures = _TEMPERATURE * np.sort(changes)[:, len(new) // 2] * (1 - _COOLING * ages / _EPOCH)
         ceilings = sums[rows, rows] - temperatures * np.log1p(-uniforms(streams_for(TRAJECTORIES)))
         own = np.where(plan.trajectories[new] == rows[:, np.newaxis], sums[:, count + new], np.inf)

@@ -102,10 +102,8 @@ class Learner:
 
 def _measured_moves(feedback: Feedback) -> Integers:
     """Return the rows of the new trials that have true values, as their targets do."""
-    batch = feedback.batches[0]
-    plan: Plan = batch.notes
-    has_values = np.append(are_feasible(feedback.before.values), np.full(len(plan.front), plan.has_feasible))
-    return np.flatnonzero(plan.is_new & are_feasible(feedback.trials[0].values) & has_values[batch.targets])
+    plan: Plan = feedback.batches[0].notes
+    return np.flatnonzero(plan.is_new & plan.has_values & are_feasible(feedback.trials[0].values))
 
 
 def _counts(

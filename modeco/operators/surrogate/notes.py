@@ -1,9 +1,10 @@
 """What the operators of surrogate-assisted search pass to one another, as the `notes` of a batch."""
 
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from modeco.core.arrays import Flags, Floats, Integers
-from modeco.core.solution_table import SolutionTable
+from modeco.core.solution_table import Lookup
 from modeco.operators.surrogate.constraints import Rejected
 
 
@@ -11,19 +12,22 @@ from modeco.operators.surrogate.constraints import Rejected
 class Plan:
     """For a generation's trials. The arrays up to `is_new` have a row for each."""
 
+    per_trial: ClassVar = ("moves", "trajectories", "weights", "is_blind", "has_values", "is_new")
+
     moves: Integers
     trajectories: Integers
     """The trajectory that a trial extends, or -1 if it starts from the archive."""
     weights: Floats
     is_blind: Flags
     """Whether the trial is chosen without the models, so that they see what they would have passed over."""
+    has_values: Flags
+    """Whether the target is feasible."""
     is_new: Flags
     """Whether the trial differs from its target. Screening sets this."""
     front: Floats
     """The archive's values, in the order of `along_front`."""
-    has_feasible: bool
     trajectory_weights: Floats
-    known: SolutionTable
+    known: Lookup
     seed: int
     rejected: list[Rejected] = field(default_factory=list)
     """The candidates that screening found to be infeasible."""

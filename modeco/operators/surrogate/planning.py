@@ -13,7 +13,7 @@ from modeco.core.black_box import are_feasible
 from modeco.core.dominance import along_front
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population, joined
-from modeco.core.solution_table import SolutionTable
+from modeco.core.solution_table import Lookup
 from modeco.core.state import State
 from modeco.core.streams import uniform_rows, uniforms
 from modeco.operators.directions import closest_directions, lowest_sums, weights_for
@@ -21,7 +21,8 @@ from modeco.operators.pools import Pool
 from modeco.operators.surrogate.annealing import trajectory_weights
 from modeco.operators.surrogate.notes import Plan
 
-_GROWTH = 15  # evaluations so far, for each trial of a generation
+_POWER, _FIRST = 1.0, 10
+_GROWTH = 16  # evaluations so far, for each trial of a generation
 _BLIND_SHARE = 0.1
 _UNIFORM_SHARE = 0.3  # of the archive's trials start from any of its points alike
 _GAP = 1.0
@@ -40,13 +41,13 @@ def planned_batch(
     streams_for: Callable[[int], Streams],
     *,
     state: State,
-    known: SolutionTable,
+    known: Lookup,
     move_odds: Callable[[Any], Floats],
     annealing_share: Callable[[Any], float],
     most: int,
 ) -> MatingBatch:
     """For the slot `pair`. Batches grow to `most`, since early on each evaluation teaches the models much."""
-    streams = streams_for(min(max(state.evaluations // _GROWTH, -(-most // 10)), most))
+    streams = streams_for(min(max(int((state.evaluations / _GROWTH) ** _POWER), -(-most // _FIRST)), most))
     first = len(state.population)
     front, is_annealing = parents.values[first:], uniforms(streams) < annealing_share(state.memory)
     trajectories = np.where(is_annealing, (np.cumsum(is_annealing) + generation) % first, -1)
@@ -65,9 +66,13 @@ def planned_batch(
         trajectories=trajectories,
         weights=weights,
         is_blind=uniforms(streams) < _BLIND_SHARE,
+        has_values=np.where(
+            is_annealing,
+            are_feasible(state.population.values)[trajectories],
+            are_feasible(state.archive.values)[0],
+        ),
         is_new=np.ones(len(streams), np.bool_),
         front=front,
-        has_feasible=bool(are_feasible(state.archive.values)[0]),
         trajectory_weights=by_trajectory,
         known=known,
         seed=state.seed,
