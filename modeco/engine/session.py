@@ -37,7 +37,7 @@ def run_session(
     toolbox, earlier_tasks = toolbox_for(run, problem, workers, customise), Counter(run.tasks)
     run.backend = workers.name
     resumed_at = run.state.generation if run.state else None
-    before = dict(run.history[-1]) if run.history else {"seconds": 0.0, "evaluations": 0}
+    before: Record = dict(run.history[-1]) if run.history else {"seconds": 0.0, "evaluations": 0}
     if Feature.BLACK_BOX in problem.features and (warning := window_warning(run.settings, workers.count)):
         _log.warning("%s", warning)
 
