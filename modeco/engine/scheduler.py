@@ -13,7 +13,7 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import joined
 from modeco.core.problem import Problem
 from modeco.engine.breeding import Offspring, breed, worker_toolbox
-from modeco.errors import InputError
+from modeco.engine.tickets import answering, checked_results, ticketed
 from modeco.parallel.maps import Workers
 
 # The share of the remaining work that a wave takes. Few large tasks send fewer parents than many small ones,
@@ -83,14 +83,9 @@ class Scheduler:
 def mapped(
     map_tasks: Callable[..., Iterable[Any]], function: Callable[[Any], Any], tasks: Sequence[Any]
 ) -> list[Any]:
-    """Call the toolbox's map, which may be a user's, and check that it loses nothing."""
-    outcomes = list(map_tasks(function, tasks))
-    if (count := sum(outcome is not None for outcome in outcomes)) != len(tasks) or len(outcomes) != count:
-        raise InputError(
-            f"the toolbox's map returned {count} results for {len(tasks)} tasks; "
-            "it must return one for each, in order"
-        )
-    return outcomes
+    """Call the toolbox's map, which may be a user's, and check that each task has its result, in order."""
+    tickets = ticketed(tasks)
+    return checked_results(tickets, map_tasks(answering(function), list(tickets)))
 
 
 def _gathered(parts: Sequence[Offspring]) -> Offspring:
