@@ -4,7 +4,6 @@ import signal
 from pathlib import Path
 
 import pytest
-from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("black_boxes", "support", "sample_problems")
@@ -41,25 +40,6 @@ _FIRST = [
     "studies/test_study.py",
     "test_docs.py",
 ]
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _compile_each_kernel_once(tmp_path_factory):
-    """Have a worker wait for a kernel that another is compiling, and then load it from Numba's cache."""
-    from numba.core.compiler_lock import global_compiler_lock
-    from numba.core.dispatcher import Dispatcher
-
-    folder, compile_kernel = tmp_path_factory.getbasetemp().parent, Dispatcher.compile
-
-    def compile_alone(kernel, signature):
-        name = f"{kernel.py_func.__module__}.{kernel.py_func.__qualname__}.lock"
-        with global_compiler_lock, FileLock(folder / name, is_singleton=True):
-            return compile_kernel(kernel, signature)
-
-    with pytest.MonkeyPatch.context() as patch:
-        if "PYTEST_XDIST_WORKER" in os.environ:
-            patch.setattr(Dispatcher, "compile", compile_alone)
-        yield
 
 
 def pytest_itemcollected(item):

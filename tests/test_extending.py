@@ -51,7 +51,7 @@ def edit(path, diff):
 
 @pytest.fixture(scope="module")
 def copy(tmp_path_factory):
-    """The folder where the page has been followed. Files keep their times, so cached kernels stay valid."""
+    """The folder where the page has been followed. The cached kernels are copied too."""
     folder = tmp_path_factory.mktemp("extended")
     for name in ("modeco", "scripts", "docs"):
         shutil.copytree(ROOT / name, folder / name)

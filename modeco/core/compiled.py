@@ -1,16 +1,21 @@
 """How Python functions become machine code: `kernel` for entry points, `helper` for their parts."""
 
+import hashlib
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
+from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
+from numba.core import config, event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
+from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
+
+from modeco.core.kernel_cache import WAITING, KernelCache
+from modeco.core.version import VERSION
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,24 +24,30 @@ _helpers: set[Callable[..., Any]] = set()
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls once per batch. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    # With no writable cache folder Numba refuses, and the kernel is compiled in each run.
-    with suppress(RuntimeError):
-        compiled.enable_caching()
-        # Numba watches only the kernel's own file, and would run stale code after a helper's file changes.
-        files = sorted(_source_files(function.__globals__))
-        index = compiled._cache._cache_file
-        index._source_stamp = [Path(file).stat().st_mtime_ns for file in files]
-        index._load_index = partial(_loaded_index, index._load_index)
+    if config.DISABLE_JIT:
+        return function
+    compiled = _Kernel(function, {}, {"nopython": True, "nogil": True, "error_model": "numpy"})
+    compiled._cache = KernelCache(function, _stamp(function.__globals__))
     return cast(Function, compiled)
 
 
-def _loaded_index(load: Callable[[], dict[Any, Any]]) -> dict[Any, Any]:
-    """Ignore a cache from an earlier release that names a class which has since been moved."""
-    try:
-        return load()
-    except (ImportError, AttributeError):
-        return {}
+class _Kernel(CPUDispatcher):
+    """Numba's dispatcher, with a `KernelCache`."""
+
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock:
+            try:
+                return super().compile(signature)
+            finally:
+                self._cache.release(signature)
+
+    def __reduce__(self) -> Any:
+        """Pickle MODECO's kernels by name. Numba sends a copy with no cache, which each worker compiles."""
+        function = self.py_func
+        return function.__qualname__ if function.__module__.startswith("modeco.") else super().__reduce__()
+
+    def _reduce_class(self) -> type:
+        return CPUDispatcher
 
 
 def helper(function: Function) -> Function:
@@ -49,22 +60,46 @@ def helper(function: Function) -> Function:
     return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
 
 
-def _source_files(namespace: dict[str, Any]) -> set[str]:
-    """Return a module's file and the files of all helpers and kernels that it can reach."""
-    files = {namespace["__file__"]}
-    for value in namespace.values():
-        function = value.py_func if isinstance(value, Dispatcher) else value
-        if (
-            function is not value or (callable(value) and value in _helpers)
-        ) and function.__globals__ is not namespace:
-            files |= _source_files(function.__globals__)
-    return files
+def _stamp(namespace: dict[str, Any]) -> bytes:
+    """Return a checksum of the source that a module's kernels are compiled from.
+
+    That is the module and those whose helpers and kernels it can reach, with the constants and named tuples
+    that they import. File times are left out, as packing an image or copying a folder changes them.
+    """
+    modules, parts = [namespace], [VERSION]
+    for module in modules:
+        file = Path(module["__file__"])
+        parts.append(_file_checksum(file, file.stat().st_mtime_ns))
+        for name, value in module.items():
+            if (reached := _reached_module(value)) is not None:
+                if not any(reached is known for known in modules):
+                    modules.append(reached)
+            elif name.isupper() and isinstance(value, int | float | type):
+                parts.append(f"{name} {value}")
+            elif isinstance(value, type) and issubclass(value, tuple):
+                parts.append(f"{name} {getattr(value, '_fields', ())}")
+    return hashlib.sha256("\n".join(parts).encode()).digest()
+
+
+def _reached_module(value: Any) -> dict[str, Any] | None:
+    """Return the namespace of a kernel or a helper, or of a module that is imported whole and has some."""
+    if isinstance(value, ModuleType):
+        names = vars(value)
+        return names if names.get("kernel") is kernel or names.get("helper") is helper else None
+    function = value.py_func if isinstance(value, Dispatcher) else value
+    return function.__globals__ if function is not value or (callable(value) and value in _helpers) else None
+
+
+@cache
+def _file_checksum(file: Path, modified: int) -> str:
+    """`modified` makes a module that is edited and reloaded count as another file."""
+    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 class CompileWatch(event.Listener):
-    """While entered, adds up the time spent compiling or loading kernels, and announces compiling."""
+    """While entered, adds up the time spent on getting kernels ready, and announces compiling."""
 
-    _KINDS = ("numba:compiler_lock", "numba:compile")
+    _KINDS = ("numba:compiler_lock", "numba:compile", WAITING)
 
     def __init__(self, announce: Callable[[], None]) -> None:
         self.seconds = 0.0
@@ -82,7 +117,7 @@ class CompileWatch(event.Listener):
             event.unregister(kind, self)
 
     def on_start(self, started: Any) -> None:
-        if started.kind == "numba:compile" and self._announce:
+        if started.kind != "numba:compiler_lock" and self._announce:
             self._announce()
             self._announce = None
         if self._depth == 0:
