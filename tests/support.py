@@ -187,6 +187,24 @@ class Stream:
         return items[:draws] if draws == count else items[draws:]
 
 
+# A problem file that logs its calls in {log}.calls. The third never ends.
+# The first two are too slow to share a task.
+HELD_UP_PROBLEM = """
+import time
+from pathlib import Path
+import modeco
+
+def values(chosen):
+    with open("{log}.calls", "a") as calls:
+        print(sorted(chosen), file=calls)
+    count = Path("{log}.calls").read_text().count("\\n")
+    time.sleep(9999 if count == 3 else 1.1 if count < 3 else 0)
+    return sum(chosen), -len(chosen)
+
+problem = modeco.SetProblem(range(12), lambda chosen: True, values, names=["a", "b"])
+"""
+
+
 class CrashError(Exception):
     pass
 

@@ -13,6 +13,7 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import joined
 from modeco.core.problem import Problem
 from modeco.engine.breeding import Offspring, breed, worker_toolbox
+from modeco.engine.long_tasks import waiting_for_tasks
 from modeco.engine.tickets import answering, checked_results, ticketed
 from modeco.parallel.maps import Workers
 
@@ -85,7 +86,8 @@ def mapped(
 ) -> list[Any]:
     """Call the toolbox's map, which may be a user's, and check that each task has its result, in order."""
     tickets = ticketed(tasks)
-    return checked_results(tickets, map_tasks(answering(function), list(tickets)))
+    with waiting_for_tasks():
+        return checked_results(tickets, map_tasks(answering(function), list(tickets)))
 
 
 def _gathered(parts: Sequence[Offspring]) -> Offspring:

@@ -9,6 +9,7 @@ from modeco.analysis.hypervolume import warn_if_beyond, with_signs
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.engine.checkpointer import Checkpointer
+from modeco.engine.long_tasks import saving_if_held_up
 from modeco.engine.result import Result, result_of, result_so_far
 from modeco.engine.run import Run, Utilisation
 from modeco.engine.search import Ending, Record, Search
@@ -41,6 +42,10 @@ def run_session(
     if Feature.BLACK_BOX in problem.features and (warning := window_warning(run.settings, workers.count)):
         _log.warning("%s", warning)
 
+    def save() -> None:
+        if checkpointer:
+            checkpointer.save(run)
+
     def pause() -> str | None:
         run.tasks = dict(earlier_tasks + workers.tasks_done)
         if checkpointer:
@@ -61,12 +66,12 @@ def run_session(
     if checkpointer:
         checkpointer.begin(run)
     try:
-        ending = Search(run, problem, toolbox, workers, pause).advance(after_generation)
+        with saving_if_held_up(lambda: bool(signals), save):
+            ending = Search(run, problem, toolbox, workers, pause).advance(after_generation)
         run.tasks = dict(earlier_tasks + workers.tasks_done)
         result = result_of(run, problem, ending)
     except BaseException:  # A second Ctrl-C too must not lose costly evaluations.
-        if checkpointer:
-            checkpointer.save(run)
+        save()
         raise
     if workers.count > 1 and (seconds := result.seconds - before["seconds"]) > 0:
         share = min(workers.busy_seconds / (workers.count * seconds), 1.0)
