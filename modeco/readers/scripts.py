@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -15,6 +16,7 @@ from modeco.errors import InputError
 from modeco.formats.text import read_text
 from modeco.problems.files import source, stem
 from modeco.problems.user_code import whence
+from modeco.readers.imports import module_checksums
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,14 @@ class Script:
     problem: Problem | None
     options: dict[str, Any]
     customise: Callable[[Any], None] | None
+    _content: str
+    _loaded: frozenset[str]
+    """The modules that executing it loaded, or that it holds."""
+
+    @cached_property
+    def modules(self) -> dict[str, str]:
+        """The checksums of the user's own modules that it imports, by name."""
+        return module_checksums(self._content, self._loaded)
 
     @staticmethod
     def read(path: Path) -> "Script":
@@ -54,7 +64,10 @@ def problem_in(script: Script) -> Problem:
 
 
 def _script(path: Path, content: str, sha256: str) -> Script:
+    known = set(sys.modules)
     names = vars(_execute_module(path, content, f"_modeco_script_{sha256[:12]}"))
+    held = {value.__name__ for value in names.values() if isinstance(value, ModuleType)}
+    loaded = frozenset(sys.modules.keys() - known | held)
     problem, options, customise = (names.get(name) for name in ("problem", "options", "customise"))
     if problem is None and customise is None:
         raise InputError(f"{path}: it defines neither customise(toolbox) nor a problem")
@@ -69,7 +82,7 @@ def _script(path: Path, content: str, sha256: str) -> Script:
     if problem is not None:
         problem.name = stem(path) if problem.name in ("problem", "arrays") else problem.name
         problem.sources, problem.options = (source(path, sha256),), {}
-    return Script(source(path, sha256), problem, options or {}, customise)
+    return Script(source(path, sha256), problem, options or {}, customise, content, loaded)
 
 
 def _execute_module(path: Path, content: str, name: str) -> ModuleType:

@@ -24,6 +24,7 @@ from modeco.parallel.maps import Workers
 from modeco.readers.loading import load
 from modeco.studies.comparison import measures
 from modeco.studies.front_groups import reference_front
+from modeco.studies.provenance import Code, current_code
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Job:
     problem: Problem
     settings: Settings
     customise: Customiser | None
+    code: Code
     start_solutions: Array | None = None
 
 
@@ -112,6 +114,16 @@ def planned(study: Study, is_stored: Callable[[str], bool] = lambda key: False) 
     return list(blocks.values())
 
 
+def problems_and_settings(study: Study) -> Iterator[tuple[Problem, Settings]]:
+    """Yield those of each variant on each instance. Unlike `planned`, this evaluates nothing."""
+    for instance in study.instances:
+        problem = load(*instance.inputs, **instance.reading)
+        for variant in study.variants:
+            if variant.only is None or (instance.name or problem.name) in variant.only:
+                options = Options(**{**instance.settings, **variant.settings})
+                yield problem, planned_run(problem, options)[0].settings
+
+
 def _reference(instance: Instance, problem: Problem) -> Floats | None:
     if instance.reference_front is None:
         return problem.true_front()
@@ -154,7 +166,7 @@ def _jobs(
             )
         if customise := customiser(runs[0]):
             toolbox_for(runs[0], problem, Workers(), customise)
-    label = f"{variant.name} on {name}, seed"
+    label, code = f"{variant.name} on {name}, seed", current_code(runs[0])
     return [
         Job(
             run_key(run),
@@ -162,6 +174,7 @@ def _jobs(
             problem,
             run.settings,
             customise,
+            code,
             run.start_solutions,
         )
         for run in runs

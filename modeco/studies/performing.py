@@ -12,6 +12,7 @@ import numpy as np
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Sets
+from modeco.engine.long_tasks import saving_if_held_up
 from modeco.engine.result import description_of, result_of
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.search import Record, Search
@@ -73,7 +74,9 @@ def _outcome(job: Job, store: RunStore, stop: Stop) -> Outcome:
         Run(job.settings, ProblemRecord.of(job.problem), start_solutions=job.start_solutions),
         Workers(),
     )
+    code = job.code
     if unfinished := store.load_checkpoint(job.key):
+        code = unfinished[0].get("code", code)
         run = replace(restored_run(*unfinished), settings=job.settings)
     problem = ALGORITHMS[job.settings.algorithm].prepared(job.problem, job.settings)
     toolbox = toolbox_for(run, problem, workers, job.customise)
@@ -83,7 +86,7 @@ def _outcome(job: Job, store: RunStore, stop: Stop) -> Outcome:
     def save() -> None:
         nonlocal saved
         with suppress(OSError):  # a worker's host may not share the folder
-            store.save_checkpoint(job.key, (run_description(run), run_arrays(run)))
+            store.save_checkpoint(job.key, (run_description(run) | {"code": code}, run_arrays(run)))
         saved = time.monotonic()
 
     def note(record: Record) -> None:
@@ -94,7 +97,8 @@ def _outcome(job: Job, store: RunStore, stop: Stop) -> Outcome:
             save()
         return "interrupted" if stop() else None
 
-    ending = Search(run, problem, toolbox, workers, pause).advance(note)
+    with saving_if_held_up(stop, save):
+        ending = Search(run, problem, toolbox, workers, pause).advance(note)
     if ending.reason == "interrupted":
         save()
         return Outcome(job.key)
@@ -102,7 +106,7 @@ def _outcome(job: Job, store: RunStore, stop: Stop) -> Outcome:
     solutions = result.solutions
     solutions = np.array(list(solution_lines(solutions))) if solutions.dtype == object else solutions
     history = {name: np.array([row.get(name) for row in result.history], float) for name in result.history[0]}
-    kept = StudyRun(description_of(result), result.front, solutions, history)
+    kept = StudyRun(description_of(result) | {"code": code}, result.front, solutions, history)
     return Outcome(job.key, kept, warning=unused_warning(run, toolbox) if result.generations else None)
 
 

@@ -59,6 +59,7 @@ def write_page(
     notes = [
         *notes,
         f"MODECO {VERSION} made this from {len(tracker.runs):,} runs, {hours:.2g} hours in all.",
+        *filter(None, [tracker.changed_code()]),
     ]
     if tracker.failures:
         rows = [[tracker.jobs[key].label, cause] for key, cause in tracker.failures.items()]

@@ -10,6 +10,7 @@ from modeco.engine.storage.run_store import RunStore, StudyRun
 from modeco.parallel.maps import WorkerDied, Workers
 from modeco.studies.design import Block, Job
 from modeco.studies.performing import Outcome, Stop, perform
+from modeco.studies.provenance import change_warning, stored_code
 
 
 class RunTracker:
@@ -34,7 +35,14 @@ class RunTracker:
         for job in unread:
             if run := self.store.load(job.key):
                 self._cache(job.key, run)
+        self._warn_once(self.changed_code())
         return [job for job in unread if job.key not in self.runs]
+
+    def changed_code(self) -> str | None:
+        """Say which finished runs began with another MODECO or other modules of the user's, if any did."""
+        return change_warning(
+            (stored_code(run.description), self.jobs[key].code) for key, run in self.runs.items()
+        )
 
     def execute(
         self,
@@ -63,15 +71,18 @@ class RunTracker:
 
     def _record(self, outcome: Outcome) -> None:
         """Store a finished run or record its failure, and log each distinct warning once."""
-        if outcome.warning and outcome.warning not in self._warnings:
-            self._warnings.add(outcome.warning)
-            logging.getLogger("modeco").warning("%s", outcome.warning)
+        self._warn_once(outcome.warning)
         if outcome.run is not None:
             self.store.save(outcome.key, outcome.run)
             self._cache(outcome.key, outcome.run)
         elif outcome.fault is not None:
             self.failures[outcome.key] = outcome.fault
             logging.getLogger("modeco").warning("%s failed: %s", self.jobs[outcome.key].label, outcome.fault)
+
+    def _warn_once(self, warning: str | None) -> None:
+        if warning and warning not in self._warnings:
+            self._warnings.add(warning)
+            logging.getLogger("modeco").warning("%s", warning)
 
     def _cache(self, key: str, run: StudyRun) -> None:
         """Keep a run in memory without its solutions, which are most of its size and unused by reports."""

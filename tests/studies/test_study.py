@@ -171,10 +171,13 @@ def test_beating_a_stated_optimum_is_a_negative_error(no_pictures):
     assert float(row["error"]) == pytest.approx(float(row["best"]) / 1e4 - 100)
 
 
-def test_a_stored_study_of_version_1_opens_without_a_run(no_pictures):
-    shutil.copytree(SAMPLES / "study-1" / "runs", "out/runs")
-    done = modeco_command("study", SAMPLES / "study-1" / "study.toml", "--out", "out")
-    assert (done.status, done.errors) == (0, "")
+@pytest.mark.parametrize(("version", "release"), [(1, "0.1.0"), (2, "0.2.0")])
+def test_a_stored_study_of_each_version_opens_without_a_run(no_pictures, monkeypatch, version, release):
+    monkeypatch.setattr("modeco.studies.provenance.VERSION", "9.9")
+    shutil.copytree(SAMPLES / f"study-{version}" / "runs", "out/runs")
+    done = modeco_command("study", SAMPLES / f"study-{version}" / "study.toml", "--out", "out")
+    assert (done.status, done.errors.count("\n")) == (0, 1)
+    assert done.errors.startswith(f"2 of the study's runs began with MODECO {release} (this is 9.9).")
     problem = modeco.load(SAMPLES / "distance.tsp", SAMPLES / "toll.tsp")
     expected = [
         modeco.solve(problem, algorithm="modeco9", seed=seed, generations=4).hypervolume for seed in (1, 2)
@@ -195,7 +198,8 @@ def test_a_stored_study_of_user_defined_problems_keeps_its_runs_though_the_defau
     sample = SAMPLES / "study-1-custom"
     shutil.copytree(sample / "runs", "out/runs")
     done = modeco_command("study", sample / "study.toml", "--out", "out")
-    assert (done.status, done.errors) == (0, "")
+    assert (done.status, done.errors.count("\n")) == (0, 1)
+    assert done.errors.startswith("6 of the study's runs began with MODECO 0.1.0")
     assert {row["file"] for row in rows("out/runs.csv")} == {
         path.name for path in (sample / "runs").iterdir()
     }

@@ -16,7 +16,7 @@ from modeco.core.arrays import Array, Floats
 from modeco.engine.storage import checkpoint
 from modeco.formats import bundle
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which only adds to version 1
 
 
 class StudyRun(NamedTuple):
