@@ -2,12 +2,24 @@
 
 import click
 
-from bench import ablation, black_box, companions, exact, many_objectives, outlook, quality, scaling, speed
+from bench import (
+    ablation,
+    black_box,
+    companions,
+    exact,
+    many_objectives,
+    memory,
+    outlook,
+    quality,
+    scaling,
+    speed,
+)
 
 benchmarks = click.Group(
     commands=[
         speed.speed,
         speed.size,
+        memory.memory,
         quality.fronts,
         quality.curves,
         exact.problems,

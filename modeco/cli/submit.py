@@ -3,15 +3,15 @@
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from modeco.algorithms.settings import OPTIONS
-from modeco.cli.options import picked
 from modeco.parallel import slurm, slurm_job
-from modeco.problems.catalogue import LOAD_OPTIONS
+from modeco.parallel.sbatch_variables import overriding
+from modeco.parallel.slurm_memory import memory_to_ask
 
 # Flags after COMMAND belong to the wrapped command.
 _WRAPPING = {"allow_interspersed_args": False}
@@ -36,6 +36,7 @@ _requeues = click.option(
     "--array", type=click.IntRange(1), metavar="A", help="Share a study out among so many such jobs."
 )
 @click.option("--time", metavar="T", help="The time limit of each start, as for sbatch.")
+@click.option("--mem", metavar="M", help="Memory on each node, as 8G.  [default: what the run needs]")
 @click.option("--partition", metavar="P", help="The partition.")
 @click.option("--account", metavar="A", help="The account to charge.")
 @click.option(
@@ -49,7 +50,7 @@ _requeues = click.option(
     "extra",
     multiple=True,
     metavar="OPTION",
-    help="Another sbatch option, as --sbatch=--mem=8G. May be repeated.",
+    help="Another sbatch option, as --sbatch=--qos=long. May be repeated.",
 )
 @_requeues
 @click.option("--wait", is_flag=True, help="Wait for the job, and exit with its status.")
@@ -66,12 +67,17 @@ def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, *
     if request["array"] and given.get("part", True):
         raise click.UsageError("--array works only with study or reproduce, and without --part")
     program = [*_MODECO, "job", "--requeues", str(requeues), *command]
-    script = slurm.batch_script(slurm.Request(**request), program, Path.cwd())
-    if dry_run:
-        click.echo(os.fsencode(script), nl=False)
-        return 0
-    _check_before_queueing(command[0], given)
-    return slurm.submit(script, wait)
+    asked = _with_memory(slurm.Request(**request), command[0], given, dry_run)
+    script = slurm.batch_script(asked, program, Path.cwd())
+    if not dry_run:
+        return slurm.submit(asked, script, wait)
+    click.echo(os.fsencode(script), nl=False)
+    if names := overriding(script):
+        unset = " ".join(f"-u {name}" for name in names)
+        click.echo(
+            f"Your variables would override this script. Submit it with: env {unset} sbatch FILE", err=True
+        )
+    return 0
 
 
 @click.command(context_settings=_WRAPPING)
@@ -110,29 +116,15 @@ def _parsed(command: Sequence[str]) -> click.Context:
     return context
 
 
-def _check_before_queueing(name: str, given: dict[str, Any]) -> None:
-    """Validate the input before the job waits in the queue, and download named instances.
+def _with_memory(request: slurm.Request, name: str, given: dict[str, Any], dry_run: bool) -> slurm.Request:
+    """Check the command's input unless this is a dry run, and add the memory if the request lacks it."""
+    if dry_run and not request.needs_estimate:
+        return request
+    from modeco.cli import submitted
 
-    They are downloaded now because compute nodes may be offline.
-    """
-    from modeco.algorithms.options import Options
-    from modeco.engine.planning import planned_run
-    from modeco.engine.storage import run_folder
-    from modeco.readers.loading import load
-    from modeco.studies.design import planned
-    from modeco.studies.reproduction import chosen_studies
-    from modeco.studies.study_file import read_study
-
-    options = Options(**picked(given, OPTIONS))
-    if name == "resume":
-        run_folder.check_resumable(given["folder"])
-    if name == "study":
-        planned(read_study(given["file"]))
-    if name == "reproduce":
-        for study in chosen_studies(given["paper"], given["tables"], given["runs"], given["quick"]):
-            planned(study)
-    if name == "solve":
-        inputs, load_options = given["inputs"], picked(given, LOAD_OPTIONS)
-        planned_run(load(*inputs, **load_options) if inputs or load_options else None, options)
-        if given["out"] is not None and not given["resume"]:
-            run_folder.check_free(given["out"], given["overwrite"])
+    if not dry_run:
+        submitted.check(name, given)
+    if request.cpus is None or not request.needs_estimate:
+        return request
+    needed = submitted.megabytes_needed(name, given, request.cpus, request.nodes)
+    return replace(request, mem=memory_to_ask(needed, request.cpus, request.partition))

@@ -82,7 +82,7 @@ def _from_slurm() -> list[Host]:
     names = subprocess.run(listing, capture_output=True, text=True, check=True).stdout.split()
     this_node = os.environ.get("SLURMD_NODENAME")  # unset if salloc left the shell on a login node
     hosts = [
-        Host(name, count, "here" if name == this_node else "srun")
+        Host(name, min(count, _most_workers()), "here" if name == this_node else "srun")
         for name, count in zip(names, cpus_per_node(os.environ["SLURM_JOB_CPUS_PER_NODE"]), strict=True)
     ]
     if sum(host.workers for host in hosts) > limits.MAX_JOBS:
@@ -94,6 +94,17 @@ def _from_slurm() -> list[Host]:
         ]
     here = [host for host in hosts if host.route == "here"] or [Host(socket.gethostname(), 1, "here")]
     return here + [host for host in hosts if host.route != "here"]
+
+
+def _most_workers() -> int:
+    """Return how many workers a node has memory for.
+
+    SLURM may give a job more CPUs than it asked for, such as both threads of a core, but no more memory.
+    """
+    has_fixed_memory = os.environ.get("SLURM_MEM_PER_NODE", "0") != "0"
+    if has_fixed_memory and os.environ.get("SLURM_NTASKS_PER_NODE") == "1":
+        return int(os.environ.get("SLURM_CPUS_PER_TASK", limits.MAX_JOBS))
+    return limits.MAX_JOBS
 
 
 def cpus_per_node(text: str) -> list[int]:

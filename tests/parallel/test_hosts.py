@@ -39,3 +39,15 @@ def test_a_bad_hostfile_is_refused_by_name(content):
 
 def test_slurm_s_cpu_counts_are_expanded():
     assert cpus_per_node("72(x2),36,4(x3)") == [72, 72, 36, 4, 4, 4]
+
+
+@pytest.mark.parametrize(("memory", "workers"), [("900", 1), ("0", 2)])
+def test_cpus_that_slurm_adds_get_no_workers_if_the_memory_is_fixed(memory, workers, monkeypatch, tmp_path):
+    Path("scontrol").write_text("#!/bin/sh\necho node")
+    Path("scontrol").chmod(0o755)
+    job = {"JOB_NODELIST": "node", "JOB_CPUS_PER_NODE": "2", "NTASKS_PER_NODE": "1", "CPUS_PER_TASK": "1"}
+    for name, value in {**job, "MEM_PER_NODE": memory}.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    monkeypatch.setenv("SLURMD_NODENAME", "node")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert [host.workers for host in planned_hosts(True, None, None)] == [workers]

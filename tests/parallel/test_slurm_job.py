@@ -10,7 +10,16 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, described, modeco_command, results_in, saved_generations, wait_until, write_cities
+from support import (
+    HELD_UP_PROBLEM,
+    ROOT,
+    described,
+    modeco_command,
+    results_in,
+    saved_generations,
+    wait_until,
+    write_cities,
+)
 
 pytestmark = pytest.mark.slurm
 
@@ -120,6 +129,49 @@ def test_a_job_out_of_requeues_or_cancelled_stays_ended_with_its_run_saved(clust
     assert modeco_command("resume", "out", "--generations", "2").errors.startswith("Resuming")
 
 
+def test_a_call_that_outlasts_the_time_limit_costs_a_run_or_a_study_only_that_call(cluster):
+    """Both jobs wait side by side for SLURM's own warning, as its shortest limit is a minute."""
+    for name in ("run", "study"):
+        Path(f"{name}.py").write_text(HELD_UP_PROBLEM.format(log=name))
+    Path("s.toml").write_text(
+        'instances = [{inputs = "study.py", reference_point = [99, 99]}]\nalgorithms = ["nsga2"]\nseeds = 1\n'
+        "settings.max_evaluations = 12"
+    )
+    run = "solve", "run.py", "--algorithm", "nsga2", "--max-evaluations", 12, "--seed", 1
+    Path("warm.py").write_text(HELD_UP_PROBLEM.format(log="warm").replace("== 3", "== 0"))
+    modeco_command(run[0], "warm.py", *run[2:], "--out", "warm")
+    jobs = [
+        submit(cluster, "--cpus", 1, "--time", 1, *command, "--checkpoint-every", 999)[1]
+        for command in (run, ["study", "s.toml"])
+    ]
+    wait_until(lambda: not cluster("squeue", "--noheader").stdout, 300)
+    for name, job in zip(("run", "study"), jobs, strict=True):
+        assert shown(cluster, job, "JobState") == "COMPLETED", log(job)
+        assert "Requeueing" in log(job)
+        calls = Path(f"{name}.calls").read_text().splitlines()
+        assert (len(calls), len(set(calls))) == (13, 12)
+    assert results_in(f"runs/job-{jobs[0]}") == results_in("warm")
+
+
+def test_variables_yield_to_submit_and_are_named_in_the_log_of_a_script_submitted_by_hand(
+    cluster, monkeypatch
+):
+    variables = {"TIMELIMIT": "7", "NO_REQUEUE": "1", "EXCLUSIVE": "exclusive", "JOB_NAME": "mine"}
+    for name, value in variables.items():
+        monkeypatch.setenv(f"SBATCH_{name}", value)
+    arguments = "--time", 9, "--cpus", 1, "solve", "--generations", 0
+    Path("saved").write_text(
+        cluster(sys.executable, "-m", "modeco", "submit", "--dry-run", *arguments).stdout
+    )
+    job, by_hand = submit(cluster, *arguments)[1], cluster("sbatch", "saved").stdout.split()[-1]
+    drain(cluster)
+    fields = "TimeLimit", "Requeue", "NumCPUs", "JobName"
+    assert [shown(cluster, job, field) for field in fields] == ["00:09:00", "1", "1", "mine"]
+    assert [shown(cluster, by_hand, field) for field in fields] == ["00:07:00", "1", "2", "mine"]
+    assert "SBATCH_" not in log(job)
+    assert "SBATCH_EXCLUSIVE, SBATCH_NO_REQUEUE, SBATCH_TIMELIMIT set" in log(by_hand)
+
+
 def test_an_array_shares_out_a_study_and_its_last_task_reports(cluster):
     write_cities("a.tsp", 12)
     Path("s.toml").write_text('instances = ["a.tsp"]\nalgorithms = ["de"]\nseeds = 6')
@@ -146,9 +198,14 @@ def test_a_node_whose_workers_do_not_start_fails_the_job(cluster, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "flags", "folders", "hosts"),
-    [("one-node", [], 1, 1), ("several-nodes", ["--nodes=2"], 1, 2), ("array", ["--array=1-2"], 2, 1)],
+    [
+        ("one-node", [], 1, 1),
+        ("several-nodes", ["--nodes=2"], 1, 2),
+        ("array", ["--array=1-2", "--mem=0"], 2, 1),
+    ],
 )
 def test_the_ready_made_scripts_work_when_submitted_by_hand(cluster, name, flags, folders, hosts):
+    """The sandbox's nodes declare no memory, so SLURM refuses any amount but 0."""
     arguments = ("--generations", 5)
     job = cluster("sbatch", *flags, ROOT / "cluster" / f"{name}.sbatch", *arguments).stdout.split()[-1]
     drain(cluster)

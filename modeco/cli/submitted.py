@@ -1,0 +1,66 @@
+"""The command that `modeco submit` is given: checking its input, and estimating its memory."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from modeco.algorithms.options import Options
+from modeco.algorithms.settings import OPTIONS
+from modeco.cli.options import picked
+from modeco.core.problem import Problem
+from modeco.engine import memory
+from modeco.engine.planning import planned_run
+from modeco.engine.resuming import reopened
+from modeco.engine.run import Run
+from modeco.engine.storage import run_folder
+from modeco.errors import InputError
+from modeco.problems.catalogue import LOAD_OPTIONS
+from modeco.readers.loading import load
+from modeco.studies.design import Study, planned, problems_and_settings
+from modeco.studies.reproduction import chosen_studies
+from modeco.studies.study_file import read_study
+
+
+def check(name: str, given: dict[str, Any]) -> None:
+    """Validate the input before the job waits in the queue, and download named instances.
+
+    They are downloaded now because compute nodes may be offline.
+    """
+    options = Options(**picked(given, OPTIONS))
+    if name == "resume":
+        run_folder.check_resumable(given["folder"])
+    elif name == "solve":
+        _planned_run(given, options)
+        if given["out"] is not None and not given["resume"]:
+            run_folder.check_free(given["out"], given["overwrite"])
+    else:
+        for study in _studies(name, given):
+            planned(study)
+
+
+def megabytes_needed(name: str, given: dict[str, Any], workers: int, nodes: int) -> int:
+    """Estimate what a node needs. It calls no objective, and the input need not exist yet."""
+    try:
+        options = Options(**picked(given, OPTIONS))
+        if name == "resume":
+            run, problem = reopened(given["folder"], options, may_evaluate=False)
+        elif name == "solve":
+            run, problem = _planned_run(given, options)
+        else:
+            runs = [run for study in _studies(name, given) for run in problems_and_settings(study)]
+            return memory.megabytes_for_study(runs, workers, nodes)
+    except InputError as error:
+        logging.getLogger("modeco").warning("%s. The job's memory is that for a small problem.", error)
+        return workers * memory.PROCESS_MEGABYTES
+    return memory.megabytes_for_run(problem, run.settings, workers, nodes)
+
+
+def _planned_run(given: dict[str, Any], options: Options) -> tuple[Run, Problem]:
+    inputs, load_options = given["inputs"], picked(given, LOAD_OPTIONS)
+    return planned_run(load(*inputs, **load_options) if inputs or load_options else None, options)
+
+
+def _studies(name: str, given: dict[str, Any]) -> Sequence[Study]:
+    if name == "study":
+        return [read_study(given["file"])]
+    return chosen_studies(given["paper"], given["tables"], given["runs"], given["quick"])

@@ -1,0 +1,66 @@
+"""Estimates of the memory that runs need on a node. docs/results/speed.md compares them with real peaks."""
+
+import math
+import pickle
+from collections.abc import Iterable
+
+import cloudpickle
+
+from modeco.algorithms.settings import Settings
+from modeco.core import limits
+from modeco.core.features import Feature
+from modeco.core.problem import Problem
+
+_MEGABYTE = 2**20
+PROCESS_MEGABYTES = 450
+"""What any worker may need: Python and the libraries, with room to compile or for a task's scratch arrays."""
+_REPORT_MEGABYTES = 200
+
+# How many copies of each may exist at once. A worker has a problem as a message, as a pickle and unpickled.
+_PROBLEM_COPIES, _POPULATION_COPIES, _ARCHIVE_COPIES, _EVALUATION_COPIES = 3, 10, 4, 3
+
+
+def megabytes_for_run(problem: Problem, settings: Settings, workers: int, nodes: int) -> int:
+    """Return what the root's node needs, with `workers` on each node."""
+    size = _pickled_bytes(problem)
+    return _on_root_node(size, 0, workers, nodes, _state_bytes(problem, settings))
+
+
+def megabytes_for_study(runs: Iterable[tuple[Problem, Settings]], workers: int, nodes: int) -> int:
+    """The same for a study, in which the root holds every problem and each worker a whole run."""
+    sizes, state = dict[int, int](), 0
+    for problem, settings in runs:
+        if id(problem) not in sizes:
+            sizes[id(problem)] = _pickled_bytes(problem)
+        state = max(state, _state_bytes(problem, settings))
+    on_root = sum(sizes.values()) + _REPORT_MEGABYTES * _MEGABYTE
+    return _on_root_node(max(sizes.values()), state, workers, nodes, on_root)
+
+
+def _on_root_node(problem: int, on_worker: int, workers: int, nodes: int, on_root: int) -> int:
+    """Add up bytes to megabytes. The root also queues a copy of the problem for each worker of the job."""
+    each = PROCESS_MEGABYTES * _MEGABYTE + _PROBLEM_COPIES * problem + on_worker
+    return math.ceil((workers * each + on_root + workers * nodes * problem) / _MEGABYTE)
+
+
+def _state_bytes(problem: Problem, settings: Settings) -> int:
+    """Return the most that a run's population, archive and remembered evaluations take."""
+    objectives = len(problem.objective_names)
+    member = problem.size * (2 if Feature.TOUR in problem.features else 8) + 8 * (objectives + 8)
+    points, remembered = settings.max_points or settings.population, 0
+    if Feature.BLACK_BOX in problem.features:
+        most = min(limits.MAX_REMEMBERED, limits.MAX_REMEMBERED_VALUES // objectives)
+        remembered = min(most, settings.max_evaluations or most)
+        points = min(points, remembered)
+    members = _POPULATION_COPIES * settings.population + _ARCHIVE_COPIES * points
+    return members * member + _EVALUATION_COPIES * remembered * 8 * (objectives + 4)
+
+
+def _pickled_bytes(problem: Problem) -> int:
+    """Return the size of a problem with the data that its functions hold. Its arrays are not copied."""
+    arrays: list[pickle.PickleBuffer] = []
+    try:
+        rest = cloudpickle.dumps(problem, 5, arrays.append)
+    except (pickle.PicklingError, AttributeError, TypeError):  # which a single worker does not mind
+        return 0
+    return len(rest) + sum(memoryview(array).nbytes for array in arrays)
