@@ -84,9 +84,12 @@ class Scheduler:
 def mapped(
     map_tasks: Callable[..., Iterable[Any]], function: Callable[[Any], Any], tasks: Sequence[Any]
 ) -> list[Any]:
-    """Call the toolbox's map, which may be a user's, and check that each task has its result, in order."""
-    tickets = ticketed(tasks)
+    """Call the toolbox's map. If it is a user's, check that each task has its result, in order."""
     with waiting_for_tasks():
+        # The workers' own map gets the function itself, which they may hold already from `Workers.submit`.
+        if isinstance(getattr(getattr(map_tasks, "func", None), "__self__", None), Workers):
+            return list(map_tasks(function, tasks))
+        tickets = ticketed(tasks)
         return checked_results(tickets, map_tasks(answering(function), list(tickets)))
 
 

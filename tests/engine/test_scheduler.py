@@ -9,6 +9,7 @@ import pytest
 
 import modeco
 from modeco.engine.scheduler import mapped
+from modeco.parallel.maps import Workers
 from support import random_problem
 
 
@@ -78,3 +79,11 @@ def test_the_function_and_its_problem_are_not_kept_alive():
     reference = weakref.ref(function)
     del function
     assert reference() is None
+
+
+def test_the_workers_own_map_gets_the_function_itself():
+    class Noting(Workers):
+        def map(self, function, tasks):
+            return [function for _ in tasks]
+
+    assert mapped(partial(Noting().map), abs, [1]) == [abs]
