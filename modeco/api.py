@@ -126,6 +126,7 @@ def resume(
     time_limit: float | None = None,
     max_evaluations: int | None = None,
     on_failure: str | None = None,
+    evaluation_timeout: float | None = None,
     jobs: int | None = None,
     checkpoint_every: float | None = None,
     problem: Problem | None = None,
@@ -142,6 +143,8 @@ def resume(
         New limits, counted from the run's start. Any of them replaces all old limits.
     on_failure : {"skip"}, optional
         From now on, count a failed evaluation as infeasible.
+    evaluation_timeout : float, optional
+        A new limit on the seconds that one call of the objectives may take.
     jobs : int, default 1
         The number of workers on this machine.
     checkpoint_every : float, optional
@@ -170,6 +173,7 @@ def resume(
         time_limit=time_limit,
         max_evaluations=max_evaluations,
         on_failure=on_failure,
+        evaluation_timeout=evaluation_timeout,
         jobs=jobs,
         checkpoint_every=checkpoint_every,
     )

@@ -46,7 +46,7 @@ class Settings:
         "NAME",
         "The algorithm, such as modeco9 or nsga2. See `modeco list algorithms`.",
         Group.MAIN,
-        default_note="modeco-ls; modeco-surrogate on user-defined problems; gde3 on real vectors",
+        default_note="modeco-ls; gde3 on real vectors; modeco-surrogate on other user-defined problems",
     )
     seed: int = option(
         WholeNumber(0, 2**64 - 1),
@@ -109,7 +109,7 @@ class Settings:
         "N",
         "Thin the front evenly to this many points.",
         Group.SEARCH,
-        default_note="up to 100,000 for modeco-ls",
+        default_note="up to 100,000 for modeco-ls and on user-defined problems",
     )
     start_from: str | None = option(
         _StartSolutions(),

@@ -20,6 +20,9 @@ from modeco.parallel.hosts import planned_hosts
     "--max-evaluations", type=int, metavar="N", help="A new limit on the evaluations of all sessions."
 )
 @click.option("--on-failure", metavar="skip", help="From now on, count a failed evaluation as infeasible.")
+@click.option(
+    "--evaluation-timeout", type=float, metavar="SECONDS", help="A new limit on the time of one call."
+)
 def resume(folder: Path, scoop: bool, hostfile: Path | None, quiet: bool, **given: Any) -> int:
     """Carry on a run from its checkpoint, to the result that it would have had without a break.
 

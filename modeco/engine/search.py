@@ -61,6 +61,12 @@ class Search:
         is_cut_short = False
         with self._compiling:
             try:
+                if (
+                    self._is_black_box and self._workers.count > 1
+                ):  # Even the first calls are for the workers.
+                    self._wait()
+                    self._stepper.warm_up()
+                    self._wait()
                 if (state := run.state) is None:
                     self._keep(state := self._stepper.start())
                 while not (reason := report(run.history[-1]) or self._reason_to_stop(state) or self._wait()):

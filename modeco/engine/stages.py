@@ -72,6 +72,10 @@ class Stages:
             limited = TimeLimited(self._perform, self._timeout)
             self._perform = partial(_perform_in_time, self._perform, limited, self._problem, self._timeout)
 
+    def warm_up(self) -> None:
+        """Have the workers load the problem, without waiting for that."""
+        self._workers.prepare(self._perform, _Task(_nothing, ()))
+
     def vary(self, batch: MatingBatch, *, here: bool = False) -> tuple[list[Array], Streams]:
         """Return the children, and the streams as variation has left them."""
         if here or batch.notes is not None:

@@ -44,6 +44,9 @@ class Stepper:
     def step(self, state: State) -> State:
         return loop.step(state, self._toolbox, self._breed)
 
+    def warm_up(self) -> None:
+        """Have the workers get ready for the first calls."""
+
     def finish(self, state: State) -> None:
         """Complete the evaluations that are in flight, as the run has come to its end."""
 
@@ -159,6 +162,9 @@ class BlackBoxStepper(CountingStepper):
             known = Either(known, SolutionTable.of_keys(fingerprints(window.children_of(state.in_flight))))
         state = loop.step(state, self._toolbox, self._breed, known)
         return self._committed(replace(state, in_flight=self._in_flight))
+
+    def warm_up(self) -> None:
+        self._stages.warm_up()
 
     def finish(self, state: State) -> None:
         if state.in_flight:

@@ -77,7 +77,7 @@ class Workers:
         """Apply a function to each task, and return the results in order."""
         tasks = list(tasks)
         if tasks:
-            self._prepare(function, _sample_of(tasks[0]))
+            self.prepare(function, _sample_of(tasks[0]))
         if self._is_parallel and len(tasks) > 1:
             return self._map_in_parallel(function, tasks)
         return [self._counted(run_task(function, task)) for task in tasks]
@@ -91,7 +91,7 @@ class Workers:
         and running ones get a few seconds to finish.
         """
         self.wait_until_ready(is_interrupted)
-        self._prepare(function, None)
+        self.prepare(function, None)
         left, deadline = {self._enqueue(function, task, is_long=True) for task in tasks}, math.inf
         try:
             while left and time.monotonic() < deadline:
@@ -106,7 +106,7 @@ class Workers:
 
     def submit(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[int]:
         """Queue tasks that may be long, and return their tickets. They start at the next `take`."""
-        self._prepare(function, _sample_of(tasks[0]))
+        self.prepare(function, _sample_of(tasks[0]))
         return [self._enqueue(function, task, is_long=True) for task in tasks]
 
     def take(self, tickets: Collection[int], seconds: float = WATCH_SECONDS) -> Iterator[tuple[int, Any]]:
@@ -147,7 +147,7 @@ class Workers:
     def close(self) -> None:
         """Shut down or release the workers."""
 
-    def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
+    def prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         """Send the function to the workers and warm it up on a sample task, without waiting."""
 
     def _exchange(self, seconds: float) -> None:

@@ -81,7 +81,7 @@ class Processes(Workers):
             self._processes[slot] = None
             process.executor.shutdown(kill_workers=True)
 
-    def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
+    def prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         for process in self._living():
             if process.function is not function:
                 with suppress(TerminatedWorkerError):

@@ -86,7 +86,7 @@ class ScoopWorkers(Workers):
         answered = time.monotonic()
         while loading := [peer for peer in self._living() if None in peer.pending.values()]:
             self._receive(maps.WATCH_SECONDS)
-            if time.monotonic() - answered > 3 * PATIENCE_SECONDS:
+            if time.monotonic() - answered > 3 * PATIENCE_SECONDS + self.count:
                 for peer in loading:
                     self._mark_lost(peer, "is not ready")
         return time.monotonic() - started
@@ -116,7 +116,7 @@ class ScoopWorkers(Workers):
     def _living(self) -> list[_Peer]:
         return [peer for peer in self._peers.values() if not peer.is_lost]
 
-    def _prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
+    def prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         for peer in self._living():
             if peer.function is not function and self._send(
                 peer, None, payloads.install, self._payload.of(function), sample
