@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable
+from itertools import count
 
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.analysis.hypervolume import warn_if_beyond, with_signs
@@ -42,6 +43,8 @@ def run_session(
     if Feature.BLACK_BOX in problem.features and (warning := window_warning(run.settings, workers.count)):
         _log.warning("%s", warning)
 
+    stops = count(1)
+
     def save() -> None:
         if checkpointer:
             checkpointer.save(run)
@@ -50,6 +53,8 @@ def run_session(
         run.tasks = dict(earlier_tasks + workers.tasks_done)
         if checkpointer:
             checkpointer.save_if_due(run)
+        if signals and next(stops) == 2:  # The search still waits for calls, and may be killed meanwhile.
+            save()
         return "interrupted" if signals else None
 
     def after_generation(record: Record) -> str | None:

@@ -41,8 +41,17 @@ def test_a_run_is_saved_only_while_the_search_waits_for_tasks(monkeypatch):
         assert mapped(map, saved.wait, [60]) == [True]
 
 
+def calls():
+    return Path("p.calls").read_text().splitlines()
+
+
+def is_saved():
+    return any("pending.keys" in np.load(path) for path in Path("out").rglob("*checkpoint.npz"))
+
+
 def stop_and_kill(command, is_held_up, is_saved):
-    with start("-m", "modeco", *command, "--checkpoint-every", 999) as process:
+    patient = "import modeco.cli, modeco.engine.evaluator as e; e.GRACE_SECONDS = 9999; modeco.cli.main()"
+    with start("-c", patient, *command, "--checkpoint-every", 999) as process:
         try:
             wait_until(is_held_up)
             process.terminate()
@@ -58,12 +67,6 @@ def stop_and_kill(command, is_held_up, is_saved):
     ids=["run", "study"],
 )
 def test_a_call_that_never_ends_loses_no_finished_evaluation(command, no_pictures):
-    def calls():
-        return Path("p.calls").read_text().splitlines()
-
-    def is_saved():
-        return any("pending.keys" in np.load(path) for path in Path("out").rglob("*checkpoint.npz"))
-
     Path("p.py").write_text(HELD_UP_PROBLEM.format(log="p"))
     Path("s.toml").write_text(STUDY)
     Path("p.calls").touch()
@@ -78,3 +81,11 @@ def test_a_built_in_problem_s_long_generation_loses_no_finished_one():
     Path("t.py").write_text(HELD_UP_GENERATION)
     command = "solve", "--algorithm", "modeco1", "--toolbox", "t.py", "--jobs", 1, "--out", "out"
     stop_and_kill(command, Path("held-up").exists, lambda: saved_generations("out") == 2)
+
+
+@pytest.mark.slow
+def test_a_run_is_saved_before_it_waits_for_the_calls_on_its_workers():
+    Path("p.py").write_text(HELD_UP_PROBLEM.format(log="p").replace("== 3", ">= 5"))
+    Path("p.calls").touch()
+    command = "solve", "p.py", "--algorithm", "nsga2", "--jobs", 2, "--out", "out"
+    stop_and_kill(command, lambda: len(calls()) >= 5, is_saved)
