@@ -23,24 +23,25 @@ _PROBLEM_COPIES, _POPULATION_COPIES, _ARCHIVE_COPIES, _EVALUATION_COPIES = 3, 10
 def megabytes_for_run(problem: Problem, settings: Settings, workers: int, nodes: int) -> int:
     """Return what the root's node needs, with `workers` on each node."""
     size = _pickled_bytes(problem)
-    return _on_root_node(size, 0, workers, nodes, _state_bytes(problem, settings))
+    on_root = _state_bytes(problem, settings) + workers * nodes * size  # it queues a copy for each worker
+    return math.ceil((workers * _worker_bytes(size, settings) + on_root) / _MEGABYTE)
 
 
 def megabytes_for_study(runs: Iterable[tuple[Problem, Settings]], workers: int, nodes: int) -> int:
     """The same for a study, in which the root holds every problem and each worker a whole run."""
-    sizes, state = dict[int, int](), 0
+    sizes, each = dict[int, int](), 0
     for problem, settings in runs:
         if id(problem) not in sizes:
             sizes[id(problem)] = _pickled_bytes(problem)
-        state = max(state, _state_bytes(problem, settings))
-    on_root = sum(sizes.values()) + _REPORT_MEGABYTES * _MEGABYTE
-    return _on_root_node(max(sizes.values()), state, workers, nodes, on_root)
+        each = max(each, _worker_bytes(sizes[id(problem)], settings) + _state_bytes(problem, settings))
+    on_root = sum(sizes.values()) + workers * nodes * max(sizes.values(), default=0)
+    return math.ceil((workers * each + on_root) / _MEGABYTE) + _REPORT_MEGABYTES
 
 
-def _on_root_node(problem: int, on_worker: int, workers: int, nodes: int, on_root: int) -> int:
-    """Add up bytes to megabytes. The root also queues a copy of the problem for each worker of the job."""
-    each = PROCESS_MEGABYTES * _MEGABYTE + _PROBLEM_COPIES * problem + on_worker
-    return math.ceil((workers * each + on_root + workers * nodes * problem) / _MEGABYTE)
+def _worker_bytes(problem_bytes: int, settings: Settings) -> int:
+    """With a timeout, each worker has a second process for the calls."""
+    processes = 1 if settings.evaluation_timeout is None else 2
+    return processes * (PROCESS_MEGABYTES * _MEGABYTE + _PROBLEM_COPIES * problem_bytes)
 
 
 def _state_bytes(problem: Problem, settings: Settings) -> int:

@@ -172,6 +172,7 @@ def test_a_user_s_data_counts_and_a_dry_run_calls_no_objective():
     )
     Path("s.toml").write_text('instances = ["p.py"]\nalgorithms = ["nsga2"]\nsettings.max_evaluations = 9')
     assert megabytes("--cpus", 4, "study", "s.toml") > 4 * (350 + 2 * 128)
+    assert megabytes("--cpus", 4, "solve", "p.py", "--evaluation-timeout", 9) > 8 * (450 + 3 * 128)
     assert not Path("called").exists()
 
 
