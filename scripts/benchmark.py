@@ -8,6 +8,7 @@ from bench import (
     companions,
     costly,
     exact,
+    islands,
     many_objectives,
     memory,
     outlook,
@@ -34,6 +35,7 @@ benchmarks = click.Group(
         scaling.workers,
         costly.costly,
         outlook.outlook,
+        islands.islands,
     ],
     help="Each command prints Markdown tables. Run one at a time, on an otherwise idle machine.",
 )

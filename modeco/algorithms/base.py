@@ -11,10 +11,12 @@ from modeco.algorithms.settings import DIFFERENTIAL, GENETIC, Settings
 from modeco.core import limits
 from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
+from modeco.core.islands import Surroundings
 from modeco.core.problem import Problem
 from modeco.operators import improvement, mating, repair, stopping, variation
 from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population
+from modeco.operators.survival.island_archive import unless_covered
 
 _USUAL_POPULATION = 100
 _MAX_POINTS, _MAX_CELLS = 100_000, 100_000_000
@@ -42,6 +44,8 @@ class Algorithm:
     """The default limit on real vectors."""
     probes_costs = True
     """Whether it repairs sets greedily, for which a user-defined problem's costs must first be estimated."""
+    migration_interval = 25
+    """The default number of generations between the exchanges of islands."""
 
     def default_generations(self, problem: Problem) -> int | None:
         return self.real_generations if Feature.REAL in problem.features else self.generations
@@ -116,6 +120,13 @@ class Algorithm:
         toolbox.register("learn", control.learn)
         toolbox.register("archive", built("archive", problem, settings, otherwise="all"))
         toolbox.register("converged", self._stopping_rule(settings))
+
+    def register_island(
+        self, toolbox: Toolbox, problem: Problem, settings: Settings, surroundings: Surroundings
+    ) -> None:
+        """Adapt the toolbox that `register` has filled to an island, which holds only a part of the front."""
+        if settings.archive != "population":
+            toolbox.register("archive", unless_covered(toolbox.archive, surroundings.others))
 
     def _stopping_rule(self, settings: Settings) -> Operator:
         if settings.patience is None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from modeco.algorithms.base import Algorithm
 from modeco.algorithms.catalogue import ALGORITHMS, default_options
+from modeco.algorithms.islands import island_objection, with_island_defaults
 from modeco.algorithms.options import LIMITS
 from modeco.algorithms.parts import FALLBACKS, PARTS, chosen_parts, sub_population_count
 from modeco.algorithms.settings import GENETIC, OPTIONS, Settings
@@ -64,8 +65,10 @@ def _settings(algorithm: Algorithm, given: Mapping[str, Any], problem: Problem) 
         raise InputError(f"this {algorithm.name} has no crossover, and so no crossover rate")
     defaults |= dict.fromkeys(_without_effect(algorithm, chosen))
     settings = Settings(**defaults | chosen)
+    settings = with_island_defaults(algorithm, problem, settings, may_grow="population" not in given)
     fault = (
         _conflict(settings, problem)
+        or island_objection(algorithm, problem, settings)
         or _wrong_size(algorithm, settings, problem)
         or algorithm.objection(problem, settings)
     )

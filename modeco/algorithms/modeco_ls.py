@@ -12,6 +12,7 @@ from deap.base import Toolbox
 from modeco.algorithms.base import DifferentialEvolution, large_archive
 from modeco.algorithms.settings import Settings
 from modeco.core.features import Feature
+from modeco.core.islands import Surroundings
 from modeco.core.problem import Problem
 from modeco.operators import improvement, local_search_plans, pools, stopping
 
@@ -23,6 +24,7 @@ class ModecoLocalSearch(DifferentialEvolution):
     parts = {"mutation": "3.3.9", "repair": "random", "crossover": "none", "control": "random"}
     optional_parts = ()
     generations = None
+    migration_interval = 2
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
         return super().defaults(problem, chosen) | {"population": 16, "max_points": large_archive(problem)}
@@ -40,6 +42,13 @@ class ModecoLocalSearch(DifferentialEvolution):
             toolbox.register("converged", toolbox.converged, watches_members=is_single)
         elif (settings.generations, settings.time_limit, settings.max_evaluations) == (None, None, None):
             toolbox.register("converged", stopping.stalled)
+
+    def register_island(
+        self, toolbox: Toolbox, problem: Problem, settings: Settings, surroundings: Surroundings
+    ) -> None:
+        super().register_island(toolbox, problem, settings, surroundings)
+        if len(problem.objective_names) > 1:
+            toolbox.register("pair", toolbox.pair, surroundings=surroundings)
 
 
 ALGORITHMS = [ModecoLocalSearch()]

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.islands import NO_EVALUATION_LIMIT
 from modeco.algorithms.parts import PARTS
 from modeco.algorithms.settings import OPTIONS, Settings
 from modeco.core.options import OneOf, checked_options, spoken
@@ -35,6 +36,8 @@ def resumed_settings(settings: Settings, options: Options) -> Settings:
         "on_failure": options.get("on_failure", settings.on_failure),
         "evaluation_timeout": options.get("evaluation_timeout", settings.evaluation_timeout),
     }
+    if settings.islands and "max_evaluations" in options:
+        raise InputError(NO_EVALUATION_LIMIT)
     if options.keys() & LIMITS:
         changes |= {name: options.get(name) for name in LIMITS}
     for name in options:

@@ -96,6 +96,20 @@ class Settings:
         default_note="all cores with --scoop or in a study",
         affects_front=False,
     )
+    islands: int | None = option(
+        WholeNumber(2, limits.MAX_JOBS),
+        "N",
+        "Divide the population and the front among this many islands, which stay on the workers. "
+        "The result depends on N, but not on the workers.",
+        Group.WORKERS,
+    )
+    migration_interval: int | None = option(
+        WholeNumber(1, _MAX_GENERATIONS),
+        "G",
+        "The number of generations between the islands' exchanges.",
+        Group.WORKERS,
+        default_note="25; 2 for modeco-ls",
+    )
     checkpoint_every: float = option(
         Number(0, 1e9),
         "SECONDS",

@@ -1,7 +1,7 @@
 """A batch of solutions with what the search knows about each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,6 +51,17 @@ def merged(old: Population, new: Population, rows: Integers) -> Population:
     for column, fresh in zip(vars(result).values(), vars(new[rows[is_new] - len(old)]).values(), strict=True):
         column[is_new] = fresh
     return result
+
+
+def gathered(parts: Sequence[Population], rows: Integers) -> Population:
+    """Return `joined(parts)[rows]`, without a copy of all the parts' solutions in between."""
+    without_solutions = joined([replace(part, solutions=part.solutions[:, :0]) for part in parts])[rows]
+    solutions = np.empty((len(rows), parts[0].solutions.shape[1]), parts[0].solutions.dtype)
+    starts, order = np.cumsum([0, *map(len, parts)]), rows.argsort()
+    cuts = np.searchsorted(rows[order], starts[1:-1])
+    for part, start, places in zip(parts, starts[:-1], np.split(order, cuts), strict=True):
+        solutions[places] = part.solutions.take(rows[places] - start, axis=0)
+    return replace(without_solutions, solutions=solutions)
 
 
 def joined(parts: Sequence[Population]) -> Population:

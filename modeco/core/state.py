@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from modeco.core.arrays import Array
+from modeco.core.islands import Islands
 from modeco.core.population import Population
 
 InFlight = Mapping[str, Array]
@@ -27,3 +28,5 @@ class State:
     last_improvement: int = 0
     """The last generation in which the front grew or got better. It is kept only where something needs it."""
     in_flight: tuple[InFlight, ...] = ()
+    islands: Islands | None = None
+    """In a run on islands, from generation 1. The population and archive are then those of them all."""

@@ -60,7 +60,7 @@ class Result:
     reference_point : tuple of float
         The point that hypervolume is measured from.
     history : deap.tools.Logbook
-        A row for each generation, as in history.csv.
+        A row for each generation, or for each exchange between islands, as in history.csv.
     utilisation : float or None
         The share of their time that the workers were busy, since the start or the last resume. None with one
         worker.
@@ -191,9 +191,8 @@ def _picture(result: Result) -> bytes:
 
     title = f"{result._run.problem.name}: {result._run.settings.algorithm}, seed {result.seed}"
     if len(result.objective_names) == 1:
-        return plots.convergence_picture(
-            [row["best_1"] for row in result.history], result.objective_names[0], title
-        )
+        generations, best = ([row[name] for row in result.history] for name in ("generation", "best_1"))
+        return plots.convergence_picture(generations, best, result.objective_names[0], title)
     return plots.front_picture(result.front, result.objective_names, f"{title}, {len(result.front):,} points")
 
 

@@ -93,7 +93,7 @@ class Search:
     def _stepped(self, state: State) -> State:
         new = self._stepper.step(state)
         is_watched = self._is_black_box or self._run.settings.patience is not None
-        if is_watched and _has_improved(state.archive.values, new.archive.values):
+        if is_watched and has_improved(state.archive.values, new.archive.values):
             return replace(new, last_improvement=new.generation)
         return new
 
@@ -131,21 +131,26 @@ class Search:
         return self._pause() or ("time limit" if limit is not None and self._seconds() >= limit else None)
 
     def _reason_to_stop(self, state: State) -> str | None:
-        settings, history = self._run.settings, self._run.history
+        settings = self._run.settings
         if self._is_used_up():
             return "complete" if self._is_front_whole(state) else "exhausted"
-        if self._toolbox.converged(state) or self._is_idle(state):
+        if self._has_converged(state):
             return "converged"
         if settings.max_evaluations is not None and state.evaluations >= settings.max_evaluations:
             return "evaluation limit"
         if settings.generations is not None and state.generation >= settings.generations:
             return "generation limit"
-        # A run ends between generations, at the boundary that is nearest to its time limit.
+        return "time limit" if self._is_out_of_time() else None
+
+    def _has_converged(self, state: State) -> bool:
+        return self._toolbox.converged(state) or self._is_idle(state)
+
+    def _is_out_of_time(self) -> bool:
+        """A run ends between generations, at the boundary that is nearest to its time limit."""
+        limit, history = self._run.settings.time_limit, self._run.history
         now = history[-1]["seconds"]
-        half_a_step = (now - history[-2]["seconds"]) / 2 if state.generation else 0
-        if settings.time_limit is not None and now + half_a_step >= settings.time_limit:
-            return "time limit"
-        return None
+        half_a_step = (now - history[-2]["seconds"]) / 2 if len(history) > 1 else 0
+        return limit is not None and now + half_a_step >= limit
 
     def _is_used_up(self) -> bool:
         """Tell whether every feasible solution has been evaluated. It looks only when that is likely."""
@@ -174,7 +179,7 @@ class Search:
         return history[-1]["evaluations"] - history[-1 - generations]["evaluations"]
 
 
-def _has_improved(old: Floats, new: Floats) -> bool:
+def has_improved(old: Floats, new: Floats) -> bool:
     """Tell whether a front has grown, or has lost a point to a better one.
 
     A bounded archive that only trades one non-dominated point for another has not improved.

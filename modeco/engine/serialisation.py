@@ -9,6 +9,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import count, takewhile
 from typing import Any
 
@@ -17,7 +18,8 @@ from deap.tools import Logbook
 
 from modeco.algorithms.settings import OPTIONS, Settings
 from modeco.core.arrays import Array
-from modeco.core.population import Population
+from modeco.core.islands import Island, Islands
+from modeco.core.population import Population, joined
 from modeco.core.problem import Source
 from modeco.core.solution_table import SolutionTable
 from modeco.core.state import State
@@ -70,9 +72,7 @@ def run_arrays(run: Run) -> dict[str, Array]:
     arrays["last_improvement"] = np.array(run.state.last_improvement)
     for number, trials in enumerate(run.state.in_flight):
         arrays |= {f"in_flight.{number}.{name}": array for name, array in trials.items()}
-    if isinstance(memory := run.state.memory, Mapping):
-        return arrays | {f"memory.{name}": array for name, array in memory.items()}
-    return arrays | ({"memory": memory} if len(memory) else {})
+    return arrays | _memory_arrays("memory", run.state.memory) | _island_arrays(run.state)
 
 
 def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Run:
@@ -96,10 +96,12 @@ def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) ->
             evaluations=run.history[-1]["evaluations"],
             population=_members("population", arrays),
             archive=_members("archive", arrays),
-            memory=_within("memory", arrays) or arrays.get("memory", np.empty(0)),
+            memory=_memory("memory", arrays),
             last_improvement=int(arrays.get("last_improvement", arrays["archive.born"].max())),
             in_flight=tuple(takewhile(bool, (_within(f"in_flight.{number}", arrays) for number in count()))),
         )
+        if "islands.front" in arrays:
+            run.state = replace(run.state, islands=_islands(run.state, run.settings.islands or 0, arrays))
     return run
 
 
@@ -162,6 +164,37 @@ def _members(group: str, arrays: Mapping[str, Array]) -> Population:
         born=arrays[f"{group}.born"],
         visits=arrays[f"{group}.visits"],
     )
+
+
+def _memory_arrays(group: str, memory: Any) -> dict[str, Array]:
+    if isinstance(memory, Mapping):
+        return {f"{group}.{name}": array for name, array in memory.items()}
+    return {group: memory} if len(memory) else {}
+
+
+def _memory(group: str, arrays: Mapping[str, Array]) -> Any:
+    return _within(group, arrays) or arrays.get(group, np.empty(0))
+
+
+def _island_arrays(state: State) -> dict[str, Array]:
+    if (islands := state.islands) is None:
+        return {}
+    spare = islands.members[len(state.population) + len(state.archive) :]
+    arrays = {"islands.front": islands.front} | _member_arrays("islands.spare", spare)
+    for number, island in enumerate(islands.each):
+        group = f"islands.{number}"
+        arrays |= {f"{group}.population": island.population, f"{group}.archive": island.archive}
+        arrays |= _memory_arrays(f"{group}.memory", island.memory)
+    return arrays
+
+
+def _islands(state: State, islands: int, arrays: Mapping[str, Array]) -> Islands:
+    each = (
+        Island(arrays[f"{group}.population"], arrays[f"{group}.archive"], _memory(f"{group}.memory", arrays))
+        for group in (f"islands.{number}" for number in range(islands))
+    )
+    members = joined([state.population, state.archive, _members("islands.spare", arrays)])
+    return Islands(members, tuple(each), arrays["islands.front"])
 
 
 def _log_arrays(log: EvaluationLog) -> dict[str, Array]:

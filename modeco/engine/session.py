@@ -13,7 +13,8 @@ from modeco.engine.checkpointer import Checkpointer
 from modeco.engine.long_tasks import saving_if_held_up
 from modeco.engine.result import Result, result_of, result_so_far
 from modeco.engine.run import Run, Utilisation
-from modeco.engine.search import Ending, Record, Search
+from modeco.engine.search import Ending, Record
+from modeco.engine.searches import search_for
 from modeco.engine.toolboxes import Customiser, toolbox_for, unused_warning
 from modeco.engine.utilisation import window_warning
 from modeco.parallel.maps import Workers
@@ -39,6 +40,7 @@ def run_session(
     toolbox, earlier_tasks = toolbox_for(run, problem, workers, customise), Counter(run.tasks)
     run.backend = workers.name
     resumed_at = run.state.generation if run.state else None
+    has_stepped = False
     before: Record = dict(run.history[-1]) if run.history else {"seconds": 0.0, "evaluations": 0}
     if Feature.BLACK_BOX in problem.features and (warning := window_warning(run.settings, workers.count)):
         _log.warning("%s", warning)
@@ -58,8 +60,11 @@ def run_session(
         return "interrupted" if signals else None
 
     def after_generation(record: Record) -> str | None:
-        if record["generation"] == (resumed_at or 0) + 1 and (warning := unused_warning(run, toolbox)):
-            _log.warning("%s", warning)
+        nonlocal has_stepped
+        if not has_stepped and record["generation"] > (resumed_at or 0):
+            has_stepped = True
+            if warning := unused_warning(run, toolbox):
+                _log.warning("%s", warning)
         report(record)
         is_new = record["generation"] != resumed_at
         return (
@@ -72,7 +77,7 @@ def run_session(
         checkpointer.begin(run)
     try:
         with saving_if_held_up(lambda: bool(signals), save):
-            ending = Search(run, problem, toolbox, workers, pause).advance(after_generation)
+            ending = search_for(run, problem, toolbox, workers, pause).advance(after_generation)
         run.tasks = dict(earlier_tasks + workers.tasks_done)
         result = result_of(run, problem, ending)
     except BaseException:  # A second Ctrl-C too must not lose costly evaluations.

@@ -29,11 +29,7 @@ def utilisation_report(run: Run) -> str | None:
     if use.seconds < _SHORT_RUN:
         return f"{line} The run was too short to gain much from them."
     if not run.problem.signatures:  # which only a user-defined problem has
-        more = (
-            "More islands, or a longer migration interval,"
-            if vars(run.settings).get("islands")
-            else "--islands"
-        )
+        more = "More islands, or a longer migration interval," if run.settings.islands else "--islands"
         return f"{line} They waited for the root process. {more} would give each more to do on its own."
     if use.share * use.workers * use.seconds < _SHORT_CALL * use.evaluations:
         return f"{line} The calls are too quick for so many; use fewer, or run several seeds as a study."

@@ -10,6 +10,7 @@ import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers, Streams
 from modeco.core.dominance import along_front
+from modeco.core.islands import Surroundings
 from modeco.core.mating_batch import LocalSearchPlan, MatingBatch
 from modeco.core.population import Population
 from modeco.core.streams import uniforms
@@ -37,26 +38,39 @@ def whole_population(
 
 
 def along_the_front(
-    parents: Population, generation: int, streams_for: Callable[[int], Streams], *, population: int
+    parents: Population,
+    generation: int,
+    streams_for: Callable[[int], Streams],
+    *,
+    population: int,
+    surroundings: Surroundings | None = None,
 ) -> MatingBatch:
     """For several objectives: plan weighted-sum descents, and explorations of the least visited points.
 
     Each descent uses the next weight vector, and starts from the point with the lowest weighted sum. As those
     best points stop improving, a growing share of descents start from a random point instead, or give their
-    budget to explorations.
+    budget to explorations. An island takes only the weight vectors that aim at its own part of the front.
     """
     size = parents.solutions.shape[1]
     descent, exploration = descent_budget(size), exploration_budget(size)
     descents = descent_indices(generation, size, parents.values.shape[1], population)
-    front = _Front(parents, directions=descents[-1] + 1)
+    island = surroundings or Surroundings(0, 1, parents.values[:0])
+    in_run = descents * island.islands + island.number  # Islands number their descents in turn.
+    front = _Front(parents, island.others, directions=(descents[-1] + 1) * island.islands)
+    if surroundings is None or generation == 1:  # A front of random solutions says nothing of directions.
+        aims: Integers = np.arange(len(front.weights))
+        directions = in_run % len(aims)
+    else:
+        aims = front.own_directions()
+        directions = aims[(descents + island.number) % len(aims)]
     explorations = population * round_budget(generation, size) // exploration
     streams = streams_for(len(descents) + explorations + 1)
 
     draws = streams[: len(descents)]
-    progress = (parents.born[front.rows[front.best_positions]] >= generation - _RECENT_ROUNDS).mean()
-    starts_at_best = (uniforms(draws) < progress) | (descents < len(front.weights))
+    progress = (parents.born[front.rows[front.best_positions[aims]]] >= generation - _RECENT_ROUNDS).mean()
+    starts_at_best = (uniforms(draws) < progress) | (in_run < len(front.weights))
     starts_at_random = ~starts_at_best & (uniforms(draws) < _RANDOM_START_PROBABILITY)
-    weight_rows = descents[starts_at_best] % len(front.weights)
+    weight_rows = directions[starts_at_best]
     random_starts = (uniforms(draws)[starts_at_random] * len(parents)).astype(np.int64)
     explorations -= (len(weight_rows) + len(random_starts)) * (descent + exploration) // exploration
     explored = _least_visited(parents.visits[front.rows], max(1, explorations), generation)
@@ -78,18 +92,31 @@ def along_the_front(
         donors,
         *parameters,
         streams,
-        LocalSearchPlan(weights, *budgets, ceilings, front.values),
+        LocalSearchPlan(weights, *budgets, ceilings, front.known),
     )
 
 
 class _Front:
-    """The parents sorted along the front. A position is an index into that order."""
+    """The parents sorted along the front. A position is an index into that order.
 
-    def __init__(self, parents: Population, directions: int) -> None:
+    `others` are the points of other islands, which count wherever the shape of the whole front matters.
+    """
+
+    def __init__(self, parents: Population, others: Floats, directions: int) -> None:
         self.rows = along_front(parents.values)
         self.values = parents.values[self.rows]
-        self.weights = weights_for(self.values)[:directions]
-        self._least, self.best_positions = lowest_sums(self.values, self.weights)
+        known = np.concatenate([self.values, others])
+        self.known = known[along_front(known)] if len(others) else self.values
+        self.weights = weights_for(known)[:directions]
+        least, self.best_positions = lowest_sums(self.values, self.weights)
+        self._least = np.minimum(least, lowest_sums(others, self.weights)[0])
+        self._has_best = least == self._least
+
+    def own_directions(self) -> Integers:
+        """Return the weight vectors under which a parent is the best point, or else the parents' slopes."""
+        if self._has_best.any():
+            return np.flatnonzero(self._has_best)
+        return np.unique(closest_directions(self.values, self.weights, self._least))
 
     def slopes(self, positions: Integers) -> Floats:
         """Return for each point the weight vector under which it is closest to being the best."""

@@ -15,7 +15,8 @@ from modeco.core.problem import Sets
 from modeco.engine.long_tasks import saving_if_held_up
 from modeco.engine.result import description_of, result_of
 from modeco.engine.run import ProblemRecord, Run
-from modeco.engine.search import Record, Search
+from modeco.engine.search import Record
+from modeco.engine.searches import search_for
 from modeco.engine.serialisation import restored_run, run_arrays, run_description
 from modeco.engine.storage.run_folder import solution_lines
 from modeco.engine.storage.run_store import RunStore, StudyRun
@@ -98,7 +99,7 @@ def _outcome(job: Job, store: RunStore, stop: Stop) -> Outcome:
         return "interrupted" if stop() else None
 
     with saving_if_held_up(stop, save):
-        ending = Search(run, problem, toolbox, workers, pause).advance(note)
+        ending = search_for(run, problem, toolbox, workers, pause).advance(note)
     if ending.reason == "interrupted":
         save()
         return Outcome(job.key)

@@ -158,6 +158,16 @@ def test_with_one_worker_killed_and_one_frozen_the_run_ends_with_the_same_bytes(
     assert errors.count("the others take over its tasks") == 2
 
 
+def test_islands_outlive_their_worker_and_give_the_serial_run_s_bytes():
+    modeco_command("solve", *RUN, "--islands", 4, "--out", "serial")
+    with running(*command("own"), *RUN, "--islands", 4, generation=2) as (launcher, _, (killed, _)):
+        killed.kill()
+        status, errors = ended(launcher)
+    assert (status, results_in("out")) == (0, results_in("serial"))
+    assert errors.count("the others take over its tasks") == 1
+    assert len(described("out")["parallel"]["tasks"]) == 3
+
+
 def test_a_worker_killed_while_idle_does_no_harm(serial):
     with running(*stock(), *RUN) as (launcher, root, workers):
         root.suspend()

@@ -106,6 +106,19 @@ def test_the_warning_of_the_time_limit_leads_to_a_requeue_and_a_resume(cluster, 
     assert re.search("Solving.*interrupted.*Requeueing.*Resuming.*generation limit", log(job), re.S)
 
 
+def test_islands_on_both_nodes_go_through_a_requeue_to_the_serial_run_s_bytes(cluster):
+    run = write_cities("a.tsp", 200, 1), write_cities("b.tsp", 200, 2), "--algorithm", "modeco6", "--seed", 1
+    run += ("--islands", 4, "--generations", 303, "--delta", 0.5, "--migration-interval", 10)
+    modeco_command("solve", *run, "--out", "serial")
+    _, job = submit(cluster, "--nodes", 2, "solve", *run, "--checkpoint-every", 0, "--out", "out")
+    wait_until(lambda: saved_generations("out") >= 2)
+    cluster("scancel", "--batch", "--signal=USR1", job)
+    wait_until(lambda: shown(cluster, job, "JobState") == "COMPLETED")
+    assert (shown(cluster, job, "Restarts"), results_in("out")) == ("1", results_in("serial"))
+    assert re.search("Solving.*interrupted.*Requeueing.*Resuming.*generation limit", log(job), re.S)
+    assert sorted(described("out")["parallel"]["hosts"]) == ["node01", "node02"]
+
+
 @pytest.mark.parametrize(
     ("stop", "state"), [(["--batch", "--signal=USR1"], "FAILED"), ([], "CANCELLED")], ids=["bound", "scancel"]
 )

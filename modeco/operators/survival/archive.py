@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from modeco.core.arrays import Floats, Integers
 from modeco.core.dominance import front_rows
 from modeco.core.population import Population, merged
 from modeco.operators.survival.thinning import evenly_spread_rows
@@ -33,10 +34,15 @@ def non_dominated(archive: Population, newcomers: Population, *, max_points: int
     Guerreiro's thesis (2017), section 4.2.
     """
     values = np.concatenate([archive.values, newcomers.values])
+    return merged(archive, newcomers, non_dominated_rows(values, max_points))
+
+
+def non_dominated_rows(values: Floats, max_points: int | None) -> Integers:
+    """Return the rows that `non_dominated` keeps, in its order."""
     rows = front_rows(values)
     if max_points is not None and len(rows) > max_points:
         rows = rows[evenly_spread_rows(values[rows], max_points)]
-    return merged(archive, newcomers, rows)
+    return rows
 
 
 def of_population(

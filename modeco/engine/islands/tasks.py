@@ -1,0 +1,112 @@
+"""What a worker does for an island: apply the root's change, run the loop, and report its own change.
+
+A worker keeps its islands between tasks, but only as a cache. A task that does not find its island says so,
+and the root sends it whole. So a task may still run anywhere, or twice.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from deap.base import Toolbox
+
+from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.islands import island_settings
+from modeco.algorithms.settings import Settings
+from modeco.core.arrays import Floats
+from modeco.core.islands import Surroundings
+from modeco.core.population import Population, joined
+from modeco.core.problem import Problem
+from modeco.core.state import State
+from modeco.core.streams import streams_at
+from modeco.engine import loop
+from modeco.engine.islands.changes import Change, change_between
+from modeco.engine.scheduler import Scheduler
+from modeco.parallel.maps import Workers
+
+_SEED_POOL = 8  # the address of the islands' seeds in generation 0
+
+
+@dataclass(frozen=True)
+class IslandTask:
+    session: str
+    """Tells this session's islands from any others in a worker's cache."""
+    home: int
+    """The island's number. Tasks with the same home go to the same worker."""
+    generations: range
+    change: Change
+    is_whole: bool
+    """Whether the change is from nothing, and so needs no cached island."""
+    population: int
+    """How many of the members are the population. The rest are the archive."""
+    memory: Any
+    others: Floats | None
+    """The new sample of the other islands' points, or None if it is the same."""
+
+    @property
+    def warm_up(self) -> "IslandTask":
+        """What a new worker tries first: one generation, of which nothing is kept."""
+        return replace(self, session="", generations=self.generations[:1])
+
+
+class IslandReport(NamedTuple):
+    change: Change
+    population: int
+    memory: Any
+    evaluations: int
+
+
+class NotCached(NamedTuple):
+    """The outcome of a task on a worker that does not hold the island as the task expects it."""
+
+    home: int
+
+
+class _Cached(NamedTuple):
+    generation: int
+    members: Population
+    others: Floats
+
+
+_cache: dict[tuple[str, int], _Cached] = {}
+
+
+def evolve(
+    problem: Problem, settings: Settings, operators: Mapping[str, Callable[..., Any]], task: IslandTask
+) -> IslandReport | NotCached:
+    """Carry an island through the task's generations. `operators` replace those of the algorithm."""
+    cached = _cache.pop((task.session, task.home), None)
+    if task.is_whole:
+        cached = _Cached(task.generations.start, task.change.fresh[:0], task.change.fresh.values[:0])
+    if cached is None or cached.generation != task.generations.start:
+        return NotCached(task.home)
+    before = task.change.applied(cached.members)
+    others = cached.others if task.others is None else task.others
+    toolbox = _toolbox(problem, settings, Surroundings(task.home, settings.islands or 1, others))
+    vars(toolbox).update(operators)
+    seed = int(streams_at(settings.seed, 0, _SEED_POOL, task.home + 1)[-1])
+    population, archive = before[: task.population], before[task.population :]
+    state = State(seed, task.generations.start, 0, population, archive, task.memory)
+    breed = Scheduler(toolbox, problem, Workers())
+    for _ in task.generations:
+        state = loop.step(state, toolbox, breed)
+    after = joined([state.population, state.archive])
+    if task.session:
+        forget(lambda session: session != task.session)
+        _cache[task.session, task.home] = _Cached(state.generation, after, others)
+    return IslandReport(change_between(before, after), len(state.population), state.memory, state.evaluations)
+
+
+def forget(is_over: Callable[[str], bool]) -> None:
+    """Drop the islands of some sessions from this process's cache."""
+    for key in list(_cache):
+        if is_over(key[0]):
+            _cache.pop(key, None)
+
+
+def _toolbox(problem: Problem, settings: Settings, surroundings: Surroundings) -> Toolbox:
+    algorithm, own = ALGORITHMS[settings.algorithm], island_settings(problem, settings, surroundings.number)
+    algorithm.register(toolbox := Toolbox(), problem, own)
+    algorithm.register_island(toolbox, problem, own, surroundings)
+    toolbox.register("map", map)
+    return toolbox
