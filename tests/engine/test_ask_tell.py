@@ -24,7 +24,7 @@ def driven(optimiser, values, count=None):
 
 @pytest.mark.parametrize("kind", LARGE)
 @pytest.mark.parametrize("options", [{}, {"algorithm": "modeco9"}, {"algorithm": "nsga2"}], ids=str)
-@pytest.mark.parametrize("count", [None, 3])
+@pytest.mark.parametrize("count", [pytest.param(None, marks=pytest.mark.slow), 3])
 def test_it_asks_for_what_solve_evaluates_and_gives_the_same_result(kind, options, count):
     box, options = LARGE[kind], {"seed": 1, "population": 12, "max_evaluations": 203, **options}
     problem, calls = box.watched()

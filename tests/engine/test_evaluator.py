@@ -18,7 +18,7 @@ from support import CrashError, problem_for
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 
-_QUICK = {"modeco-surrogate", "modeco9", "gde3", "nsga2"}
+_QUICK = {"modeco-surrogate", "modeco9"}
 kinds = pytest.mark.parametrize("kind", LARGE)
 searches = pytest.mark.parametrize("options", [{}, {"algorithm": "nsga2", "population": 12}], ids=str)
 
