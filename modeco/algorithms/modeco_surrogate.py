@@ -63,6 +63,7 @@ def register_learner(toolbox: Toolbox, problem: Problem, population: int, learne
         planning.planned_batch,
         move_odds=learner.move_odds,
         annealing_share=learner.annealing_share,
+        new_share=learner.new_share,
         most=population,
     )
     toolbox.register("vary", screening.Screening(cast(BlackBox, problem), learner).__call__)

@@ -1,6 +1,7 @@
 """The trajectories of surrogate-assisted search. They are its population, and its way out of local optima.
 
-Each lowers a weighted sum of the objectives by simulated annealing, and takes new weights in each epoch.
+Each lowers a weighted sum of the objectives by simulated annealing, and begins each epoch
+with new weights, at the best point for them.
 """
 
 from collections.abc import Callable
@@ -14,10 +15,8 @@ from modeco.operators.directions import lowest_sums, unit_directions
 from modeco.operators.surrogate.notes import Plan
 
 TRAJECTORIES = 4
-_RESTARTING = 4  # of them begin each epoch at the archive's best point. The others go on from where they are.
 _EPOCH = 40  # generations
 _TEMPERATURE = 0.15  # at the start of an epoch, as a share of the median change
-_COOLING = 1.0
 _LEAST_WEIGHT = 0.05
 
 
@@ -46,11 +45,11 @@ def annealed(
         sums = (values * plan.trajectory_weights[:, np.newaxis]).sum(axis=2)
         before = batch.parents.values[batch.targets[new]] * plan.trajectory_weights[:, np.newaxis]
         changes = np.abs(sums[:, count + new] - before.sum(axis=2))
-        temperatures = _TEMPERATURE * np.sort(changes)[:, len(new) // 2] * (1 - _COOLING * ages / _EPOCH)
+        temperatures = _TEMPERATURE * np.sort(changes)[:, len(new) // 2] * (1 - ages / _EPOCH)
         ceilings = sums[rows, rows] - temperatures * np.log1p(-uniforms(streams_for(TRAJECTORIES)))
         own = np.where(plan.trajectories[new] == rows[:, np.newaxis], sums[:, count + new], np.inf)
         rows = np.where(own.min(axis=1) <= ceilings, count + new[own.argmin(axis=1)], rows)
-    is_restarted = ((ages == _EPOCH - 1) & (np.arange(TRAJECTORIES) < _RESTARTING)) | (batch.generation == 1)
+    is_restarted = (ages == _EPOCH - 1) | (batch.generation == 1)
     if is_restarted.any():
         weights = trajectory_weights(plan.seed, batch.generation + 1, values[:count], plan.front)
         rows = np.where(is_restarted, lowest_sums(values, weights)[1], rows)

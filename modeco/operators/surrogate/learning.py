@@ -22,6 +22,7 @@ _LEAST_ANNEALING, _MOST_ANNEALING = 0.35, 0.9  # as shares of the trials
 _HALFWAY_RATE = 0.02  # the archive's rate of success at which the share is midway between those
 _EVEN_ODDS = 0.25  # are spread over all kinds of move, beside the 1 that goes by success
 _DECAY = 0.999  # of the counts of success, for each trial
+_LEAST_NEW_SHARE, _NEW_SHARE_RATE = 0.5, 0.15
 _EMPTY_TRY = 0.2  # what a trial that found no candidate counts for, as it cost no call
 
 
@@ -40,6 +41,7 @@ class Learner:
         self._empty = {
             **no_models(self._moves.term_groups, len(problem.objective_names))._asdict(),
             **no_planes(problem.size)._asdict(),
+            "new_share": np.ones(1),
             "successes": np.zeros((2, len(self._is_allowed))),
             "tries": np.zeros((2, len(self._is_allowed))),
         }
@@ -64,6 +66,10 @@ class Learner:
         rate = (memory["successes"][0].sum() + 1) / (memory["tries"][0].sum() + 1)
         return _LEAST_ANNEALING + (_MOST_ANNEALING - _LEAST_ANNEALING) / (1 + rate / _HALFWAY_RATE)
 
+    def new_share(self, memory: Any) -> float:
+        """Return the recent share of trials for which screening found a new solution."""
+        return max(float(self._filled(memory)["new_share"][0]), _LEAST_NEW_SHARE)
+
     def move_odds(self, memory: Any) -> Floats:
         """Return the odds of each kind of move: a row for the archive, and one for the trajectories."""
         successes, tries = self._filled(memory)["successes"], self._filled(memory)["tries"]
@@ -83,6 +89,8 @@ class Learner:
             memory |= models._asdict()
         if self.learns_constraints and batch.notes.rejected:
             memory |= self._refined_planes(memory, feedback, streams[1:])._asdict()
+        found = (batch.notes.is_new | batch.notes.is_surplus).mean()
+        memory["new_share"] = memory["new_share"] + _NEW_SHARE_RATE * (found - memory["new_share"])
         return memory | _counts(memory, feedback, rows, changes)
 
     def _filled(self, memory: Any) -> Mapping[str, Array]:
@@ -121,5 +129,8 @@ def _counts(
     cells, decay = (plan.trajectories >= 0) * memory["tries"].shape[1] + plan.moves, _DECAY ** len(batch)
     return {
         name: decay * memory[name] + np.bincount(cells, counts, memory[name].size).reshape(2, -1)
-        for name, counts in (("successes", is_success), ("tries", np.where(plan.is_new, 1, _EMPTY_TRY)))
+        for name, counts in (
+            ("successes", is_success),
+            ("tries", np.where(plan.is_new, 1, _EMPTY_TRY * ~plan.is_surplus)),
+        )
     }

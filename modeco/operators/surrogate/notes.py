@@ -12,7 +12,15 @@ from modeco.operators.surrogate.constraints import Rejected
 class Plan:
     """For a generation's trials. The arrays up to `is_new` have a row for each."""
 
-    per_trial: ClassVar = ("moves", "trajectories", "weights", "is_blind", "has_values", "is_new")
+    per_trial: ClassVar = (
+        "moves",
+        "trajectories",
+        "weights",
+        "is_blind",
+        "has_values",
+        "is_surplus",
+        "is_new",
+    )
 
     moves: Integers
     trajectories: Integers
@@ -22,8 +30,12 @@ class Plan:
     """Whether the trial is chosen without the models, so that they see what they would have passed over."""
     has_values: Flags
     """Whether the target is feasible."""
+    is_surplus: Flags
+    """Whether the trial was dropped because the generation was full. Screening sets this."""
     is_new: Flags
     """Whether the trial differs from its target. Screening sets this."""
+    most: int
+    """How many trials may be new."""
     front: Floats
     """The archive's values, in the order of `along_front`."""
     trajectory_weights: Floats

@@ -21,11 +21,9 @@ from modeco.operators.pools import Pool
 from modeco.operators.surrogate.annealing import trajectory_weights
 from modeco.operators.surrogate.notes import Plan
 
-_POWER, _FIRST = 1.0, 10
 _GROWTH = 16  # evaluations so far, for each trial of a generation
 _BLIND_SHARE = 0.1
 _UNIFORM_SHARE = 0.3  # of the archive's trials start from any of its points alike
-_GAP = 1.0
 _TRAJECTORY_DONORS = 0.15
 
 
@@ -44,10 +42,15 @@ def planned_batch(
     known: Lookup,
     move_odds: Callable[[Any], Floats],
     annealing_share: Callable[[Any], float],
+    new_share: Callable[[Any], float],
     most: int,
 ) -> MatingBatch:
-    """For the slot `pair`. Batches grow to `most`, since early on each evaluation teaches the models much."""
-    streams = streams_for(min(max(int((state.evaluations / _GROWTH) ** _POWER), -(-most // _FIRST)), most))
+    """For the slot `pair`. Batches grow to `most`, since early on each evaluation teaches the models much.
+
+    More trials are planned than are wanted, as some will find no new solution.
+    """
+    most = min(max(state.evaluations // _GROWTH, -(-most // 10)), most)
+    streams = streams_for(round(most / new_share(state.memory)))
     first = len(state.population)
     front, is_annealing = parents.values[first:], uniforms(streams) < annealing_share(state.memory)
     trajectories = np.where(is_annealing, (np.cumsum(is_annealing) + generation) % first, -1)
@@ -71,7 +74,9 @@ def planned_batch(
             are_feasible(state.population.values)[trajectories],
             are_feasible(state.archive.values)[0],
         ),
+        is_surplus=np.zeros(len(streams), np.bool_),
         is_new=np.ones(len(streams), np.bool_),
+        most=most,
         front=front,
         trajectory_weights=by_trajectory,
         known=known,
@@ -86,7 +91,7 @@ def _archive_places(front: Floats, ages: Integers, streams: Streams) -> Integers
     steps = np.abs(np.diff(scaled(front), axis=0)).sum(axis=1)
     end = [steps.max(initial=1e-9)]
     gaps = np.concatenate([end, steps, end])
-    odds = np.cumsum((gaps[1:] + gaps[:-1]) ** _GAP / (1 + ages))
+    odds = np.cumsum((gaps[1:] + gaps[:-1]) / (1 + ages))
     draws, kinds = uniform_rows(streams, 2).T
     anywhere = (draws * len(front)).astype(np.int64)
     return np.where(kinds < _UNIFORM_SHARE, anywhere, np.searchsorted(odds, draws * odds[-1]))

@@ -13,7 +13,6 @@ from modeco.operators.surrogate.notes import Candidates
 
 _NOISE = 0.5  # like all scores, in errors of the models
 _LEAST_ERROR = 0.02  # as a share of the usual change
-_MAX_LEAD = 100.0
 
 
 def scores_of(
@@ -34,7 +33,6 @@ def scores_of(
         ideal_tree(plan.front / errors),
     )
     noise = uniforms(batch.streams[rows])
-    gains = np.where(plan.trajectories[trials] >= 0, gains, np.minimum(gains, _MAX_LEAD))
     return np.where(plan.is_blind[trials], noise, gains + _NOISE * noise)
 
 

@@ -25,7 +25,7 @@ _MAX_CELLS = 4_000_000  # candidates x solution size, in one generation
 _CHECKS = 4  # of a trial's candidates against the true constraints, at most
 _DESCENT_ODDS = 0.3, 0.4  # that repair also lowers the weighted sum, from the archive and on a trajectory
 _STUCK_SHARE = 0.7  # of the trials with no candidate, from which on other means are tried
-_UNREPAIRED = 0.5
+_UNREPAIRED = 0.5  # of the candidates of a trial that ignores the models
 
 
 def local_moves(batch: MatingBatch, *, problem: BlackBox) -> Array:
@@ -82,6 +82,9 @@ class Screening:
         trials = _first_feasible(problem, batch, candidates, scores.reshape(-1, each))
         if len(empty := np.flatnonzero(~plan.is_new)) >= _STUCK_SHARE * len(batch):
             self._fill_up(problem, batch, trials, empty)
+        targets = batch.parents.solutions[batch.targets]
+        surplus = np.flatnonzero((trials != targets).any(axis=1))[plan.most :]
+        trials[surplus], plan.is_new[surplus], plan.is_surplus[surplus] = targets[surplus], False, True
         return (trials,)
 
     def _fill_up(self, problem: BlackBox, batch: MatingBatch, trials: Array, empty: Integers) -> None:
