@@ -44,6 +44,11 @@ class _Task(NamedTuple):
     arguments: tuple[Any, ...]
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it holds nothing of the user's, which would need cloudpickle."""
+        return self.stage is _evaluate
+
+    @property
     def warm_up(self) -> "_Task":
         """What a new worker tries first. It must not be a call of the objectives."""
         return _Task(_nothing, ()) if self.stage is _evaluate else self

@@ -6,6 +6,7 @@ one to a dead worker. This relies on the internals of SCOOP 0.7.2.0, hence the p
 
 import importlib
 import math
+import pickle
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -34,7 +35,9 @@ def send(address: bytes, function: Callable[..., Any], *arguments: Any) -> Any:
     """Send a future to one worker and return its id, or None if that worker is not connected."""
     future = _future(function, *arguments)
     try:
-        message = [address, scoopzmq.TASK, payloads.pickled(future)]
+        # The plain pickler takes a tenth of the time, which counts at hundreds of tasks a second.
+        is_plain = all(getattr(argument, "is_plain", False) for argument in arguments)
+        message = [address, scoopzmq.TASK, pickle.dumps(future) if is_plain else payloads.pickled(future)]
         communicator().direct_socket.send_multipart(message, zmq.NOBLOCK, copy=False)
     except zmq.ZMQError:
         return None
