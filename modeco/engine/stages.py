@@ -20,7 +20,7 @@ from modeco.core.black_box import FAILED, BlackBox, EvaluationError
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem
 from modeco.engine import scheduler
-from modeco.engine.breeding import Evaluate, evaluated, worker_toolbox
+from modeco.engine.breeding import evaluated, worker_toolbox
 from modeco.parallel.maps import WorkerDied, Workers
 from modeco.problems.user_code import shown
 
@@ -207,20 +207,11 @@ def _improve(toolbox: Toolbox, problem: Problem, solutions: Array, batch: Mating
 
 
 def _evaluate(toolbox: Toolbox, problem: Problem, solutions: Array, skips_failures: bool) -> Evaluated:
-    evaluate = partial(evaluated, toolbox)
-    return evaluated_or_failed(
-        evaluate, solutions, len(problem.objective_names), skips_failures=skips_failures
-    )
-
-
-def evaluated_or_failed(
-    evaluate: Evaluate, solutions: Array, objectives: int, *, skips_failures: bool
-) -> Evaluated:
     """An error is returned and not raised, so that the values before it are not lost."""
-    values, done, skipped = np.full((len(solutions), objectives), np.nan), 0, None
+    values, done, skipped = np.full((len(solutions), len(problem.signs)), np.nan), 0, None
     while done < len(solutions):
         try:
-            values[done:] = evaluate(solutions[done:])
+            values[done:] = evaluated(toolbox, solutions[done:])
             break
         except EvaluationError as error:
             tried = values[done : done + len(error.values)]

@@ -15,9 +15,9 @@ from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.engine.planning import customiser, planned_run
 from modeco.engine.reference_points import point_for_black_box, worse_than_random
-from modeco.engine.run import Run
+from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.serialisation import run_key
-from modeco.engine.stages import evaluated_or_failed
+from modeco.engine.stages import Stages
 from modeco.engine.toolboxes import Customiser, toolbox_for
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
@@ -134,7 +134,9 @@ def _reference_point(study: Study, problem: Problem, settings: Settings) -> tupl
     if Feature.BLACK_BOX not in problem.features:
         return worse_than_random(problem, problem.evaluate)
     problem = ALGORITHMS[settings.algorithm].prepared(problem, settings)
-    sample = evaluated_or_failed(problem.evaluate, problem.sample(), len(problem.signs), skips_failures=True)
+    toolbox = toolbox_for(Run(settings, ProblemRecord.of(problem)), problem, workers := Workers(), None)
+    stages = Stages(toolbox, problem, workers, skips_failures=True, timeout=settings.evaluation_timeout)
+    sample = stages.evaluate(problem.sample())
     if not (point := point_for_black_box(problem, sample.values)):
         cause = sample.error or sample.skipped or "no random solution is feasible"
         raise InputError(f"{study.path}: give {problem.name} a reference_point, since {cause}")

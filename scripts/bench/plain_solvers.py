@@ -166,7 +166,8 @@ def optuna_default(case: Case, seed: int) -> None:
         trial = study.ask(space)
         asked = np.array(list(map(trial.params.__getitem__, space)))
         row = _repaired(case, np.array([asked]), draw)[0]
-        values = case.objectives(_solution(case, np.argsort(row) if case.kind == "order" else row))
+        solution = _solution(case, np.argsort(row) if case.kind == "order" else row)
+        values = list(map(float, case.objectives(solution)))  # `add_trial` does not convert integers
         if (row == asked).all():
             study.tell(trial, values)
         else:  # The repaired subset replaces the trial, as in NSGA-II, so that the sampler learns from it.

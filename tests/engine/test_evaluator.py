@@ -66,10 +66,17 @@ def test_a_run_that_is_cut_short_again_and_again_makes_the_calls_of_the_unbroken
 def test_under_a_limit_on_generations_every_row_of_the_history_has_the_true_count(kind, options):
     (problem, calls), counts = LARGE[kind].watched(), []
     result = modeco.solve(
-        problem, seed=1, generations=4, callback=lambda _: counts.append(len(calls)), **options
+        problem, seed=1, generations=4, callback=lambda _: counts.append(len(calls)), window=1, **options
     )
     assert [row["evaluations"] for row in result.history] == counts
     assert result.evaluations == len(calls)
+
+
+@pytest.mark.parametrize("kind", sorted(LARGE.keys() - {"vectors"}))
+def test_the_history_leaves_out_the_calls_in_flight_until_its_last_row(kind):
+    (problem, calls), counts = LARGE[kind].watched(), []
+    result = modeco.solve(problem, seed=1, generations=8, callback=lambda _: counts.append(len(calls)))
+    assert [row["evaluations"] for row in result.history] == [*[counts[0]] * 3, *counts[:5], len(calls)]
 
 
 @pytest.mark.parametrize("algorithm", [None, "modeco9"])

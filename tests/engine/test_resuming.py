@@ -193,7 +193,12 @@ def stored(name, *inputs):
 
 
 @pytest.mark.parametrize(
-    ("name", "inputs"), [("run-folder-2", ["distance.tsp", "toll.tsp"]), ("run-folder-2-sets", ["sites.py"])]
+    ("name", "inputs"),
+    [
+        ("run-folder-2", ["distance.tsp", "toll.tsp"]),
+        ("run-folder-2-sets", ["sites.py"]),
+        ("run-folder-2-surrogate", ["sites.py"]),
+    ],
 )
 def test_a_stored_sample_of_version_2_goes_on_from_the_middle_of_a_generation(name, inputs):
     problem, settings = stored(name, *inputs)

@@ -20,13 +20,14 @@ problems = pytest.mark.parametrize(
 
 @problems
 def test_a_callback_sees_each_generation_as_a_run_that_ended_there(problem):
-    seen = []
-    whole = modeco.solve(problem, seed=1, generations=3, callback=seen.append)
+    # With trials in flight, a run that ends would add their values.
+    seen, options = [], {"seed": 1} | ({} if problem.kind == "tsp" else {"window": 16})
+    whole = modeco.solve(problem, generations=3, callback=seen.append, **options)
     assert [(each.generations, each.stop_reason) for each in seen] == [
         (number, "running") for number in range(4)
     ]
-    assert outcome(whole) == outcome(modeco.solve(problem, seed=1, generations=3))
-    short = modeco.solve(problem, seed=1, generations=1)
+    assert outcome(whole) == outcome(modeco.solve(problem, generations=3, **options))
+    short = modeco.solve(problem, generations=1, **options)
     assert (seen[1].front.tolist(), seen[1].evaluations) == (short.front.tolist(), short.evaluations)
     assert outcome(seen[1])[-1] == outcome(short)[-1]
 

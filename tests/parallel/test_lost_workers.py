@@ -117,6 +117,15 @@ def test_a_call_that_hangs_is_ended_and_counts_as_a_failure(options):
     assert has_ended(int(Path("victim").read_text()))
 
 
+def test_a_study_survives_a_call_that_hangs_even_in_the_sample_for_its_reference_point():
+    Path("orders.py").write_text(PROBLEM.replace("order == (0, 1, 2, 3)", "is_first_time()"))
+    settings = '[settings]\nevaluation_timeout = 2\non_failure = "skip"\n'
+    Path("study.toml").write_text(f'instances = ["orders.py"]\nalgorithms = ["nsga2"]\nseeds = 1\n{settings}')
+    done = command("hang", "study", "study.toml", "--out", "out", "--jobs", 1)
+    assert done.returncode == 0, done.stderr
+    assert has_ended(int(Path("victim").read_text()))
+
+
 def test_by_default_a_timeout_stops_the_run_and_it_can_be_resumed():
     done = solve("hang", "out", "--evaluation-timeout", 2)
     assert done.returncode == 2

@@ -114,7 +114,7 @@ def test_a_killed_worker_and_then_a_stop_lose_nothing_of_long_runs(no_pictures):
     wait_until(lambda: len(list(Path("out").glob("runs/*.checkpoint.npz"))) == 2)
     children = psutil.Process(root.pid).children()
     next(child for child in children if "popen_loky" in " ".join(child.cmdline())).kill()
-    assert "its process died" in next(line for line in root.stderr if "failed" in line)
+    assert "has died, and is replaced" in next(line for line in root.stderr if "process" in line)
     root.send_signal(signal.SIGTERM)
     assert root.wait() == 143
     root.stderr.close()
@@ -126,6 +126,20 @@ def test_a_killed_worker_and_then_a_stop_lose_nothing_of_long_runs(no_pictures):
         result = solved("modeco9", int(row["seed"]), 300)
         with np.load(Path("out/runs", row["file"])) as kept:
             assert kept["history"][:, 5].tolist() == result.history.select("mean_f")
+
+
+@pytest.mark.slow
+def test_a_run_that_ends_every_process_that_tries_it_fails_alone(no_pictures):
+    Path("fatal.py").write_text(
+        "import os, modeco\n"
+        "def objectives(order, root=os.getpid()):\n"
+        "    return (1, 2) if os.getpid() == root else os._exit(3)\n"
+        "problem = modeco.PermutationProblem('abc', objectives=objectives, names=['a', 'b'])\n"
+    )
+    Path("s.toml").write_text('instances = ["fatal.py", "zdt1"]\nalgorithms = ["nsga2"]\nseeds = 1\n')
+    done = python("-m", "modeco", "study", "s.toml", "--out", "out", "--jobs", 2)
+    assert "failed: its process died" in done.stderr
+    assert "1 of 2 runs failed" in done.stderr
 
 
 @pytest.mark.slow

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import modeco
+from modeco.parallel.maps import worker_name
 from support import plain_front, saved_generations
 
 FIRST, SECOND, SIZES = np.random.default_rng(2).integers(1, 30, (3, 12)).tolist()
@@ -73,7 +74,7 @@ def test_processes_give_the_serial_result_with_closures_and_string_elements(monk
         together.front.tolist(),
         list(together.solutions),
     )
-    assert len(together._run.tasks) == 3
+    assert len(together._run.tasks.keys() - {worker_name()}) == 2
 
 
 def test_the_order_of_the_elements_plays_no_part():
