@@ -48,6 +48,7 @@ nav:
       - how-to/other-problems.md
       - how-to/custom-problem.md
       - how-to/costly-objectives.md
+      - how-to/notebooks.md
       - how-to/choose-a-solution.md
       - how-to/choose-an-algorithm.md
       - how-to/custom-operators.md

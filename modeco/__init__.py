@@ -10,9 +10,9 @@ from modeco.core.version import VERSION
 from modeco.errors import InputError
 
 if TYPE_CHECKING:
-    from modeco.api import check_problem, resume, solve
+    from modeco.api import check_problem, read_result, resume, solve
     from modeco.engine.ask_tell import Optimiser
-    from modeco.engine.result import Interrupted, Result
+    from modeco.engine.result import Interrupted, PickedSolution, Result
     from modeco.problems.custom_choices.problem import ChoiceProblem, Interval
     from modeco.problems.custom_orders.problem import PermutationProblem
     from modeco.problems.custom_sets.problem import SetProblem
@@ -26,11 +26,13 @@ __all__ = [
     "Interval",
     "Optimiser",
     "PermutationProblem",
+    "PickedSolution",
     "RealProblem",
     "Result",
     "SetProblem",
     "check_problem",
     "load",
+    "read_result",
     "resume",
     "solve",
 ]
@@ -43,11 +45,13 @@ _MODULES = {
     "Interval": "modeco.problems.custom_choices.problem",
     "Optimiser": "modeco.engine.ask_tell",
     "PermutationProblem": "modeco.problems.custom_orders.problem",
+    "PickedSolution": "modeco.engine.result",
     "RealProblem": "modeco.problems.custom_vectors.problem",
     "Result": "modeco.engine.result",
     "SetProblem": "modeco.problems.custom_sets.problem",
     "check_problem": "modeco.api",
     "load": "modeco.readers.loading",
+    "read_result": "modeco.api",
     "resume": "modeco.api",
     "solve": "modeco.api",
 }

@@ -1,9 +1,9 @@
-"""`modeco.solve`, `modeco.resume` and `modeco.check_problem`."""
+"""`modeco.solve`, `modeco.resume`, `modeco.read_result` and `modeco.check_problem`."""
 
 import os
 import signal
 from collections.abc import Callable, Iterable
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,11 @@ from modeco.engine.planning import customiser, planned_run, workers_for
 from modeco.engine.result import Interrupted, Result
 from modeco.engine.resuming import reopened
 from modeco.engine.run import Run
+from modeco.engine.search import Record
 from modeco.engine.session import Callback, run_session
 from modeco.engine.signals import deferring_signals
 from modeco.engine.storage import run_folder
+from modeco.engine.stored_result import stored_result
 from modeco.engine.toolboxes import Customiser
 from modeco.errors import InputError
 from modeco.formats.locking import locked
@@ -40,6 +42,7 @@ def solve(
     overwrite: bool = False,
     customise: Callable[[Toolbox], None] | None = None,
     callback: Callable[[Result], object] | None = None,
+    progress: bool = False,
     **options: Any,
 ) -> Result:
     """Search for the Pareto front of a problem.
@@ -72,6 +75,9 @@ def solve(
         Gets the algorithm's DEAP toolbox before the search, to register other operators.
     callback : callable, optional
         Gets the `Result` so far after each generation, and stops the run by returning True.
+    progress : bool, default False
+        Whether to show a bar in the notebook or terminal. If standard error is neither, it gets a line now
+        and then.
     **options
         Any other flag of ``modeco solve`` that steers the search, with underscores for dashes, such as
         ``patience=20`` or ``on_failure="skip"``.
@@ -112,11 +118,11 @@ def solve(
     _check_functions(customise=customise, callback=callback)
     run, problem = planned_run(problem, asked, is_customised=customise is not None)
     if out is None:
-        return _to_the_end(run, problem, None, customise, callback)
+        return _to_the_end(run, problem, None, customise, callback, progress)
     run_folder.make(Path(out))
     with locked(Path(out)):
         run_folder.check_free(Path(out), overwrite)
-        return _to_the_end(run, problem, Path(out), customise, callback)
+        return _to_the_end(run, problem, Path(out), customise, callback, progress)
 
 
 def resume(
@@ -132,6 +138,7 @@ def resume(
     problem: Problem | None = None,
     customise: Callable[[Toolbox], None] | None = None,
     callback: Callable[[Result], object] | None = None,
+    progress: bool = False,
 ) -> Result:
     """Carry on the run in a folder, and save it there. The result is that of a run that was never stopped.
 
@@ -153,7 +160,7 @@ def resume(
         The problem, if it came from no file. Otherwise the inputs are read again.
     customise : callable, optional
         The same function as before, if the run had one.
-    callback : callable, optional
+    callback, progress : optional
         As in `solve`.
 
     Returns
@@ -180,7 +187,36 @@ def resume(
     _check_functions(customise=customise, callback=callback)
     run_folder.check_resumable(Path(folder))
     with locked(Path(folder)):
-        return _to_the_end(*reopened(Path(folder), asked, problem), Path(folder), customise, callback)
+        return _to_the_end(
+            *reopened(Path(folder), asked, problem), Path(folder), customise, callback, progress
+        )
+
+
+def read_result(folder: str | os.PathLike[str]) -> Result:
+    """Open the result in a run folder, from this or any earlier release.
+
+    It only reads the folder's CSV and JSON files. It runs no code, and needs neither the problem's inputs nor
+    the checkpoint.
+
+    Parameters
+    ----------
+    folder : path
+        The folder of a run that has ended or was interrupted.
+
+    Returns
+    -------
+    Result
+        The result as it was saved. Labels that were numbers, text, booleans, None or tuples of these come
+        back as such, and any other object as its text.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no result, or one of its files is damaged.
+    """
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"read_result needs the path of a run folder, not a {type(folder).__name__}")
+    return stored_result(Path(folder))
 
 
 def check_problem(problem: Problem) -> None:
@@ -210,12 +246,29 @@ def _check_functions(**functions: object) -> None:
             raise InputError(f"{name} must be a function, not a {type(function).__name__}")
 
 
+def _reporting(run: Run, progress: bool) -> AbstractContextManager[Callable[[Record], None]]:
+    if not progress:
+        return nullcontext(lambda record: None)
+    from modeco.engine.progress import showing_progress  # Rich is slow to import
+
+    return showing_progress(run.settings)
+
+
 def _to_the_end(
-    run: Run, problem: Problem, folder: Path | None, customise: Customiser | None, callback: Callback | None
+    run: Run,
+    problem: Problem,
+    folder: Path | None,
+    customise: Customiser | None,
+    callback: Callback | None,
+    progress: bool,
 ) -> Result:
     checkpointer = Checkpointer(folder) if folder else None
     deferred = (signal.SIGINT, signal.SIGTERM) if checkpointer else (signal.SIGINT,)
-    with deferring_signals(*deferred) as signals, closing(workers_for(run, problem)) as workers:
+    with (
+        deferring_signals(*deferred) as signals,
+        closing(workers_for(run, problem)) as workers,
+        _reporting(run, progress) as report,
+    ):
         result = run_session(
             run,
             problem,
@@ -223,6 +276,7 @@ def _to_the_end(
             signals,
             checkpointer=checkpointer,
             customise=customiser(run, customise),
+            report=report,
             callback=callback,
         )
     if signal.SIGTERM in signals:

@@ -33,6 +33,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+import networkx
 import numpy as np
 import pytest
 import tsplib95
@@ -336,6 +337,13 @@ def vector_values(bounds, objectives, labels):
     return objectives(vector)
 
 
+def written_as_csv(given):
+    """Return the path of a file with the table of a data frame, or the links of a graph."""
+    frame = networkx.to_pandas_edgelist(given, "from", "to") if isinstance(given, networkx.Graph) else given
+    frame.to_csv("given.csv", index=False)
+    return "given.csv"
+
+
 FROM_ONE_FILE = {
     "knapsack": knapsack_values,
     "spanning-tree": tree_values,
@@ -353,7 +361,8 @@ def evaluator(folder, run, definition, recorder):
     if maker in CUSTOM_PROBLEMS:
         given = inspect.signature(CUSTOM_PROBLEMS[maker]).bind(*arguments, **keywords).arguments
         return None if given.get("noisy") else partial(custom_values, given)
-    if problem["kind"] in FROM_ONE_FILE:
+    if problem["kind"] in FROM_ONE_FILE and (paths or arguments):
+        paths = paths or [written_as_csv(arguments[0])]
         return partial(FROM_ONE_FILE[problem["kind"]], paths[0], problem["objectives"], problem["options"])
     if problem["kind"] == "tsp":
         if paths:

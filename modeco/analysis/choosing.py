@@ -1,7 +1,8 @@
 """Choosing one point of a front."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,3 +66,37 @@ def parsed_limit(text: str, names: Sequence[str], is_upper: bool) -> Limit:
         raise InputError(
             f"the limit {text!r} is not OBJECTIVE=NUMBER with one of {', '.join(names)}"
         ) from None
+
+
+def named_limits(given: Any, names: Sequence[str], *, is_upper: bool) -> list[Limit]:
+    """Check a dictionary of limits by objective, which may be None."""
+    keyword = "at_most" if is_upper else "at_least"
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{keyword} must be a dictionary, such as {{{names[0]!r}: 100}}, not {given!r}")
+    return [
+        Limit(objective_number(keyword, name, names), _number(keyword, value), is_upper)
+        for name, value in (given or {}).items()
+    ]
+
+
+def listed_weights(given: Any, names: Sequence[str]) -> list[float]:
+    """Check weights that are in the objectives' order, or by name. Those without one then get 0."""
+    if hasattr(given, "keys"):  # a dictionary, or a Series of pandas
+        weights = {objective_number("weights", name, names): value for name, value in dict(given).items()}
+        given = [weights.get(objective, 0) for objective in range(len(names))]
+    if np.ndim(array := np.array(given, object)) != 1:
+        raise InputError(f"weights must be a list of numbers or a dictionary by objective, not {given!r}")
+    return [_number("weights", weight) for weight in array]
+
+
+def objective_number(subject: str, name: object, names: Sequence[str]) -> int:
+    """Return the position of the objective with this name. `subject` starts the message if there is none."""
+    if name not in names:
+        raise InputError(f"{subject}: there is no objective {name!r}; choose from {', '.join(names)}")
+    return names.index(name)
+
+
+def _number(subject: str, value: Any) -> float:
+    if not isinstance(value, Real) or value != value:
+        raise InputError(f"{subject}: {value!r} is not a number")
+    return float(value)

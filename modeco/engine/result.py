@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from textwrap import shorten
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from deap.tools import Logbook
 
 from modeco.algorithms.catalogue import default_options
+from modeco.analysis import choosing, summaries
 from modeco.core.arrays import Array, Floats
 from modeco.core.problem import Problem
 from modeco.core.version import VERSION
@@ -23,7 +25,30 @@ from modeco.engine.storage import checkpoint, run_folder
 from modeco.errors import InputError
 from modeco.formats.locking import locked
 
-_LIBRARIES = ("numpy", "numba", "deap", "scoop", "moocore", "tsplib95")
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+
+_LIBRARIES = ("numpy", "numba", "deap", "scoop", "moocore")
+
+
+@dataclass(frozen=True, eq=False)
+class PickedSolution:
+    """One solution of a result, as `Result.pick` returns it.
+
+    Attributes
+    ----------
+    row : int
+        Its row in the result's `front`, `solutions` and `to_frame()`, counted from 0.
+    values : dict
+        Its objective values, by name.
+    solution
+        The solution, as in `Result.solutions`.
+    """
+
+    row: int
+    values: dict[str, float]
+    solution: Any
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,13 +105,144 @@ class Result:
     history: Sequence[Mapping[str, Any]] = field(repr=False)
     _run: Run = field(repr=False)
     _maps: Mapping[str, Floats] = field(repr=False)
+    _original: run_folder.Original | None = None
+    """Set if the result was read from a folder. Its run then has no state, so saving copies the files."""
+
+    def __repr__(self) -> str:
+        names = shorten(", ".join(self.objective_names), 60, placeholder=" ...")
+        return f"<Result of {self._run.problem.name}: {_points(self)} in {names}; {self.stop_reason}>"
+
+    def _repr_html_(self) -> str:
+        effort = (
+            f"{self.generations:,} generations, {self.evaluations:,} evaluations and {self.seconds:.1f} s"
+        )
+        state = "Running" if self.stop_reason == "running" else f"Stopped ({self.stop_reason})"
+        volume = "" if self.hypervolume is None else f", hypervolume {self.hypervolume:.6g}"
+        lines = [f"{_title(self)}, {_points(self)}{volume}", f"{state} after {effort}"]
+        lines += [f"{self.failures:,} of the evaluations failed"] if self.failures else []
+        picture = _picture(self) if len(self.front) else None
+        return summaries.front_html(lines, self.front, self.objective_names, self._signs, picture)
+
+    @property
+    def _signs(self) -> Floats:
+        return np.where([name in self._run.problem.maximised for name in self.objective_names], -1.0, 1.0)
 
     @property
     def utilisation(self) -> float | None:
         return None if self._run.utilisation is None else self._run.utilisation.share
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return the front and its solutions as a data frame. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Row i is ``front[i]``, with a column per objective, and then ``solutions[i]`` as a tuple in the
+            column ``solution``. A choice has a column per variable instead. A column whose name is taken by
+            an objective gets an underscore at its end.
+        """
+        return summaries.front_frame(self.front, self.objective_names, self.solutions)
+
+    def plot(self, *objectives: str, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
+        """Plot the front with Matplotlib.
+
+        Two objectives give a scatter plot. More give parallel coordinates, each scaled to this front's range.
+        One gives its best value against the generation.
+
+        Parameters
+        ----------
+        *objectives : str
+            The names of the objectives to draw, in order. By default all are drawn.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw, such as the plot of another result. By default pyplot makes a new figure.
+        label : str, optional
+            The entry for ``ax.legend()``. By default it is the algorithm and the seed.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        InputError
+            If there is no such objective, or the front is still empty.
+        """
+        from modeco.analysis import plots
+
+        names = objectives or self.objective_names
+        columns = [choosing.objective_number("plot", name, self.objective_names) for name in names]
+        self._check_not_empty()
+        if ax is None:
+            from matplotlib import pyplot
+
+            _, ax = pyplot.subplots(layout="constrained")
+        label = f"{self._run.settings.algorithm}, seed {self.seed}" if label is None else label
+        if len(names) > 1:
+            plots.draw_front(ax, self.front[:, columns], names, label)
+        else:
+            generations, best = (
+                [row[key] for row in self.history] for key in ("generation", f"best_{columns[0] + 1}")
+            )
+            plots.draw_convergence(ax, generations, best, names[0], label=label)
+        return ax
+
+    def pick(
+        self,
+        *,
+        weights: Sequence[float] | Mapping[str, float] | None = None,
+        unscaled: bool = False,
+        at_most: Mapping[str, float] | None = None,
+        at_least: Mapping[str, float] | None = None,
+    ) -> PickedSolution:
+        """Choose one solution, as ``modeco pick`` does. By default it is the knee.
+
+        Parameters
+        ----------
+        weights : list or dict, optional
+            Choose the best weighted sum of the objectives, each scaled from 0 (best) to 1 (worst). Give a
+            weight for each objective in order, or a dictionary in which those left out count for nothing.
+        unscaled : bool, default False
+            Whether to weigh the objectives in their own units.
+        at_most, at_least : dict, optional
+            Limits by objective. The knee ignores an objective that is limited on its worse side, unless all
+            are.
+
+        Returns
+        -------
+        PickedSolution
+            The solution, its values and its row.
+
+        Raises
+        ------
+        InputError
+            If a name or a weight is unfit, or no point is within the limits.
+
+        Examples
+        --------
+        >>> result.pick(at_most={"cost": 40000}).values["cost"] <= 40000
+        True
+        """
+        if unscaled and weights is None:
+            raise InputError("unscaled needs weights")
+        names = self.objective_names
+        limits = choosing.named_limits(at_most, names, is_upper=True)
+        limits += choosing.named_limits(at_least, names, is_upper=False)
+        listed = None if weights is None else choosing.listed_weights(weights, names)
+        self._check_not_empty()
+        row = choosing.chosen_row(self.front, names, limits, listed, scale=not unscaled, signs=self._signs)
+        return PickedSolution(
+            row, dict(zip(names, self.front[row].tolist(), strict=True)), self.solutions[row]
+        )
+
+    def _check_not_empty(self) -> None:
+        if not len(self.front):
+            raise InputError(f"{self._run.problem.name}: no feasible solution has been found yet")
+
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a run folder, which `resume`, ``modeco pick`` and ``modeco compare`` can read.
+
+        A result from `read_result` copies the files of its folder.
 
         Parameters
         ----------
@@ -98,7 +254,8 @@ class Result:
         Raises
         ------
         InputError
-            If the folder cannot be written, or holds a run that is not to be replaced.
+            If the folder cannot be written, or holds a run that is not to be replaced, or if the folder that
+            the result was read from has changed.
         """
         run_folder.make(Path(folder))
         with locked(Path(folder)):
@@ -173,6 +330,9 @@ def write_checkpoint(run: Run, folder: Path, *, keep_previous: bool) -> None:
 
 def write_result(result: Result, folder: Path) -> None:
     """Fill a folder whose lock is held. The checkpoint comes first: all else can be made again from it."""
+    if result._original:
+        run_folder.copy_run(result._original, folder)
+        return
     write_checkpoint(result._run, folder, keep_previous=False)
     run_folder.write_run(
         folder,
@@ -186,10 +346,18 @@ def write_result(result: Result, folder: Path) -> None:
     )
 
 
+def _title(result: Result) -> str:
+    return f"{result._run.problem.name}: {result._run.settings.algorithm}, seed {result.seed}"
+
+
+def _points(result: Result) -> str:
+    return f"{len(result.front):,} point{'' if len(result.front) == 1 else 's'}"
+
+
 def _picture(result: Result) -> bytes:
     from modeco.analysis import plots  # matplotlib takes half a second to import
 
-    title = f"{result._run.problem.name}: {result._run.settings.algorithm}, seed {result.seed}"
+    title = _title(result)
     if len(result.objective_names) == 1:
         generations, best = ([row[name] for row in result.history] for name in ("generation", "best_1"))
         return plots.convergence_picture(generations, best, result.objective_names[0], title)

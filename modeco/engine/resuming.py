@@ -107,7 +107,7 @@ def _check_same(run: Run, problem: Problem, folder: Path, may_evaluate: bool) ->
     )
     old_options = load_options(**run.problem.options)
     # A run on files may go on with the same costs as arrays, which have no such options.
-    for name in _SHAPING if problem.sources or not run.problem.sources else ():
+    for name in _SHAPING if problem.sources or problem.options or not run.problem.sources else ():
         if (old_value := old_options.get(name)) != (value := problem.options.get(name)):
             raise InputError(f"{folder}: its run has {name.replace('_', ' ')} {old_value}, not {value}")
     is_same &= problem.kind == run.problem.kind

@@ -81,7 +81,7 @@ def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) ->
         settings=Settings(**description["settings"]),
         problem=restored_problem(description),
         toolbox_file=_source(description["toolbox"]) if description.get("toolbox") else None,
-        history=_history(arrays),
+        history=restored_history(_within("history", arrays)),
         reference_point=tuple(description["reference_point"]),
         customised=description["customised"],
         tasks=description["parallel"]["tasks"],
@@ -222,9 +222,10 @@ def _within(group: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
     }
 
 
-def _history(arrays: Mapping[str, Array]) -> Logbook:
+def restored_history(arrays: Mapping[str, Array]) -> Logbook:
+    """Return the history with these columns, in which NaN stands for None."""
     history = Logbook()
-    columns = {name: column.tolist() for name, column in _within("history", arrays).items()}
+    columns = {name: column.tolist() for name, column in arrays.items()}
     for row in zip(*columns.values(), strict=True):
         history.record(**{name: _cell(name, value) for name, value in zip(columns, row, strict=True)})
     return history

@@ -30,7 +30,7 @@ class Links(NamedTuple):
     cost_names: tuple[str, ...]
     mode_names: tuple[str, ...]
     rows: Integers
-    """For each link, the index of its row in the listing."""
+    """For each link, the index of its row in the listing, or without a listing the row's number."""
     listing: Listing | None
 
     def both_ways(self) -> "Links":
@@ -70,14 +70,8 @@ def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
     mode_names, modes = (
         _numbered(listing, [listing.columns["mode"]]) if "mode" in listing.columns else (("",), ends * 0)
     )
-    sizes = {
-        "nodes": (len(nodes), limits.MAX_NODES),
-        "links": (len(ends), limits.MAX_EDGES),
-        "modes": (len(mode_names), limits.MAX_MODES),
-    }
-    for noun, (count, most) in sizes.items():
-        if count > most:
-            raise sheet.error(f"its {count:,} {noun} are past the limit of {most:,}")
+    if fault := size_fault(len(nodes), len(ends), len(mode_names)):
+        raise sheet.error(fault)
     costs = sheet.numbers(listing.rows, columns)
     listing.check(
         np.isinf(costs) | (np.abs(costs) <= limits.MAX_TOUR_COST / len(nodes)),
@@ -86,6 +80,19 @@ def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
     )
     rows = np.flatnonzero(np.isfinite(costs).all(axis=1) & (ends[:, 0] != ends[:, 1]))
     return Links(nodes, ends[rows], modes[rows, 0], costs[rows], cost_names, mode_names, rows, listing)
+
+
+def size_fault(nodes: int, links: int, modes: int) -> str | None:
+    """Return what is wrong if a graph is past a limit of size."""
+    sizes = {
+        "nodes": (nodes, limits.MAX_NODES),
+        "links": (links, limits.MAX_EDGES),
+        "modes": (modes, limits.MAX_MODES),
+    }
+    for noun, (count, most) in sizes.items():
+        if count > most:
+            return f"its {count:,} {noun} are past the limit of {most:,}"
+    return None
 
 
 def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], Integers]:

@@ -26,6 +26,11 @@ _TOTAL = re.compile(
 _MOST_TITLES = 30
 
 
+def is_label_heading(heading: str) -> bool:
+    """Tell whether a heading marks its column as names or identifiers."""
+    return heading.casefold() in _NAME_HEADINGS or bool(_IDENTIFIER.fullmatch(heading))
+
+
 @dataclass(frozen=True)
 class Listing:
     """A sheet's header and data rows, with the columns that a reader looks for."""
@@ -41,9 +46,8 @@ class Listing:
         return [column for column in self.header.filled if column not in self.columns.values()]
 
     def _is_label(self, column: int) -> bool:
-        """Tell whether a column's heading marks it as names or identifiers."""
-        heading = self.header.name(column)
-        return heading.casefold() in _NAME_HEADINGS or bool(_IDENTIFIER.fullmatch(heading))
+        """Tell whether a column holds names or identifiers."""
+        return column < self.sheet.index_width or is_label_heading(self.header.name(column))
 
     def _is_text(self, column: int) -> bool:
         """Tell whether at least half of a column's filled cells are text.
@@ -78,7 +82,10 @@ class Listing:
             if self.header.name(column).casefold() == name
         ]
         first = [0] if 0 not in (*taken, *self.columns.values()) else []
-        others = [*filter(self._is_text, free), *filter(self._is_label, free), *first]
+        index = [
+            column for column in [*free, *filter(self._is_text, first)] if column < self.sheet.index_width
+        ]
+        others = [*index, *filter(self._is_text, free), *filter(self._is_label, free), *first]
         columns = [column for column in headed + others if any(row.at(column) != "" for row in self.rows)]
         for column in columns:
             if len({row.name(column).casefold() for row in self.rows} - {""}) == len(self.rows):

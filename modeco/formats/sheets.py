@@ -33,6 +33,11 @@ class Dialect(NamedTuple):
     sheets: Sequence[str] = ()
 
 
+def tidy_name(text: str) -> str:
+    """Normalise a name's whitespace and Unicode form."""
+    return unescape_formulas(" ".join(_CONTROL.sub(" ", unicodedata.normalize("NFC", text)).split()))
+
+
 class Row(NamedTuple):
     """A row of cells, with its number in the file."""
 
@@ -46,7 +51,7 @@ class Row(NamedTuple):
         """Return a cell as a name, with its whitespace and Unicode form normalised."""
         if not isinstance(cell := self.at(column), str):
             return f"{cell:.15g}"
-        return unescape_formulas(" ".join(_CONTROL.sub(" ", unicodedata.normalize("NFC", cell)).split()))
+        return tidy_name(cell)
 
     @property
     def filled(self) -> list[int]:
@@ -68,6 +73,8 @@ class Sheet:
     """The decimal mark, if the user gave it."""
     has_points: bool
     """Whether 1.234 is a fraction unless other cells say otherwise."""
+    index_width: int = 0
+    """How many of the first columns are a data frame's index, which names the rows and is no objective."""
 
     def error(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
         """Return an InputError that names the file, and the sheet, row or cell if known."""

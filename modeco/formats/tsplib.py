@@ -1,11 +1,11 @@
 """Reading TSP and ATSP files in the TSPLIB format."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import tsplib95
 
 from modeco.core import limits
 from modeco.core.arrays import Flags, Floats
@@ -41,22 +41,13 @@ class TsplibFile:
     def costs(self) -> tuple[Floats, int]:
         """Return the cost matrix, with zeros on its diagonal, and the number of the first city."""
         try:
-            return _costs(self.layout, self.size)
+            return cost_matrix(self.layout, self.size)
         except FormatError as error:
             raise InputError(f"{self.path}: {error}") from None
 
     def points(self) -> Floats | None:
         """Return x and y for drawing each city, if the file has them. Costs may not depend on them."""
-        kind = self.layout.keywords.get("EDGE_WEIGHT_TYPE", "")
-        for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
-            is_costed = name == "NODE_COORD_SECTION" and kind in DISTANCES
-            with suppress(FormatError):
-                points, _ = _coordinates(
-                    _numbers_of(self.layout, name), self.size, kind if is_costed else "EUC_2D"
-                )
-                if np.isfinite(points).all():
-                    return points[:, ::-1] if is_costed and kind == "GEO" else points[:, :2]
-        return None
+        return map_points(self.layout, self.size)
 
 
 def open_tsplib(path: Path) -> TsplibFile:
@@ -64,12 +55,25 @@ def open_tsplib(path: Path) -> TsplibFile:
     text, sha256 = read_text(path)
     try:
         layout = split_sections(text)
-        return TsplibFile(path, sha256, _checked_size(layout), layout)
+        return TsplibFile(path, sha256, checked_size(layout), layout)
     except FormatError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _checked_size(layout: Layout) -> int:
+def map_points(layout: Layout, size: int) -> Floats | None:
+    """Return the display data, or else the cities' coordinates, or None if neither is sound."""
+    kind = layout.keywords.get("EDGE_WEIGHT_TYPE", "")
+    for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
+        is_costed = name == "NODE_COORD_SECTION" and kind in DISTANCES
+        with suppress(FormatError):
+            points, _ = _coordinates(_numbers_of(layout, name), size, kind if is_costed else "EUC_2D")
+            if np.isfinite(points).all():
+                return points[:, ::-1] if is_costed and kind == "GEO" else points[:, :2]
+    return None
+
+
+def checked_size(layout: Layout) -> int:
+    """Return DIMENSION, after checking that the header describes a problem that can be solved."""
     if (kind := _problem_type(layout)) not in ("TSP", "ATSP"):
         raise FormatError(f"its TYPE is {kind}, and only TSP and ATSP can be solved")
     dimension = _required(layout, "DIMENSION")
@@ -109,7 +113,8 @@ def _numbers_of(layout: Layout, name: str) -> Section:
     return layout.sections[name]
 
 
-def _costs(layout: Layout, size: int) -> tuple[Floats, int]:
+def cost_matrix(layout: Layout, size: int) -> tuple[Floats, int]:
+    """Return the costs, with zeros on the diagonal, and the number of the first city."""
     kind = _required(layout, "EDGE_WEIGHT_TYPE")
     if kind == "EXPLICIT":
         matrix, first_city = _explicit_matrix(layout, size), 1
@@ -136,6 +141,7 @@ def _coordinates(section: Section, size: int, kind: str) -> tuple[Floats, int]:
     """Return the points in the order of their numbers, and the first number, which is 1 or 0."""
     axes, _ = DISTANCES[kind]
     lines: dict[int, int] = {}
+    points: dict[int, list[float]] = {}
     for line, (city, *point) in section.rows():
         if len(point) != axes or not city.isdigit():
             raise FormatError(
@@ -146,22 +152,21 @@ def _coordinates(section: Section, size: int, kind: str) -> tuple[Floats, int]:
             raise FormatError(f"line {line}: there is a city {city[:40]}, but DIMENSION is {size}")
         if lines.setdefault(int(city), line) != line:
             raise FormatError(f"line {line}: city {city} was already given on line {lines[int(city)]}")
+        points[int(city)] = list(map(float, point))
+        if not all(map(math.isfinite, points[int(city)])):
+            raise FormatError(f"line {line}: a coordinate is too large")
     _check_count(len(lines), size, "cities")
     first_city = min(lines)
     if gaps := set(range(first_city, first_city + size)) - set(lines):
         raise FormatError(f"city {min(gaps)} is missing")
-    cities = tsplib95.parse(f"NODE_COORD_SECTION\n{section.body}\nEOF\n").node_coords
-    try:
-        return np.array([cities[city] for city in sorted(cities)], np.float64), first_city
-    except OverflowError:
-        raise FormatError("a coordinate is too large") from None
+    return np.array([points[city] for city in sorted(points)]), first_city
 
 
 def _explicit_matrix(layout: Layout, size: int) -> Floats:
     shape = _required(layout, "EDGE_WEIGHT_FORMAT")
     if shape != "FULL_MATRIX" and shape not in _TRIANGLES:
         raise FormatError(f"EDGE_WEIGHT_FORMAT {shape} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}")
-    # Parse with NumPy: tsplib95 would make a Python object of each of up to 10**8 weights.
+    # Parse with NumPy, which makes no Python object of each of up to 10**8 weights.
     weights = np.fromstring(_numbers_of(layout, "EDGE_WEIGHT_SECTION").body.strip(), sep=" ")
     if shape == "FULL_MATRIX":
         _check_count(len(weights), size * size, "weights")

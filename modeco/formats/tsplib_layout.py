@@ -1,7 +1,7 @@
 """Splitting a TSPLIB file into keywords with values, and sections of numbers.
 
-tsplib95 matches keywords anywhere, even in comments, and silently skips what it does not know. Splitting the
-file first means that it only sees well-formed parts, and that errors have line numbers.
+A keyword counts only at the start of a line, so never inside a comment. Sections keep their line numbers, for
+error messages.
 """
 
 import re
@@ -13,7 +13,7 @@ _WORD_LINE = re.compile(r"^[ \t]*(?!(?:nan|inf|infinity)\b)([a-z][^\n]*)", re.IG
 _KEYWORD = re.compile(r"([a-z][\w -]*?)\s*(?::\s*(.*))?", re.IGNORECASE)
 _DECIMAL = r"[+-]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+"
 _NUMBERS = re.compile(rf"(?:\s*+{_DECIMAL}(?!\S))*+\s*+", re.ASCII)
-_READ_KEYWORDS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
+READ_KEYWORDS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 
 
 class FormatError(ValueError):
@@ -67,9 +67,7 @@ def split_sections(text: str) -> Layout:
         section = keyword if keyword.endswith("_SECTION") else None
         if section:
             position -= len(match[1]) - match[1].rindex(value) if value else 0
-        elif (
-            keyword in _READ_KEYWORDS and layout.keywords.setdefault(keyword, value.upper()) != value.upper()
-        ):
+        elif keyword in READ_KEYWORDS and layout.keywords.setdefault(keyword, value.upper()) != value.upper():
             raise FormatError(f"line {line}: {keyword} is given twice, with different values")
     _add_body(layout, section, Section(line, text[position:]))
     return layout
@@ -77,7 +75,7 @@ def split_sections(text: str) -> Layout:
 
 def _keyword_of(text: str, line: int) -> tuple[str, str]:
     first, *rest = text.split(maxsplit=1)
-    if first.upper() in (*_READ_KEYWORDS, "NAME", "COMMENT") and not "".join(rest).startswith(":"):
+    if first.upper() in (*READ_KEYWORDS, "NAME", "COMMENT") and not "".join(rest).startswith(":"):
         return first.upper(), "".join(rest)  # the colon was left out
     if match := _KEYWORD.fullmatch(text):
         keyword, value = re.sub("[ -]", "_", match[1].upper()), match[2]

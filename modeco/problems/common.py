@@ -68,7 +68,9 @@ def numbered(solution: Any, labels: Sequence[Any]) -> list[int]:
     numbers |= {label: number for number, label in enumerate(labels) if isinstance(label, Hashable)}
     found = []
     for item in items_of(solution):
-        if (number := numbers.get(item if isinstance(item, Hashable) else str(item))) is None:
+        if (
+            number := numbers.get(item if isinstance(item, Hashable) and item in numbers else str(item))
+        ) is None:
             raise ValueError(f"the problem has no {item!r}")
         found.append(number)
     return found

@@ -1,6 +1,8 @@
 """Reading the graph of a spanning tree or path problem."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +11,10 @@ from modeco.core.arrays import Flags
 from modeco.core.problem import Source
 from modeco.errors import InputError
 from modeco.formats import number_lines
+from modeco.formats.frames import frame_sheet, is_frame
+from modeco.formats.graphs import graph_links, is_graph
 from modeco.formats.links import Links, find_links
+from modeco.formats.sheets import Sheet
 from modeco.problems.files import one_sheet, plain_text_of, source
 from modeco.problems.load_options import LoadOptions
 
@@ -21,13 +26,38 @@ def read_links(path: Path, options: LoadOptions) -> tuple[Links, Source]:
         if options.get("column"):
             raise InputError(f"{path}: --column does not apply to this input")
         links, sha256 = lopes_graph(path, text.content), text.sha256
-    elif found := find_links(sheet := one_sheet(path, options), options.get("column")):
-        links, sha256 = found, sheet.sha256
     else:
+        links, sha256 = _listed_links(sheet := one_sheet(path, options), options), sheet.sha256
+    return _within_limit(path, links), source(path, sha256)
+
+
+def links_of_object(
+    inputs: Sequence[Any], options: LoadOptions, also: Sequence[str] = ()
+) -> tuple[Links, str]:
+    """Read a NetworkX graph, or an edge list in a data frame. Return its links, and what to call it.
+
+    `also` names the options that the caller will apply.
+    """
+    if len(inputs) > 1 or not (is_graph(inputs[0]) or is_frame(inputs[0])):
+        found = " and ".join(type(given).__name__ for given in inputs)
+        raise InputError(f"a network is one file, one data frame or one NetworkX graph, not {found}")
+    name = "graph" if is_graph(given := inputs[0]) else "data frame"
+    options.refuse_all(name, but=("problem", "column", "two_way", *also))
+    if is_graph(given):
+        return _within_limit(name, graph_links(name, given, options.get("column"))), name
+    return _within_limit(name, _listed_links(frame_sheet(name, given), options)), name
+
+
+def _listed_links(sheet: Sheet, options: LoadOptions) -> Links:
+    if (links := find_links(sheet, options.get("column"))) is None:
         raise sheet.error("it has no header with the columns from and to above a list of links")
+    return links
+
+
+def _within_limit(origin: object, links: Links) -> Links:
     if len(links.cost_names) > limits.MAX_OBJECTIVES:
-        raise InputError(f"{path}: its costs are past the limit of {limits.MAX_OBJECTIVES} objectives")
-    return links, source(path, sha256)
+        raise InputError(f"{origin}: its costs are past the limit of {limits.MAX_OBJECTIVES} objectives")
+    return links
 
 
 def reachable(links: Links, start: int) -> Flags:

@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,6 +14,7 @@ from modeco.errors import InputError
 from modeco.problems.load_options import LoadOptions
 
 if TYPE_CHECKING:
+    from modeco.core.arrays import Array
     from modeco.core.problem import Problem
 
 
@@ -47,9 +48,8 @@ class Kind:
         raise NotImplementedError
 
     def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
-        raise InputError(
-            f"arrays and data frames are read as round trips only; give a {self.name} problem as a file"
-        )
+        """Return the problem in these arrays, data frames or other Python objects."""
+        raise InputError(f"give a {self.name} problem as a file, not as an array or a data frame")
 
     def generate(self, name: str, options: LoadOptions) -> Problem | None:
         """Return the problem of this name, if it needs no file."""
@@ -58,6 +58,15 @@ class Kind:
     def as_given(self, solution: StoredSolution) -> Any:
         """Return a stored solution in a form that `Problem.encoded` takes."""
         return solution.labels
+
+    def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
+        """Return stored solutions as `Problem.labelled` gave them.
+
+        `parsed` turns a list or dictionary of labels into a tuple or dictionary of the values they stand for.
+        """
+        import numpy as np
+
+        return np.fromiter((parsed(self.as_given(each)) for each in solutions), object, len(solutions))
 
     def route(self, solution: StoredSolution) -> list[int]:
         """Return the places to join on a map, counted from 0. Raise ValueError if the solution is damaged."""
@@ -78,6 +87,19 @@ class Kind:
         return ", ".join(solution.labels)[:2000] or "nothing"
 
 
+def label_matrix(solutions: Sequence[StoredSolution], dtype: str) -> Array:
+    """Return an array with a row per solution. Raise ValueError unless each has a label for every place."""
+    import numpy as np
+
+    for number, solution in enumerate(solutions, start=1):
+        if len(solution.labels) != solution.size:
+            raise ValueError(f"row {number} has {len(solution.labels):,} values, not {solution.size:,}")
+    return np.array([solution.labels for solution in solutions], dtype)
+
+
 class VectorKind(Kind):
+    def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
+        return label_matrix(solutions, "float64")
+
     def cell(self, label: str) -> float:
         return float(label)

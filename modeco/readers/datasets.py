@@ -5,8 +5,6 @@ import logging
 import os
 from pathlib import Path
 
-import pooch
-
 from modeco.errors import InputError
 from modeco.formats.text import read_bytes
 from modeco.readers.names import PublicFile
@@ -40,6 +38,8 @@ def find_user_file(name: str) -> Path | None:
 
 
 def cache_folder() -> Path:
+    import pooch  # imported only when needed: it loads tqdm, which warns in a notebook without widgets
+
     return Path(os.environ.get("MODECO_CACHE") or pooch.os_cache("modeco"))
 
 
@@ -73,6 +73,8 @@ def _downloaded(file: PublicFile) -> Path:
     if not file.is_in_tsplib:
         raise InputError(f"{file.name}: not found, and it has no known download; {remedy}")
     mirrors = [custom] if (custom := os.environ.get("MODECO_MIRROR")) else MIRRORS
+    import pooch
+
     pooch.get_logger().setLevel(logging.WARNING)
     failures = []
     for mirror in mirrors:
@@ -90,5 +92,7 @@ def _downloaded(file: PublicFile) -> Path:
 
 def _fetch_unpacked(url: str, destination: str, _: object) -> None:
     """Download and gunzip a file. Checksums are of the plain files, as mirrors compress them differently."""
+    import pooch
+
     pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, destination, None)
     Path(destination).write_bytes(read_bytes(Path(destination)))

@@ -1,4 +1,4 @@
-"""`modeco.load`: from paths, names and arrays to a problem."""
+"""`modeco.load`: from paths, names, arrays, data frames and graphs to a problem."""
 
 import os
 from collections.abc import Sequence
@@ -22,11 +22,12 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
     Parameters
     ----------
     *inputs
-        Each is a path, the name of a public instance or test problem such as ``"kroAB100"`` or ``"zdt1"``, an
-        array or data frame of costs or of x and y, or a dictionary of such arrays by objective. With no
-        input, the result is a built-in example of 100 cities.
+        Each is a path, or the name of a public instance or test problem such as ``"kroAB100"`` or ``"zdt1"``.
+        A data frame stands for its CSV file, and a NetworkX graph for its list of links. A round trip also
+        takes arrays of costs or of x and y, tsplib95's problems, and dictionaries of all these by objective.
+        With no input, the result is a built-in example of 100 cities.
     problem
-        The kind of problem in the file: ``"tsp"``, ``"knapsack"``, ``"spanning-tree"``, ``"qap"`` or
+        The kind of problem in the input: ``"tsp"``, ``"knapsack"``, ``"spanning-tree"``, ``"qap"`` or
         ``"path"``.
     **options
         The flags of ``modeco solve`` that say how to read the input, with underscores for dashes. For arrays,

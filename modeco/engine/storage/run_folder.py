@@ -12,17 +12,26 @@ from functools import cache
 from itertools import count
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from modeco.core.arrays import Array, Floats
 from modeco.engine.storage import checkpoint
+from modeco.engine.storage.label_types import text_labels
 from modeco.errors import InputError
 from modeco.formats.numerals import number_text
 from modeco.formats.spreadsheet_text import escape_formulas
+from modeco.formats.text import read_text
 
 FORMAT_VERSION = 1
 # In the order of writing: a folder that has its run.json is complete.
 FILES = ("front.csv", "solutions.csv", "history.csv", "front.png", "maps.json", "run.json")
+
+
+class Original(NamedTuple):
+    """The folder that a result was read from, and the SHA-256 that its run.json had then."""
+
+    folder: Path
+    sha256: str
 
 
 def make(folder: Path) -> None:
@@ -87,6 +96,8 @@ def write_run(
     They go to a temporary folder and are then moved in, so that a full disk leaves an earlier run intact.
     """
     description = {"format_version": FORMAT_VERSION, **description, "front_sha256": checksum(front)}
+    if texts := text_labels(solutions):
+        description["text_labels"] = texts
     contents: dict[str, Iterable[bytes]] = {
         "front.csv": _table(objective_names, front.tolist()),
         "solutions.csv": solution_lines(solutions),
@@ -103,6 +114,22 @@ def write_run(
                 file.writelines(contents[name])
         (folder / FILES[-1]).unlink(missing_ok=True)
         for name in FILES:
+            Path(staging, name).replace(folder / name)
+
+
+def copy_run(original: Original, folder: Path) -> None:
+    """Copy a run's files as they are, so that they keep their formats and the versions that made them."""
+    path = original.folder / FILES[-1]
+    if not path.is_file() or read_text(path).sha256 != original.sha256:
+        raise InputError(f"{original.folder}: its run has changed or gone since this result was read from it")
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".saving-") as staging:
+        names = (checkpoint.CURRENT, checkpoint.PREVIOUS, *FILES)
+        present = [name for name in names if (original.folder / name).exists()]
+        for name in present:
+            shutil.copyfile(original.folder / name, Path(staging, name))
+        for name in reversed(names):
+            (folder / name).unlink(missing_ok=True)
+        for name in present:
             Path(staging, name).replace(folder / name)
 
 

@@ -47,7 +47,7 @@ class StoredRun:
 
     def solutions(self, rows: Container[int] | None = None) -> list[StoredSolution]:
         path, count, wanted = self.folder / "solutions.csv", 0, {}
-        with _as_input_errors(path), path.open(encoding="utf-8-sig") as lines:
+        with as_input_errors(path), path.open(encoding="utf-8-sig") as lines:
             for count, line in enumerate(filter(str.strip, lines), start=1):
                 if rows is None or count - 1 in rows:
                     wanted[count] = line
@@ -72,7 +72,7 @@ class StoredRun:
         """Return the coordinates for drawing routes, by objective, if the problem has any."""
         if not (path := self.folder / "maps.json").exists():
             return {}
-        with _as_input_errors(path):
+        with as_input_errors(path):
             return {
                 name: np.array(points, float).reshape(self.size, 2) for name, points in _json(path).items()
             }
@@ -82,11 +82,11 @@ def read_run(folder: Path) -> StoredRun:
     """Read a run folder, and verify front.csv against the checksum in run.json."""
     if not (path := folder / "run.json").is_file():
         raise InputError(f"{folder}: this is not the folder of a run that has ended: it has no run.json")
-    with _as_input_errors(path):
+    with as_input_errors(path):
         described = _json(path)
         check_version(path, described["format_version"], FORMAT_VERSION)
         run, expected = _from_description(folder, described), described["front_sha256"]
-    with _as_input_errors(path := folder / "front.csv"):
+    with as_input_errors(path := folder / "front.csv"):
         _, *lines = filter(str.strip, read_text(path).content.split("\n"))
         front = np.array([[float(cell.strip('" ')) for cell in line.split(",")] for line in lines])
         # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
@@ -100,7 +100,7 @@ def read_study_run(path: Path) -> StoredRun:
     described, arrays = bundle.read(path, run_store.FORMAT_VERSION, "run")
     if "front" not in arrays:
         raise InputError(f"{path}: this is the checkpoint of a run that has not ended")
-    with _as_input_errors(path):
+    with as_input_errors(path):
         return replace(_from_description(path, described), front=arrays["front"])
 
 
@@ -128,7 +128,7 @@ def _json(path: Path) -> Any:
 
 
 @contextmanager
-def _as_input_errors(path: Path) -> Iterator[None]:
+def as_input_errors(path: Path) -> Iterator[None]:
     """Turn errors from reading or parsing a file into an InputError that names it."""
     try:
         yield
@@ -136,6 +136,6 @@ def _as_input_errors(path: Path) -> Iterator[None]:
         raise
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, OverflowError, KeyError, TypeError, AttributeError, csv.Error) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: it is damaged or was changed: {cause}") from None

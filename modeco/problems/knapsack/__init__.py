@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Option, ValueType, finite
-from modeco.problems.kind import File, Kind
+from modeco.problems.kind import File, Kind, StoredSolution
 from modeco.problems.load_options import TABLE_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
+    from modeco.core.arrays import Array
     from modeco.core.problem import Problem
 
 
@@ -50,6 +51,17 @@ class Knapsacks(Kind):
         from modeco.problems.knapsack.reader import read_knapsack
 
         return read_knapsack(files[0].path, options)
+
+    def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
+        from modeco.problems.knapsack.reader import knapsack_of_frame
+
+        return knapsack_of_frame(inputs, options)
+
+    def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
+        """Items either count from 1 or have names, which are text even if they look like numbers."""
+        numbers = {str(number + 1) for each in solutions[:1] for number in range(each.size)}
+        are_numbered = all(numbers.issuperset(each.labels) for each in solutions)
+        return super().restored(solutions, parsed if are_numbered else tuple)
 
 
 KIND = Knapsacks()

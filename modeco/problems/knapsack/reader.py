@@ -1,6 +1,8 @@
 """Reading a knapsack problem."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +10,9 @@ from modeco.core import limits
 from modeco.core.problem import Problem
 from modeco.errors import InputError
 from modeco.formats import number_lines
+from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.listings import check_no_totals, distinct_names, find_listing
+from modeco.formats.sheets import Sheet
 from modeco.problems.files import one_sheet, plain_text_of, printable, source
 from modeco.problems.knapsack import formats
 from modeco.problems.knapsack.problem import Knapsack
@@ -18,7 +22,9 @@ from modeco.problems.load_options import LoadOptions
 def read_knapsack(path: Path, options: LoadOptions) -> Problem:
     """Read a table of items if --capacity is given, and otherwise one of the public text formats."""
     if options.get("capacity"):
-        return _listed_knapsack(path, options)
+        problem = _listed_knapsack(sheet := one_sheet(path, options), options)
+        problem.sources = (source(path, sheet.sha256),)
+        return problem
     text = plain_text_of(path)
     items = text and formats.zitzler_knapsack(path, text.content)
     if text and number_lines.starts_with_numbers(text.content, 2):
@@ -29,12 +35,28 @@ def read_knapsack(path: Path, options: LoadOptions) -> Problem:
         )
     options.refuse_all(path, but=("problem",))
     names = [f"profit {number + 1}" for number in range(items.profits.shape[1])]
-    return _knapsack(path, text.sha256, items, names, None)
+    problem = _knapsack(path, items, names, None)
+    problem.sources = (source(path, text.sha256),)
+    return problem
 
 
-def _listed_knapsack(path: Path, options: LoadOptions) -> Problem:
+def knapsack_of_frame(inputs: Sequence[Any], options: LoadOptions) -> Problem:
+    """Read a data frame with a row per item."""
+    if len(inputs) > 1 or not is_frame(inputs[0]):
+        found = " and ".join(type(given).__name__ for given in inputs)
+        raise InputError(f"a knapsack is one file or one data frame, not {found}")
+    name = "data frame"
+    options.refuse_all(name, but=("problem", "capacity", "column"))
+    if not options.get("capacity"):
+        raise InputError(f"{name}: give capacity={{COLUMN: LIMIT}}, with each column of weights")
+    problem = _listed_knapsack(frame_sheet(name, inputs[0]), options)
+    problem.name, problem.options = name, dict(options)
+    return problem
+
+
+def _listed_knapsack(sheet: Sheet, options: LoadOptions) -> Problem:
     """Read a table of items. Columns with a capacity are weights, and other numeric columns are profits."""
-    sheet, capacities = one_sheet(path, options), options.get("capacity") or {}
+    capacities = options["capacity"]
     if (listing := find_listing(sheet, {name: [name.casefold()] for name in capacities})) is None:
         raise sheet.error(f"it has no header with {' and '.join(capacities)} above a list of items")
     profits = listing.objectives(options.get("column"))
@@ -50,16 +72,12 @@ def _listed_knapsack(path: Path, options: LoadOptions) -> Problem:
         table[:, : len(profits)], table[:, len(profits) :], np.array(list(capacities.values()))
     )
     names = distinct_names(sheet, [(listing.header, column) for column in profits])
-    return _knapsack(path, sheet.sha256, items, list(map(printable, names)), listing.names(profits))
+    return _knapsack(sheet.path, items, list(map(printable, names)), listing.names(profits))
 
 
-def _knapsack(
-    path: Path, sha256: str, items: formats.Items, names: list[str], labels: list[str] | None
-) -> Problem:
+def _knapsack(path: Path, items: formats.Items, names: list[str], labels: list[str] | None) -> Problem:
     if items.weights.min() < 0 or np.abs(items.profits).sum(axis=0).max() > limits.MAX_TOUR_COST:
         raise InputError(f"{path}: a weight is negative, or the profits are too large to add up exactly")
     if items.capacities.min() < 0:
         raise InputError(f"{path}: it has no feasible solution: a capacity is negative")
-    problem = Knapsack(*items, names, labels or range(1, len(items.profits) + 1))
-    problem.sources = (source(path, sha256),)
-    return problem
+    return Knapsack(*items, names, labels or range(1, len(items.profits) + 1))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Numbers, Option, Text
 from modeco.problems.kind import File, Kind
@@ -31,6 +31,11 @@ class Paths(Kind):
         from modeco.problems.path.reader import read_path
 
         return read_path(files[0].path, options)
+
+    def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
+        from modeco.problems.path.reader import path_of_object
+
+        return path_of_object(inputs, options)
 
 
 KIND = Paths()

@@ -1,55 +1,75 @@
 """Reading a shortest path problem."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from modeco.core import limits
 from modeco.core.problem import Problem
 from modeco.errors import InputError
+from modeco.formats.graphs import is_graph
 from modeco.formats.links import Links
+from modeco.formats.sheets import tidy_name
 from modeco.problems.files import printable
-from modeco.problems.graph_files import reachable, read_links
+from modeco.problems.graph_files import links_of_object, reachable, read_links
 from modeco.problems.load_options import LoadOptions
 from modeco.problems.path.problem import ShortestPath
 
 
 def read_path(path: Path, options: LoadOptions) -> Problem:
-    links, origin = read_links(path, options)
+    links, source = read_links(path, options)
+    problem = _shortest_path(path, links, options, is_two_way="two_way" in options)
+    problem.sources = (source,)
+    return problem
+
+
+def path_of_object(inputs: Sequence[Any], options: LoadOptions) -> Problem:
+    """Read a NetworkX graph, or an edge list in a data frame."""
+    links, name = links_of_object(inputs, options, also=("source", "target", "change_cost"))
+    is_undirected = is_graph(inputs[0]) and not inputs[0].is_directed()
+    problem = _shortest_path(name, links, options, is_two_way=is_undirected or "two_way" in options)
+    problem.name, problem.options = name, dict(options)
+    return problem
+
+
+def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two_way: bool) -> Problem:
     start, end = (
-        _node(path, links, "source", options.get("source")),
-        _node(path, links, "target", options.get("target")),
+        _node(origin, links, "source", options.get("source")),
+        _node(origin, links, "target", options.get("target")),
     )
     if start == end:
-        raise InputError(f"{path}: the source and the target are the same node")
+        raise InputError(f"{origin}: the source and the target are the same node")
     if (is_negative := (links.costs < 0).any(axis=1)).any():
         link = links.labels()[is_negative.argmax()]
-        raise InputError(f"{path}: {link} has a negative cost, which a path's links cannot have")
+        raise InputError(f"{origin}: {link} has a negative cost, which a path's links cannot have")
     change = np.array(options.get("change_cost") or [0.0] * len(links.cost_names))
     if len(change) != len(links.cost_names) or (options.get("change_cost") and links.mode_names == ("",)):
         raise InputError(
-            f"{path}: --change-cost needs a column mode, and a number each for {', '.join(links.cost_names)}"
+            f"{origin}: --change-cost needs a column mode, and a number each for "
+            f"{', '.join(links.cost_names)}"
         )
     if change.max() > limits.MAX_TOUR_COST / len(links.nodes):
-        raise InputError(f"{path}: the cost to change is too large to add up exactly")
-    links = links.both_ways() if options.get("two_way") else links
+        raise InputError(f"{origin}: the cost to change is too large to add up exactly")
+    links = links.both_ways() if is_two_way else links
     if not reachable(links, start)[end]:
         would_help = reachable(links.both_ways(), start)[end]
         hint = "; links are one-way unless you give --two-way" if would_help else ""
         raise InputError(
-            f"{path}: it has no feasible solution: no links lead from {options['source']!r} to "
+            f"{origin}: it has no feasible solution: no links lead from {options['source']!r} to "
             f"{options['target']!r}{hint}"
         )
     names = list(map(printable, links.cost_names))
-    problem = ShortestPath(links.ends, links.modes, links.costs, change, (start, end), names, links.labels())
-    problem.sources = (origin,)
-    return problem
+    return ShortestPath(links.ends, links.modes, links.costs, change, (start, end), names, links.labels())
 
 
-def _node(path: Path, links: Links, role: str, name: str | None) -> int:
+def _node(origin: object, links: Links, role: str, name: str | None) -> int:
     """Return the number of the node that --source or --target names, ignoring case."""
     known = [node.casefold() for node in links.nodes]
-    if name is None or (key := " ".join(name.split()).casefold()) not in known:
+    key = tidy_name(name or "").casefold()
+    key = key if key in known else key.removesuffix(".0")  # a row of a data frame makes 7 into 7.0
+    if key not in known:
         found = "" if name is None else f", not {name!r}"
-        raise InputError(f"{path}: --{role} must name one of its nodes, such as {links.nodes[0]!r}{found}")
+        raise InputError(f"{origin}: --{role} must name one of its nodes, such as {links.nodes[0]!r}{found}")
     return known.index(key)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
-from modeco.problems.kind import File, Kind
+from modeco.problems.kind import File, Kind, StoredSolution, label_matrix
 from modeco.problems.load_options import LoadOptions
 
 if TYPE_CHECKING:
+    from modeco.core.arrays import Array
     from modeco.core.problem import Problem
 
 
@@ -20,6 +21,9 @@ class Assignments(Kind):
         from modeco.problems.qap.reader import read_assignment
 
         return read_assignment(files[0].path)
+
+    def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
+        return label_matrix(solutions, "int32")
 
 
 KIND = Assignments()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from modeco.problems.kind import File, Kind
 from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
@@ -21,6 +21,11 @@ class SpanningTrees(Kind):
         from modeco.problems.spanning_tree.reader import read_spanning_tree
 
         return read_spanning_tree(files[0].path, options)
+
+    def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
+        from modeco.problems.spanning_tree.reader import spanning_tree_of_object
+
+        return spanning_tree_of_object(inputs, options)
 
 
 KIND = SpanningTrees()

@@ -1,20 +1,40 @@
 """Reading a spanning tree problem."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from modeco.core.problem import Problem
 from modeco.errors import InputError
+from modeco.formats.graphs import is_graph
+from modeco.formats.links import Links
 from modeco.problems.files import printable
-from modeco.problems.graph_files import reachable, read_links
+from modeco.problems.graph_files import links_of_object, reachable, read_links
 from modeco.problems.load_options import LoadOptions
 from modeco.problems.spanning_tree.problem import SpanningTree
 
 
 def read_spanning_tree(path: Path, options: LoadOptions) -> Problem:
-    links, origin = read_links(path, options)
+    links, source = read_links(path, options)
+    problem = _spanning_tree(path, links)
+    problem.sources = (source,)
+    return problem
+
+
+def spanning_tree_of_object(inputs: Sequence[Any], options: LoadOptions) -> Problem:
+    """Read a NetworkX graph, or an edge list in a data frame."""
+    links, name = links_of_object(inputs, options)
+    if is_graph(inputs[0]) and inputs[0].is_directed() and not options.get("two_way"):
+        raise InputError(
+            f"{name}: it is directed, and a spanning tree is not; give two_way=True to ignore that"
+        )
+    problem = _spanning_tree(name, links)
+    problem.name, problem.options = name, dict(options)
+    return problem
+
+
+def _spanning_tree(origin: object, links: Links) -> Problem:
     if not (is_reached := reachable(links.both_ways(), 0)).all() or len(links.nodes) < 2:
         ends = f"{links.nodes[0]!r} to {links.nodes[is_reached.argmin()]!r}"
-        raise InputError(f"{path}: it has no feasible solution: no links lead from {ends}")
-    problem = SpanningTree(links.ends, links.costs, list(map(printable, links.cost_names)), links.labels())
-    problem.sources = (origin,)
-    return problem
+        raise InputError(f"{origin}: it has no feasible solution: no links lead from {ends}")
+    return SpanningTree(links.ends, links.costs, list(map(printable, links.cost_names)), links.labels())

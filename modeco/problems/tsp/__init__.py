@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Option, Texts
-from modeco.problems.kind import File, Kind, StoredSolution
+from modeco.problems.kind import File, Kind, StoredSolution, label_matrix
 from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
+    from modeco.core.arrays import Array
     from modeco.core.problem import Problem
 
 
@@ -35,6 +36,9 @@ class Tours(Kind):
         from modeco.problems.tsp.reader import EXAMPLE, example
 
         return example() if name == EXAMPLE else None
+
+    def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
+        return label_matrix(solutions, "object" if any(each.places for each in solutions) else "int32")
 
     def route(self, solution: StoredSolution) -> list[int]:
         labels, places = solution.labels, solution.places

@@ -1,11 +1,8 @@
-"""Reading a TSP from TSPLIB files, tables and arrays. Each input gives one or more objectives (layers)."""
+"""Reading a TSP from files and Python objects. Each input gives one or more objectives (layers)."""
 
-import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,12 +11,14 @@ from modeco.core.arrays import Floats
 from modeco.core.problem import Problem
 from modeco.errors import InputError
 from modeco.formats.distances import distance_matrix
+from modeco.formats.frames import frame_sheet, is_frame
+from modeco.formats.graphs import graph_links, is_graph
 from modeco.formats.links import Links, find_links
 from modeco.formats.matrices import bare_matrix, named_matrix
-from modeco.formats.numerals import Cell
 from modeco.formats.places import Places, find_places
-from modeco.formats.sheets import Row, Sheet, read_sheets
+from modeco.formats.sheets import Sheet, read_sheets
 from modeco.formats.tsplib import open_tsplib
+from modeco.formats.tsplib_objects import is_tsplib_object, open_tsplib_object
 from modeco.problems.files import dialect_of, plain_text_of, printable, source, stem
 from modeco.problems.kind import File
 from modeco.problems.load_options import LoadOptions
@@ -66,7 +65,7 @@ def _of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> 
     """Read a table of links, places or costs. Add to `used` the options that apply to that kind of table."""
     if links := find_links(sheet, options.get("column")):
         used |= {"two_way", "column"}
-        return list(_of_links(sheet, links.both_ways() if options.get("two_way") else links))
+        return list(_of_links(sheet.path, links.both_ways() if options.get("two_way") else links))
     if places := find_places(sheet):
         return [_of_places(sheet.path, name, places)]
     costs, names = named_matrix(sheet) or bare_matrix(sheet)
@@ -84,14 +83,17 @@ def _of_places(origin: object, name: str, places: Places) -> Layer:
     )
 
 
-def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
+def _of_links(origin: object, links: Links) -> Iterator[Layer]:
     """Yield a layer per cost column of an edge list. Links that it omits are forbidden."""
-    assert links.listing is not None
     seen: dict[tuple[int, int], int] = {}
     for edge, (tail, head) in enumerate(links.ends.tolist()):
         if (links.costs[seen.setdefault((tail, head), edge)] != links.costs[edge]).any():
             link = f"the link from {links.nodes[tail]!r} to {links.nodes[head]!r}"
-            raise sheet.error(f"{link} has other costs in another row", links.listing.rows[links.rows[edge]])
+            if (listing := links.listing) is None:
+                raise InputError(f"{origin}: {link} is given twice, with different costs")
+            raise listing.sheet.error(
+                f"{link} has other costs in another row", listing.rows[links.rows[edge]]
+            )
 
     def matrix(column: int) -> tuple[Floats, None]:
         costs = np.full((len(links.nodes),) * 2, np.inf)
@@ -99,43 +101,49 @@ def _of_links(sheet: Sheet, links: Links) -> Iterator[Layer]:
         return costs, None
 
     for column, name in enumerate(links.cost_names):
-        yield Layer(sheet.path, printable(name), len(links.nodes), partial(matrix, column), links.nodes)
+        yield Layer(origin, printable(name), len(links.nodes), partial(matrix, column), links.nodes)
 
 
 def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
-    """Build a TSP from arrays, data frames, or dictionaries of them by objective."""
-    named: list[tuple[Any, Any]] = []
+    """Build a TSP from arrays, data frames, graphs, tsplib95's problems, or dictionaries of them."""
+    named: list[tuple[str | None, Any]] = []
     for given in inputs:
-        named += given.items() if isinstance(given, Mapping) else [(f"cost {len(named) + 1}", given)]
+        is_dictionary = isinstance(given, Mapping)
+        named += [(str(name), each) for name, each in given.items()] if is_dictionary else [(None, given)]
     layers, used = [], set[str]()
-    for name, given in ((printable(str(name)), given) for name, given in named):
-        if hasattr(given, "columns"):
-            layers += _of_sheet(_frame_sheet(name, given), name, options, used)
+    for number, (key, given) in enumerate(named, start=1):
+        name = printable(f"cost {number}" if key is None else key)
+        if is_tsplib_object(given):
+            layers.append(
+                _of_tsplib_object(printable(str(given.name or name)) if key is None else name, given)
+            )
+        elif is_graph(given):
+            used |= {"two_way", "column"}
+            layers += _of_graph(key and name, given, options)
+        elif is_frame(given):
+            layers += _of_sheet(frame_sheet(name, given, may_be_matrix=True), name, options, used)
         else:
             layers.append(_of_array(name, given, tuple(options.get("places") or ())))
             used.add("places")
     options.refuse_all("arrays", but=used)
     problem = stacked(layers)
-    problem.name = "arrays"
+    are_instances = all(is_tsplib_object(given) for _, given in named)
+    problem.name = "+".join(problem.objective_names) if are_instances else "arrays"
     return problem
 
 
-def _frame_sheet(name: str, frame: Any) -> Sheet:
-    """Convert a data frame to the sheet that its CSV file would give, without a default index."""
-    columns, index = list(frame.columns), list(frame.index)
-    grid = [
-        ["", *columns],
-        *([label, *row] for label, row in zip(index, np.asarray(frame).tolist(), strict=True)),
-    ]
-    start = int(index == list(range(len(index))) and index != columns)
-    rows = [Row(number, list(map(_frame_cell, row[start:]))) for number, row in enumerate(grid, start=1)]
-    return Sheet(Path(name), "", None, [row for row in rows if row.filled], 0, None, has_points=True)
+def _of_tsplib_object(name: str, given: Any) -> Layer:
+    tsplib = open_tsplib_object(name, given)
+    return Layer(name, name, tsplib.size, tsplib.costs, (), tsplib.points())
 
 
-def _frame_cell(value: object) -> Cell:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return "" if math.isnan(value) else float(value)
-    return "" if value is None else str(value).strip()
+def _of_graph(name: str | None, graph: Any, options: LoadOptions) -> Iterator[Layer]:
+    """Yield a layer per cost of a graph. A name from the user replaces that of a single cost."""
+    links = graph_links(name or "graph", graph, options.get("column"))
+    if name and len(links.cost_names) == 1:
+        links = links._replace(cost_names=(name,))
+    is_two_way = options.get("two_way") or not graph.is_directed()
+    return _of_links(name or "graph", links.both_ways() if is_two_way else links)
 
 
 def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
