@@ -79,6 +79,7 @@ nav:
       - methods/local-search.md
       - methods/surrogate-search.md
       - methods/archive.md
+      - methods/islands.md
       - methods/earlier-approaches.md
       - methods/other-algorithms.md
       - methods/reproducibility.md

@@ -74,7 +74,8 @@ def solve(
     customise : callable, optional
         Gets the algorithm's DEAP toolbox before the search, to register other operators.
     callback : callable, optional
-        Gets the `Result` so far after each generation, and stops the run by returning True.
+        Gets the `Result` so far after each generation, or each exchange between islands, and stops the run by
+        returning True.
     progress : bool, default False
         Whether to show a bar in the notebook or terminal. If standard error is neither, it gets a line now
         and then.

@@ -34,7 +34,8 @@ def island_objection(algorithm: Algorithm, problem: Problem, settings: Settings)
         return "islands are for the built-in problems; without them, the workers share a function's calls"
     if settings.max_evaluations is not None:
         return NO_EVALUATION_LIMIT
-    if settings.islands < (count := sub_population_count(problem, settings)):
+    count = sub_population_count(problem, settings)
+    if settings.islands < count and algorithm.merge_generation(settings):
         return f"its {count} sub-populations need an island each, but there are {settings.islands} islands"
     if settings.population < (least := _least_population(algorithm, problem, settings)):
         return (

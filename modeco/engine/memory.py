@@ -49,6 +49,8 @@ def _state_bytes(problem: Problem, settings: Settings) -> int:
     objectives = len(problem.objective_names)
     member = problem.size * (2 if Feature.TOUR in problem.features else 8) + 8 * (objectives + 8)
     points, remembered = settings.max_points or settings.population, 0
+    if settings.islands:  # which may each hold twice their share
+        points *= 2
     if Feature.BLACK_BOX in problem.features:
         most = min(limits.MAX_REMEMBERED, limits.MAX_REMEMBERED_VALUES // objectives)
         remembered = min(most, settings.max_evaluations or most)

@@ -27,6 +27,7 @@ from support import (
     random_problem,
     results_in,
     without_seconds,
+    write_cities,
 )
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
@@ -288,6 +289,21 @@ def test_a_user_s_operators_run_on_the_islands(caplog):
     assert sizes == {12, 13}
     assert caplog.text.count("nothing has called 'selct'") == 1
     assert "does not use" not in caplog.text
+
+
+def test_a_study_keeps_runs_with_and_without_islands_apart():
+    inputs = write_cities("a.tsp", 12, 1), write_cities("b.tsp", 12, 2)
+    Path("s.toml").write_text(
+        'instances = [["a.tsp", "b.tsp"]]\nseeds = 1\n[settings]\ngenerations = 6\n'
+        '[[algorithms]]\nalgorithm = "modeco9"\n'
+        '[[algorithms]]\nalgorithm = "modeco9"\nname = "three"\nislands = 3'
+    )
+    done = modeco_command("study", "s.toml", "--out", "out", "--jobs", 1)
+    assert done.status == 0, done
+    stored = sorted(np.load(path)["front"].tolist() for path in Path("out/runs").glob("*.npz"))
+    options = {"algorithm": "modeco9", "seed": 1, "generations": 6}
+    runs = [modeco.solve(modeco.load(*inputs), islands=islands, **options) for islands in (None, 3)]
+    assert stored == sorted(run.front.tolist() for run in runs)
 
 
 def test_no_island_stays_in_memory_after_a_run():
