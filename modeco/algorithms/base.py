@@ -13,7 +13,7 @@ from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
 from modeco.core.islands import Surroundings
 from modeco.core.problem import Problem
-from modeco.operators import improvement, mating, repair, stopping, variation
+from modeco.operators import improvement, mating, pools, repair, stopping, variation
 from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population
 from modeco.operators.survival.island_archive import unless_covered
@@ -127,6 +127,9 @@ class Algorithm:
         """Adapt the toolbox that `register` has filled to an island, which holds only a part of the front."""
         if settings.archive != "population":
             toolbox.register("archive", unless_covered(toolbox.archive, surroundings.others))
+        if settings.populations == "archive":  # or all would wait for the island whose archive grew most
+            most = max(2 * surroundings.share, settings.population // 4, 4)
+            toolbox.register("divide", pools.population_and_least_visited, most=most)
 
     def _stopping_rule(self, settings: Settings) -> Operator:
         if settings.patience is None:

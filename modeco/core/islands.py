@@ -36,5 +36,7 @@ class Surroundings(NamedTuple):
     number: int
     """The island's own, counted from 0."""
     islands: int
+    share: int
+    """The mean number of points that an island got at the last exchange, rounded up."""
     others: Floats
     """A sample of the points that the other islands got at the last exchange, in `along_front` order."""

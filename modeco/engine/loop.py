@@ -83,9 +83,8 @@ def step(state: State, toolbox: Toolbox, breed: Breeder, known: Lookup | None = 
         is_new = (made.members.values != parents.values[batch.targets]).any(axis=1)
         trials = replace(made.members, born=np.where(is_new, generation, parents.born[batch.targets]))
         if pool.is_archive:
-            archive = replace(
-                archive, visits=archive.visits + np.bincount(batch.targets, minlength=len(archive))
-            )
+            targets = batch.targets if pool.rows is None else pool.rows[batch.targets]
+            archive = replace(archive, visits=archive.visits + np.bincount(targets, minlength=len(archive)))
         else:
             survivors.append(_survivors(toolbox, state, batch, pool.members, trials, len(pools) + number))
         newcomers += [trials, replace(made.extras, born=np.full(len(made.extras), generation))]

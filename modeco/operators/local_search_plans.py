@@ -54,7 +54,7 @@ def along_the_front(
     size = parents.solutions.shape[1]
     descent, exploration = descent_budget(size), exploration_budget(size)
     descents = descent_indices(generation, size, parents.values.shape[1], population)
-    island = surroundings or Surroundings(0, 1, parents.values[:0])
+    island = surroundings or Surroundings(0, 1, len(parents), parents.values[:0])
     in_run = descents * island.islands + island.number  # Islands number their descents in turn.
     front = _Front(parents, island.others, directions=(descents[-1] + 1) * island.islands)
     if surroundings is None or generation == 1:  # A front of random solutions says nothing of directions.

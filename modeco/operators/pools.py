@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modeco.core.arrays import Integers
 from modeco.core.population import Population
 from modeco.core.state import State
 
@@ -16,6 +17,8 @@ class Pool(NamedTuple):
     members: Population
     is_archive: bool = False
     """If true, its trials go only to the archive. Otherwise they also compete for the next population."""
+    rows: Integers | None = None
+    """Where the members are in the archive, if they are only a part of it."""
 
 
 def one_population(state: State) -> list[Pool]:
@@ -42,6 +45,12 @@ def population_and_archive(state: State) -> list[Pool]:
     Guerreiro's thesis (2017), Algorithm 4.9.
     """
     return [Pool(state.population), Pool(state.archive, is_archive=True)]
+
+
+def population_and_least_visited(state: State, *, most: int) -> list[Pool]:
+    """As `population_and_archive`, with only the `most` archived solutions that were a target least often."""
+    rows = np.sort(state.archive.visits.argsort(kind="stable")[:most])
+    return [Pool(state.population), Pool(state.archive[rows], is_archive=True, rows=rows)]
 
 
 def archive_only(state: State) -> list[Pool]:

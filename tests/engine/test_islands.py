@@ -251,6 +251,14 @@ def test_an_island_archives_nothing_new_that_another_s_point_covers():
     assert not any(found)
 
 
+def test_an_island_whose_archive_grows_breeds_from_only_twice_its_share():
+    watcher, _ = watched(population=24, migration_interval=40, generations=40)
+    task, report, _, before, after = watcher.log[-1]
+    most = max(2 * task.share, 4)
+    assert min(len(before), len(after)) - 6 > most
+    assert report.evaluations == 2 * (6 + most) * len(task.generations)
+
+
 def test_sub_populations_keep_to_themselves_and_their_objective_until_they_merge():
     watcher, _ = watched(algorithm="modeco6", population=72, islands=6, delta=0.5)
 

@@ -28,7 +28,7 @@ def test_an_island_s_descents_aim_at_its_own_part_of_the_front():
     front, ones = np.c_[1 - np.cos(angles), 1 - np.sin(angles)], np.ones(30)
     parents = new_members(np.zeros((30, 100), np.uint16), front[30:60], np.zeros(30, int), ones, ones)
     parents = replace(parents, born=np.full(30, 19))
-    island = Surroundings(1, 3, np.concatenate([front[:30], front[60:]]))
+    island = Surroundings(1, 3, 30, np.concatenate([front[:30], front[60:]]))
     plan = along_the_front(
         parents, 20, partial(streams_at, 1, 20, 0), population=16, surroundings=island
     ).plan

@@ -125,6 +125,7 @@ class IslandSearch(Search):
             is_whole=held is None,
             population=len(island.population),
             memory=island.memory,
+            share=-(-len(islands.front) // len(islands.each)),
             others=others,
         )
 

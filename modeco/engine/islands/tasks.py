@@ -40,6 +40,7 @@ class IslandTask:
     population: int
     """How many of the members are the population. The rest are the archive."""
     memory: Any
+    share: int
     others: Floats | None
     """The new sample of the other islands' points, or None if it is the same."""
 
@@ -82,7 +83,7 @@ def evolve(
         return NotCached(task.home)
     before = task.change.applied(cached.members)
     others = cached.others if task.others is None else task.others
-    toolbox = _toolbox(problem, settings, Surroundings(task.home, settings.islands or 1, others))
+    toolbox = _toolbox(problem, settings, Surroundings(task.home, settings.islands or 1, task.share, others))
     vars(toolbox).update(operators)
     seed = int(streams_at(settings.seed, 0, _SEED_POOL, task.home + 1)[-1])
     population, archive = before[: task.population], before[task.population :]
