@@ -20,6 +20,7 @@ from modeco.operators.surrogate.notes import Plan
 _LEARNING_POOL = 5  # the address of the streams that learning draws from
 _LEAST_ANNEALING, _MOST_ANNEALING = 0.35, 0.9  # as shares of the trials
 _HALFWAY_RATE = 0.02  # the archive's rate of success at which the share is midway between those
+_ROUGH = 0.1  # the share of the variance that a rough model leaves unexplained, in its best objective
 _EVEN_ODDS = 0.25  # are spread over all kinds of move, beside the 1 that goes by success
 _DECAY = 0.999  # of the counts of success, for each trial
 _LEAST_NEW_SHARE, _NEW_SHARE_RATE = 0.5, 0.15
@@ -62,9 +63,16 @@ class Learner:
 
     def annealing_share(self, memory: Any) -> float:
         """Return the share of trials that extend trajectories. It rises as the archive stops yielding."""
-        memory = self._filled(memory)
-        rate = (memory["successes"][0].sum() + 1) / (memory["tries"][0].sum() + 1)
-        return _LEAST_ANNEALING + (_MOST_ANNEALING - _LEAST_ANNEALING) / (1 + rate / _HALFWAY_RATE)
+        return _LEAST_ANNEALING + (_MOST_ANNEALING - _LEAST_ANNEALING) * self._stagnation(memory)
+
+    def blind_share(self, memory: Any, prediction: Prediction) -> float:
+        """Return the further share of the trajectories' trials that ignore the models.
+
+        Once the archive stops yielding, models that are only rough would keep the search in its valley.
+        """
+        varies = prediction.changes > 0
+        unexplained = ((prediction.errors[varies] / prediction.changes[varies]) ** 2).min(initial=_ROUGH)
+        return self._stagnation(memory) * unexplained / _ROUGH
 
     def new_share(self, memory: Any) -> float:
         """Return the recent share of trials for which screening found a new solution."""
@@ -92,6 +100,11 @@ class Learner:
         found = (batch.notes.is_new | batch.notes.is_surplus).mean()
         memory["new_share"] = memory["new_share"] + _NEW_SHARE_RATE * (found - memory["new_share"])
         return memory | _counts(memory, feedback, rows, changes)
+
+    def _stagnation(self, memory: Any) -> float:
+        """Return nearly 0 while many trials enter the archive, and nearly 1 when none do."""
+        memory = self._filled(memory)
+        return 1 / (1 + (memory["successes"][0].sum() + 1) / (memory["tries"][0].sum() + 1) / _HALFWAY_RATE)
 
     def _filled(self, memory: Any) -> Mapping[str, Array]:
         return memory if isinstance(memory, Mapping) else self._empty

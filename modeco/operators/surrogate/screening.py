@@ -68,6 +68,8 @@ class Screening:
     def __call__(self, toolbox: Toolbox, problem: BlackBox, batch: MatingBatch) -> tuple[Array]:
         plan: Plan = batch.notes
         prediction, planes = self._learner.prediction(batch.memory), self._learner.planes(batch.memory)
+        blind_share = self._learner.blind_share(batch.memory, prediction)
+        plan.is_blind |= (plan.trajectories >= 0) & (uniforms(batch.streams) < blind_share)
         each = _REPAIRED_CANDIDATES if self._learner.learns_constraints else _CANDIDATES
         each *= 3 if len(batch) < _SMALL_BATCH else 1
         each = max(2, min(each, _MAX_CELLS // (len(batch) * problem.size)))
