@@ -18,7 +18,7 @@ from modeco.core.problem import Problem
 from modeco.operators.surrogate import annealing, planning, screening
 from modeco.operators.surrogate.learning import Learner
 
-_WINDOW, _GENERATIONS_IN_FLIGHT = 256, 4
+_WINDOW, _GENERATIONS_IN_FLIGHT = 384, 4
 _SMALL_POPULATION = 16  # Below it, fewer generations are in flight rather than smaller ones.
 
 

@@ -152,7 +152,7 @@ class Settings:
         "The most trials of a user-defined problem that are evaluated ahead of the search. "
         "About eight for each worker keep them busy.",
         Group.SEARCH,
-        default_note="256 for modeco-surrogate; otherwise one generation",
+        default_note="384 for modeco-surrogate; otherwise one generation",
     )
     mutation: str | None = _part("The mutation operator.")
     repair: str | None = _part("How a mutant set is made feasible.")

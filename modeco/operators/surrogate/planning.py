@@ -22,6 +22,7 @@ from modeco.operators.surrogate.annealing import trajectory_weights
 from modeco.operators.surrogate.notes import Plan
 
 _GROWTH = 16  # evaluations so far, for each trial of a generation
+_FIRST_DIVISOR = 14  # The first generations are this many times smaller than a full one.
 _BLIND_SHARE = 0.1
 _UNIFORM_SHARE = 0.3  # of the archive's trials start from any of its points alike
 _TRAJECTORY_DONORS = 0.15
@@ -49,7 +50,7 @@ def planned_batch(
 
     More trials are planned than are wanted, as some will find no new solution.
     """
-    most = min(max(state.evaluations // _GROWTH, -(-most // 10)), most)
+    most = min(max(state.evaluations // _GROWTH, -(-most // _FIRST_DIVISOR)), most)
     streams = streams_for(round(most / new_share(state.memory)))
     first = len(state.population)
     front, is_annealing = parents.values[first:], uniforms(streams) < annealing_share(state.memory)
