@@ -49,6 +49,7 @@ nav:
       - how-to/custom-problem.md
       - how-to/costly-objectives.md
       - how-to/notebooks.md
+      - how-to/explore.md
       - how-to/choose-a-solution.md
       - how-to/choose-an-algorithm.md
       - how-to/custom-operators.md

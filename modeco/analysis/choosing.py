@@ -1,6 +1,6 @@
 """Choosing one point of a front."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -47,12 +47,20 @@ def chosen_row(
     if weights is None:
         capped = [limit.objective for limit in limits if limit.is_upper == (signs[limit.objective] > 0)]
         is_free = ~np.isin(range(len(names)), capped)
-        sums = scaled(front[rows]) @ (is_free if is_free.any() else ~is_free)
+        sums = _weighted_sums(scaled(front[rows]), is_free if is_free.any() else ~is_free)
     elif len(weights) == len(names) and min(weights) >= 0 and 0 < sum(weights) < np.inf:
-        sums = (scaled(front) if scale else front)[rows] @ np.array(weights)
+        sums = _weighted_sums((scaled(front) if scale else front)[rows], weights)
     else:
         raise InputError(f"give one weight each for {', '.join(names)}, none negative and not all zero")
-    return int(rows[np.lexsort([scaled(front)[rows].sum(axis=1), sums])[0]])
+    return int(rows[np.lexsort([_weighted_sums(scaled(front)[rows], np.ones(len(names))), sums])[0]])
+
+
+def _weighted_sums(values: Floats, weights: Iterable[float]) -> Floats:
+    """Add up from left to right, as choosing.js does, so that both round alike and break ties alike."""
+    sums = np.zeros(len(values))
+    for column, weight in zip(values.T, weights, strict=True):
+        sums += column * weight
+    return sums
 
 
 def parsed_limit(text: str, names: Sequence[str], is_upper: bool) -> Limit:

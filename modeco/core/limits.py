@@ -19,3 +19,6 @@ MAX_STUDY_RUNS = 200_000
 MAX_OPTIONS = 1_000_000  # of all variables of a ChoiceProblem together
 MAX_REMEMBERED, MAX_REMEMBERED_VALUES = 4_000_000, 16_000_000  # evaluations, and evaluations x objectives
 MAX_ENUMERATED = 2**19  # solutions, feasible or not, of a space that can be shown to be used up
+MAX_PAGE_BYTES = 18_000_000  # of front.html, which is then under 25 MB even when encoded for mail
+MAX_SHOWN_RUNS = 20
+MAX_SHOWN_ALTERNATIVES = 20_000  # elements or options; past this, the page only counts those that are unused

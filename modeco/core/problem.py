@@ -31,6 +31,17 @@ class Source:
     """How many of the file's first cities were used, if not all."""
 
 
+class Alternatives(NamedTuple):
+    """What solutions are chosen from, so that a stored run can tell what none of them uses."""
+
+    elements: Sequence[object] = ()
+    """The label of every element, where a solution is some of them."""
+    options: Sequence[Sequence[object]] = ()
+    """Each variable's options, of which an interval has none."""
+    is_directed: bool = False
+    """Whether a tour's link from A to B differs from that from B to A."""
+
+
 class Problem(ABC):
     """A problem as the search sees it, with all objectives minimised.
 
@@ -98,6 +109,9 @@ class Problem(ABC):
     @abstractmethod
     def encoded(self, solution: Any) -> Array:
         """Undo `labelled` for one solution, whose labels may be text. Raise ValueError with the cause."""
+
+    def alternatives(self) -> Alternatives:
+        return Alternatives()
 
     def prepare(self) -> None:
         """Do, once and before any worker is sent the problem, what all runs on it share."""

@@ -2,6 +2,7 @@
 
 import os
 import platform
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -16,7 +17,7 @@ from deap.tools import Logbook
 from modeco.algorithms.catalogue import default_options
 from modeco.analysis import choosing, summaries
 from modeco.core.arrays import Array, Floats
-from modeco.core.problem import Problem
+from modeco.core.problem import Alternatives, Problem
 from modeco.core.version import VERSION
 from modeco.engine.run import Run
 from modeco.engine.search import Ending
@@ -105,6 +106,7 @@ class Result:
     history: Sequence[Mapping[str, Any]] = field(repr=False)
     _run: Run = field(repr=False)
     _maps: Mapping[str, Floats] = field(repr=False)
+    _alternatives: Alternatives = field(default_factory=Alternatives, repr=False)
     _original: run_folder.Original | None = None
     """Set if the result was read from a folder. Its run then has no state, so saving copies the files."""
 
@@ -235,6 +237,24 @@ class Result:
             row, dict(zip(names, self.front[row].tolist(), strict=True)), self.solutions[row]
         )
 
+    def show(self, *, open_browser: bool = True) -> Path:
+        """Write the page of ``modeco show`` into a new temporary folder, and return its path.
+
+        Parameters
+        ----------
+        open_browser : bool, default True
+            Whether to open it too.
+        """
+        from modeco.engine.explorer.page import open_page, write_page
+
+        self._check_not_empty()
+        with tempfile.TemporaryDirectory() as scratch:
+            self.save(folder := Path(scratch, "run"))
+            path = write_page([folder], Path(tempfile.mkdtemp(prefix="modeco-")))
+        if open_browser:
+            open_page(path)
+        return path
+
     def _check_not_empty(self) -> None:
         if not len(self.front):
             raise InputError(f"{self._run.problem.name}: no feasible solution has been found yet")
@@ -315,6 +335,7 @@ def result_so_far(run: Run, problem: Problem, ending: Ending) -> Result:
         history=history,
         _run=run,
         _maps=problem.maps,
+        _alternatives=problem.alternatives(),
     )
 
 
@@ -341,6 +362,7 @@ def write_result(result: Result, folder: Path) -> None:
         solutions=result.solutions,
         history=result.history,
         maps=result._maps,
+        alternatives=result._alternatives,
         picture=_picture(result),
         description=description_of(result),
     )

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -32,6 +33,35 @@ class StoredSolution(NamedTuple):
     places: Sequence[str]
 
 
+class Layout(StrEnum):
+    """What the labels of a stored solution mean, and so how `modeco show` draws and compares it."""
+
+    SET = "set"
+    """The elements that were chosen."""
+    CHAIN = "chain"
+    """The same, but each leads to the next."""
+    ROUND_TRIP = "round trip"
+    """All places, in the order of the visits. The elements are the links between them."""
+    ORDER = "order"
+    """All items, from first to last."""
+    ASSIGNMENT = "assignment"
+    """A different label for each variable, such that all are used."""
+    VALUES = "values"
+    """A value for each variable."""
+
+
+class View(NamedTuple):
+    """How `modeco show` presents a solution."""
+
+    layout: Layout = Layout.SET
+    noun: str = "element"
+    """What each label of a solution is, or for variables what it is the value of."""
+    value_noun: str = ""
+    """What the labels of an assignment are."""
+    size_counts_elements: bool = False
+    """Whether the problem's size is the number of elements that a set is chosen from."""
+
+
 class Kind:
     name: str
     """`Problem.kind` of its problems. Stored runs hold it, so it never changes."""
@@ -42,6 +72,7 @@ class Kind:
     takes_several_files = False
     named_problems: Mapping[str, str] = {}
     """The names that `modeco.load` passes to `generate`, each with a line for `modeco list`."""
+    view = View()
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
         """Return the problem in these files, with its `sources`. Raise InputError if they are unfit."""
@@ -98,6 +129,8 @@ def label_matrix(solutions: Sequence[StoredSolution], dtype: str) -> Array:
 
 
 class VectorKind(Kind):
+    view = View(Layout.VALUES, "variable")
+
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
         return label_matrix(solutions, "float64")
 

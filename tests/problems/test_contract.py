@@ -12,8 +12,10 @@ from modeco.core.dominance import ideal_tree
 from modeco.core.features import Feature
 from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
+from modeco.engine.storage.stored_run import read_run
 from modeco.parallel.payloads import pickled
 from modeco.problems.catalogue import KINDS
+from modeco.problems.kind import Layout
 from sample_problems import SAMPLE_NAMES, SAMPLES
 from support import described, modeco_command, results_in
 
@@ -252,7 +254,9 @@ def labels_in(path):
     return [row[-1] if lines[0] == "variable,value" else row[0] for row in csv.reader(lines[1:])]
 
 
-def test_a_saved_run_is_resumed_from_its_files_and_can_be_picked_from(sample, problem, no_pictures, eager):
+def test_a_saved_run_is_resumed_from_its_files_and_can_be_picked_from_and_shown(
+    sample, problem, no_pictures, eager
+):
     command = ["solve", *sample.inputs, *flags_of(sample.options), "--algorithm", "modeco9", "--seed", 1]
     jobs = 3 if problem.is_compiled else 1  # threads, but not processes, which take seconds to start
     assert modeco_command(*command, "--generations", 6, "--out", "whole").status == 0
@@ -266,3 +270,12 @@ def test_a_saved_run_is_resumed_from_its_files_and_can_be_picked_from(sample, pr
     (picked,) = (path for path in Path("whole").glob("pick-*") if path.suffix != ".png")
     front = np.loadtxt("whole/front.csv", delimiter=",", skiprows=1, ndmin=2)
     sample.assert_costs([labels_in(picked)], front[[(front[:, 0] * problem.signs[0]).argmin()]])
+
+    assert modeco_command("show", "whole", "--no-open").status == 0
+    stored = read_run(Path("parts"))
+    elements, options, is_directed = stored.alternatives()
+    assert bool(elements) == (stored.kind.view.layout in (Layout.SET, Layout.CHAIN))
+    assert is_directed == (Feature.TOUR in problem.features and Feature.SYMMETRIC not in problem.features)
+    for labels, *_ in stored.solutions():
+        assert not elements or set(labels) <= set(elements)
+        assert all(label in listed for label, listed in zip(labels, options, strict=False) if listed)

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from modeco.core.arrays import Array, Floats
+from modeco.core.problem import Alternatives
 from modeco.engine.storage import checkpoint
 from modeco.engine.storage.label_types import text_labels
 from modeco.errors import InputError
@@ -24,7 +25,15 @@ from modeco.formats.text import read_text
 
 FORMAT_VERSION = 1
 # In the order of writing: a folder that has its run.json is complete.
-FILES = ("front.csv", "solutions.csv", "history.csv", "front.png", "maps.json", "run.json")
+FILES = (
+    "front.csv",
+    "solutions.csv",
+    "history.csv",
+    "front.png",
+    "maps.json",
+    "alternatives.json",
+    "run.json",
+)
 
 
 class Original(NamedTuple):
@@ -88,6 +97,7 @@ def write_run(
     solutions: Array,
     history: Sequence[Mapping[str, Any]],
     maps: Mapping[str, Floats],
+    alternatives: Alternatives,
     picture: bytes,
     description: Mapping[str, Any],
 ) -> None:
@@ -104,6 +114,7 @@ def write_run(
         "history.csv": _table(list(history[0]), (record.values() for record in history)),
         "front.png": [picture],
         "maps.json": [json.dumps({name: points.tolist() for name, points in maps.items()}).encode(), b"\n"],
+        "alternatives.json": [_alternatives_text(alternatives).encode(), b"\n"],
         "run.json": [json.dumps(description, indent=2).encode(), b"\n"],
     }
     for leftover in folder.glob(".saving-*"):  # left by a process that was killed
@@ -154,9 +165,24 @@ def solution_lines(solutions: Array) -> Iterator[bytes]:
 
 def _label_text(label: object) -> str:
     line = io.StringIO()
-    text = str(label) if isinstance(label, Real) else escape_formulas(" ".join(str(label).splitlines()))
+    text = str(label) if isinstance(label, Real) else escape_formulas(_one_line(label))
     csv.writer(line, lineterminator="").writerow([text])
     return line.getvalue()
+
+
+def _one_line(label: object) -> str:
+    return " ".join(str(label).splitlines()).encode(errors="replace").decode()
+
+
+def _alternatives_text(alternatives: Alternatives) -> str:
+    """Return JSON in which each label is the text that solutions.csv gives back for it."""
+    return json.dumps(
+        {
+            "elements": list(map(_one_line, alternatives.elements)),
+            "options": [list(map(_one_line, options)) for options in alternatives.options],
+            "directed": alternatives.is_directed,
+        }
+    )
 
 
 def _table(header: Sequence[str], rows: Iterable[Iterable[float | None]]) -> Iterator[bytes]:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from modeco.core.arrays import Floats
+from modeco.core.problem import Alternatives
 from modeco.engine.serialisation import restored_problem
 from modeco.engine.storage import run_store
 from modeco.engine.storage.run_folder import FORMAT_VERSION, checksum
@@ -35,32 +37,39 @@ class StoredRun:
     """Identifies the problem: it is equal for runs on the same input."""
     settings: dict[str, Any]
     reference_point: tuple[float, ...]
-    is_interrupted: bool
     kind: Kind
     signs: Floats
     """-1 for an objective that is maximised, and else 1."""
     places: tuple[str, ...]
+    problem_name: str
+    stop_reason: str
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self.stop_reason == "interrupted"
 
     def solution(self, row: int) -> StoredSolution:
         """Return one solution in the input's labels, without holding the others in memory."""
         return self.solutions({row})[0]
 
     def solutions(self, rows: Container[int] | None = None) -> list[StoredSolution]:
-        path, count, wanted = self.folder / "solutions.csv", 0, {}
+        return list(self.each_solution(rows))
+
+    def each_solution(self, rows: Container[int] | None = None) -> Iterator[StoredSolution]:
+        """Yield these solutions or all, in the file's order, without holding them in memory."""
+        path, count = self.folder / "solutions.csv", 0
         with as_input_errors(path), path.open(encoding="utf-8-sig") as lines:
             for count, line in enumerate(filter(str.strip, lines), start=1):
                 if rows is None or count - 1 in rows:
-                    wanted[count] = line
+                    yield self._parsed(line, count)
             if count != len(self.front):
                 raise ValueError(f"it has {count:,} rows for {len(self.front):,} points")
-            return [self._parsed(line, number) for number, line in wanted.items()]
 
     def _parsed(self, line: str, number: int) -> StoredSolution:
         cells = next(csv.reader([line.rstrip("\r\n")]))
         # Only a solution of full length can have an empty label. In any other, empty cells are padding.
-        labels = [
-            unescape_formulas(cell) for cell in cells if cell or (len(cells) == len(self.places) == self.size)
-        ]
+        labels = cells if len(cells) == len(self.places) == self.size else list(filter(None, cells))
+        labels = list(map(unescape_formulas, labels)) if "'" in line else labels
         solution = StoredSolution(labels, self.size, self.places)
         try:
             self.kind.route(solution)
@@ -74,8 +83,28 @@ class StoredRun:
             return {}
         with as_input_errors(path):
             return {
-                name: np.array(points, float).reshape(self.size, 2) for name, points in _json(path).items()
+                name: np.asarray_chkfinite(points, float).reshape(self.size, 2)
+                for name, points in _json(path).items()
             }
+
+    def alternatives(self) -> Alternatives:
+        """Return what the solutions were chosen from. Release 0.1 did not record it."""
+        if not (path := self.folder / "alternatives.json").exists():
+            return Alternatives()
+        with as_input_errors(path):
+            stored = _json(path)
+            options = [list(map(str, each)) for each in stored["options"]]
+            if len(options) not in (0, self.size):
+                raise ValueError(f"it has options for {len(options):,} of {self.size:,} variables")
+            return Alternatives(list(map(str, stored["elements"])), options, bool(stored["directed"]))
+
+    def history(self) -> dict[str, list[float | None]]:
+        """Return the columns of history.csv. An empty cell is None."""
+        with as_input_errors(path := self.folder / "history.csv"):
+            header, *rows = filter(None, csv.reader(read_text(path).content.split("\n")))
+            if not rows or any(len(row) != len(header) for row in rows):
+                raise ValueError(f"it needs rows of {len(header)} values")
+            return {name: [_finite(row[place]) for row in rows] for place, name in enumerate(header)}
 
 
 def read_run(folder: Path) -> StoredRun:
@@ -116,11 +145,16 @@ def _from_description(place: Path, described: dict[str, Any]) -> StoredRun:
         inputs=(files or problem.name, problem.options),
         settings=dict(described["settings"]),
         reference_point=tuple(map(float, described["reference_point"])),
-        is_interrupted=described["stop_reason"] == "interrupted",
         kind=kind_named(problem.kind),
         signs=np.array([-1.0 if name in problem.maximised else 1.0 for name in problem.objective_names]),
         places=tuple(problem.places),
+        problem_name=str(problem.name),
+        stop_reason=str(described["stop_reason"]),
     )
+
+
+def _finite(cell: str) -> float | None:
+    return number if cell and math.isfinite(number := float(cell)) else None
 
 
 def _json(path: Path) -> Any:

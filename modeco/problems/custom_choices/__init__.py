@@ -1,12 +1,13 @@
 """`modeco.ChoiceProblem`: a user-defined choice of a value for each of some named variables."""
 
-from modeco.problems.kind import Kind, StoredSolution
+from modeco.problems.kind import Kind, Layout, StoredSolution, View
 
 
 class CustomChoices(Kind):
     """A stored run has the names of the variables as its `places`."""
 
     name = "choice"
+    view = View(Layout.VALUES, "variable")
 
     def as_given(self, solution: StoredSolution) -> dict[str, str]:
         return dict(zip(solution.places, solution.labels, strict=True))

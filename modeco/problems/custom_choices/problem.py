@@ -13,6 +13,7 @@ from modeco.core import limits
 from modeco.core.arrays import Array, Streams
 from modeco.core.black_box import MAX_VALUE
 from modeco.core.features import Feature
+from modeco.core.problem import Alternatives
 from modeco.errors import InputError
 from modeco.problems import common, user_code
 from modeco.problems.custom import CustomProblem, Function
@@ -126,6 +127,9 @@ class ChoiceProblem(CustomProblem, Vectors):
 
     def labelled(self, solutions: Array) -> Array:
         return np.fromiter(self.arguments(solutions), object, len(solutions))
+
+    def alternatives(self) -> Alternatives:
+        return Alternatives(options=[() if isinstance(each, Interval) else each for each in self._domains])
 
     def encoded(self, solution: Any) -> Array:
         if isinstance(solution, Mapping):

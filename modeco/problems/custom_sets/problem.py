@@ -12,7 +12,7 @@ import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.features import Feature
-from modeco.core.problem import Sets
+from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import generators
 from modeco.errors import InputError
 from modeco.problems import common, user_code
@@ -191,6 +191,9 @@ class SetProblem(CustomProblem):
         return np.fromiter(
             (tuple(compress(self._elements, row.tobytes())) for row in solutions), object, len(solutions)
         )
+
+    def alternatives(self) -> Alternatives:
+        return Alternatives(self._elements)
 
     def encoded(self, solution: Any) -> Array:
         chosen = set(common.numbered(solution, self._elements))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Option, ValueType, finite
-from modeco.problems.kind import File, Kind, StoredSolution
+from modeco.problems.kind import File, Kind, StoredSolution, View
 from modeco.problems.load_options import TABLE_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class _Capacities(ValueType):
 
 class Knapsacks(Kind):
     name = "knapsack"
+    view = View(noun="item", size_counts_elements=True)
     summary = "Items with several profits, under several capacities"
     options = TABLE_OPTIONS | {
         "capacity": Option(

@@ -9,7 +9,7 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.features import Feature
-from modeco.core.problem import Problem, Sets
+from modeco.core.problem import Alternatives, Problem, Sets
 from modeco.core.streams import shuffle_front, uniform
 from modeco.problems import common
 from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
@@ -69,6 +69,9 @@ class Knapsack(Problem):
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(*self.elements(solutions), self._labels)
+
+    def alternatives(self) -> Alternatives:
+        return Alternatives(self._labels)
 
     def encoded(self, solution: Any) -> Array:
         bits = np.isin(np.arange(self.size), common.numbered(solution, self._labels))

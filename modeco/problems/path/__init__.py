@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Numbers, Option, Text
-from modeco.problems.kind import File, Kind
+from modeco.problems.kind import File, Kind, Layout, View
 from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 class Paths(Kind):
     name = "path"
+    view = View(Layout.CHAIN, "link")
     summary = "A way from a source to a target, with a cost to change mode"
     options = LINK_OPTIONS | {
         "source": Option(Text(), "NODE", "The node at which a path starts.", Group.INPUT),

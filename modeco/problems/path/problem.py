@@ -9,7 +9,7 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import kernel
 from modeco.core.features import Feature
-from modeco.core.problem import Problem, Sets
+from modeco.core.problem import Alternatives, Problem, Sets
 from modeco.core.streams import uniform
 from modeco.problems import common
 from modeco.problems.common import copy
@@ -88,6 +88,9 @@ class ShortestPath(Problem):
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(solutions, (solutions >= 0).sum(axis=1), self._labels)
+
+    def alternatives(self) -> Alternatives:
+        return Alternatives(self._labels)
 
     def encoded(self, solution: Any) -> Array:
         edges = np.array([*common.numbered(solution, self._labels), *[-1] * self.size], np.int32)

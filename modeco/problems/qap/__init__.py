@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from modeco.problems.kind import File, Kind, StoredSolution, label_matrix
+from modeco.problems.kind import File, Kind, Layout, StoredSolution, View, label_matrix
 from modeco.problems.load_options import LoadOptions
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 class Assignments(Kind):
     name = "qap"
+    view = View(Layout.ASSIGNMENT, "facility", "location")
     summary = "Facilities with several flows, assigned to locations"
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from modeco.problems.kind import File, Kind
+from modeco.problems.kind import File, Kind, View
 from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 class SpanningTrees(Kind):
     name = "spanning-tree"
+    view = View(noun="link")
     summary = "Links with several costs that join all nodes"
     options = LINK_OPTIONS
 

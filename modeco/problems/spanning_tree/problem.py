@@ -9,7 +9,7 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.features import Feature
-from modeco.core.problem import Problem, Sets
+from modeco.core.problem import Alternatives, Problem, Sets
 from modeco.core.streams import below
 from modeco.problems import common
 from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
@@ -70,6 +70,9 @@ class SpanningTree(Problem):
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(*self.elements(solutions), self._labels)
+
+    def alternatives(self) -> Alternatives:
+        return Alternatives(self._labels)
 
     def encoded(self, solution: Any) -> Array:
         edges = np.array(common.numbered(solution, self._labels), np.int32)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Option, Texts
-from modeco.problems.kind import File, Kind, StoredSolution, label_matrix
+from modeco.problems.kind import File, Kind, Layout, StoredSolution, View, label_matrix
 from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 class Tours(Kind):
     name = "tsp"
+    view = View(Layout.ROUND_TRIP, "stop")
     summary = "A round trip, from TSPLIB files, matrices, places or links"
     options = LINK_OPTIONS | {
         "places": Option(Texts(), "NAME", "The names of the rows of arrays.", Group.INPUT, has_flag=False)

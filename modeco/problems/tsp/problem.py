@@ -8,7 +8,7 @@ import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.features import Feature
-from modeco.core.problem import Problem, Sets
+from modeco.core.problem import Alternatives, Problem, Sets
 from modeco.core.streams import uniform_rows
 from modeco.problems import common
 from modeco.problems.tsp.forbidden import penalise
@@ -99,6 +99,9 @@ class TravellingSalesman(Problem):
         if self.places:
             return np.array(self.places, object)[solutions]
         return np.add(solutions, self._first_label, dtype=np.int32)
+
+    def alternatives(self) -> Alternatives:
+        return Alternatives(is_directed=self.directed)
 
     def encoded(self, solution: Any) -> Array:
         cities = self.places or range(self._first_label, self._first_label + self.size)

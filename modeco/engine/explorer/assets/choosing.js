@@ -1,0 +1,53 @@
+// Limits, weights and the knee. This repeats analysis/choosing.py operation by operation, so that the page and
+// `modeco pick` round alike.
+
+import { extent, signs } from "runs.js";
+
+/** Return the points within the limits. `lower` and `upper` have a number or null for each objective. */
+export function pointsWithin(run, lower, upper) {
+  return run.columns.reduce((points, column, objective) => {
+    const [low, high] = [lower[objective] ?? -Infinity, upper[objective] ?? Infinity];
+    return low === -Infinity && high === Infinity
+      ? points
+      : points.filter((point) => column[point] >= low && column[point] <= high);
+  }, run.points);
+}
+
+export function areValid(weights) {
+  const sum = weights.reduce((total, weight) => total + weight);
+  return weights.every((weight) => weight >= 0) && sum > 0 && sum < Infinity;
+}
+
+/** Return each point's weighted sum, with the objectives minimised and, if extents are given, scaled by them. */
+function weightedSums(run, points, weights, extents) {
+  const sums = new Float64Array(points.length);
+  run.columns.forEach((column, objective) => {
+    const [sign, weight] = [signs[objective], weights[objective]];
+    const [low, high] = extents?.[objective] ?? [0, 0];
+    const [best, span] = [sign > 0 ? low : -high, high - low || 1];
+    for (let place = 0; place < points.length; place++) {
+      sums[place] += ((column[points[place]] * sign - best) / span) * weight;
+    }
+  });
+  return sums;
+}
+
+function kneeSums(run, points, lower, upper) {
+  const isFree = signs.map((sign, objective) => (sign > 0 ? upper : lower)[objective] === null);
+  const weights = isFree.map((free) => Number(free || !isFree.includes(true)));
+  return weightedSums(run, points, weights, run.columns.map((column) => extent(column, points)));
+}
+
+/** Return the best of these points, or null if there are none or the weights are not valid. */
+export function bestPoint(run, points, { lower, upper, byWeights, weights, isUnscaled }) {
+  if (!points.length || (byWeights && !areValid(weights))) return null;
+  const sums = byWeights
+    ? weightedSums(run, points, weights, isUnscaled ? null : run.extents)
+    : kneeSums(run, points, lower, upper);
+  const ties = weightedSums(run, points, signs.map(() => 1), run.extents);
+  let best = 0;
+  for (let place = 1; place < points.length; place++) {
+    if (sums[place] < sums[best] || (sums[place] === sums[best] && ties[place] < ties[best])) best = place;
+  }
+  return points[best];
+}
