@@ -81,7 +81,7 @@ def test_an_ablation_changes_nothing_but_what_it_names():
 
 
 def test_missing_data_is_named():
-    outcome = CliRunner().invoke(black_box.targets, ["--problem", "knapsack"])
+    outcome = CliRunner().invoke(black_box.targets, ["--problem", "knapsack", "--method", "modeco"])
     assert "there is no file $MODECO_DATA/knapsack/knapsack.100.2" in outcome.output
 
 
