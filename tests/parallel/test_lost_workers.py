@@ -29,7 +29,7 @@ if __name__ == "__main__":
     main()
 """
 PROBLEM = """
-import os, signal, subprocess, sys, time
+import os, signal, subprocess, sys, threading, time
 import modeco
 
 def is_first_time():
@@ -42,7 +42,9 @@ def is_first_time():
 def objectives(order):
     fault, is_worker = os.environ.get("FAULT"), os.environ["ROOT"] != str(os.getpid())
     time.sleep(0.01 if fault else 0)
-    while fault in ("SIGKILL", "SIGSTOP") and not os.path.exists("victim"):  # The root waits for a worker.
+    # A task in SCOOP's root waits for a worker's. A study's sample comes before there are workers.
+    is_task = is_worker or threading.current_thread() is not threading.main_thread()
+    while fault in ("SIGKILL", "SIGSTOP") and is_task and not os.path.exists("victim"):
         if is_worker and is_first_time():
             os.kill(os.getpid(), getattr(signal, fault))
         time.sleep(0.05)
