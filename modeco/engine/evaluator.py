@@ -13,7 +13,7 @@ from modeco.core.arrays import Array, Floats, Integers
 from modeco.core.black_box import BlackBox, are_feasible
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
-from modeco.core.solution_table import Keys, fingerprints
+from modeco.core.solution_table import fingerprints
 from modeco.engine.dispatcher import Dispatcher, Part
 from modeco.engine.evaluation_log import EvaluationLog, names_of
 from modeco.engine.stages import Evaluated, Stages
@@ -52,8 +52,9 @@ class Evaluator:
         self._has_warned = log.failures > 0
         self._dispatcher = Dispatcher(stages, workers)
 
-    def expect(self, solutions: Array, keys: Keys) -> None:
+    def expect(self, solutions: Array) -> None:
         """Begin to evaluate all that this generation and later ones will ask for. It may raise Halt."""
+        keys = fingerprints(solutions)
         rows = np.arange(len(keys)) if self._is_noisy else np.flatnonzero(self._log.known.find(keys) < 0)
         self._expected = set(names := names_of(keys[rows]))
         self._begin(names, solutions, rows)

@@ -81,13 +81,18 @@ class Scheduler:
         return [batch.part(start, stop) for start, stop in pairwise(sorted(bounds))]
 
 
+def is_workers_map(map_tasks: Callable[..., Any]) -> bool:
+    """Tell whether the toolbox's map is still that of the workers, and not a user's."""
+    return isinstance(getattr(getattr(map_tasks, "func", None), "__self__", None), Workers)
+
+
 def mapped(
     map_tasks: Callable[..., Iterable[Any]], function: Callable[[Any], Any], tasks: Sequence[Any]
 ) -> list[Any]:
     """Call the toolbox's map. If it is a user's, check that each task has its result, in order."""
     with waiting_for_tasks():
         # The workers' own map gets the function itself, which they may hold already from `Workers.submit`.
-        if isinstance(getattr(getattr(map_tasks, "func", None), "__self__", None), Workers):
+        if is_workers_map(map_tasks):
             return list(map_tasks(function, tasks))
         tickets = ticketed(tasks)
         return checked_results(tickets, map_tasks(answering(function), list(tickets)))

@@ -61,9 +61,8 @@ class Search:
         is_cut_short = False
         with self._compiling:
             try:
-                if (
-                    self._is_black_box and self._workers.count > 1
-                ):  # Even the first calls are for the workers.
+                # Even the first calls are for the workers.
+                if self._is_black_box and self._workers.count > 1:
                     self._wait()
                     self._stepper.warm_up()
                     self._wait()

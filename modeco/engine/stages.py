@@ -25,7 +25,7 @@ from modeco.parallel.maps import WorkerDied, Workers
 from modeco.problems.user_code import shown
 
 _TASKS_PER_WORKER = 4
-_PAYING_ROWS = 30
+_PAYING_ROWS = 30  # Evaluations are submitted if this many would fill the shortest task that pays.
 _DIED = "ended its process, twice"
 _SECONDS_PER_TASK = 0.05  # of evaluations, at most, unless it is a single one
 _SECONDS_AT_A_TIME = 2.0  # between the chances to save a checkpoint or to stop
@@ -115,7 +115,7 @@ class Stages:
     def pays_to_submit(self) -> bool:
         """Whether a generation's evaluations take long enough for the root to go on meanwhile."""
         workers = self._workers
-        is_own_map = getattr(self._toolbox.map, "func", None) == workers.map
+        is_own_map = scheduler.is_workers_map(self._toolbox.map)
         is_costly = self._seconds_per_row[_evaluate] * _PAYING_ROWS >= workers.shortest_task
         return workers.count > 1 and is_own_map and (is_costly or self._timeout is not None)
 

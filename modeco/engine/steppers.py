@@ -168,7 +168,7 @@ class BlackBoxStepper(CountingStepper):
 
     def finish(self, state: State) -> None:
         if state.in_flight:
-            self._expect(window.children_of(state.in_flight))
+            self._evaluate.expect(window.children_of(state.in_flight))
             self._evaluate.finish()
 
     def settle(self) -> None:
@@ -183,9 +183,6 @@ class BlackBoxStepper(CountingStepper):
             self._ensure_reference_point(partly.archive.values)
         return partly
 
-    def _expect(self, solutions: Array) -> None:
-        self._evaluate.expect(solutions, fingerprints(solutions))
-
     def _breed_in_stages(self, batches: Sequence[MatingBatch]) -> list[Offspring]:
         """Send this generation's trials off, and return those that are due, if any are."""
         delay = window.delay_of(self._run.settings)
@@ -193,10 +190,10 @@ class BlackBoxStepper(CountingStepper):
         varied = [self._varied(batch, here=delay > 0) for batch in batches]
         if not delay:
             if len(varied) > 1:
-                self._expect(np.concatenate([part for _, children in varied for part in children]))
+                self._evaluate.expect(np.concatenate([part for _, children in varied for part in children]))
             return [self._offspring(*each) for each in varied]
         in_flight = [*self._in_flight, *(window.sent_off(*each) for each in varied)]
-        self._expect(window.children_of(in_flight))
+        self._evaluate.expect(window.children_of(in_flight))
         due = [each for each in in_flight if each["generation"] + delay <= batches[0].generation]
         self._in_flight = tuple(in_flight[len(due) :])
         if not window.are_matching(batches, due):

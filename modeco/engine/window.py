@@ -27,8 +27,6 @@ def sent_off(batch: MatingBatch, children: Sequence[Array]) -> InFlight:
         "generation": np.array(batch.generation),
         "children": np.array(children),
         "targets": batch.targets,
-    }
-    arrays |= {
         "scale_factor": batch.scale_factor,
         "crossover_rate": batch.crossover_rate,
         "streams": batch.streams,
