@@ -15,10 +15,11 @@ from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.core.solution_table import fingerprints
 from modeco.engine.checkpointer import Checkpointer
+from modeco.engine.concluding import result_so_far
 from modeco.engine.evaluation_log import names_of
 from modeco.engine.evaluator import Halt
 from modeco.engine.planning import customiser, planned_run
-from modeco.engine.result import Result, result_so_far
+from modeco.engine.result import Result
 from modeco.engine.resuming import reopened
 from modeco.engine.search import Ending, Search
 from modeco.engine.stages import Evaluated, Stages

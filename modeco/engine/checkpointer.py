@@ -6,8 +6,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from modeco.engine.result import Result, write_checkpoint, write_result
+from modeco.engine.result import Result
 from modeco.engine.run import Run
+from modeco.engine.saving import write_checkpoint, write_result
 from modeco.engine.storage import run_folder
 from modeco.errors import InputError
 

@@ -1,36 +1,26 @@
 """What a search returns."""
 
 import os
-import platform
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
-from importlib.metadata import version
+from dataclasses import dataclass
 from pathlib import Path
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from deap.tools import Logbook
 
-from modeco.algorithms.catalogue import default_options
 from modeco.analysis import choosing, summaries
-from modeco.core.arrays import Array, Floats
-from modeco.core.problem import Alternatives, Problem
-from modeco.core.version import VERSION
-from modeco.engine.run import Run
-from modeco.engine.search import Ending
-from modeco.engine.serialisation import run_arrays, run_description
-from modeco.engine.storage import checkpoint, run_folder
+from modeco.core.arrays import Floats
+from modeco.engine.result_data import ResultData
+from modeco.engine.saving import picture_of, title_of, write_result
+from modeco.engine.storage import run_folder
 from modeco.errors import InputError
 from modeco.formats.locking import locked
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
-
-_LIBRARIES = ("numpy", "numba", "deap", "scoop", "moocore")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +43,7 @@ class PickedSolution:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+class Result(ResultData):
     """The non-dominated solutions of a run, and how they were found. It is not made directly.
 
     Attributes
@@ -92,24 +82,6 @@ class Result:
         worker.
     """
 
-    front: Floats = field(repr=False)
-    solutions: Array = field(repr=False)
-    objective_names: tuple[str, ...]
-    seed: int
-    generations: int
-    evaluations: int
-    failures: int = 0
-    seconds: float
-    stop_reason: str
-    hypervolume: float | None
-    reference_point: tuple[float, ...]
-    history: Sequence[Mapping[str, Any]] = field(repr=False)
-    _run: Run = field(repr=False)
-    _maps: Mapping[str, Floats] = field(repr=False)
-    _alternatives: Alternatives = field(default_factory=Alternatives, repr=False)
-    _original: run_folder.Original | None = None
-    """Set if the result was read from a folder. Its run then has no state, so saving copies the files."""
-
     def __repr__(self) -> str:
         names = shorten(", ".join(self.objective_names), 60, placeholder=" ...")
         return f"<Result of {self._run.problem.name}: {_points(self)} in {names}; {self.stop_reason}>"
@@ -120,18 +92,14 @@ class Result:
         )
         state = "Running" if self.stop_reason == "running" else f"Stopped ({self.stop_reason})"
         volume = "" if self.hypervolume is None else f", hypervolume {self.hypervolume:.6g}"
-        lines = [f"{_title(self)}, {_points(self)}{volume}", f"{state} after {effort}"]
+        lines = [f"{title_of(self)}, {_points(self)}{volume}", f"{state} after {effort}"]
         lines += [f"{self.failures:,} of the evaluations failed"] if self.failures else []
-        picture = _picture(self) if len(self.front) else None
+        picture = picture_of(self) if len(self.front) else None
         return summaries.front_html(lines, self.front, self.objective_names, self._signs, picture)
 
     @property
     def _signs(self) -> Floats:
         return np.where([name in self._run.problem.maximised for name in self.objective_names], -1.0, 1.0)
-
-    @property
-    def utilisation(self) -> float | None:
-        return None if self._run.utilisation is None else self._run.utilisation.share
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return the front and its solutions as a data frame. This needs pandas.
@@ -297,112 +265,5 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def result_of(run: Run, problem: Problem, ending: Ending) -> Result:
-    """Return the result of a run that has stopped. Raise InputError if it has found no feasible solution."""
-    if len((result := result_so_far(run, problem, ending)).front):
-        return result
-    default = default_options(problem, {})["algorithm"]
-    remedy = "longer" if run.settings.algorithm == default else f"longer or {default}"
-    cause = "there is none" if ending.reason == "complete" else f"there may be none, or it may take {remedy}"
-    cause = f"all {result.failures:,} evaluations failed" if result.failures else cause
-    raise InputError(
-        f"{problem.name}: no feasible solution was found in {result.generations:,} generations; {cause}"
-    )
-
-
-def result_so_far(run: Run, problem: Problem, ending: Ending) -> Result:
-    state, history = run.state, Logbook()
-    history.extend(run.history)  # a copy, as the run may go on
-    if ending.unfinished:
-        state, record = ending.unfinished
-        history[record["generation"] :] = [record]
-    assert state is not None
-    archive = state.archive[np.flatnonzero(problem.are_feasible(state.archive.values))]
-    front = archive.values * problem.signs + 0.0
-    order = np.lexsort(front.T[::-1]) if (problem.signs < 0).any() else slice(None)
-    return Result(
-        front=front[order],
-        solutions=problem.labelled(archive.solutions[order]),
-        objective_names=run.problem.objective_names,
-        seed=run.settings.seed,
-        generations=state.generation,
-        evaluations=state.evaluations,
-        failures=run.log.failures if run.log else 0,
-        seconds=history[-1]["seconds"],
-        stop_reason=ending.reason,
-        hypervolume=history[-1]["hypervolume"],
-        reference_point=run.reference_point,
-        history=history,
-        _run=run,
-        _maps=problem.maps,
-        _alternatives=problem.alternatives(),
-    )
-
-
-def write_checkpoint(run: Run, folder: Path, *, keep_previous: bool) -> None:
-    description = {
-        **run_description(run),
-        "modeco": VERSION,
-        "folder": str(folder.absolute()),
-        "job": os.environ.get("SLURM_JOB_ID"),
-    }
-    checkpoint.write(folder, description, run_arrays(run), keep_previous=keep_previous)
-
-
-def write_result(result: Result, folder: Path) -> None:
-    """Fill a folder whose lock is held. The checkpoint comes first: all else can be made again from it."""
-    if result._original:
-        run_folder.copy_run(result._original, folder)
-        return
-    write_checkpoint(result._run, folder, keep_previous=False)
-    run_folder.write_run(
-        folder,
-        objective_names=result.objective_names,
-        front=result.front,
-        solutions=result.solutions,
-        history=result.history,
-        maps=result._maps,
-        alternatives=result._alternatives,
-        picture=_picture(result),
-        description=description_of(result),
-    )
-
-
-def _title(result: Result) -> str:
-    return f"{result._run.problem.name}: {result._run.settings.algorithm}, seed {result.seed}"
-
-
 def _points(result: Result) -> str:
     return f"{len(result.front):,} point{'' if len(result.front) == 1 else 's'}"
-
-
-def _picture(result: Result) -> bytes:
-    from modeco.analysis import plots  # matplotlib takes half a second to import
-
-    title = _title(result)
-    if len(result.objective_names) == 1:
-        generations, best = ([row[name] for row in result.history] for name in ("generation", "best_1"))
-        return plots.convergence_picture(generations, best, result.objective_names[0], title)
-    return plots.front_picture(result.front, result.objective_names, f"{title}, {len(result.front):,} points")
-
-
-def description_of(result: Result) -> dict[str, Any]:
-    return {
-        "seed": result.seed,
-        "generations": result.generations,
-        "evaluations": result.evaluations,
-        "failures": result.failures,
-        "seconds": result.seconds,
-        "stop_reason": result.stop_reason,
-        "front_size": len(result.front),
-        "hypervolume": result.hypervolume,
-        **({} if result.utilisation is None else {"utilisation": result.utilisation}),
-        **run_description(result._run),
-        "versions": _versions(),
-    }
-
-
-@cache
-def _versions() -> dict[str, str]:
-    libraries = {library: version(library) for library in _LIBRARIES}
-    return {"modeco": VERSION, "python": platform.python_version(), **libraries}

@@ -10,8 +10,9 @@ from modeco.analysis.hypervolume import warn_if_beyond, with_signs
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.engine.checkpointer import Checkpointer
+from modeco.engine.concluding import result_of, result_so_far
 from modeco.engine.long_tasks import saving_if_held_up
-from modeco.engine.result import Result, result_of, result_so_far
+from modeco.engine.result import Result
 from modeco.engine.run import Run, Utilisation
 from modeco.engine.search import Ending, Record
 from modeco.engine.searches import search_for

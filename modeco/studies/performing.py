@@ -12,9 +12,10 @@ import numpy as np
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Sets
+from modeco.engine.concluding import result_of
 from modeco.engine.long_tasks import saving_if_held_up
-from modeco.engine.result import description_of, result_of
 from modeco.engine.run import ProblemRecord, Run
+from modeco.engine.saving import description_of
 from modeco.engine.search import Record
 from modeco.engine.searches import search_for
 from modeco.engine.serialisation import restored_run, run_arrays, run_description
