@@ -100,7 +100,10 @@ class Kind:
         return np.fromiter((parsed(self.as_given(each)) for each in solutions), object, len(solutions))
 
     def route(self, solution: StoredSolution) -> list[int]:
-        """Return the places to join on a map, counted from 0. Raise ValueError if the solution is damaged."""
+        """Return the places to join on a map, counted from 0.
+
+        Raise ValueError if the solution is damaged, which must not depend on the order of its labels.
+        """
         return []
 
     def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:

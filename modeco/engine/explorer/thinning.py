@@ -64,6 +64,8 @@ class _ElementFinder:
 
     def is_new(self, labels: Sequence[str]) -> bool:
         """Add a solution, and tell whether that changed either set."""
+        if self._layout is Layout.ROUND_TRIP and self._has_only_known_links(labels):
+            return False
         elements = self._elements(labels)
         if self._in_all is not None and self._in_all <= elements <= self._in_some:
             return False
@@ -75,12 +77,18 @@ class _ElementFinder:
         self._in_some |= elements
         return True
 
+    def _has_only_known_links(self, labels: Sequence[str]) -> bool:
+        """A quicker test for most tours of a large front, in which no link is common to all."""
+        return not self._in_all and self._in_some.issuperset(
+            zip(labels, [*labels[1:], labels[0]], strict=True)
+        )
+
     def _elements(self, labels: Sequence[str]) -> set[Hashable]:
         if self._layout in (Layout.SET, Layout.CHAIN):
             return set(labels)
         if self._layout is Layout.ROUND_TRIP:
-            links = zip(labels, [*labels[1:], labels[0]], strict=True)
-            return set(links) if self._is_directed else {(a, b) if a < b else (b, a) for a, b in links}
+            links: set[Hashable] = set(zip(labels, following := [*labels[1:], labels[0]], strict=True))
+            return links if self._is_directed else links.union(zip(following, labels, strict=True))
         return {pair for pair in enumerate(labels) if pair[0] not in self._continuous}
 
 

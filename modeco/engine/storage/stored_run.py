@@ -58,24 +58,32 @@ class StoredRun:
     def each_solution(self, rows: Container[int] | None = None) -> Iterator[StoredSolution]:
         """Yield these solutions or all, in the file's order, without holding them in memory."""
         path, count = self.folder / "solutions.csv", 0
+        sound: set[str] = set()
         with as_input_errors(path), path.open(encoding="utf-8-sig") as lines:
             for count, line in enumerate(filter(str.strip, lines), start=1):
                 if rows is None or count - 1 in rows:
-                    yield self._parsed(line, count)
+                    solution = self._parsed(line)
+                    labels = solution.labels
+                    # Checking takes longer than reading, and each tour only reorders the labels of the last.
+                    if not (len(labels) == len(sound) == self.size and sound == set(labels)):
+                        self._check(solution, count)
+                        sound = set(labels)
+                    yield solution
             if count != len(self.front):
                 raise ValueError(f"it has {count:,} rows for {len(self.front):,} points")
 
-    def _parsed(self, line: str, number: int) -> StoredSolution:
+    def _parsed(self, line: str) -> StoredSolution:
         cells = next(csv.reader([line.rstrip("\r\n")]))
         # Only a solution of full length can have an empty label. In any other, empty cells are padding.
         labels = cells if len(cells) == len(self.places) == self.size else list(filter(None, cells))
         labels = list(map(unescape_formulas, labels)) if "'" in line else labels
-        solution = StoredSolution(labels, self.size, self.places)
+        return StoredSolution(labels, self.size, self.places)
+
+    def _check(self, solution: StoredSolution, number: int) -> None:
         try:
             self.kind.route(solution)
         except ValueError as error:
             raise ValueError(f"row {number}: {error}") from None
-        return solution
 
     def maps(self) -> dict[str, Floats]:
         """Return the coordinates for drawing routes, by objective, if the problem has any."""

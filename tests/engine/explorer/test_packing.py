@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from made_up_runs import sphere_front, write_made_up_run
+from made_up_runs import neighbouring_tours, sphere_front, write_made_up_run
 from modeco import InputError
 from modeco.analysis.choosing import chosen_row
 from modeco.core.problem import Alternatives
@@ -63,6 +63,21 @@ def test_the_one_solution_that_has_or_lacks_an_element_is_kept(kind, usual, rare
     assert (123 in priorities.first(10)) == differs
     assert priorities.show_all_elements(10)
     assert priorities.show_all_elements(3) != differs
+
+
+@pytest.mark.parametrize("is_directed", [False, True])
+def test_the_first_tours_hold_every_link_that_the_front_has_or_lacks(is_directed):
+    def links(tours):
+        pairs = [zip(tour, np.roll(tour, 1), strict=True) for tour in tours]
+        return [set(each if is_directed else map(frozenset, each)) for each in pairs]
+
+    tours, alternatives = neighbouring_tours(2000, 12), Alternatives(is_directed=is_directed)
+    run = write_made_up_run(Path("run"), "tsp", sphere_front(2000, 2), tours, alternatives=alternatives)
+    priorities = Priorities(read_run(run))
+    count = next(count for count in range(1, 2000) if priorities.show_all_elements(count))
+    assert count < 300
+    for combined in (set.union, set.intersection):
+        assert combined(*links(tours[priorities.first(count)])) == combined(*links(tours))
 
 
 def test_real_variables_need_few_examples():
