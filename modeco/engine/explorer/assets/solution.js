@@ -109,6 +109,8 @@ function redraw() {
 
 export function startSolution() {
   byId("plots").onkeydown = stepByKey;
+  // Plotly keeps a click from moving the focus, so the keys would still go to the last field or scroll the page.
+  byId("plots").onpointerdown = () => byId("plots").focus({ preventScroll: true, focusVisible: false });
   byId("previous").onclick = () => step(-1);
   byId("next").onclick = () => step(1);
   byId("number").onchange = goToNumber;
