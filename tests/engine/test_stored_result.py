@@ -39,7 +39,8 @@ def test_a_run_of_any_release_opens_with_the_contents_of_its_files(folder):
     names, *front = rows_of(folder / "front.csv")
     assert list(result.objective_names) == names
     assert result.front.tolist() == [list(map(float, row)) for row in front]
-    assert [list(map(str, each)) for each in result.solutions] == rows_of(folder / "solutions.csv")
+    labels = [each.values() if isinstance(each, dict) else each for each in result.solutions]
+    assert [list(map(str, each)) for each in labels] == rows_of(folder / "solutions.csv")
     assert [getattr(result, name) for name in FIELDS[1:]] == [described.get(name, 0) for name in FIELDS[1:]]
     header, *history = rows_of(folder / "history.csv")
     assert list(result.history) == [dict(zip(header, map(float, row), strict=True)) for row in history]
@@ -71,6 +72,14 @@ def test_labels_keep_their_types():
     )
     modeco.solve(problem, algorithm="nsga2", population=8, generations=20, seed=1, out="choices")
     assert modeco.read_result("choices").solutions.tolist() == [{"count": 1, "code": "1", "note": ""}]
+
+
+def test_the_stored_samples_tell_text_from_numbers():
+    sets, choices = (modeco.read_result(STORED / f"run-folder-2-{name}") for name in ("labels", "choices"))
+    assert sets.solutions.tolist() == [(7,), ("8",), (7, "8"), (7, "8", (0, "a"))]
+    assert choices.solutions.tolist() == [
+        {"pumps": pumps, "model": model} for pumps, model in [(1, "100"), (1, "200"), (2, "200")]
+    ]
 
 
 def test_a_run_that_does_not_list_its_text_labels_still_gives_start_solutions():
@@ -121,6 +130,8 @@ def test_saving_copies_the_folder_unless_it_has_changed():
         ("run.json", lambda text: text.replace('version": 1', 'version": 99'), "its format is version 99"),
         ("front.csv", lambda text: text.replace("17361", "17360"), "its values or their order"),
         ("solutions.csv", lambda text: text.replace(",7,", ",3,", 1), "row 1: it does not hold each"),
+        ("solutions.csv", lambda text: ",3,".join(text.rsplit(",7,", 1)), "row 6: it does not hold each"),
+        ("solutions.csv", lambda text: text.rstrip() + ",7\n", "row 6: it does not hold each"),
         ("solutions.csv", lambda text: text.split("\n", 1)[1], "it has 5 rows for 6 points"),
         ("history.csv", lambda text: text.rsplit("\n", 2)[0], "it ends at generation 3, and the run at 4"),
         ("history.csv", lambda text: text[:-20], "a value for each column"),

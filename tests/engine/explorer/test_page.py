@@ -145,6 +145,9 @@ def test_a_tour_of_the_first_release_is_clicked_drawn_compared_and_downloaded(pa
     page.assert_agrees_with_pick()
     page.click_at(page.spot("#pairs .point"))
     assert page.selected() == 1
+    for key, number in [("ArrowRight", 2), ("ArrowLeft", 1)]:
+        page.tab.keyboard.press(key)
+        assert page.selected() == number
     assert page.texts("#details li") == tours[0]
     assert sorted(page.texts("#details figure:first-child text")) == sorted(tours[0])
     stops = [[f"stop {place}", city] for place, city in enumerate(tours[0], start=1)]
@@ -303,6 +306,13 @@ def test_the_elements_that_no_solution_has_are_named(page):
     assert page.listed("#in-none") == ["dear"]
     page.select(1)
     assert page.text("#details h3") == "0 elements"
+
+
+def test_the_stored_samples_name_the_elements_and_options_that_no_solution_has(page):
+    page.open(sample("run-folder-2-labels"))
+    assert page.listed("#in-none") == ["dear"]
+    page.open(sample("run-folder-2-choices"))
+    assert page.listed("#in-none") == ["pumps = 3", "model = 300"]
 
 
 def test_names_stay_text_in_the_page_the_plots_and_the_downloads(page):
