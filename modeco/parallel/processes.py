@@ -1,6 +1,7 @@
 """A pool of local processes, for Python code, which holds the GIL and so gains nothing from threads."""
 
 import logging
+import math
 import os
 import signal
 import threading
@@ -133,6 +134,8 @@ def _initialise_worker(parent: int) -> None:
     """Make a worker ignore SIGINT and SIGTERM, which the parent handles, and exit if the parent does."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+    # Loky would replace a worker that has grown by 300 MB, and the new one would lack the function.
+    loky.process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import time
 from contextlib import closing, suppress
 from pathlib import Path
 from types import SimpleNamespace
@@ -153,3 +154,13 @@ def test_tasks_with_one_home_go_to_one_worker():
         homes = 3, 3, 3, 0, 2, 1
         later = workers.map(process_of, [SimpleNamespace(home=home) for home in homes])
         assert later == [first[home] for home in homes]
+
+
+def test_a_worker_that_grows_large_keeps_its_function():
+    def grow(megabytes):
+        os.__dict__.setdefault("held", []).append(b"x" * (megabytes << 20))
+        time.sleep(1.1)  # Loky looks at a worker's memory once a second.
+        return os.getpid()
+
+    with closing(Processes(1)) as workers:
+        assert len(set(workers.map(grow, [0, 350, 0, 0]))) == 1
