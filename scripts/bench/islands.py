@@ -126,7 +126,7 @@ def _two_workers(repeats: int) -> None:
     turns = [
         [
             run_apart(*arguments, 250, *flags).description["seconds"]
-            for flags in ([], ["--scoop", "--jobs", 2])
+            for flags in (["--jobs", 1], ["--scoop", "--jobs", 2])
         ]
         for _ in range(repeats)
     ]
