@@ -25,11 +25,13 @@ def penalise(costs: Floats) -> Floats | None:
 
 def infeasibility_reason(is_allowed: Flags, names: Sequence[object]) -> str | None:
     """Return a reason why no tour exists, if a quick test finds one. Deciding it exactly is NP-complete."""
-    from scipy.sparse import csgraph, csr_array
-
     links = is_allowed & ~np.eye(len(names), dtype=np.bool_)
     if len(ends := np.flatnonzero((links | links.T).sum(axis=1) < 2)):
         return f"{names[ends[0]]!r} is linked with fewer than two places"
+    if 2 * min(links.sum(axis=0).min(), links.sum(axis=1).min()) >= len(names):
+        return None  # So many links always hold a tour (Ghouila-Houri, 1960), and SciPy is slow to import.
+    from scipy.sparse import csgraph, csr_array
+
     graph = csr_array(links)
     _, components = csgraph.connected_components(graph, connection="strong")
     if len(apart := np.flatnonzero(components != components[0])):

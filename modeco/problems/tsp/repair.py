@@ -43,16 +43,17 @@ def repair_tours(
     tours = np.empty((len(edges), size), CITY)
     fragments = Fragments(nodes - size, np.empty(nodes, CITY), np.empty(nodes, CITY), np.empty(nodes, CITY))
     cycle, ends, cursors = np.empty(size, CITY), np.empty(nodes + 1, CITY), np.empty(nodes, CITY)
+    order, keys = np.empty((2, edges.shape[1]), np.int32), np.empty((2, edges.shape[1]))
     for row in range(len(edges)):
         mutant, cost = edges[row, : sizes[row]], costs[:, :, objectives[row]]
         for edge in mutant:
-            if edge < 0 or max(edge_cities(edge)) >= size or edge >> 16 == edge & 0xFFFF:
+            first, second = edge_cities(edge)
+            if edge < 0 or first >= size or second >= size or first == second:
                 raise ValueError("a mutant has an element that is not an edge between two cities")
         paths, conflict = _add_edges(fragments, mutant, size)
         if conflict:
-            paths, _ = _add_edges(
-                fragments, mutant[np.argsort(_edge_costs(mutant, cost), kind="mergesort")], size
-            )
+            cheapest_first = order[_sort_by_cost(mutant, cost, order, keys)]
+            paths, _ = _add_edges(fragments, cheapest_first[: len(mutant)], size)
         if at_random[row]:
             _join_at_random(fragments, paths, streams[row : row + 1], ends)
         else:
@@ -62,12 +63,26 @@ def repair_tours(
     return tours
 
 
-@kernel
-def _edge_costs(edges: Integers, cost: Floats) -> Floats:
-    values = np.empty(len(edges))
-    for index in range(len(edges)):
-        values[index] = cost[edge_cities(edges[index])]
-    return values
+@helper
+def _sort_by_cost(edges: Integers, cost: Floats, order: Integers, keys: Floats) -> int:
+    """Sort edges stably in the two rows of `order` and `keys`, and return the row that has the result.
+
+    It is a bottom-up merge sort, which compiles in a tenth of the time that Numba's own takes.
+    """
+    count, source, width = len(edges), 0, 1
+    for index in range(count):
+        order[0, index], keys[0, index] = edges[index], cost[edge_cities(edges[index])]
+    while width < count:
+        for start in range(0, count, 2 * width):
+            middle, stop = min(start + width, count), min(start + 2 * width, count)
+            left, right = start, middle
+            for index in range(start, stop):
+                is_right = left == middle or (right < stop and keys[source, right] < keys[source, left])
+                taken = right if is_right else left
+                order[1 - source, index], keys[1 - source, index] = order[source, taken], keys[source, taken]
+                left, right = left + 1 - is_right, right + is_right
+        source, width = 1 - source, 2 * width
+    return source
 
 
 @helper

@@ -35,7 +35,8 @@ def candidate_graph(costs: Floats, weights: Floats, directed: bool) -> Candidate
     nodes = len(costs) * (2 if directed else 1)
     shape = nodes, min(_CANDIDATES, len(costs) - 1)
     graph = CandidateGraph(costs, weights, np.zeros(nodes), np.empty(shape, CITY), np.empty(shape))
-    _fit_candidates_and_penalties(graph, 1 if directed else 2)
+    scratch = np.empty(len(costs) - 1, np.int64), np.empty(len(costs) - 1)
+    _fit_candidates_and_penalties(graph, 1 if directed else 2, *scratch)
     return graph
 
 
@@ -62,10 +63,11 @@ def _weighted(graph: CandidateGraph, first: int, second: int) -> float:
 
 
 @kernel
-def _fit_candidates_and_penalties(graph: CandidateGraph, degree: int) -> None:
+def _fit_candidates_and_penalties(
+    graph: CandidateGraph, degree: int, others: Integers, distances: Floats
+) -> None:
     """Alternate between choosing candidates and adjusting penalties, since each depends on the other."""
     nodes, width = graph.candidates.shape
-    others, distances = np.empty(len(graph.costs) - 1, np.int64), np.empty(len(graph.costs) - 1)
     for is_last in (False, True):
         for node in range(nodes):
             _list_others(graph, node, others, distances)
@@ -75,7 +77,8 @@ def _fit_candidates_and_penalties(graph: CandidateGraph, degree: int) -> None:
         for _ in range(_SWEEPS if width > degree else 0):
             for node in range(nodes):
                 _refresh_candidates(graph, node)
-                graph.penalties[node] -= graph.candidate_costs[node, degree - 1 : degree + 1].mean()
+                row = graph.candidate_costs[node]
+                graph.penalties[node] -= (row[degree - 1] + row[degree]) / 2
     for node in range(nodes):
         _refresh_candidates(graph, node)
 
@@ -109,8 +112,10 @@ def _add_diverse_candidates(graph: CandidateGraph, node: int, others: Integers, 
     partners, size = graph.candidates[node], len(graph.costs)
     count, kept = len(others), len(partners)
     while count > 0 and kept > _CANDIDATES - _DIVERSE_CANDIDATES:
-        nearest = others[distances[:count].argmin()]
-        is_new = True
+        least = 0
+        for index in range(count):
+            least = index if distances[index] < distances[least] else least
+        nearest, is_new = others[least], True
         for partner in partners:
             is_new &= partner != nearest
         if is_new:

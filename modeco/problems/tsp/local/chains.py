@@ -45,8 +45,9 @@ class Chain(NamedTuple):
 
 @kernel
 def new_chain() -> Chain:
-    whole, real = np.zeros((5, _MOST_CUTS), np.int64), np.zeros((3, _MOST_CUTS))
-    return Chain(whole[0], real[0], whole[1:3].ravel(), real[1], real[2], whole[3], whole[4, :1])
+    whole, real, size = np.zeros(5 * _MOST_CUTS, np.int64), np.zeros(3 * _MOST_CUTS), _MOST_CUTS
+    breadths, ends, tried, steps = whole[:size], whole[size : 3 * size], whole[3 * size : -size], whole[-1:]
+    return Chain(breadths, real[:size], ends, real[size:-size], real[-size:], tried, steps)
 
 
 @helper

@@ -20,6 +20,7 @@ from modeco.problems.tsp.local.array_tour import (
 )
 from modeco.problems.tsp.local.candidates import CandidateGraph
 from modeco.problems.tsp.local.chains import Chain, begin, commit, new_chain, next_move, undo_cuts
+from modeco.problems.tsp.tours import CITY
 
 # The search breadth at each level. Short chains with more kicks do best on clustered cities, and long
 # ones on weighted sums of several maps, so each descent chooses one of the two at random.
@@ -48,7 +49,9 @@ def descend(tour: Integers, graph: CandidateGraph, budget: int, stream: Streams)
         new_array_tour(nodes),
         new_chain(),
     )
-    queue = _Queue(np.arange(nodes), np.ones(nodes, np.bool_), np.array([0, nodes]))
+    queue = _Queue(np.empty(nodes, np.int64), np.zeros(nodes, np.bool_), np.zeros(2, np.int64))
+    for node in range(nodes):
+        _push(queue, node)
     kick = np.empty(8, np.int64)
     for level, breadth in enumerate(_LONG if uniform(stream) < _LONG_PROBABILITY else _SHORT):
         chain.breadths[level] = min(breadth, width)
@@ -66,7 +69,7 @@ def descend(tour: Integers, graph: CandidateGraph, budget: int, stream: Streams)
         gain = 0.0
         if _draw_double_bridge(cycle, graph, stream, kick):
             gain = _apply_move(cycle, kick, graph, chain, queue, spare)
-    result = np.empty_like(tour)
+    result = np.empty(len(tour), CITY)
     write_tour(best.nodes, result)
     return result
 
