@@ -16,12 +16,14 @@ from bench import (
     quality,
     scaling,
     speed,
+    startup,
 )
 
 benchmarks = click.Group(
     commands=[
         speed.speed,
         speed.size,
+        startup.startup,
         memory.memory,
         quality.fronts,
         quality.curves,

@@ -259,7 +259,7 @@ def python_command(*arguments):
 
 def python(*arguments, **options):
     command = python_command(*arguments)
-    return subprocess.run(command, capture_output=True, text=True, timeout=240, check=False, **options)
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, check=False, **options)
 
 
 Done = namedtuple("Done", "status output errors")

@@ -93,7 +93,7 @@ class Settings:
         "The number of workers on this machine.",
         Group.MAIN,
         default=1,
-        default_note="all cores with --scoop or in a study",
+        default_note="all cores where that gains, on the command line",
         affects_front=False,
     )
     islands: int | None = option(

@@ -39,4 +39,4 @@ def resume(folder: Path, scoop: bool, hostfile: Path | None, quiet: bool, **give
     hosts = planned_hosts(scoop, hostfile, options.get("jobs"))
     run_folder.check_resumable(folder)
     with Display(quiet) as display, locked(folder):
-        return carry_out(*reopened(folder, options), folder, hosts, display)
+        return carry_out(*reopened(folder, options), folder, hosts, display, has_jobs="jobs" in options)

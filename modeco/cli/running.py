@@ -1,24 +1,35 @@
 """What `solve` and `resume` do once they have a run and its folder."""
 
 import signal
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 
+import scoop
+
+from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.cli.progress import Display
+from modeco.core.features import Feature
 from modeco.core.problem import Problem
+from modeco.engine.background_compiler import compiling_local_search
 from modeco.engine.checkpointer import Checkpointer
-from modeco.engine.planning import customiser, workers_for
+from modeco.engine.planning import customiser, gains_from_threads, workers_for
 from modeco.engine.run import Run
 from modeco.engine.session import run_session
 from modeco.engine.signals import deferring_signals
-from modeco.parallel.hosts import Host
+from modeco.parallel.backend import available_workers
+from modeco.parallel.hosts import Host, cores
+from modeco.parallel.maps import Threads, Workers
 
 
-def carry_out(run: Run, problem: Problem, folder: Path, hosts: list[Host] | None, display: Display) -> int:
-    """Work on a run whose folder is locked, and return the exit status."""
+def carry_out(
+    run: Run, problem: Problem, folder: Path, hosts: list[Host] | None, display: Display, *, has_jobs: bool
+) -> int:
+    """Work on a run whose folder is locked, and return the exit status. `has_jobs`: was --jobs given?"""
+    is_automatic = not (has_jobs or hosts or scoop.IS_RUNNING) and gains_from_threads(run, problem)
     with (
         deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
-        closing(workers_for(run, problem, hosts)) as workers,
+        closing(available_workers(cores()) if is_automatic else workers_for(run, problem, hosts)) as workers,
+        _compiling_on_a_spare_core(run, problem, workers),
         display.searching(run) as report,
     ):
         result = run_session(
@@ -30,5 +41,12 @@ def carry_out(run: Run, problem: Problem, folder: Path, hosts: list[Host] | None
             customise=customiser(run),
             report=report,
         )
-    display.summarise(result, folder)
+    display.summarise(result, folder, with_workers=not is_automatic)
     return 128 + signals[0] if result.stop_reason == "interrupted" else 0
+
+
+def _compiling_on_a_spare_core(run: Run, problem: Problem, workers: Workers) -> AbstractContextManager[None]:
+    """Threads compile one at a time, whereas workers that are processes share the kernels out anyway."""
+    has_local_search = Feature.LOCAL_SEARCH in ALGORITHMS[run.settings.algorithm].needs
+    is_useful = has_local_search and isinstance(workers, Threads)
+    return compiling_local_search(problem.kind) if is_useful else nullcontext()

@@ -10,6 +10,7 @@ import click
 
 from modeco.algorithms.options import Options
 from modeco.cli.progress import Display
+from modeco.engine.progress import counted
 from modeco.engine.signals import deferring_signals
 from modeco.engine.storage import run_folder
 from modeco.engine.storage.run_store import RunStore
@@ -51,11 +52,12 @@ def run_studies(
         tracker = RunTracker((block for _, blocks in plans for block in blocks), store)
         share = tracker.share(*part or (1, 1))
         if missing := tracker.missing(share):
-            count = min(jobs or cores(), len(missing))
+            count, kept = min(jobs or cores(), len(missing)), len(share) - len(missing)
+            heading = f"{counted(len(share), 'run')}, of which {kept:,} are already made"
             with (
                 deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
                 closing(available_workers(count, hosts, threads=jobs == 1)) as workers,
-                display.counting(len(share) - len(missing), len(share)) as tick,
+                display.counting(heading, "runs", kept, len(share)) as tick,
             ):
                 tracker.execute(missing, workers, signals, checkpoint_every, tick)
             if signals:

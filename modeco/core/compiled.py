@@ -3,30 +3,35 @@
 import hashlib
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
-from numba.core import config, event
+from numba.core import config, event, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
 from numba.core.registry import CPUDispatcher
-from numba.extending import register_jitable
+from numba.core.types.misc import unliteral
+from numba.core.typing.templates import infer_global
 
+from modeco.core.compiler import HelperCompiler, KernelCompiler
+from modeco.core.garbage import collection_paused
 from modeco.core.kernel_cache import WAITING, KernelCache
 from modeco.core.version import VERSION
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_helpers: set[Callable[..., Any]] = set()
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_helpers: dict[Callable[..., Any], Dispatcher] = {}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls once per batch. It releases the GIL and is cached on disk."""
     if config.DISABLE_JIT:
         return function
-    compiled = _Kernel(function, {}, {"nopython": True, "nogil": True, "error_model": "numpy"})
+    compiled = _Kernel(function, {}, _OPTIONS | {"nogil": True}, KernelCompiler)
     compiled._cache = KernelCache(function, _stamp(function.__globals__))
     return cast(Function, compiled)
 
@@ -35,7 +40,7 @@ class _Kernel(CPUDispatcher):
     """Numba's dispatcher, with a `KernelCache`."""
 
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock:
+        with global_compiler_lock, collection_paused():
             try:
                 return super().compile(signature)
             finally:
@@ -56,8 +61,17 @@ def helper(function: Function) -> Function:
     A helper cannot allocate arrays. In return Numba counts no references in it, which would otherwise
     cost more than the work in an inner loop.
     """
-    _helpers.add(function)
-    return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+    options = _OPTIONS | {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    _helpers[function] = _Helper(function, {}, options, HelperCompiler)
+    infer_global(function, types.Dispatcher(_helpers[function]))
+    return function
+
+
+class _Helper(CPUDispatcher):
+    """Compiled once for each list of argument types, whatever calls it and with whichever constants."""
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        return super().get_call_template(tuple(map(unliteral, arguments)), keywords)
 
 
 def _stamp(namespace: dict[str, Any]) -> bytes:
@@ -128,3 +142,21 @@ class CompileWatch(event.Listener):
         self._depth -= 1
         if self._depth == 0:
             self.seconds += time.perf_counter() - self._started
+
+
+class _KernelNames(event.Listener):
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show, self._count = show, 0
+
+    def on_start(self, started: Any) -> None:
+        if isinstance(dispatcher := started.data["dispatcher"], _Kernel):
+            self._count += 1
+            self._show(f"compiling kernel {self._count}: {dispatcher.py_func.__name__.lstrip('_')}")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def reporting_kernels(show: Callable[[str], None]) -> AbstractContextManager[object]:
+    """Within this block, `show` gets a line of status whenever this process starts to compile a kernel."""
+    return event.install_listener("numba:compile", _KernelNames(show))

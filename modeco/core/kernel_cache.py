@@ -19,12 +19,17 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite.binding import address_of_symbol
 from numba.core import caching, config, event, serialize
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
+
+from modeco.errors import InputError
 
 WAITING = "modeco:waiting"
 """The kind of Numba event that lasts while another process compiles a kernel that this one needs."""
 
+_LAYOUT = 2  # of an entry
 _WAIT_SECONDS = 120.0  # after which the lock's holder is taken to be frozen
 _POLL_SECONDS = 0.2
 
@@ -39,7 +44,6 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the compiled kernel, or else None. Its lock may then be held until `release`."""
-        context.refresh()
         paths = self._paths(signature, context.codegen())
         if (compiled := self._loaded(paths, signature, context)) is None:
             self._locks[signature] = _lock_or_wait(paths)
@@ -50,7 +54,7 @@ class KernelCache(caching.NullCache):
         """Save a kernel in the first folder that takes it."""
         if compiled.library.has_dynamic_globals:  # addresses, which hold only in this process
             return
-        contents, faults = serialize.dumps((signature, compiled._reduce())), []
+        contents, faults = serialize.dumps((signature, _external_symbols(compiled), compiled._reduce())), []
         for path in self._paths(signature, compiled.codegen):
             try:
                 _write_atomically(path, self._checksum(contents) + contents)
@@ -65,18 +69,9 @@ class KernelCache(caching.NullCache):
             self._locks.pop(signature, ExitStack()).close()
 
     def _paths(self, signature: Any, codegen: Any) -> list[Path]:
-        """Return an entry's places: beside the source or in $NUMBA_CACHE_DIR, and in the user's cache."""
-        function = self._function
-        first = caching.UserProvidedCacheLocator if config.CACHE_DIR else caching.InTreeCacheLocator
-        name = re.sub(r"[^\w.]", "", f"{function.__module__}.{function.__qualname__}")
-        return [
-            Path(
-                locator(function, function.__code__.co_filename).get_cache_path(),
-                _folder_name(*codegen.magic_tuple()),
-                f"{name}-{_digest(signature)}.kernel",
-            )
-            for locator in (first, caching.UserWideCacheLocator)
-        ]
+        name = re.sub(r"[^\w.]", "", f"{self._function.__module__}.{self._function.__qualname__}")
+        entry = Path(_folder_name(*codegen.magic_tuple()), f"{name}-{_digest(signature)}.kernel")
+        return [folder / entry for folder in _folders(self._function)]
 
     def _loaded(self, paths: list[Path], signature: Any, context: Any) -> Any:
         """Return the first entry that is intact and up to date, or None."""
@@ -85,8 +80,9 @@ class KernelCache(caching.NullCache):
             with suppress(OSError, ImportError, AttributeError):
                 stored = path.read_bytes()
                 if stored[:32] == self._checksum(contents := stored[32:]):
-                    stored_signature, parts = pickle.loads(contents)
+                    stored_signature, symbols, parts = pickle.loads(contents)
                     if stored_signature == signature:
+                        _provide(symbols, context)
                         return CompileResult._rebuild(context, *parts)
         return None
 
@@ -94,9 +90,43 @@ class KernelCache(caching.NullCache):
         return hashlib.sha256(self._stamp + contents).digest()
 
 
+def check_writable() -> None:
+    """Raise InputError unless one of the cache's folders takes a file."""
+    faults = []
+    for folder in _folders(check_writable):
+        try:
+            _write_atomically(probe := folder / f".probe-{secrets.token_hex(8)}", b"probe")
+            probe.unlink()
+            return
+        except OSError as error:
+            faults.append(f"{folder}: {error.strerror}")
+    raise InputError(f"{faults[0]}; set $NUMBA_CACHE_DIR to a folder that can take the compiled kernels")
+
+
+def _folders(function: Callable[..., Any]) -> list[Path]:
+    """Return the cache's places: beside the source or in $NUMBA_CACHE_DIR, and in the user's cache."""
+    first = caching.UserProvidedCacheLocator if config.CACHE_DIR else caching.InTreeCacheLocator
+    locators = first, caching.UserWideCacheLocator
+    return [Path(each(function, function.__code__.co_filename).get_cache_path()) for each in locators]
+
+
+def _external_symbols(compiled: Any) -> list[str]:
+    """List the functions and variables that a kernel expects to find in the process."""
+    module = compiled.library._final_module
+    needed = (each.name for each in (*module.functions, *module.global_variables) if each.is_declaration)
+    return [name for name in needed if not name.startswith("llvm.")]
+
+
+def _provide(symbols: list[str], context: Any) -> None:
+    """Load as much of Numba as a kernel needs. Its memory management mostly is enough, and far quicker."""
+    rtsys.initialize(context)
+    if not all(map(address_of_symbol, symbols)):
+        context.refresh()
+
+
 def _folder_name(system: str, cpu: str, features: str) -> str:
     """Name the folder for a kind of CPU, and for all else outside MODECO that shapes the machine code."""
-    versions = sys.implementation.cache_tag, numba.__version__, np.__version__
+    versions = _LAYOUT, sys.implementation.cache_tag, numba.__version__, np.__version__
     return f"kernels-{cpu}-{_digest((system, features, versions, int(config.OPT), config.BOUNDSCHECK))}"
 
 

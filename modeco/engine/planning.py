@@ -8,6 +8,7 @@ from deap.base import Toolbox
 from modeco.algorithms.catalogue import default_options
 from modeco.algorithms.completion import completed
 from modeco.algorithms.options import Options
+from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.start_solutions import checksum, start_solutions
@@ -62,6 +63,11 @@ def _customise(path: str, first: Customiser, then: Customiser | None, toolbox: T
         raise InputError(f"{path}: customise raised {whence(error)}") from error
     if then is not None:
         then(toolbox)
+
+
+def gains_from_threads(run: Run, problem: Problem) -> bool:
+    """Tell whether a run's work is in kernels, which threads run side by side, and none in a user's code."""
+    return problem.is_compiled and Feature.REAL not in problem.features and not run.toolbox_file
 
 
 def workers_for(run: Run, problem: Problem, hosts: list[Host] | None = None) -> Workers:

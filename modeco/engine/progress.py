@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from modeco.algorithms.settings import Settings
+from modeco.core.compiled import reporting_kernels
 from modeco.engine.search import Record
 
 Report = Callable[[Record], None]
@@ -36,13 +37,15 @@ def showing_progress(settings: Settings) -> AbstractContextManager[Report]:
 def on_console(settings: Settings, console: Console) -> Iterator[Report]:
     """Show a bar that vanishes at the end, or lines if the console is no terminal."""
     if not console.is_interactive:
-        yield LogLines(console)
+        with reporting_kernels(LogLines(console, _FIRST_PAUSE).offer):
+            yield LogLines(console)
         return
     columns = BarColumn(bar_width=16), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     # What the user's code prints goes above the bar, unless it was meant for a file or a pipe.
     with Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
         task = bar.add_task("starting", total=1 if _has_limit(settings) else None)
-        yield lambda record: bar.update(task, completed=_share(record, settings), description=_status(record))
+        with reporting_kernels(lambda status: bar.update(task, description=status)):
+            yield lambda row: bar.update(task, completed=_share(row, settings), description=_status(row))
 
 
 @contextmanager
@@ -65,7 +68,8 @@ def _in_notebook(settings: Settings) -> Iterator[Report]:
             due = time.monotonic() + _NOTEBOOK_PAUSE
 
     try:
-        yield report
+        with reporting_kernels(lambda status: handle.update(_notebook_bar(None, status), raw=True)):
+            yield report
     finally:
         if last is None:
             handle.update(_notebook_bar(0, "stopped"), raw=True)
@@ -81,17 +85,18 @@ def _notebook_bar(share: float | None, status: str) -> dict[str, str]:
 class LogLines:
     """Prints a line now and then, less often as the run grows long."""
 
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, delay: float = 0.0) -> None:
         self._console = console
-        self._due = time.monotonic()
+        self._due = time.monotonic() + delay
         self._pause = _FIRST_PAUSE
 
     def __call__(self, record: Record) -> None:
-        self.offer(record["seconds"], _status(record))
+        self.offer(_status(record), record["seconds"])
 
-    def offer(self, seconds: float, status: str) -> None:
+    def offer(self, status: str, seconds: float | None = None) -> None:
         if time.monotonic() >= self._due:
-            self._console.print(f"{seconds:7.1f} s  {status}")
+            clock = "" if seconds is None else f"{seconds:.1f} s"
+            self._console.print(f"{clock:>9}  {status}")
             self._due = time.monotonic() + self._pause
             self._pause = min(2 * self._pause, _LONGEST_PAUSE)
 

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from modeco.analysis.plot_process import drawn
 from modeco.core.version import VERSION
 from modeco.engine.result_data import ResultData
 from modeco.engine.run import Run
@@ -50,13 +51,13 @@ def title_of(result: ResultData) -> str:
 
 
 def picture_of(result: ResultData) -> bytes:
-    from modeco.analysis import plots  # matplotlib takes half a second to import
-
     title = title_of(result)
     if len(result.objective_names) == 1:
         generations, best = ([row[name] for row in result.history] for name in ("generation", "best_1"))
-        return plots.convergence_picture(generations, best, result.objective_names[0], title)
-    return plots.front_picture(result.front, result.objective_names, f"{title}, {len(result.front):,} points")
+        return drawn("convergence_picture", generations, best, result.objective_names[0], title)
+    return drawn(
+        "front_picture", result.front, result.objective_names, f"{title}, {len(result.front):,} points"
+    )
 
 
 def description_of(result: ResultData) -> dict[str, Any]:

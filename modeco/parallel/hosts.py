@@ -54,8 +54,15 @@ def planned_hosts(scoop: bool, hostfile: Path | None, jobs: int | None) -> list[
 
 
 def cores() -> int:
-    """Count the cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Count the cores that this process has been given: by its affinity, its container's quota and SLURM."""
+    import loky
+
+    given = os.environ.get("SLURM_CPUS_PER_TASK")
+    if given is None:  # A site may not bind tasks to cores, and the tasks of a step share the node's.
+        is_one_of_several = os.environ.get("SLURM_STEP_NUM_TASKS", "1") != "1"
+        given = "1" if is_one_of_several else os.environ.get("SLURM_CPUS_ON_NODE", "")
+    count = min(loky.cpu_count(), limits.MAX_JOBS)
+    return max(1, min(count, int(given))) if given.isdecimal() else count
 
 
 def _from_file(path: Path) -> list[Host]:

@@ -86,6 +86,10 @@ class Kind:
         """Return the problem of this name, if it needs no file."""
         return None
 
+    def examples(self, objectives: int) -> list[Problem]:
+        """Return small problems that between them use all the kind's kernels, for `modeco compile`."""
+        return []
+
     def as_given(self, solution: StoredSolution) -> Any:
         """Return a stored solution in a form that `Problem.encoded` takes."""
         return solution.labels

@@ -10,7 +10,7 @@ from typing import Any
 
 import cloudpickle
 
-from modeco.core.exiting import keep_last_collection
+from modeco.core.garbage import collect_as_usual
 from modeco.core.problem import Problem, Source
 from modeco.errors import InputError
 from modeco.formats.text import read_text
@@ -90,7 +90,7 @@ def _execute_module(path: Path, content: str, name: str) -> ModuleType:
 
     They are all pickled by value for the workers, because another host may lack them.
     """
-    keep_last_collection()
+    collect_as_usual()
     module, known = ModuleType(name), set(sys.modules)
     module.__file__, sys.modules[name] = str(path), module
     sys.path.append(str(path.parent))

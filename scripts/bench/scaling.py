@@ -19,7 +19,7 @@ def workers(repeats: int) -> None:
         turns = []
         for _ in range(repeats):
             runs = (
-                run_apart(*arguments),
+                run_apart(*arguments, "--jobs", 1),
                 run_apart(*arguments, "--jobs", 2),
                 run_apart(*arguments, scoop_workers=2),
             )

@@ -39,7 +39,9 @@ def size(generations: int) -> None:
     print_header("Instance", "Algorithm", "Population", "Generations", "Seconds", "Peak MB")
     for name in ("kroAB100", "kroAB1000"):
         for algorithm in ("modeco3", "modeco9"):
-            run = run_apart(name, "--algorithm", algorithm, "--seed", 1, "--generations", generations)
+            run = run_apart(
+                name, "--algorithm", algorithm, "--seed", 1, "--generations", generations, "--jobs", 1
+            )
             population, seconds = run.description["settings"]["population"], run.description["seconds"]
             print_row(name, algorithm, population, generations, f"{seconds:.1f}", f"{run.megabytes:.0f}")
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import modeco
-from support import ROOT, modeco_command, python, results_in, write_cities
+from support import ROOT, described, modeco_command, python, results_in, write_cities
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 
@@ -115,3 +115,32 @@ def test_the_command_line_takes_a_test_problem_and_lists_the_choices():
     assert modeco_command("pick", "out").status == 0
     listed = modeco_command("list").output
     assert all(f"\n  {name} " in listed for name in ("nrsga", "wfg9", "spanning-tree", "pmx", "jade2"))
+
+
+OWN_PROBLEM = """
+import modeco
+problem = modeco.PermutationProblem(range(6), objectives=lambda order: order[:2], names=["a", "b"])
+"""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "backend"),
+    [
+        (SHORT, "threads"),
+        ((*SHORT, "--jobs", 1), "serial"),
+        ((*SHORT, "--toolbox", "empty.py"), "serial"),
+        (("own.py", "--algorithm", "nsga2", "--generations", 1), "serial"),
+        (("zdt1", "--generations", 1), "serial"),
+    ],
+)
+def test_spare_cores_are_used_unasked_only_for_compiled_problems(monkeypatch, arguments, backend):
+    monkeypatch.setattr("modeco.cli.running.cores", lambda: 3)
+    Path("own.py").write_text(OWN_PROBLEM)
+    Path("empty.py").write_text("def customise(toolbox):\n    pass\n")
+    assert "workers were busy" not in modeco_command("solve", *arguments, "--out", "out").output
+    assert described("out")["parallel"]["backend"] == backend
+    assert (
+        modeco_command("resume", "out", "--generations", 4, *["--jobs", 1] * ("--jobs" in arguments)).status
+        == 0
+    )
+    assert described("out")["parallel"]["backend"] == backend

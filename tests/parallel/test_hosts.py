@@ -1,9 +1,10 @@
+import os
 from pathlib import Path
 
 import pytest
 
 import modeco
-from modeco.parallel.hosts import cpus_per_node, planned_hosts
+from modeco.parallel.hosts import cores, cpus_per_node, planned_hosts
 
 
 def from_file(content):
@@ -51,3 +52,29 @@ def test_cpus_that_slurm_adds_get_no_workers_if_the_memory_is_fixed(memory, work
     monkeypatch.setenv("SLURMD_NODENAME", "node")
     monkeypatch.setenv("PATH", str(tmp_path))
     assert [host.workers for host in planned_hosts(True, None, None)] == [workers]
+
+
+@pytest.mark.parametrize(
+    ("variables", "count"),
+    [
+        ({}, 16),
+        ({"SLURM_CPUS_PER_TASK": "4", "SLURM_CPUS_ON_NODE": "8"}, 4),
+        ({"SLURM_CPUS_PER_TASK": "64"}, 16),
+        ({"SLURM_CPUS_ON_NODE": "8"}, 8),
+        ({"SLURM_CPUS_ON_NODE": "8", "SLURM_STEP_NUM_TASKS": "8"}, 1),
+        ({"SLURM_CPUS_PER_TASK": ""}, 16),
+    ],
+)
+def test_the_cores_are_those_that_slurm_gives(monkeypatch, variables, count):
+    monkeypatch.setattr("loky.cpu_count", lambda: 16)
+    monkeypatch.setattr("os.environ", variables)
+    assert cores() == count
+
+
+def test_the_cores_are_within_the_affinity():
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        assert cores() == 1
+    finally:
+        os.sched_setaffinity(0, allowed)

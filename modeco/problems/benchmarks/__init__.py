@@ -40,5 +40,10 @@ class Benchmarks(VectorKind):
 
         return benchmark(name, options) if name in BENCHMARKS else None
 
+    def examples(self, objectives: int) -> list[Problem]:
+        from modeco.problems.benchmarks.reader import benchmark
+
+        return [benchmark("dtlz2", LoadOptions(objectives=objectives, rotation=10))] if objectives > 1 else []
+
 
 KIND = Benchmarks()

@@ -1,6 +1,13 @@
 """`modeco.ChoiceProblem`: a user-defined choice of a value for each of some named variables."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from modeco.problems.kind import Kind, Layout, StoredSolution, View
+
+if TYPE_CHECKING:
+    from modeco.core.problem import Problem
 
 
 class CustomChoices(Kind):
@@ -8,6 +15,13 @@ class CustomChoices(Kind):
 
     name = "choice"
     view = View(Layout.VALUES, "variable")
+
+    def examples(self, objectives: int) -> list[Problem]:
+        from modeco.problems import examples
+        from modeco.problems.custom_choices.problem import ChoiceProblem
+
+        variables = dict.fromkeys(examples.names(examples.SIZE), range(examples.SIZE))
+        return [ChoiceProblem(variables, **each) for each in examples.custom_options(objectives)]
 
     def as_given(self, solution: StoredSolution) -> dict[str, str]:
         return dict(zip(solution.places, solution.labels, strict=True))

@@ -58,6 +58,14 @@ class Knapsacks(Kind):
 
         return knapsack_of_frame(inputs, options)
 
+    def examples(self, objectives: int) -> list[Problem]:
+        from modeco.problems import examples
+        from modeco.problems.knapsack.problem import Knapsack
+
+        table = examples.numbers(examples.SIZE, objectives + 1)
+        profits, weights, labels = table[:, 1:], table[:, :1], range(examples.SIZE)
+        return [Knapsack(profits, weights, weights.sum(axis=0) // 2, examples.names(objectives), labels)]
+
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
         """Items either count from 1 or have names, which are text even if they look like numbers."""
         numbers = {str(number + 1) for each in solutions[:1] for number in range(each.size)}

@@ -38,5 +38,14 @@ class Paths(Kind):
 
         return path_of_object(inputs, options)
 
+    def examples(self, objectives: int) -> list[Problem]:
+        from modeco.problems import examples
+        from modeco.problems.path.problem import ShortestPath
+
+        ends, names = examples.all_pairs(), examples.names(objectives)
+        costs = examples.numbers(len(ends), objectives) * (ends[:, 1:] - ends[:, :1])
+        journey, labels = (0, examples.SIZE - 1), list(map(str, ends))
+        return [ShortestPath(ends, 0 * ends[:, 0], costs, 0 * costs[0], journey, names, labels)]
+
 
 KIND = Paths()

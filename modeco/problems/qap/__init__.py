@@ -23,6 +23,13 @@ class Assignments(Kind):
 
         return read_assignment(files[0].path)
 
+    def examples(self, objectives: int) -> list[Problem]:
+        from modeco.problems import examples
+        from modeco.problems.qap.problem import QuadraticAssignment
+
+        matrices = examples.numbers(objectives + 1, examples.SIZE, examples.SIZE)
+        return [QuadraticAssignment(matrices[0], matrices[1:], examples.names(objectives))]
+
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
         return label_matrix(solutions, "int32")
 

@@ -28,5 +28,13 @@ class SpanningTrees(Kind):
 
         return spanning_tree_of_object(inputs, options)
 
+    def examples(self, objectives: int) -> list[Problem]:
+        from modeco.problems import examples
+        from modeco.problems.spanning_tree.problem import SpanningTree
+
+        ends = examples.all_pairs()
+        costs, labels = examples.numbers(len(ends), objectives), list(map(str, ends))
+        return [SpanningTree(ends, costs, examples.names(objectives), labels)]
+
 
 KIND = SpanningTrees()

@@ -38,6 +38,13 @@ class Tours(Kind):
 
         return example() if name == EXAMPLE else None
 
+    def examples(self, objectives: int) -> list[Problem]:
+        from modeco.problems import examples
+        from modeco.problems.tsp.problem import TravellingSalesman
+
+        costs, names = examples.numbers(examples.SIZE, examples.SIZE, objectives), examples.names(objectives)
+        return [TravellingSalesman(costs + costs.swapaxes(0, 1), name=self.name, objective_names=names)]
+
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
         return label_matrix(solutions, "object" if any(each.places for each in solutions) else "int32")
 

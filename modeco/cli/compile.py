@@ -1,0 +1,44 @@
+"""`modeco compile`."""
+
+import signal
+from contextlib import closing
+
+import click
+
+from modeco.cli.options import SESSION_OPTIONS, with_flags
+
+
+@with_flags({"quiet": SESSION_OPTIONS["quiet"]})
+@click.command("compile")
+@click.option("--jobs", type=int, metavar="J", help="The number of processes.  [default: all cores]")
+def compile_kernels(jobs: int | None, quiet: bool) -> int:
+    """Compile all kernels now, so that no later run waits for them.
+
+    They serve this kind of CPU only. To keep them elsewhere than beside the package, set $NUMBA_CACHE_DIR.
+    """
+    from modeco.algorithms.options import Options
+    from modeco.cli.progress import Display
+    from modeco.core.kernel_cache import check_writable
+    from modeco.engine.precompiling import warm_up, warm_ups
+    from modeco.engine.signals import deferring_signals
+    from modeco.parallel.backend import available_workers
+    from modeco.parallel.hosts import cores
+    from modeco.parallel.maps import WorkerDied
+
+    Options(jobs=jobs)  # raises InputError if it is invalid
+    check_writable()
+    tasks = warm_ups()
+    count = min(jobs or cores(), len(tasks))
+    with (
+        deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
+        closing(available_workers(count, threads=count == 1)) as workers,
+        Display(quiet) as display,
+        display.counting("Compiling kernels", "steps", 0, len(tasks)) as tick,
+    ):
+        for outcome in workers.stream(warm_up, tasks, lambda: bool(signals)):
+            if isinstance(outcome, WorkerDied):
+                raise ChildProcessError("a process died while compiling, perhaps for lack of memory")
+            tick()
+    if not quiet:
+        click.echo("Stopped. The same command carries on." if signals else "All kernels are compiled.")
+    return 128 + signals[0] if signals else 0
