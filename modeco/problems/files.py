@@ -27,7 +27,11 @@ def one_sheet(path: Path, options: LoadOptions) -> Sheet:
 def stem(path: Path) -> str:
     """Return a file's name without its known extensions, for naming a problem or objective."""
     name = re.sub(
-        r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|py))?(\.gz)?$", "", path.name, count=1, flags=re.IGNORECASE
+        r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|json|py))?(\.gz)?$",
+        "",
+        path.name,
+        count=1,
+        flags=re.IGNORECASE,
     )
     return printable(name)
 

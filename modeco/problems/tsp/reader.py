@@ -16,6 +16,7 @@ from modeco.formats.graphs import graph_links, is_graph
 from modeco.formats.links import Links, find_links
 from modeco.formats.matrices import bare_matrix, named_matrix
 from modeco.formats.places import Places, find_places
+from modeco.formats.route_tables import RouteTable, read_route_table
 from modeco.formats.sheets import Sheet, read_sheets
 from modeco.formats.tsplib import open_tsplib
 from modeco.formats.tsplib_objects import is_tsplib_object, open_tsplib_object
@@ -38,6 +39,11 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
     check_objectives(len(files))
     layers, sources, used = [], [], set[str]()
     for file in files:
+        if table := read_route_table(file.path, options.get("column")):
+            used.add("column")
+            layers += [_of_route_table(file.path, name, table) for name in table.costs]
+            sources.append(source(file.path, table.sha256))
+            continue
         if _is_tsplib(file):
             tsplib = open_tsplib(file.path)
             size = min(tsplib.size, file.cities or tsplib.size)
@@ -70,6 +76,11 @@ def _of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> 
         return [_of_places(sheet.path, name, places)]
     costs, names = named_matrix(sheet) or bare_matrix(sheet)
     return [Layer(sheet.path, name, len(costs), lambda: (costs, None), names)]
+
+
+def _of_route_table(origin: object, name: str, table: RouteTable) -> Layer:
+    costs = table.costs[name]
+    return Layer(origin, name, len(costs), lambda: (costs, None), table.places, table.points)
 
 
 def _of_places(origin: object, name: str, places: Places) -> Layer:
