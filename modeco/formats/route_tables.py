@@ -117,7 +117,7 @@ def _failure(code: object, message: object) -> InputError:
 
 def _listed(value: Any, kind: type, name: str) -> list[Any]:
     if not isinstance(value, list) or not all(isinstance(member, kind) for member in value):
-        members = {list: "lists", dict: "objects", str: "texts"}[kind]
+        members = {"list": "lists", "dict": "objects", "str": "texts"}[kind.__name__]
         raise InputError(f"{name} must be a list of {members}")
     return value
 

@@ -1,0 +1,62 @@
+"""Matching the columns of a front to the objectives of the run or file that it is compared with."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.errors import InputError
+from modeco.formats.fronts import Fronts, column_called
+from modeco.formats.headings import heading
+
+_SPELLINGS = (
+    "m meters metres, km kilometers kilometres, mi miles, s sec secs seconds, min mins minutes, "
+    "h hr hrs hours, g grams, t tonnes, lb lbs, l litres liters, eur euros €, usd dollars $, gbp £, "
+    "deg degrees"
+)
+_SAME_UNIT = {unit: group.split()[0] for group in _SPELLINGS.split(",") for unit in group.split()}
+
+
+class Objectives(NamedTuple):
+    """The objectives that all fronts are put in the order of."""
+
+    origin: str
+    size: int
+    names: tuple[str, ...]
+    """Empty if they have none."""
+    are_known: bool
+    """Whether they come from a problem, so that a file's further columns can be passed over."""
+
+
+def matched(origin: object, fronts: Fronts, wanted: Objectives) -> tuple[list[int], list[str]]:
+    """Return the file's column for each objective, and the headings that only their position matched."""
+    found = [_column_of(name, fronts, wanted) for name in wanted.names] or [None] * wanted.size
+    rest = [column for column in fronts.objectives if column not in found]
+    if not fronts.headings and len(rest) == wanted.size + 1 and _numbers_rows(fronts, rest[0]):
+        rest = rest[1:]
+    if len(rest) != found.count(None) and (None in found or not wanted.are_known):
+        raise InputError(
+            f"{origin}: it has {len(fronts.objectives)} columns, but {wanted.origin} has {wanted.size}; "
+            "--column chooses the objectives"
+        )
+    guessed = [
+        fronts.headings[column] for column in rest if fronts.headings and wanted.names and None in found
+    ]
+    return [rest.pop(0) if column is None else column for column in found], guessed
+
+
+def _column_of(name: str, fronts: Fronts, wanted: Objectives) -> int | None:
+    """Return the column that has this objective's name, if no other objective has a better claim to it."""
+    column = column_called(name, fronts.headings)
+    owner = None if column is None else column_called(fronts.headings[column], wanted.names)
+    return column if owner is not None and wanted.names[owner] == name else None
+
+
+def _numbers_rows(fronts: Fronts, column: int) -> bool:
+    values = fronts.values[:, column]
+    return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def unit_of(name: str) -> str:
+    """Return the unit in a heading, in one spelling. A number in brackets is none."""
+    unit = heading(name).unit.removeprefix("in ").strip()
+    return "" if unit.isdigit() else _SAME_UNIT.get(unit, unit)
