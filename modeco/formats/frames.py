@@ -35,6 +35,7 @@ class _FrameSheet(Sheet):
         return InputError(": ".join([str(self.path), *place, cause]))
 
     def cell(self, row: Row, column: int) -> str:
+        column += self.margin
         heading = "index" if self.headings[column] == "" else f"column {self.headings[column]!r}"
         return f"[{self._row(row)}, {heading}]"
 
@@ -86,6 +87,8 @@ def _shorten_single_floats(rows: list[list[Any]], dtypes: Iterable[object]) -> N
 
 
 def _cell(value: object) -> Cell:
+    if type(value) is float:  # the usual case, which the abstract classes below are slow to tell
+        return "" if math.isnan(value) else value
     if isinstance(value, bool) or (isinstance(value, Integral) and abs(int(value)) >= _LONG_NUMBER):
         return str(value)
     if isinstance(value, Real):

@@ -123,7 +123,7 @@ def find_listing(sheet: Sheet, required: Roles, optional: Roles | None = None) -
                 role: _column_for_role(sheet, header, role, found) for role, found in columns.items() if found
             }
             shift = int(_has_row_numbers(header, rows))
-            header = Row(header.number, [""] * shift + header.cells)
+            header = Row(header.number, [*[""] * shift, *header.cells])
             _check_headed(sheet, header, rows)
             return Listing(sheet, header, rows, {role: column + shift for role, column in chosen.items()})
     return None

@@ -1,16 +1,23 @@
 """A square matrix of costs in a sheet, with names on its rows, its columns, both or neither."""
 
+import logging
+import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from modeco.core.arrays import Floats
+from modeco.formats.cell_numbers import NumberReader
+from modeco.formats.headings import heading
 from modeco.formats.listings import check_no_totals, distinct_names, follows_gap
-from modeco.formats.numerals import is_number, values_by_mark
-from modeco.formats.sheets import Row, Sheet
+from modeco.formats.numerals import BLANKS, is_blank, is_number, values_by_mark
+from modeco.formats.sheets import CUT_OFF, Row, Sheet
 
 _MOST_TITLES = 30
+_SAMPLE_CELLS = 100  # of a row, to tell numbers from text
 
 
 class Matrix(NamedTuple):
@@ -21,17 +28,57 @@ class Matrix(NamedTuple):
 
 def named_matrix(sheet: Sheet) -> Matrix | None:
     """Read a matrix whose header repeats its row names, in any order. Return None if there is none."""
+    return _named_matrix(sheet) or ((inner := _without_index(sheet)) and _named_matrix(inner))
+
+
+def _named_matrix(sheet: Sheet) -> Matrix | None:
     for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
         below = sheet.rows[place + 1 :]
         labels = {row.name(0).casefold() for row in below}
+        is_short = len(header.cells) < max((len(row.cells) for row in below), default=0)
+        if not any(map(is_number, header.cells[1:_SAMPLE_CELLS])):
+            header = _without_r_spelling(header, below, labels)
         # R omits the top left cell, which shifts the header by one column.
-        shift = int(
-            header.name(0).casefold() in labels and len(header.cells) < max(len(row.cells) for row in below)
-        )
+        shift = int(header.name(0).casefold() in labels and is_short)
         columns = [column for column in header.filled if column + shift > 0]
         matches = sum(header.name(column).casefold() in labels for column in columns)
         if matches > max(1, len(columns) / 2) and _is_header(sheet, header, columns, below):
             return _by_name(sheet, header, columns, shift, below)
+    return None
+
+
+def _without_r_spelling(header: Row, below: Sequence[Row], labels: set[str]) -> Row:
+    """Give back the row's name to each heading that R's make.names has changed, such as Old.Town or X101."""
+    if not any("." in (name := header.name(column)) or name.startswith("X") for column in header.filled):
+        return header
+    spelled = [(_r_name(row.name(0)).casefold(), row.name(0)) for row in below if row.name(0)]
+    counts = Counter(key for key, _ in spelled)
+    names = {key: name for key, name in spelled if counts[key] == 1 and key not in labels}
+    cells = [names.get(header.name(column).casefold(), cell) for column, cell in enumerate(header.cells)]
+    return Row(header.number, cells)
+
+
+def _r_name(name: str) -> str:
+    return ("" if re.match(r"[^\W\d_]|\.(?!\d)", name) else "X") + re.sub(r"\W", ".", name)
+
+
+def _without_index(sheet: Sheet) -> Sheet | None:
+    """Return the sheet without the row numbers that pandas and R put before a matrix, if it has them."""
+    for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
+        below = sheet.rows[place + 1 :]
+        if len(below) < 3 or below[0].name(0) not in ("0", "1"):
+            continue
+        if len(header.cells) < len(below[0].cells):
+            header = Row(header.number, ["", *header.cells])
+        corner, first = heading(header.name(0)), int(below[0].name(0))
+        size = len(header.filled) - bool(corner.text) - (not values_by_mark(below[0].at(1)))
+        is_corner = not corner.text or corner.is_identifier or corner.text == "X" or corner.end == "from"
+        numbers = [str(first + step) for step in range(size)]
+        if is_corner and size > 2 and [row.name(0) for row in below[:size]] == numbers:
+            has_names = header.at(1) != "" and not all(map(is_number, header.cells[1:]))
+            if has_names and not any(is_number(row.at(0)) for row in below[size:]):
+                rows = [Row(row.number, row.cells[1:]) for row in (header, *below[:size])]
+                return replace(sheet, rows=rows, margin=sheet.margin + 1, index_width=0)
     return None
 
 
@@ -55,7 +102,7 @@ def _is_header(sheet: Sheet, header: Row, columns: Sequence[int], below: Sequenc
         return False
     if any(row.at(0) == "" or not is_number(row.at(0)) for row in below[: len(columns)]):
         return False
-    if all(row.at(column) == "" for row, column in zip(below, columns, strict=False)):
+    if all(is_blank(row.at(column)) for row, column in zip(below, columns, strict=False)):
         raise sheet.error(
             "this row may hold names or costs; write 'from' in this cell for names, or 0 for costs", header, 0
         )
@@ -65,15 +112,20 @@ def _is_header(sheet: Sheet, header: Row, columns: Sequence[int], below: Sequenc
 def _are_codes(header: Row, columns: Sequence[int], below: Sequence[Row]) -> bool:
     """Tell whether the row's numbers ascend and exceed every cost, as postcodes might."""
     codes = [max(values_by_mark(header.at(column)).values()) for column in columns]
+    if len(codes) <= 2 or codes != sorted(set(codes)):
+        return False
     cells = (row.at(column) for row in below[:100] for column in columns if is_number(row.at(column)))
     costs = [cost for cell in cells if (cost := min(values_by_mark(cell).values())) < np.inf]
-    return len(codes) > 2 and codes == sorted(set(codes)) and codes[0] > max(costs, default=np.inf)
+    return codes[0] > max(costs, default=np.inf)
 
 
-def _counts_up(row: Row, columns: Sequence[int]) -> bool:
-    """Tell whether the cells are consecutive numbers from 0 or 1."""
-    names = [row.name(column) for column in columns]
-    return any(names == [str(start + step) for step in range(len(names))] for start in (0, 1))
+def _counts_up(row: Row, columns: Sequence[int], prefixes: Sequence[str] = ("",)) -> bool:
+    """Tell whether the cells are consecutive numbers from 0 or 1, after one of the prefixes."""
+    return any(
+        all(row.name(column) == f"{prefix}{number}" for number, column in enumerate(columns, start))
+        for start in (0, 1)
+        for prefix in prefixes
+    )
 
 
 def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: Sequence[Row]) -> Matrix:
@@ -102,34 +154,73 @@ def _by_name(sheet: Sheet, header: Row, columns: list[int], shift: int, below: S
 
 def _are_remarks(rows: Sequence[Row], column: int) -> bool:
     """Tell whether a column holds only text."""
-    cells = [row.at(column) for row in rows if row.at(column) != ""]
-    return bool(cells) and not any(map(is_number, cells))
+    has_numbers = any(is_number(row.at(column)) for row in rows)
+    return not has_numbers and not all(is_blank(row.at(column)) for row in rows)
+
+
+def _share_of_numbers(row: Row) -> float:
+    cells = [cell for cell in row.pick(row.filled[:_SAMPLE_CELLS]) if not is_blank(cell)]
+    return sum(map(is_number, cells)) / max(1, len(cells))
 
 
 def bare_matrix(sheet: Sheet) -> Matrix:
     """Read a matrix with names on one side or none. Its size follows from its width."""
+    sheet = _without_index(sheet) or sheet
     rows = list(sheet.rows)
-    while rows and not any(map(is_number, rows[-1].cells)):
+    while rows and not any(is_number(cell) or (cell and is_blank(cell)) for cell in rows[-1].cells):
         rows.pop()
     if not rows:
         raise sheet.error("it holds no numbers")
-    start = int(not values_by_mark(rows[-1].at(0)))
-    numeric = [row for row in rows if 2 * sum(map(is_number, row.cells)) >= len(row.filled)]
-    columns = range(start, max(row.filled[-1] for row in [*numeric, rows[-1]]) + 1)
+    start, end = int(not values_by_mark(rows[-1].at(0))), rows[-1].filled[-1] + 1
+    for row in rows:
+        if len(row.cells) > end and _share_of_numbers(row) >= 0.5:
+            end = max(end, row.filled[-1] + 1)
+    columns = range(start, max(end, start + 1))
     above, rows = rows[: -len(columns)], rows[-len(columns) :]
     header = (
         above.pop() if above and (_are_names(above[-1], columns) or _counts_up(above[-1], columns)) else None
     )
-    has_more_rows = any(2 * sum(map(is_number, row.cells)) > len(row.filled) > 1 for row in above)
-    starts_with_text = len(rows[0].filled) > start + 1 and not any(map(is_number, rows[0].cells))
-    if len(rows) < len(columns) or has_more_rows or starts_with_text:
+    if start and not header and above and _counts_up(above[-1], range(len(columns))):
+        above.pop()  # column numbers with no corner cell
+    more_rows = (row for row in above if _share_of_numbers(row) > 0.5 and len(row.filled) > 1)
+    words = [cell for cell in rows[0].cells if not is_blank(cell)]
+    starts_with_text = len(words) > start + 1 and not any(map(is_number, words))
+    if len(rows) < len(columns) or any(more_rows) or starts_with_text:
+        height = sum(_share_of_numbers(row) >= 0.5 for row in sheet.rows[: 100 * _SAMPLE_CELLS])
+        shape = (
+            f"its {height:,} rows of {len(columns):,} numbers are"
+            if len(columns) != height < 10**4
+            else "it is"
+        )
         raise sheet.error(
-            "it is neither a square matrix, nor a list with the columns x and y, latitude and "
+            f"{shape} neither a square matrix, nor a list with the columns x and y, latitude and "
             "longitude, or from and to"
         )
     names = _names_on_one_side(sheet, header, rows, columns)
     _check_triangle(sheet, rows, columns)
-    return Matrix(_costs(sheet, rows, columns), names)
+    costs = _costs(sheet, rows, columns)
+    _warn_of_diagonal(sheet, None if start else header, rows, columns)
+    return Matrix(costs, names)
+
+
+def _warn_of_diagonal(sheet: Sheet, header: Row | None, rows: Sequence[Row], columns: range) -> None:
+    """Warn of a list that only happens to be square. A matrix has one value all along its diagonal."""
+    diagonal = [
+        (min(values_by_mark(row.at(column)).values(), default=0), row, column)
+        for row, column in zip(rows, columns, strict=True)
+    ]
+    if not (costly := [(row, column) for value, row, column in diagonal if 0 < abs(value) < np.inf]):
+        return
+    headings = [heading(header.name(column)) for column in columns] if header else []
+    if len({value for value, *_ in diagonal}) > 1 or any(each.role or each.is_measure for each in headings):
+        places = (
+            f" between places called {headings[0].text!r}, {headings[1].text!r} and so on" if header else ""
+        )
+        cause = (
+            f"the table is read as a matrix of costs{places}, though its diagonal is not 0. If it is a list, "
+            "give it the headings x and y, or from and to"
+        )
+        logging.getLogger("modeco").warning("%s.", sheet.error(cause, *costly[0]))
 
 
 def _names_on_one_side(
@@ -138,7 +229,7 @@ def _names_on_one_side(
     if columns.start == 0:
         return distinct_names(sheet, [(header, column) for column in columns]) if header else ()
     names = distinct_names(sheet, [(row, 0) for row in rows])
-    if header and not _counts_up(header, columns):
+    if header and not _counts_up(header, columns, ("", "V", "X")):
         cause = f"no row is called {header.name(1)!r}, and most other columns have no row either"
         raise sheet.error(cause, header, 1)
     return names
@@ -157,11 +248,11 @@ def _check_triangle(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -
 
 
 def _is_lower(rows: Sequence[Row], columns: Sequence[int]) -> bool:
-    return all(row.at(column) == "" for place, row in enumerate(rows) for column in columns[place + 1 :])
+    return all(BLANKS.issuperset(row.pick(columns[place + 1 :])) for place, row in enumerate(rows))
 
 
 def _is_upper(rows: Sequence[Row], columns: Sequence[int]) -> bool:
-    return all(row.at(column) == "" for place, row in enumerate(rows) for column in columns[:place])
+    return all(BLANKS.issuperset(row.pick(columns[:place])) for place, row in enumerate(rows))
 
 
 def _are_names(row: Row, columns: Sequence[int]) -> bool:
@@ -174,16 +265,15 @@ def _costs(sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> Floats:
     """Read the costs, ignoring the diagonal. If one triangle is empty, mirror the other."""
     if len(rows) < 3:
         raise sheet.error(f"a round trip needs three places, and it has {len(rows)}")
-    wanted = {0, *columns}
+    others = sorted(set(range(1, max(len(row.cells) for row in rows))) - set(columns))
     for row in rows:
-        if stray := [column for column in row.filled if column not in wanted and is_number(row.at(column))]:
+        if stray := [column for column in others if is_number(row.at(column))]:
             raise sheet.error("this number is in no place's column", row, stray[0])
-    is_lower, whole = _is_lower(rows, columns), []
+    is_lower, last = _is_lower(rows, columns), max(columns)
     for row, diagonal in zip(rows, columns, strict=True):
-        width = max(columns) + 1 if is_lower or len(row.cells) == diagonal == max(columns) else len(row.cells)
-        cells = ["" if column == diagonal else row.at(column) for column in range(width)]
-        whole.append(Row(row.number, cells))
-    costs = sheet.numbers(whole, columns)
+        if len(row.cells) <= last and not is_lower and not len(row.cells) == diagonal == last:
+            raise sheet.error(CUT_OFF, row)
+    costs = NumberReader(sheet, rows, columns, is_matrix=True).read()
     check_no_totals(sheet, rows, costs[:, :-1])
     if is_lower or _is_upper(rows, columns):
         costs = np.minimum(costs, costs.T)

@@ -3,15 +3,21 @@
 import codecs
 import gzip
 import hashlib
+import io
 import logging
 import re
 import zlib
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from modeco.core import limits
 from modeco.errors import InputError
 
+PIECE = 2**18  # bytes or characters that are handled at a time
+WORKBOOK_MARKS = OLD_WORKBOOK, ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_MOST_UNPACKED_UNCOUNTED = 2**25
 _GZIP_MARK = b"\x1f\x8b"
 # UTF-32's little-endian mark begins like UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
@@ -51,28 +57,85 @@ def text_of(path: Path, data: bytes, code_page: str | None = None, *, has_names:
             content = _decode_western(path, data) if is_guess else data.decode(code_page or "latin-1")
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: the {error.encoding} text is cut off or damaged") from None
-    content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a")
+    content = _normalised(content).removesuffix("\x1a")
     if "\0" in content:
         raise InputError(f"{path}: this is not a text file, or it is damaged: it holds NUL bytes")
     return Text(content, hashlib.sha256(data).hexdigest())
 
 
+def _normalised(content: str) -> str:
+    if "\r" in content:
+        content = content.replace("\r\n", "\n").replace("\r", "\n")
+    return content.replace("\xa0", " ")
+
+
+def lines_of(content: str) -> Iterator[str]:
+    """Return the lines with their endings, without making a copy of the whole text."""
+
+    def pieces() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(content):
+            end = content.find("\n", start + PIECE) + 1 or len(content)
+            yield io.StringIO(content[start:end])
+            start = end
+
+    return chain.from_iterable(pieces())
+
+
+def opening_of(path: Path) -> str:
+    """Return the first lines of a file, to tell its format by. Those of a workbook are empty."""
+    return "" if first_bytes(path).startswith(WORKBOOK_MARKS) else next(text_pieces(path), "")
+
+
+def first_bytes(path: Path) -> bytes:
+    return next(_byte_pieces(path), b"")
+
+
+def text_pieces(path: Path) -> Iterator[str]:
+    """Yield a file's text in pieces of whole lines, unless a line is very long. Letters may be garbled."""
+    pieces = _byte_pieces(path)
+    first = next(pieces, b"")
+    decoder, rest = codecs.getincrementaldecoder(_wide_encoding(first) or "utf-8")("replace"), ""
+    for data in chain([first], pieces):
+        text = _normalised(rest + decoder.decode(data)).lstrip("\ufeff")
+        end = len(text) if len(data) < PIECE else text.rfind("\n") + 1 or len(text)
+        yield text[:end]
+        rest = text[end:]
+    if rest:
+        yield rest
+
+
 def read_bytes(path: Path) -> bytes:
     """Return a file's bytes, unpacked if it is gzipped."""
+    pieces, kept = _byte_pieces(path), io.BytesIO()
+    for piece in pieces:
+        if (
+            kept.write(piece)
+            and kept.tell() == _MOST_UNPACKED_UNCOUNTED
+            and path.stat().st_size < kept.tell()
+        ):
+            for _ in _byte_pieces(
+                path
+            ):  # so that a file past the limit is refused before it fills the memory
+                pass
+    return kept.getvalue()
+
+
+def _byte_pieces(path: Path) -> Iterator[bytes]:
     try:
-        data = bytearray()
-        if not (too_large := path.stat().st_size > limits.MAX_FILE_BYTES):
+        size = path.stat().st_size
+        if size <= limits.MAX_FILE_BYTES:
             with path.open("rb") as file:
                 stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MARK) else file
-                while len(data) <= limits.MAX_FILE_BYTES and (chunk := stream.read(2**20)):
-                    data += chunk
+                size = 0
+                while (piece := stream.read(PIECE)) and (size := size + len(piece)) <= limits.MAX_FILE_BYTES:
+                    yield piece
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path}: the gzip data is cut off or damaged") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    if too_large or len(data) > limits.MAX_FILE_BYTES:
+    if size > limits.MAX_FILE_BYTES:
         raise InputError(f"{path}: it is larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
-    return bytes(data)
 
 
 def _decode_western(path: Path, data: bytes) -> str:
@@ -103,14 +166,21 @@ def _decode_western(path: Path, data: bytes) -> str:
     return content
 
 
-def _decode_unicode(data: bytes) -> str | None:
-    """Decode UTF-8, UTF-16 or UTF-32, or return None if the data is none of these."""
+def _wide_encoding(data: bytes) -> str | None:
+    """Return the form of UTF-16 or UTF-32 that the data begins in, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
-            return data.decode(encoding).lstrip("\ufeff")
+            return encoding
     # Without a byte order mark, UTF-16 is recognised by the zero bytes in its first two characters.
     if len(data) >= 4 and data[0:4].count(0) == 2 and data[0:4:2].count(0) != 1:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return None
+
+
+def _decode_unicode(data: bytes) -> str | None:
+    """Decode UTF-8, UTF-16 or UTF-32, or return None if the data is none of these."""
+    if encoding := _wide_encoding(data):
+        return data.decode(encoding).lstrip("\ufeff")
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
     try:

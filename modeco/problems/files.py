@@ -5,15 +5,14 @@ from pathlib import Path
 
 from modeco.core.problem import Source
 from modeco.errors import InputError
-from modeco.formats.sheets import WORKBOOK_MARKS, Dialect, Sheet, read_sheets
-from modeco.formats.text import Text, read_bytes, text_of
+from modeco.formats.sheets import Dialect, Sheet, read_sheets
+from modeco.formats.text import WORKBOOK_MARKS, Text, first_bytes, read_text
 from modeco.problems.load_options import LoadOptions
 
 
 def plain_text_of(path: Path) -> Text | None:
     """Return the file's text, unless it is a workbook."""
-    data = read_bytes(path)
-    return None if data.startswith(WORKBOOK_MARKS) else text_of(path, data)
+    return None if first_bytes(path).startswith(WORKBOOK_MARKS) else read_text(path)
 
 
 def one_sheet(path: Path, options: LoadOptions) -> Sheet:

@@ -19,7 +19,14 @@ from modeco.formats.numerals import values_by_mark
         ("inf", math.inf, math.inf),
         ("1,20,3", None, None),
         ("1e999", None, None),
-        ("nan", None, None),
+        ("nan", math.inf, math.inf),
+        ("NA", math.inf, math.inf),
+        ("Nan", None, None),
+        ("4.2 km", 4.2, None),
+        ("1 200,5m", None, 1200.5),
+        ("3M", None, None),
+        ("12 Jan", None, None),
+        ("1 hour 5 mins", None, None),
     ],
 )
 def test_a_cell_has_a_value_under_each_decimal_mark_that_fits_it(cell, with_point, with_comma):

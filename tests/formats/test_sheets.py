@@ -109,7 +109,7 @@ TWO_SHEETS = workbook(time=ROWS, cost=ROWS)
             "cp1250 (Łódź)",
         ),
         (text(changed(2, 3, "n/a")), "cell D3: 'n/a' is not a number"),
-        (text(changed(2, 3, "nan")), "cell D3: 'nan' is not a number"),
+        (text(changed(2, 3, "-")), "cell D3: '-' is not a number; to close the link, leave the cell empty"),
         (text(changed(2, 0, "Bern")), "cell A3: no column is called 'Bern'"),
         (text(changed(0, 2, "depot")), "cell C1: 'depot' is also in cell B1"),
         (text().replace("3.25", "3,25"), "cell F2: this number is in no place's column"),

@@ -18,9 +18,10 @@ from modeco.formats.matrices import bare_matrix, named_matrix
 from modeco.formats.places import Places, find_places
 from modeco.formats.route_tables import RouteTable, read_route_table
 from modeco.formats.sheets import Sheet, read_sheets
+from modeco.formats.text import opening_of
 from modeco.formats.tsplib import open_tsplib
 from modeco.formats.tsplib_objects import is_tsplib_object, open_tsplib_object
-from modeco.problems.files import dialect_of, plain_text_of, printable, source, stem
+from modeco.problems.files import dialect_of, printable, source, stem
 from modeco.problems.kind import File
 from modeco.problems.load_options import LoadOptions
 from modeco.problems.tsp.layers import Layer, check_objectives, stacked
@@ -31,7 +32,7 @@ _EXAMPLE_CITIES = 100
 _EXAMPLE_MAP = (4000, 2000)
 _TSPLIB_NAME = re.compile(r"\.a?tsp(\.gz)?$", re.IGNORECASE)
 _TSPLIB_LINE = re.compile(
-    r"^\s*(DIMENSION\s*[:=]?\s*[0-9]+\s*$|(NODE_COORD|EDGE_WEIGHT)_SECTION)", re.IGNORECASE | re.MULTILINE
+    r"^[ \t]*(DIMENSION\s*[:=]?\s*[0-9]+\s*$|(NODE_COORD|EDGE_WEIGHT)_SECTION)", re.IGNORECASE | re.MULTILINE
 )
 
 
@@ -64,7 +65,7 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
 def _is_tsplib(file: File) -> bool:
     if _TSPLIB_NAME.search(file.path.name):
         return True
-    return bool((text := plain_text_of(file.path)) and _TSPLIB_LINE.search(text.content))
+    return bool(_TSPLIB_LINE.search(opening_of(file.path)))
 
 
 def _of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> list[Layer]:

@@ -1,0 +1,70 @@
+"""Counting the rows and cells of a text file piece by piece, to refuse one that is too large unread."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.core import limits
+from modeco.errors import InputError
+from modeco.formats.numerals import is_number
+from modeco.formats.rows import Row
+from modeco.formats.text import text_pieces
+
+_MOST_TITLES = _MOST_NOTES = 30
+
+
+class RowLimit(NamedTuple):
+    most: int
+    noun: str
+
+
+LINKS = RowLimit(limits.MAX_EDGES, "links")
+
+
+def too_many_cells(origin: object) -> InputError:
+    return InputError(f"{origin}: it has more cells than the limit of {limits.MAX_TABLE_CELLS:,}")
+
+
+def check_size(path: Path, separator: str, first_rows: Sequence[Row], limit: RowLimit) -> None:
+    """Raise InputError if the file has too many cells or rows. Where in doubt it counts too few."""
+    top = _top(first_rows)
+    cells, rows, is_quoted, width = 0, -sum(len(row.filled) > 1 for row in first_rows[:top]), False, 0
+    widths = np.zeros(0, np.int64)
+    for piece in text_pieces(path):
+        count, filled, is_quoted = _counted(piece, separator, is_quoted)
+        if (cells := cells + count) > limits.MAX_TABLE_CELLS:
+            raise too_many_cells(path)
+        filled = filled[filled > 1]
+        rows, widths = rows + len(filled), np.append(widths, filled)[-_MOST_NOTES:]
+        width = width or (int(np.median(filled)) if len(filled) else 0)
+        # The last rows may be notes, if they are shorter than the rest.
+        if rows - np.logical_and.accumulate(widths[::-1] < width).sum() > limit.most:
+            raise InputError(f"{path}: it has more {limit.noun} than the limit of {limit.most:,}")
+
+
+def _top(rows: Sequence[Row]) -> int:
+    """Return how many of the first rows are titles and the header."""
+    rows = rows[:_MOST_TITLES]
+    widths = [len(row.filled) for row in rows]
+    usual = sorted(widths)[len(widths) // 2] if widths else 0
+    for place in range(1, len(rows)):
+        if widths[place - 1] >= usual and any(map(is_number, rows[place].cells)):
+            return place
+    return len(rows)
+
+
+def _counted(piece: str, separator: str, is_quoted: bool) -> tuple[int, np.ndarray, bool]:
+    """Return the number of cells, the filled ones in each line, and whether a quotation is left open."""
+    letters = np.frombuffer(("\n" + piece).encode("latin-1", "replace"), np.uint8)
+    is_end, is_separator = letters == ord("\n"), letters == separator.encode("latin-1", "replace")[0]
+    if is_quoted or '"' in piece:
+        is_outside = np.logical_xor.accumulate(letters == ord('"')) == is_quoted
+        is_end, is_separator, is_quoted = is_end & is_outside, is_separator & is_outside, not is_outside[-1]
+    is_gap = is_end | is_separator
+    starts, ends = np.flatnonzero(is_gap[:-1] & ~is_gap[1:]), np.flatnonzero(is_end)
+    filled = np.diff(np.searchsorted(starts, ends))
+    is_comment = (letters[ends[:-1] + 1] == ord("#")) if len(ends) else np.zeros(0, np.bool_)
+    cells = len(starts) if separator == " " else np.count_nonzero(is_separator) + np.count_nonzero(filled)
+    return int(cells), filled[~is_comment], is_quoted
