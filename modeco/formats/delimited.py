@@ -135,14 +135,14 @@ def _without_comments(rows: list[Row], separator: str) -> list[Row]:
 
     def is_data(row: Row) -> bool:
         """A name may begin with # too."""
-        is_whole = len(row.cells) >= len(first.cells) and row.cells[0] != "#"
+        is_whole = len(row.cells) >= width and row.cells[0] != "#"
         return (
             is_whole
             and any(is_number(cell) or is_blank(cell) for cell in row.cells[1:])
             and len(row.filled) > 1
         )
 
-    if (first := next((row for row in rows if not is_marked(row)), None)) is None:
+    if not (width := next((len(row.cells) for row in rows if not is_marked(row)), 0)):
         return rows
     kept = [row for row in rows if not is_marked(row) or is_data(row)]
     top = kept[0]

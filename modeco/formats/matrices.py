@@ -28,7 +28,9 @@ class Matrix(NamedTuple):
 
 def named_matrix(sheet: Sheet) -> Matrix | None:
     """Read a matrix whose header repeats its row names, in any order. Return None if there is none."""
-    return _named_matrix(sheet) or ((inner := _without_index(sheet)) and _named_matrix(inner))
+    if matrix := _named_matrix(sheet):
+        return matrix
+    return _named_matrix(inner) if (inner := _without_index(sheet)) else None
 
 
 def _named_matrix(sheet: Sheet) -> Matrix | None:
