@@ -45,7 +45,7 @@ def run_studies(
     hosts = planned_hosts(scoop, hostfile, jobs)
     with Display(quiet) as display:
         store = RunStore(folder.absolute() / "runs")
-        plans = [(study, planned(study, lambda key: store.path(key).exists())) for study in studies]
+        plans = [(study, planned(study, store)) for study in studies]
         run_folder.make(folder)
         check_no_foreign_files(folder)
         run_folder.make(folder / "runs")

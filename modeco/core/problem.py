@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
@@ -69,6 +70,19 @@ class Problem(ABC):
         """The names of a tour's cities, if they have any."""
         self.maps: Mapping[str, Floats] = {}
         """For drawing tours: by objective name, x and y of each city."""
+        self.notes: Sequence[str] = ()
+        """Lines from its reader, which say what was read."""
+
+    @property
+    def understood(self) -> str:
+        """A few lines that say what was read from the input, and what the objectives are."""
+        lines = list(self.notes or [f"{self.name}: a problem of size {self.size:,}"])
+        for verb, sign in (("Minimise", 1), ("Maximise", -1)):
+            if names := list(compress(self.objective_names, self.signs == sign)):
+                lines.append(f"{verb}: {', '.join(names)}")
+        return "\n".join(
+            "".join(letter if letter.isprintable() else "_" for letter in line) for line in lines
+        )
 
     def __repr__(self) -> str:
         return f"<{self.kind} problem {self.name}: size {self.size}, objectives {self.objective_names}>"

@@ -13,6 +13,7 @@ from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
 from modeco.core.problem import Problem, Source
 from modeco.core.version import VERSION
+from modeco.engine.earlier_readings import as_first_read
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.serialisation import restored_run
 from modeco.engine.storage import checkpoint
@@ -23,7 +24,7 @@ from modeco.readers.datasets import sha256_of
 from modeco.readers.inputs import locate_files
 from modeco.readers.loading import read_problem
 
-_SHAPING = [name for name in LOAD_OPTIONS if name not in ("decimal", "encoding")]
+_SHAPING = [name for name in LOAD_OPTIONS if name not in ("decimal", "encoding", "one_way")]
 
 
 def reopened(
@@ -78,7 +79,7 @@ def _reloaded(run: Run, folder: Path, moved_from: Path) -> Problem:
             return generated
         raise InputError(f"{folder}: its problem came from no file, so give it to modeco.resume")
     files = [File(_found(source, folder, moved_from), source.cities) for source in run.problem.sources]
-    return read_problem(files, run.problem.name, options)
+    return as_first_read(run.problem, read_problem(files, run.problem.name, options))
 
 
 def _found(source: Source, folder: Path, moved_from: Path) -> Path:

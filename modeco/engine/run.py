@@ -38,6 +38,8 @@ class ProblemRecord:
     places: Sequence[str]
     signatures: Mapping[str, str]
     """Those of a user-defined problem, which cannot be recognised by evaluating it again."""
+    understood: Sequence[str] = ()
+    """The lines of `Problem.understood`. Runs of release 0.1 have none."""
 
     @classmethod
     def of(cls, problem: Problem) -> "ProblemRecord":
@@ -51,6 +53,7 @@ class ProblemRecord:
             options=problem.options,
             places=problem.places,
             signatures=cast(BlackBox, problem).signatures() if Feature.BLACK_BOX in problem.features else {},
+            understood=problem.understood.split("\n"),
         )
 
 

@@ -44,6 +44,7 @@ def run_description(run: Run) -> dict[str, Any]:
             "maximised": problem.maximised,
             "options": problem.options,
             "places": problem.places,
+            **({"understood": problem.understood} if problem.understood else {}),
             **({"signatures": problem.signatures} if problem.signatures else {}),
         },
         "inputs": [_source_entry(source) for source in problem.sources],
@@ -118,6 +119,7 @@ def restored_problem(description: Mapping[str, Any]) -> ProblemRecord:
         options=problem.get("options", {}),
         places=tuple(problem.get("places", ())),
         signatures=problem.get("signatures", {}),
+        understood=problem.get("understood", ()),
     )
 
 

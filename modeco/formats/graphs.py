@@ -11,8 +11,8 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
+from modeco.formats.headings import heading
 from modeco.formats.links import Links, size_fault
-from modeco.formats.listings import is_label_heading
 from modeco.formats.numerals import is_number
 from modeco.formats.sheets import tidy_name
 
@@ -53,7 +53,13 @@ def graph_links(origin: str, graph: Any, chosen: Sequence[str] | None) -> Links:
         mode_names=mode_names,
         rows=np.array(rows, np.int64)[is_kept],
         listing=None,
+        notes=_passed_over(edges, attributes),
     )
+
+
+def _passed_over(edges: Sequence[_Edge], costs: Sequence[Any]) -> list[str]:
+    names = {name: None for *_, attributes in edges for name in attributes if name not in (_MODE, *costs)}
+    return [f"Passed over: {', '.join(map(str, names)):.200}"] if names else []
 
 
 def _without_loops(edges: list[_Edge], modes: list[str]) -> tuple[list[_Edge], list[str], list[int]]:
@@ -96,11 +102,16 @@ def _cost_attributes(origin: str, edges: Sequence[_Edge], chosen: Sequence[str] 
     found = [known.get(name, known.get(name.casefold())) for name in chosen or ()] or [
         name
         for name in names
-        if not is_label_heading(str(name)) and any(_may_be_cost(each.get(name)) for *_, each in edges)
+        if not _has_other_meaning(str(name)) and any(_may_be_cost(each.get(name)) for *_, each in edges)
     ]
     if not found:
         raise InputError(f"{origin}: its edges have no attribute that is a number, such as weight")
     return list(dict.fromkeys(found))
+
+
+def _has_other_meaning(name: str) -> bool:
+    title = heading(name)
+    return title.is_label or title.is_of_an_end or title.axis in ("latitude", "longitude")
 
 
 def _is_number(value: object) -> bool:

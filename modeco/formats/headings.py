@@ -14,12 +14,12 @@ _UNITS = _words(
     "hrs hours days g kg t lb lbs grams tonnes l litres liters kwh eur usd gbp chf euros dollars deg degrees"
 )
 _PLACES = _words(
-    "customer cust client node vertex point place city town stop station site location loc address store shop "
-    "depot zone airport port"
+    "customer cust client node vertex point place city town stop station site location loc address store "
+    "shop depot zone airport port"
 )
 _THINGS = _PLACES | _words(
-    "item product article part project job task order option asset edge link arc road segment route line trip "
-    "row record entry"
+    "item product article part project job task order option asset edge link arc road segment route line "
+    "trip row record entry"
 )
 _NAMES = _words("name label title nom nombre naam nome bezeichnung")
 _CODES = _words(
@@ -117,6 +117,20 @@ class Heading(NamedTuple):
             return None
         is_numbered = not _PLACES.isdisjoint(self.words)
         return _ENDS.get(rest[0]) or (_NUMBERED_ENDS.get(rest[0]) if is_numbered else None)
+
+    @property
+    def qualifiers(self) -> tuple[str, ...]:
+        """Its words but for those that give its role. `from_id` and `to_id` have the same."""
+        return tuple(word for word in self.words if word not in _AXES | _ENDS | _NUMBERED_ENDS)
+
+    @property
+    def is_of_an_end(self) -> bool:
+        """Whether it tells something of one end of a link, as `from_node` and `lat2` do."""
+        return (
+            self.role is not None
+            and len(self.words) > 1
+            and any(word in _ENDS or word.isdigit() for word in self.words)
+        )
 
     @property
     def is_plain(self) -> bool:

@@ -10,14 +10,13 @@ import numpy as np
 
 from modeco.core import limits
 from modeco.core.arrays import Floats, Integers
-from modeco.formats.listings import Listing, distinct_names, find_listing
+from modeco.formats.doubts import doubt
+from modeco.formats.header_search import find_listing
+from modeco.formats.listings import ChosenColumns, Listing, distinct_names
+from modeco.formats.missing_links import with_links_closed
 from modeco.formats.sheets import Sheet
 
-_ENDS = {
-    "from": ("from", "source", "origin", "tail", "u", "node1", "node 1"),
-    "to": ("to", "target", "destination", "head", "v", "node2", "node 2"),
-}
-_MODE = {"mode": ("mode", "transport", "transport mode")}
+ENDS = ("from", "to")
 
 
 class Links(NamedTuple):
@@ -32,6 +31,30 @@ class Links(NamedTuple):
     rows: Integers
     """For each link, the index of its row in the listing, or without a listing the row's number."""
     listing: Listing | None
+    notes: Sequence[str] = ()
+    """Lines that say which columns were used for what."""
+
+    @property
+    def has_each_pair_once(self) -> bool:
+        """Whether no link has its reverse, as in a list that is meant to hold both ways."""
+        forward, back = (ends @ [len(self.nodes), 1] for ends in (self.ends, self.ends[:, ::-1]))
+        return len(forward) > 0 and not np.isin(back, forward).any()
+
+    def described(self, origin: object, noun: str, *, is_two_way: bool) -> list[str]:
+        """Return lines that say what was read. `noun` is what the nodes are, in the plural."""
+        links = f"{len(self.ends):,} {'two' if is_two_way else 'one'}-way link{'s' * (len(self.ends) != 1)}"
+        return [
+            f"{origin}: {links} between {len(self.nodes):,} {noun}",
+            *(f"  {note}" for note in self.notes),
+        ]
+
+    def doubt_directions(self, origin: object) -> None:
+        """For links that are read as one-way only because the user has not said."""
+        if self.listing and self.has_each_pair_once:
+            doubt(
+                f"{origin}: each pair is listed once, and is read as a one-way link; "
+                "give --two-way if links also lead back, or --one-way if not"
+            )
 
     def both_ways(self) -> "Links":
         """Return the links together with their reverses."""
@@ -56,15 +79,16 @@ class Links(NamedTuple):
         return labels
 
 
-def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
-    """Read a sheet as an edge list, or return None if it has no from and to columns.
-
-    `chosen` names the cost columns. By default they are all the other columns of numbers.
-    """
-    if (listing := find_listing(sheet, _ENDS, _MODE)) is None:
+def find_links(
+    sheet: Sheet, chosen: ChosenColumns, no_link: Sequence[float] | None = None, *, is_plain: bool = False
+) -> Links | None:
+    """Read a sheet as an edge list, or return None if it has no from and to columns."""
+    if (listing := find_listing(sheet, ENDS, chosen, optional=["mode"], is_plain=is_plain)) is None:
         return None
-    if not (columns := listing.objectives(chosen)):
-        raise sheet.error("it has no column of costs", listing.header)
+    if fault := size_fault(0, len(listing.rows), 0):
+        raise sheet.error(fault)
+    if not (columns := listing.objectives()):
+        raise sheet.error("it has no column of costs; --column can name one", listing.header)
     cost_names = distinct_names(sheet, [(listing.header, column) for column in columns])
     nodes, ends = _numbered(listing, [listing.columns["from"], listing.columns["to"]])
     mode_names, modes = (
@@ -72,14 +96,17 @@ def find_links(sheet: Sheet, chosen: Sequence[str] | None) -> Links | None:
     )
     if fault := size_fault(len(nodes), len(ends), len(mode_names)):
         raise sheet.error(fault)
-    costs = sheet.numbers(listing.rows, columns)
+    costs = with_links_closed(sheet.numbers(listing.rows, columns), no_link, sheet.path)
     listing.check(
         np.isinf(costs) | (np.abs(costs) <= limits.MAX_TOUR_COST / len(nodes)),
         columns,
         "this cost is too large to add up exactly",
     )
     rows = np.flatnonzero(np.isfinite(costs).all(axis=1) & (ends[:, 0] != ends[:, 1]))
-    return Links(nodes, ends[rows], modes[rows, 0], costs[rows], cost_names, mode_names, rows, listing)
+    notes = [listing.roles_line(), *listing.passed_over(columns)]
+    if left_out := len(listing.rows) - len(rows):
+        notes.append(f"Rows left out, as closed links or loops: {left_out:,}")
+    return Links(nodes, ends[rows], modes[rows, 0], costs[rows], cost_names, mode_names, rows, listing, notes)
 
 
 def size_fault(nodes: int, links: int, modes: int) -> str | None:

@@ -196,7 +196,7 @@ def bare_matrix(sheet: Sheet) -> Matrix:
         )
         raise sheet.error(
             f"{shape} neither a square matrix, nor a list with the columns x and y, latitude and "
-            "longitude, or from and to"
+            "longitude, or from and to; --x-column, --from-column and the like name other columns"
         )
     names = _names_on_one_side(sheet, header, rows, columns)
     _check_triangle(sheet, rows, columns)

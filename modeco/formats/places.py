@@ -1,17 +1,22 @@
 """A list of places with x and y, or with latitude and longitude."""
 
 import math
+import shlex
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from modeco.core import limits
 from modeco.core.arrays import Floats
-from modeco.formats.listings import check_no_totals, find_listing
-from modeco.formats.sheets import Sheet
+from modeco.formats.doubts import doubt
+from modeco.formats.header_search import by_position, find_listing
+from modeco.formats.land import seem_exchanged
+from modeco.formats.listings import ChosenColumns, Listing, check_no_totals, column_letters
+from modeco.formats.numerals import is_number
+from modeco.formats.sheets import Row, Sheet
 
-_PLANE = {"x": ("x", "easting"), "y": ("y", "northing")}
-_GLOBE = {"longitude": ("longitude", "lon", "long", "lng"), "latitude": ("latitude", "lat")}
+PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
 _EARTH_KILOMETRES = 6371.0088  # the mean radius
 _DIGITS = 9
 
@@ -21,6 +26,8 @@ class Places(NamedTuple):
     """x and y, or longitude and latitude in degrees."""
     is_on_globe: bool = False
     names: tuple[str, ...] = ()
+    notes: Sequence[str] = ()
+    """Lines that say which columns were used for what."""
 
     def distances(self) -> Floats:
         """Return the Euclidean distances, or the great-circle distances in kilometres.
@@ -47,23 +54,84 @@ class Places(NamedTuple):
         return self.points * [math.cos(math.radians(self.points[:, 1].mean())) if self.is_on_globe else 1, 1]
 
 
-def find_places(sheet: Sheet) -> Places | None:
+def find_places(sheet: Sheet, chosen: ChosenColumns) -> Places | None:
     """Read a sheet as a list of places, or return None if it has no coordinate columns."""
-    plane, globe = find_listing(sheet, _PLANE), find_listing(sheet, _GLOBE)
-    if plane and globe:
-        raise sheet.error("it has both x and y and latitude and longitude; keep one pair", plane.header)
-    if (listing := plane or globe) is None:
+    pairs = [pair for pair in (PLANE, GLOBE) if chosen.roles.keys() & pair] or [PLANE, GLOBE]
+    for is_plain in (True, False):
+        found = [
+            listing for pair in pairs if (listing := find_listing(sheet, pair, chosen, is_plain=is_plain))
+        ]
+        if len(found) > 1:
+            cause = "it has both x and y and latitude and longitude; give --x-column or --latitude-column"
+            raise sheet.error(cause, found[0].header)
+        if found:
+            return _places(found[0])
+    return None
+
+
+def places_without_header(sheet: Sheet, chosen: ChosenColumns) -> Places | None:
+    """Read rows of x and y, perhaps after a name or a number. Return None if they could be a matrix."""
+    rows = [row for row in sheet.rows[: limits.MAX_CITIES + 100] if len(row.filled) > 1]
+    if not rows or (width := len(rows[0].filled)) not in (2, 3):
         return None
-    if not 3 <= len(listing.rows) <= limits.MAX_CITIES:
+    if any(
+        row.filled != list(range(width)) or not all(map(is_number, row.cells[width - 2 : width]))
+        for row in rows
+    ):
+        return None
+    if len(rows) <= sum(map(is_number, rows[-1].cells)):
+        return None
+    if width == 3 and not _are_names(rows):
+        first, second, third = (column_letters(sheet, column) for column in range(3))
         raise sheet.error(
+            f"it is neither a square matrix nor a list with a header; for links give --from-column {first} "
+            f"--to-column {second}, and for places --x-column {second} --y-column {third}"
+        )
+    listing = by_position(sheet, {"x": width - 2, "y": width - 1}, chosen)
+    assert listing is not None
+    places = _places(listing)
+    if (np.abs(places.points) <= 180).all() and (places.points % 1 != 0).mean() > 0.5:
+        x, y = (column_letters(sheet, column) for column in listing.columns.values())
+        doubt(
+            f"{sheet.path}: it has no header, and is read as x and y on a plane; give --latitude-column and "
+            f"--longitude-column ({x} or {y}) if these are degrees, or --x-column {x} --y-column {y} if not"
+        )
+    return places
+
+
+def _are_names(rows: Sequence[Row]) -> bool:
+    """Tell whether the first column has distinct text or ascending numbers, that the second lacks."""
+    labels = [row.name(0) for row in rows]
+    if len(set(labels)) < len(labels) or {row.name(1) for row in rows} <= set(labels):
+        return False
+    if all(label.isdecimal() and len(label) < 19 for label in labels):
+        return labels == sorted(labels, key=int)
+    return not any(map(is_number, labels))
+
+
+def _places(listing: Listing) -> Places:
+    if not 3 <= len(listing.rows) <= limits.MAX_CITIES:
+        raise listing.sheet.error(
             f"it has {len(listing.rows):,} places, outside the limits of 3 to {limits.MAX_CITIES:,}"
         )
-    points = listing.finite(columns := list(listing.columns.values()))
-    check_no_totals(sheet, listing.rows)
-    if globe:
-        listing.check(
-            np.abs(points) <= [360, 90],
-            columns,
-            "this is past the range of a latitude or longitude in degrees",
+    points, is_on_globe = listing.finite(list(listing.columns.values())), "latitude" in listing.columns
+    check_no_totals(listing.sheet, listing.rows)
+    if is_on_globe:
+        _check_degrees(listing, points)
+    names = listing.names()
+    notes = [listing.roles_line(names), *listing.passed_over([names.column] if names else [])]
+    return Places(points, is_on_globe, tuple(names.of_rows if names else ()), notes)
+
+
+def _check_degrees(listing: Listing, points: Floats) -> None:
+    columns = list(listing.columns.values())
+    longitude, latitude = (shlex.quote(listing.title(column)) for column in columns)
+    exchange = f"give --latitude-column {longitude} --longitude-column {latitude}"
+    hint = f"; if they are exchanged, {exchange}" if (np.abs(points) <= [90, 180]).all() else ""
+    cause = f"this is past the range of a latitude or longitude in degrees{hint}"
+    listing.check(np.abs(points) <= [360, 90], columns, cause)
+    if not listing.chosen.roles.keys() & GLOBE and seem_exchanged(points):
+        doubt(
+            f"{listing.sheet.path}: its places are at sea or on ice, and would be on land with latitude and "
+            f"longitude exchanged; {exchange} if they are, or --latitude-column {latitude} if not"
         )
-    return Places(points, bool(globe), tuple(listing.names() or ()))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from modeco.core.problem import Source
 from modeco.errors import InputError
+from modeco.formats.listings import ChosenColumns
 from modeco.formats.sheets import Dialect, Sheet, read_sheets
 from modeco.formats.text import WORKBOOK_MARKS, Text, first_bytes, read_text
 from modeco.problems.load_options import LoadOptions
@@ -47,3 +48,8 @@ def source(path: Path, sha256: str, cities: int | None = None) -> Source:
 
 def dialect_of(options: LoadOptions) -> Dialect:
     return Dialect(options.get("decimal"), options.get("encoding"), options.get("sheet", ()))
+
+
+def chosen_columns(options: LoadOptions) -> ChosenColumns:
+    roles = {name.removesuffix("_column"): options[name] for name in options if name.endswith("_column")}
+    return ChosenColumns(roles, options.get("column", ()), roles.pop("ignore", ()))

@@ -15,16 +15,17 @@ from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.graphs import graph_links, is_graph
 from modeco.formats.links import Links, find_links
 from modeco.formats.sheets import Sheet
-from modeco.problems.files import one_sheet, plain_text_of, source
+from modeco.problems.files import chosen_columns, one_sheet, plain_text_of, source
 from modeco.problems.load_options import LoadOptions
+
+_OF_TABLES = {"ignore_column", "from_column", "to_column", "mode_column", "no_link"}
 
 
 def read_links(path: Path, options: LoadOptions) -> tuple[Links, Source]:
     """Read a graph from an edge list in a table, or from the text format of `lopes_graph`."""
     text = plain_text_of(path)
     if text and number_lines.starts_with_numbers(text.content, 1):
-        if options.get("column"):
-            raise InputError(f"{path}: --column does not apply to this input")
+        options.refuse_all(path, but=options.keys() - _OF_TABLES - {"column"})
         links, sha256 = lopes_graph(path, text.content), text.sha256
     else:
         links, sha256 = _listed_links(sheet := one_sheet(path, options), options), sheet.sha256
@@ -42,15 +43,20 @@ def links_of_object(
         found = " and ".join(type(given).__name__ for given in inputs)
         raise InputError(f"a network is one file, one data frame or one NetworkX graph, not {found}")
     name = "graph" if is_graph(given := inputs[0]) else "data frame"
-    options.refuse_all(name, but=("problem", "column", "two_way", *also))
+    options.refuse_all(
+        name, but=("problem", "column", "two_way", "one_way", *also, *(() if is_graph(given) else _OF_TABLES))
+    )
     if is_graph(given):
         return _within_limit(name, graph_links(name, given, options.get("column"))), name
     return _within_limit(name, _listed_links(frame_sheet(name, given), options)), name
 
 
 def _listed_links(sheet: Sheet, options: LoadOptions) -> Links:
-    if (links := find_links(sheet, options.get("column"))) is None:
-        raise sheet.error("it has no header with the columns from and to above a list of links")
+    if (links := find_links(sheet, chosen_columns(options), options.get("no_link"))) is None:
+        raise sheet.error(
+            "it has no header with the columns from and to above a list of links; "
+            "--from-column and --to-column can name them, by heading or letter"
+        )
     return links
 
 

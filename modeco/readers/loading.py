@@ -7,6 +7,7 @@ from typing import Any
 
 from modeco.core.problem import Problem
 from modeco.errors import InputError
+from modeco.formats.doubts import holding_doubts
 from modeco.problems.catalogue import DEFAULT_KIND, KINDS, NAMED_PROBLEMS, load_options
 from modeco.problems.files import stem
 from modeco.problems.kind import File
@@ -36,7 +37,7 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
     Returns
     -------
     Problem
-        What `solve` takes.
+        What `solve` takes. Its ``understood`` is a few lines that say what was read.
 
     Raises
     ------
@@ -53,7 +54,8 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
         checked.refuse_all("the built-in example")
         return example()
     if not all(isinstance(given, str | os.PathLike) for given in inputs):
-        return KINDS[checked.get("problem", DEFAULT_KIND.name)].from_arrays(inputs, checked)
+        with holding_doubts():
+            return KINDS[checked.get("problem", DEFAULT_KIND.name)].from_arrays(inputs, checked)
     name = str(inputs[0]).lower()
     is_named = len(inputs) == 1 and name in NAMED_PROBLEMS and not Path(inputs[0]).is_file()
     if is_named and (generated := NAMED_PROBLEMS[name].generate(name, checked)):
@@ -73,6 +75,7 @@ def read_problem(files: Sequence[File], name: str, options: LoadOptions) -> Prob
         options.refuse_all(first)
         return scripts.problem_in(scripts.Script.read(first))
     options.refuse_all(first, but=("problem", *kind.options))
-    problem = kind.read(files, options)
+    with holding_doubts():
+        problem = kind.read(files, options)
     problem.name, problem.options = name, dict(options)
     return problem

@@ -1,6 +1,6 @@
 """What a study asks for, and the runs that this comes to."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,11 +13,13 @@ from modeco.core import limits
 from modeco.core.arrays import Array, Floats
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
+from modeco.engine.earlier_readings import as_first_read
 from modeco.engine.planning import customiser, planned_run
 from modeco.engine.reference_points import point_for_black_box, worse_than_random
 from modeco.engine.run import ProblemRecord, Run
-from modeco.engine.serialisation import run_key
+from modeco.engine.serialisation import restored_problem, run_key
 from modeco.engine.stages import Stages
+from modeco.engine.storage.run_store import RunStore
 from modeco.engine.toolboxes import Customiser, toolbox_for
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
@@ -82,10 +84,10 @@ class Block:
     jobs: dict[str, list[Job]]
 
 
-def planned(study: Study, is_stored: Callable[[str], bool] = lambda key: False) -> list[Block]:
+def planned(study: Study, store: RunStore | None = None) -> list[Block]:
     """Read the instances, and refuse whatever cannot work before any run begins.
 
-    `is_stored` tells whether the study's folder has a run with some key.
+    `store` has the runs that the study has already made.
     """
     if (count := len(study.instances) * len(study.variants) * len(study.seeds)) > limits.MAX_STUDY_RUNS:
         raise InputError(f"{study.path}: its {count:,} runs are past the limit of {limits.MAX_STUDY_RUNS:,}")
@@ -102,9 +104,11 @@ def planned(study: Study, is_stored: Callable[[str], bool] = lambda key: False) 
             raise InputError(
                 f"{study.path}: the measure must be one of {', '.join(known)}, not {study.measure!r}"
             )
-        jobs = {
-            variant.name: _jobs(study, name, instance, problem, variant, is_stored) for variant in variants
-        }
+        jobs = {variant.name: _jobs(study, name, instance, problem, variant, store) for variant in variants}
+        stored = (run for row in jobs.values() for job in row if store and (run := store.load(job.key)))
+        if first := next(stored, None):
+            problem = as_first_read(restored_problem(first.description), problem)
+            jobs = {row: [replace(job, problem=problem) for job in each] for row, each in jobs.items()}
         given = Options(reference_point=instance.settings.get("reference_point")).get("reference_point")
         point = tuple(given or _reference_point(study, problem, next(iter(jobs.values()))[0].settings))
         blocks[name] = Block(name, instance, problem, point, _reference(instance, problem), jobs)
@@ -149,7 +153,7 @@ def _jobs(
     instance: Instance,
     problem: Problem,
     variant: Variant,
-    is_stored: Callable[[str], bool],
+    store: RunStore | None,
 ) -> list[Job]:
     with naming(f"{study.path}: {variant.name} on {name}"):
         if both := sorted(instance.settings.keys() & variant.settings.keys()):
@@ -161,11 +165,7 @@ def _jobs(
         # A stored study keeps the defaults that it began with, so that its runs are reused.
         if earlier := earlier_defaults(problem, options, runs[0].settings):
             earlier_runs = _seeded(planned_run(problem, Options(**options | earlier))[0], study.seeds)
-            runs = (
-                earlier_runs
-                if _any_stored(earlier_runs, is_stored) and not _any_stored(runs, is_stored)
-                else runs
-            )
+            runs = earlier_runs if _any_stored(earlier_runs, store) and not _any_stored(runs, store) else runs
         if customise := customiser(runs[0]):
             toolbox_for(runs[0], problem, Workers(), customise)
     label, code = f"{variant.name} on {name}, seed", current_code(runs[0])
@@ -187,8 +187,8 @@ def _seeded(run: Run, seeds: Sequence[int]) -> list[Run]:
     return [replace(run, settings=replace(run.settings, seed=seed)) for seed in seeds]
 
 
-def _any_stored(runs: Sequence[Run], is_stored: Callable[[str], bool]) -> bool:
-    return any(is_stored(run_key(run)) for run in runs)
+def _any_stored(runs: Sequence[Run], store: RunStore | None) -> bool:
+    return store is not None and any(store.path(run_key(run)).exists() for run in runs)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Option, ValueType, finite
 from modeco.problems.kind import File, Kind, StoredSolution, View
-from modeco.problems.load_options import TABLE_OPTIONS, LoadOptions
+from modeco.problems.load_options import NAME_OPTIONS, TABLE_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
     from modeco.core.arrays import Array
@@ -39,14 +39,18 @@ class Knapsacks(Kind):
     name = "knapsack"
     view = View(noun="item", size_counts_elements=True)
     summary = "Items with several profits, under several capacities"
-    options = TABLE_OPTIONS | {
-        "capacity": Option(
-            _Capacities(),
-            "COLUMN=LIMIT",
-            "A knapsack's column of weights, and its limit. May be repeated.",
-            Group.INPUT,
-        )
-    }
+    options = (
+        TABLE_OPTIONS
+        | NAME_OPTIONS
+        | {
+            "capacity": Option(
+                _Capacities(),
+                "COLUMN=LIMIT",
+                "A knapsack's column of weights, and its limit. May be repeated.",
+                Group.INPUT,
+            )
+        }
+    )
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
         from modeco.problems.knapsack.reader import read_knapsack

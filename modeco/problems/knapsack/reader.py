@@ -11,9 +11,10 @@ from modeco.core.problem import Problem
 from modeco.errors import InputError
 from modeco.formats import number_lines
 from modeco.formats.frames import frame_sheet, is_frame
-from modeco.formats.listings import check_no_totals, distinct_names, find_listing
+from modeco.formats.header_search import find_listing
+from modeco.formats.listings import check_no_totals, distinct_names
 from modeco.formats.sheets import Sheet
-from modeco.problems.files import one_sheet, plain_text_of, printable, source
+from modeco.problems.files import chosen_columns, one_sheet, plain_text_of, printable, source
 from modeco.problems.knapsack import formats
 from modeco.problems.knapsack.problem import Knapsack
 from modeco.problems.load_options import LoadOptions
@@ -36,6 +37,7 @@ def read_knapsack(path: Path, options: LoadOptions) -> Problem:
     options.refuse_all(path, but=("problem",))
     names = [f"profit {number + 1}" for number in range(items.profits.shape[1])]
     problem = _knapsack(path, items, names, None)
+    problem.notes = [_counts(path, items)]
     problem.sources = (source(path, text.sha256),)
     return problem
 
@@ -46,7 +48,7 @@ def knapsack_of_frame(inputs: Sequence[Any], options: LoadOptions) -> Problem:
         found = " and ".join(type(given).__name__ for given in inputs)
         raise InputError(f"a knapsack is one file or one data frame, not {found}")
     name = "data frame"
-    options.refuse_all(name, but=("problem", "capacity", "column"))
+    options.refuse_all(name, but=("problem", "capacity", "column", "ignore_column", "name_column"))
     if not options.get("capacity"):
         raise InputError(f"{name}: give capacity={{COLUMN: LIMIT}}, with each column of weights")
     problem = _listed_knapsack(frame_sheet(name, inputs[0]), options)
@@ -56,14 +58,20 @@ def knapsack_of_frame(inputs: Sequence[Any], options: LoadOptions) -> Problem:
 
 def _listed_knapsack(sheet: Sheet, options: LoadOptions) -> Problem:
     """Read a table of items. Columns with a capacity are weights, and other numeric columns are profits."""
-    capacities = options["capacity"]
-    if (listing := find_listing(sheet, {name: [name.casefold()] for name in capacities})) is None:
+    capacities, chosen = options["capacity"], chosen_columns(options)
+    roles = {
+        f"weight {number}" if len(capacities) > 1 else "weight": name
+        for number, name in enumerate(capacities, start=1)
+    }
+    if (
+        listing := find_listing(sheet, list(roles), chosen._replace(roles={**chosen.roles, **roles}))
+    ) is None:
         raise sheet.error(f"it has no header with {' and '.join(capacities)} above a list of items")
-    profits = listing.objectives(options.get("column"))
+    profits = listing.objectives()
     if not 0 < len(profits) <= limits.MAX_OBJECTIVES or len(listing.rows) > limits.MAX_ITEMS:
         raise sheet.error(
             f"it needs 1 to {limits.MAX_OBJECTIVES} columns of profits, and at most "
-            f"{limits.MAX_ITEMS:,} items"
+            f"{limits.MAX_ITEMS:,} items; --column chooses the profits"
         )
     table = listing.finite(columns := [*profits, *listing.columns.values()])
     check_no_totals(sheet, listing.rows, table)
@@ -72,7 +80,16 @@ def _listed_knapsack(sheet: Sheet, options: LoadOptions) -> Problem:
         table[:, : len(profits)], table[:, len(profits) :], np.array(list(capacities.values()))
     )
     names = distinct_names(sheet, [(listing.header, column) for column in profits])
-    return _knapsack(sheet.path, items, list(map(printable, names)), listing.names(profits))
+    labels = listing.names(profits)
+    problem = _knapsack(sheet.path, items, list(map(printable, names)), labels.of_rows if labels else None)
+    notes = listing.roles_line(labels), *listing.passed_over([*profits, labels.column] if labels else profits)
+    problem.notes = [_counts(sheet.path, items), *(f"  {note}" for note in notes)]
+    return problem
+
+
+def _counts(path: Path, items: formats.Items) -> str:
+    most = " and ".join(f"{capacity:,.12g}" for capacity in items.capacities)
+    return f"{path}: {len(items.profits):,} items, to weigh at most {most}"
 
 
 def _knapsack(path: Path, items: formats.Items, names: list[str], labels: list[str] | None) -> Problem:

@@ -20,7 +20,7 @@ from modeco.problems.path.problem import ShortestPath
 
 def read_path(path: Path, options: LoadOptions) -> Problem:
     links, source = read_links(path, options)
-    problem = _shortest_path(path, links, options, is_two_way="two_way" in options)
+    problem = _shortest_path(path, links, options, is_two_way=options.is_two_way)
     problem.sources = (source,)
     return problem
 
@@ -29,12 +29,12 @@ def path_of_object(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     """Read a NetworkX graph, or an edge list in a data frame."""
     links, name = links_of_object(inputs, options, also=("source", "target", "change_cost"))
     is_undirected = is_graph(inputs[0]) and not inputs[0].is_directed()
-    problem = _shortest_path(name, links, options, is_two_way=is_undirected or "two_way" in options)
+    problem = _shortest_path(name, links, options, is_two_way=is_undirected or options.is_two_way)
     problem.name, problem.options = name, dict(options)
     return problem
 
 
-def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two_way: bool) -> Problem:
+def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two_way: bool | None) -> Problem:
     start, end = (
         _node(origin, links, "source", options.get("source")),
         _node(origin, links, "target", options.get("target")),
@@ -43,7 +43,9 @@ def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two
         raise InputError(f"{origin}: the source and the target are the same node")
     if (is_negative := (links.costs < 0).any(axis=1)).any():
         link = links.labels()[is_negative.argmax()]
-        raise InputError(f"{origin}: {link} has a negative cost, which a path's links cannot have")
+        cause = f"{link} has a negative cost, which a path's links cannot have"
+        hint = f"; if it stands for no link, give --no-link {links.costs[is_negative.argmax()].min():g}"
+        raise InputError(f"{origin}: {cause}{hint if links.listing else ''}")
     change = np.array(options.get("change_cost") or [0.0] * len(links.cost_names))
     if len(change) != len(links.cost_names) or (options.get("change_cost") and links.mode_names == ("",)):
         raise InputError(
@@ -52,6 +54,9 @@ def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two
         )
     if change.max() > limits.MAX_TOUR_COST / len(links.nodes):
         raise InputError(f"{origin}: the cost to change is too large to add up exactly")
+    if is_two_way is None:
+        links.doubt_directions(origin)
+    notes = links.described(origin, "nodes", is_two_way=bool(is_two_way))
     links = links.both_ways() if is_two_way else links
     if not reachable(links, start)[end]:
         would_help = reachable(links.both_ways(), start)[end]
@@ -61,7 +66,9 @@ def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two
             f"{options['target']!r}{hint}"
         )
     names = list(map(printable, links.cost_names))
-    return ShortestPath(links.ends, links.modes, links.costs, change, (start, end), names, links.labels())
+    problem = ShortestPath(links.ends, links.modes, links.costs, change, (start, end), names, links.labels())
+    problem.notes = [*notes, f"A path leads from {links.nodes[start]} to {links.nodes[end]}"]
+    return problem
 
 
 def _node(origin: object, links: Links, role: str, name: str | None) -> int:

@@ -22,6 +22,7 @@ def read_assignment(path: Path) -> Problem:
         raise InputError(f"{path}: its flows and distances are too large to add up exactly")
     problem = QuadraticAssignment(distances, flows, [f"flow {number + 1}" for number in range(len(flows))])
     problem.sources = (source(path, sha256),)
+    problem.notes = [f"{path}: {problem.size} facilities and as many locations"]
     return problem
 
 

@@ -16,7 +16,7 @@ class SpanningTrees(Kind):
     name = "spanning-tree"
     view = View(noun="link")
     summary = "Links with several costs that join all nodes"
-    options = LINK_OPTIONS
+    options = {name: option for name, option in LINK_OPTIONS.items() if name != "one_way"}
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
         from modeco.problems.spanning_tree.reader import read_spanning_tree

@@ -37,4 +37,6 @@ def _spanning_tree(origin: object, links: Links) -> Problem:
     if not (is_reached := reachable(links.both_ways(), 0)).all() or len(links.nodes) < 2:
         ends = f"{links.nodes[0]!r} to {links.nodes[is_reached.argmin()]!r}"
         raise InputError(f"{origin}: it has no feasible solution: no links lead from {ends}")
-    return SpanningTree(links.ends, links.costs, list(map(printable, links.cost_names)), links.labels())
+    problem = SpanningTree(links.ends, links.costs, list(map(printable, links.cost_names)), links.labels())
+    problem.notes = links.described(origin, "nodes", is_two_way=True)
+    return problem

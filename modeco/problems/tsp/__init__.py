@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Option, Texts
 from modeco.problems.kind import File, Kind, Layout, StoredSolution, View, label_matrix
-from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
+from modeco.problems.load_options import LINK_OPTIONS, PLACE_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
     from modeco.core.arrays import Array
@@ -18,9 +18,11 @@ class Tours(Kind):
     name = "tsp"
     view = View(Layout.ROUND_TRIP, "stop")
     summary = "A round trip, from TSPLIB files, matrices, places or links"
-    options = LINK_OPTIONS | {
-        "places": Option(Texts(), "NAME", "The names of the rows of arrays.", Group.INPUT, has_flag=False)
-    }
+    options = (
+        LINK_OPTIONS
+        | PLACE_OPTIONS
+        | {"places": Option(Texts(), "NAME", "The names of the rows of arrays.", Group.INPUT, has_flag=False)}
+    )
     takes_several_files = True
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:

@@ -24,6 +24,10 @@ class Layer(NamedTuple):
     """Returns the matrix, and the first city's number if the cities have numbers."""
     places: tuple[str, ...] = ()
     points: Floats | None = None
+    notes: Sequence[str] = ()
+    """Lines that say what was read."""
+    hint: str = ""
+    """What to add to a refusal for having no tour."""
 
 
 def check_objectives(count: int) -> None:
@@ -72,7 +76,7 @@ def stacked(layers: Sequence[Layer]) -> TravellingSalesman:
     _check_costs(costs, layers, model.places or range(first_label, first_label + size))
     names = _distinct([layer.name for layer in layers])
     problem = TravellingSalesman(costs, name="", objective_names=names, first_label=first_label)
-    problem.places = model.places
+    problem.places, problem.notes = model.places, [note for layer in layers for note in layer.notes]
     problem.maps = {
         name: layer.points[order]
         for name, layer, order in zip(names, layers, orders, strict=True)
@@ -104,7 +108,9 @@ def _check_costs(costs: Floats, layers: Sequence[Layer], places: Sequence[object
             f"is {costs[start, end, column]:g}; it must be within ±{largest:.3g}, or inf to forbid the link"
         )
     if reason := infeasibility_reason(np.isfinite(costs.max(axis=2)), places):
-        raise InputError(f"{layers[0].origin}: it has no feasible solution: {reason}")
+        raise InputError(
+            f"{layers[0].origin}: it has no feasible solution: {reason}{max(each.hint for each in layers)}"
+        )
 
 
 def _distinct(names: Sequence[str]) -> list[str]:

@@ -2,22 +2,20 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from modeco.core.arrays import Floats
+from modeco.core import limits
 from modeco.core.problem import Problem
 from modeco.errors import InputError
 from modeco.formats.distances import distance_matrix
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.graphs import graph_links, is_graph
-from modeco.formats.links import Links, find_links
-from modeco.formats.matrices import bare_matrix, named_matrix
-from modeco.formats.places import Places, find_places
+from modeco.formats.matrices import Matrix
+from modeco.formats.places import Places
 from modeco.formats.route_tables import RouteTable, read_route_table
-from modeco.formats.sheets import Sheet, read_sheets
+from modeco.formats.sheets import read_sheets
 from modeco.formats.text import opening_of
 from modeco.formats.tsplib import open_tsplib
 from modeco.formats.tsplib_objects import is_tsplib_object, open_tsplib_object
@@ -26,6 +24,13 @@ from modeco.problems.kind import File
 from modeco.problems.load_options import LoadOptions
 from modeco.problems.tsp.layers import Layer, check_objectives, stacked
 from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.problems.tsp.tables import (
+    layer_of_matrix,
+    layer_of_places,
+    layers_of_links,
+    layers_of_sheet,
+    matrix_note,
+)
 
 EXAMPLE = "example"
 _EXAMPLE_CITIES = 100
@@ -48,13 +53,14 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
         if _is_tsplib(file):
             tsplib = open_tsplib(file.path)
             size = min(tsplib.size, file.cities or tsplib.size)
-            layers.append(Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points()))
+            notes = [f"{file.path}: a TSPLIB file of {size:,} cities"]
+            layers.append(Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points(), notes))
             sources.append(source(file.path, tsplib.sha256, file.cities))
             continue
         sheets = read_sheets(file.path, dialect_of(options))
         used |= {"decimal", "encoding"} if sheets[0].title is None else {"decimal", "encoding", "sheet"}
         for sheet in sheets:
-            layers += _of_sheet(sheet, printable(sheet.title or stem(file.path)), options, used)
+            layers += layers_of_sheet(sheet, printable(sheet.title or stem(file.path)), options, used)
         sources.append(source(file.path, sheets[0].sha256))
     options.refuse_all(files[0].path, but=used)
     problem = stacked(layers)
@@ -68,52 +74,10 @@ def _is_tsplib(file: File) -> bool:
     return bool(_TSPLIB_LINE.search(opening_of(file.path)))
 
 
-def _of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> list[Layer]:
-    """Read a table of links, places or costs. Add to `used` the options that apply to that kind of table."""
-    if links := find_links(sheet, options.get("column")):
-        used |= {"two_way", "column"}
-        return list(_of_links(sheet.path, links.both_ways() if options.get("two_way") else links))
-    if places := find_places(sheet):
-        return [_of_places(sheet.path, name, places)]
-    costs, names = named_matrix(sheet) or bare_matrix(sheet)
-    return [Layer(sheet.path, name, len(costs), lambda: (costs, None), names)]
-
-
 def _of_route_table(origin: object, name: str, table: RouteTable) -> Layer:
     costs = table.costs[name]
-    return Layer(origin, name, len(costs), lambda: (costs, None), table.places, table.points)
-
-
-def _of_places(origin: object, name: str, places: Places) -> Layer:
-    return Layer(
-        origin,
-        name,
-        len(places.points),
-        lambda: (places.distances(), None),
-        places.names,
-        places.map_points(),
-    )
-
-
-def _of_links(origin: object, links: Links) -> Iterator[Layer]:
-    """Yield a layer per cost column of an edge list. Links that it omits are forbidden."""
-    seen: dict[tuple[int, int], int] = {}
-    for edge, (tail, head) in enumerate(links.ends.tolist()):
-        if (links.costs[seen.setdefault((tail, head), edge)] != links.costs[edge]).any():
-            link = f"the link from {links.nodes[tail]!r} to {links.nodes[head]!r}"
-            if (listing := links.listing) is None:
-                raise InputError(f"{origin}: {link} is given twice, with different costs")
-            raise listing.sheet.error(
-                f"{link} has other costs in another row", listing.rows[links.rows[edge]]
-            )
-
-    def matrix(column: int) -> tuple[Floats, None]:
-        costs = np.full((len(links.nodes),) * 2, np.inf)
-        costs[*links.ends.T] = links.costs[:, column]
-        return costs, None
-
-    for column, name in enumerate(links.cost_names):
-        yield Layer(origin, printable(name), len(links.nodes), partial(matrix, column), links.nodes)
+    notes = [f"{origin}: {matrix_note(costs, table.places)}, for {name}"]
+    return Layer(origin, name, len(costs), lambda: (costs, None), table.places, table.points, notes)
 
 
 def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
@@ -130,13 +94,12 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
                 _of_tsplib_object(printable(str(given.name or name)) if key is None else name, given)
             )
         elif is_graph(given):
-            used |= {"two_way", "column"}
+            used |= {"two_way", "one_way", "column"}
             layers += _of_graph(key and name, given, options)
         elif is_frame(given):
-            layers += _of_sheet(frame_sheet(name, given, may_be_matrix=True), name, options, used)
+            layers += layers_of_sheet(frame_sheet(name, given, may_be_matrix=True), name, options, used)
         else:
-            layers.append(_of_array(name, given, tuple(options.get("places") or ())))
-            used.add("places")
+            layers.append(_of_array(name, given, options, used))
     options.refuse_all("arrays", but=used)
     problem = stacked(layers)
     are_instances = all(is_tsplib_object(given) for _, given in named)
@@ -146,7 +109,8 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
 
 def _of_tsplib_object(name: str, given: Any) -> Layer:
     tsplib = open_tsplib_object(name, given)
-    return Layer(name, name, tsplib.size, tsplib.costs, (), tsplib.points())
+    notes = [f"{name}: a tsplib95 problem of {tsplib.size:,} cities"]
+    return Layer(name, name, tsplib.size, tsplib.costs, (), tsplib.points(), notes)
 
 
 def _of_graph(name: str | None, graph: Any, options: LoadOptions) -> Iterator[Layer]:
@@ -154,11 +118,12 @@ def _of_graph(name: str | None, graph: Any, options: LoadOptions) -> Iterator[La
     links = graph_links(name or "graph", graph, options.get("column"))
     if name and len(links.cost_names) == 1:
         links = links._replace(cost_names=(name,))
-    is_two_way = options.get("two_way") or not graph.is_directed()
-    return _of_links(name or "graph", links.both_ways() if is_two_way else links)
+    return layers_of_links(name or "graph", links, is_two_way=options.is_two_way or not graph.is_directed())
 
 
-def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
+def _of_array(name: str, given: Any, options: LoadOptions, used: set[str]) -> Layer:
+    places = tuple(options.get("places") or ())
+    used.add("places")
     try:
         if np.asarray(given).dtype.kind not in "iufO":
             raise TypeError
@@ -175,10 +140,13 @@ def _of_array(name: str, given: Any, places: tuple[str, ...]) -> Layer:
     if places and not len(places) == len({place.casefold() for place in places}) == len(array):
         raise InputError(f"{name}: its {len(array)} places need as many different names")
     if array.shape[1] != 2:
-        return Layer(name, name, len(array), lambda: (array, None), places)
+        if len(array) > limits.MAX_CITIES:
+            raise InputError(f"{name}: its {len(array):,} places are not from 3 to {limits.MAX_CITIES:,}")
+        costs = np.where(np.eye(len(array), dtype=np.bool_), 0, array)
+        return layer_of_matrix(name, name, Matrix(costs, places), options, used)
     for row, _ in np.argwhere(~np.isfinite(array))[:1]:
         raise InputError(f"{name}: row {row} has a coordinate that is not finite")
-    return _of_places(name, name, Places(array, names=places))
+    return layer_of_places(name, name, Places(array, names=places))
 
 
 def example() -> Problem:

@@ -1,0 +1,22 @@
+"""`modeco inspect`."""
+
+from typing import Any
+
+import click
+
+from modeco.cli.options import with_flags
+from modeco.problems.catalogue import LOAD_OPTIONS
+
+
+@with_flags(LOAD_OPTIONS)
+@click.command()
+@click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
+def inspect(inputs: tuple[str, ...], **given: Any) -> None:
+    """Say what `modeco solve` would understand of the input, without solving it."""
+    from modeco.cli.progress import Display
+    from modeco.readers.loading import load
+
+    with Display(quiet=False):
+        click.echo(
+            load(*inputs, **{name: value for name, value in given.items() if value is not None}).understood
+        )

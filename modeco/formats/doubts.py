@@ -1,0 +1,28 @@
+"""Warnings that a valid input is probably not meant as it is read. Each names the flag that settles it."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_held: ContextVar[list[str] | None] = ContextVar("held doubts", default=None)
+
+
+def doubt(message: object) -> None:
+    if (held := _held.get()) is None:
+        logging.getLogger("modeco").warning("%s.", message)
+    else:
+        held.append(str(message))
+
+
+@contextmanager
+def holding_doubts() -> Iterator[None]:
+    """Give the block's warnings at its end, and none if it fails, so that a refusal stays one line."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield
+    finally:
+        _held.reset(token)
+    for message in dict.fromkeys(held):
+        doubt(message)
