@@ -8,24 +8,24 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from modeco.core.arrays import Floats
 from modeco.formats import numerals
 from modeco.formats.numerals import Cell
-from modeco.formats.rows import Row
+from modeco.formats.rows import PackedCells, Row
 
 if TYPE_CHECKING:
     from modeco.formats.sheets import Sheet
 
 _BLOCK_CELLS = 2**14
-_NO_DIGITS = str.maketrans("", "", "0123456789+-eE;")
-_AS_NAN = dict.fromkeys([*numerals.BLANKS, "inf", "Inf"], "nan")
-_MARKED = {mark: re.compile(rf";[^;{mark}]*+[{mark}]") for mark in ".,"}
+_NO_DIGITS = str.maketrans("", "", "0123456789+-eE\0")
+_WORDS = sorted({*numerals.BLANKS, "inf", "Inf"} - {""})
+_MARKED = {mark: re.compile(rf"\0[^\0{mark}]*+[{mark}]") for mark in ".,"}
 _NOT_GROUPED = {
-    mark: re.compile(rf";(?![+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}[;eE])[^;{mark}]*+[{mark}]")
+    mark: re.compile(rf"\0(?![+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}[\0eE])[^\0{mark}]*+[{mark}]")
     for mark in ".,"
 }
 
@@ -40,24 +40,20 @@ class _Plain(NamedTuple):
     """The first cell that has the mark, and the first in which it cannot be grouping thousands."""
 
 
-def _plain(cells: list[Cell]) -> _Plain | None:
-    """Parse cells that are all bare numbers or blank, or return None."""
-    try:
-        text = ";" + ";".join(cells) + ";"  # type: ignore[arg-type]
-    except TypeError:
-        return _stored(cells)
-    if text.count(";") != len(cells) + 1:
+def _plain(joined: str) -> _Plain | None:
+    """Parse cells joined by NUL, if they are all bare numbers or blank."""
+    text = digits = f"\0{joined}\0"
+    if not text.isascii():
         return None
-    words = text.translate(_NO_DIGITS)
-    marks = [mark for mark in ".," if mark in words]
-    if len(marks) > 1:
+    marks = text.translate(_NO_DIGITS)
+    if words := [word for word in _WORDS if word in marks]:
+        for word in words * 2:  # twice, since neighbours share a NUL
+            digits = digits.replace(f"\0{word}\0", "\0\0")
+        marks = digits.translate(_NO_DIGITS)
+    mark = marks[:1]
+    if mark not in ("", ".", ",") or marks.strip(mark):
         return None
-    mark, digits = marks[0] if marks else None, text
-    if words.strip(".,"):
-        digits = ";" + ";".join(map(_AS_NAN.get, cells, cells)) + ";"  # type: ignore[arg-type]
-        if digits.replace(";nan;", ";;").replace(";nan;", ";;").translate(_NO_DIGITS).strip(".,"):
-            return None
-    digits = digits.replace(";;", ";nan;").replace(";;", ";nan;").replace(",", ".")
+    digits = digits.replace(",", ".").replace("\0", ";").replace(";;", ";nan;").replace(";;", ";nan;")
     try:
         values = np.loadtxt([digits[1:-1]], delimiter=";", comments=None, ndmin=1)
     except ValueError:
@@ -66,7 +62,7 @@ def _plain(cells: list[Cell]) -> _Plain | None:
         return None
     values[np.isnan(values)] = np.inf
     found = [pattern[mark].search(text) for pattern in (_MARKED, _NOT_GROUPED)] if mark else []
-    return _Plain(values, mark, [text.count(";", 0, match.start()) for match in found if match])
+    return _Plain(values, mark or None, [text.count("\0", 0, match.start()) for match in found if match])
 
 
 def _stored(cells: list[Cell]) -> _Plain | None:
@@ -83,6 +79,7 @@ class NumberReader:
 
     def __init__(self, sheet: "Sheet", rows: Sequence[Row], columns: Sequence[int], is_matrix: bool) -> None:
         self._sheet, self._rows, self._columns, self._is_matrix = sheet, rows, list(columns), is_matrix
+        self._are_adjacent = self._columns == list(range(columns[0], columns[-1] + 1))
         self._height = max(1, _BLOCK_CELLS // len(columns))
         self._mark, self._reason = sheet.decimal and numerals.MARKS[sheet.decimal], "--decimal says"
         self._doubt: tuple[Cell, Place] | None = None
@@ -95,13 +92,14 @@ class NumberReader:
         numbers = np.empty((len(self._rows), len(self._columns)))
         assumed = {}
         for start in range(0, len(self._rows), self._height):
-            block, cells = numbers[start : start + self._height].reshape(-1), self._cells(start)
-            if plain := _plain(cells):
+            block = numbers[start : start + self._height].reshape(-1)
+            if (plain := self._in_bulk(start)) and len(plain.values) == len(block):
                 for index in sorted({*plain.witnesses, *self._first_amounts(plain.values)}):
-                    self._check(cells[index], self._place(start, index))
+                    row, column = self._place(start, index)
+                    self._check(row.at(column), (row, column))
                 block[:], assumed[start] = plain.values, plain.mark
             else:
-                block[:], assumed[start] = self._singly(start, cells), self._mark or "."
+                block[:], assumed[start] = self._singly(start, self._cells(start)), self._mark or "."
         if not self._mark and self._doubt:
             found = numerals.values_by_mark(cell := self._doubt[0])
             cause = f"{cell} may be {found['.']:g} or {found[',']:g}; give --decimal point or --decimal comma"
@@ -111,6 +109,24 @@ class NumberReader:
             values = [self._reading(cell).values[mark] for cell in self._cells(start)]
             numbers[start : start + self._height].reshape(-1)[:] = values
         return numbers
+
+    def _in_bulk(self, start: int) -> _Plain | None:
+        rows, first, end = self._rows[start : start + self._height], self._columns[0], self._columns[-1] + 1
+        packed = [row.cells for row in rows if type(row.cells) is PackedCells and len(row.cells) >= end]
+        if self._are_adjacent and len(packed) == len(rows):
+            parts = []
+            for diagonal, cells in enumerate(packed, start + first):
+                if self._is_matrix:
+                    parts += [cells.joined(first, diagonal)] * (first < diagonal) + [""]
+                    parts += [cells.joined(diagonal + 1, end)] * (diagonal + 1 < end)
+                else:
+                    parts.append(cells.joined(first, end))
+            return _plain("\0".join(parts))
+        loose: list[Any] = self._cells(start)
+        try:
+            return _plain("\0".join(loose))
+        except TypeError:
+            return _stored(loose)
 
     def _cells(self, start: int) -> list[Cell]:
         cells: list[Cell] = []

@@ -15,7 +15,7 @@ from modeco.formats.text import lines_of
 
 _SEPARATORS = "\t;|, "  # from the least likely to stand inside a cell to the most
 _SAMPLE_ROWS, _SAMPLE_CELLS = 60, 50
-_LONG_ROW = 64
+_LONG_ROW, _LONG_LINE = 64, 256  # cells, and characters
 _MOST_SHARED = 2**17
 _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[,;]*\n')
@@ -45,8 +45,8 @@ def separator_of(content: str) -> str:
     """Return the separator under which the first rows look most like one table.
 
     Addresses and decimal commas let a comma split every row of a file with semicolons, but not its header.
-    So of the separators that split most rows, the one that begins highest wins, unless one yields mostly
-    numbers. Spaces stand in any title, so they win only by their numbers or for want of another.
+    So of the separators that split most rows, the one that begins highest wins, unless one yields
+    hardly anything but numbers. Spaces stand in any text, so they must yield mostly numbers.
     """
     lines = list(islice((line for line in lines_of(content) if line.strip()), 20 * _SAMPLE_ROWS))
     lines = [line for line in lines if not _COMMENT.match(line)] or lines
@@ -55,14 +55,14 @@ def separator_of(content: str) -> str:
 
     def rank(separator: str) -> tuple[float, ...]:
         rows, start, share = fits[separator]
-        return 2 * rows > most, share * (share > 0.5), separator != " ", -start, share
+        return 2 * rows > most, share * (share > 0.9), separator != " " or share > 0.5, -start, share
 
     return max(_SEPARATORS, key=rank) if most else " "
 
 
 def _fit(lines: Iterable[str], separator: str) -> _Fit:
     runs: list[tuple[int, list[list[str]]]] = []
-    widest = 0
+    widest, lines = 0, (line.strip() + "\n" if separator == " " else line for line in lines)
     with suppress(csv.Error):  # under the wrong separator, a long line is one overlong cell
         rows = (row for row in _split(lines, separator) if any(row))
         for number, row in enumerate(islice(rows, _SAMPLE_ROWS)):
@@ -77,13 +77,13 @@ def _fit(lines: Iterable[str], separator: str) -> _Fit:
     for start, run in runs:
         counted = [row for row in run if any(map(_LIKE_A_NUMBER.match, row))]
         cells = [cell for row in counted for cell in row if not is_blank(cell)]
-        fits.append(_Fit(len(counted), start, sum(map(is_number, cells)) / max(1, len(cells))))
+        numbers = sum(is_number(cell) and not cell.endswith(",") for cell in cells)
+        may_be_title = len(run) > 1 and len(run[0]) < len(run[1])
+        fits.append(_Fit(len(counted), start + may_be_title, numbers / max(1, len(cells))))
     return max(fits, key=lambda fit: fit.rows)
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    if separator == " ":
-        lines = (line.strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -95,6 +95,39 @@ class _Stripped(dict[str, str]):
             self.clear()
         stripped = self[cell] = cell.strip()
         return stripped
+
+
+class _ShortenedLines:
+    """The lines of a text, with the end of each long one set aside if it has neither quotes nor padding.
+
+    Such an end needs no parser. Whoever takes `rest` must empty it, or it is given as the next line, as it
+    should be if a quotation was still open.
+    """
+
+    def __init__(self, content: str, separator: str) -> None:
+        self._content, self._separator, self.rest = content, separator, ""
+        self._padding = [blank for blank in " \t\v\f\x1c\x1d\x1e\x1f" if blank != separator]
+        self._padding += ["  "] * (separator == " ")
+
+    def __iter__(self) -> Iterator[str]:
+        for line in lines_of(self._content):
+            if self._separator == " ":
+                line = line.strip() + "\n"
+            if len(line) > _LONG_LINE and (cut := self._cut(line)):
+                self.rest = line[cut:].removesuffix("\n")
+                yield line[:cut]
+                if self.rest:
+                    self.rest = ""
+                    yield line[cut:]
+            else:
+                yield line
+
+    def _cut(self, line: str) -> int:
+        """Return the position of the separator at which the plain end begins, or 0."""
+        cut = line.find(self._separator, line.rfind('"') + 1 or 1)
+        rest = line[max(cut, 0) :]
+        is_plain = cut > 0 and rest.isascii() and not any(map(rest.__contains__, self._padding))
+        return cut if is_plain and rest.count(self._separator, 0, 40 * _LONG_ROW) > _LONG_ROW else 0
 
 
 @contextmanager
@@ -114,14 +147,21 @@ def split_rows(content: str, separator: str, most_cells: int) -> list[Row] | Non
 
     Raise csv.Error if a quotation mark is unclosed.
     """
-    rows, stripped = [], _Stripped().__getitem__
+    rows, stripped, lines = [], _Stripped().__getitem__, _ShortenedLines(content, separator)
     with collector_paused():
-        for number, cells in enumerate(_split(lines_of(content), separator), start=1):
-            if (most_cells := most_cells - len(cells)) < 0:
+        for number, cells in enumerate(_split(lines, separator), start=1):
+            if lines.rest or len(cells) > _LONG_ROW:
+                text, lines.rest = "\0".join(map(str.strip, cells)) + lines.rest.replace(separator, "\0"), ""
+                packed = PackedCells(text)
+                most_cells -= len(packed)
+                if len(text) >= len(packed):
+                    rows.append(Row(number, packed))
+            else:
+                most_cells -= len(cells)
+                if any(cells := [*map(stripped, cells)]):
+                    rows.append(Row(number, cells))
+            if most_cells < 0:
                 return None
-            is_long = len(cells) > _LONG_ROW
-            if any(cells := [*map(str.strip if is_long else stripped, cells)]):
-                rows.append(Row(number, PackedCells(cells) if is_long else cells))
     return _without_comments(rows, separator) if "#" in content else rows
 
 

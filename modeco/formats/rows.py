@@ -18,6 +18,8 @@ _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\0-\x1f\x7f-\x9f]")
 @lru_cache(2**15)  # a list of links repeats the names of up to 10,000 nodes
 def tidy_name(text: str) -> str:
     """Normalise a name's whitespace and Unicode form."""
+    if text.isascii() and text.isprintable() and " " not in text and "'" not in text:
+        return text
     return unescape_formulas(" ".join(_CONTROL.sub(" ", unicodedata.normalize("NFC", text)).split()))
 
 
@@ -26,8 +28,8 @@ class PackedCells(Sequence[Cell]):
 
     __slots__ = ("_bounds", "_count", "_text")
 
-    def __init__(self, cells: Sequence[str]) -> None:
-        self._text, self._count = "\0".join(cells), len(cells)
+    def __init__(self, text: str) -> None:
+        self._text, self._count = text, text.count("\0") + 1
         self._bounds: memoryview | None = None
 
     def __len__(self) -> int:
@@ -45,19 +47,24 @@ class PackedCells(Sequence[Cell]):
     def __getitem__(self, index: slice) -> Sequence[Cell]: ...
     def __getitem__(self, index: int | slice) -> Cell | Sequence[Cell]:
         if isinstance(index, slice):
-            return PackedCells(cells) if (cells := self._text.split("\0")[index]) else []
-        if self._bounds is None:
-            letters = np.frombuffer(f"\0{self._text}\0".encode("latin-1", "replace"), np.uint8)
-            self._bounds = np.flatnonzero(letters == 0).astype(np.int32).data
+            start, stop, step = index.indices(self._count)
+            return PackedCells(self.joined(start, stop)) if step == 1 and start < stop else list(self)[index]
         index += self._count * (index < 0)
-        return self._text[self._bounds[index] : self._bounds[index + 1] - 1]
+        return self.joined(index, index + 1)
+
+    def joined(self, start: int, stop: int) -> str:
+        """Return these cells as they are held."""
+        bounds = self._bounds or self._find_bounds()
+        return self._text[bounds[start] : bounds[stop] - 1] if start < stop else ""
+
+    def _find_bounds(self) -> memoryview:
+        letters = np.frombuffer(f"\0{self._text}\0".encode("latin-1", "replace"), np.uint8)
+        self._bounds = np.flatnonzero(letters == 0).astype(np.int32).data
+        return self._bounds
 
     @property
     def filled(self) -> list[int]:
-        if "\0\0" not in f"\0{self._text}\0":
-            return list(range(self._count))
-        self[0]  # finds the bounds
-        return np.flatnonzero(np.diff(np.asarray(self._bounds)) > 1).tolist()
+        return np.flatnonzero(np.diff(np.asarray(self._bounds or self._find_bounds())) > 1).tolist()
 
 
 class Row(NamedTuple):
