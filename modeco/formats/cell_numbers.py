@@ -8,17 +8,15 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from modeco.core.arrays import Floats
+from modeco.errors import InputError
 from modeco.formats import numerals
 from modeco.formats.numerals import Cell
-from modeco.formats.rows import PackedCells, Row
-
-if TYPE_CHECKING:
-    from modeco.formats.sheets import Sheet
+from modeco.formats.rows import PackedCells, Row, cells_of
 
 _BLOCK_CELLS = 2**14
 _NO_DIGITS = str.maketrans("", "", "0123456789+-eE\0")
@@ -30,6 +28,15 @@ _NOT_GROUPED = {
 }
 
 Place = tuple[Row, int]
+
+
+class _Sheet(Protocol):
+    @property
+    def decimal(self) -> str | None: ...
+    @property
+    def has_points(self) -> bool: ...
+    def error(self, cause: str, row: Row, column: int) -> InputError: ...
+    def cell(self, row: Row, column: int) -> str: ...
 
 
 class _Plain(NamedTuple):
@@ -77,7 +84,7 @@ class NumberReader:
     A matrix's diagonal is passed over, and all its cells must have the same unit.
     """
 
-    def __init__(self, sheet: "Sheet", rows: Sequence[Row], columns: Sequence[int], is_matrix: bool) -> None:
+    def __init__(self, sheet: _Sheet, rows: Sequence[Row], columns: Sequence[int], is_matrix: bool) -> None:
         self._sheet, self._rows, self._columns, self._is_matrix = sheet, rows, list(columns), is_matrix
         self._are_adjacent = self._columns == list(range(columns[0], columns[-1] + 1))
         self._height = max(1, _BLOCK_CELLS // len(columns))
@@ -129,11 +136,9 @@ class NumberReader:
             return _stored(loose)
 
     def _cells(self, start: int) -> list[Cell]:
-        cells: list[Cell] = []
-        for number, row in enumerate(self._rows[start : start + self._height], start):
-            cells += row.pick(self._columns)
-            if self._is_matrix:
-                cells[number - len(self._columns)] = ""
+        cells, width = cells_of(self._rows[start : start + self._height], self._columns), len(self._columns)
+        if self._is_matrix:
+            cells[start :: width + 1] = [""] * (len(cells) // width)
         return cells
 
     def _place(self, start: int, index: int) -> Place:

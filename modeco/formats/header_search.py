@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import islice, product
+from itertools import count, islice, product
 
 from modeco.formats.headings import Heading, heading
 from modeco.formats.listings import (
@@ -14,7 +14,7 @@ from modeco.formats.listings import (
     counts_up,
     follows_gap,
 )
-from modeco.formats.numerals import is_number, values_by_mark
+from modeco.formats.numerals import is_blank, is_number, values_by_mark
 from modeco.formats.sheets import Row, Sheet
 
 _MOST_TITLES = 30
@@ -39,7 +39,7 @@ def find_listing(
     """
     lettered = {role: columns_lettered(sheet, chosen.roles.get(role, "")) for role in (*roles, *optional)}
     are_letters = all(lettered[role] for role in roles)
-    for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
+    for place, header in enumerate(sheet.possible_headers):
         if are_letters and any(map(is_number, header.cells)):  # such as a link between places called A and B
             break
         found = {
@@ -79,7 +79,11 @@ def _candidates(header: Row, role: str, chosen: ChosenColumns, is_plain: bool) -
         return columns_called(header, chosen.roles[role])
     named = (*chosen.roles.values(), *chosen.objectives, *chosen.ignored)
     taken = {column for name in named for column in columns_called(header, name)}
-    titles = {column: heading(header.name(column)) for column in header.filled if column not in taken}
+    titles = {
+        column: heading(header.name(column))
+        for column, cell in enumerate(header.cells)
+        if column not in taken and not is_blank(cell) and not is_number(cell)
+    }
     return [
         column
         for column, title in titles.items()
@@ -97,7 +101,7 @@ def _is_matrix(header: Row, rows: Sequence[Row], columns: Sequence[int], are_nam
         return False
     diagonal = (row.at(place) for place, row in enumerate(rows))
     return len(rows) == len(header.cells) and all(
-        cell == "" or values_by_mark(cell).get(".") == 0 for cell in diagonal
+        is_blank(cell) or values_by_mark(cell).get(".") == 0 for cell in diagonal
     )
 
 
@@ -164,7 +168,7 @@ def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
 
 def _without_notes(rows: Sequence[Row]) -> list[Row]:
     """Drop comments, and notes below the table: those such as "Source: ...", or short ones after a gap."""
-    rows = [row for row in rows if not (len(row.filled) == 1 and row.name(row.filled[0]).startswith("#"))]
+    rows = [row for row in rows if (len(row.cells) > 1 and all(row.cells)) or not _is_comment(row)]
     while rows and _is_note(rows[-1]):
         rows.pop()
     end = len(rows)
@@ -173,13 +177,18 @@ def _without_notes(rows: Sequence[Row]) -> list[Row]:
     return rows[:end] if end < len(rows) and follows_gap(rows[: end + 1]) else rows
 
 
+def _is_comment(row: Row) -> bool:
+    return len(filled := row.filled) == 1 and row.name(filled[0]).startswith("#")
+
+
 def _is_note(row: Row) -> bool:
     return bool(re.search(r":( |$)", row.name(row.filled[0]))) and not any(map(is_number, row.cells))
 
 
 def _check_headed(sheet: Sheet, header: Row, rows: Sequence[Row]) -> None:
     """Refuse a number under no heading. An unquoted comma causes one, by shifting the rest of its row."""
+    headed = next(column for column in count(1) if header.at(column) == "")
     for row in rows:
-        for column in row.filled:
+        for column in row.filled if len(row.cells) > headed else ():
             if column and header.at(column) == "" and is_number(row.at(column)):
                 raise sheet.error("this number is under no heading", row, column)

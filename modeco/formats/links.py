@@ -14,6 +14,7 @@ from modeco.formats.doubts import doubt
 from modeco.formats.header_search import find_listing
 from modeco.formats.listings import ChosenColumns, Listing, distinct_names
 from modeco.formats.missing_links import with_links_closed
+from modeco.formats.rows import Row, cells_of
 from modeco.formats.sheets import Sheet
 
 ENDS = ("from", "to")
@@ -68,12 +69,11 @@ class Links(NamedTuple):
         ways = [f" by {name}" if name else "" for name in self.mode_names]
         labels = [
             f"{self.nodes[tail]} to {self.nodes[head]}{ways[mode]}"
-            for (tail, head), mode in zip(self.ends.tolist(), self.modes.tolist(), strict=True)
+            for tail, head, mode in zip(*self.ends.T.tolist(), self.modes.tolist(), strict=True)
         ]
-        _, places, counts = np.unique(
-            np.column_stack([self.ends, self.modes]), axis=0, return_inverse=True, return_counts=True
-        )
-        for edge in np.flatnonzero(counts[places.ravel()] > 1):
+        keys = self.ends @ [len(self.nodes), 1] * len(ways) + self.modes
+        _, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        for edge in np.flatnonzero(counts[places] > 1):
             row = self.listing.rows[self.rows[edge]].number if self.listing else self.rows[edge]
             labels[edge] += f" (row {row})"
         return labels
@@ -127,10 +127,16 @@ def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], In
 
     Warn about names that differ only in spaces, final punctuation or Unicode form.
     """
-    names = [[row.name(column) for column in columns] for row in listing.rows]
-    listing.check(np.array(names, object) != "", columns, "a name is needed here")
+    cells = cells_of(listing.rows, columns)
     known: dict[str, tuple[int, str]] = {}
-    numbers = [[known.setdefault(name.casefold(), (len(known), name))[0] for name in row] for row in names]
+    by_cell = {}
+    for cell in dict.fromkeys(cells):
+        name = Row(0, [cell]).name(0)
+        by_cell[cell] = known.setdefault(name.casefold(), (len(known), name))[0] if name else -1
+    numbers = np.fromiter(map(by_cell.__getitem__, cells), np.int64, len(cells)).reshape(-1, len(columns))
+    listing.check(numbers >= 0, columns, "a name is needed here")
+    if len(known) > limits.MAX_NODES:  # the caller refuses them
+        return tuple(known), numbers
     alike: dict[str, str] = {}
     for key, (_, name) in known.items():
         letters = re.sub(r"[.,\s]+$|\s", "", unicodedata.normalize("NFKC", key))
@@ -138,4 +144,4 @@ def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], In
             logging.getLogger("modeco").warning(
                 "%s: %r and %r are taken to differ.", listing.sheet.path, other, name
             )
-    return tuple(name for _, name in known.values()), np.array(numbers)
+    return tuple(name for _, name in known.values()), numbers

@@ -14,7 +14,7 @@ from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.formats.doubts import doubt
 from modeco.formats.headings import Heading, heading
-from modeco.formats.numerals import is_number
+from modeco.formats.numerals import is_blank, is_number
 from modeco.formats.sheets import Row, Sheet
 
 _NAME_HEADINGS = ("name", "place", "city", "stop", "site", "location", "address", "item", "label")
@@ -160,7 +160,7 @@ class Listing:
     def _sample(self, column: int) -> list[str]:
         """Return the filled cells of some evenly spaced rows."""
         rows = self.rows[:: len(self.rows) // _SAMPLE_ROWS + 1]
-        return [row.name(column) for row in rows if row.at(column) != ""]
+        return [row.name(column) for row in rows if not is_blank(row.at(column))]
 
     def _is_label(self, column: int) -> bool:
         return (
@@ -172,7 +172,7 @@ class Listing:
 
         Cells such as "5 min" count as numbers, so that their column is read or refused, and not skipped.
         """
-        cells = self._sample(column) or [name for name in self._names_in(column) if name]
+        cells = self._sample(column) or [name for name in self._names_in(column) if not is_blank(name)]
         return 2 * sum(is_number(cell) or bool(_LIKE_A_NUMBER.match(cell)) for cell in cells) <= len(cells)
 
     def _why_no_objective(self, column: int) -> str:

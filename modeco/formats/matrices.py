@@ -1,6 +1,5 @@
 """A square matrix of costs in a sheet, with names on its rows, its columns, both or neither."""
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,14 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.formats.cell_numbers import NumberReader
+from modeco.formats.doubts import doubt
 from modeco.formats.headings import heading
 from modeco.formats.listings import check_no_totals, distinct_names, follows_gap
 from modeco.formats.numerals import BLANKS, is_blank, is_number, values_by_mark
 from modeco.formats.sheets import CUT_OFF, Row, Sheet
 
-_MOST_TITLES = 30
+_MOST_ROWS = 2 * limits.MAX_CITIES
 _SAMPLE_CELLS = 100  # of a row, to tell numbers from text
 
 
@@ -34,8 +35,10 @@ def named_matrix(sheet: Sheet) -> Matrix | None:
 
 
 def _named_matrix(sheet: Sheet) -> Matrix | None:
-    for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
+    for place, header in enumerate(sheet.possible_headers):
         below = sheet.rows[place + 1 :]
+        if len(below) > _MOST_ROWS:
+            break
         labels = {row.name(0).casefold() for row in below}
         is_short = len(header.cells) < max((len(row.cells) for row in below), default=0)
         if not any(map(is_number, header.cells[1:_SAMPLE_CELLS])):
@@ -66,7 +69,7 @@ def _r_name(name: str) -> str:
 
 def _without_index(sheet: Sheet) -> Sheet | None:
     """Return the sheet without the row numbers that pandas and R put before a matrix, if it has them."""
-    for place, header in enumerate(sheet.rows[:_MOST_TITLES]):
+    for place, header in enumerate(sheet.possible_headers):
         below = sheet.rows[place + 1 :]
         if len(below) < 3 or below[0].name(0) not in ("0", "1"):
             continue
@@ -188,10 +191,10 @@ def bare_matrix(sheet: Sheet) -> Matrix:
     words = [cell for cell in rows[0].cells if not is_blank(cell)]
     starts_with_text = len(words) > start + 1 and not any(map(is_number, words))
     if len(rows) < len(columns) or any(more_rows) or starts_with_text:
-        height = sum(_share_of_numbers(row) >= 0.5 for row in sheet.rows[: 100 * _SAMPLE_CELLS])
+        height = sum(_share_of_numbers(row) >= 0.5 for row in sheet.rows[:_MOST_ROWS])
         shape = (
             f"its {height:,} rows of {len(columns):,} numbers are"
-            if len(columns) != height < 10**4
+            if len(columns) != height < limits.MAX_CITIES
             else "it is"
         )
         raise sheet.error(
@@ -220,9 +223,9 @@ def _warn_of_diagonal(sheet: Sheet, header: Row | None, rows: Sequence[Row], col
         )
         cause = (
             f"the table is read as a matrix of costs{places}, though its diagonal is not 0. If it is a list, "
-            "give it the headings x and y, or from and to"
+            "name its columns with --x-column and --y-column, or --from-column and --to-column"
         )
-        logging.getLogger("modeco").warning("%s.", sheet.error(cause, *costly[0]))
+        doubt(sheet.error(cause, *costly[0]))
 
 
 def _names_on_one_side(

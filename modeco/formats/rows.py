@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
+from itertools import chain
 from operator import itemgetter
 from typing import NamedTuple, overload
 
@@ -12,6 +14,7 @@ import numpy as np
 from modeco.formats.numerals import Cell
 from modeco.formats.spreadsheet_text import unescape_formulas
 
+_FEW_COLUMNS = 64
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\0-\x1f\x7f-\x9f]")
 
 
@@ -37,9 +40,6 @@ class PackedCells(Sequence[Cell]):
 
     def __iter__(self) -> Iterator[Cell]:
         return iter(self._text.split("\0"))
-
-    def __radd__(self, others: list[Cell]) -> list[Cell]:
-        return [*others, *self]
 
     @overload
     def __getitem__(self, index: int) -> Cell: ...
@@ -100,3 +100,12 @@ class Row(NamedTuple):
         if "" not in cells:
             return list(range(len(cells)))
         return [column for column, cell in enumerate(cells) if cell != ""]
+
+
+def cells_of(rows: Sequence[Row], columns: Sequence[int]) -> list[Cell]:
+    """Return the cells in these columns, row after row."""
+    if len(columns) < _FEW_COLUMNS:
+        with suppress(IndexError):  # a short row
+            picked = map(itemgetter(*columns), map(itemgetter(1), rows))
+            return list(chain.from_iterable(picked) if len(columns) > 1 else picked)
+    return list(chain.from_iterable(row.pick(columns) for row in rows))

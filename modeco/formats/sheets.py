@@ -4,6 +4,7 @@ import csv
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,12 +13,24 @@ from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.formats import delimited, table_size
 from modeco.formats.cell_numbers import NumberReader
+from modeco.formats.numerals import is_number
 from modeco.formats.rows import Row, tidy_name
 from modeco.formats.table_size import RowLimit
-from modeco.formats.text import OLD_WORKBOOK, PIECE, ZIP, Text, first_bytes, opening_of, read_bytes, text_of
+from modeco.formats.text import (
+    OLD_WORKBOOK,
+    PIECE,
+    ZIP,
+    Text,
+    check_unpacked_size,
+    first_bytes,
+    opening_of,
+    read_bytes,
+    text_of,
+)
 
 __all__ = ["CUT_OFF", "Dialect", "Row", "Sheet", "read_sheets", "text_sheet", "tidy_name"]
 
+_MOST_TITLES, _LONG_ROW = 30, 64
 CUT_OFF = "it ends early, so the file may be cut off; end it with empty cells if it is whole"
 
 
@@ -52,6 +65,14 @@ class Sheet:
         if row is not None:
             place.append(f"row {row.number}" if column is None else f"cell {self.cell(row, column)}")
         return InputError(": ".join([*place, cause]))
+
+    @cached_property
+    def possible_headers(self) -> list[Row]:
+        """The first rows, of which all but one may be titles. No header comes after a long row of numbers."""
+        for place, row in enumerate(self.rows[:_MOST_TITLES]):
+            if len(row.cells) > _LONG_ROW and sum(map(is_number, row.cells[:_LONG_ROW])) > _LONG_ROW / 2:
+                return self.rows[: place + 1]
+        return self.rows[:_MOST_TITLES]
 
     def cell(self, row: Row, column: int) -> str:
         """Return a cell's address in the file, such as B3."""
@@ -97,6 +118,7 @@ def read_sheets(
 
 
 def _check_size(path: Path, row_limit: Callable[[Sheet], RowLimit]) -> None:
+    check_unpacked_size(path)
     content, separator = delimited.prepared(opening_of(path))
     separator, rows = separator or delimited.separator_of(content), None
     with suppress(csv.Error):  # reading the whole file reports it

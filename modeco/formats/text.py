@@ -7,7 +7,9 @@ import io
 import logging
 import re
 import zlib
+from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +19,7 @@ from modeco.errors import InputError
 
 PIECE = 2**18  # bytes or characters that are handled at a time
 WORKBOOK_MARKS = OLD_WORKBOOK, ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
-_MOST_UNPACKED_UNCOUNTED = 2**25
+_MOST_PACKING = 1032  # the best ratio of deflate
 _GZIP_MARK = b"\x1f\x8b"
 # UTF-32's little-endian mark begins like UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
@@ -105,19 +107,21 @@ def text_pieces(path: Path) -> Iterator[str]:
         yield rest
 
 
+def check_unpacked_size(path: Path) -> None:
+    """Refuse a gzipped file that is past the limit, without holding it in memory."""
+    with suppress(OSError), path.open("rb") as file:  # reading the file reports it
+        if file.read(2) == _GZIP_MARK and path.stat().st_size * _MOST_PACKING > limits.MAX_FILE_BYTES:
+            file.seek(-4, io.SEEK_END)
+            # The stated size is only that of the last part, and wraps around at 4 GiB.
+            if not path.stat().st_size <= int.from_bytes(file.read(4), "little") <= limits.MAX_FILE_BYTES:
+                deque(_byte_pieces(path), maxlen=0)
+
+
 def read_bytes(path: Path) -> bytes:
     """Return a file's bytes, unpacked if it is gzipped."""
-    pieces, kept = _byte_pieces(path), io.BytesIO()
-    for piece in pieces:
-        if (
-            kept.write(piece)
-            and kept.tell() == _MOST_UNPACKED_UNCOUNTED
-            and path.stat().st_size < kept.tell()
-        ):
-            for _ in _byte_pieces(
-                path
-            ):  # so that a file past the limit is refused before it fills the memory
-                pass
+    check_unpacked_size(path)
+    kept = io.BytesIO()
+    kept.writelines(_byte_pieces(path))
     return kept.getvalue()
 
 

@@ -1,6 +1,7 @@
 """Reading TSP and ATSP files in the TSPLIB format."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,9 +12,10 @@ from modeco.core import limits
 from modeco.core.arrays import Flags, Floats
 from modeco.errors import InputError
 from modeco.formats.distances import DISTANCES, distance_matrix
-from modeco.formats.text import read_text
+from modeco.formats.text import opening_of, read_text
 from modeco.formats.tsplib_layout import FormatError, Layout, Section, split_sections
 
+_DIMENSION = re.compile(r"^[ \t]*DIMENSION[ \t:]*([0-9]{1,40})[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _FEWEST_CITIES = 3
 _READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION")
 # By EDGE_WEIGHT_FORMAT: whether the numbers fill the lower triangle when taken as rows, and its diagonal.
@@ -52,8 +54,10 @@ class TsplibFile:
 
 def open_tsplib(path: Path) -> TsplibFile:
     """Read a TSPLIB file and check its header, without computing any costs yet."""
-    text, sha256 = read_text(path)
     try:
+        if (stated := _DIMENSION.search(opening_of(path))) and int(stated[1]) > limits.MAX_CITIES:
+            checked_size(Layout({"DIMENSION": stated[1]}))  # which spares reading a large file
+        text, sha256 = read_text(path)
         layout = split_sections(text)
         return TsplibFile(path, sha256, checked_size(layout), layout)
     except FormatError as error:

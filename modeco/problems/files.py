@@ -7,18 +7,13 @@ from modeco.core.problem import Source
 from modeco.errors import InputError
 from modeco.formats.listings import ChosenColumns
 from modeco.formats.sheets import Dialect, Sheet, read_sheets
-from modeco.formats.text import WORKBOOK_MARKS, Text, first_bytes, read_text
+from modeco.formats.table_size import LINKS, RowLimit
 from modeco.problems.load_options import LoadOptions
 
 
-def plain_text_of(path: Path) -> Text | None:
-    """Return the file's text, unless it is a workbook."""
-    return None if first_bytes(path).startswith(WORKBOOK_MARKS) else read_text(path)
-
-
-def one_sheet(path: Path, options: LoadOptions) -> Sheet:
+def one_sheet(path: Path, options: LoadOptions, row_limit: RowLimit = LINKS) -> Sheet:
     """Read the single table of a problem that cannot combine several sheets."""
-    sheets = read_sheets(path, dialect_of(options))
+    sheets = read_sheets(path, dialect_of(options), lambda _: row_limit)
     if options.get("sheet") and (len(sheets) > 1 or sheets[0].title is None):
         raise InputError(f"{path}: this problem takes --sheet once, and only for a workbook")
     return sheets[0]

@@ -15,7 +15,8 @@ from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.graphs import graph_links, is_graph
 from modeco.formats.links import Links, find_links
 from modeco.formats.sheets import Sheet
-from modeco.problems.files import chosen_columns, one_sheet, plain_text_of, source
+from modeco.formats.text import opening_of, read_text
+from modeco.problems.files import chosen_columns, one_sheet, source
 from modeco.problems.load_options import LoadOptions
 
 _OF_TABLES = {"ignore_column", "from_column", "to_column", "mode_column", "no_link"}
@@ -23,8 +24,8 @@ _OF_TABLES = {"ignore_column", "from_column", "to_column", "mode_column", "no_li
 
 def read_links(path: Path, options: LoadOptions) -> tuple[Links, Source]:
     """Read a graph from an edge list in a table, or from the text format of `lopes_graph`."""
-    text = plain_text_of(path)
-    if text and number_lines.starts_with_numbers(text.content, 1):
+    if number_lines.starts_with_numbers(opening_of(path), 1):
+        text = read_text(path)
         options.refuse_all(path, but=options.keys() - _OF_TABLES - {"column"})
         links, sha256 = lopes_graph(path, text.content), text.sha256
     else:
@@ -80,14 +81,13 @@ def lopes_graph(path: Path, content: str) -> Links:
     """Parse Lopes's format: the number of nodes, a line per edge with its ends and costs, and then a 0."""
     lines, edges = number_lines.NumberLines(path, content), []
     nodes = lines.count(lines.take(1)[0], "nodes", 2, limits.MAX_NODES)
+    if lines.count_long_lines() > limits.MAX_EDGES:
+        raise InputError(f"{path}: it has more links than the limit of {limits.MAX_EDGES:,}")
     width = max(3, lines.width)
     while lines.width != 1:
         edges.append(edge := lines.take(width))
-        are_nodes = all(end.is_integer() and 0 <= end < nodes for end in edge[:2])
-        if not are_nodes or len(edges) > limits.MAX_EDGES:
-            raise lines.error(
-                f"nodes count from 0 to {nodes - 1}, and the limit is {limits.MAX_EDGES:,} edges"
-            )
+        if not all(end.is_integer() and 0 <= end < nodes for end in edge[:2]):
+            raise lines.error(f"nodes count from 0 to {nodes - 1}")
     if lines.take(1) != [0]:
         raise lines.error("the edges should end with a line that has only 0")
     lines.skip_front(width - 2)

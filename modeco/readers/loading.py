@@ -7,6 +7,7 @@ from typing import Any
 
 from modeco.core.problem import Problem
 from modeco.errors import InputError
+from modeco.formats.delimited import collector_paused
 from modeco.formats.doubts import holding_doubts
 from modeco.problems.catalogue import DEFAULT_KIND, KINDS, NAMED_PROBLEMS, load_options
 from modeco.problems.files import stem
@@ -75,7 +76,7 @@ def read_problem(files: Sequence[File], name: str, options: LoadOptions) -> Prob
         options.refuse_all(first)
         return scripts.problem_in(scripts.Script.read(first))
     options.refuse_all(first, but=("problem", *kind.options))
-    with holding_doubts():
+    with holding_doubts(), collector_paused():
         problem = kind.read(files, options)
     problem.name, problem.options = name, dict(options)
     return problem

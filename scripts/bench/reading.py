@@ -113,7 +113,8 @@ def reading(repeats: int, only: str) -> None:
         path = Path(folder, "table.csv")
         for name, lines, form, options in (case for case in cases if only in case[0]):
             _write(path, lines)
-            peer = f"import pandas; pandas.read_csv({str(path)!r}, sep={form.separator!r}, decimal={form.decimal!r})"
+            dialect = f"sep={form.separator!r}, decimal={form.decimal!r}"
+            peer = f"import pandas; pandas.read_csv({str(path)!r}, {dialect})"
             ours, theirs = zip(*((_load(path, options), _cost(peer)) for _ in range(repeats)), strict=True)
             if refusal := ours[0].refusal or theirs[0].refusal:
                 raise click.ClickException(refusal)

@@ -1,6 +1,7 @@
 """The text formats of the public knapsack instances."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
-from modeco.formats.number_lines import NUMBER, NumberLines
+from modeco.formats.number_lines import NUMBER, NumberLines, starts_with_numbers
 
 _KNAPSACK_HEADER = re.compile(
     r"\s*knapsack problem.*\(([0-9]+) knapsacks?, *([0-9]+) items?\).*", re.IGNORECASE
@@ -27,6 +28,13 @@ class Items(NamedTuple):
     capacities: Floats
 
 
+def parser_for(opening: str) -> Callable[[Path, str], Items] | None:
+    """Return the parser of the format that a file begins in, if any."""
+    if starts_with_numbers(opening, 2):
+        return lopes_knapsack
+    return zitzler_knapsack if _KNAPSACK_HEADER.match(opening) else None
+
+
 def lopes_knapsack(path: Path, content: str) -> Items:
     """Parse Lopes's format: the counts of items and objectives, the capacity, and then the items.
 
@@ -41,13 +49,13 @@ def lopes_knapsack(path: Path, content: str) -> Items:
     return Items(table[:, 1:], table[:, :1], np.array(capacity))
 
 
-def zitzler_knapsack(path: Path, content: str) -> Items | None:
-    """Parse Zitzler's format, or return None if its header is absent.
+def zitzler_knapsack(path: Path, content: str) -> Items:
+    """Parse Zitzler's format.
 
     After the header, each knapsack has its capacity and every item's weight and profit.
     """
     if not (header := _KNAPSACK_HEADER.match(content)):
-        return None
+        raise InputError(f"{path}: it should begin 'knapsack problem specification'")
     count, items = int(header[1]), int(header[2])
     if not (0 < count <= limits.MAX_OBJECTIVES and 0 < items <= limits.MAX_ITEMS):
         raise InputError(

@@ -9,12 +9,13 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.problem import Problem
 from modeco.errors import InputError
-from modeco.formats import number_lines
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.header_search import find_listing
 from modeco.formats.listings import check_no_totals, distinct_names
 from modeco.formats.sheets import Sheet
-from modeco.problems.files import chosen_columns, one_sheet, plain_text_of, printable, source
+from modeco.formats.table_size import RowLimit
+from modeco.formats.text import opening_of, read_text
+from modeco.problems.files import chosen_columns, one_sheet, printable, source
 from modeco.problems.knapsack import formats
 from modeco.problems.knapsack.problem import Knapsack
 from modeco.problems.load_options import LoadOptions
@@ -23,17 +24,15 @@ from modeco.problems.load_options import LoadOptions
 def read_knapsack(path: Path, options: LoadOptions) -> Problem:
     """Read a table of items if --capacity is given, and otherwise one of the public text formats."""
     if options.get("capacity"):
-        problem = _listed_knapsack(sheet := one_sheet(path, options), options)
+        sheet = one_sheet(path, options, RowLimit(limits.MAX_ITEMS, "items"))
+        problem = _listed_knapsack(sheet, options)
         problem.sources = (source(path, sheet.sha256),)
         return problem
-    text = plain_text_of(path)
-    items = text and formats.zitzler_knapsack(path, text.content)
-    if text and number_lines.starts_with_numbers(text.content, 2):
-        items = formats.lopes_knapsack(path, text.content)
-    if not text or not items:
+    if not (parse := formats.parser_for(opening_of(path))):
         raise InputError(
             f"{path}: for a table of items, give --capacity COLUMN=LIMIT for each column of weights"
         )
+    items = parse(path, (text := read_text(path)).content)
     options.refuse_all(path, but=("problem",))
     names = [f"profit {number + 1}" for number in range(items.profits.shape[1])]
     problem = _knapsack(path, items, names, None)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ from modeco.problems.tsp.tables import (
     layers_of_links,
     layers_of_sheet,
     matrix_note,
+    row_limit,
 )
 
 EXAMPLE = "example"
@@ -57,7 +59,7 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
             layers.append(Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points(), notes))
             sources.append(source(file.path, tsplib.sha256, file.cities))
             continue
-        sheets = read_sheets(file.path, dialect_of(options))
+        sheets = read_sheets(file.path, dialect_of(options), partial(row_limit, options))
         used |= {"decimal", "encoding"} if sheets[0].title is None else {"decimal", "encoding", "sheet"}
         for sheet in sheets:
             layers += layers_of_sheet(sheet, printable(sheet.title or stem(file.path)), options, used)

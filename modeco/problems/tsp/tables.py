@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.core.options import flag
 from modeco.errors import InputError
@@ -16,6 +17,7 @@ from modeco.formats.matrices import Matrix, bare_matrix, named_matrix
 from modeco.formats.missing_links import has_zero_triangle, settled_matrix
 from modeco.formats.places import GLOBE, PLANE, Places, find_places, places_without_header
 from modeco.formats.sheets import Sheet
+from modeco.formats.table_size import LINKS, RowLimit
 from modeco.problems.files import chosen_columns, printable
 from modeco.problems.load_options import LINK_OPTIONS, PLACE_OPTIONS, TABLE_OPTIONS, LoadOptions
 from modeco.problems.tsp.layers import Layer
@@ -44,6 +46,21 @@ def layers_of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str
             return [layer_of_matrix(sheet.path, name, matrix, options, used)]
     used |= _OF_PLACES
     return [layer_of_places(sheet.path, name, found)]
+
+
+def row_limit(options: LoadOptions, first_rows: Sheet) -> RowLimit:
+    """Return how many rows a table may have that begins with these."""
+    chosen = chosen_columns(options)
+    try:
+        if find_listing(first_rows, ENDS, chosen):
+            return LINKS
+        if any(find_listing(first_rows, pair, chosen) for pair in (PLANE, GLOBE)):
+            return RowLimit(limits.MAX_CITIES, "places")
+    except InputError:  # reading the whole table reports it
+        return LINKS
+    return RowLimit(
+        limits.MAX_CITIES, "rows", " places; if it lists links, give --from-column and --to-column"
+    )
 
 
 def _listed(sheet: Sheet, chosen: ChosenColumns, options: LoadOptions) -> Links | Places | None:
