@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.formats.front_lines import NUMBER, RUN_HEADINGS, FrontLines, counts_up, read_front_lines, role_of
@@ -106,6 +107,11 @@ def read_fronts(path: Path, blank_lines: str | None = None, options: FrontOption
     objectives = chosen or _without_labels(path, numeric, header, columns)
     if not objectives:
         raise InputError(f"{path}: no column holds an objective; --column chooses them")
+    if len(objectives) > limits.MAX_OBJECTIVES:
+        raise InputError(
+            f"{path}: its {len(objectives):,} objectives are past the limit of {limits.MAX_OBJECTIVES}; "
+            "--column chooses them"
+        )
     values = _values(path, lines, [columns[column] for column in numeric])
     labels = [header[column] if header else "" for column in range(len(columns))]
     runs, parted_by = _runs(path, lines, blank_lines, labels, run, group)

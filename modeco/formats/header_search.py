@@ -159,11 +159,11 @@ def _best_columns(sheet: Sheet, header: Row, found: Candidates) -> dict[str, int
 
 
 def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
-    """Detect a first column of row numbers with no heading, as R writes it."""
+    """Detect a first column of row numbers with no heading, as R writes it, and pandas with spaces."""
     return all(
         len(row.cells) > len(header.cells) and row.name(0) == str(number)
-        for number, row in enumerate(rows, start=1)
-    )
+        for number, row in enumerate(rows, start=int(rows[0].name(0) != "0"))
+    ) and any(row.at(len(header.cells)) != "" for row in rows)
 
 
 def _without_notes(rows: Sequence[Row]) -> list[Row]:

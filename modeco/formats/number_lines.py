@@ -7,7 +7,7 @@ from pathlib import Path
 from modeco.errors import InputError
 from modeco.formats.text import lines_of
 
-NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SINGLE_VALUE = re.compile(r"\n[ \t]*+[^\s#]++[ \t]*+(?![^\n])")
 _NO_VALUE = re.compile(r"\n[ \t]*+(?![^\n#])")
 

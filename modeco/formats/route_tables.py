@@ -1,10 +1,8 @@
 """Reading the JSON in which a routing service answers a request for a matrix: OSRM's and Google's."""
 
-import gzip
 import json
 import logging
 import re
-import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -18,10 +16,10 @@ from modeco.errors import InputError
 from modeco.formats.headings import heading
 from modeco.formats.places import Places
 from modeco.formats.sheets import tidy_name
-from modeco.formats.text import read_text
+from modeco.formats.text import opening_of, read_text, text_pieces
 
-_START = re.compile(rb"""[\s\xef\xbb\xbf\xfe\xff]*(\{\s*["'}]|\[\s*[{\[\]])""")
-_ELEMENT_KEYS = (b'"distance"', b'"duration"', b'"originIndex"')
+_START = re.compile(r"""\s*(\{\s*["'}]|\[\s*[{\[\]])""")
+_ELEMENT_KEYS = ('"distance"', '"duration"', '"originIndex"')
 _SECONDS = re.compile(r"[0-9]+(\.[0-9]+)?s")
 _NO_ROUTE = ("ZERO_RESULTS", "MAX_ROUTE_LENGTH_EXCEEDED", "ROUTE_NOT_FOUND")
 _OBJECTIVES = {
@@ -61,20 +59,16 @@ def read_route_table(path: Path, chosen: Sequence[str] | None = None) -> RouteTa
 
 def _is_json_within_limits(path: Path) -> bool:
     """Tell whether a file starts as JSON does, and if so count its values without keeping them."""
-    is_json, size, values, keys = False, 0, 0, np.zeros(len(_ELEMENT_KEYS), int)
-    with suppress(OSError, EOFError, zlib.error), path.open("rb") as file:  # `read_text` reports these
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
-        while size <= limits.MAX_FILE_BYTES and (chunk := stream.read(2**20)):
-            size += len(chunk)
-            chunk = chunk.replace(b"\0", b"")  # which makes ASCII of UTF-16
-            if not (is_json := is_json or bool(_START.match(chunk))):
-                break
-            keys += [chunk.count(key) for key in _ELEMENT_KEYS]
-            if (values := values + chunk.count(b",")) > limits.MAX_TABLE_CELLS:
-                raise InputError(f"{path}: it has more values than the limit of {limits.MAX_TABLE_CELLS:,}")
-            if keys.max() > limits.MAX_EDGES:
-                raise InputError(f"{path}: it has more elements than the limit of {limits.MAX_EDGES:,}")
-    return is_json
+    if not _START.match(opening_of(path)):
+        return False
+    values, keys = 0, np.zeros(len(_ELEMENT_KEYS), int)
+    for piece in text_pieces(path):
+        keys += [piece.count(key) for key in _ELEMENT_KEYS]
+        if (values := values + piece.count(",")) > limits.MAX_TABLE_CELLS:
+            raise InputError(f"{path}: it has more values than the limit of {limits.MAX_TABLE_CELLS:,}")
+        if keys.max() > limits.MAX_EDGES:
+            raise InputError(f"{path}: it has more elements than the limit of {limits.MAX_EDGES:,}")
+    return True
 
 
 def _parsed(content: str) -> Any:

@@ -79,7 +79,7 @@ def map_points(layout: Layout, size: int) -> Floats | None:
 def checked_size(layout: Layout) -> int:
     """Return DIMENSION, after checking that the header describes a problem that can be solved."""
     if (kind := _problem_type(layout)) not in ("TSP", "ATSP"):
-        raise FormatError(f"its TYPE is {kind}, and only TSP and ATSP can be solved")
+        raise FormatError(f"its TYPE is {kind[:40]}, and only TSP and ATSP can be solved")
     dimension = _required(layout, "DIMENSION")
     if not (dimension.isascii() and dimension.isdigit()):
         raise FormatError(f"DIMENSION must be a whole number, not {dimension[:40]!r}")
@@ -123,9 +123,9 @@ def cost_matrix(layout: Layout, size: int) -> tuple[Floats, int]:
     if kind == "EXPLICIT":
         matrix, first_city = _explicit_matrix(layout, size), 1
     elif kind not in DISTANCES:
-        raise FormatError(f"EDGE_WEIGHT_TYPE {kind} is not one of EXPLICIT, {', '.join(DISTANCES)}")
+        raise FormatError(f"EDGE_WEIGHT_TYPE {kind[:40]} is not one of EXPLICIT, {', '.join(DISTANCES)}")
     elif "EDGE_WEIGHT_SECTION" in layout.sections:
-        raise FormatError(f"it lists edge weights, but its EDGE_WEIGHT_TYPE is {kind}, not EXPLICIT")
+        raise FormatError(f"it lists edge weights, but its EDGE_WEIGHT_TYPE is {kind[:40]}, not EXPLICIT")
     else:
         points, first_city = _coordinates(_numbers_of(layout, "NODE_COORD_SECTION"), size, kind)
         matrix = distance_matrix(points, kind)
@@ -169,7 +169,9 @@ def _coordinates(section: Section, size: int, kind: str) -> tuple[Floats, int]:
 def _explicit_matrix(layout: Layout, size: int) -> Floats:
     shape = _required(layout, "EDGE_WEIGHT_FORMAT")
     if shape != "FULL_MATRIX" and shape not in _TRIANGLES:
-        raise FormatError(f"EDGE_WEIGHT_FORMAT {shape} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}")
+        raise FormatError(
+            f"EDGE_WEIGHT_FORMAT {shape[:40]} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}"
+        )
     # Parse with NumPy, which makes no Python object of each of up to 10**8 weights.
     weights = np.fromstring(_numbers_of(layout, "EDGE_WEIGHT_SECTION").body.strip(), sep=" ")
     if shape == "FULL_MATRIX":

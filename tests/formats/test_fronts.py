@@ -70,6 +70,7 @@ def test_blank_lines_part_runs_only_when_asked():
         ("a,b,c\n1,2,nan\n3,4,nan\n", "line 2: 'nan' is not a finite number; --column"),
         ("a,b,c\n1,2,5 min\n3,4,1 h\n", "line 2: '5 min' is not"),
         ("a,b,run\n1,2,1\n3,4,\n", "line 3: column 3 must name its run"),
+        pytest.param("5 " * 256, "256 objectives are past the limit of 255", id="wide"),
         ("1 2\n3 1e999\n", "line 2: '1e999' is not"),
         ("21,282;900\n22,141;800\n", "line 1: the ',' in 21,282 may mark decimals or thousands"),
         ("21.282;900\n22.141;800\n", "the '.' in 21.282 may mark"),

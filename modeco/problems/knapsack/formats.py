@@ -56,7 +56,7 @@ def zitzler_knapsack(path: Path, content: str) -> Items:
     """
     if not (header := _KNAPSACK_HEADER.match(content)):
         raise InputError(f"{path}: it should begin 'knapsack problem specification'")
-    count, items = int(header[1]), int(header[2])
+    count, items = (int(min(float(digits), 1e9)) for digits in header.groups())
     if not (0 < count <= limits.MAX_OBJECTIVES and 0 < items <= limits.MAX_ITEMS):
         raise InputError(
             f"{path}: it is past the limits of {limits.MAX_OBJECTIVES} knapsacks and "
