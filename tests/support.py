@@ -29,6 +29,7 @@ from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import new_members
 from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
+from modeco.problems.qap.problem import QuadraticAssignment
 from modeco.problems.tsp.problem import TravellingSalesman
 from plain_modeco import Instance
 
@@ -62,6 +63,9 @@ def problem_for(algorithm):
     """A small problem that a preset can work on."""
     if Feature.MOVES in ALGORITHMS[algorithm].needs:
         return as_black_box(random_problem(40))
+    if Feature.EXACT in ALGORITHMS[algorithm].needs:  # which the search has a part in, and takes many steps
+        distances, *flows = np.random.default_rng(1).integers(1, 40, (3, 12, 12)).astype(float)
+        return QuadraticAssignment(distances, np.array(flows), ["a", "b"])
     is_single = ALGORITHMS[algorithm].parts.get("replacement") in ("one-to-one", "best")
     return random_problem(6 if algorithm == "maravilha" else 20, objectives=1 if is_single else 2)
 

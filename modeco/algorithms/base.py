@@ -44,6 +44,8 @@ class Algorithm:
     """The default limit on real vectors."""
     probes_costs = True
     """Whether it repairs sets greedily, for which a user-defined problem's costs must first be estimated."""
+    keeps_searching = True
+    """Of one that needs `Feature.EXACT`: whether it searches beside the exact method, and after it."""
     migration_interval = 25
     """The default number of generations between the exchanges of islands."""
 

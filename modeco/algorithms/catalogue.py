@@ -13,6 +13,7 @@ from modeco.core.problem import Problem
 
 # Each of these modules has a list ALGORITHMS. `modeco list` shows them in this order.
 _MODULES = [
+    "exact",
     "modeco_ls",
     "modeco_surrogate",
     "de",
@@ -37,6 +38,7 @@ ALGORITHMS: dict[str, Algorithm] = {
     for algorithm in import_module(f"modeco.algorithms.{module}").ALGORITHMS
 }
 _SHARED_OPTIONS = {name for name, option in OPTIONS.items() if option.group is not Group.PARTS} | {"toolbox"}
+_EXACT_OPTIONS = _SHARED_OPTIONS - {"islands", "migration_interval"}
 
 
 def default_options(
@@ -48,6 +50,9 @@ def default_options(
     """
     if Feature.MOVES in problem.features and not is_customised and given.keys() <= _SHARED_OPTIONS:
         return {"algorithm": "modeco-surrogate"}
+    may_be_exact = Feature.EXACT in problem.features and not is_customised and given.keys() <= _EXACT_OPTIONS
+    if may_be_exact and (method := problem.exact_method()).steps:
+        return {"algorithm": "auto" if method.can_search else "exact"}
     if Feature.LOCAL_SEARCH in problem.features:
         return {"algorithm": "modeco-ls"}
     is_single = len(problem.objective_names) == 1
@@ -64,7 +69,7 @@ def default_options(
 def earlier_defaults(problem: Problem, given: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
     """Return the options that bring back the defaults of release 0.1, where `settings` has newer ones."""
     if Feature.BLACK_BOX not in problem.features:
-        return {}
+        return {"algorithm": "modeco-ls"} if "algorithm" not in given and settings.algorithm == "auto" else {}
     if Feature.REAL in problem.features and Feature.MOVES not in problem.features:
         uses_archive = any(choice.uses_archive for choice in chosen_parts(vars(settings)).values())
         return {} if uses_archive or settings.archive else {"archive": "population"}

@@ -19,7 +19,7 @@ from modeco.operators import improvement, local_search_plans, pools, stopping
 
 class ModecoLocalSearch(DifferentialEvolution):
     name = "modeco-ls"
-    summary = "Set-based DE with local search: the default, and the best on built-in problems"
+    summary = "Set-based DE with local search: the best search on built-in problems"
     needs = Feature.SETS | Feature.LOCAL_SEARCH
     parts = {"mutation": "3.3.9", "repair": "random", "crossover": "none", "control": "random"}
     optional_parts = ()

@@ -23,6 +23,8 @@ class Feature(Flag):
     """The objectives are a user's function, of which only the values can be seen. See `BlackBox`."""
     MOVES = auto()
     """The problem has a `neighbourhood`."""
+    EXACT = auto()
+    """The problem has an `exact_method`."""
 
 
 _WORDS = {
@@ -35,6 +37,7 @@ _WORDS = {
     Feature.LOCAL_SEARCH: "a built-in local search",
     Feature.BLACK_BOX: "a user-defined problem",
     Feature.MOVES: "a user-defined set, permutation or choice",
+    Feature.EXACT: "a path, a knapsack, or a small tour or assignment",
 }
 
 

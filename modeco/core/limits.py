@@ -19,6 +19,7 @@ MAX_STUDY_RUNS = 200_000
 MAX_OPTIONS = 1_000_000  # of all variables of a ChoiceProblem together
 MAX_REMEMBERED, MAX_REMEMBERED_VALUES = 4_000_000, 16_000_000  # evaluations, and evaluations x objectives
 MAX_ENUMERATED = 2**19  # solutions, feasible or not, of a space that can be shown to be used up
+MAX_EXACT_CELLS = 100_000_000  # numbers that an exact method keeps between steps, of eight bytes each
 MAX_PAGE_BYTES = 18_000_000  # of front.html, which is then under 25 MB even when encoded for mail
 MAX_SHOWN_RUNS = 20
 MAX_SHOWN_ALTERNATIVES = 20_000  # elements or options; past this, the page only counts those that are unused

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol, cast
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.streams import streams_at
 from modeco.errors import InputError
@@ -155,6 +156,10 @@ class Problem(ABC):
             cast(LocalSearch, self).descend(sample[0], axis, 1, streams_at(0, 0, 2, 1)) for axis in axes
         ]
         return evaluate(np.vstack([sample, *extremes]))
+
+    def exact_method(self) -> ExactMethod:
+        """Return the method that finds the whole front. Only a problem with `Feature.EXACT` has one."""
+        raise NotImplementedError
 
     def sample(self) -> Array:
         """Return the random solutions that the reference point lies beyond. No seed affects them."""

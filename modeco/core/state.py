@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from modeco.core.arrays import Array
+from modeco.core.exact import ExactState
 from modeco.core.islands import Islands
 from modeco.core.population import Population
 
@@ -30,3 +31,4 @@ class State:
     in_flight: tuple[InFlight, ...] = ()
     islands: Islands | None = None
     """In a run on islands, from generation 1. The population and archive are then those of them all."""
+    exact: ExactState | None = None

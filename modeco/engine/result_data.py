@@ -33,5 +33,9 @@ class ResultData:
     """Set if the result was read from a folder. Its run then has no state, so saving copies the files."""
 
     @property
+    def proven(self) -> bool:
+        return self.stop_reason == "complete"
+
+    @property
     def utilisation(self) -> float | None:
         return None if self._run.utilisation is None else self._run.utilisation.share

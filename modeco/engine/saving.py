@@ -68,6 +68,7 @@ def description_of(result: ResultData) -> dict[str, Any]:
         "failures": result.failures,
         "seconds": result.seconds,
         "stop_reason": result.stop_reason,
+        "proven": result.proven,
         "front_size": len(result.front),
         "hypervolume": result.hypervolume,
         **({} if result.utilisation is None else {"utilisation": result.utilisation}),

@@ -67,7 +67,7 @@ class Search:
                     self._stepper.warm_up()
                     self._wait()
                 if (state := run.state) is None:
-                    self._keep(state := self._stepper.start())
+                    self._keep(state := self._first_state())
                 while not (reason := report(run.history[-1]) or self._reason_to_stop(state) or self._wait()):
                     is_cut_short = True
                     self._keep(state := self._stepped(state))
@@ -89,8 +89,14 @@ class Search:
         self._started += self._workers.wait_until_ready(lambda: bool(self._pause()))
         return self._pause()
 
+    def _first_state(self) -> State:
+        return self._stepper.start()
+
+    def _next_state(self, state: State) -> State:
+        return self._stepper.step(state)
+
     def _stepped(self, state: State) -> State:
-        new = self._stepper.step(state)
+        new = self._next_state(state)
         is_watched = self._is_black_box or self._run.settings.patience is not None
         if is_watched and has_improved(state.archive.values, new.archive.values):
             return replace(new, last_improvement=new.generation)

@@ -4,7 +4,10 @@ from collections.abc import Callable
 
 from deap.base import Toolbox
 
+from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.core.features import Feature
 from modeco.core.problem import Problem
+from modeco.engine.exact_search import ExactSearch
 from modeco.engine.islands.search import IslandSearch
 from modeco.engine.run import Run
 from modeco.engine.search import Search
@@ -14,4 +17,6 @@ from modeco.parallel.maps import Workers
 def search_for(
     run: Run, problem: Problem, toolbox: Toolbox, workers: Workers, pause: Callable[[], str | None]
 ) -> Search:
-    return (IslandSearch if run.settings.islands else Search)(run, problem, toolbox, workers, pause)
+    is_exact = Feature.EXACT in ALGORITHMS[run.settings.algorithm].needs
+    search = ExactSearch if is_exact else IslandSearch if run.settings.islands else Search
+    return search(run, problem, toolbox, workers, pause)

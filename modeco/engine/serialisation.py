@@ -18,6 +18,7 @@ from deap.tools import Logbook
 
 from modeco.algorithms.settings import OPTIONS, Settings
 from modeco.core.arrays import Array
+from modeco.core.exact import ExactState, Status
 from modeco.core.islands import Island, Islands
 from modeco.core.population import Population, joined
 from modeco.core.problem import Source
@@ -73,7 +74,12 @@ def run_arrays(run: Run) -> dict[str, Array]:
     arrays["last_improvement"] = np.array(run.state.last_improvement)
     for number, trials in enumerate(run.state.in_flight):
         arrays |= {f"in_flight.{number}.{name}": array for name, array in trials.items()}
-    return arrays | _memory_arrays("memory", run.state.memory) | _island_arrays(run.state)
+    return (
+        arrays
+        | _memory_arrays("memory", run.state.memory)
+        | _island_arrays(run.state)
+        | _exact_arrays(run.state.exact)
+    )
 
 
 def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Run:
@@ -99,6 +105,7 @@ def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) ->
             archive=_members("archive", arrays),
             memory=_memory("memory", arrays),
             last_improvement=int(arrays.get("last_improvement", arrays["archive.born"].max())),
+            exact=_exact(arrays) if "exact.status" in arrays else None,
             in_flight=tuple(takewhile(bool, (_within(f"in_flight.{number}", arrays) for number in count()))),
         )
         if "islands.front" in arrays:
@@ -142,6 +149,21 @@ def _source_entry(source: Source) -> dict[str, Any]:
 
 def _source(entry: Mapping[str, Any]) -> Source:
     return Source(path=entry["path"], sha256=entry["sha256"], cities=entry.get("cities"))
+
+
+def _exact_arrays(exact: ExactState | None) -> dict[str, Array]:
+    if exact is None:
+        return {}
+    own = {"status": int(exact.status), "waiting": exact.waiting, "was_thinned": exact.was_thinned}
+    own |= {f"memory.{name}": array for name, array in exact.memory.items()}
+    return {f"exact.{name}": np.asarray(value) for name, value in own.items()}
+
+
+def _exact(arrays: Mapping[str, Array]) -> ExactState:
+    own = _within("exact", arrays)
+    return ExactState(
+        _within("memory", own), Status(int(own["status"])), own["waiting"], bool(own["was_thinned"])
+    )
 
 
 def _member_arrays(group: str, members: Population) -> dict[str, Array]:

@@ -38,7 +38,7 @@ class Stepper:
         self._breed: loop.Breeder = Scheduler(toolbox, problem, workers)
 
     def start(self) -> State:
-        self._set_reference_point()
+        self.set_reference_point()
         return loop.start(self._toolbox, self._run.settings.seed, given=self._run.start_solutions)
 
     def step(self, state: State) -> State:
@@ -57,7 +57,7 @@ class Stepper:
         """Return the state with what has been evaluated and not yet used, if there is any."""
         return None
 
-    def _set_reference_point(self) -> None:
+    def set_reference_point(self) -> None:
         evaluate = partial(evaluated, self._toolbox)
         self._run.reference_point = self._run.settings.reference_point or worse_than_random(
             self._problem, evaluate
@@ -84,7 +84,7 @@ class CountingStepper(Stepper):
         self._evaluate = Evaluator(self._log, problem, stages, workers, run.settings.max_evaluations, pause)
 
     def start(self) -> State:
-        self._set_reference_point()
+        self.set_reference_point()
         return self._committed(self._first_generation())
 
     def step(self, state: State) -> State:

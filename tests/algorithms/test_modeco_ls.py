@@ -15,9 +15,9 @@ LARGER = [(12, 1), (12, 2), (11, 3), (8, 5)]
     ("size", "objectives"),
     [(3, 2), (4, 1), (4, 2), (5, 3), *(pytest.param(*shape, marks=pytest.mark.slow) for shape in LARGER)],
 )
-def test_the_default_finds_a_small_problem_s_exact_front_and_stops_by_itself(size, objectives, directed):
+def test_it_finds_a_small_problem_s_exact_front_and_stops_by_itself(size, objectives, directed):
     problem = random_problem(size, objectives, directed)
-    result = modeco.solve(problem, seed=1)
+    result = modeco.solve(problem, algorithm="modeco-ls", seed=1)
     assert (result.stop_reason, result.front.tolist()) == ("converged", exact_front(problem))
 
 
@@ -25,12 +25,14 @@ def test_the_default_finds_a_small_problem_s_exact_front_and_stops_by_itself(siz
 @pytest.mark.parametrize("scales", [(1 / 64, 1 / 64), (2.0**-30, 2.0**20), (-1, 1), (0, 1)], ids=str)
 def test_fractional_lopsided_negative_and_constant_costs_are_handled(scales):
     problem = TravellingSalesman(random_problem(9).costs * scales, name="scaled", objective_names=["a", "b"])
-    assert modeco.solve(problem, seed=1, generations=30).front.tolist() == exact_front(problem)
+    assert modeco.solve(problem, algorithm="modeco-ls", seed=1, generations=30).front.tolist() == exact_front(
+        problem
+    )
 
 
 def test_max_points_bounds_the_front_and_keeps_its_extremes():
     problem = random_problem(9, objectives=4)
-    result = modeco.solve(problem, seed=1, generations=20, max_points=40)
+    result = modeco.solve(problem, algorithm="modeco-ls", seed=1, generations=20, max_points=40)
     assert_sound(problem, result)
     assert max(row["front_size"] for row in result.history) == len(result.front) == 40
     assert result.front.min(axis=0).tolist() == np.min(exact_front(problem), axis=0).tolist()
@@ -50,7 +52,8 @@ def test_the_set_mutation_really_feeds_the_descents():
 
     problem = modeco.load()
     usual, changed = (
-        modeco.solve(problem, seed=1, generations=3, customise=how) for how in (None, unmutated)
+        modeco.solve(problem, algorithm="modeco-ls", seed=1, generations=3, customise=how)
+        for how in (None, unmutated)
     )
     assert usual.front.tolist() != changed.front.tolist()
 

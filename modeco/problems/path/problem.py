@@ -8,12 +8,14 @@ import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import kernel
+from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.problem import Alternatives, Problem, Sets
 from modeco.core.streams import uniform
 from modeco.problems import common
 from modeco.problems.common import copy
 from modeco.problems.path.detours import detours, tree_along
+from modeco.problems.path.exact import ExactPaths
 from modeco.problems.path.network import (
     Network,
     ShortestPathTree,
@@ -23,11 +25,12 @@ from modeco.problems.path.network import (
     shortest_path_tree,
 )
 
+_MOST_SAMPLED_LINKS = 10_000
 _DISCOUNT = 1e-12  # the factor on the lengths of a mutant's edges during repair
 
 
 class ShortestPath(Problem):
-    kind, features = "path", Feature.SETS | Feature.LOCAL_SEARCH
+    kind, features = "path", Feature.SETS | Feature.LOCAL_SEARCH | Feature.EXACT
     sample_size = 200
 
     def __init__(
@@ -66,6 +69,19 @@ class ShortestPath(Problem):
         return np.dstack(
             [_shortest_path_tree(self._network, axis).costs[:, :, axis.argmax()] for axis in axes]
         ).copy()
+
+    @cached_property
+    def _exact(self) -> ExactPaths:
+        return ExactPaths(self._network, self._decimals)
+
+    def exact_method(self) -> ExactMethod:
+        return self._exact
+
+    def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
+        """In a large network, random paths would take longer to find than the whole front."""
+        if len(self._network.costs) <= _MOST_SAMPLED_LINKS:
+            return super().poor_values(evaluate)
+        return 2 * self.evaluate(self._exact.first_solutions())
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._from_nothing(streams)

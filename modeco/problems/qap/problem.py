@@ -11,11 +11,13 @@ import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
+from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import below, shuffle_front, uniform
 from modeco.problems import common
 from modeco.problems.common import MAX_NEIGHBOURS, copy, dot, record_if_new
+from modeco.problems.qap.exact import MOST_FACILITIES, ExactAssignments
 
 _KICK_SWAPS = 3  # random swaps in each perturbation
 
@@ -28,6 +30,7 @@ class QuadraticAssignment(Problem):
         self._distances, self._flows = np.ascontiguousarray(distances), np.ascontiguousarray(flows)
         counts = common.decimals(distances), common.decimals(flows)
         self._decimals = None if None in counts else sum(count or 0 for count in counts)
+        self.features |= Feature.EXACT if self.size <= MOST_FACILITIES else Feature.NONE
 
     @cached_property
     def _weighted_flows(self) -> Callable[..., Floats]:
@@ -41,6 +44,9 @@ class QuadraticAssignment(Problem):
         return np.array(
             [np.outer(each - each.mean(), remoteness - remoteness.mean()).ravel() for each in traffic]
         )
+
+    def exact_method(self) -> ExactMethod:
+        return ExactAssignments(self._distances, self._flows, self._decimals)
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._from_nothing(streams)

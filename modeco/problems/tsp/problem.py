@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.problem import Alternatives, Problem, Sets
 from modeco.core.streams import uniform_rows
 from modeco.problems import common
+from modeco.problems.tsp.exact import ExactTours, has_exact_method
 from modeco.problems.tsp.forbidden import penalise
 from modeco.problems.tsp.local.candidates import CandidateGraph, candidate_graph
 from modeco.problems.tsp.local.descent import descend
@@ -37,6 +39,7 @@ class TravellingSalesman(Problem):
         self._feasible_bound = penalise(self.costs)
         self.directed = not np.array_equal(self.costs, self.costs.swapaxes(0, 1))
         self.features |= Feature.NONE if self.directed else Feature.SYMMETRIC
+        self.features |= Feature.EXACT if has_exact_method(self.costs) else Feature.NONE
         self._first_label = first_label
 
     @cached_property
@@ -49,6 +52,9 @@ class TravellingSalesman(Problem):
     def nearest(self) -> Integers:
         """The neighbour lists for greedy repair, by objective and node."""
         return nearest_nodes(self.costs, self.directed)
+
+    def exact_method(self) -> ExactMethod:
+        return ExactTours(self.costs, self._decimals, self.directed)
 
     def random_solutions(self, streams: Streams) -> Array:
         return random_tours(self.size, self.directed, streams)

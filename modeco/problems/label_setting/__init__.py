@@ -1,0 +1,1 @@
+"""The exact front of paths through a graph, by multi-objective A*. Paths and small tours both use it."""
