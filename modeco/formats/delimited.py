@@ -20,7 +20,7 @@ _MOST_SHARED = 2**17
 _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[,;]*\n')
 _LIKE_A_NUMBER = re.compile(r"\W{0,3}[0-9]")
-_SPACED_QUOTATION = re.compile(r'(?<!\S)"(?:[^"]|"")*+"(?!\S)')
+_QUOTATION = re.compile(r'(?<![^\s;|])"(?:[^"]|"")*+"(?![^\s;|])')
 _COMMENT = re.compile(r"#(?![,;\t|0-9]| of |N/A)")
 
 
@@ -52,7 +52,7 @@ def separator_of(content: str) -> str:
     lines = list(islice((line for line in lines_of(content) if line.strip()), 20 * _SAMPLE_ROWS))
     lines = [line for line in lines if not _COMMENT.match(line)] or lines
     fits = {separator: _fit(lines, separator) for separator in _SEPARATORS}
-    if fits[" "].rows and _is_quoted_for_spaces(lines[:_SAMPLE_ROWS]):
+    if any(fits[other].rows for other in "\t;| ") and _is_quoted_without_commas(lines[:_SAMPLE_ROWS]):
         fits[","] = _Fit()
     most = max(fit.rows for fit in fits.values())
 
@@ -63,9 +63,9 @@ def separator_of(content: str) -> str:
     return max(_SEPARATORS, key=rank) if most else " "
 
 
-def _is_quoted_for_spaces(lines: list[str]) -> bool:
-    """Tell whether there are quotations, all between spaces, and any comma outside them may be decimal."""
-    rest, count = _SPACED_QUOTATION.subn("", "".join(lines))
+def _is_quoted_without_commas(lines: list[str]) -> bool:
+    """Tell whether there are quotations, none beside a comma, and any comma outside them may be decimal."""
+    rest, count = _QUOTATION.subn("", "".join(lines))
     return count > 0 and not re.search(r'"|(?<![0-9]),|,(?![0-9]++(?!,))', rest)
 
 

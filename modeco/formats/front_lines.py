@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ RUN_HEADINGS = ("run", "set", "replication", "replicate", "repetition", "rep", "
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]\s*([,;|\t]|$| )|N/A\b)")  # not an error value such as #DIV/0!
 _SPACED_HEADING = re.compile(r'"[^"]*"|\S+(?: [(\[][^()\[\]]*[)\]])?')
 _TITLE = re.compile(r"(?<![a-z])(run|seed|set|front|trial|rep|replication)(?![a-z])|^[\W_]*$", re.IGNORECASE)
+_QUOTED_CELL = re.compile(r'(?<![^\n,;|\t])"(?:[^"]|"")*+"(?![^\n,;|\t])')
+_GONE = "\0"
 _NUMBERING = ("id", "no", "nr", "number", "index", "random")
 
 
@@ -44,7 +47,7 @@ def counts_up(cells: list[str]) -> bool:
 
 
 def read_front_lines(path: Path) -> FrontLines:
-    texts = read_text(path).content.replace("\u2212", "-").split("\n")
+    texts = _unwrapped(read_text(path).content.replace("\u2212", "-")).split("\n")
     try:
         return _parted(texts)
     except csv.Error as error:
@@ -53,12 +56,22 @@ def read_front_lines(path: Path) -> FrontLines:
         raise InputError(f"{path}: {error}") from None
 
 
+def _unwrapped(content: str) -> str:
+    """Join the lines of each quoted cell. A mark stands for each line that is gone, to keep their numbers."""
+    joined = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " " + _GONE), content)
+    if _GONE not in joined:
+        return content
+    return "\n".join(
+        text.replace(_GONE, "") + f"\n{_GONE}" * text.count(_GONE) for text in joined.split("\n")
+    )
+
+
 def _parted(texts: list[str]) -> FrontLines:
     separator = _separator([text for text in texts if text.strip() and not _COMMENT.match(text)])
     lines = [
         Line(number, _cells(text, separator))
         for number, text in enumerate(texts, start=1)
-        if not _COMMENT.match(text)
+        if text != _GONE and not _COMMENT.match(text)
     ]
     lines = [line for line in lines if line.cells]
     first = next((at for at, line in enumerate(lines) if _is_data(line, lines[-1], separator)), len(lines))
@@ -66,6 +79,10 @@ def _parted(texts: list[str]) -> FrontLines:
     if first == len(lines):
         raise InputError("it has no line of numbers")
     above = lines[first - 1] if first else None
+    if first > 1 and separator and _are_units(lines[first - 1].cells, lines[first - 2].cells):
+        pairs = zip_longest(lines[first - 2].cells, lines[first - 1].cells, fillvalue="")
+        headings = [f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name for name, unit in pairs]
+        above = lines[first - 2]._replace(cells=headings)
     rows = _with_gaps([line for line in lines[first:] if not above or line.cells != above.cells], texts)
     is_table = bool(separator and above)
     if above and is_table and len(above.cells) >= max(len(row.cells) for row in rows):
@@ -122,6 +139,15 @@ def _is_data(line: Line, last: Line, separator: str | None) -> bool:
     return numbers > 0 and (is_whole or (bool(separator) and numbers >= max(2, _numbers_in(last.cells))))
 
 
+def _are_units(cells: list[str], above: list[str]) -> bool:
+    """Detect a row of units under the headings."""
+    are_units = (
+        re.fullmatch(r"[(\[].*[)\]]|\W?", cell) or heading(f"a {cell}").unit == cell.casefold()
+        for cell in cells
+    )
+    return len(above) >= max(2, len(cells)) and all(are_units)
+
+
 def _has_column_numbers(lines: list[Line]) -> bool:
     """Detect pandas's headings 0, 1, ..., where an index or a named column shows that they are no point."""
     if len(lines) < 2:
@@ -138,7 +164,8 @@ def _has_column_numbers(lines: list[Line]) -> bool:
 def _with_gaps(rows: list[Line], texts: list[str]) -> list[Line]:
     """Mark each row that does not follow the last at once."""
     for place in range(1, len(rows)):
-        if between := texts[rows[place - 1].number : rows[place].number - 1]:
+        between = texts[rows[place - 1].number : rows[place].number - 1]
+        if between := [text for text in between if text != _GONE]:
             rows[place] = rows[place]._replace(gap=_gap(between, texts[: rows[0].number - 1]))
     return rows
 

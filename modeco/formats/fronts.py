@@ -14,6 +14,7 @@ from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.formats.front_lines import NUMBER, RUN_HEADINGS, FrontLines, counts_up, read_front_lines, role_of
 from modeco.formats.headings import heading
+from modeco.formats.numerals import is_number
 from modeco.formats.sheets import tidy_name
 
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -104,6 +105,11 @@ def read_fronts(path: Path, blank_lines: str | None = None, options: FrontOption
     for column in free:
         if header and not chosen and len(numeric) < 2 and not any(columns[column]):
             raise InputError(f"{path}: the column {header[column][:40]!r} has no values")
+        if header and not chosen and column not in numeric and heading(header[column]).is_measure:
+            _warn(
+                path,
+                f"{header[column][:40]!r} is text, and is passed over; --column chooses the objectives",
+            )
     objectives = chosen or _without_labels(path, numeric, header, columns)
     if not objectives:
         raise InputError(f"{path}: no column holds an objective; --column chooses them")
@@ -200,8 +206,8 @@ def _is_text(headings: list[str], cells: list[str]) -> bool:
         for text in headings
     ):
         return True
-    are_words = not all(_DAMAGED_NUMBER.fullmatch(cell) for cell in cells if cell) or not any(cells)
-    return are_words and not any(map(NUMBER.fullmatch, cells))
+    are_words = not all(_DAMAGED_NUMBER.fullmatch(cell) or is_number(cell) for cell in cells if cell)
+    return (are_words or not any(cells)) and not any(map(NUMBER.fullmatch, cells))
 
 
 def _without_labels(path: Path, numeric: list[int], header: list[str], columns: list[list[str]]) -> list[int]:

@@ -29,6 +29,8 @@ SAME = {
     "R's write.table, unquoted": "time\tcost\n1\t1200.5\t-3\n2\t7\t40.25\n",
     "identifiers": "SolutionID,time,cost,point\n17,1200.5,-3,1\n4,7,40.25,2\n",
     "notes": "time,note,cost,more\n1200.5,5,-3,a\n7,late; or not,40.25,\n",
+    "a row of units": "run,time,cost\n,min,[EUR]\n1,1200.5,-3\n1,7,40.25\n",
+    "cells of two lines": 'x,time,cost\n"[1 2\n 3]",1200.5,-3\n"[3 2\n\n 1]",7,40.25\n',
     "tours": "time,cost,tour\n1200.5,-3,1 3 2\n7,40.25,1 2 3\n",
     "text without a header": "a 1200.5 -3\nb 7 40.25\n",
     "one unit throughout": "time;cost\n1200,5 min;-3\n7 min;40,25\n",
@@ -71,6 +73,8 @@ def test_blank_lines_part_runs_only_when_asked():
         ("a,b,c\n1,2,5 min\n3,4,1 h\n", "line 2: '5 min' is not"),
         ("a,b,run\n1,2,1\n3,4,\n", "line 3: column 3 must name its run"),
         pytest.param("5 " * 256, "256 objectives are past the limit of 255", id="wide"),
+        ("a;b;c\n1 200,5;2;3\n2 000;4;5\n", "line 2: '1 200,5' is not"),
+        ('a,b,c\n1,2,"x\ny"\n3,?,z\n', "line 4: '?' is not"),
         ("1 2\n3 1e999\n", "line 2: '1e999' is not"),
         ("21,282;900\n22,141;800\n", "line 1: the ',' in 21,282 may mark decimals or thousands"),
         ("21.282;900\n22.141;800\n", "the '.' in 21.282 may mark"),
@@ -134,3 +138,8 @@ def test_a_first_line_that_may_be_pandas_s_causes_a_warning_until_settled(text, 
 def test_an_objective_that_counts_up_or_is_called_an_index_is_kept(caplog):
     assert read("vans,km,Gini index\n1,9,0.5\n2,8,0.4\n3,7,0.1\n")[0][0] == [1, 9, 0.5]
     assert "'vans' counts up, and may number the rows; --column" in caplog.text
+
+
+def test_a_quantity_that_is_text_causes_a_warning(caplog):
+    assert read("km,cost,time\n1,9,1h 20m\n2,8,0:55:00\n") == [[[1, 9], [2, 8]]]
+    assert "'time' is text, and is passed over; --column" in caplog.text
