@@ -5,11 +5,12 @@ import gc
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import islice, takewhile
+from operator import itemgetter
 from typing import NamedTuple
 
 from modeco.formats.headings import heading
-from modeco.formats.numerals import is_blank, is_number
+from modeco.formats.numerals import Cell, is_blank, is_number
 from modeco.formats.rows import PackedCells, Row
 from modeco.formats.text import lines_of
 
@@ -21,6 +22,7 @@ _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[,;]*\n')
 _LIKE_A_NUMBER = re.compile(r"\W{0,3}[0-9]")
 _QUOTATION = re.compile(r'(?<![^\s;|])"(?:[^"]|"")*+"(?![^\s;|])')
+_PROSE = frozenset(["and", "by", "for", "in", "is", "of", "on", "the", "with"])
 _COMMENT = re.compile(r"#(?![,;\t|0-9]| of |N/A)")
 
 
@@ -33,32 +35,36 @@ def prepared(content: str) -> tuple[str, str | None]:
 
 
 class _Fit(NamedTuple):
-    """The longest run of rows that a separator splits as it would a table."""
+    """How a separator splits the first rows."""
 
-    rows: int = 0
-    """How many of them have something like a number."""
-    start: int = 0
-    share: float = 0
-    """Of their cells that are numbers."""
+    numbers: int
+    rows: int
+    """In the longest run of rows that are as wide as each other, those with something like a number."""
+    has_header: bool
+    """Whether that run begins with a row of words."""
+    is_numeric: bool
+    """Whether that run holds hardly anything but numbers."""
 
 
 def separator_of(content: str) -> str:
     """Return the separator under which the first rows look most like one table.
 
     Addresses and decimal commas let a comma split every row of a file with semicolons, but not its header.
-    So of the separators that split most rows, the one that begins highest wins, unless one yields
-    hardly anything but numbers. Spaces stand in any text, so they must yield mostly numbers.
+    So of the separators that split most rows alike, one that also splits a header comes before one that
+    yields more numbers. Spaces stand in any text, so they win only if they yield little but numbers.
     """
     lines = list(islice((line for line in lines_of(content) if line.strip()), 20 * _SAMPLE_ROWS))
-    lines = [line for line in lines if not _COMMENT.match(line)] or lines
-    fits = {separator: _fit(lines, separator) for separator in _SEPARATORS}
-    if any(fits[other].rows for other in "\t;| ") and _is_quoted_without_commas(lines[:_SAMPLE_ROWS]):
-        fits[","] = _Fit()
-    most = max(fit.rows for fit in fits.values())
+    for sample in ([line for line in lines if not _COMMENT.match(line)], lines):  # a name may begin with #
+        fits = {separator: _fit(sample, separator) for separator in _SEPARATORS}
+        if any(fits[other].rows for other in "\t;| ") and _is_quoted_without_commas(sample[:_SAMPLE_ROWS]):
+            fits[","] = _Fit(0, 0, has_header=False, is_numeric=False)
+        if (most := max(fit.rows for fit in fits.values())) > 1:
+            break
 
-    def rank(separator: str) -> tuple[float, ...]:
-        rows, start, share = fits[separator]
-        return 2 * rows > most, share * (share > 0.9), separator != " " or share > 0.5, -start, share
+    def rank(separator: str) -> tuple[int, ...]:
+        numbers, rows, has_header, is_numeric = fits[separator]
+        is_likely = separator != " " and (numbers > 0 or has_header)
+        return 2 * rows >= most, is_numeric, is_likely, has_header or separator == " ", numbers
 
     return max(_SEPARATORS, key=rank) if most else " "
 
@@ -70,26 +76,31 @@ def _is_quoted_without_commas(lines: list[str]) -> bool:
 
 
 def _fit(lines: Iterable[str], separator: str) -> _Fit:
-    runs: list[tuple[int, list[list[str]]]] = []
+    runs: list[list[list[str]]] = []
     widest, lines = 0, (line.strip() + "\n" if separator == " " else line for line in lines)
     with suppress(csv.Error):  # under the wrong separator, a long line is one overlong cell
-        rows = (row for row in _split(lines, separator) if any(row))
-        for number, row in enumerate(islice(rows, _SAMPLE_ROWS)):
+        for row in islice(filter(any, _split(lines, separator)), _SAMPLE_ROWS):
             if len(row) < 2:
                 widest = 0
                 continue
             if len(row) > widest + 1:  # R's header, and each row of a triangle, is one cell short of the next
-                runs.append((number, []))
+                runs.append([])
             widest = max(widest, len(row))
-            runs[-1][1].append([cell.strip() for cell in row[:_SAMPLE_CELLS]])
-    fits = [_Fit()]
-    for start, run in runs:
-        counted = [row for row in run if any(map(_LIKE_A_NUMBER.match, row))]
-        cells = [cell for row in counted for cell in row if not is_blank(cell)]
-        numbers = sum(is_number(cell) and not cell.endswith(",") for cell in cells)
-        may_be_title = len(run) > 1 and len(run[0]) < len(run[1])
-        fits.append(_Fit(len(counted), start + may_be_title, numbers / max(1, len(cells))))
-    return max(fits, key=lambda fit: fit.rows)
+            runs[-1].append([cell.strip() for cell in row[:_SAMPLE_CELLS]])
+
+    def with_digits(run: list[list[str]]) -> list[list[str]]:
+        return [row for row in run if any(map(_LIKE_A_NUMBER.match, row))]
+
+    def count(rows: Iterable[list[str]]) -> int:
+        return sum(is_number(cell) and not cell.endswith(",") for row in rows for cell in row)
+
+    run = max(runs, key=lambda run: len(with_digits(run)), default=[])
+    data = with_digits(run)
+    cells = sum(not is_blank(cell) for row in data for cell in row)
+    has_header = len(run) > 1 and not count(run[:1]) and (count(data) > 0 or not with_digits(run[:1]))
+    if separator == "," and has_header:  # a title is as likely as a header to hold one comma
+        has_header = len(run[0]) > 2
+    return _Fit(sum(map(count, runs)), len(data), has_header, count(data) > 0.9 * cells)
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -182,32 +193,47 @@ def _without_comments(rows: list[Row], separator: str) -> list[Row]:
             return separator == " " or len(row.filled) == 1
         return bool(_COMMENT.match(first)) and not str(row.at(1)).startswith("#")
 
-    def is_data(row: Row) -> bool:
-        """A name may begin with # too."""
-        is_whole = len(row.cells) >= width and row.cells[0] != "#"
-        return (
-            is_whole
-            and any(is_number(cell) or is_blank(cell) for cell in row.cells[1:])
-            and len(row.filled) > 1
-        )
+    plain, marked = [row for row in rows if not is_marked(row)], [row for row in rows if is_marked(row)]
+    with_numbers = [row for row in marked if row.cells[0] != "#" and _has_number(row.cells[1:])]
+    data = list(islice((row for row in plain if len(row.cells) > 1 and _has_number(row.cells)), _SAMPLE_ROWS))
+    if not marked or len(with_numbers) > len(data) or not data:  # the names begin with #
+        return [row for row in rows if not is_marked(row) or row.cells[0] != "#"] or rows
+    width = len(data[len(data) // 2].cells)
+    kept = {
+        row.number: row
+        for row in marked
+        if row.cells[0] != "#" and len(row.cells) >= width and len(row.filled) > 1
+        if _has_number(row.cells[1:]) or is_blank(row.cells[-1])
+    }
+    top = next(row for row in rows if len(row.cells) >= width and not is_marked(row) and not _is_title(row))
+    above = rows[: rows.index(top)]
+    is_headed = any(len(row.cells) == width and not is_marked(row) for row in above)
+    for row in takewhile(is_marked, reversed(above)):
+        cells = None if row.number in kept else _header_in(row, separator, top)
+        if cells and (not is_headed or cells[0] == "#" or any(heading(cell).role for cell in cells)):
+            kept[row.number] = Row(row.number, cells)
+            break
+    return sorted([*plain, *kept.values()], key=itemgetter(0))
 
-    if not (width := next((len(row.cells) for row in rows if not is_marked(row)), 0)):
-        return rows
-    kept = [row for row in rows if not is_marked(row) or is_data(row)]
-    top = kept[0]
-    if any(map(is_number, top.cells)) or all(map(is_blank, top.cells[2:] or ["text"])):
-        for row in reversed(rows[: rows.index(top)]):
-            if cells := _header_in(row, separator, len(top.cells)):
-                return [Row(row.number, cells), *kept]
-    return kept
+
+def _has_number(cells: Iterable[Cell]) -> bool:
+    return any(map(is_number, cells))
 
 
-def _header_in(comment: Row, separator: str, width: int) -> Sequence[str] | None:
+def _is_title(row: Row) -> bool:
+    """Tell a title or header from a row of data, which has a number or else a missing value."""
+    return not _has_number(row.cells) and not is_blank(row.cells[-1])
+
+
+def _header_in(comment: Row, separator: str, below: Row) -> Sequence[str] | None:
     """Return a comment's headings, if it has one for each column. They may have another separator."""
-    cells = list(map(str, comment.cells))
-    if cells[0] == "#" and len(cells) == width and any(heading(cell).role for cell in cells):
+    cells, width = list(map(str, comment.cells)), len(below.cells)
+    is_header = below.cells[0] in cells or any(heading(cell).role for cell in cells)
+    if cells[0] == "#" and len(cells) == width and is_header:
         return cells  # a column called #
     cells[0] = cells[0].lstrip("# ")
+    if separator == " " and not _PROSE.isdisjoint(cells) and "," not in "".join(cells):
+        return None
     cells = cells[separator == " " and not cells[0] :]
     is_mixed = separator == " " and any(cell.endswith((",", ";")) for cell in cells)
     if len(cells) == width and not is_mixed:

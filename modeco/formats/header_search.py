@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import count, islice, product
 
 from modeco.formats.headings import Heading, heading
@@ -14,8 +15,8 @@ from modeco.formats.listings import (
     counts_up,
     follows_gap,
 )
-from modeco.formats.numerals import is_blank, is_number, values_by_mark
-from modeco.formats.sheets import Row, Sheet
+from modeco.formats.numerals import Cell, is_blank, is_number, values_by_mark
+from modeco.formats.sheets import Row, Sheet, tidy_name
 
 _MOST_TITLES = 30
 _MOST_COMBINATIONS = 1000
@@ -48,7 +49,7 @@ def find_listing(
         }
         if not all(found[role] for role in roles) or not (rows := _without_notes(sheet.rows[place + 1 :])):
             continue
-        if not _is_matrix(header, rows, [found[role][0] for role in roles], chosen.roles.keys() >= {*roles}):
+        if not _is_matrix(header, rows, [found[role] for role in roles], chosen.roles.keys() >= {*roles}):
             return _listing(sheet, header, rows, found, chosen)
     if are_letters:
         return by_position(sheet, {role: found[0] for role, found in lettered.items() if found}, chosen)
@@ -79,26 +80,37 @@ def _candidates(header: Row, role: str, chosen: ChosenColumns, is_plain: bool) -
         return columns_called(header, chosen.roles[role])
     named = (*chosen.roles.values(), *chosen.objectives, *chosen.ignored)
     taken = {column for name in named for column in columns_called(header, name)}
-    titles = {
-        column: heading(header.name(column))
-        for column, cell in enumerate(header.cells)
-        if column not in taken and not is_blank(cell) and not is_number(cell)
-    }
     return [
         column
-        for column, title in titles.items()
-        if title.role == role and (title.is_plain or not is_plain) and not (title.axis and title.is_of_an_end)
+        for column, cell in enumerate(header.cells)
+        if (title := _with_role(cell)) and title.role == role and column not in taken
+        if (title.is_plain or not is_plain) and not (title.axis and title.is_of_an_end)
     ]
 
 
-def _is_matrix(header: Row, rows: Sequence[Row], columns: Sequence[int], are_named: bool) -> bool:
-    """A matrix whose places are called x and y, or Start and End, must not be taken for a listing."""
+@lru_cache(2**13)  # a matrix's first rows are searched for every role
+def _with_role(cell: Cell) -> Heading | None:
+    if not isinstance(cell, str) or is_number(cell):
+        return None
+    return title if (title := heading(tidy_name(cell))).role else None
+
+
+def _is_matrix(header: Row, rows: Sequence[Row], found: Sequence[Sequence[int]], are_named: bool) -> bool:
+    """A matrix whose places are called x and y, or Stop 1 and Stop 2, must not be taken for a listing."""
     if abs(len(rows) - len(header.cells)) > _MOST_TITLES:
         return False
-    if {header.name(column) for column in columns} <= {row.name(0) for row in rows}:
+    labels = {row.name(0) for row in rows}
+    if all(any(header.name(column) in labels for column in columns) for columns in found):
         return True
-    if are_named or all(heading(header.name(column)).is_plain for column in columns):
+    if are_named or all(heading(header.name(columns[0])).is_plain for columns in found):
         return False
+    stems = [heading(header.name(column)).words[:-1] for column in range(len(header.cells))]
+    if (
+        len(rows) <= len(stems) + 2
+        and (stem := stems[found[-1][0]])
+        and stems.count(stem) >= max(3, len(stems) - 1)
+    ):
+        return True
     diagonal = (row.at(place) for place, row in enumerate(rows))
     return len(rows) == len(header.cells) and all(
         is_blank(cell) or values_by_mark(cell).get(".") == 0 for cell in diagonal

@@ -75,8 +75,8 @@ def _without_index(sheet: Sheet) -> Sheet | None:
             continue
         if len(header.cells) < len(below[0].cells):
             header = Row(header.number, ["", *header.cells])
-        corner, first = heading(header.name(0)), int(below[0].name(0))
-        size = len(header.filled) - bool(corner.text) - (not values_by_mark(below[0].at(1)))
+        corner, first, second = heading(header.name(0)), int(below[0].name(0)), below[0].at(1)
+        size = len(header.filled) - bool(corner.text) - (not is_number(second) and not is_blank(second))
         is_corner = not corner.text or corner.is_identifier or corner.text == "X" or corner.end == "from"
         numbers = [str(first + step) for step in range(size)]
         if is_corner and size > 2 and [row.name(0) for row in below[:size]] == numbers:
@@ -168,6 +168,14 @@ def _share_of_numbers(row: Row) -> float:
     return sum(map(is_number, cells)) / max(1, len(cells))
 
 
+def _has_row_names(rows: Sequence[Row]) -> bool:
+    """The last row tells, or the one before if the last begins with NA, which may be a name."""
+    first = rows[-1].at(0)
+    if first and is_blank(first) and len(rows) > 2:
+        first = rows[-2].at(0)
+    return not is_number(first) and not is_blank(first)
+
+
 def bare_matrix(sheet: Sheet) -> Matrix:
     """Read a matrix with names on one side or none. Its size follows from its width."""
     sheet = _without_index(sheet) or sheet
@@ -176,7 +184,7 @@ def bare_matrix(sheet: Sheet) -> Matrix:
         rows.pop()
     if not rows:
         raise sheet.error("it holds no numbers")
-    start, end = int(not values_by_mark(rows[-1].at(0))), rows[-1].filled[-1] + 1
+    start, end = int(_has_row_names(rows)), rows[-1].filled[-1] + 1
     for row in rows:
         if len(row.cells) > end and _share_of_numbers(row) >= 0.5:
             end = max(end, row.filled[-1] + 1)

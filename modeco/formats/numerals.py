@@ -26,7 +26,8 @@ _UNITS = {
     for spelling in spellings.split()
 }
 _SUFFIX = re.compile(r"(?<=[0-9])\s?([a-zA-Z%°][a-zA-Z/]{0,12}[23²³]?)\.?$")
-_AMOUNT = re.compile(r"[0-9]\s?([a-zA-Z]+)")
+_AMOUNT = re.compile(r"[0-9.,]+\s?([a-zA-Z]+)[.,]?")
+_LIKE_A_CODE = re.compile("[0-9]+[a-zA-Z]").fullmatch
 _HAS_DIGIT = re.compile("[0-9]").search
 _NUMBER_PATTERNS = {
     mark: re.compile(
@@ -83,20 +84,23 @@ def is_blank(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
+    """Tell whether a cell looks like a number. 1g does not, though it has a value where one is needed."""
     if not isinstance(cell, str):
         return True
     if len(cell) < 300 and cell.isascii() and cell.replace(".", "", 1).isdigit():  # the usual case, quickly
         return True
-    return cell not in BLANKS and bool(reading(cell).values)
+    return cell not in BLANKS and not _LIKE_A_CODE(cell) and bool(reading(cell).values)
 
 
 def fault(cell: Cell, *, may_close: bool) -> str:
     """Say why a cell is no number. `may_close` tells whether an empty one would close a link."""
     cause = f"{(text := str(cell)[:40])!r} is not a number"
-    if sum(bool(_unit(word)) for word in _AMOUNT.findall(text)) > 1:
+    if not _AMOUNT.sub("", text).strip() and sum(bool(_unit(word)) for word in _AMOUNT.findall(text)) > 1:
         return f"{cause}, as it has several units; write it in one"
     return (
-        f"{cause}; to close the link, leave the cell empty" if may_close and not _HAS_DIGIT(text) else cause
+        f"{cause}; to close the link, leave the cell empty"
+        if may_close and not any(map(str.isdigit, text))
+        else cause
     )
 
 

@@ -36,6 +36,10 @@ def links(separator, costs):
         ("0, 1, 2\n1, 0, 3\n2, 3, 0\n", ","),
         ("0,\t1,\t2\n1,\t0,\t3\n2,\t3,\t0\n", ","),
         ("Stop name,x,y\nStop 1 A,1,2\nStop 2 A,3,4\nStop 3 A,5,6\n", ","),
+        ("from,Stop 0,Stop 1\nStop 0,,6.5\nStop 1,3.5,\n", ","),
+        ("Costs 2026\nfrom;Stop 0;Stop 1\nStop 0;0;3\nStop 1;4;0\n", ";"),
+        ("from\tto\tkm, road\nNA\tCA\t7,3\nCA\tNA\t4,8\n", "\t"),
+        ("name;x;y\n# 1 Rd;6.8;5\n# 2 Rd;4.5;4\n", ";"),
         ("from to;km\nBay 1 2 3 4;5\nBay 5 6 7 8;6\nBay 1 3 5 7;7\n", ";"),
     ],
 )
@@ -56,6 +60,9 @@ def test_the_separator_is_the_one_that_gives_a_table(content, separator):
         ("# x y\n1 2 3\n2 4 5\n", "# x y/1 2 3/2 4 5"),
         ("# of seats,cost\n1,2\n3,4\n", "# of seats cost/1 2/3 4"),
         ("name,x\n# 12 Cross Rd,2\n#3,4\n", "name x/# 12 Cross Rd 2/#3 4"),
+        ("Our stops\n# id,x,y\na,1,2\nb,3,4\n", "Our stops/id x y/a 1 2/b 3 4"),
+        ("# made by\n0 1\n1 0\n", "0 1/1 0"),
+        ("# 1 2\n1 0 5\n2 5 0\n", "# 1 2/1 0 5/2 5 0"),
         ("#a,#b\n0,2\n3,0\n", "#a #b/0 2/3 0"),
     ],
 )

@@ -105,6 +105,23 @@ def test_a_triangle_or_diagonal_of_missing_values_is_empty(content):
     assert loaded(content).costs[:, :, 0].tolist() == [[0, 5, 7], [5, 0, 3], [7, 3, 0]]
 
 
+@pytest.mark.parametrize("names", [("1f", "1g", "1h"), ("CA", "TX", "NA"), ("#a", "#b", "#c")])
+def test_a_name_may_look_like_an_amount_a_missing_value_or_a_comment(names):
+    assert loaded("{},0,1,2\n{},1,0,3\n{},2,3,0\n".format(*names)).places == names
+
+
+@pytest.mark.parametrize("corner", ["from,", ",", "id,", None])
+@pytest.mark.parametrize("first", [0, 1])
+def test_places_called_stop_1_and_stop_2_are_not_the_ends_of_links(corner, first):
+    names = tuple(f"Stop {first + step}" for step in range(3))
+    labels = [
+        f"{name}," if corner in ("from,", ",") else f"{step}," if corner else ""
+        for step, name in enumerate(names)
+    ]
+    content = (corner or "") + ",".join(names) + "\n{}-,1,2\n{}1,-,3\n{}2,3,-\n".format(*labels)
+    assert loaded(content).places == names
+
+
 def test_a_first_column_that_counts_up_can_be_costs():
     assert loaded("a,b,c\n0,1,2\n1,0,1\n2,1,0\n").costs[:, :, 0].tolist() == [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
 
