@@ -97,9 +97,8 @@ def _fit(lines: Iterable[str], separator: str) -> _Fit:
     run = max(runs, key=lambda run: len(with_digits(run)), default=[])
     data = with_digits(run)
     cells = sum(not is_blank(cell) for row in data for cell in row)
-    has_header = len(run) > 1 and not count(run[:1]) and (count(data) > 0 or not with_digits(run[:1]))
-    if separator == "," and has_header:  # a title is as likely as a header to hold one comma
-        has_header = len(run[0]) > 2
+    is_wide = len(run) > 1 and len(run[0]) > 2  # any title may hold one comma
+    has_header = is_wide and not count(run[:1]) and (count(data) > 0 or not with_digits(run[:1]))
     return _Fit(sum(map(count, runs)), len(data), has_header, count(data) > 0.9 * cells)
 
 
@@ -208,6 +207,9 @@ def _without_comments(rows: list[Row], separator: str) -> list[Row]:
     top = next(row for row in rows if len(row.cells) >= width and not is_marked(row) and not _is_title(row))
     above = rows[: rows.index(top)]
     is_headed = any(len(row.cells) == width and not is_marked(row) for row in above)
+    for row in filter(is_marked, above):
+        if not is_number(top.cells[0]) and top.cells[0] in row.cells[1:]:  # a matrix's corner cell is #
+            kept[row.number] = row
     for row in takewhile(is_marked, reversed(above)):
         cells = None if row.number in kept else _header_in(row, separator, top)
         if cells and (not is_headed or cells[0] == "#" or any(heading(cell).role for cell in cells)):
