@@ -97,8 +97,8 @@ def _fit(lines: Iterable[str], separator: str) -> _Fit:
     run = max(runs, key=lambda run: len(with_digits(run)), default=[])
     data = with_digits(run)
     cells = sum(not is_blank(cell) for row in data for cell in row)
-    is_wide = len(run) > 1 and len(run[0]) > 2  # any title may hold one comma
-    has_header = is_wide and not count(run[:1]) and (count(data) > 0 or not with_digits(run[:1]))
+    top = [row for row in run[:-1] if len(row) > 2][:1]  # any title may hold one comma
+    has_header = bool(top) and not count(top) and (count(data) > 0 or not with_digits(top))
     return _Fit(sum(map(count, runs)), len(data), has_header, count(data) > 0.9 * cells)
 
 

@@ -75,8 +75,8 @@ def _without_index(sheet: Sheet) -> Sheet | None:
             continue
         if len(header.cells) < len(below[0].cells):
             header = Row(header.number, ["", *header.cells])
-        corner, first, second = heading(header.name(0)), int(below[0].name(0)), below[0].at(1)
-        size = len(header.filled) - bool(corner.text) - (not is_number(second) and not is_blank(second))
+        corner, first = heading(header.name(0)), int(below[0].name(0))
+        size = len(header.filled) - bool(corner.text) - _are_remarks(below, 1)
         is_corner = not corner.text or corner.is_identifier or corner.text == "X" or corner.end == "from"
         numbers = [str(first + step) for step in range(size)]
         if is_corner and size > 2 and [row.name(0) for row in below[:size]] == numbers:

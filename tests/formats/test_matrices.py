@@ -118,7 +118,7 @@ def test_places_called_stop_1_and_stop_2_are_not_the_ends_of_links(corner, first
         f"{name}," if corner in ("from,", ",") else f"{step}," if corner else ""
         for step, name in enumerate(names)
     ]
-    content = (corner or "") + ",".join(names) + "\n{}-,1,2\n{}1,-,3\n{}2,3,-\n".format(*labels)
+    content = (corner or "") + ",".join(names) + "\n{}-,5,7\n{}6,-,9\n{}8,9,-\n".format(*labels)
     assert loaded(content).places == names
 
 
