@@ -66,3 +66,51 @@ def exact_paths(
             )
             heapq.heappush(heap, (total, head, then))
     return settled[target, ""]
+
+
+def grid(side: int, seed: int, highest: int = 100) -> list[Link]:
+    """Return a square grid whose links each have two random costs, and others for the way back."""
+    generator, links = random.Random(seed), list[Link]()
+    for node in range(side * side):
+        others = [node + 1] * ((node + 1) % side > 0) + [node + side] * (node + side < side * side)
+        for ends in [pair for other in others for pair in ((node, other), (other, node))]:
+            links.append((*ends, "", (generator.randint(1, highest), generator.randint(1, highest))))
+    return links
+
+
+def bi_objective_a_star(links: Sequence[Link], source: int, target: int) -> list[tuple[int, int]]:
+    """Return the front of two costs by BOA* (Hernández and others, 2020), without the paths."""
+    leaving, entering = defaultdict(list), defaultdict(list)
+    for tail, head, _, (first, second) in links:
+        leaving[tail].append((head, first, second))
+        entering[head].append((tail, first, second))
+    firsts, seconds = (_distances_to(target, entering, column) for column in (1, 2))
+    least: dict[int, float] = defaultdict(lambda: math.inf)
+    heap, front = [(firsts[source], seconds[source], source)], []
+    while heap:
+        total, other_total, node = heapq.heappop(heap)
+        spent, other_spent = total - firsts[node], other_total - seconds[node]
+        if other_spent >= least[node] or other_total >= least[target]:
+            continue
+        least[node] = other_spent
+        if node == target:
+            front.append((total, other_total))
+            continue
+        for head, first, second in leaving[node]:
+            further = other_spent + second
+            if head in firsts and further < least[head] and further + seconds[head] < least[target]:
+                heapq.heappush(heap, (spent + first + firsts[head], further + seconds[head], head))
+    return front
+
+
+def _distances_to(
+    target: int, entering: dict[int, list[tuple[int, int, int]]], column: int
+) -> dict[int, int]:
+    distances, heap = {}, [(0, target)]
+    while heap:
+        distance, node = heapq.heappop(heap)
+        if node not in distances:
+            distances[node] = distance
+            for link in entering[node]:
+                heapq.heappush(heap, (distance + link[column], link[0]))
+    return distances

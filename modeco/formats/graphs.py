@@ -12,7 +12,7 @@ from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.formats.headings import heading
-from modeco.formats.links import Links, size_fault
+from modeco.formats.links import GraphLimit, Links
 from modeco.formats.numerals import is_number
 from modeco.formats.sheets import tidy_name
 
@@ -25,7 +25,7 @@ def is_graph(given: object) -> bool:
     return hasattr(given, "is_multigraph") and hasattr(given, "edges")
 
 
-def graph_links(origin: str, graph: Any, chosen: Sequence[str] | None) -> Links:
+def graph_links(origin: str, graph: Any, chosen: Sequence[str] | None, limit: GraphLimit) -> Links:
     """Return a graph's edges, each once. `origin` is what error messages call it.
 
     `chosen` names the attributes that are costs. By default they are all that hold numbers, except
@@ -35,7 +35,7 @@ def graph_links(origin: str, graph: Any, chosen: Sequence[str] | None) -> Links:
     if not edges:
         raise InputError(f"{origin}: it has no edges")
     nodes, modes = _names(origin, "node", graph.nodes), _modes(origin, edges)
-    if fault := size_fault(len(nodes), len(edges), len(set(modes))):
+    if fault := limit.fault(len(nodes), len(edges), len(set(modes))):
         raise InputError(f"{origin}: {fault}")
     attributes = _cost_attributes(origin, edges, chosen)
     edges, modes, rows = _without_loops(edges, modes)

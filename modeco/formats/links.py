@@ -3,7 +3,7 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,59 @@ from modeco.formats.rows import Row, cells_of
 from modeco.formats.sheets import Sheet
 
 ENDS = ("from", "to")
+
+
+class GraphLimit(NamedTuple):
+    """The largest graph that a kind of problem takes."""
+
+    nodes: int
+    links: int
+    cells: int
+
+    @classmethod
+    def usual(cls) -> "GraphLimit":
+        return cls(limits.MAX_NODES, limits.MAX_EDGES, limits.MAX_TABLE_CELLS)
+
+    def fault(self, nodes: int, links: int, modes: int) -> str | None:
+        """Return what is wrong if a graph is past the limit."""
+        sizes = {
+            "nodes": (nodes, self.nodes),
+            "links": (links, self.links),
+            "modes": (modes, limits.MAX_MODES),
+        }
+        for noun, (count, most) in sizes.items():
+            if count > most:
+                return f"its {count:,} {noun} are past the limit of {most:,}"
+        return None
+
+
+class LinkLabels(Sequence[str]):
+    """A label such as "A to B by rail" for each link, made on demand. Duplicates get their row number."""
+
+    def __init__(self, links: "Links") -> None:
+        self._nodes, self._ends, self._modes = links.nodes, links.ends, links.modes
+        self._ways = [f" by {name}" if name else "" for name in links.mode_names]
+        keys = links.ends @ [len(links.nodes), 1] * len(self._ways) + links.modes
+        _, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        self._rows = np.where(counts[places] > 1, links.rows, -1)
+        if links.listing:
+            repeated = np.flatnonzero(self._rows >= 0)
+            self._rows[repeated] = [links.listing.rows[row].number for row in self._rows[repeated].tolist()]
+
+    def __len__(self) -> int:
+        return len(self._ends)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self._label, *self._ends.T.tolist(), self._modes.tolist(), self._rows.tolist())
+
+    def __getitem__(self, link: Any) -> Any:
+        tail, head = self._ends[link].tolist()
+        return self._label(tail, head, self._modes[link], self._rows[link])
+
+    def _label(self, tail: int, head: int, mode: int, row: int) -> str:
+        return (
+            f"{self._nodes[tail]} to {self._nodes[head]}{self._ways[mode]}{f' (row {row})' * bool(row >= 0)}"
+        )
 
 
 class Links(NamedTuple):
@@ -64,28 +117,23 @@ class Links(NamedTuple):
         }
         return self._replace(ends=np.vstack([self.ends, self.ends[:, ::-1]]), **doubled)
 
-    def labels(self) -> list[str]:
-        """Return a label such as "A to B by rail" for each link. Duplicates also get their row's number."""
-        ways = [f" by {name}" if name else "" for name in self.mode_names]
-        labels = [
-            f"{self.nodes[tail]} to {self.nodes[head]}{ways[mode]}"
-            for tail, head, mode in zip(*self.ends.T.tolist(), self.modes.tolist(), strict=True)
-        ]
-        keys = self.ends @ [len(self.nodes), 1] * len(ways) + self.modes
-        _, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
-        for edge in np.flatnonzero(counts[places] > 1):
-            row = self.listing.rows[self.rows[edge]].number if self.listing else self.rows[edge]
-            labels[edge] += f" (row {row})"
-        return labels
+    def labels(self) -> Sequence[str]:
+        return LinkLabels(self)
 
 
 def find_links(
-    sheet: Sheet, chosen: ChosenColumns, no_link: Sequence[float] | None = None, *, is_plain: bool = False
+    sheet: Sheet,
+    chosen: ChosenColumns,
+    no_link: Sequence[float] | None = None,
+    *,
+    is_plain: bool = False,
+    limit: GraphLimit | None = None,
 ) -> Links | None:
     """Read a sheet as an edge list, or return None if it has no from and to columns."""
     if (listing := find_listing(sheet, ENDS, chosen, optional=["mode"], is_plain=is_plain)) is None:
         return None
-    if fault := size_fault(0, len(listing.rows), 0):
+    limit = limit or GraphLimit.usual()
+    if fault := limit.fault(0, len(listing.rows), 0):
         raise sheet.error(fault)
     if not (columns := listing.objectives()):
         raise sheet.error("it has no column of costs; --column can name one", listing.header)
@@ -94,7 +142,7 @@ def find_links(
     mode_names, modes = (
         _numbered(listing, [listing.columns["mode"]]) if "mode" in listing.columns else (("",), ends * 0)
     )
-    if fault := size_fault(len(nodes), len(ends), len(mode_names)):
+    if fault := limit.fault(len(nodes), len(ends), len(mode_names)):
         raise sheet.error(fault)
     costs = with_links_closed(sheet.numbers(listing.rows, columns), no_link, sheet.path)
     listing.check(
@@ -109,24 +157,8 @@ def find_links(
     return Links(nodes, ends[rows], modes[rows, 0], costs[rows], cost_names, mode_names, rows, listing, notes)
 
 
-def size_fault(nodes: int, links: int, modes: int) -> str | None:
-    """Return what is wrong if a graph is past a limit of size."""
-    sizes = {
-        "nodes": (nodes, limits.MAX_NODES),
-        "links": (links, limits.MAX_EDGES),
-        "modes": (modes, limits.MAX_MODES),
-    }
-    for noun, (count, most) in sizes.items():
-        if count > most:
-            return f"its {count:,} {noun} are past the limit of {most:,}"
-    return None
-
-
 def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], Integers]:
-    """Return the distinct names in these columns, ignoring case, and each cell's index among them.
-
-    Warn about names that differ only in spaces, final punctuation or Unicode form.
-    """
+    """Return the distinct names in these columns, ignoring case, and each cell's index among them."""
     cells = cells_of(listing.rows, columns)
     known: dict[str, tuple[int, str]] = {}
     by_cell = {}
@@ -135,8 +167,13 @@ def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], In
         by_cell[cell] = known.setdefault(name.casefold(), (len(known), name))[0] if name else -1
     numbers = np.fromiter(map(by_cell.__getitem__, cells), np.int64, len(cells)).reshape(-1, len(columns))
     listing.check(numbers >= 0, columns, "a name is needed here")
-    if len(known) > limits.MAX_NODES:  # the caller refuses them
-        return tuple(known), numbers
+    if len(known) <= limits.MAX_NODES:  # Larger networks are not typed, and checking them would be slow.
+        _warn_of_alike(listing, known)
+    return tuple(name for _, name in known.values()), numbers
+
+
+def _warn_of_alike(listing: Listing, known: dict[str, tuple[int, str]]) -> None:
+    """Warn about names that differ only in spaces, final punctuation or Unicode form."""
     alike: dict[str, str] = {}
     for key, (_, name) in known.items():
         letters = re.sub(r"[.,\s]+$|\s", "", unicodedata.normalize("NFKC", key))
@@ -144,4 +181,3 @@ def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], In
             logging.getLogger("modeco").warning(
                 "%s: %r and %r are taken to differ.", listing.sheet.path, other, name
             )
-    return tuple(name for _, name in known.values()), numbers

@@ -104,9 +104,9 @@ def read_sheets(
             f"{path}: this is an xls or a password-protected workbook; save it as plain xlsx or CSV"
         )
     if not start.startswith(ZIP):
-        if len(start) == PIECE:
-            _check_size(path, row_limit)
-        return [text_sheet(path, text_of(path, read_bytes(path), dialect.encoding, has_names=True), dialect)]
+        limit = _checked_size(path, row_limit) if len(start) == PIECE else table_size.LINKS
+        text = text_of(path, read_bytes(path), dialect.encoding, has_names=True)
+        return [text_sheet(path, text, dialect, limit)]
     from modeco.formats.workbooks import read_workbook  # openpyxl is slow to import
 
     sha256, grids = read_workbook(path, read_bytes(path), dialect.sheets)
@@ -117,7 +117,8 @@ def read_sheets(
     return sheets
 
 
-def _check_size(path: Path, row_limit: Callable[[Sheet], RowLimit]) -> None:
+def _checked_size(path: Path, row_limit: Callable[[Sheet], RowLimit]) -> RowLimit:
+    """Return the limit that applies to a text file, which is within it."""
     check_unpacked_size(path)
     content, separator = delimited.prepared(opening_of(path))
     separator, rows = separator or delimited.separator_of(content), None
@@ -125,18 +126,19 @@ def _check_size(path: Path, row_limit: Callable[[Sheet], RowLimit]) -> None:
         rows = delimited.split_rows(content, separator, limits.MAX_TABLE_CELLS)
     limit = row_limit(_sheet(path, "", None, rows, Dialect(), has_points=True)) if rows else table_size.LINKS
     table_size.check_size(path, separator, rows or [], limit)
+    return limit
 
 
-def text_sheet(path: Path, text: Text, dialect: Dialect) -> Sheet:
+def text_sheet(path: Path, text: Text, dialect: Dialect, limit: RowLimit = table_size.LINKS) -> Sheet:
     """Parse delimited text. A first line such as "sep=;" declares the separator."""
     content, separator = delimited.prepared(text.content)
     separator = separator or delimited.separator_of(content[: 4 * PIECE])
     try:
-        rows = delimited.split_rows(content, separator, limits.MAX_TABLE_CELLS)
+        rows = delimited.split_rows(content, separator, limit.most_cells)
     except csv.Error as error:
         raise InputError(f"{path}: a quotation mark may be unclosed ({error})") from None
     if rows is None:
-        raise table_size.too_many_cells(path)
+        raise table_size.too_many_cells(path, limit)
     return _sheet(path, text.sha256, None, rows, dialect, has_points=separator in ", ")
 
 

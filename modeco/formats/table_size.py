@@ -23,13 +23,19 @@ class RowLimit(NamedTuple):
     most: int
     noun: str
     remark: str = ""
+    cells: int | None = None
+    """The most cells in all, if that is not the usual limit."""
+
+    @property
+    def most_cells(self) -> int:
+        return self.cells or limits.MAX_TABLE_CELLS
 
 
 LINKS = RowLimit(limits.MAX_EDGES, "links")
 
 
-def too_many_cells(origin: object) -> InputError:
-    return InputError(f"{origin}: it has more cells than the limit of {limits.MAX_TABLE_CELLS:,}")
+def too_many_cells(origin: object, limit: RowLimit = LINKS) -> InputError:
+    return InputError(f"{origin}: it has more cells than the limit of {limit.most_cells:,}")
 
 
 def check_size(path: Path, separator: str, first_rows: Sequence[Row], limit: RowLimit) -> None:
@@ -40,8 +46,8 @@ def check_size(path: Path, separator: str, first_rows: Sequence[Row], limit: Row
     spare = 0 if limit.most > _QUICKLY_READ else _MOST_TITLES + _MOST_NOTES  # which its reader counts exactly
     for piece in text_pieces(path):
         count, filled, is_quoted = _counted(piece, separator, is_quoted)
-        if (cells := cells + count) > limits.MAX_TABLE_CELLS:
-            raise too_many_cells(path)
+        if (cells := cells + count) > limit.most_cells:
+            raise too_many_cells(path, limit)
         filled = filled[filled > 1]
         rows, widths = rows + len(filled), np.append(widths, filled)[-_MOST_NOTES:]
         width = width or (int(np.median(filled)) if len(filled) else 0)

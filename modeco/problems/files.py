@@ -22,7 +22,7 @@ def one_sheet(path: Path, options: LoadOptions, row_limit: RowLimit = LINKS) -> 
 def stem(path: Path) -> str:
     """Return a file's name without its known extensions, for naming a problem or objective."""
     name = re.sub(
-        r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|json|py))?(\.gz)?$",
+        r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|json|py|gr))?(\.gz)?$",
         "",
         path.name,
         count=1,

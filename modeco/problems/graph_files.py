@@ -13,28 +13,30 @@ from modeco.errors import InputError
 from modeco.formats import number_lines
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.graphs import graph_links, is_graph
-from modeco.formats.links import Links, find_links
+from modeco.formats.links import GraphLimit, Links, find_links
 from modeco.formats.sheets import Sheet
+from modeco.formats.table_size import RowLimit
 from modeco.formats.text import opening_of, read_text
 from modeco.problems.files import chosen_columns, one_sheet, source
 from modeco.problems.load_options import LoadOptions
 
-_OF_TABLES = {"ignore_column", "from_column", "to_column", "mode_column", "no_link"}
+TABLE_ONLY_OPTIONS = {"ignore_column", "from_column", "to_column", "mode_column", "no_link"}
 
 
-def read_links(path: Path, options: LoadOptions) -> tuple[Links, Source]:
+def read_links(path: Path, options: LoadOptions, limit: GraphLimit) -> tuple[Links, Source]:
     """Read a graph from an edge list in a table, or from the text format of `lopes_graph`."""
     if number_lines.starts_with_numbers(opening_of(path), 1):
         text = read_text(path)
-        options.refuse_all(path, but=options.keys() - _OF_TABLES - {"column"})
-        links, sha256 = lopes_graph(path, text.content), text.sha256
+        options.refuse_all(path, but=options.keys() - TABLE_ONLY_OPTIONS - {"column"})
+        links, sha256 = lopes_graph(path, text.content, limit), text.sha256
     else:
-        links, sha256 = _listed_links(sheet := one_sheet(path, options), options), sheet.sha256
+        sheet = one_sheet(path, options, RowLimit(limit.links, "links", cells=limit.cells))
+        links, sha256 = _listed_links(sheet, options, limit), sheet.sha256
     return _within_limit(path, links), source(path, sha256)
 
 
 def links_of_object(
-    inputs: Sequence[Any], options: LoadOptions, also: Sequence[str] = ()
+    inputs: Sequence[Any], options: LoadOptions, limit: GraphLimit, also: Sequence[str] = ()
 ) -> tuple[Links, str]:
     """Read a NetworkX graph, or an edge list in a data frame. Return its links, and what to call it.
 
@@ -45,15 +47,23 @@ def links_of_object(
         raise InputError(f"a network is one file, one data frame or one NetworkX graph, not {found}")
     name = "graph" if is_graph(given := inputs[0]) else "data frame"
     options.refuse_all(
-        name, but=("problem", "column", "two_way", "one_way", *also, *(() if is_graph(given) else _OF_TABLES))
+        name,
+        but=(
+            "problem",
+            "column",
+            "two_way",
+            "one_way",
+            *also,
+            *(() if is_graph(given) else TABLE_ONLY_OPTIONS),
+        ),
     )
     if is_graph(given):
-        return _within_limit(name, graph_links(name, given, options.get("column"))), name
-    return _within_limit(name, _listed_links(frame_sheet(name, given), options)), name
+        return _within_limit(name, graph_links(name, given, options.get("column"), limit)), name
+    return _within_limit(name, _listed_links(frame_sheet(name, given), options, limit)), name
 
 
-def _listed_links(sheet: Sheet, options: LoadOptions) -> Links:
-    if (links := find_links(sheet, chosen_columns(options), options.get("no_link"))) is None:
+def _listed_links(sheet: Sheet, options: LoadOptions, limit: GraphLimit) -> Links:
+    if (links := find_links(sheet, chosen_columns(options), options.get("no_link"), limit=limit)) is None:
         raise sheet.error(
             "it has no header with the columns from and to above a list of links; "
             "--from-column and --to-column can name them, by heading or letter"
@@ -72,17 +82,17 @@ def reachable(links: Links, start: int) -> Flags:
     from scipy.sparse import coo_array, csgraph  # imported here because it is slow to import
 
     graph = coo_array((np.ones(len(links.ends)), links.ends.T), shape=(len(links.nodes),) * 2).tocsr()
-    return np.isin(
-        range(len(links.nodes)), csgraph.breadth_first_order(graph, start, return_predecessors=False)
-    )
+    is_reached = np.zeros(len(links.nodes), bool)
+    is_reached[csgraph.breadth_first_order(graph, start, return_predecessors=False)] = True
+    return is_reached
 
 
-def lopes_graph(path: Path, content: str) -> Links:
+def lopes_graph(path: Path, content: str, limit: GraphLimit) -> Links:
     """Parse Lopes's format: the number of nodes, a line per edge with its ends and costs, and then a 0."""
     lines, edges = number_lines.NumberLines(path, content), []
-    nodes = lines.count(lines.take(1)[0], "nodes", 2, limits.MAX_NODES)
-    if lines.count_long_lines() > limits.MAX_EDGES:
-        raise InputError(f"{path}: it has more links than the limit of {limits.MAX_EDGES:,}")
+    nodes = lines.count(lines.take(1)[0], "nodes", 2, limit.nodes)
+    if lines.count_long_lines() > limit.links:
+        raise InputError(f"{path}: it has more links than the limit of {limit.links:,}")
     width = max(3, lines.width)
     while lines.width != 1:
         edges.append(edge := lines.take(width))

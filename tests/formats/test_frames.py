@@ -132,7 +132,8 @@ def test_a_missing_cost_leaves_its_link_out(frame):
         (
             [LINKS.assign(km=["1", "5 km", "2"])],
             TREE,
-            "data frame: cell [row 1, column 'km']: '5 km' is in km, but cell [row 0, column 'km'] has no unit",
+            "data frame: cell [row 1, column 'km']: '5 km' is in km, "
+            "but cell [row 0, column 'km'] has no unit",
         ),
     ],
 )

@@ -89,6 +89,8 @@ PROBLEMS = {
     "QAPLIB": (f"3\n\n{MATRIX}\n{MATRIX}", {"problem": "qap"}),
     "Knowles's QAP": (f"facilities = 3 objectives = 2\n{MATRIX * 3}", {"problem": "qap"}),
     "Lopes's tree": (GRAPH, TREE),
+    "Raith's roads": ("sp min 3 3\n1 1\n3 -1\n1 2 4 5\n2 3 6 7\n1 3 1 9\n", {"problem": "path"}),
+    "DIMACS roads": ("c A\np sp 3 2\na 1 2 4\na 2 3 6\n", {"problem": "path", "source": "1", "target": "3"}),
     "Lopes's path": (GRAPH, {"problem": "path", "source": "0", "target": "2"}),
 }
 FRONTS = [

@@ -8,6 +8,7 @@ import pytest
 import modeco
 from modeco.core import limits
 from modeco.formats import sheets, text, tsplib
+from modeco.formats.links import GraphLimit
 from modeco.formats.table_size import RowLimit
 from modeco.problems import graph_files
 from sample_tables import loaded
@@ -75,10 +76,10 @@ def test_a_long_list_is_refused_for_the_limit_of_its_kind(header, count, options
 def test_edges_in_lopess_format_are_counted_without_the_front(monkeypatch):
     content = "3\n0 1 5 5\n\n# more\n1 2 5 5\n0\n1\n10 10\n"
     monkeypatch.setattr(limits, "MAX_EDGES", 2)
-    assert len(graph_files.lopes_graph(Path("g"), content).ends) == 2
+    assert len(graph_files.lopes_graph(Path("g"), content, GraphLimit.usual()).ends) == 2
     monkeypatch.setattr(limits, "MAX_EDGES", 1)
     with pytest.raises(modeco.InputError, match="more links than the limit of 1"):
-        graph_files.lopes_graph(Path("g"), content)
+        graph_files.lopes_graph(Path("g"), content, GraphLimit.usual())
 
 
 def test_a_gzipped_file_is_measured_before_it_is_kept(monkeypatch):

@@ -27,11 +27,12 @@ class Paths(Kind):
             Group.INPUT,
         ),
     }
+    takes_several_files = True
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
         from modeco.problems.path.reader import read_path
 
-        return read_path(files[0].path, options)
+        return read_path([file.path for file in files], options)
 
     def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
         from modeco.problems.path.reader import path_of_object

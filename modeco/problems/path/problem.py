@@ -1,6 +1,6 @@
 """The path problem behind the `Problem` interface."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -26,6 +26,7 @@ from modeco.problems.path.network import (
 )
 
 _MOST_SAMPLED_LINKS = 10_000
+_MOST_LISTED_LINKS = 100_000  # A longer list of all links would outweigh the rest of a stored run.
 _DISCOUNT = 1e-12  # the factor on the lengths of a mutant's edges during repair
 
 
@@ -52,7 +53,7 @@ class ShortestPath(Problem):
         self._network = Network(
             tails, heads, modes[order], costs[order], change, *starts, *journey, int(modes.max()) + 1
         )
-        self._labels = [labels[edge] for edge in order]
+        self._labels = _Reordered(labels, order)
         self._decimals = common.decimals(np.vstack([costs, change]))
 
     @cached_property
@@ -106,13 +107,26 @@ class ShortestPath(Problem):
         return common.label_tuples(solutions, (solutions >= 0).sum(axis=1), self._labels)
 
     def alternatives(self) -> Alternatives:
-        return Alternatives(self._labels)
+        return Alternatives(list(self._labels) if len(self._labels) <= _MOST_LISTED_LINKS else ())
 
     def encoded(self, solution: Any) -> Array:
-        edges = np.array([*common.numbered(solution, self._labels), *[-1] * self.size], np.int32)
+        edges = np.array([*self._numbered(solution), *[-1] * self.size], np.int32)
         return common.as_solution(
             self, edges[: self.size], "its links are not a path from the source to the target"
         )
+
+    def _numbered(self, solution: Any) -> list[int]:
+        """Follow the links from the source, which spares naming all those of a large network."""
+        leaving, node, edges = self._network.leaving, self._network.source, list[int]()
+        labels = common.items_of(solution)
+        try:
+            for label in labels:
+                choices = range(leaving[node], leaving[node + 1])
+                edges.append(choices[common.numbered([label], [self._labels[edge] for edge in choices])[0]])
+                node = self._network.heads[edges[-1]]
+        except ValueError:
+            return common.numbered(labels, self._labels)
+        return edges
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return shortest_path(self._network, self._shortest_path_tree(*weights.tolist()).edges)
@@ -125,6 +139,22 @@ class ShortestPath(Problem):
         return detours(
             solution, self._network, completions, self._bounds, weights, ceiling, front, budget, stream
         )
+
+
+class _Reordered(Sequence[str]):
+    """A view of labels in another order."""
+
+    def __init__(self, labels: Sequence[str], order: Integers) -> None:
+        self._labels, self._order = labels, order
+
+    def __len__(self) -> int:
+        return len(self._order)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(list(self._labels).__getitem__, self._order.tolist())
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._labels[self._order[place]]
 
 
 def _shortest_path_tree(network: Network, weights: Floats) -> ShortestPathTree:

@@ -9,25 +9,50 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.problem import Problem
 from modeco.errors import InputError
+from modeco.formats.arc_files import is_arc_file, joined, read_arc_file
 from modeco.formats.graphs import is_graph
-from modeco.formats.links import Links
+from modeco.formats.links import GraphLimit, Links
 from modeco.formats.sheets import tidy_name
-from modeco.problems.files import printable
-from modeco.problems.graph_files import links_of_object, reachable, read_links
+from modeco.problems.files import printable, source, stem
+from modeco.problems.graph_files import TABLE_ONLY_OPTIONS, links_of_object, reachable, read_links
 from modeco.problems.load_options import LoadOptions
 from modeco.problems.path.problem import ShortestPath
 
 
-def read_path(path: Path, options: LoadOptions) -> Problem:
-    links, source = read_links(path, options)
-    problem = _shortest_path(path, links, options, is_two_way=options.is_two_way)
-    problem.sources = (source,)
+def read_path(paths: Sequence[Path], options: LoadOptions) -> Problem:
+    if is_arc_file(first := paths[0]):
+        return _path_of_arc_files(paths, options)
+    if len(paths) > 1:
+        raise InputError(f"{paths[1]}: this problem is one file with all objectives, and that is {first}")
+    links, origin = read_links(first, options, _limit())
+    problem = _shortest_path(first, links, options, is_two_way=options.is_two_way)
+    problem.sources = (origin,)
     return problem
+
+
+def _path_of_arc_files(paths: Sequence[Path], options: LoadOptions) -> Problem:
+    options.refuse_all(paths[0], but=options.keys() - TABLE_ONLY_OPTIONS - {"column"})
+    files = [read_arc_file(path, _limit()) for path in paths]
+    count, names = sum(file.costs.shape[1] for file in files), list(map(stem, paths))
+    if count > limits.MAX_OBJECTIVES:
+        raise InputError(f"{paths[0]}: its costs are past the limit of {limits.MAX_OBJECTIVES} objectives")
+    if len(set(names)) < count:
+        names = [f"cost {number + 1}" for number in range(count)]
+    options = LoadOptions(files[0].journey | options)
+    problem = _shortest_path(
+        paths[0], joined(files, names, _limit()), options, is_two_way=bool(options.is_two_way)
+    )
+    problem.sources = tuple(source(file.path, file.sha256) for file in files)
+    return problem
+
+
+def _limit() -> GraphLimit:
+    return GraphLimit(limits.MAX_PATH_NODES, limits.MAX_PATH_EDGES, limits.MAX_PATH_CELLS)
 
 
 def path_of_object(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     """Read a NetworkX graph, or an edge list in a data frame."""
-    links, name = links_of_object(inputs, options, also=("source", "target", "change_cost"))
+    links, name = links_of_object(inputs, options, _limit(), also=("source", "target", "change_cost"))
     is_undirected = is_graph(inputs[0]) and not inputs[0].is_directed()
     problem = _shortest_path(name, links, options, is_two_way=is_undirected or options.is_two_way)
     problem.name, problem.options = name, dict(options)
@@ -42,7 +67,7 @@ def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two
     if start == end:
         raise InputError(f"{origin}: the source and the target are the same node")
     if (is_negative := (links.costs < 0).any(axis=1)).any():
-        link = links.labels()[is_negative.argmax()]
+        link = links.labels()[int(is_negative.argmax())]
         cause = f"{link} has a negative cost, which a path's links cannot have"
         hint = f"; if it stands for no link, give --no-link {links.costs[is_negative.argmax()].min():g}"
         raise InputError(f"{origin}: {cause}{hint if links.listing else ''}")

@@ -7,7 +7,7 @@ from typing import Any
 from modeco.core.problem import Problem
 from modeco.errors import InputError
 from modeco.formats.graphs import is_graph
-from modeco.formats.links import Links
+from modeco.formats.links import GraphLimit, Links
 from modeco.problems.files import printable
 from modeco.problems.graph_files import links_of_object, reachable, read_links
 from modeco.problems.load_options import LoadOptions
@@ -15,7 +15,7 @@ from modeco.problems.spanning_tree.problem import SpanningTree
 
 
 def read_spanning_tree(path: Path, options: LoadOptions) -> Problem:
-    links, source = read_links(path, options)
+    links, source = read_links(path, options, GraphLimit.usual())
     problem = _spanning_tree(path, links)
     problem.sources = (source,)
     return problem
@@ -23,7 +23,7 @@ def read_spanning_tree(path: Path, options: LoadOptions) -> Problem:
 
 def spanning_tree_of_object(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     """Read a NetworkX graph, or an edge list in a data frame."""
-    links, name = links_of_object(inputs, options)
+    links, name = links_of_object(inputs, options, GraphLimit.usual())
     if is_graph(inputs[0]) and inputs[0].is_directed() and not options.get("two_way"):
         raise InputError(
             f"{name}: it is directed, and a spanning tree is not; give two_way=True to ignore that"
@@ -37,6 +37,8 @@ def _spanning_tree(origin: object, links: Links) -> Problem:
     if not (is_reached := reachable(links.both_ways(), 0)).all() or len(links.nodes) < 2:
         ends = f"{links.nodes[0]!r} to {links.nodes[is_reached.argmin()]!r}"
         raise InputError(f"{origin}: it has no feasible solution: no links lead from {ends}")
-    problem = SpanningTree(links.ends, links.costs, list(map(printable, links.cost_names)), links.labels())
+    problem = SpanningTree(
+        links.ends, links.costs, list(map(printable, links.cost_names)), list(links.labels())
+    )
     problem.notes = links.described(origin, "nodes", is_two_way=True)
     return problem

@@ -13,6 +13,7 @@ from modeco.errors import InputError
 from modeco.formats.distances import distance_matrix
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.graphs import graph_links, is_graph
+from modeco.formats.links import GraphLimit
 from modeco.formats.matrices import Matrix
 from modeco.formats.places import Places
 from modeco.formats.route_tables import RouteTable, read_route_table
@@ -117,7 +118,7 @@ def _of_tsplib_object(name: str, given: Any) -> Layer:
 
 def _of_graph(name: str | None, graph: Any, options: LoadOptions) -> Iterator[Layer]:
     """Yield a layer per cost of a graph. A name from the user replaces that of a single cost."""
-    links = graph_links(name or "graph", graph, options.get("column"))
+    links = graph_links(name or "graph", graph, options.get("column"), GraphLimit.usual())
     if name and len(links.cost_names) == 1:
         links = links._replace(cost_names=(name,))
     return layers_of_links(name or "graph", links, is_two_way=options.is_two_way or not graph.is_directed())
