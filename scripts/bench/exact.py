@@ -100,3 +100,20 @@ def problems(seconds: float, seeds: int) -> None:
                 f"{min(found):,}",
                 f"{min(volumes) / whole:.6f}",
             )
+
+
+@click.command()
+@click.argument("names", nargs=-1)
+@click.option("--seconds", default=30.0)
+@click.option("--seeds", default=5)
+def qaplib(names: tuple[str, ...], seconds: float, seeds: int) -> None:
+    """Assignments with one objective against QAPLIB's best known costs, on two cores."""
+    print_header("Instance", "Seconds", "Above the best known, median", "Worst")
+    for name in names or ("tai50a",):
+        problem = modeco.load(name, problem="qap")
+        best = float(Path(problem.sources[0].path).with_suffix(".sln").read_text().split()[1])
+        gaps = [
+            modeco.solve(problem, seed=seed + 1, time_limit=seconds, jobs=2).front[0, 0] / best - 1
+            for seed in range(seeds)
+        ]
+        print_row(name, f"{seconds:g}", f"{median(gaps):.2%}", f"{max(gaps):.2%}")

@@ -18,8 +18,7 @@ from modeco.core.streams import below, shuffle_front, uniform
 from modeco.problems import common
 from modeco.problems.common import MAX_NEIGHBOURS, copy, dot, record_if_new
 from modeco.problems.qap.exact import MOST_FACILITIES, ExactAssignments
-
-_KICK_SWAPS = 3  # random swaps in each perturbation
+from modeco.problems.qap.tabu import tabu_search
 
 
 class QuadraticAssignment(Problem):
@@ -77,7 +76,7 @@ class QuadraticAssignment(Problem):
         return self.canonical(np.array([common.ordered(solution, range(1, self.size + 1))]))[0]
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
-        return _descend(solution, self._distances, self._weighted_flows(*weights.tolist()), budget, stream)
+        return tabu_search(solution, self._distances, self._weighted_flows(*weights.tolist()), budget, stream)
 
     def neighbours(
         self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
@@ -183,35 +182,6 @@ def _random_pair(size: int, stream: Streams) -> tuple[int, int]:
     """Draw two different indices below `size`."""
     first = below(stream, size)
     return first, (first + 1 + below(stream, size - 1)) % size
-
-
-@kernel
-def _descend(start: Integers, distances: Floats, flow: Floats, budget: int, stream: Streams) -> Integers:
-    """Iterated local search: swap to a local optimum, and perturb the best one while budget remains."""
-    size, best, locations = len(start), start.copy(), start.copy()
-    least, tolerance = np.inf, 1e-12 * np.abs(flow).max() * np.abs(distances).max() * size
-    while True:
-        has_gained = True
-        while has_gained:
-            has_gained, budget = False, budget - size**3 // 8 - 1
-            for first in range(size):
-                for second in range(first):
-                    if _swap_delta(locations, first, second, distances, flow) < -tolerance:
-                        locations[first], locations[second], has_gained = (
-                            locations[second],
-                            locations[first],
-                            True,
-                        )
-        cost = _cost(locations, distances, flow)
-        if cost < least:
-            least = cost
-            copy(locations, best)
-        if budget <= 0:
-            return best
-        copy(best, locations)
-        for _ in range(_KICK_SWAPS):
-            first, second = _random_pair(size, stream)
-            locations[first], locations[second] = locations[second], locations[first]
 
 
 @kernel
