@@ -78,6 +78,7 @@ nav:
   - Methods:
       - methods/set-based-de.md
       - methods/local-search.md
+      - methods/exact.md
       - methods/surrogate-search.md
       - methods/archive.md
       - methods/islands.md

@@ -46,7 +46,8 @@ class Settings:
         "NAME",
         "The algorithm, such as modeco9 or nsga2. See `modeco list algorithms`.",
         Group.MAIN,
-        default_note="modeco-ls; gde3 on real vectors; modeco-surrogate on other user-defined problems",
+        default_note="auto where an exact method fits, else modeco-ls; gde3 on real vectors; "
+        "modeco-surrogate on other user-defined problems",
     )
     seed: int = option(
         WholeNumber(0, 2**64 - 1),

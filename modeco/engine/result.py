@@ -68,9 +68,11 @@ class Result(ResultData):
         The time spent searching, without reading, compiling or saving the result.
     stop_reason : str
         ``"generation limit"``, ``"time limit"``, ``"evaluation limit"``, ``"converged"``, ``"callback"``,
-        ``"interrupted"``, or ``"running"`` before the end. ``"complete"`` means that every feasible solution
-        was evaluated and the front is exact. ``"exhausted"`` means the same, except that some evaluations
-        failed or the front was thinned.
+        ``"interrupted"``, or ``"running"`` before the end. ``"complete"`` means that an exact method
+        ended or every feasible solution was evaluated. ``"exhausted"`` means the same, except that some
+        evaluations failed or the front was thinned. ``"memory limit"`` ends an exact method early.
+    proven : bool
+        Whether the front is proven to be the whole Pareto front.
     hypervolume : float or None
         Measured from `reference_point`. None where many objectives make it too slow to compute.
     reference_point : tuple of float

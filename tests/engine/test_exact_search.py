@@ -1,13 +1,24 @@
 """Limits, resuming and the choice of the default, around the exact methods."""
 
 import os
+import shutil
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import modeco
-from support import assert_sound, described, modeco_command, random_problem, without_seconds, write_cities
+from modeco.engine.storage import checkpoint
+from support import (
+    SAMPLES,
+    assert_sound,
+    described,
+    modeco_command,
+    random_problem,
+    without_seconds,
+    write_cities,
+)
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 
@@ -128,3 +139,12 @@ def test_a_tour_that_does_not_exist_is_proven_not_to():
             petersen[tail, head] = petersen[head, tail] = 1
     with pytest.raises(modeco.InputError, match=r"no feasible solution was found .*; there is none$"):
         modeco.solve(modeco.load(petersen))
+
+
+def test_a_stored_checkpoint_of_an_exact_method_goes_on_to_its_proof():
+    shutil.copytree(SAMPLES / "checkpoint-2-exact", "out")
+    assert len(checkpoint.read(Path("out"))[1]["exact.memory.heap"]) > 0
+    problem = modeco.load(shutil.copy(SAMPLES / "roads.txt", "."), problem="path")
+    resumed = modeco.resume("out", generations=1000)
+    assert resumed.proven
+    assert np.array_equal(resumed.front, modeco.solve(problem, algorithm="modeco-ls", seed=1).front)
