@@ -42,6 +42,8 @@ class Layout(StrEnum):
     """The same, but each leads to the next."""
     ROUND_TRIP = "round trip"
     """All places, in the order of the visits. The elements are the links between them."""
+    ROUTES = "routes"
+    """Round trips one after another, each starting with the depot. A place may be left out."""
     ORDER = "order"
     """All items, from first to last."""
     ASSIGNMENT = "assignment"
