@@ -1,11 +1,13 @@
 """Writing out one solution of a run."""
 
+from itertools import pairwise
 from pathlib import Path
 
 from modeco.analysis.plots import choice_picture
 from modeco.engine.storage.stored_run import StoredRun
 from modeco.errors import InputError
 from modeco.formats.numerals import number_text
+from modeco.problems.kind import Kind, Layout, StoredSolution
 
 _MOST_MAPS = 3
 
@@ -18,11 +20,11 @@ def write_choice(run: StoredRun, row: int, folder: Path) -> list[Path]:
         for name, value in zip(run.objective_names, run.front[row].tolist(), strict=True)
     )
     suffix, text = run.kind.exported(solution, stem, values)
-    contents, route = {folder / f"{stem}{suffix}": text.encode()}, run.kind.route(solution)
-    routes = {name: points[route] for name, points in list(run.maps().items())[:_MOST_MAPS]}
-    if routes or len(run.objective_names) > 1:
+    contents = {folder / f"{stem}{suffix}": text.encode()}
+    maps = dict(list(run.maps().items())[:_MOST_MAPS])
+    if maps or len(run.objective_names) > 1:
         contents[folder / f"{stem}.png"] = choice_picture(
-            run.front, run.objective_names, row, routes, solution.labels if run.places else (), values[:120]
+            run.front, run.objective_names, row, maps, _routes(run.kind, solution), run.places, values[:120]
         )
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -33,3 +35,12 @@ def write_choice(run: StoredRun, row: int, folder: Path) -> list[Path]:
             f"{folder}: cannot write there: {error.strerror}; choose a folder with --out"
         ) from None
     return list(contents)
+
+
+def _routes(kind: Kind, solution: StoredSolution) -> list[list[int]]:
+    """Return the places that each vehicle passes, with its return to the start if it makes one."""
+    places = kind.route(solution)
+    if kind.view.layout is Layout.OPEN_PATH:
+        return [places]
+    starts = [position for position, place in enumerate(places) if place == places[0]]
+    return [[*places[start:stop], places[0]] for start, stop in pairwise([*starts, len(places)])]

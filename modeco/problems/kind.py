@@ -42,6 +42,8 @@ class Layout(StrEnum):
     """The same, but each leads to the next."""
     ROUND_TRIP = "round trip"
     """All places, in the order of the visits. The elements are the links between them."""
+    OPEN_PATH = "open path"
+    """The same, but no link leads from the last place back to the first."""
     ROUTES = "routes"
     """Round trips one after another, each starting with the depot. A place may be left out."""
     ORDER = "order"

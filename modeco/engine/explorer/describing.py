@@ -30,7 +30,7 @@ def description(run: StoredRun) -> dict[str, Any]:
         "layout": view.layout,
         "noun": view.noun,
         "valueNoun": view.value_noun,
-        "places": _cities(run) if view.layout is Layout.ROUND_TRIP else run.places,
+        "places": _cities(run) if view.layout in (Layout.ROUND_TRIP, Layout.OPEN_PATH) else run.places,
         "maps": [[name, points.tolist()] for name, points in islice(run.maps().items(), _MOST_MAPS)],
         "isDirected": alternatives.is_directed,
         "elementCount": len(alternatives.elements) or (run.size if view.size_counts_elements else None),

@@ -1,8 +1,9 @@
 """Choosing the solutions that a page holds, if it cannot hold them all."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from modeco.problems.kind import Layout
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 _MOST_VALUES = 20  # as in assets/elements.js, which gives only the range of a variable with more
+_OF_LINKS = (Layout.ROUND_TRIP, Layout.OPEN_PATH, Layout.ROUTES)
 
 
 class Priorities:
@@ -64,7 +66,7 @@ class _ElementFinder:
 
     def is_new(self, labels: Sequence[str]) -> bool:
         """Add a solution, and tell whether that changed either set."""
-        if self._layout is Layout.ROUND_TRIP and self._has_only_known_links(labels):
+        if self._layout in _OF_LINKS and self._has_only_known_links(labels):
             return False
         elements = self._elements(labels)
         if self._in_all is not None and self._in_all <= elements <= self._in_some:
@@ -79,16 +81,18 @@ class _ElementFinder:
 
     def _has_only_known_links(self, labels: Sequence[str]) -> bool:
         """A quicker test for most tours of a large front, in which no link is common to all."""
-        return not self._in_all and self._in_some.issuperset(
-            zip(labels, [*labels[1:], labels[0]], strict=True)
-        )
+        return self._in_all == set() and self._in_some.issuperset(self._links(labels))
+
+    def _links(self, labels: Sequence[str]) -> Iterator[tuple[str, str]]:
+        """Routes close like one round trip, as each is followed by the depot that starts the next."""
+        return pairwise(labels if self._layout is Layout.OPEN_PATH else [*labels, *labels[:1]])
 
     def _elements(self, labels: Sequence[str]) -> set[Hashable]:
         if self._layout in (Layout.SET, Layout.CHAIN):
             return set(labels)
-        if self._layout is Layout.ROUND_TRIP:
-            links: set[Hashable] = set(zip(labels, following := [*labels[1:], labels[0]], strict=True))
-            return links if self._is_directed else links.union(zip(following, labels, strict=True))
+        if self._layout in _OF_LINKS:
+            links: set[Hashable] = set(self._links(labels))
+            return links if self._is_directed else links.union(self._links(labels[::-1]))
         return {pair for pair in enumerate(labels) if pair[0] not in self._continuous}
 
 

@@ -1,7 +1,7 @@
 // A solution in its problem's own terms, and how two differ. Both follow the layout that its kind declares.
 
-import { chips, element, longTable } from "dom.js";
-import { linkName, linksOf, routeMaps } from "routes.js";
+import { chips, element, filledInSteps, longTable, swatch } from "dom.js";
+import { depotOf, linkName, linksOf, planMaps, routeColour, routeMaps, routesOf } from "routes.js";
 import { labelsOf, layout, noun, valueName, variableName } from "runs.js";
 import { capitalised, count, counted, shownLabel } from "text.js";
 
@@ -44,23 +44,70 @@ const members = (tag) => ({
   compare: (before, after) => changeLists(split(before, after), noun),
 });
 
-const roundTrip = {
+/** Compare two solutions by their links. `draw` is `routeMaps` or `planMaps`. */
+function linkChanges(run, before, after, draw) {
+  const keyOf = (link) => JSON.stringify(run.isDirected ? link : link.toSorted());
+  // A vehicle with one stop goes there and back by one link.
+  const distinct = (labels) => [...new Map(linksOf(labels).map((link) => [keyOf(link), link])).values()];
+  const parts = split(distinct(before), distinct(after), keyOf);
+  const layers = [
+    { links: parts.common, className: "common" },
+    { links: parts.dropped, className: "only-kept" },
+    { links: parts.added, className: "only-selected" },
+  ];
+  return [
+    draw(run, after, layers, "Added links are solid red, and dropped ones dashed."),
+    ...changeLists(parts, "link", (link) => linkName(run, link)),
+  ];
+}
+
+const oneRoute = (ending) => ({
   describe: (run, labels) => [
     routeMaps(run, labels, [{ links: linksOf(labels) }]),
-    heading(`${counted(labels.length, noun)}, and back to the first`),
+    heading(`${counted(labels.length, noun)}, ${ending}`),
     chips(labels, "ol", 40),
   ],
-  compare(before, after, { run }) {
-    const keyOf = (link) => JSON.stringify(run.isDirected ? link : link.toSorted());
-    const parts = split(linksOf(before), linksOf(after), keyOf);
-    const layers = [
-      { links: parts.common, className: "common" },
-      { links: parts.dropped, className: "only-kept" },
-      { links: parts.added, className: "only-selected" },
-    ];
+  compare: (before, after, { run }) => linkChanges(run, before, after, routeMaps),
+});
+
+const stopsOf = (labels) => labels.filter((label) => label !== labels[0]);
+
+function placeList(className, title, places) {
+  return places.length ? [element("div", { className }, heading(title), chips(places, "ul", 18))] : [];
+}
+
+function vehicleList(routes) {
+  function item([number, [, ...stops]]) {
+    const title = `Vehicle ${number + 1}: ${counted(stops.length, noun)}`;
+    return element("div", {}, element("h4", {}, swatch("■", routeColour(number)), title), chips(stops, "ol", 40));
+  }
+  const list = element("div", { className: "vehicles" });
+  return [list, filledInSteps(list, [...routes.entries()], (some) => some.map(item), 10)];
+}
+
+const plan = {
+  describe(run, labels) {
+    const routes = routesOf(labels);
+    const layers = routes.map((stops, number) => ({ links: linksOf(stops), colour: routeColour(number) }));
+    const visited = new Set([depotOf(run), ...labels]);
+    const unvisited = run.places.filter((place) => !visited.has(place));
     return [
-      routeMaps(run, after, layers, "Added links are solid red, and dropped ones dashed."),
-      ...changeLists(parts, "link", (link) => linkName(run, link)),
+      planMaps(run, labels, layers, ""),
+      heading(routes.length ? `${counted(routes.length, "vehicle")}, from ${labels[0]} and back` : "No vehicle sets out"),
+      ...vehicleList(routes),
+      ...placeList("unvisited", `Does not visit ${counted(unvisited.length, "place")}`, unvisited),
+    ];
+  },
+  compare(before, after, { run }) {
+    const [maps, ...links] = linkChanges(run, before, after, planMaps);
+    const [old, current] = [before, after].map((labels) => routesOf(labels).length);
+    const { added, dropped } = split(stopsOf(before), stopsOf(after));
+    return [
+      maps,
+      heading(`Uses ${counted(current, "vehicle")}, ${old === current ? "as before" : `instead of ${count(old)}`}`),
+      ...placeList("now-visited", `Also visits ${counted(added.length, "place")}`, added),
+      ...placeList("unvisited", `No longer visits ${counted(dropped.length, "place")}`, dropped),
+      ...links,
     ];
   },
 };
@@ -105,7 +152,9 @@ const variables = {
 const view = {
   set: members("ul"),
   chain: members("ol"),
-  "round trip": roundTrip,
+  "round trip": oneRoute("and back to the first"),
+  "open path": oneRoute("from the first to the last"),
+  routes: plan,
   order,
   assignment: variables,
   values: variables,

@@ -1,6 +1,7 @@
 // Saving a solution, or the points within the limits, as CSV.
 
 import { element } from "dom.js";
+import { routesOf } from "routes.js";
 import { labelsOf, layout, noun, numberOf, objectives, valuesOf, variableName } from "runs.js";
 import { isNumber } from "text.js";
 
@@ -20,13 +21,22 @@ function download(name, rows) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** Return a name and a value for each of a solution's labels. */
+function parts(run, labels) {
+  if (layout === "routes") {
+    return routesOf(labels).flatMap((stops, vehicle) =>
+      stops.map((label, place) => [`vehicle ${vehicle + 1} ${place ? `${noun} ${place}` : "depot"}`, label]),
+    );
+  }
+  const name = (place) => ({ set: noun, values: variableName(run, place) })[layout] ?? `${noun} ${place + 1}`;
+  return labels.map((label, place) => [name(place), label]);
+}
+
 export function downloadSolution(solution) {
-  const name = (place) =>
-    ({ set: noun, values: variableName(solution.run, place) })[layout] ?? `${noun} ${place + 1}`;
   download(`solution-${numberOf(solution)}.csv`, [
     ["name", "value"],
     ...valuesOf(solution).map((value, objective) => [objectives[objective], value]),
-    ...labelsOf(solution).map((label, place) => [name(place), label]),
+    ...parts(solution.run, labelsOf(solution)),
   ]);
 }
 

@@ -1,7 +1,7 @@
-// The elements of a run's solutions: members of a set, links of a round trip, or values of variables.
+// The elements of a run's solutions: members of a set, links of a route, or values of variables.
 
 import { linkName } from "routes.js";
-import { layout, valueName, variableName } from "runs.js";
+import { hasLinks, layout, valueName, variableName } from "runs.js";
 import { byName } from "text.js";
 
 const MOST_VALUES = 20; // a variable with more, and with no list of options, is given as a range
@@ -19,8 +19,8 @@ function continuousVariables({ codes, starts, options }) {
 }
 
 // An element is a pair of numbers, stored as first * labels.length + second. The second is a label's number.
-// For each layout, `firstOf` gives the first, `name` names a pair, and `all` lists what is possible: the names
-// or null, and their number or null.
+// For each layout, `firstOf` gives the first, or -1 where a label ends no element. `name` names a pair, and `all`
+// lists what is possible: the names or null, and their number or null.
 
 const members = {
   firstOf: () => 0,
@@ -32,19 +32,23 @@ const links = {
   firstOf: ({ codes }, cell, start, end) => codes[cell === start ? end - 1 : cell - 1],
   name: (run, from, to) => linkName(run, [run.labels[from], run.labels[to]]),
   all(run) {
-    const size = run.labels.length;
+    const size = run.places.length; // of which some may be in no solution
     const total = (size * (size - 1)) / (run.isDirected ? 1 : 2);
     const isLink = (from, to) => (run.isDirected ? from !== to : from < to);
-    return [total > MOST_PAIRS ? null : pairNames(run, size, isLink).sort(byName), total];
+    const namesFrom = (place, from) =>
+      run.places.filter((_, to) => isLink(from, to)).map((other) => linkName(run, [place, other]));
+    return [total > MOST_PAIRS ? null : run.places.flatMap(namesFrom).sort(byName), total];
   },
 };
+
+const openLinks = { ...links, firstOf: ({ codes }, cell, start) => (cell === start ? -1 : codes[cell - 1]) };
 
 const placings = {
   firstOf: (run, cell, start) => cell - start,
   name: (run, place, code) => `${variableName(run, place)}: ${valueName(run.labels[code])}`,
   all(run) {
     const total = run.starts[1] * run.labels.length;
-    return [total > MOST_PAIRS ? null : pairNames(run, run.starts[1], () => true), total];
+    return [total > MOST_PAIRS ? null : pairNames(run, run.starts[1]), total];
   },
 };
 
@@ -62,15 +66,15 @@ const rules = {
   set: members,
   chain: members,
   "round trip": links,
+  "open path": openLinks,
+  routes: links,
   order: placings,
   assignment: placings,
   values,
 }[layout];
 
-function pairNames(run, firsts, isPossible) {
-  return [...Array(firsts).keys()].flatMap((first) =>
-    [...run.labels.keys()].filter((code) => isPossible(first, code)).map((code) => rules.name(run, first, code)),
-  );
+function pairNames(run, firsts) {
+  return [...Array(firsts).keys()].flatMap((first) => run.labels.map((_, code) => rules.name(run, first, code)));
 }
 
 function indexed(run) {
@@ -78,13 +82,14 @@ function indexed(run) {
   const continuous = continuousVariables(run);
   const isContinuous = new Uint8Array(continuous.length && starts[1]);
   continuous.forEach((place) => (isContinuous[place] = 1));
-  const isUnordered = rules === links && !run.isDirected;
+  const isUnordered = hasLinks && !run.isDirected;
   const [ids, numbers] = [new Int32Array(codes.length).fill(-1), new Map()];
   for (let solution = 0; solution < run.solutionCount; solution++) {
     const [start, end] = [starts[solution], starts[solution + 1]];
     for (let cell = start; cell < end; cell++) {
       if (continuous.length && isContinuous[cell - start]) continue;
       const first = rules.firstOf(run, cell, start, end);
+      if (first < 0) continue;
       const second = codes[cell];
       const key = isUnordered && first > second ? second * labels.length + first : first * labels.length + second;
       let id = numbers.get(key);
@@ -100,7 +105,7 @@ function indexed(run) {
     continuous,
     possible,
     possibleCount,
-    /** Return the numbers of a solution's elements, with -1 for a continuous variable. */
+    /** Return the numbers of a solution's elements, with -1 for a continuous variable or the start of a path. */
     idsAt: (point) => ids.subarray(starts[run.solutionOf[point]], starts[run.solutionOf[point] + 1]),
     nameOf: (id) => rules.name(run, ...pairOf(id)),
     linkOf: (id) => pairOf(id).map((code) => labels[code]),

@@ -59,6 +59,7 @@ async function unpacked(packed, place) {
 
 export const runs = await Promise.all(JSON.parse(document.getElementById("data").textContent).map(unpacked));
 export const { objectives, signs, layout, noun, valueNoun } = runs[0];
+export const hasLinks = ["round trip", "open path", "routes"].includes(layout);
 
 /** The least and the greatest value of each objective in all runs. */
 export const extents = objectives.map((_, objective) => [

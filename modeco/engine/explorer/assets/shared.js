@@ -2,15 +2,15 @@
 
 import { byId, chips, element, filledInSteps, longTable } from "dom.js";
 import { elementsOf, tally } from "elements.js";
-import { mapDrawings } from "routes.js";
-import { layout, noun, objectives, runs, variableName } from "runs.js";
+import { depotOf, mapDrawings } from "routes.js";
+import { hasLinks, layout, noun, objectives, runs, variableName } from "runs.js";
 import { state, update, watch } from "state.js";
 import { count, counted, isNumber, percent, shown } from "text.js";
 
 const SLICES = 24; // of the front, in the strip beside an element
 const SHADES = 8; // of the links on a map
 const MOST_LINKS = 5000;
-const WHAT = { "round trip": "link", order: "placing", assignment: "placing", values: "value" }[layout] ?? noun;
+const WHAT = hasLinks ? "link" : ({ order: "placing", assignment: "placing", values: "value" }[layout] ?? noun);
 
 let found;
 
@@ -121,8 +121,11 @@ function drawMaps() {
   for (const id of used.slice(0, Math.max(MOST_LINKS, run.places.length))) {
     layers[Math.floor((SHADES * counts[id]) / points.length)].links.push(elements.linkOf(id));
   }
-  const remark = "Thick black links are in every solution. The rarer a link, the fainter it is.";
-  byId("shared-maps").replaceChildren(...(points.length ? mapDrawings(run, layers, remark) : []));
+  const visited = new Set(used.flatMap(elements.linkOf));
+  const hollow = visited.size < run.places.length ? " No solution visits the hollow places." : "";
+  const remark = `Thick black links are in every solution. The rarer a link, the fainter it is.${hollow}`;
+  const marked = { first: depotOf(run), visited };
+  byId("shared-maps").replaceChildren(...(points.length ? mapDrawings(run, layers, remark, marked) : []));
 }
 
 export function startShared() {
