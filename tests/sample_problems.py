@@ -73,6 +73,18 @@ def tour(objectives=2, directed=False):
     return Sample(files, {}, values, [(1, *rest) for rest in permutations(range(2, 7))])
 
 
+def open_path():
+    costs, closed = NUMBERS[:2, :6, :6], tour()
+    costs = np.minimum(costs, costs.swapaxes(1, 2))
+
+    def values(labels):
+        cities = np.array(labels, int) - 1
+        is_path = sorted(cities) == list(range(6)) and cities[0] == 2
+        return tuple(costs[:, cities[:-1], cities[1:]].sum(axis=1)) if is_path else None
+
+    return Sample(closed.inputs, {"start": 3, "open": True}, values, list(permutations(range(1, 7))))
+
+
 def knapsack():
     table = NUMBERS[0, :, :4]
     lines = (f"item {item},{row[0] / 10},{row[1]},{row[2]},{row[3]}\n" for item, row in enumerate(table))
@@ -241,6 +253,7 @@ SAMPLES = {
     "tour": tour,
     "tour-1": partial(tour, objectives=1),
     "one-way-3": partial(tour, objectives=3, directed=True),
+    "open-path": open_path,
     "knapsack": knapsack,
     "spanning-tree": spanning_tree,
     "qap": qap,

@@ -16,7 +16,7 @@ from modeco.core.problem import Problem
 from modeco.operators import repair
 from modeco.operators.earlier import edge_sets, real_coded, swaps
 from modeco.operators.mutation import set_mutation
-from modeco.problems.tsp.problem import Permutations, TravellingSalesman
+from modeco.problems.tsp.problem import TravellingSalesman
 
 _WITH_OX = {"crossover": "ox", **PLAIN_DE}
 
@@ -37,7 +37,7 @@ class _OnPositions(_EarlierApproach):
         self._mutate, self._repair = mutate, make_tour
 
     def view(self, problem: Problem) -> Problem:
-        return Permutations(cast(TravellingSalesman, problem))
+        return cast(TravellingSalesman, problem).as_permutations()
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)

@@ -75,6 +75,11 @@ class Problem(ABC):
         """Lines from its reader, which say what was read."""
 
     @property
+    def input_size(self) -> int:
+        """The size that the user knows, and a stored run states. An open path's rows are one longer."""
+        return self.size
+
+    @property
     def understood(self) -> str:
         """A few lines that say what was read from the input, and what the objectives are."""
         lines = list(self.notes or [f"{self.name}: a problem of size {self.size:,}"])
@@ -86,7 +91,7 @@ class Problem(ABC):
         )
 
     def __repr__(self) -> str:
-        return f"<{self.kind} problem {self.name}: size {self.size}, objectives {self.objective_names}>"
+        return f"<{self.kind} problem {self.name}: size {self.input_size}, objectives {self.objective_names}>"
 
     def __getstate__(self) -> dict[str, object]:
         """Leave the caches behind: a worker fills its own."""

@@ -13,6 +13,7 @@ from modeco.engine.session import run_session
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
 from modeco.problems.catalogue import KINDS
+from modeco.problems.tsp import OPEN_KIND
 
 _OBJECTIVES = (2, 1, 3, 4)  # Each of these counts has kernels of its own, and larger ones share the last's.
 _WITH_ALL_PARTS = ("modeco3", "gde3", "nsga2")  # Between them they accept every operator.
@@ -28,7 +29,8 @@ class WarmUp(NamedTuple):
 
 def warm_ups() -> list[WarmUp]:
     """Neighbours in the list need different kernels, so that workers seldom wait for each other."""
-    return [WarmUp(kind, objectives) for objectives in _OBJECTIVES for kind in KINDS]
+    kinds = [kind for kind in KINDS if kind != OPEN_KIND.name]  # which has the kernels of round trips
+    return [WarmUp(kind, objectives) for objectives in _OBJECTIVES for kind in kinds]
 
 
 def warm_up(task: WarmUp | None) -> None:

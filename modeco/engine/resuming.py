@@ -102,7 +102,7 @@ def _check_same(run: Run, problem: Problem, folder: Path, may_evaluate: bool) ->
     for old, new in zip(run.problem.sources, problem.sources, strict=False):
         if old.sha256 != new.sha256:
             raise InputError(f"{new.path}: it differs from the file that the run in {folder} began with")
-    is_same = (problem.size, len(problem.objective_names)) == (
+    is_same = (problem.input_size, len(problem.objective_names)) == (
         run.problem.size,
         len(run.problem.objective_names),
     )

@@ -46,7 +46,7 @@ class ProblemRecord:
         return cls(
             name=problem.name,
             kind=problem.kind,
-            size=problem.size,
+            size=problem.input_size,
             objective_names=problem.objective_names,
             maximised=list(compress(problem.objective_names, problem.signs < 0)),
             sources=problem.sources,

@@ -91,11 +91,18 @@ def checked_size(layout: Layout) -> int:
     for name in layout.sections:
         if name not in _READ_SECTIONS:
             raise FormatError(f"{name} is not supported")
-    if (fixed := layout.sections.get("FIXED_EDGES_SECTION")) and fixed.body.split() not in ([], ["-1"]):
-        raise FormatError(
-            "fixed edges (FIXED_EDGES_SECTION) are not supported; remove them to leave all free"
-        )
+    fixed_edges(layout)
     return int(dimension)
+
+
+def fixed_edges(layout: Layout) -> list[tuple[int, int]]:
+    """Return the pairs of cities that every tour must link, in the file's numbering."""
+    section = layout.sections.get("FIXED_EDGES_SECTION")
+    words = section.body.split() if section else []
+    words = words[:-1] if words[-1:] == ["-1"] else words
+    if len(words) % 2 or not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
+        raise FormatError("FIXED_EDGES_SECTION must hold pairs of cities, and then -1")
+    return list(zip(map(int, words[::2]), map(int, words[1::2]), strict=True))
 
 
 def _problem_type(layout: Layout) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from modeco.core.options import Group, OneOf, Option, checked_options
 from modeco.problems.kind import Kind
 from modeco.problems.load_options import LoadOptions
+from modeco.problems.tsp import OPEN_KIND
 
 # Each of these folders has a KIND in its __init__.py. The first is the default.
 _FOLDERS = [
@@ -23,7 +24,7 @@ _FOLDERS = [
 
 KINDS: dict[str, Kind] = {
     kind.name: kind for kind in (import_module(f"modeco.problems.{folder}").KIND for folder in _FOLDERS)
-}
+} | {OPEN_KIND.name: OPEN_KIND}
 DEFAULT_KIND = next(iter(KINDS.values()))
 FILE_KINDS = {name: kind for name, kind in KINDS.items() if kind.summary}
 NAMED_PROBLEMS = {name: kind for kind in KINDS.values() for name in kind.named_problems}

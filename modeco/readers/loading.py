@@ -33,7 +33,8 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
         ``"path"``.
     **options
         The flags of ``modeco solve`` that say how to read the input, with underscores for dashes. For arrays,
-        ``places`` gives the names of the rows.
+        ``places`` gives the names of the rows. ``start``, ``end`` and ``open`` make a round trip an open
+        path, and ``required_link`` is a list of pairs of places.
 
     Returns
     -------
@@ -52,8 +53,7 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
     """
     checked = load_options(problem=problem, **options)
     if not inputs:
-        checked.refuse_all("the built-in example")
-        return example()
+        return example(checked)
     if not all(isinstance(given, str | os.PathLike) for given in inputs):
         with holding_doubts():
             return KINDS[checked.get("problem", DEFAULT_KIND.name)].from_arrays(inputs, checked)

@@ -83,7 +83,7 @@ REFUSED = {
     "its TYPE is CVRP": POINTS.replace("TYPE: TSP", "TYPE: CVRP"),
     "DIMENSION is given twice": "DIMENSION: 5\n" + POINTS,
     "more data after EOF": POINTS + POINTS,
-    "fixed edges": POINTS.replace("EOF", "FIXED_EDGES_SECTION\n1 3\n-1\nEOF"),
+    "FIXED_EDGES_SECTION must hold pairs": POINTS.replace("EOF", "FIXED_EDGES_SECTION\n1 3 2\n-1\nEOF"),
     "7 weights where its header calls for 6": explicit("1 2 3 4 5 6 7", "UPPER_ROW"),
     "0 weights where": explicit("", "UPPER_ROW"),
     "'inf' is not a finite number": explicit("1 2 3\ninf 5 6", "UPPER_ROW"),

@@ -67,7 +67,7 @@ def test_a_special_function_gives_the_costs():
         (POINTS.replace("30 40", "30 nan"), "four: 'nan' is not a finite number"),
         (POINTS.replace("EDGE_WEIGHT_TYPE: EUC_2D\n", ""), "four: EDGE_WEIGHT_TYPE is missing"),
         (POINTS.replace("TYPE: TSP", "TYPE: CVRP"), "four: its TYPE is CVRP"),
-        (POINTS.replace("EOF", "FIXED_EDGES_SECTION\n1 3\n-1\nEOF"), "four: fixed edges"),
+        (POINTS.replace("EOF", "FIXED_EDGES_SECTION\n1 5\n-1\nEOF"), "four: a fixed edge has the city 5"),
         (POINTS.replace("EOF", "DEMAND_SECTION\n1 3\nEOF"), "four: DEMAND_SECTION is not supported"),
         (WEIGHTS.replace("48", "48 9"), "four: it has 7 weights where its header calls for 6"),
         (POINTS.lower(), "cost 1: DIMENSION is missing"),
@@ -83,7 +83,7 @@ def test_every_public_file_has_the_costs_that_tsplib95_gives(data, monkeypatch):
     """Compare all pairs of up to 150 cities of each file, allowing for tsplib95's known faults."""
     # Its GEO uses math.pi, where TSPLIB's optima need 3.141592.
     monkeypatch.setattr(math, "radians", lambda degrees: 3.141592 * degrees / 180)
-    paths = [path for path in data.rglob("*tsp") if path.is_file() and path.stem != "linhp318"]
+    paths = [path for path in data.rglob("*tsp") if path.is_file()]
     assert len(paths) > 120
     for path in paths:
         instance = tsplib95.parse(Path(path).read_text("latin-1") + "\n")  # it fails on a final EOF alone

@@ -212,6 +212,9 @@ def test_searches_without_local_search_reach_the_exact_front_or_at_least_improve
 
 def flags_of(options):
     for name, value in options.items():
+        if value is True:
+            yield f"--{name}"
+            continue
         texts = [f"{key}={most}" for key, most in value.items()] if isinstance(value, dict) else [value]
         for text in texts:
             yield from (

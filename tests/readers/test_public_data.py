@@ -10,15 +10,13 @@ from modeco.formats.tsplib import open_tsplib
 from support import python
 
 
-def test_every_instance_loads_but_the_one_with_fixed_edges(data):
-    paths = [path for path in data.rglob("*tsp") if path.is_file() and path.stem != "linhp318"]
+def test_every_instance_loads(data):
+    paths = [path for path in data.rglob("*tsp") if path.is_file()]
     assert len(paths) > 120
     for path in paths:
         size = int(re.search(r"DIMENSION\s*:\s*(\d+)", path.read_text())[1])
         # The largest are read, but their matrices would take seconds each.
         assert (modeco.load(path).size if size < 2000 else len(open_tsplib(path).points())) == size
-    with pytest.raises(modeco.InputError, match=r"linhp318\.tsp: fixed edges"):
-        modeco.load("linhp318")
 
 
 def test_all_optimal_tours_cost_their_listed_optimum(data):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from modeco.core.options import Group, Option, Texts
+from modeco.core.options import Group, Option, Switch, Text, Texts, ValueType
 from modeco.problems.kind import File, Kind, Layout, StoredSolution, View, label_matrix
 from modeco.problems.load_options import LINK_OPTIONS, PLACE_OPTIONS, LoadOptions
 
@@ -14,13 +14,46 @@ if TYPE_CHECKING:
     from modeco.core.problem import Problem
 
 
+class _Links(ValueType):
+    """Each link becomes a pair of names. Text with several commas stays text, until the names are known."""
+
+    wanted, is_repeatable = "two places with a comma between them, or a list of pairs", True
+
+    def checked(self, value: Any) -> list[str | list[str]]:
+        links = [value] if isinstance(value, str) else list(value)
+        is_one_pair = len(links) == 2 and not any(
+            "," in each if isinstance(each, str) else isinstance(each, Iterable) for each in links
+        )
+        return list(map(self._link, [links] if is_one_pair else links))
+
+    @staticmethod
+    def _link(given: Any) -> str | list[str]:
+        if isinstance(given, str) and given.count(",") > 1:
+            return given
+        tail, head = given.split(",") if isinstance(given, str) else given
+        return [str(tail), str(head)]
+
+
+ROUTE_OPTIONS = {
+    "start": Option(Text(), "NAME", "The place at which a round trip or an open path starts.", Group.INPUT),
+    "end": Option(
+        Text(), "NAME", "The place at which it ends. Unless that is the start, the path is open.", Group.INPUT
+    ),
+    "open": Option(Switch(), None, "Visit every place, and do not return to the first.", Group.INPUT),
+    "required_link": Option(
+        _Links(), "FROM,TO", "Two places that must follow each other. May be repeated.", Group.INPUT
+    ),
+}
+
+
 class Tours(Kind):
     name = "tsp"
     view = View(Layout.ROUND_TRIP, "stop")
-    summary = "A round trip, from TSPLIB files, matrices, places or links"
+    summary = "A round trip or open path, from TSPLIB files, matrices, places or links"
     options = (
         LINK_OPTIONS
         | PLACE_OPTIONS
+        | ROUTE_OPTIONS
         | {"places": Option(Texts(), "NAME", "The names of the rows of arrays.", Group.INPUT, has_flag=False)}
     )
     takes_several_files = True
@@ -38,7 +71,7 @@ class Tours(Kind):
     def generate(self, name: str, options: LoadOptions) -> Problem | None:
         from modeco.problems.tsp.reader import EXAMPLE, example
 
-        return example() if name == EXAMPLE else None
+        return example(options) if name == EXAMPLE else None
 
     def examples(self, objectives: int) -> list[Problem]:
         from modeco.problems import examples
@@ -71,4 +104,16 @@ class Tours(Kind):
         return super().printed(solution) if solution.places else None
 
 
-KIND = Tours()
+class OpenPaths(Tours):
+    """What `Tours` reads with --open or --end. As a kind of its own, it marks its stored runs as open."""
+
+    name = "open-tsp"
+    view = View(Layout.OPEN_PATH, "stop")
+    summary = ""
+
+    def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
+        """Return a plain list, as TSPLIB's format for tours would imply a link back to the start."""
+        return Kind.exported(self, solution, name, comment)
+
+
+KIND, OPEN_KIND = Tours(), OpenPaths()

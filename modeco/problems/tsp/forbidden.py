@@ -15,12 +15,17 @@ def penalise(costs: Floats) -> Floats | None:
     """
     if costs.max() < np.inf:
         return None
+    upper_bound, span = cost_range(costs)
+    np.copyto(costs, np.ceil(2 * span), where=~np.isfinite(costs).all(axis=2, keepdims=True))
+    return upper_bound + 1e-9 * span
+
+
+def cost_range(costs: Floats) -> tuple[Floats, Floats]:
+    """Return an upper bound on the costs of feasible tours, and how far below it they can be."""
     is_allowed = np.isfinite(costs).all(axis=2, keepdims=True)
     upper_bound = costs.max(axis=1, where=is_allowed, initial=0).sum(axis=0)
     lower_bound = costs.min(axis=1, where=is_allowed, initial=0).sum(axis=0)
-    span = np.where(upper_bound > lower_bound, upper_bound - lower_bound, 1)
-    np.copyto(costs, np.ceil(2 * span), where=~is_allowed)
-    return upper_bound + 1e-9 * span
+    return upper_bound, np.where(upper_bound > lower_bound, upper_bound - lower_bound, 1)
 
 
 def infeasibility_reason(is_allowed: Flags, names: Sequence[object]) -> str | None:

@@ -10,8 +10,12 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
+from modeco.problems.load_options import LoadOptions
+from modeco.problems.tsp import ROUTE_OPTIONS
+from modeco.problems.tsp.constrained import ConstrainedTours
 from modeco.problems.tsp.forbidden import infeasibility_reason
 from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.problems.tsp.requirements import Link, conflict, requirements_of
 
 
 class Layer(NamedTuple):
@@ -28,6 +32,8 @@ class Layer(NamedTuple):
     """Lines that say what was read."""
     hint: str = ""
     """What to add to a refusal for having no tour."""
+    fixed_edges: Sequence[Link] = ()
+    """The links that the input requires, by the numbers that it gives its cities."""
 
 
 def check_objectives(count: int) -> None:
@@ -37,7 +43,7 @@ def check_objectives(count: int) -> None:
         raise InputError(f"{count} objectives are past the limit of {limits.MAX_OBJECTIVES}")
 
 
-def stacked(layers: Sequence[Layer]) -> TravellingSalesman:
+def stacked(layers: Sequence[Layer], options: LoadOptions) -> TravellingSalesman:
     """Combine the layers into one problem, ordering the places as in the first layer that names them.
 
     Layers without names are matched by position.
@@ -61,11 +67,12 @@ def stacked(layers: Sequence[Layer]) -> TravellingSalesman:
             logging.getLogger("modeco").warning(
                 "%s names no places, so it is taken to have the order of %s.", layer.origin, model.origin
             )
-    costs, numbered = np.empty((size, size, len(layers))), []
+    costs, numbered, fixed = np.empty((size, size, len(layers))), [], []
     for column, (layer, order) in enumerate(zip(layers, orders, strict=True)):
         matrix, label = layer.costs()
         costs[:, :, column] = matrix[order][:, order]
         numbered += [] if label is None else [(label, layer.origin)]
+        fixed += _fixed_links(layer, label or 0)
         if label is not None and label != numbered[0][0]:
             raise InputError(
                 f"{layer.origin}: its cities count from {label}, "
@@ -75,14 +82,60 @@ def stacked(layers: Sequence[Layer]) -> TravellingSalesman:
     first_label = numbered[0][0] if numbered else 1
     _check_costs(costs, layers, model.places or range(first_label, first_label + size))
     names = _distinct([layer.name for layer in layers])
-    problem = TravellingSalesman(costs, name="", objective_names=names, first_label=first_label)
-    problem.places, problem.notes = model.places, [note for layer in layers for note in layer.notes]
+    hint = max(layer.hint for layer in layers)
+    problem = tour_problem(first.origin, costs, names, options, model.places, first_label, fixed, hint)
+    problem.notes = [*(note for layer in layers for note in layer.notes), *problem.notes]
     problem.maps = {
         name: layer.points[order]
         for name, layer, order in zip(names, layers, orders, strict=True)
         if layer.points is not None
     }
     return problem
+
+
+def tour_problem(
+    origin: object,
+    costs: Floats,
+    objective_names: Sequence[str],
+    options: LoadOptions,
+    places: tuple[str, ...] = (),
+    first_label: int = 1,
+    fixed: Sequence[Link] = (),
+    hint: str = "",
+) -> TravellingSalesman:
+    """Return the problem with its required ends and links. Refuse one that plainly has no solution."""
+    names: Sequence[object] = places or range(first_label, first_label + len(costs))
+    refusal = f"{origin}: it has no feasible solution"
+    if not fixed and not options.keys() & ROUTE_OPTIONS:
+        if costs.max() == np.inf and (reason := infeasibility_reason(np.isfinite(costs.max(axis=2)), names)):
+            raise InputError(f"{refusal}: {reason}{hint}")
+        problem = TravellingSalesman(costs, name="", objective_names=objective_names, first_label=first_label)
+    else:
+        is_allowed = np.isfinite(costs.max(axis=2))
+        costs[~is_allowed] = np.inf
+        directed = not np.array_equal(costs, costs.swapaxes(0, 1))
+        wanted = requirements_of(origin, options, names, fixed, directed)
+        if reason := conflict(wanted, is_allowed, names, directed):
+            raise InputError(f"{refusal}: {reason}{hint}")
+        try:
+            problem = ConstrainedTours(
+                costs, wanted, objective_names=objective_names, first_label=first_label
+            )
+        except OverflowError:
+            raise InputError(
+                f"{origin}: its costs are too large to add up exactly with open ends or required links"
+            ) from None
+        problem.notes = list(wanted.described(names))
+        problem.options = {name: options[name] for name in ROUTE_OPTIONS if name in options}
+    problem.places = places
+    return problem
+
+
+def _fixed_links(layer: Layer, first_label: int) -> list[Link]:
+    for city in (city for edge in layer.fixed_edges for city in edge):
+        if not 0 <= city - first_label < layer.size:
+            raise InputError(f"{layer.origin}: a fixed edge has the city {city}, which does not exist")
+    return [(tail - first_label, head - first_label) for tail, head in layer.fixed_edges]
 
 
 def _order(layer: Layer, model: Layer) -> Any:
@@ -98,7 +151,7 @@ def _order(layer: Layer, model: Layer) -> Any:
 
 
 def _check_costs(costs: Floats, layers: Sequence[Layer], places: Sequence[object]) -> None:
-    """Refuse costs that are NaN or too large, and forbidden links that plainly leave no tour."""
+    """Refuse costs that are NaN or too large."""
     largest = limits.MAX_TOUR_COST / len(costs)
     if -largest <= costs.min() and costs.max() <= largest:
         return
@@ -106,10 +159,6 @@ def _check_costs(costs: Floats, layers: Sequence[Layer], places: Sequence[object
         raise InputError(
             f"{layers[column].origin}: the cost from {places[start]!r} to {places[end]!r} "
             f"is {costs[start, end, column]:g}; it must be within ±{largest:.3g}, or inf to forbid the link"
-        )
-    if reason := infeasibility_reason(np.isfinite(costs.max(axis=2)), places):
-        raise InputError(
-            f"{layers[0].origin}: it has no feasible solution: {reason}{max(each.hint for each in layers)}"
         )
 
 

@@ -113,6 +113,9 @@ class TravellingSalesman(Problem):
         cities = self.places or range(self._first_label, self._first_label + self.size)
         return self.canonical(np.array([common.ordered(solution, cities)]))[0]
 
+    def as_permutations(self) -> "TravellingSalesman":
+        return Permutations(self)
+
 
 class Permutations(TravellingSalesman):
     """The same problem as the earlier approaches see it: a rotated or reversed tour is another solution."""

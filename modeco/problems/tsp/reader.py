@@ -19,13 +19,13 @@ from modeco.formats.places import Places
 from modeco.formats.route_tables import RouteTable, read_route_table
 from modeco.formats.sheets import read_sheets
 from modeco.formats.text import opening_of
-from modeco.formats.tsplib import open_tsplib
+from modeco.formats.tsplib import fixed_edges, open_tsplib
 from modeco.formats.tsplib_objects import is_tsplib_object, open_tsplib_object
 from modeco.problems.files import dialect_of, printable, source, stem
 from modeco.problems.kind import File
 from modeco.problems.load_options import LoadOptions
-from modeco.problems.tsp.layers import Layer, check_objectives, stacked
-from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.problems.tsp import ROUTE_OPTIONS
+from modeco.problems.tsp.layers import Layer, check_objectives, stacked, tour_problem
 from modeco.problems.tsp.tables import (
     layer_of_matrix,
     layer_of_places,
@@ -46,7 +46,7 @@ _TSPLIB_LINE = re.compile(
 
 def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
     check_objectives(len(files))
-    layers, sources, used = [], [], set[str]()
+    layers, sources, used = [], [], set(ROUTE_OPTIONS)
     for file in files:
         if table := read_route_table(file.path, options.get("column")):
             used.add("column")
@@ -57,7 +57,8 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
             tsplib = open_tsplib(file.path)
             size = min(tsplib.size, file.cities or tsplib.size)
             notes = [f"{file.path}: a TSPLIB file of {size:,} cities"]
-            layers.append(Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points(), notes))
+            layer = Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points(), notes)
+            layers.append(layer._replace(fixed_edges=fixed_edges(tsplib.layout)))
             sources.append(source(file.path, tsplib.sha256, file.cities))
             continue
         sheets = read_sheets(file.path, dialect_of(options), partial(row_limit, options))
@@ -66,7 +67,7 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
             layers += layers_of_sheet(sheet, printable(sheet.title or stem(file.path)), options, used)
         sources.append(source(file.path, sheets[0].sha256))
     options.refuse_all(files[0].path, but=used)
-    problem = stacked(layers)
+    problem = stacked(layers, options)
     problem.sources = tuple(sources)
     return problem
 
@@ -89,7 +90,7 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     for given in inputs:
         is_dictionary = isinstance(given, Mapping)
         named += [(str(name), each) for name, each in given.items()] if is_dictionary else [(None, given)]
-    layers, used = [], set[str]()
+    layers, used = [], set(ROUTE_OPTIONS)
     for number, (key, given) in enumerate(named, start=1):
         name = printable(f"cost {number}" if key is None else key)
         if is_tsplib_object(given):
@@ -104,7 +105,7 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
         else:
             layers.append(_of_array(name, given, options, used))
     options.refuse_all("arrays", but=used)
-    problem = stacked(layers)
+    problem = stacked(layers, options)
     are_instances = all(is_tsplib_object(given) for _, given in named)
     problem.name = "+".join(problem.objective_names) if are_instances else "arrays"
     return problem
@@ -113,7 +114,16 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
 def _of_tsplib_object(name: str, given: Any) -> Layer:
     tsplib = open_tsplib_object(name, given)
     notes = [f"{name}: a tsplib95 problem of {tsplib.size:,} cities"]
-    return Layer(name, name, tsplib.size, tsplib.costs, (), tsplib.points(), notes)
+    return Layer(
+        name,
+        name,
+        tsplib.size,
+        tsplib.costs,
+        (),
+        tsplib.points(),
+        notes,
+        fixed_edges=fixed_edges(tsplib.layout),
+    )
 
 
 def _of_graph(name: str | None, graph: Any, options: LoadOptions) -> Iterator[Layer]:
@@ -152,12 +162,13 @@ def _of_array(name: str, given: Any, options: LoadOptions, used: set[str]) -> La
     return layer_of_places(name, name, Places(array, names=places))
 
 
-def example() -> Problem:
+def example(options: LoadOptions) -> Problem:
     """Generate the built-in example: random cities on two independent maps, like the kro instances."""
+    options.refuse_all("the built-in example", but=ROUTE_OPTIONS)
     bits = np.random.PCG64(2017).random_raw((2, _EXAMPLE_CITIES, 2))  # stable across NumPy releases
     first, second = (bits % np.array(_EXAMPLE_MAP, np.uint64)).astype(np.float64)
     maps = {"distance": first, "cost": second}
     costs = np.dstack([distance_matrix(points, "EUC_2D") for points in maps.values()])
-    problem = TravellingSalesman(costs, name=EXAMPLE, objective_names=list(maps))
-    problem.maps = maps
+    problem = tour_problem("the built-in example", costs, list(maps), options)
+    problem.name, problem.maps = EXAMPLE, maps
     return problem
