@@ -20,6 +20,8 @@ def hypervolume(front: Floats, reference_point: tuple[float, ...]) -> float | No
     points, objectives = front.shape
     if not points:
         return 0.0
+    if objectives == 1:
+        return max(float(reference_point[0] - front.min()), 0.0)
     if objectives > _MOST_OBJECTIVES or points ** (objectives - 2) > _MOST_WORK:
         return None
     return float(moocore.hypervolume(front, ref=reference_point))
@@ -39,7 +41,7 @@ def reference_point_beyond(values: Floats) -> tuple[float, ...]:
 
 def with_signs(point: Iterable[float], signs: Floats) -> tuple[float, ...]:
     """Negate a point's maximised objectives, to convert it to or from the minimised form."""
-    return tuple(float(value * sign) + 0.0 for value, sign in zip(point, signs, strict=True))
+    return tuple([float(value) * sign + 0.0 for value, sign in zip(point, signs.tolist(), strict=True)])
 
 
 def _round_up(number: float) -> float:

@@ -11,7 +11,15 @@ _CODE_BITS = 62
 
 def gains_and_losses(values: Floats, others: Floats) -> tuple[Flags, Flags]:
     """Tell for each point whether it is better than its counterpart in some objective, and whether worse."""
-    return np.any(values < others, axis=-1), np.any(values > others, axis=-1)
+    return in_any_objective(values < others), in_any_objective(values > others)
+
+
+def in_any_objective(flags: Flags) -> Flags:
+    """Return `flags.any(axis=-1)`, which NumPy is slow to compute along so short an axis."""
+    found = flags[..., 0]
+    for objective in range(1, flags.shape[-1]):
+        found = found | flags[..., objective]
+    return found
 
 
 def along_front(values: Floats) -> Integers:
@@ -100,6 +108,8 @@ def covers(point: Floats, other: Floats) -> bool:
 
 def front_rows(values: Floats) -> Integers:
     """Return the first row of each distinct non-dominated point, in lexicographic order."""
+    if values.shape[1] == 1 and len(values):
+        return values.argmin(axis=0)
     if values.shape[1] == 2:  # where a point belongs if it is below all that come before it
         rows = np.lexsort(values.T[::-1])
         lowest, is_below = np.minimum.accumulate(values[rows, 1]), np.ones(len(rows), np.bool_)

@@ -7,6 +7,8 @@ import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers
 
+_CHEAP_TO_COPY = 2**19  # bytes
+
 
 @dataclass(frozen=True)
 class Population:
@@ -43,9 +45,14 @@ def new_members(
 
 
 def merged(old: Population, new: Population, rows: Integers) -> Population:
-    """Return `joined([old, new])[rows]`, copying each solution only once."""
+    """Return `joined([old, new])[rows]`. If the solutions are many, it copies each only once."""
     if not len(old):
         return new[rows]
+    if old.solutions.nbytes + new.solutions.nbytes <= _CHEAP_TO_COPY:
+        pairs = zip(vars(old).values(), vars(new).values(), strict=True)
+        return Population(
+            *[np.concatenate(pair, dtype=pair[0].dtype, casting="unsafe").take(rows, 0) for pair in pairs]
+        )
     is_new = rows >= len(old)
     result = old[np.where(is_new, 0, rows)]
     for column, fresh in zip(vars(result).values(), vars(new[rows[is_new] - len(old)]).values(), strict=True):

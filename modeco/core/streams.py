@@ -43,7 +43,12 @@ def _draw(stream: Streams) -> np.uint64:
 @helper
 def uniform(stream: Streams) -> float:
     """Draw from [0, 1)."""
-    return float(np.int64(_draw(stream) >> np.uint64(11))) * 2.0**-53
+    return _fraction(_draw(stream))
+
+
+@helper
+def _fraction(bits: np.uint64) -> float:
+    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
 @helper
@@ -56,7 +61,7 @@ def below(stream: Streams, bound: int) -> int:
 def shuffle_front(stream: Streams, items: Array, count: int) -> None:
     """Move `count` items, drawn without replacement, to the front."""
     for place in range(count):
-        other = place + below(stream, len(items) - place)
+        other = np.uint64(place + below(stream, len(items) - place))
         items[place], items[other] = items[other], items[place]
 
 
@@ -74,8 +79,11 @@ def uniform_rows(streams: Streams, count: int) -> Floats:
     """Draw a row of numbers in [0, 1) from each stream."""
     numbers = np.empty((len(streams), count))
     for row in range(len(streams)):
+        state = streams[row]  # which stays in a register, unlike the stream
         for column in range(count):
-            numbers[row, column] = uniform(streams[row : row + 1])
+            state += _STEP
+            numbers[row, column] = _fraction(scramble(state))
+        streams[row] = state
     return numbers
 
 

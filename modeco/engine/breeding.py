@@ -2,19 +2,20 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from deap.base import Toolbox
 
-from modeco.core.arrays import Array, Floats, Streams
-from modeco.core.dominance import front_rows, gains_and_losses
+from modeco.core.arrays import Array, Floats, Integers, Streams
+from modeco.core.compiled import kernel
+from modeco.core.dominance import covers, front_rows
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population, new_members
 from modeco.core.problem import Problem
-from modeco.core.streams import uniforms
+from modeco.core.records import changed
+from modeco.core.streams import uniform
 
 WORKER_SLOTS = ("vary", "mutate", "repair", "mate", "improve", "evaluate")
 
@@ -42,7 +43,7 @@ def worker_toolbox(toolbox: Toolbox) -> Toolbox:
 def breed(toolbox: Toolbox, problem: Problem, batch: MatingBatch) -> Offspring:
     """Make one trial per target. The batch is left as it was, so doing this twice gives the same trials."""
     started, evaluate = time.perf_counter(), partial(evaluated, toolbox)
-    batch = replace(batch, streams=batch.streams.copy())
+    batch = changed(batch, streams=batch.streams.copy())
     children = [problem.canonical(child) for child in toolbox.vary(toolbox, problem, batch)]
     offspring = best_children(batch, children, list(map(evaluate, children)))
     solutions = offspring.members.solutions
@@ -92,7 +93,19 @@ def _best_child(
     """Keep the child that dominates the other, or a random one where neither does."""
     best, best_values = children[0], values[0]
     for child, child_values in zip(children[1:], values[1:], strict=True):
-        gains, loses = gains_and_losses(child_values, best_values)
-        wins = np.where(gains == loses, uniforms(streams) < 0.5, gains)[:, np.newaxis]
-        best, best_values = np.where(wins, child, best), np.where(wins, child_values, best_values)
+        best_values = np.concatenate([best_values, child_values])
+        rows = _winners(np.ascontiguousarray(best_values), streams)
+        best, best_values = np.concatenate([best, child]).take(rows, axis=0), best_values.take(rows, axis=0)
     return best, best_values
+
+
+@kernel
+def _winners(values: Floats, streams: Streams) -> Integers:
+    """Return for each row in the first half of `values` either it, or its rival in the second half."""
+    rows = np.empty(len(streams), np.int64)
+    for row in range(len(rows)):
+        own, rival = values[row], values[len(rows) + row]
+        gains, loses = not covers(own, rival), not covers(rival, own)
+        is_lucky = uniform(streams[row : row + 1]) < 0.5
+        rows[row] = row + len(rows) * (is_lucky if gains == loses else gains)
+    return rows

@@ -11,8 +11,10 @@ from deap.base import Toolbox
 
 from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import are_feasible, penalised
+from modeco.core.dominance import in_any_objective
 from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import Population, joined, merged
+from modeco.core.records import changed
 from modeco.core.solution_table import Lookup
 from modeco.core.state import State
 from modeco.core.streams import streams_at
@@ -72,7 +74,7 @@ def step(state: State, toolbox: Toolbox, breed: Breeder, known: Lookup | None = 
         )
         for number, pool in enumerate(pools)
     ]
-    batches = [toolbox.adapt(replace(batch, generation=generation, memory=state.memory)) for batch in batches]
+    batches = [toolbox.adapt(changed(batch, generation=generation, memory=state.memory)) for batch in batches]
     if not (offspring := breed(batches)):  # No trials have come back yet.
         return replace(state, generation=generation, last_improvement=generation)
     batches = [made.batch or batch for batch, made in zip(batches, offspring, strict=True)]
@@ -80,14 +82,16 @@ def step(state: State, toolbox: Toolbox, breed: Breeder, known: Lookup | None = 
     for number, (pool, batch, made) in enumerate(zip(pools, batches, offspring, strict=True)):
         # A trial with its target's values is nothing new.
         parents = pool.members if made.batch is None else batch.parents
-        is_new = (made.members.values != parents.values[batch.targets]).any(axis=1)
-        trials = replace(made.members, born=np.where(is_new, generation, parents.born[batch.targets]))
+        is_new = in_any_objective(made.members.values != parents.values.take(batch.targets, axis=0))
+        trials = changed(made.members, born=np.where(is_new, generation, parents.born[batch.targets]))
         if pool.is_archive:
             targets = batch.targets if pool.rows is None else pool.rows[batch.targets]
             archive = replace(archive, visits=archive.visits + np.bincount(targets, minlength=len(archive)))
         else:
             survivors.append(_survivors(toolbox, state, batch, pool.members, trials, len(pools) + number))
-        newcomers += [trials, replace(made.extras, born=np.full(len(made.extras), generation))]
+        newcomers.append(trials)
+        if len(made.extras):
+            newcomers.append(replace(made.extras, born=np.full(len(made.extras), generation)))
     population = joined(survivors) if survivors else state.population[:0]
     archive = _call(toolbox.archive, archive, joined(newcomers), population=population)
     trials_made = [made.members for made in offspring]
@@ -117,7 +121,7 @@ def _survivors(
 ) -> Population:
     """Call `select`. It may ask for the archive's values, the batch, the memory and streams of its own."""
     values, archive = np.concatenate([parents.values, trials.values]), state.archive.values
-    if np.isfinite(values[:, 0].max()) and not are_feasible(values).all():
+    if not are_feasible(values).all() and np.isfinite(values[:, 0].max()):
         values, archive = np.split(penalised(np.concatenate([values, archive])), [len(values)])
     rows = _call(
         toolbox.select,

@@ -123,8 +123,8 @@ class Search:
             "hypervolume": hypervolume(front, with_signs(self._run.reference_point, problem.signs))
             if len(front)
             else 0.0,
-            "mean_f": float(members.scale_factor.mean()),
-            "mean_cr": float(members.crossover_rate.mean()),
+            "mean_f": float(members.scale_factor.sum()) / len(members),
+            "mean_cr": float(members.crossover_rate.sum()) / len(members),
             **{f"best_{number}": value for number, value in enumerate(best, start=1)},
         }
 

@@ -3,12 +3,11 @@
 A batch arrives with its targets' F and CR. A trial that survives keeps the values that produced it.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from modeco.core.arrays import Floats
 from modeco.core.mating_batch import Feedback, MatingBatch
+from modeco.core.records import changed
 from modeco.core.streams import uniforms
 
 _JDE_CHANGE = 0.1
@@ -74,9 +73,9 @@ def no_learning(feedback: Feedback) -> Floats:
 
 def _mutated(parameter: Floats, batch: MatingBatch) -> Floats:
     """Apply DE/rand/1 with a random factor to the donors' values of a parameter."""
-    base, first, second = parameter[batch.donors[:, :3]].T
-    return (base + uniforms(batch.streams) * (first - second)).clip(0, 1)
+    base, first, second = parameter.take(batch.donors.T[:3])
+    return np.minimum(np.maximum(base + uniforms(batch.streams) * (first - second), 0.0), 1.0)
 
 
 def _with_parameters(batch: MatingBatch, scale_factor: Floats, crossover_rate: Floats) -> MatingBatch:
-    return replace(batch, scale_factor=scale_factor, crossover_rate=crossover_rate)
+    return changed(batch, scale_factor=scale_factor, crossover_rate=crossover_rate)

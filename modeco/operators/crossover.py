@@ -128,7 +128,7 @@ def _cross(
     for step in range(length):
         sequence[step] = keeper[start + step - size]
         missing[sequence[step]] = False
-    count, resume = length, (start + length) % size
+    count, resume = length, start + length - size * (start + length >= size)
     for stretch in (filler[resume:], filler[:resume]):
         for item in stretch:
             sequence[np.uint64(count)] = item

@@ -5,15 +5,18 @@ random subset of S with ceil(F |S|) elements (Definition 3.1).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from modeco.core.arrays import Flags, Floats, Integers, Streams
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.bit_sets import invert, mark, take_marked
 from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import shuffle_front, uniform_rows
 from modeco.errors import InputError
+from modeco.problems.common import copy
 
 # A set operation is encoded as a bit mask of the regions of the Venn diagram that it keeps.
 _LEFT, _RIGHT, _BOTH = 1, 2, 4
@@ -97,7 +100,6 @@ def combined(batch: MatingBatch, problem: Problem, outer: int, inner: int) -> Se
     return Sets(*mutated_sets(*sets, batch.donors, batch.scale_factor, batch.streams, outer, inner))
 
 
-@kernel
 def mutated_sets(
     elements: Integers,
     sizes: Integers,
@@ -108,42 +110,122 @@ def mutated_sets(
     inner: int,
 ) -> tuple[Integers, Integers]:
     """Return the elements and sizes of `base OUTER F * (first INNER second)` for each row of donors."""
-    width = elements.shape[1]
-    mutants = np.empty((len(donors), (3 * width if outer & _RIGHT else width) + 1), np.int32)
-    mutant_sizes = np.empty(len(donors), np.int64)
-    difference = np.empty(2 * width + 1, np.int32)
-    indices, drawn = np.empty(2 * width, np.uint32), np.empty(2 * width, np.bool_)
-    for row in range(len(donors)):
-        base, first, second = donors[row, 0], donors[row, 1], donors[row, 2]
-        count = _combine(
-            elements[first, : sizes[first]], inner, elements[second, : sizes[second]], difference
-        )
-        count = _scale(difference[:count], scale_factor[row], streams[row : row + 1], indices, drawn)
-        mutant_sizes[row] = _combine(elements[base, : sizes[base]], outer, difference[:count], mutants[row])
-    return mutants, mutant_sizes
+    sets, rows = (np.ascontiguousarray(elements), sizes), donors.T.copy()
+    differences = _combine(*sets, rows[1], inner, *sets, rows[2])
+    _scale_sets(*differences, scale_factor, streams)
+    return _combine(*sets, rows[0], outer, *differences, np.arange(len(donors)))
+
+
+class _Merge(NamedTuple):
+    """A set operation, with its operands and its results as flat arrays."""
+
+    left: Integers
+    operation: int
+    right: Integers
+    results: Integers
+
+
+_LOPSIDED = 6  # the ratio of the sets' sizes from which `_merge_by_runs` is faster
+_Cursor = tuple[np.uint64, np.uint64, np.uint64]  # a position in each of a merge's arrays
+
+
+@kernel
+def _combine(
+    left: Integers,
+    left_sizes: Integers,
+    left_rows: Integers,
+    operation: int,
+    right: Integers,
+    right_sizes: Integers,
+    right_rows: Integers,
+) -> tuple[Integers, Integers]:
+    """Return the elements and sizes of a set operation on each pair of rows, by merging the two.
+
+    A step of a merge must wait for the one before. So two merges take turns, which the processor overlaps.
+    """
+    count, width = len(left_rows), left.shape[1] + (right.shape[1] if operation & _RIGHT else 0) + 1
+    results, sizes = np.empty((count, width), np.int32), np.empty(count, np.int64)
+    merge = _Merge(
+        left.reshape(left.size), operation, right.reshape(right.size), results.reshape(results.size)
+    )
+    for row in range(0, count, 2):
+        twin = min(row + 1, count - 1)
+        one = _cursor(left_rows[row] * left.shape[1], right_rows[row] * right.shape[1], row * width)
+        other = _cursor(left_rows[twin] * left.shape[1], right_rows[twin] * right.shape[1], twin * width)
+        ends = _ends(one, left_sizes[left_rows[row]], right_sizes[right_rows[row]])
+        other_ends = _ends(other, left_sizes[left_rows[twin]], right_sizes[right_rows[twin]])
+        if _LOPSIDED * right_sizes[right_rows[row]] < left_sizes[left_rows[row]]:
+            one, other = _merge_by_runs(merge, one, ends), _merge_by_runs(merge, other, other_ends)
+        while twin > row and _is_before(one, ends) and _is_before(other, other_ends):
+            one, other = _step(merge, one), _step(merge, other)
+        sizes[row] = _finish(merge, one, ends) - row * width
+        sizes[twin] = _finish(merge, other, other_ends) - twin * width
+    return results, sizes
 
 
 @helper
-def _combine(left: Integers, operation: int, right: Integers, result: Integers) -> int:
-    """Write a set operation on two ascending sets into `result`, and return its size.
+def _cursor(left: int, right: int, result: int) -> _Cursor:
+    """Unsigned positions spare Numba's test for a negative index."""
+    return np.uint64(left), np.uint64(right), np.uint64(result)
 
-    `result` needs one spare entry.
-    """
-    left_index = right_index = count = 0
-    while left_index < len(left) and right_index < len(right):
-        # Unsigned indices and arithmetic on comparisons keep this loop free of branches.
-        first, second = left[np.uint64(left_index)], right[np.uint64(right_index)]
-        region = _LEFT * (first < second) + _RIGHT * (first > second) + _BOTH * (first == second)
-        result[np.uint64(count)] = min(first, second)
-        count += (operation & region) != 0
-        left_index += first <= second
-        right_index += first >= second
-    for region, rest in ((_LEFT, left[left_index:]), (_RIGHT, right[right_index:])):
-        if operation & region:
-            for element in rest:
-                result[count] = element
-                count += 1
-    return count
+
+@helper
+def _ends(start: _Cursor, left_size: int, right_size: int) -> _Cursor:
+    return start[0] + np.uint64(left_size), start[1] + np.uint64(right_size), start[2]
+
+
+@helper
+def _is_before(cursor: _Cursor, ends: _Cursor) -> bool:
+    return cursor[0] < ends[0] and cursor[1] < ends[1]
+
+
+@helper
+def _step(merge: _Merge, cursor: _Cursor) -> _Cursor:
+    """Pass the lowest remaining element, and keep it if the operation does. This has no branches."""
+    left, right, result = cursor
+    first, second = merge.left[left], merge.right[right]
+    in_left, in_right = np.uint64(first <= second), np.uint64(first >= second)
+    merge.results[result] = min(first, second)
+    is_kept = np.uint64(2 * merge.operation) >> (in_left + in_right + in_right) & np.uint64(1)
+    return left + in_left, right + in_right, result + is_kept
+
+
+@helper
+def _merge_by_runs(merge: _Merge, cursor: _Cursor, ends: _Cursor) -> _Cursor:
+    """Merge up to the end of either set. This is faster where the right one has far fewer elements."""
+    is_kept, one = np.uint64(merge.operation & _LEFT), np.uint64(1)
+    while _is_before(cursor, ends):
+        left, right, result = cursor
+        bound = min(merge.right[right], merge.left[ends[0] - one])
+        while merge.left[left] < bound:
+            merge.results[result] = merge.left[left]
+            left, result = left + one, result + is_kept
+        cursor = _step(merge, (left, right, result))
+    return cursor
+
+
+@helper
+def _finish(merge: _Merge, cursor: _Cursor, ends: _Cursor) -> int:
+    """Complete a merge, and return where its result ends."""
+    while _is_before(cursor, ends):
+        cursor = _step(merge, cursor)
+    end = np.int64(cursor[2])
+    for region, rest in (
+        (_LEFT, merge.left[cursor[0] : ends[0]]),
+        (_RIGHT, merge.right[cursor[1] : ends[1]]),
+    ):
+        if merge.operation & region:
+            copy(rest, merge.results[end:])
+            end += len(rest)
+    return end
+
+
+@kernel
+def _scale_sets(elements: Integers, sizes: Integers, factors: Floats, streams: Streams) -> None:
+    """Replace each set S by F * S."""
+    indices, bits = np.empty(elements.shape[1], np.uint32), np.zeros(elements.shape[1] // 64 + 1, np.int64)
+    for row in range(len(sizes)):
+        sizes[row] = _scale(elements[row, : sizes[row]], factors[row], streams[row : row + 1], indices, bits)
 
 
 @helper
@@ -153,19 +235,17 @@ def scaled_size(factor: float, size: int) -> int:
 
 
 @helper
-def _scale(elements: Integers, factor: float, stream: Streams, indices: Integers, drawn: Flags) -> int:
+def _scale(elements: Integers, factor: float, stream: Streams, indices: Integers, bits: Integers) -> int:
     """Move a random ceil(factor * size) of the elements to the front, in order, and return how many."""
     size = len(elements)
     kept = scaled_size(factor, size)
     draw_the_kept = 2 * kept <= size
     draws = kept if draw_the_kept else size - kept
     for index in range(size):
-        indices[index], drawn[index] = index, False
+        indices[index] = index
     shuffle_front(stream, indices[:size], draws)
     for index in indices[:draws]:
-        drawn[index] = True
-    count = 0
-    for index in range(size):
-        elements[np.uint64(count)] = elements[index]
-        count += drawn[index] == draw_the_kept
-    return kept
+        mark(bits, index)
+    if not draw_the_kept:
+        invert(bits, size)
+    return take_marked(bits, elements, elements)

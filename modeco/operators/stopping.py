@@ -24,7 +24,7 @@ def never(state: State) -> bool:
 def all_identical(state: State) -> bool:
     """Tell whether the population has become copies of one solution."""
     solutions = state.population.solutions
-    return bool((solutions == solutions[0]).all())
+    return solutions[0].tolist() == solutions[-1].tolist() and bool((solutions == solutions[0]).all())
 
 
 def stagnated(state: State, *, generations: int, watches_members: bool, needs_differences: bool) -> bool:

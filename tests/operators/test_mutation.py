@@ -1,5 +1,7 @@
 from collections import Counter
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -32,3 +34,16 @@ def test_scaling_draws_a_rounded_up_share_evenly():
     assert {len(edges) for edges in mutants} == {55}
     counts = Counter(edge for edges in mutants for edge in edges)
     assert list(counts.values()) == pytest.approx([1100] * 100, abs=90)
+
+
+@pytest.mark.parametrize("formula", [name for name in PARTS["mutation"] if name.startswith("3.3.")])
+def test_large_sets_with_a_different_factor_in_each_trial_do_too(formula):
+    problem, factors = random_problem(64), np.array([0.02, 1, 0.9, 0.03, 0.05, 0.5, 0.01])
+    parents = random_members(problem, 7, 1)
+    batch = replace(batch_of(parents, np.arange(21).reshape(7, 3) % 7), scale_factor=factors)
+    tours = as_edges(problem.elements(parents.solutions))
+    expected = [
+        mutant(formula, [tours[donor] for donor in donors], factor, Stream(stream))
+        for donors, factor, stream in zip(batch.donors, factors.tolist(), batch.streams, strict=True)
+    ]
+    assert as_edges(set_mutation(batch, problem=problem, formula=formula)) == expected

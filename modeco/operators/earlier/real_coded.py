@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.arrays import Flags, Floats, Integers, Streams
 from modeco.core.compiled import kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import below, shuffle_front, uniform_rows
 from modeco.operators.crossover import binomial_mask
+from modeco.operators.survival.ranking import group_ties
 
 _ALPHA = 500 / (10**3 - 1)
 
@@ -23,6 +24,8 @@ class Coding(NamedTuple):
     encode: Callable[[Floats, Streams], Floats]
     decode: Callable[[Floats], Floats]
     """The decoded cities may repeat or lie out of range, so they need repair."""
+    is_random: bool = False
+    """Whether a permutation gets another vector each time that it is used."""
 
 
 def _by_size(cities: Floats, _: Streams) -> Floats:
@@ -30,7 +33,20 @@ def _by_size(cities: Floats, _: Streams) -> Floats:
 
 
 def _ranks(vectors: Floats) -> Floats:
-    return vectors.argsort(axis=1, kind="stable").argsort(axis=1).astype(np.float64) + 1
+    return _stable_ranks(vectors, vectors.argsort(axis=1))
+
+
+@kernel
+def _stable_ranks(vectors: Floats, orders: Integers) -> Floats:
+    """Rank each row's numbers from 1, and equal ones from left to right, whichever way `orders` has them."""
+    size = vectors.shape[1]
+    ranks, groups, places = np.empty(vectors.shape), np.empty(size, np.uint64), np.empty(size, np.int64)
+    for row in range(len(vectors)):
+        group_ties(vectors[row], orders[row], groups, places)
+        for position in range(size):
+            places[groups[position]] += 1
+            ranks[row, position] = places[groups[position]]
+    return ranks
 
 
 def _forward(cities: Floats, _: Streams) -> Floats:
@@ -56,7 +72,7 @@ def _indices(cities: Floats, _: Streams) -> Floats:
 CODINGS = {
     "rpi": Coding(_by_size, _ranks),  # relative position indexing, section 3.2.3
     "fbt": Coding(_forward, _backward),  # forward/backward transformation, 3.2.4
-    "sub-range": Coding(_within_ranges, _ranges_of),  # 3.2.5
+    "sub-range": Coding(_within_ranges, _ranges_of, is_random=True),  # 3.2.5
     "dsh": Coding(_indices, np.trunc),  # discrete set handling, 3.2.6
 }
 
@@ -64,11 +80,29 @@ CODINGS = {
 def trial_vectors(batch: MatingBatch, *, coding: str) -> Floats:
     """Apply DE/rand/1 and the binomial crossover (equations 2.1.3 and 2.1.9) to the encoded parents."""
     encode, streams = CODINGS[coding].encode, batch.streams
-    target, base, first, second = (
-        encode(batch.parents.solutions[rows] + 1.0, streams) for rows in (batch.targets, *batch.donors.T)
+    cities = batch.parents.solutions + 1.0
+    rows = np.vstack([batch.targets, batch.donors.T])
+    if CODINGS[coding].is_random:
+        vectors = np.concatenate([encode(cities.take(each, axis=0), streams) for each in rows])
+        rows = np.arange(rows.size).reshape(rows.shape)
+    else:
+        vectors = encode(cities, streams)
+    return _crossed(
+        vectors, np.ascontiguousarray(rows), batch.scale_factor, binomial_mask(batch, cities.shape[1])
     )
-    is_crossed = binomial_mask(batch, target.shape[1])
-    return np.where(is_crossed, base + batch.scale_factor[:, np.newaxis] * (first - second), target)
+
+
+@kernel
+def _crossed(vectors: Floats, rows: Integers, scale_factor: Floats, is_crossed: Flags) -> Floats:
+    """`rows` has a column for each trial, with the vectors of its target and its three donors."""
+    trials = np.empty(is_crossed.shape)
+    for trial in range(len(trials)):
+        target, base = vectors[rows[0, trial]], vectors[rows[1, trial]]
+        first, second, factor = vectors[rows[2, trial]], vectors[rows[3, trial]], scale_factor[trial]
+        for position in range(len(target)):
+            own, mutant = target[position], base[position] + factor * (first[position] - second[position])
+            trials[trial, position] = mutant if is_crossed[trial, position] else own
+    return trials
 
 
 def decoded(vectors: Floats, batch: MatingBatch, *, coding: str) -> Integers:
@@ -80,13 +114,24 @@ def decoded(vectors: Floats, batch: MatingBatch, *, coding: str) -> Integers:
 def _permutations(cities: Integers, streams: Streams) -> Integers:
     """Redraw cities that are out of range, and replace repeats with the missing cities (Algorithm 3.4)."""
     size = cities.shape[1]
+    is_missing, missing, gaps = np.empty(size, np.bool_), np.empty(size, np.int64), np.empty(size, np.uint64)
     for row in range(len(cities)):
-        stream, is_missing = streams[row : row + 1], np.ones(size, np.bool_)
+        stream, repeats, count = streams[row : row + 1], 0, 0
+        for city in range(size):
+            is_missing[city] = True
         for position in range(size):
-            city = cities[row, position] if 0 <= cities[row, position] < size else below(stream, size)
-            cities[row, position], is_missing[city] = city if is_missing[city] else -1, False
-        missing = np.flatnonzero(is_missing)
-        shuffle_front(stream, missing, len(missing))
-        for number, gap in enumerate(np.flatnonzero(cities[row] < 0)):
-            cities[row, gap] = missing[number]
+            if not 0 <= cities[row, position] < size:
+                cities[row, position] = below(stream, size)
+        # These loops always write, and count only what applies, to avoid unpredictable branches.
+        for position in range(size):
+            index = np.uint64(cities[row, position])
+            gaps[np.uint64(repeats)] = position
+            repeats += not is_missing[index]
+            is_missing[index] = False
+        for city in range(size):
+            missing[np.uint64(count)] = city
+            count += is_missing[city]
+        shuffle_front(stream, missing[:count], count)
+        for number in range(count):
+            cities[row, gaps[number]] = missing[number]
     return cities

@@ -7,6 +7,9 @@ from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import shuffle_front, uniform
 from modeco.operators.mutation import scaled_size
+from modeco.problems.common import copy
+
+_INDEX = np.uint32  # unsigned, which spares Numba's test for a negative index
 
 
 def permutation_matrix(batch: MatingBatch) -> Integers:
@@ -24,7 +27,7 @@ def _permute(parents: Integers, donors: Integers, scale_factor: Floats, streams:
     """The thesis's Algorithm 3.1. A permutation matrix is stored as two index arrays, by row and column."""
     size = parents.shape[1]
     mutants = np.empty((len(donors), size), parents.dtype)
-    positions, columns, rows = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
+    positions, columns, rows = np.empty(size, _INDEX), np.empty(size, _INDEX), np.empty(size, _INDEX)
     for trial in range(len(donors)):
         _invert(parents[donors[trial, 2]], positions)
         for row in range(size):
@@ -42,16 +45,20 @@ def _permute(parents: Integers, donors: Integers, scale_factor: Floats, streams:
 def _move(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
     """The thesis's Algorithm 3.5: list the swaps, and apply a random fraction F of them to the base."""
     size = parents.shape[1]
-    mutants = parents[donors[:, 0].copy()]
-    positions, firsts, partners = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
+    mutants, moving = np.empty((len(donors), size), parents.dtype), np.empty(size, parents.dtype)
+    positions, firsts, partners = np.empty(size, _INDEX), np.empty(size, _INDEX), np.empty(size, _INDEX)
     for trial in range(len(donors)):
-        goal, moving, count = parents[donors[trial, 1]], parents[donors[trial, 2]].copy(), 0
+        goal, mutant, count = parents[donors[trial, 1]], mutants[trial], 0
+        copy(parents[donors[trial, 0]], mutant)
+        copy(parents[donors[trial, 2]], moving)
         _invert(moving, positions)
         for position in range(size):
-            if moving[position] != goal[position]:
-                firsts[count], partners[position], count = position, positions[goal[position]], count + 1
-                _swap(moving, positions, position, partners[position])
-        kept, mutant = scaled_size(scale_factor[trial], count), mutants[trial]
+            # An item that is in place is swapped with itself and not counted, which saves a branch.
+            item, partner = moving[position], positions[goal[position]]
+            moving[partner], positions[item] = item, partner
+            firsts[np.uint64(count)], partners[position] = position, partner
+            count += partner != position
+        kept = scaled_size(scale_factor[trial], count)
         shuffle_front(streams[trial : trial + 1], firsts[:count], kept)
         for position in firsts[:kept]:
             mutant[position], mutant[partners[position]] = mutant[partners[position]], mutant[position]

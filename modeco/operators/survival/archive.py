@@ -3,8 +3,10 @@
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
+from modeco.core.compiled import kernel
 from modeco.core.dominance import front_rows
 from modeco.core.population import Population, merged
+from modeco.operators.survival.ranking import count_up_to
 from modeco.operators.survival.thinning import evenly_spread_rows
 
 
@@ -34,7 +36,23 @@ def non_dominated(archive: Population, newcomers: Population, *, max_points: int
     Guerreiro's thesis (2017), section 4.2.
     """
     values = np.concatenate([archive.values, newcomers.values])
-    return merged(archive, newcomers, non_dominated_rows(values, max_points))
+    if len(archive) and values.shape[1] == 2:
+        rows = _candidates(np.ascontiguousarray(values, np.float64), len(archive))
+        rows = rows[non_dominated_rows(values.take(rows, axis=0), max_points)]
+    else:
+        rows = non_dominated_rows(values, max_points)
+    return archive if len(archive) == len(rows) == 1 and rows[0] == 0 else merged(archive, newcomers, rows)
+
+
+@kernel
+def _candidates(values: Floats, archived: int) -> Integers:
+    """Return all rows but the newcomers that the archived point to their left covers, as most of them are."""
+    rows, count, firsts = np.arange(len(values)), archived, values[1:, 0]
+    for row in range(archived, len(values)):
+        left = count_up_to(firsts, archived - 1, values[row, 0])
+        rows[count] = row
+        count += (values[row, 0] < values[left, 0]) | (values[row, 1] < values[left, 1])
+    return rows[:count]
 
 
 def non_dominated_rows(values: Floats, max_points: int | None) -> Integers:

@@ -6,6 +6,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.core.compiled import helper, kernel
+from modeco.operators.survival.ranking import lexicographic_order
 
 
 def hull_ranks(values: Floats, count: int, alpha: float) -> Integers:
@@ -14,7 +15,7 @@ def hull_ranks(values: Floats, count: int, alpha: float) -> Integers:
     `alpha` is the sharpest inward bend allowed, in degrees: 180 gives convex hulls, and 90 any bend.
     Copies of a point fall into successive layers. Each layer takes one linear scan.
     """
-    return _peel(values, np.lexsort(values.T[::-1]), count, math.radians(alpha))
+    return _peel(values, lexicographic_order(values), count, math.radians(alpha))
 
 
 @kernel

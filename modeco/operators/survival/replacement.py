@@ -6,13 +6,13 @@ of the `count` survivors.
 
 from collections.abc import Callable
 
-import moocore
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers
 from modeco.core.dominance import gains_and_losses
 from modeco.operators.survival.hulls import hull_ranks
 from modeco.operators.survival.pruning import by_crowding, by_nearest, stepwise
+from modeco.operators.survival.ranking import pareto_ranks
 
 Pruning = Callable[[Floats, int], Integers]
 
@@ -44,7 +44,7 @@ def pareto(values: Floats, count: int, *, pruning: Pruning = by_crowding) -> Int
     ----------
     Deb et al. (2002).
     """
-    return _best_ranked(moocore.pareto_rank(values), values, count, pruning)
+    return _best_ranked(pareto_ranks(values), values, count, pruning)
 
 
 def concave_hull(values: Floats, count: int, *, alpha: float) -> Integers:
@@ -84,6 +84,6 @@ def _pareto_among(stays: Flags, values: Floats, count: int, pruning: Pruning) ->
 
 def _best_ranked(ranks: Integers, values: Floats, count: int, pruning: Pruning = by_crowding) -> Integers:
     """Keep whole ranks while they fit, and prune the next one to fill up the count."""
-    last_rank = np.partition(ranks, count - 1)[count - 1]
-    sure, contested = np.flatnonzero(ranks < last_rank), np.flatnonzero(ranks == last_rank)
-    return np.concatenate([sure, contested[pruning(values[contested], count - len(sure))]])
+    last_rank = np.bincount(ranks).cumsum().searchsorted(count)
+    sure, contested = (ranks < last_rank).nonzero()[0], (ranks == last_rank).nonzero()[0]
+    return np.concatenate([sure, contested[pruning(values.take(contested, axis=0), count - len(sure))]])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from modeco.core.arrays import Integers
 from modeco.core.compiled import helper
+from modeco.problems.tsp.tours import edge_cities
 
 
 class Fragments(NamedTuple):
@@ -31,6 +32,13 @@ def clear(fragments: Fragments) -> None:
         fragments.links[node] = 0
     for city in range(offset):
         join(fragments, city, city + offset)
+
+
+@helper
+def edge_nodes(fragments: Fragments, edge: int) -> tuple[int, int]:
+    """Return the two nodes that an edge joins."""
+    first, second = edge_cities(edge)
+    return first, (second + fragments.entry_offset) & 0xFFFF
 
 
 @helper
@@ -58,9 +66,14 @@ def write_cycle(fragments: Fragments, cycle: Integers) -> None:
     node = fragments.entry_offset
     while fragments.degree[node] == 2:
         node += 1
-    previous = 0
-    for position in range(len(cycle)):
+    # Each step waits for the one before, so walking in from both ends takes half the time.
+    links, last = fragments.links, len(cycle) - 1
+    front, back, before, after = node & 0xFFFF, fragments.far_end[node] & 0xFFFF, 0, 0
+    for position in range(last // 2 + 1):
         if fragments.entry_offset:
-            previous, node = node, fragments.links[node] ^ previous
-        cycle[position] = node
-        previous, node = node, fragments.links[node] ^ previous
+            before, front = front, links[front] ^ before
+        cycle[position], cycle[last - position] = front, back
+        if fragments.entry_offset:
+            after, back = back, links[back] ^ after
+        before, front = front, links[front] ^ before
+        after, back = back, links[back] ^ after

@@ -17,6 +17,7 @@ from modeco.problems.tsp.forbidden import penalise
 from modeco.problems.tsp.local.candidates import CandidateGraph, candidate_graph
 from modeco.problems.tsp.local.descent import descend
 from modeco.problems.tsp.local.neighbours import uncovered_neighbours
+from modeco.problems.tsp.ranked_edges import rankings
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
 from modeco.problems.tsp.subgraphs import walked_tours
 from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
@@ -53,6 +54,10 @@ class TravellingSalesman(Problem):
         """The neighbour lists for greedy repair, by objective and node."""
         return nearest_nodes(self.costs, self.directed)
 
+    @cached_property
+    def _rankings(self) -> tuple[Integers, Integers]:
+        return rankings(self.costs, self.directed)
+
     def exact_method(self) -> ExactMethod:
         return ExactTours(self.costs, self._decimals, self.directed)
 
@@ -69,7 +74,7 @@ class TravellingSalesman(Problem):
         # Random repair reads only the number of nodes, which saves sorting all edges.
         nodes = self.size * (2 if self.directed else 1)
         nearest = np.empty((0, nodes, 0), CITY) if at_random.all() else self.nearest
-        return repair_tours(*sets, objectives, at_random, streams, self.costs, nearest)
+        return repair_tours(*sets, objectives, at_random, streams, self.costs, nearest, *self._rankings)
 
     def walk(self, sets: Sets, fallbacks: Array, streams: Streams) -> Array:
         """Look for a tour within each set, or else keep its fallback (thesis, Algorithm 3.6)."""

@@ -2,7 +2,8 @@
 
 The thesis scans a list of all edges, sorted or shuffled, and takes each one that fits. These kernels look
 only at the free ends. They give the same tour as a sorted list, and the same distribution as a shuffled one.
-Edges of equal cost are taken in the order of their numbers.
+Edges of equal cost are taken in the order of their numbers. Small tours are sorted and joined by the
+faster means of `ranked_edges`, with the same result.
 """
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from modeco.core.arrays import Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.streams import below
-from modeco.problems.tsp.fragments import Fragments, can_join, clear, join, write_cycle
+from modeco.problems.tsp.fragments import Fragments, can_join, clear, edge_nodes, join, write_cycle
+from modeco.problems.tsp.ranked_edges import RANK, Ranking, join_by_rank, sort_by_rank
 from modeco.problems.tsp.tours import CITY, edge_cities, edge_number, write_canonical
 
 
@@ -37,30 +39,48 @@ def repair_tours(
     streams: Streams,
     costs: Floats,
     nearest: Integers,
+    ranks: Integers,
+    ranked_edges: Integers,
 ) -> Integers:
     """Keep each mutant's edges that fit, cheapest first if they conflict, and join the paths into a tour."""
     size, nodes = len(costs), nearest.shape[1]
     tours = np.empty((len(edges), size), CITY)
-    fragments = Fragments(nodes - size, np.empty(nodes, CITY), np.empty(nodes, CITY), np.empty(nodes, CITY))
+    columns = np.empty((3, nodes), np.uint32)  # which the processor updates faster than 16 bits
+    fragments = Fragments(nodes - size, columns[0], columns[1], columns[2])
     cycle, ends, cursors = np.empty(size, CITY), np.empty(nodes + 1, CITY), np.empty(nodes, CITY)
     order, keys = np.empty((2, edges.shape[1]), np.int32), np.empty((2, edges.shape[1]))
+    bits, scratch = np.zeros(ranked_edges.shape[1] // 64 + 1, np.int64), np.empty((4, ranks.shape[2]), RANK)
+    is_ranked = ranks.size > 0
     for row in range(len(edges)):
-        mutant, cost = edges[row, : sizes[row]], costs[:, :, objectives[row]]
-        for edge in mutant:
-            first, second = edge_cities(edge)
-            if edge < 0 or first >= size or second >= size or first == second:
-                raise ValueError("a mutant has an element that is not an edge between two cities")
-        paths, conflict = _add_edges(fragments, mutant, size)
-        if conflict:
-            cheapest_first = order[_sort_by_cost(mutant, cost, order, keys)]
-            paths, _ = _add_edges(fragments, cheapest_first[: len(mutant)], size)
+        mutant, objective = edges[row, : sizes[row]], objectives[row]
+        cost, ranking = costs[:, :, objective], Ranking(ranks[objective], ranked_edges[objective])
+        if not _are_edges(mutant, size):
+            raise ValueError("a mutant has an element that is not an edge between two cities")
+        paths = _add_edges(fragments, mutant, size, False)
+        if paths == 0:
+            if is_ranked:
+                cheapest_first = order[0, : sort_by_rank(fragments, mutant, ranking, bits, order[0])]
+            else:
+                cheapest_first = order[_sort_by_cost(mutant, cost, order, keys), : len(mutant)]
+            paths = _add_edges(fragments, cheapest_first, size, True)
         if at_random[row]:
             _join_at_random(fragments, paths, streams[row : row + 1], ends)
+        elif is_ranked:
+            join_by_rank(fragments, paths, ranking, scratch)
         else:
-            _join_greedily(fragments, paths, cost, nearest[objectives[row]], ends, cursors)
+            _join_greedily(fragments, paths, cost, nearest[objective], ends, cursors)
         write_cycle(fragments, cycle)
         write_canonical(cycle, nodes > size, tours[row])
     return tours
+
+
+@helper
+def _are_edges(elements: Integers, size: int) -> bool:
+    is_wrong = False
+    for index in range(len(elements)):
+        first, second = edge_cities(elements[index])
+        is_wrong |= (elements[index] >> 31 != 0) | (max(first, second) >= size) | (first == second)
+    return not is_wrong
 
 
 @helper
@@ -86,22 +106,21 @@ def _sort_by_cost(edges: Integers, cost: Floats, order: Integers, keys: Floats) 
 
 
 @helper
-def _add_edges(fragments: Fragments, edges: Integers, size: int) -> tuple[int, bool]:
-    """Reset the fragments, and add each edge that fits, in turn.
+def _add_edges(fragments: Fragments, edges: Integers, size: int, is_sorted: bool) -> int:
+    """Reset the fragments, add each edge that fits, in turn, and return the number of paths.
 
-    Return the number of paths, and whether edges conflicted, in which case their order mattered.
+    If edges conflict their order matters, so unless they are sorted it gives up and returns 0.
     """
     clear(fragments)
-    paths, conflict = size, False
+    paths = size
     for edge in edges:
-        first, second = edge_cities(edge)
-        second += fragments.entry_offset
+        first, second = edge_nodes(fragments, edge)
         if can_join(fragments, first, second):
             join(fragments, first, second)
             paths -= 1
-        elif paths > 1 or max(fragments.degree[first], fragments.degree[second]) == 2:
-            conflict = True
-    return paths, conflict
+        elif not is_sorted and (paths > 1 or max(fragments.degree[first], fragments.degree[second]) == 2):
+            return 0
+    return paths
 
 
 @helper
@@ -167,7 +186,7 @@ def _join_at_random(fragments: Fragments, paths: int, stream: Streams, ends: Int
     """Join the paths by edges drawn uniformly from all that fit, as scanning a shuffled list would."""
     count, offset = 0, fragments.entry_offset
     for node in range(len(fragments.degree)):
-        ends[count] = node
+        ends[np.uint64(count)] = node
         count += fragments.degree[node] < 2
     while paths > 1:
         first, second = below(stream, count), below(stream, count)

@@ -23,8 +23,8 @@ def edge_number(first: int, second: int) -> int:
 
 @helper
 def edge_cities(edge: int) -> tuple[int, int]:
-    """Decode an edge into its two cities."""
-    return edge >> 16, edge & 0xFFFF
+    """Decode an edge into its two cities. The masks also show the compiler that neither is negative."""
+    return edge >> 16 & 0xFFFF, edge & 0xFFFF
 
 
 @helper
@@ -34,12 +34,18 @@ def write_canonical(cycle: Integers, directed: bool, tour: Integers) -> None:
     start = 0
     while cycle[start] != 0:
         start += 1
-    if directed or cycle[(start + 1) % size] < cycle[start - 1]:
+    if directed or cycle[start + 1 - size] < cycle[start - 1]:
         copy(cycle[start:], tour)
         copy(cycle[:start], tour[size - start :])
     else:
-        copy(cycle[: start + 1][::-1], tour)
-        copy(cycle[start + 1 :][::-1], tour[start + 1 :])
+        _copy_reversed(cycle[: start + 1], tour)
+        _copy_reversed(cycle[start + 1 :], tour[start + 1 :])
+
+
+@helper
+def _copy_reversed(source: Integers, destination: Integers) -> None:
+    for index in range(len(source)):
+        destination[index] = source[np.uint64(len(source) - 1 - index)]
 
 
 @kernel
@@ -81,11 +87,26 @@ def tour_cost(tour: Integers, costs: Floats, objective: int) -> float:
 
 @kernel
 def tour_costs(tours: Integers, costs: Floats) -> Floats:
-    values = np.empty((len(tours), costs.shape[2]))
+    """Sum the tours' costs, two objectives at a time, as each addition waits for the one before."""
+    objectives = costs.shape[2]
+    values = np.empty((len(tours), objectives))
     for row in range(len(tours)):
-        for objective in range(costs.shape[2]):
-            values[row, objective] = tour_cost(tours[row], costs, objective)
+        for objective in range(0, objectives - 1, 2):
+            values[row, objective], values[row, objective + 1] = _two_costs(tours[row], costs, objective)
+        if objectives % 2:
+            values[row, -1] = tour_cost(tours[row], costs, objectives - 1)
     return values
+
+
+@helper
+def _two_costs(tour: Integers, costs: Floats, objective: int) -> tuple[float, float]:
+    first = second = 0.0
+    previous = tour[-1]
+    for city in tour:
+        first += costs[previous, city, np.uint64(objective)]
+        second += costs[previous, city, np.uint64(objective + 1)]
+        previous = city
+    return first, second
 
 
 @kernel
@@ -93,14 +114,15 @@ def tour_edges(tours: Integers, directed: bool) -> Integers:
     """Return each tour's edges in ascending order, in linear time."""
     size = tours.shape[1]
     edges = np.empty(tours.shape, np.int32)
-    before, after = np.empty(size, CITY), np.empty(size, CITY)
+    before, after, listed = np.empty(size, CITY), np.empty(size, CITY), np.empty(size + 1, np.int32)
     for row in range(len(tours)):
         _write_neighbours(tours[row], before, after)
         if directed:
             for city in range(size):
                 edges[row, city] = edge_number(city, after[city])
         else:
-            _list_undirected(before, after, edges[row])
+            _list_undirected(before, after, listed)
+            copy(listed[:size], edges[row])
     return edges
 
 
@@ -115,11 +137,12 @@ def _write_neighbours(tour: Integers, before: Integers, after: Integers) -> None
 
 @helper
 def _list_undirected(before: Integers, after: Integers, edges: Integers) -> None:
+    """List each edge at its lower city. `edges` needs one spare entry."""
     count = 0
-    for city in range(len(edges)):
-        for neighbour in (min(before[city], after[city]), max(before[city], after[city])):
-            if count == len(edges):
-                return
-            # Always write, but count only edges to a higher city. This avoids an unpredictable branch.
-            edges[count] = edge_number(city, neighbour)
-            count += neighbour > city
+    for city in range(len(before)):
+        low, high = min(before[city], after[city]), max(before[city], after[city])
+        # Always write, but count only edges to a higher city. This avoids an unpredictable branch.
+        edges[np.uint64(count)] = edge_number(city, low)
+        count += low > city
+        edges[np.uint64(count)] = edge_number(city, high)
+        count += high > city

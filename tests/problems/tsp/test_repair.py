@@ -1,11 +1,13 @@
 import random
 from collections import Counter
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 
 from modeco.core.streams import streams_at
+from modeco.problems.tsp import ranked_edges
 from plain_modeco import repaired
 from support import as_edges, as_sets, plain, problems, random_problem, seeds
 
@@ -32,11 +34,29 @@ def test_the_thesis_s_edge_sets_become_its_permutations(at_random):
     assert (tours + 1).tolist() == [[1, 2, 4, 3, 5], [1, 2, 5, 4, 3]]
 
 
-@given(problems(largest=25), seeds)
-def test_greedy_repair_gives_what_walking_all_edges_gives(problem, seed):
+@pytest.mark.parametrize("ranked_nodes", [ranked_edges.MAX_RANKED_NODES, 0])
+@given(problem=problems(largest=25), seed=seeds)
+def test_greedy_repair_gives_what_walking_all_edges_gives(ranked_nodes, problem, seed):
     sets, objective, instance = some_edges(problem, seed), seed % len(problem.objective_names), plain(problem)
     expected = [repaired(instance, edges, objective) for edges in sets]
-    assert as_edges(problem.elements(repair(problem, sets, objective))) == expected
+    with mock.patch.object(ranked_edges, "MAX_RANKED_NODES", ranked_nodes):
+        assert as_edges(problem.elements(repair(problem, sets, objective))) == expected
+
+
+@pytest.mark.parametrize(
+    ("size", "directed"), [(64, False), (65, False), (256, False), (33, True), (128, True)]
+)
+@pytest.mark.parametrize("at_random", [False, True])
+def test_ranks_and_neighbour_lists_give_the_same_tours_up_to_the_limit(
+    size, directed, at_random, monkeypatch
+):
+    problem = random_problem(size, directed=directed, dearest=20)
+    sets = [set(), *some_edges(problem, size)]
+    by_ranks = repair(problem, sets, 1, at_random)
+    monkeypatch.setattr(ranked_edges, "MAX_RANKED_NODES", 0)
+    assert np.array_equal(
+        repair(random_problem(size, directed=directed, dearest=20), sets, 1, at_random), by_ranks
+    )
 
 
 @given(problems(), seeds)

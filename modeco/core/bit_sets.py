@@ -1,0 +1,33 @@
+"""Sets of positions as bits in 64-bit words, for kernels that list a few out of many in order."""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from modeco.core.arrays import Array, Integers
+from modeco.core.compiled import helper
+
+
+@helper
+def mark(bits: Integers, position: int) -> None:
+    bits[position >> 6] |= 1 << (position & 63)
+
+
+@helper
+def invert(bits: Integers, count: int) -> None:
+    """Turn the marks of the first `count` positions round."""
+    for index in range(count >> 6):
+        bits[index] = ~bits[index]
+    bits[count >> 6] ^= ~(-1 << (count & 63))
+
+
+@helper
+def take_marked(bits: Integers, items: Array, taken: Array) -> int:
+    """Copy the marked items to the front of `taken`, in order, and clear the marks. Return their number."""
+    count = 0
+    for index in range(len(bits)):
+        word, bits[index] = bits[index], 0
+        while word:
+            taken[np.uint64(count)] = items[np.uint64(64 * index + trailing_zeros(word))]
+            word &= word - 1
+            count += 1
+    return count
