@@ -127,7 +127,10 @@ class Algorithm:
         self, toolbox: Toolbox, problem: Problem, settings: Settings, surroundings: Surroundings
     ) -> None:
         """Adapt the toolbox that `register` has filled to an island, which holds only a part of the front."""
-        if settings.archive != "population":
+        if settings.archive == "survivors":
+            update = unless_covered(toolbox.archive.keywords["update"], surroundings.others)
+            toolbox.register("archive", toolbox.archive, update=update)
+        elif settings.archive != "population":
             toolbox.register("archive", unless_covered(toolbox.archive, surroundings.others))
         if settings.populations == "archive":  # or all would wait for the island whose archive grew most
             most = max(2 * surroundings.share, settings.population // 4, 4)

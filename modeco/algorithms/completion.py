@@ -148,7 +148,7 @@ def _conflict(settings: Settings, problem: Problem) -> str | None:
     if (settings.scale_factor or 0) > 1 and not is_real:
         return f"a set cannot be scaled by more than 1, and the scale factor is {settings.scale_factor:g}"
     if settings.archive == "population" and any(choice.uses_archive for choice in parts.values()):
-        return "this search draws on its archive, so the archive must be all"
+        return "this search draws on its archive, so the archive must be all or survivors"
     if settings.control == "pdcade" and settings.crossover != "binomial":
         return "pdcade gives each variable its own CR, so the crossover must be binomial"
     for name, reason in _FOR_BLACK_BOXES.items():

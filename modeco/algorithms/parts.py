@@ -22,7 +22,7 @@ from modeco.operators import (
 from modeco.operators.greedy_crossover import greedy_recombination
 from modeco.operators.set_crossover import set_crossover
 from modeco.operators.survival import nrsga, paes, pruning, replacement, spea2, steady_state
-from modeco.operators.survival.archive import of_population
+from modeco.operators.survival.archive import of_population, of_survivors
 from modeco.operators.survival.incremental import IncrementalArchive
 
 Operator = Callable[..., Any]
@@ -179,16 +179,17 @@ def _with_pruning(select: Operator) -> Builder:
     return build
 
 
+def _hulls(problem: Problem, settings: Settings) -> Operator:
+    """Only a concave hull has an angle."""
+    return partial(
+        replacement.concave_hull, alpha=settings.alpha or 180.0, copies=settings.hull_copies or "successive"
+    )
+
+
 _REPLACEMENTS = {
     "pareto": Choice("Non-dominated sorting, then crowding", _with_pruning(replacement.pareto)),
-    "concave-hull": Choice(
-        "Ranks by hulls that may bend inward, for two objectives",
-        lambda problem, settings: partial(replacement.concave_hull, alpha=settings.alpha or 180),
-        objectives=2,
-    ),
-    "convex-hull": Choice(
-        "Ranks by convex hulls, for two objectives", _plain(replacement.convex_hull), objectives=2
-    ),
+    "concave-hull": Choice("Ranks by hulls that may bend inward, for two objectives", _hulls, objectives=2),
+    "convex-hull": Choice("Ranks by convex hulls, for two objectives", _hulls, objectives=2),
     "one-to-one": Choice(
         "A trial replaces its target unless it is worse, for one objective",
         _plain(replacement.one_to_one),
@@ -230,6 +231,10 @@ _ARCHIVES = {
     "all": Choice(
         "The result is the best of all trials",
         lambda problem, settings: IncrementalArchive(settings.max_points),
+    ),
+    "survivors": Choice(
+        "The result is the best of all populations, and of the archive's own trials",
+        lambda problem, settings: partial(of_survivors, update=IncrementalArchive(settings.max_points)),
     ),
     "population": Choice(
         "The result is the best of the last population",

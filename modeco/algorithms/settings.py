@@ -175,6 +175,14 @@ class Settings:
         default=135.0,
         only_with={"replacement": ["concave-hull"]},
     )
+    hull_copies: str | None = option(
+        OneOf(["successive", "shared", "last"]),
+        "successive|shared|last",
+        "Whether hulls rank the copies of a point in successive layers, in one, or after all others.",
+        Group.PARTS,
+        default_note="successive",
+        only_with={"replacement": ["concave-hull", "convex-hull"]},
+    )
     pruning: str | None = option(
         Text(),
         "NAME",
@@ -182,7 +190,9 @@ class Settings:
         Group.PARTS,
         only_with={"replacement": ["pareto", "demo", "gde3"]},
     )
-    archive: str | None = _part("Whether the result comes from all trials or from the last population.")
+    archive: str | None = _part(
+        "Whether the result comes from all trials, all survivors or the last population."
+    )
     populations: str | None = _part("The groups that breed among themselves.")
     delta: float | None = option(
         Number(0, 1),

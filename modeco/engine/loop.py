@@ -55,7 +55,7 @@ def start(toolbox: Toolbox, seed: int, evaluate: Evaluate | None = None, given: 
             everyone = joined([everyone, toolbox.populate(streams_for, evaluate, **fewer)])
         size = size or len(everyone) - len(given)
         population = everyone[np.sort(pareto(penalised(everyone.values), size))]
-    archive = _call(toolbox.archive, everyone[:0], everyone, population=population)
+    archive = _call(toolbox.archive, everyone[:0], everyone, population=population, uncontested=[everyone])
     return State(seed, 0, len(everyone), population, archive)
 
 
@@ -78,7 +78,7 @@ def step(state: State, toolbox: Toolbox, breed: Breeder, known: Lookup | None = 
     if not (offspring := breed(batches)):  # No trials have come back yet.
         return replace(state, generation=generation, last_improvement=generation)
     batches = [made.batch or batch for batch, made in zip(batches, offspring, strict=True)]
-    archive, survivors, newcomers = state.archive, [], []
+    archive, survivors, newcomers, uncontested = state.archive, [], [], []
     for number, (pool, batch, made) in enumerate(zip(pools, batches, offspring, strict=True)):
         # A trial with its target's values is nothing new.
         parents = pool.members if made.batch is None else batch.parents
@@ -87,13 +87,17 @@ def step(state: State, toolbox: Toolbox, breed: Breeder, known: Lookup | None = 
         if pool.is_archive:
             targets = batch.targets if pool.rows is None else pool.rows[batch.targets]
             archive = replace(archive, visits=archive.visits + np.bincount(targets, minlength=len(archive)))
+            uncontested.append(trials)
         else:
             survivors.append(_survivors(toolbox, state, batch, pool.members, trials, len(pools) + number))
         newcomers.append(trials)
         if len(made.extras):
             newcomers.append(replace(made.extras, born=np.full(len(made.extras), generation)))
+            uncontested.append(newcomers[-1])
     population = joined(survivors) if survivors else state.population[:0]
-    archive = _call(toolbox.archive, archive, joined(newcomers), population=population)
+    archive = _call(
+        toolbox.archive, archive, joined(newcomers), population=population, uncontested=uncontested
+    )
     trials_made = [made.members for made in offspring]
     memory = toolbox.learn(
         Feedback(state.memory, batches, trials_made, state.population, population, archive)
@@ -108,7 +112,8 @@ def offered(state: State, toolbox: Toolbox, solutions: Array, values: Floats) ->
     born, visits = np.full(len(values), state.generation), np.zeros(len(values), np.int64)
     newcomers = replace(models, solutions=solutions, values=values, born=born, visits=visits)
     return replace(
-        state, archive=_call(toolbox.archive, state.archive, newcomers, population=state.population)
+        state,
+        archive=_call(toolbox.archive, state.archive, newcomers, population=state.population, uncontested=[]),
     )
 
 

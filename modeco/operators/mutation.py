@@ -176,7 +176,7 @@ def _ends(start: _Cursor, left_size: int, right_size: int) -> _Cursor:
 
 @helper
 def _is_before(cursor: _Cursor, ends: _Cursor) -> bool:
-    return cursor[0] < ends[0] and cursor[1] < ends[1]
+    return bool(cursor[0] < ends[0] and cursor[1] < ends[1])
 
 
 @helper
@@ -217,7 +217,7 @@ def _finish(merge: _Merge, cursor: _Cursor, ends: _Cursor) -> int:
         if merge.operation & region:
             copy(rest, merge.results[end:])
             end += len(rest)
-    return end
+    return int(end)
 
 
 @kernel

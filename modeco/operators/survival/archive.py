@@ -1,11 +1,13 @@
 """The archive: every non-dominated point found so far, with one solution for each (thesis, section 4.2)."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.core.compiled import kernel
 from modeco.core.dominance import front_rows
-from modeco.core.population import Population, merged
+from modeco.core.population import Population, joined, merged
 from modeco.operators.survival.ranking import count_up_to
 from modeco.operators.survival.thinning import evenly_spread_rows
 
@@ -61,6 +63,21 @@ def non_dominated_rows(values: Floats, max_points: int | None) -> Integers:
     if max_points is not None and len(rows) > max_points:
         rows = rows[evenly_spread_rows(values[rows], max_points)]
     return rows
+
+
+def of_survivors(
+    archive: Population,
+    newcomers: Population,
+    *,
+    population: Population,
+    uncontested: Sequence[Population],
+    update: Callable[[Population, Population], Population],
+) -> Population:
+    """Offer `update` the population in place of its trials (thesis, Algorithms 4.1, 4.7 and 4.8).
+
+    `uncontested` has the newcomers that faced no survival selection, such as the archive's own trials.
+    """
+    return update(archive, joined([population, *uncontested]))
 
 
 def of_population(

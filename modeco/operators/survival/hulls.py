@@ -6,24 +6,36 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.core.compiled import helper, kernel
+from modeco.core.dominance import in_any_objective
 from modeco.operators.survival.ranking import lexicographic_order
 
 
-def hull_ranks(values: Floats, count: int, alpha: float) -> Integers:
+def hull_ranks(values: Floats, count: int, alpha: float, copies: str = "successive") -> Integers:
     """Return each point's layer, from 0. Peeling stops at `count` points; the rest share a last rank.
 
     `alpha` is the sharpest inward bend allowed, in degrees: 180 gives convex hulls, and 90 any bend.
-    Copies of a point fall into successive layers. Each layer takes one linear scan.
+    The `copies` of a point fall into successive layers, have a shared one, or come last, except the first.
+    Each layer takes one linear scan.
     """
-    return _peel(values, lexicographic_order(values), count, math.radians(alpha))
+    order = lexicographic_order(values)
+    if copies == "successive":
+        return _peel(values, order, count, math.radians(alpha))
+    ordered, is_first = values.take(order, axis=0), np.ones(len(order), np.bool_)
+    is_first[1:] = in_any_objective(ordered[1:] != ordered[:-1])
+    distinct = order[is_first]
+    ranks = _peel(values, distinct, min(count, len(distinct)), math.radians(alpha))
+    if copies == "shared":
+        ranks[order] = ranks[distinct][is_first.cumsum() - 1]
+    return ranks
 
 
 @kernel
 def _peel(values: Floats, order: Integers, count: int, alpha: float) -> Integers:
-    unranked = len(values)
+    """Rank at least `count` of the rows that `order` lists."""
+    unranked, spare = len(values), len(order) - count
     ranks, hull = np.full(len(values), unranked), np.empty(len(values), np.int64)
     layer = 0
-    while len(values) - len(order) < count:
+    while len(order) > spare:
         for point in hull[: _scan(values, order, alpha, hull)]:
             ranks[point] = layer
         order = order[ranks[order] == unranked]

@@ -66,6 +66,6 @@ def count_up_to(ascending: Floats, count: int, value: float) -> int:
     low = 0
     while count > 0:
         half = (count + 1) >> 1
-        low += half & -np.int64(ascending[np.uint64(low + half - 1)] <= value)
+        low += half & -int(ascending[np.uint64(low + half - 1)] <= value)
         count -= half
     return low

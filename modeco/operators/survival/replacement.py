@@ -47,14 +47,12 @@ def pareto(values: Floats, count: int, *, pruning: Pruning = by_crowding) -> Int
     return _best_ranked(pareto_ranks(values), values, count, pruning)
 
 
-def concave_hull(values: Floats, count: int, *, alpha: float) -> Integers:
-    """Rank by peeling hulls that may bend inward by angles of at least `alpha` degrees (Algorithm 4.6)."""
-    return _best_ranked(hull_ranks(values, count, alpha), values, count)
+def concave_hull(values: Floats, count: int, *, alpha: float, copies: str = "successive") -> Integers:
+    """Rank by peeling hulls that may bend inward by angles of at least `alpha` degrees (Algorithm 4.6).
 
-
-def convex_hull(values: Floats, count: int) -> Integers:
-    """Rank by peeling convex hulls (Algorithms 4.3 and 4.4)."""
-    return concave_hull(values, count, alpha=180.0)
+    At 180 degrees the hulls are convex (Algorithms 4.3 and 4.4).
+    """
+    return _best_ranked(hull_ranks(values, count, alpha, copies), values, count)
 
 
 def best_distinct(values: Floats, count: int) -> Integers:

@@ -28,7 +28,7 @@ def test_pareto_replacement_keeps_what_deap_s_nsga2_keeps(seed, objectives, coun
 
 def test_the_convex_hull_prefers_a_supported_point_to_a_roomier_one_in_a_dent():
     values = np.array([(0, 20), (1, 10), (12, 9), (20, 0), (30, 30), (40, 40)], float)
-    assert set(replacement.convex_hull(values, 3)) == {0, 1, 3}
+    assert set(replacement.concave_hull(values, 3, alpha=180)) == {0, 1, 3}
     assert set(replacement.pareto(values, 3)) == {0, 2, 3}
 
 
