@@ -39,6 +39,7 @@ def write_made_up_run(
         history=[{"generation": 0, "evaluations": len(front), "seconds": 1, "hypervolume": None, **best}],
         maps=maps or {},
         alternatives=alternatives or Alternatives(),
+        details={},
         picture=b"",
         description={
             "problem": {"name": "made up", "kind": kind, "size": len(rows[0]), "objectives": names} | problem,

@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 import modeco
 from plain_paths import write_network
+from plain_routes import Rules, all_plans, split
 from support import plain_front
 
 NUMBERS = np.random.default_rng(5).integers(1, 40, (3, 10, 10))
@@ -150,6 +151,22 @@ def path():
     return Sample(["p.txt"], options, values, [way for each in ways for way in each])
 
 
+def vrp():
+    distances = np.minimum(*(NUMBERS[2, :6, :6], NUMBERS[2, :6, :6].T)) * (1 - np.eye(6, dtype=int))
+    rules = Rules(distances, loads=[([0, 3, 1, 2, 2, 4], 7)])
+    header = "TYPE: CVRP\nDIMENSION: 6\nCAPACITY: 7\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+    header += "EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION"
+    footer = "DEMAND_SECTION\n1 0\n2 3\n3 1\n4 2\n5 2\n6 4\nEOF"
+    np.savetxt("p.txt", distances, "%d", header=header, footer=footer, comments="")
+
+    def values(labels):
+        totals = rules.totals(split([int(label) - 1 for label in labels]))
+        return totals and (totals["distance"], totals["longest-route"])
+
+    plans = [[stop + 1 for route in plan for stop in (0, *route)] for plan in all_plans(5)]
+    return Sample(["p.txt"], {"problem": "vrp"}, values, plans)
+
+
 def zdt1():
     def values(labels):
         first, *rest = x = list(map(float, labels))
@@ -258,6 +275,7 @@ SAMPLES = {
     "spanning-tree": spanning_tree,
     "qap": qap,
     "path": path,
+    "vrp": vrp,
     "zdt1": zdt1,
     "custom-sets": custom_sets,
     "custom-orders": custom_orders,
@@ -265,5 +283,5 @@ SAMPLES = {
     "custom-mixed": partial(custom_choices, has_interval=True),
     "custom-vectors": custom_vectors,
 }
-_SLOW = {"qap", "path"}  # to compile
+_SLOW = {"qap", "path", "vrp"}  # to compile
 SAMPLE_NAMES = [pytest.param(name, marks=[pytest.mark.slow] * (name in _SLOW)) for name in SAMPLES]

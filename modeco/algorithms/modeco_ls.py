@@ -14,7 +14,7 @@ from modeco.algorithms.settings import Settings
 from modeco.core.features import Feature
 from modeco.core.islands import Surroundings
 from modeco.core.problem import Problem
-from modeco.operators import improvement, local_search_plans, pools, stopping
+from modeco.operators import annealing_plans, improvement, local_search_plans, pools, stopping
 
 
 class ModecoLocalSearch(DifferentialEvolution):
@@ -37,11 +37,13 @@ class ModecoLocalSearch(DifferentialEvolution):
         else:
             toolbox.register("divide", pools.archive_only)
             toolbox.register("pair", local_search_plans.along_the_front, population=settings.population)
+        if is_annealed := Feature.ANNEALING in problem.features:
+            _register_annealing(toolbox, problem, settings)
         if settings.patience is not None:
             is_single = len(problem.objective_names) == 1
             toolbox.register("converged", toolbox.converged, watches_members=is_single)
         elif (settings.generations, settings.time_limit, settings.max_evaluations) == (None, None, None):
-            toolbox.register("converged", stopping.stalled)
+            toolbox.register("converged", annealing_plans.has_settled if is_annealed else stopping.stalled)
 
     def register_island(
         self, toolbox: Toolbox, problem: Problem, settings: Settings, surroundings: Surroundings
@@ -49,6 +51,16 @@ class ModecoLocalSearch(DifferentialEvolution):
         super().register_island(toolbox, problem, settings, surroundings)
         if len(problem.objective_names) > 1:
             toolbox.register("pair", toolbox.pair, surroundings=surroundings)
+
+
+def _register_annealing(toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+    toolbox.register("improve", annealing_plans.annealed, problem=problem)
+    if len(problem.objective_names) == 1:
+        toolbox.register("pair", annealing_plans.each_member, problem=problem)
+    else:
+        toolbox.register(
+            "pair", annealing_plans.across_the_front, problem=problem, population=settings.population
+        )
 
 
 ALGORITHMS = [ModecoLocalSearch()]

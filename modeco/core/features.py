@@ -25,6 +25,8 @@ class Feature(Flag):
     """The problem has a `neighbourhood`."""
     EXACT = auto()
     """The problem has an `exact_method`."""
+    ANNEALING = auto()
+    """The problem is an `Annealing`, which modeco-ls then uses in place of descents and explorations."""
 
 
 _WORDS = {
@@ -35,6 +37,7 @@ _WORDS = {
     Feature.REAL: "real vectors",
     Feature.SYMMETRIC: "costs that are the same in both directions",
     Feature.LOCAL_SEARCH: "a built-in local search",
+    Feature.ANNEALING: "vehicle routes",
     Feature.BLACK_BOX: "a user-defined problem",
     Feature.MOVES: "a user-defined set, permutation or choice",
     Feature.EXACT: "a path, a knapsack, or a small tour or assignment",

@@ -133,6 +133,10 @@ class Problem(ABC):
     def alternatives(self) -> Alternatives:
         return Alternatives()
 
+    def details(self, solutions: Array) -> dict[str, Any]:
+        """Return what its `Kind` needs besides the labels to present these solutions, as JSON can hold it."""
+        return {}
+
     def prepare(self) -> None:
         """Do, once and before any worker is sent the problem, what all runs on it share."""
         return
@@ -199,3 +203,17 @@ class LocalSearch(Protocol):
 
         Those with a weighted sum above the ceiling may be passed over.
         """
+
+
+class Annealing(Protocol):
+    """What a problem adds if it is best searched by long runs of simulated annealing."""
+
+    main_objective: int
+    """The objective whose optimum is hardest to find and matters most."""
+    lowest_bounds: Floats
+    """For each objective the tightest bound worth trying, or infinity if the search cannot bound it."""
+
+    def anneal(
+        self, solution: Array, weights: Floats, bounds: Floats, front: Floats, budget: int, stream: Streams
+    ) -> Array:
+        """Return the best solution seen within the bounds, and then others that `front` does not cover."""

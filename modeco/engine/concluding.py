@@ -50,4 +50,5 @@ def result_so_far(run: Run, problem: Problem, ending: Ending) -> Result:
         _run=run,
         _maps=problem.maps,
         _alternatives=problem.alternatives(),
+        _details=problem.details(archive.solutions),
     )

@@ -4,7 +4,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from modeco.analysis.plots import choice_picture
-from modeco.engine.storage.stored_run import StoredRun
+from modeco.engine.storage.stored_run import StoredRun, as_input_errors
 from modeco.errors import InputError
 from modeco.formats.numerals import number_text
 from modeco.problems.kind import Kind, Layout, StoredSolution
@@ -19,8 +19,9 @@ def write_choice(run: StoredRun, row: int, folder: Path) -> list[Path]:
         f"{name} {number_text(value)}"
         for name, value in zip(run.objective_names, run.front[row].tolist(), strict=True)
     )
-    suffix, text = run.kind.exported(solution, stem, values)
-    contents = {folder / f"{stem}{suffix}": text.encode()}
+    with as_input_errors(run.folder / "details.json"):
+        texts = run.kind.exported_files(solution, stem, values)
+    contents = {folder / f"{stem}{suffix}": text.encode() for suffix, text in texts.items()}
     maps = dict(list(run.maps().items())[:_MOST_MAPS])
     if maps or len(run.objective_names) > 1:
         contents[folder / f"{stem}.png"] = choice_picture(

@@ -29,6 +29,7 @@ class ResultData:
     _run: Run = field(repr=False)
     _maps: Mapping[str, Floats] = field(repr=False)
     _alternatives: Alternatives = field(default_factory=Alternatives, repr=False)
+    _details: Mapping[str, Any] = field(default_factory=dict, repr=False)
     _original: run_folder.Original | None = None
     """Set if the result was read from a folder. Its run then has no state, so saving copies the files."""
 

@@ -41,6 +41,7 @@ def write_result(result: ResultData, folder: Path) -> None:
         history=result.history,
         maps=result._maps,
         alternatives=result._alternatives,
+        details=result._details,
         picture=picture_of(result),
         description=description_of(result),
     )

@@ -56,6 +56,11 @@ class Places(NamedTuple):
 
 def find_places(sheet: Sheet, chosen: ChosenColumns) -> Places | None:
     """Read a sheet as a list of places, or return None if it has no coordinate columns."""
+    listing = find_coordinates(sheet, chosen)
+    return _places(listing) if listing else None
+
+
+def find_coordinates(sheet: Sheet, chosen: ChosenColumns) -> Listing | None:
     pairs = [pair for pair in (PLANE, GLOBE) if chosen.roles.keys() & pair] or [PLANE, GLOBE]
     for is_plain in (True, False):
         found = [
@@ -65,7 +70,7 @@ def find_places(sheet: Sheet, chosen: ChosenColumns) -> Places | None:
             cause = "it has both x and y and latitude and longitude; give --x-column or --latitude-column"
             raise sheet.error(cause, found[0].header)
         if found:
-            return _places(found[0])
+            return found[0]
     return None
 
 
@@ -114,13 +119,18 @@ def _places(listing: Listing) -> Places:
         raise listing.sheet.error(
             f"it has {len(listing.rows):,} places, outside the limits of 3 to {limits.MAX_CITIES:,}"
         )
+    places, names = unnamed_places(listing), listing.names()
+    notes = [listing.roles_line(names), *listing.passed_over([names.column] if names else [])]
+    return places._replace(names=tuple(names.of_rows if names else ()), notes=notes)
+
+
+def unnamed_places(listing: Listing) -> Places:
+    """Read the coordinates of a listing that `find_coordinates` has found."""
     points, is_on_globe = listing.finite(list(listing.columns.values())), "latitude" in listing.columns
     check_no_totals(listing.sheet, listing.rows)
     if is_on_globe:
         _check_degrees(listing, points)
-    names = listing.names()
-    notes = [listing.roles_line(names), *listing.passed_over([names.column] if names else [])]
-    return Places(points, is_on_globe, tuple(names.of_rows if names else ()), notes)
+    return Places(points, is_on_globe)
 
 
 def _check_degrees(listing: Listing, points: Floats) -> None:

@@ -57,9 +57,13 @@ def read_route_table(path: Path, chosen: Sequence[str] | None = None) -> RouteTa
     return RouteTable(costs, table.places if are_distinct else (), table.points, text.sha256)
 
 
+def is_json(path: Path) -> bool:
+    return bool(_START.match(opening_of(path)))
+
+
 def _is_json_within_limits(path: Path) -> bool:
     """Tell whether a file starts as JSON does, and if so count its values without keeping them."""
-    if not _START.match(opening_of(path)):
+    if not is_json(path):
         return False
     values, keys = 0, np.zeros(len(_ELEMENT_KEYS), int)
     for piece in text_pieces(path):

@@ -5,7 +5,7 @@ error messages.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 # A line that starts with a word, unless the word is a number that is not finite.
@@ -48,7 +48,7 @@ class Layout:
     """Whether the file ends in EOF or whitespace, which shows that its last number is not truncated."""
 
 
-def split_sections(text: str) -> Layout:
+def split_sections(text: str, keywords: Sequence[str] = READ_KEYWORDS) -> Layout:
     """Split a file into keywords and sections. Keywords may be in any case; unused ones are dropped."""
     if not text.strip():
         raise FormatError("the file is empty")
@@ -67,7 +67,7 @@ def split_sections(text: str) -> Layout:
         section = keyword if keyword.endswith("_SECTION") else None
         if section:
             position -= len(match[1]) - match[1].rindex(value) if value else 0
-        elif keyword in READ_KEYWORDS and layout.keywords.setdefault(keyword, value.upper()) != value.upper():
+        elif keyword in keywords and layout.keywords.setdefault(keyword, value.upper()) != value.upper():
             raise FormatError(f"line {line}: {keyword} is given twice, with different values")
     _add_body(layout, section, Section(line, text[position:]))
     return layout

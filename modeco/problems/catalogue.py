@@ -15,6 +15,7 @@ _FOLDERS = [
     "spanning_tree",
     "qap",
     "path",
+    "vrp",
     "benchmarks",
     "custom_sets",
     "custom_orders",

@@ -31,6 +31,8 @@ class StoredSolution(NamedTuple):
     labels: Sequence[str]
     size: int
     places: Sequence[str]
+    details: Mapping[str, Any] = {}
+    """What `Problem.details` returned. Only a solution that is read singly has it."""
 
 
 class Layout(StrEnum):
@@ -119,6 +121,10 @@ class Kind:
         from modeco.formats.tables import Table
 
         return ".csv", Table("", ["solution"], [[self.cell(label)] for label in solution.labels]).csv()
+
+    def exported_files(self, solution: StoredSolution, name: str, comment: str) -> dict[str, str]:
+        """Return the texts by suffix, for a kind that has several."""
+        return dict([self.exported(solution, name, comment)])
 
     def cell(self, label: str) -> str | float:
         """Return a label as that file should hold it. Text is escaped for spreadsheets, and numbers not."""

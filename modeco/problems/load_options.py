@@ -4,10 +4,22 @@
 """
 
 import codecs
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from modeco.core.options import Group, OneOf, Option, Switch, Text, Texts, ValueType, finite, flag, numbers
+from modeco.core.options import (
+    Group,
+    OneOf,
+    Option,
+    Switch,
+    Text,
+    Texts,
+    ValueType,
+    WholeNumber,
+    finite,
+    flag,
+    numbers,
+)
 from modeco.errors import InputError
 
 
@@ -49,7 +61,45 @@ class _Placeholders(ValueType):
         return [finite(each) for each in (value if isinstance(value, Iterable) else [value])]
 
 
-def _column_options(**contents: str) -> dict[str, Option]:
+def _capacity(text: str) -> tuple[str | None, float]:
+    column, sign, limit = text.rpartition("=")
+    try:
+        return column.strip() if sign else None, float(limit)
+    except ValueError:
+        raise ValueError("give COLUMN=LIMIT, such as weight=100") from None
+
+
+class _Capacities(ValueType):
+    wanted, is_repeatable = "a finite number for each column of weights", True
+    parser = staticmethod(_capacity)
+
+    def collected(self, parsed: Any) -> Any:
+        return parsed[0][1] if [column for column, _ in parsed] == [None] else dict(parsed)
+
+    def checked(self, value: Any) -> dict[str, float] | float:
+        if not isinstance(value, Mapping):
+            return finite(value)
+        if not value or None in value:
+            raise TypeError
+        return {str(column): finite(limit) for column, limit in value.items()}
+
+
+def _count_or_names(text: str) -> int | list[str]:
+    return int(text) if text.strip().lstrip("+-").isdecimal() else text.split(",")
+
+
+class _Objectives(ValueType):
+    wanted, parser = "a whole number above 0, or for a vrp their names", staticmethod(_count_or_names)
+
+    def checked(self, value: Any) -> int | list[str]:
+        if not isinstance(value, Iterable):
+            return WholeNumber(1).checked(value)
+        if not (names := list(map(str.strip, value.split(",") if isinstance(value, str) else value))):
+            raise ValueError
+        return names
+
+
+def column_options(**contents: str) -> dict[str, Option]:
     return {
         f"{role}_column": Option(
             Text(), "NAME", f"The column of {content}, by heading or letter.", Group.INPUT
@@ -81,13 +131,13 @@ TABLE_OPTIONS = {
     ),
     "ignore_column": Option(Texts(), "NAME", "A column to pass over. May be repeated.", Group.INPUT),
 }
-NAME_OPTIONS = _column_options(name="the names of places or items")
-PLACE_OPTIONS = NAME_OPTIONS | _column_options(
+NAME_OPTIONS = column_options(name="the names of places or items")
+PLACE_OPTIONS = NAME_OPTIONS | column_options(
     x="the places' x", y="the places' y", latitude="the places' latitudes", longitude="the places' longitudes"
 )
 LINK_OPTIONS = (
     TABLE_OPTIONS
-    | _column_options(
+    | column_options(
         **{"from": "where each link starts"}, to="where each link ends", mode="each link's mode of travel"
     )
     | {
@@ -103,3 +153,19 @@ LINK_OPTIONS = (
         ),
     }
 )
+CAPACITY = Option(
+    _Capacities(),
+    "COLUMN=LIMIT",
+    "A column of weights or demands, and the most that a knapsack or vehicle takes. May be repeated. "
+    "For a vrp with one such column, the number is enough.",
+    Group.INPUT,
+)
+OBJECTIVES = Option(
+    _Objectives(),
+    "NAME,...|M",
+    "For a vrp, some of distance, longest-route, vehicles, duration, lateness, prize and its matrices. "
+    "For dtlz, wfg and q, their number.",
+    Group.INPUT,
+    default_note="distance,longest-route for a vrp",
+)
+PLACES = Option(Texts(), "NAME", "The names of the rows of arrays.", Group.INPUT, has_flag=False)

@@ -252,6 +252,8 @@ def test_a_start_that_is_no_solution_is_refused_in_one_line(problem, given):
 
 def labels_in(path):
     lines = path.read_text().splitlines()
+    if path.suffix == ".sol":
+        return [int(stop) + 1 for line in lines[:-1] for stop in ["0", *line.split()[2:]]]
     if path.suffix == ".tour":
         return lines[lines.index("TOUR_SECTION") + 1 : lines.index("-1")]
     return [row[-1] if lines[0] == "variable,value" else row[0] for row in csv.reader(lines[1:])]
@@ -270,7 +272,7 @@ def test_a_saved_run_is_resumed_from_its_files_and_can_be_picked_from_and_shown(
 
     weights = ",".join(["1"] + ["0"] * (len(problem.signs) - 1))
     assert modeco_command("pick", "whole", "--weights", weights).status == 0
-    (picked,) = (path for path in Path("whole").glob("pick-*") if path.suffix != ".png")
+    picked = max(path for path in Path("whole").glob("pick-*") if path.suffix != ".png")
     front = np.loadtxt("whole/front.csv", delimiter=",", skiprows=1, ndmin=2)
     sample.assert_costs([labels_in(picked)], front[[(front[:, 0] * problem.signs[0]).argmin()]])
 

@@ -32,6 +32,7 @@ FILES = (
     "front.png",
     "maps.json",
     "alternatives.json",
+    "details.json",
     "run.json",
 )
 
@@ -98,6 +99,7 @@ def write_run(
     history: Sequence[Mapping[str, Any]],
     maps: Mapping[str, Floats],
     alternatives: Alternatives,
+    details: Mapping[str, Any],
     picture: bytes,
     description: Mapping[str, Any],
 ) -> None:
@@ -117,14 +119,18 @@ def write_run(
         "alternatives.json": [_alternatives_text(alternatives).encode(), b"\n"],
         "run.json": [json.dumps(description, indent=2).encode(), b"\n"],
     }
+    if details:
+        contents["details.json"] = [json.dumps(details).encode(), b"\n"]
+    names = [name for name in FILES if name in contents]
     for leftover in folder.glob(".saving-*"):  # left by a process that was killed
         shutil.rmtree(leftover, ignore_errors=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".saving-") as staging:
-        for name in FILES:
+        for name in names:
             with Path(staging, name).open("wb") as file:
                 file.writelines(contents[name])
-        (folder / FILES[-1]).unlink(missing_ok=True)
-        for name in FILES:
+        for name in (FILES[-1], "details.json"):
+            (folder / name).unlink(missing_ok=True)
+        for name in names:
             Path(staging, name).replace(folder / name)
 
 

@@ -50,7 +50,12 @@ class StoredRun:
 
     def solution(self, row: int) -> StoredSolution:
         """Return one solution in the input's labels, without holding the others in memory."""
-        return self.solutions({row})[0]
+        solution = self.solutions({row})[0]
+        if not (path := self.folder / "details.json").exists():
+            return solution
+        with as_input_errors(path):
+            check_version(path, (details := _json(path))["format_version"], FORMAT_VERSION)
+            return solution._replace(details=details)
 
     def solutions(self, rows: Container[int] | None = None) -> list[StoredSolution]:
         return list(self.each_solution(rows))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from modeco.core.options import Group, Number, Option, WholeNumber
 from modeco.problems.kind import VectorKind
-from modeco.problems.load_options import LoadOptions
+from modeco.problems.load_options import OBJECTIVES, LoadOptions
 
 if TYPE_CHECKING:
     from modeco.core.problem import Problem
@@ -21,12 +21,7 @@ class Benchmarks(VectorKind):
         "variables": Option(
             WholeNumber(1), "N", "The number of variables of a test problem such as zdt1.", Group.INPUT
         ),
-        "objectives": Option(
-            WholeNumber(1),
-            "M",
-            "The number of objectives of the dtlz and wfg problems and of q.",
-            Group.INPUT,
-        ),
+        "objectives": OBJECTIVES,
         "rotation": Option(
             Number(wanted="an angle in degrees"),
             "DEGREES",

@@ -15,6 +15,8 @@ def benchmark(name: str, options: LoadOptions) -> Problem:
     declared = BENCHMARKS[name]
     options.refuse_all(name, but=declared.options)
     objectives = options.get("objectives") or declared.objectives
+    if not isinstance(objectives, int):
+        raise InputError(f"{name}: objectives must be a whole number, not {','.join(objectives)!r}")
     variables = options.get("variables") or declared.usual_variables(objectives)
     rotation = options.get("rotation", declared.rotation)
     if not 2 <= objectives <= _MOST_OBJECTIVES:

@@ -2,55 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from modeco.core.options import Group, Option, ValueType, finite
 from modeco.problems.kind import File, Kind, StoredSolution, View
-from modeco.problems.load_options import NAME_OPTIONS, TABLE_OPTIONS, LoadOptions
+from modeco.problems.load_options import CAPACITY, NAME_OPTIONS, TABLE_OPTIONS, LoadOptions
 
 if TYPE_CHECKING:
     from modeco.core.arrays import Array
     from modeco.core.problem import Problem
 
 
-def _capacity(text: str) -> tuple[str, float]:
-    try:
-        column, limit = text.rsplit("=", 1)
-        return column.strip(), float(limit)
-    except ValueError:
-        raise ValueError("give COLUMN=LIMIT, such as weight=100") from None
-
-
-class _Capacities(ValueType):
-    wanted, is_repeatable = "a finite number for each column of weights", True
-    parser = staticmethod(_capacity)
-
-    def collected(self, parsed: Any) -> dict[str, float]:
-        return dict(parsed)
-
-    def checked(self, value: Any) -> dict[str, float]:
-        if not isinstance(value, Mapping) or not value:
-            raise TypeError
-        return {str(column): finite(limit) for column, limit in value.items()}
-
-
 class Knapsacks(Kind):
     name = "knapsack"
     view = View(noun="item", size_counts_elements=True)
     summary = "Items with several profits, under several capacities"
-    options = (
-        TABLE_OPTIONS
-        | NAME_OPTIONS
-        | {
-            "capacity": Option(
-                _Capacities(),
-                "COLUMN=LIMIT",
-                "A knapsack's column of weights, and its limit. May be repeated.",
-                Group.INPUT,
-            )
-        }
-    )
+    options = TABLE_OPTIONS | NAME_OPTIONS | {"capacity": CAPACITY}
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
         from modeco.problems.knapsack.reader import read_knapsack

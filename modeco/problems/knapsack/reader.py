@@ -23,7 +23,7 @@ from modeco.problems.load_options import LoadOptions
 
 def read_knapsack(path: Path, options: LoadOptions) -> Problem:
     """Read a table of items if --capacity is given, and otherwise one of the public text formats."""
-    if options.get("capacity"):
+    if "capacity" in options:
         sheet = one_sheet(path, options, RowLimit(limits.MAX_ITEMS, "items"))
         problem = _listed_knapsack(sheet, options)
         problem.sources = (source(path, sheet.sha256),)
@@ -58,6 +58,8 @@ def knapsack_of_frame(inputs: Sequence[Any], options: LoadOptions) -> Problem:
 def _listed_knapsack(sheet: Sheet, options: LoadOptions) -> Problem:
     """Read a table of items. Columns with a capacity are weights, and other numeric columns are profits."""
     capacities, chosen = options["capacity"], chosen_columns(options)
+    if not isinstance(capacities, dict):
+        raise sheet.error("give --capacity COLUMN=LIMIT, such as weight=100, to name the column of weights")
     roles = {
         f"weight {number}" if len(capacities) > 1 else "weight": name
         for number, name in enumerate(capacities, start=1)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from modeco.core.options import Group, Option, Switch, Text, Texts, ValueType
+from modeco.core.options import Group, Option, Switch, Text, ValueType
 from modeco.problems.kind import File, Kind, Layout, StoredSolution, View, label_matrix
-from modeco.problems.load_options import LINK_OPTIONS, PLACE_OPTIONS, LoadOptions
+from modeco.problems.load_options import LINK_OPTIONS, PLACE_OPTIONS, PLACES, LoadOptions
 
 if TYPE_CHECKING:
     from modeco.core.arrays import Array
@@ -50,12 +50,7 @@ class Tours(Kind):
     name = "tsp"
     view = View(Layout.ROUND_TRIP, "stop")
     summary = "A round trip or open path, from TSPLIB files, matrices, places or links"
-    options = (
-        LINK_OPTIONS
-        | PLACE_OPTIONS
-        | ROUTE_OPTIONS
-        | {"places": Option(Texts(), "NAME", "The names of the rows of arrays.", Group.INPUT, has_flag=False)}
-    )
+    options = LINK_OPTIONS | PLACE_OPTIONS | ROUTE_OPTIONS | {"places": PLACES}
     takes_several_files = True
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:

@@ -32,6 +32,8 @@ class Layer(NamedTuple):
     """Lines that say what was read."""
     hint: str = ""
     """What to add to a refusal for having no tour."""
+    is_from_service: bool = False
+    """Whether a routing service gave it, and so in metres or seconds."""
     fixed_edges: Sequence[Link] = ()
     """The links that the input requires, by the numbers that it gives its cities."""
 
@@ -51,7 +53,7 @@ def stacked(layers: Sequence[Layer], options: LoadOptions) -> TravellingSalesman
     check_objectives(len(layers))
     first, size = layers[0], layers[0].size
     model = next((layer for layer in layers if layer.places), first)
-    orders = [_order(layer, model) for layer in layers]
+    orders = [matching_order(layer, model) for layer in layers]
     for layer in layers:
         if layer.size != size:
             raise InputError(f"{layer.origin}: it has {layer.size} cities, but {first.origin} has {size}")
@@ -138,7 +140,7 @@ def _fixed_links(layer: Layer, first_label: int) -> list[Link]:
     return [(tail - first_label, head - first_label) for tail, head in layer.fixed_edges]
 
 
-def _order(layer: Layer, model: Layer) -> Any:
+def matching_order(layer: Layer, model: Layer) -> Any:
     """Return the index that puts a layer's places in the model's order."""
     if not layer.places or layer is model:
         return slice(layer.size)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from modeco.core import limits
-from modeco.core.problem import Problem
+from modeco.core.problem import Problem, Source
 from modeco.errors import InputError
 from modeco.formats.distances import distance_matrix
 from modeco.formats.frames import frame_sheet, is_frame
@@ -48,28 +48,35 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
     check_objectives(len(files))
     layers, sources, used = [], [], set(ROUTE_OPTIONS)
     for file in files:
-        if table := read_route_table(file.path, options.get("column")):
-            used.add("column")
-            layers += [_of_route_table(file.path, name, table) for name in table.costs]
-            sources.append(source(file.path, table.sha256))
-            continue
-        if _is_tsplib(file):
-            tsplib = open_tsplib(file.path)
-            size = min(tsplib.size, file.cities or tsplib.size)
-            notes = [f"{file.path}: a TSPLIB file of {size:,} cities"]
-            layer = Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points(), notes)
-            layers.append(layer._replace(fixed_edges=fixed_edges(tsplib.layout)))
-            sources.append(source(file.path, tsplib.sha256, file.cities))
-            continue
-        sheets = read_sheets(file.path, dialect_of(options), partial(row_limit, options))
-        used |= {"decimal", "encoding"} if sheets[0].title is None else {"decimal", "encoding", "sheet"}
-        for sheet in sheets:
-            layers += layers_of_sheet(sheet, printable(sheet.title or stem(file.path)), options, used)
-        sources.append(source(file.path, sheets[0].sha256))
+        more, origin = layers_of_file(file, options, used)
+        layers += more
+        sources.append(origin)
     options.refuse_all(files[0].path, but=used)
     problem = stacked(layers, options)
     problem.sources = tuple(sources)
     return problem
+
+
+def layers_of_file(file: File, options: LoadOptions, used: set[str]) -> tuple[list[Layer], Source]:
+    """Read a file of any format. Add to `used` the options that apply to it."""
+    if table := read_route_table(file.path, options.get("column")):
+        used.add("column")
+        return [_of_route_table(file.path, name, table) for name in table.costs], source(
+            file.path, table.sha256
+        )
+    if _is_tsplib(file):
+        tsplib = open_tsplib(file.path)
+        size = min(tsplib.size, file.cities or tsplib.size)
+        notes = [f"{file.path}: a TSPLIB file of {size:,} cities"]
+        layer = Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points(), notes)
+        return [layer._replace(fixed_edges=fixed_edges(tsplib.layout))], source(
+            file.path, tsplib.sha256, file.cities
+        )
+    sheets, layers = read_sheets(file.path, dialect_of(options), partial(row_limit, options)), []
+    used |= {"decimal", "encoding"} if sheets[0].title is None else {"decimal", "encoding", "sheet"}
+    for sheet in sheets:
+        layers += layers_of_sheet(sheet, printable(sheet.title or stem(file.path)), options, used)
+    return layers, source(file.path, sheets[0].sha256)
 
 
 def _is_tsplib(file: File) -> bool:
@@ -81,17 +88,39 @@ def _is_tsplib(file: File) -> bool:
 def _of_route_table(origin: object, name: str, table: RouteTable) -> Layer:
     costs = table.costs[name]
     notes = [f"{origin}: {matrix_note(costs, table.places)}, for {name}"]
-    return Layer(origin, name, len(costs), lambda: (costs, None), table.places, table.points, notes)
+    return Layer(
+        origin,
+        name,
+        len(costs),
+        lambda: (costs, None),
+        table.places,
+        table.points,
+        notes,
+        is_from_service=True,
+    )
 
 
 def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     """Build a TSP from arrays, data frames, graphs, tsplib95's problems, or dictionaries of them."""
+    layers = layers_of_objects(inputs, options, used := set(ROUTE_OPTIONS))
+    options.refuse_all("arrays", but=used)
+    problem = stacked(layers, options)
+    are_instances = all(is_tsplib_object(given) for _, given in _named(inputs))
+    problem.name = "+".join(problem.objective_names) if are_instances else "arrays"
+    return problem
+
+
+def _named(inputs: Sequence[Any]) -> list[tuple[str | None, Any]]:
     named: list[tuple[str | None, Any]] = []
     for given in inputs:
         is_dictionary = isinstance(given, Mapping)
         named += [(str(name), each) for name, each in given.items()] if is_dictionary else [(None, given)]
-    layers, used = [], set(ROUTE_OPTIONS)
-    for number, (key, given) in enumerate(named, start=1):
+    return named
+
+
+def layers_of_objects(inputs: Sequence[Any], options: LoadOptions, used: set[str]) -> list[Layer]:
+    layers = []
+    for number, (key, given) in enumerate(_named(inputs), start=1):
         name = printable(f"cost {number}" if key is None else key)
         if is_tsplib_object(given):
             layers.append(
@@ -104,11 +133,7 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
             layers += layers_of_sheet(frame_sheet(name, given, may_be_matrix=True), name, options, used)
         else:
             layers.append(_of_array(name, given, options, used))
-    options.refuse_all("arrays", but=used)
-    problem = stacked(layers, options)
-    are_instances = all(is_tsplib_object(given) for _, given in named)
-    problem.name = "+".join(problem.objective_names) if are_instances else "arrays"
-    return problem
+    return layers
 
 
 def _of_tsplib_object(name: str, given: Any) -> Layer:

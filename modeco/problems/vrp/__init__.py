@@ -1,0 +1,192 @@
+"""The vehicle routing problem: routes from one depot, with capacities, time windows and prizes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from modeco.core.options import Group, Number, Numbers, OneOf, Option, Text, ValueType, WholeNumber, finite
+from modeco.problems.kind import File, Kind, Layout, StoredSolution, View
+from modeco.problems.load_options import (
+    CAPACITY,
+    LINK_OPTIONS,
+    OBJECTIVES,
+    PLACE_OPTIONS,
+    PLACES,
+    LoadOptions,
+    column_options,
+)
+
+if TYPE_CHECKING:
+    from modeco.core.arrays import Array
+    from modeco.core.problem import Problem
+    from modeco.problems.vrp.timetables import Plan
+
+
+class _Duration(ValueType):
+    wanted = "a number that is not negative, or hours and minutes such as 7:30"
+
+    def checked(self, value: Any) -> float:
+        if isinstance(value, str):
+            hours, colon, minutes = value.partition(":")
+            if colon and not (hours.isdecimal() and len(minutes) == 2 and 0 <= int(minutes) < 60):
+                raise ValueError
+            value = 60 * int(hours) + int(minutes) if colon else float(value)
+        return Number(0).checked(value)
+
+
+class _Windows(ValueType):
+    wanted = "a pair of numbers for each place: its earliest and latest start of service"
+
+    def checked(self, value: Any) -> list[list[float]]:
+        return [
+            [finite(opens), math.inf if closes == math.inf else finite(closes)] for opens, closes in value
+        ]
+
+
+def _for_arrays(values: ValueType, content: str) -> Option:
+    return Option(
+        values, "X,Y,...", f"For a vrp in arrays, each place's {content}.", Group.INPUT, has_flag=False
+    )
+
+
+_AMOUNTS = Numbers("numbers that are not negative", low=0)
+PLAN_OPTIONS = {
+    "objectives": OBJECTIVES,
+    "capacity": CAPACITY,
+    "vehicles": Option(
+        WholeNumber(1),
+        "N",
+        "The most vehicles that a plan may use.",
+        Group.INPUT,
+        default_note="the input's, or any number",
+    ),
+    "max_length": Option(
+        Number(0, wanted="a number that is not negative"),
+        "X",
+        "The longest distance that a vehicle may travel.",
+        Group.INPUT,
+    ),
+    "max_duration": Option(
+        _Duration(), "MINUTES|H:MM", "The longest time that a vehicle may be out.", Group.INPUT
+    ),
+    "depot": Option(
+        Text(),
+        "NAME",
+        "Where vehicles start and end.",
+        Group.INPUT,
+        default_note="the place called depot, or the first",
+    ),
+}
+TRAVEL_OPTIONS = {
+    "speed": Option(
+        Number(1e-9, wanted="a number above 0"),
+        "X",
+        "The distance that a vehicle covers in an hour.",
+        Group.INPUT,
+    ),
+    **{
+        f"{role}_matrix": Option(
+            Text(),
+            "NAME",
+            f"The matrix of {content} for vehicles.",
+            Group.INPUT,
+            default_note="the one whose name says so",
+        )
+        for role, content in (("distance", "distances"), ("time", "travel times"))
+    },
+    "time_unit": Option(
+        OneOf(["seconds", "minutes", "hours"]),
+        "UNIT",
+        "Whether that of travel times has seconds, minutes or hours.",
+        Group.INPUT,
+        default_note="as its name says, or minutes",
+    ),
+}
+STOP_OPTIONS = (
+    PLACE_OPTIONS
+    | {"ignore_column": LINK_OPTIONS["ignore_column"]}
+    | column_options(
+        opens="when service may start at each stop",
+        closes="when it must have started",
+        window="both, as in 08:30-12:00",
+        service="how long service takes",
+        prize="what serving an optional stop earns",
+    )
+)
+ARRAY_OPTIONS = {
+    "demands": _for_arrays(_AMOUNTS, "demand"),
+    "service_times": _for_arrays(_AMOUNTS, "service time"),
+    "windows": _for_arrays(_Windows(), "time window"),
+    "prizes": _for_arrays(_AMOUNTS, "prize"),
+}
+_ROUNDING = Option(
+    OneOf(["nearest", "truncate", "none"]),
+    "nearest|truncate|none",
+    "The distances of a VRPLIB or Solomon file: whole numbers, cut to one decimal, or exact.",
+    Group.INPUT,
+    default_note="truncate with time windows, or else nearest",
+)
+
+
+class Plans(Kind):
+    name = "vrp"
+    view = View(Layout.ROUTES, "stop")
+    summary = "Routes for several vehicles, with capacities, time windows and prizes"
+    options = (
+        LINK_OPTIONS
+        | STOP_OPTIONS
+        | PLAN_OPTIONS
+        | TRAVEL_OPTIONS
+        | ARRAY_OPTIONS
+        | {"places": PLACES, "rounding": _ROUNDING}
+    )
+    takes_several_files = True
+
+    def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
+        from modeco.problems.vrp.reader import read_vrp
+
+        return read_vrp(files, options)
+
+    def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
+        from modeco.problems.vrp.reader import vrp_of_objects
+
+        return vrp_of_objects(inputs, options)
+
+    def examples(self, objectives: int) -> list[Problem]:
+        from modeco.problems import examples
+        from modeco.problems.vrp.instance import OBJECTIVES as NAMES
+
+        options = LoadOptions(objectives=NAMES[:objectives])
+        return [self.from_arrays([examples.numbers(examples.SIZE, 2)], options)]
+
+    def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
+        from modeco.problems.vrp.problem import are_numbers
+
+        is_numbered = bool(solutions) and are_numbers(solutions[0].places)
+        return super().restored(solutions, lambda labels: tuple(map(int if is_numbered else str, labels)))
+
+    def route(self, solution: StoredSolution) -> list[int]:
+        numbers = {place: number for number, place in enumerate(solution.places)}
+        stops = [numbers.get(label, -1) for label in solution.labels]
+        customers = list(filter(None, stops))
+        if -1 in stops or stops[:1] not in ([], [0]) or len(set(customers)) < len(customers):
+            raise ValueError("it is not routes from the depot that visit known places at most once")
+        return stops
+
+    def exported_files(self, solution: StoredSolution, name: str, comment: str) -> dict[str, str]:
+        plan = self._plan(solution)
+        files = {".csv": plan.table().csv(), ".sol": plan.vrplib(), ".geojson": plan.geojson()}
+        return {suffix: text for suffix, text in files.items() if text}
+
+    def printed(self, solution: StoredSolution) -> str:
+        return self._plan(solution).printed()
+
+    def _plan(self, solution: StoredSolution) -> Plan:
+        from modeco.problems.vrp.timetables import Plan
+
+        return Plan(self.route(solution), solution.places, solution.details)
+
+
+KIND = Plans()
