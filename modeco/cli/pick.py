@@ -53,4 +53,5 @@ def pick(
         click.echo(f"  {name}: {values[row]:,.12g}  (of {values.min():,.12g} to {values.max():,.12g})")
     if printed := run.kind.printed(run.solution(row)):
         click.echo(f"  {printed}")
-    click.echo(f"Saved as {' and '.join(map(click.format_filename, paths))}")
+    *first, last = map(click.format_filename, paths)
+    click.echo(f"Saved as {', '.join(first)}{' and ' * bool(first)}{last}")

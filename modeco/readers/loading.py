@@ -29,8 +29,8 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
         takes arrays of costs or of x and y, tsplib95's problems, and dictionaries of all these by objective.
         With no input, the result is a built-in example of 100 cities.
     problem
-        The kind of problem in the input: ``"tsp"``, ``"knapsack"``, ``"spanning-tree"``, ``"qap"`` or
-        ``"path"``.
+        The kind of problem in the input: ``"tsp"``, ``"knapsack"``, ``"spanning-tree"``, ``"qap"``,
+        ``"path"`` or ``"vrp"``.
     **options
         The flags of ``modeco solve`` that say how to read the input, with underscores for dashes. For arrays,
         ``places`` gives the names of the rows. ``start``, ``end`` and ``open`` make a round trip an open

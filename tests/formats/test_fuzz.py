@@ -91,6 +91,22 @@ PROBLEMS = {
     "Lopes's tree": (GRAPH, TREE),
     "Raith's roads": ("sp min 3 3\n1 1\n3 -1\n1 2 4 5\n2 3 6 7\n1 3 1 9\n", {"problem": "path"}),
     "DIMACS roads": ("c A\np sp 3 2\na 1 2 4\na 2 3 6\n", {"problem": "path", "source": "1", "target": "3"}),
+    "stops": (
+        "name,x,y,kg,window,service,prize\nA,0,0,,8:00-17:00,,\nB,3,4,2,9:00-9:30,5,\nC,0,4,1,,2,7\n",
+        {"problem": "vrp", "capacity": 4, "speed": 30, "objectives": "prize,duration"},
+    ),
+    "VRPLIB": (
+        "TYPE: CVRP\nDIMENSION: 3\nCAPACITY: 9\nVEHICLES: 2\n"
+        "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n"
+        "3 0 4\nDEMAND_SECTION\n1 0\n2 3\n3 4\n"
+        "TIME_WINDOW_SECTION\n1 0 90\n2 5 9\n3 0 9\nDEPOT_SECTION\n1\n-1\nEOF\n",
+        {"problem": "vrp"},
+    ),
+    "Solomon": (
+        "A\nVEHICLE\nNUMBER CAPACITY\n2 5\nCUSTOMER\n0 0 0 0 0 99 0\n1 3 4 3 20 30 2\n",
+        {"problem": "vrp"},
+    ),
+    "TSPTW": (f"3\n{MATRIX}0 50\n10 20\n0 8\n", {"problem": "vrp"}),
     "Lopes's path": (GRAPH, {"problem": "path", "source": "0", "target": "2"}),
 }
 FRONTS = [

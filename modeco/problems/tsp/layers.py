@@ -2,8 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,31 +10,12 @@ from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.problems.load_options import LoadOptions
+from modeco.problems.matrices.layers import Layer, matching_order
 from modeco.problems.tsp import ROUTE_OPTIONS
 from modeco.problems.tsp.constrained import ConstrainedTours
 from modeco.problems.tsp.forbidden import infeasibility_reason
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.requirements import Link, conflict, requirements_of
-
-
-class Layer(NamedTuple):
-    """The costs of one objective. The matrix need not be allocated until `costs` is called."""
-
-    origin: object
-    name: str
-    size: int
-    costs: Callable[[], tuple[Floats, int | None]]
-    """Returns the matrix, and the first city's number if the cities have numbers."""
-    places: tuple[str, ...] = ()
-    points: Floats | None = None
-    notes: Sequence[str] = ()
-    """Lines that say what was read."""
-    hint: str = ""
-    """What to add to a refusal for having no tour."""
-    is_from_service: bool = False
-    """Whether a routing service gave it, and so in metres or seconds."""
-    fixed_edges: Sequence[Link] = ()
-    """The links that the input requires, by the numbers that it gives its cities."""
 
 
 def check_objectives(count: int) -> None:
@@ -138,18 +118,6 @@ def _fixed_links(layer: Layer, first_label: int) -> list[Link]:
         if not 0 <= city - first_label < layer.size:
             raise InputError(f"{layer.origin}: a fixed edge has the city {city}, which does not exist")
     return [(tail - first_label, head - first_label) for tail, head in layer.fixed_edges]
-
-
-def matching_order(layer: Layer, model: Layer) -> Any:
-    """Return the index that puts a layer's places in the model's order."""
-    if not layer.places or layer is model:
-        return slice(layer.size)
-    positions = {place.casefold(): number for number, place in enumerate(layer.places)}
-    for holder, other in ((layer, model), (model, layer)):
-        known = {place.casefold() for place in other.places}
-        if missing := [place for place in holder.places if place.casefold() not in known]:
-            raise InputError(f"{holder.origin}: it has {missing[0]!r}, which {other.origin} lacks")
-    return [positions[place.casefold()] for place in model.places]
 
 
 def _check_costs(costs: Floats, layers: Sequence[Layer], places: Sequence[object]) -> None:

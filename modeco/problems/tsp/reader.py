@@ -1,47 +1,22 @@
 """Reading a TSP from files and Python objects. Each input gives one or more objectives (layers)."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from modeco.core import limits
-from modeco.core.problem import Problem, Source
-from modeco.errors import InputError
+from modeco.core.problem import Problem
 from modeco.formats.distances import distance_matrix
-from modeco.formats.frames import frame_sheet, is_frame
-from modeco.formats.graphs import graph_links, is_graph
-from modeco.formats.links import GraphLimit
-from modeco.formats.matrices import Matrix
-from modeco.formats.places import Places
-from modeco.formats.route_tables import RouteTable, read_route_table
-from modeco.formats.sheets import read_sheets
-from modeco.formats.text import opening_of
-from modeco.formats.tsplib import fixed_edges, open_tsplib
-from modeco.formats.tsplib_objects import is_tsplib_object, open_tsplib_object
-from modeco.problems.files import dialect_of, printable, source, stem
+from modeco.formats.tsplib_objects import is_tsplib_object
 from modeco.problems.kind import File
 from modeco.problems.load_options import LoadOptions
+from modeco.problems.matrices.inputs import layers_of_file, layers_of_objects, named_inputs
 from modeco.problems.tsp import ROUTE_OPTIONS
-from modeco.problems.tsp.layers import Layer, check_objectives, stacked, tour_problem
-from modeco.problems.tsp.tables import (
-    layer_of_matrix,
-    layer_of_places,
-    layers_of_links,
-    layers_of_sheet,
-    matrix_note,
-    row_limit,
-)
+from modeco.problems.tsp.layers import check_objectives, stacked, tour_problem
 
 EXAMPLE = "example"
 _EXAMPLE_CITIES = 100
 _EXAMPLE_MAP = (4000, 2000)
-_TSPLIB_NAME = re.compile(r"\.a?tsp(\.gz)?$", re.IGNORECASE)
-_TSPLIB_LINE = re.compile(
-    r"^[ \t]*(DIMENSION\s*[:=]?\s*[0-9]+\s*$|(NODE_COORD|EDGE_WEIGHT)_SECTION)", re.IGNORECASE | re.MULTILINE
-)
 
 
 def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
@@ -57,134 +32,14 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
     return problem
 
 
-def layers_of_file(file: File, options: LoadOptions, used: set[str]) -> tuple[list[Layer], Source]:
-    """Read a file of any format. Add to `used` the options that apply to it."""
-    if table := read_route_table(file.path, options.get("column")):
-        used.add("column")
-        return [_of_route_table(file.path, name, table) for name in table.costs], source(
-            file.path, table.sha256
-        )
-    if _is_tsplib(file):
-        tsplib = open_tsplib(file.path)
-        size = min(tsplib.size, file.cities or tsplib.size)
-        notes = [f"{file.path}: a TSPLIB file of {size:,} cities"]
-        layer = Layer(file.path, stem(file.path), size, tsplib.costs, (), tsplib.points(), notes)
-        return [layer._replace(fixed_edges=fixed_edges(tsplib.layout))], source(
-            file.path, tsplib.sha256, file.cities
-        )
-    sheets, layers = read_sheets(file.path, dialect_of(options), partial(row_limit, options)), []
-    used |= {"decimal", "encoding"} if sheets[0].title is None else {"decimal", "encoding", "sheet"}
-    for sheet in sheets:
-        layers += layers_of_sheet(sheet, printable(sheet.title or stem(file.path)), options, used)
-    return layers, source(file.path, sheets[0].sha256)
-
-
-def _is_tsplib(file: File) -> bool:
-    if _TSPLIB_NAME.search(file.path.name):
-        return True
-    return bool(_TSPLIB_LINE.search(opening_of(file.path)))
-
-
-def _of_route_table(origin: object, name: str, table: RouteTable) -> Layer:
-    costs = table.costs[name]
-    notes = [f"{origin}: {matrix_note(costs, table.places)}, for {name}"]
-    return Layer(
-        origin,
-        name,
-        len(costs),
-        lambda: (costs, None),
-        table.places,
-        table.points,
-        notes,
-        is_from_service=True,
-    )
-
-
 def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     """Build a TSP from arrays, data frames, graphs, tsplib95's problems, or dictionaries of them."""
     layers = layers_of_objects(inputs, options, used := set(ROUTE_OPTIONS))
     options.refuse_all("arrays", but=used)
     problem = stacked(layers, options)
-    are_instances = all(is_tsplib_object(given) for _, given in _named(inputs))
+    are_instances = all(is_tsplib_object(given) for _, given in named_inputs(inputs))
     problem.name = "+".join(problem.objective_names) if are_instances else "arrays"
     return problem
-
-
-def _named(inputs: Sequence[Any]) -> list[tuple[str | None, Any]]:
-    named: list[tuple[str | None, Any]] = []
-    for given in inputs:
-        is_dictionary = isinstance(given, Mapping)
-        named += [(str(name), each) for name, each in given.items()] if is_dictionary else [(None, given)]
-    return named
-
-
-def layers_of_objects(inputs: Sequence[Any], options: LoadOptions, used: set[str]) -> list[Layer]:
-    layers = []
-    for number, (key, given) in enumerate(_named(inputs), start=1):
-        name = printable(f"cost {number}" if key is None else key)
-        if is_tsplib_object(given):
-            layers.append(
-                _of_tsplib_object(printable(str(given.name or name)) if key is None else name, given)
-            )
-        elif is_graph(given):
-            used |= {"two_way", "one_way", "column"}
-            layers += _of_graph(key and name, given, options)
-        elif is_frame(given):
-            layers += layers_of_sheet(frame_sheet(name, given, may_be_matrix=True), name, options, used)
-        else:
-            layers.append(_of_array(name, given, options, used))
-    return layers
-
-
-def _of_tsplib_object(name: str, given: Any) -> Layer:
-    tsplib = open_tsplib_object(name, given)
-    notes = [f"{name}: a tsplib95 problem of {tsplib.size:,} cities"]
-    return Layer(
-        name,
-        name,
-        tsplib.size,
-        tsplib.costs,
-        (),
-        tsplib.points(),
-        notes,
-        fixed_edges=fixed_edges(tsplib.layout),
-    )
-
-
-def _of_graph(name: str | None, graph: Any, options: LoadOptions) -> Iterator[Layer]:
-    """Yield a layer per cost of a graph. A name from the user replaces that of a single cost."""
-    links = graph_links(name or "graph", graph, options.get("column"), GraphLimit.usual())
-    if name and len(links.cost_names) == 1:
-        links = links._replace(cost_names=(name,))
-    return layers_of_links(name or "graph", links, is_two_way=options.is_two_way or not graph.is_directed())
-
-
-def _of_array(name: str, given: Any, options: LoadOptions, used: set[str]) -> Layer:
-    places = tuple(options.get("places") or ())
-    used.add("places")
-    try:
-        if np.asarray(given).dtype.kind not in "iufO":
-            raise TypeError
-        array = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.inf)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name}: an input must be a path, a name or an array of numbers, not this "
-            f"{type(given).__name__}; paths and arrays do not mix"
-        ) from None
-    if array.ndim != 2 or array.shape[1] not in (2, len(array)):
-        raise InputError(
-            f"{name}: an array must be square, or have two columns for x and y, not the shape {array.shape}"
-        )
-    if places and not len(places) == len({place.casefold() for place in places}) == len(array):
-        raise InputError(f"{name}: its {len(array)} places need as many different names")
-    if array.shape[1] != 2:
-        if len(array) > limits.MAX_CITIES:
-            raise InputError(f"{name}: its {len(array):,} places are not from 3 to {limits.MAX_CITIES:,}")
-        costs = np.where(np.eye(len(array), dtype=np.bool_), 0, array)
-        return layer_of_matrix(name, name, Matrix(costs, places), options, used)
-    for row, _ in np.argwhere(~np.isfinite(array))[:1]:
-        raise InputError(f"{name}: row {row} has a coordinate that is not finite")
-    return layer_of_places(name, name, Places(array, names=places))
 
 
 def example(options: LoadOptions) -> Problem:

@@ -16,8 +16,8 @@ from modeco.formats.text import opening_of, read_text
 from modeco.problems.files import chosen_columns, dialect_of, printable, source, stem
 from modeco.problems.kind import File
 from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
-from modeco.problems.tsp.reader import layers_of_file, layers_of_objects
-from modeco.problems.tsp.tables import layers_of_sheet, row_limit
+from modeco.problems.matrices.inputs import layers_of_file, layers_of_objects
+from modeco.problems.matrices.tables import layers_of_sheet, row_limit
 from modeco.problems.vrp import ARRAY_OPTIONS, PLAN_OPTIONS, STOP_OPTIONS, TRAVEL_OPTIONS
 from modeco.problems.vrp.completion import completed
 from modeco.problems.vrp.formats import check_size, parser_for

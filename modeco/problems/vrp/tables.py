@@ -15,7 +15,7 @@ from modeco.formats.doubts import doubt
 from modeco.formats.headings import heading
 from modeco.formats.stops import Stops
 from modeco.problems.load_options import LoadOptions
-from modeco.problems.tsp.layers import Layer, matching_order
+from modeco.problems.matrices.layers import Layer, matching_order
 from modeco.problems.vrp.formats import check_size
 from modeco.problems.vrp.instance import OBJECTIVES, Deliveries
 

@@ -1,4 +1,4 @@
-"""From a table of links, places or costs to the layers of a TSP."""
+"""From a table of links, places or costs to layers."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -20,7 +20,7 @@ from modeco.formats.sheets import Sheet
 from modeco.formats.table_size import LINKS, RowLimit
 from modeco.problems.files import chosen_columns, printable
 from modeco.problems.load_options import LINK_OPTIONS, PLACE_OPTIONS, TABLE_OPTIONS, LoadOptions
-from modeco.problems.tsp.layers import Layer
+from modeco.problems.matrices.layers import Layer
 
 _OF_LINKS = LINK_OPTIONS.keys() - TABLE_OPTIONS.keys() | {"column", "ignore_column"}
 _LONG_LIST = 200  # rows

@@ -1,0 +1,1 @@
+"""Cost matrices between places, from any input, for tours and vehicle routes."""
