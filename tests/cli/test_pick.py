@@ -77,3 +77,16 @@ def test_weights_apply_to_scaled_objectives_unless_told_otherwise(no_pictures):
     ]
     assert rows[0] != rows[1]
     assert [output.split(" of ")[0] for output in outputs] == [f"Solution {row}" for row in rows]
+
+
+def test_each_vehicle_s_route_is_drawn_from_the_depot_and_back_in_its_own_colour(monkeypatch):
+    points = np.array([[0, 0], [9, 0], [9, 1], [-9, 0], [-9, 1.0]])
+    problem = modeco.load(points, problem="vrp", demands=[0, 1, 1, 1, 1], capacity=2)
+    modeco.solve(problem, seed=1, generations=2).save("out")
+    figures = []
+    monkeypatch.setattr("modeco.analysis.plots.png", lambda figure, title: figures.append(figure) or b"")
+    assert modeco_command("pick", "out", "--weights", "1,0").status == 0
+    *routes, depot = figures[0].axes[1].lines
+    assert sorted(route.get_xdata().tolist() for route in routes) == [[0, -9, -9, 0], [0, 9, 9, 0]]
+    assert routes[0].get_color() != routes[1].get_color()
+    assert depot.get_xydata().tolist() == [[0, 0]]

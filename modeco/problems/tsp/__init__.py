@@ -19,6 +19,12 @@ class _Links(ValueType):
 
     wanted, is_repeatable = "two places with a comma between them, or a list of pairs", True
 
+    @staticmethod
+    def parser(text: str) -> str:
+        if "," not in text:
+            raise ValueError(f"{text!r} is not two places with a comma between them")
+        return text
+
     def checked(self, value: Any) -> list[str | list[str]]:
         links = [value] if isinstance(value, str) else list(value)
         is_one_pair = len(links) == 2 and not any(

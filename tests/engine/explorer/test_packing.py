@@ -52,6 +52,8 @@ def test_a_run_that_cannot_fit_is_refused():
         ("tsp", "1234", "1324", Alternatives(), True),
         ("tsp", "1234", "1432", Alternatives(), False),
         ("tsp", "1234", "1432", Alternatives(is_directed=True), True),
+        ("open-tsp", "1234", "2341", Alternatives(), True),
+        ("open-tsp", "1234", "4321", Alternatives(), False),
         ("permutation", "abc", "bca", Alternatives(), True),
         ("choice", "aa", "ab", Alternatives(options=["ab", "ab"]), True),
     ],
@@ -63,6 +65,13 @@ def test_the_one_solution_that_has_or_lacks_an_element_is_kept(kind, usual, rare
     assert (123 in priorities.first(10)) == differs
     assert priorities.show_all_elements(10)
     assert priorities.show_all_elements(3) != differs
+
+
+@pytest.mark.parametrize(("rare", "differs"), [("", True), ("12134", True), ("14132", False)])
+def test_the_one_plan_with_other_links_is_kept(rare, differs):
+    plans = [tuple(rare if row == 123 else "12314") for row in range(500)]
+    run = write_made_up_run(Path("run"), "vrp", sphere_front(500, 2), plans, size=4, places=list("1234"))
+    assert (123 in Priorities(read_run(run)).first(10)) == differs
 
 
 @pytest.mark.parametrize("is_directed", [False, True])

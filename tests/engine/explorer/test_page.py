@@ -167,6 +167,59 @@ def test_a_tour_of_the_first_release_is_clicked_drawn_compared_and_downloaded(pa
     assert len(set(page.listed("#in-none")) - set(uses)) == 12 * 11 / 2 - len(uses)
 
 
+def test_an_open_path_has_no_link_back_to_its_start(page):
+    paths = [(1, 2, 3, 4), (1, 2, 4, 3)]
+    page.open(line("open-tsp", paths, maps={"cost 1": np.array([[0, 0], [1, 0], [1, 1], [0, 1]])}))
+    page.select(1)
+    assert page.text("#details h3") == "4 stops, from the first to the last"
+    assert page.find("#details path").get_attribute("d").count("M") == 3
+    page.compare(1, 2)
+    assert page.listed("div.only-selected") == ["2 \u2013 4"]
+    assert page.listed("div.only-kept") == ["2 \u2013 3"]
+    assert set(page.listed("#in-all")) == {"1 \u2013 2", "3 \u2013 4"}
+    assert page.listed("#in-none") == ["1 \u2013 3", "1 \u2013 4"]
+
+
+@pytest.mark.parametrize("has_map", [True, False])
+def test_each_vehicle_has_its_own_colour_and_list_and_plans_are_compared_by_links(page, has_map):
+    plans = [(), (1, 2, 3, 1, 4), (1, 2, 3, 5)]
+    points = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [-1, 1], [-1, -1]])
+    maps = {"cost 1": points} if has_map else {}
+    page.open(line("vrp", plans, maps=maps, size=6, places=list("123456")))
+    page.select(1)
+    assert page.texts("#details h3") == ["No vehicle sets out", "Does not visit 5 places"]
+    page.select(2)
+    assert page.texts(".vehicles h4") == ["■Vehicle 1: 2 stops", "■Vehicle 2: 1 stop"]
+    assert page.texts(".vehicles > div:first-child li") == ["2", "3"]
+    styles = "(all, name) => all.map(each => getComputedStyle(each)[name])"
+    strokes = page.find("#details path").evaluate_all(styles, "stroke")
+    assert strokes == page.find(".vehicles .swatch").evaluate_all(styles, "color")
+    assert len(set(strokes)) == 2
+    assert [path.get_attribute("d").count("M") for path in page.find("#details path").all()] == [3, 2]
+    assert page.texts("#details .depot") == ["1"]
+    assert page.texts("#details circle.unvisited") == page.listed("div.unvisited") == ["5", "6"]
+    assert page.download("#download-solution")[3:] == [
+        ["vehicle 1 depot", "1"],
+        ["vehicle 1 stop 1", "2"],
+        ["vehicle 1 stop 2", "3"],
+        ["vehicle 2 depot", "1"],
+        ["vehicle 2 stop 1", "4"],
+    ]
+
+    page.compare(2, 3)
+    assert page.texts("#details h3")[0] == "Uses 1 vehicle, instead of 2"
+    assert (page.listed("div.now-visited"), page.listed("div.unvisited")) == (["5"], ["4"])
+    assert page.listed("div.only-selected") == ["3 \u2013 5", "1 \u2013 5"]
+    assert page.listed("div.only-kept") == ["1 \u2013 3", "1 \u2013 4"]
+    used = links(list("12314")) | links(list("1235"))
+    assert (page.listed("#in-all"), set(page.listed("#in-some"))) == ([], used)
+    assert len(set(page.listed("#in-none")) - used) == 6 * 5 / 2 - len(used)
+    assert page.texts("#shared-maps .unvisited") == ["6"] * has_map
+    page.field("cost 1 at least").fill("1")
+    page.find("#status:has-text('limits')").wait_for()
+    assert set(page.listed("#in-all")) == {"1 \u2013 2", "2 \u2013 3"}
+
+
 def test_brushing_limits_the_choice_the_elements_and_the_download(page):
     page.open(run := sample("run-folder-1-knapsack"))
     assert page.listed("#in-all") == ["Book"]

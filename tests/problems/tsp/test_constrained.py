@@ -256,3 +256,8 @@ def test_a_run_by_flags_resumes_reads_back_and_is_picked_without_a_closing_link(
     assert modeco_command("pick", "run", "--weights", "1,0").status == 0
     assert Path("run/pick-1.csv").read_text().split() == ["solution", *map(str, stored.solutions[0])]
     assert drawn == [(stored.solutions[0] - 1).tolist()]
+
+
+def test_two_flags_with_one_place_each_are_not_a_link():
+    done = modeco_command("solve", "--required-link", "3", "--required-link", "4")
+    assert (done.status, "'3' is not two places" in done.errors) == (2, True)
