@@ -24,8 +24,20 @@ _WORDS = {
     "prize": ("prize profit reward score revenue", ""),
     "demand": ("demand demands", ""),
 }
-_OF_TIME = {"time", "times", "window", "tw", "timewindow", "date", "hour", "hours", "slot", "minutes"}
-_FILLERS = {*_OF_TIME, "delivery", "arrival", "at", "not", "of", "duration"}
+_OF_TIME = {
+    "time",
+    "times",
+    "window",
+    "tw",
+    "timewindow",
+    "date",
+    "hour",
+    "hours",
+    "slot",
+    "minutes",
+    "duration",
+}
+_FILLERS = {*_OF_TIME, "delivery", "arrival", "at", "not", "of"}
 _GLUED = {
     "readytime": "ready",
     "duedate": "due",
@@ -118,7 +130,7 @@ def _without_coordinates(
                 listing = find_listing(
                     sheet, ["known"], chosen._replace(roles={**chosen.roles, "known": title})
                 )
-                return listing and replace(listing, columns={})
+                return listing and replace(listing, columns={}, chosen=chosen)
     return None
 
 

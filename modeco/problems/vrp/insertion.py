@@ -42,7 +42,7 @@ def cheapest_insertion(
             cost = base + links[last, customer] + links[customer, following] - links[last, following]
             if cost < least and fits_window(instance, routes, last, customer, following):
                 cost += _other_costs(instance, routes, goal, route, place, customer, longest)
-                if cost < least and not (size and chosen >= 0 and uniform(stream) < blink):
+                if cost < least and not (chosen >= 0 and uniform(stream) < blink):
                     chosen, chosen_place, least = route, place, cost
     routes.counts[WORK] += 4 + routes.counts[SLOTS] // 2
     return chosen, chosen_place, least + weights[DURATION] * instance.service[customer]

@@ -104,7 +104,7 @@ def instance_of(given: Deliveries) -> Instance:
     for matrix in given.further_costs.values():
         is_closed |= np.isinf(matrix)
     costs[:, is_closed] = times[is_closed] = 0
-    longest = 2 * size * costs[0].max() + 1
+    longest = math.ceil(2 * size * costs[0].max()) + 1
     costs[0, is_closed] = 2 * longest
 
     def column(values: Floats | None, default: float) -> Floats:

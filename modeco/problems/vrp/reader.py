@@ -80,12 +80,12 @@ def _of_matrices(options: LoadOptions) -> LoadOptions:
 
 
 def _points(given: Any) -> Places | None:
-    """Return the coordinates in an array of two columns. Two places are taken for a matrix."""
+    """Return the coordinates in an array of two columns."""
     try:
         points = np.array(given, np.float64)
     except (TypeError, ValueError):
         return None
-    if points.ndim != 2 or points.shape[1] != 2 or len(points) == 2:
+    if points.ndim != 2 or points.shape[1] != 2:
         return None
     check_size("arrays", len(points))
     for row, _ in np.argwhere(~(np.abs(points) < 1e15))[:1]:

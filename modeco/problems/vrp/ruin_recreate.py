@@ -18,8 +18,7 @@ from modeco.problems.vrp.routes import PLACE, Routes, insert, measure, remove
 _MEAN_REMOVED, _LONGEST_STRING = 10, 10
 _SPLIT_PROBABILITY = 0.5  # of leaving the middle of a string in its route
 _LONG_ROUTE = 25  # customers, from which a route may lose several strings
-_BLINK = 0.01
-_NEW_ROUTE_PROBABILITY = 0.02  # of starting a route whatever that costs
+_LEAST_BLINK = 0.01  # the probability of passing over a place. Small instances can afford more.
 _MOST_OPTIONAL = 12  # unvisited customers that are tried in a move
 CUSTOMERS, CHANGED = range(2)
 
@@ -113,20 +112,21 @@ def _remove_string(routes: Routes, move: Move, route: int, place: int, count: in
 
 @helper
 def recreate(instance: Instance, routes: Routes, move: Move, goal: Goal, stream: Streams) -> None:
-    """Insert each enlisted customer where that is cheapest. An optional one must be about worth its prize."""
+    """Insert each enlisted customer where that is cheapest. An optional one must be about worth its prize.
+
+    Now and then the first starts a route whatever that costs, since a route only pays once others join it.
+    """
     customers = move.customers[: move.counts[CUSTOMERS]]
     _sort(instance, customers, stream)
-    starts_route, optimism = uniform(stream) < _NEW_ROUTE_PROBABILITY, 1 / (1e-3 + uniform(stream)) ** 0.7
+    blink = max(_LEAST_BLINK, 1 / len(instance.opens))
+    starts_route, optimism = uniform(stream) < 2 * blink, 1 / (1e-3 + uniform(stream)) ** 0.7
     for customer in customers:
-        route, place, cost = cheapest_insertion(instance, routes, goal, customer, _BLINK, stream)
+        route, place, cost = cheapest_insertion(instance, routes, goal, customer, blink, stream)
         if starts_route:
             starts_route, spare = False, spare_route(routes, goal)[0]
             route, place = (spare, 0) if spare >= 0 else (route, place)
-        is_wanted = (
-            instance.is_required[customer]
-            or cost <= optimism * goal.weights[PRIZE] * instance.prizes[customer]
-        )
-        if route >= 0 and is_wanted:
+        is_worthwhile = cost <= optimism * goal.weights[PRIZE] * instance.prizes[customer]
+        if route >= 0 and (instance.is_required[customer] or (is_worthwhile and uniform(stream) > blink)):
             _remember(routes, move, route)
             insert(routes, route, place, customer)
             measure(instance, routes, route)

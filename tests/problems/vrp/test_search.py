@@ -156,4 +156,4 @@ def test_places_that_all_coincide_and_a_single_customer():
     alone = modeco.load(
         [[0, 3], [4, 0]], problem="vrp", windows=[(0, math.inf), (9, 9)], objectives="duration"
     )
-    assert modeco.solve(alone, seed=1).front.tolist() == [[7]]
+    assert modeco.solve(alone, seed=1).front.tolist() == [[10]]

@@ -47,7 +47,9 @@ def changed(*pairs):
         changed("demand,opens,closes,service", "Weight (kg),from,to,Unloading (min)"),
         changed("opens,closes,service", "tw_start,tw_end,Stop duration"),
         changed("opens,closes,service", "Earliest arrival,Latest arrival,service_minutes"),
-        changed("opens,closes", "Opening hours", ":00,0", ":00-0", ":00,1", ":00 \u2013 1"),
+        changed(
+            "opens,closes", "Opening hours", ":00,0", ":00-0", ":00,17", ":00-17", ":00,14", ":00 \u2013 14"
+        ),
         changed("13:00,14:00", "1:00 PM,2 pm", "09:00", "9h00", "09:30", "09:30:00"),
         changed(",5\n", ",0:05\n", ",10\n", ",00:10:00\n"),
         changed("service", "service (s)", ",5\n", ",300\n", ",10\n", ",600\n"),
@@ -207,7 +209,7 @@ def test_pick_gives_the_timetable_without_the_input():
     line = json.loads(Path("day/pick-1.geojson").read_text())["features"][0]["geometry"]
     assert line == {"type": "LineString", "coordinates": [[0, 0], [0, 0.09], [0, 0.18], [0, 0]]}
     Path("day/details.json").write_text('{"format_version": 1}')
-    assert "details.json: it is damaged" in modeco_command("pick", "day").output
+    assert "details.json: it is damaged" in modeco_command("pick", "day").errors
 
 
 @pytest.mark.slow
