@@ -167,6 +167,14 @@ def test_a_tour_of_the_first_release_is_clicked_drawn_compared_and_downloaded(pa
     assert len(set(page.listed("#in-none")) - set(uses)) == 12 * 11 / 2 - len(uses)
 
 
+def test_the_front_and_the_solution_do_not_cover_the_elements_when_scrolled(page):
+    page.open(sample("run-folder-1"))
+    page.tab.set_viewport_size({"width": 1400, "height": 700})
+    page.find("#elements").evaluate("section => section.scrollIntoView()")
+    *upper, elements = (page.find(name).bounding_box() for name in ("#front", "#solution", "#elements"))
+    assert all(box["y"] + box["height"] <= elements["y"] for box in upper)
+
+
 def test_an_open_path_has_no_link_back_to_its_start(page):
     paths = [(1, 2, 3, 4), (1, 2, 4, 3)]
     page.open(line("open-tsp", paths, maps={"cost 1": np.array([[0, 0], [1, 0], [1, 1], [0, 1]])}))
