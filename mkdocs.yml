@@ -44,6 +44,7 @@ nav:
   - Home: index.md
   - tutorial.md
   - How-to guides:
+      - how-to/deliveries.md
       - how-to/spreadsheets.md
       - how-to/other-problems.md
       - how-to/custom-problem.md
@@ -67,6 +68,7 @@ nav:
   - Reference:
       - reference/options.md
       - reference/problems.md
+      - reference/vehicle-routing.md
       - reference/tsplib.md
       - reference/tables.md
       - reference/algorithms.md
@@ -79,6 +81,7 @@ nav:
       - methods/set-based-de.md
       - methods/local-search.md
       - methods/exact.md
+      - methods/vehicle-routing.md
       - methods/surrogate-search.md
       - methods/archive.md
       - methods/islands.md
@@ -87,6 +90,7 @@ nav:
       - methods/reproducibility.md
   - Results:
       - results/quality.md
+      - results/vehicle-routing.md
       - results/black-box.md
       - results/speed.md
       - results/thesis.md

@@ -20,6 +20,7 @@ from bench import (
     scaling,
     speed,
     startup,
+    vehicles,
 )
 
 benchmarks = click.Group(
@@ -35,6 +36,9 @@ benchmarks = click.Group(
         exact.problems,
         exact.qaplib,
         paths.paths,
+        vehicles.best_plans,
+        vehicles.fronts,
+        vehicles.neural,
         open_paths.open_paths,
         ablation.ablation,
         companions.nsga2,

@@ -42,6 +42,7 @@ from pymoo.problems import get_problem
 
 import modeco
 import modeco.tools
+from plain_routes import Rules, split
 from support import ROOT, modeco_command
 
 DOCS = ROOT / "docs"
@@ -291,6 +292,34 @@ def assignment_values(path, names, options, labels):
     return [(flow * distances[np.ix_(locations, locations)]).sum() for flow in flows]
 
 
+def plan_values(problem, paths, arguments, keywords, labels):
+    if paths:
+        stops, minutes = records_of(paths[0]), matrix_in_file(paths[1], None)
+        names, ((load, capacity),) = [stop["name"] for stop in stops], problem["options"]["capacity"].items()
+        radians = np.radians([[float(stop["latitude"]), float(stop["longitude"])] for stop in stops])
+        times = np.array([[minutes[a, b] for b in names] for a in names])
+        clocks = [(stop["opens"] or "0:00", stop["closes"] or "99:00") for stop in stops]
+        rules = Rules(
+            np.where(times < np.inf, 6371.0088 * great_circles(radians), np.inf),
+            times,
+            loads=[([float(stop[load] or 0) for stop in stops], capacity)],
+            service=[float(stop["service (min)"] or 0) for stop in stops],
+            windows=[[60 * int(time[:-3]) + int(time[-2:]) for time in pair] for pair in clocks],
+            vehicles=problem["options"]["vehicles"],
+        )
+    else:
+        names, distances = problem["places"], [[math.dist(a, b) for b in arguments[0]] for a in arguments[0]]
+        rules = Rules(distances, loads=[(keywords["demands"], keywords["capacity"])])
+    found = rules.totals(split(list(map(names.index, labels))))
+    return [found[name] for name in problem["objectives"]]
+
+
+def great_circles(radians):
+    north, east = radians.T
+    vectors = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return 2 * np.arcsin(np.linalg.norm(vectors[:, np.newaxis] - vectors, axis=2) / 2)
+
+
 def custom_solution(given, labels):
     """Return a solution of a custom problem as a plain function gets it, and as a row of a batch."""
     if "bounds" in given:
@@ -364,6 +393,8 @@ def evaluator(folder, run, definition, recorder):
     if problem["kind"] in FROM_ONE_FILE and (paths or arguments):
         paths = paths or [written_as_csv(arguments[0])]
         return partial(FROM_ONE_FILE[problem["kind"]], paths[0], problem["objectives"], problem["options"])
+    if problem["kind"] == "vrp":
+        return partial(plan_values, problem, paths, arguments, keywords)
     if problem["kind"] == "tsp":
         if paths:
             matrices = [matrix_in_file(each["path"], each["cities"]) for each in run["inputs"]]
