@@ -110,7 +110,7 @@ def check_elements(sets: Sets, count: int) -> None:
 
 
 @helper
-def dot(values: Floats, weights: Floats) -> float:
+def dot(values: Array, weights: Floats) -> float:
     total = 0.0
     for objective in range(len(weights)):
         total += values[objective] * weights[objective]
@@ -118,7 +118,7 @@ def dot(values: Floats, weights: Floats) -> float:
 
 
 @kernel
-def weighted(costs: Floats, weights: Floats) -> Floats:
+def weighted(costs: Array, weights: Floats) -> Floats:
     """Return each row's weighted sum. A matrix product's rounding would vary with the machine and threads."""
     sums = np.empty(len(costs))
     for row in range(len(costs)):

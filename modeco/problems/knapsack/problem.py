@@ -2,26 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
+from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.problem import Alternatives, Problem, Sets
 from modeco.core.streams import shuffle_front, uniform
 from modeco.problems import common
 from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
+from modeco.problems.knapsack.exact.method import ExactKnapsack
+from modeco.problems.knapsack.exact.model import can_be_whole
+from modeco.problems.knapsack.items import Items, totals, write_total
 
 _CORE = 12  # the size of a core: the items of which local search tries every subset
-
-
-class _Instance(NamedTuple):
-    costs: Floats
-    """The profits, negated."""
-    weights: Integers
-    capacities: Integers
 
 
 class Knapsack(Problem):
@@ -36,8 +33,9 @@ class Knapsack(Problem):
         labels: Sequence[object],
     ) -> None:
         super().__init__(self.kind, objective_names, len(profits), [True] * len(objective_names))
-        self._items = _Instance(np.ascontiguousarray(-profits), *_as_integers(weights, capacities))
+        self._items = Items(np.ascontiguousarray(-profits), *_as_integers(weights, capacities))
         self._labels, self._decimals = labels, common.decimals(profits)
+        self.features |= Feature.EXACT if can_be_whole(profits) else Feature.NONE
 
     @cached_property
     def _by_efficiency(self) -> Callable[..., Integers]:
@@ -53,7 +51,7 @@ class Knapsack(Problem):
 
     def canonical(self, rows: Array) -> Array:
         bits = (self._checked(rows, "biu") != 0).astype(np.uint8)
-        if (_totals(bits, self._items.weights) > self._items.capacities).any():
+        if (totals(bits, self._items.weights) > self._items.capacities).any():
             raise ValueError("an operator returned items that do not fit")
         return bits
 
@@ -65,7 +63,7 @@ class Knapsack(Problem):
         return _repair(*sets, objectives, at_random, streams, self._items, self._orders)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.round_sums(_totals(solutions, self._items.costs), self._decimals)
+        return common.round_sums(totals(solutions, self._items.costs), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
         return common.label_tuples(*self.elements(solutions), self._labels)
@@ -76,6 +74,9 @@ class Knapsack(Problem):
     def encoded(self, solution: Any) -> Array:
         bits = np.isin(np.arange(self.size), common.numbered(solution, self._labels))
         return common.as_solution(self, bits, "its items do not fit")
+
+    def exact_method(self) -> ExactMethod:
+        return ExactKnapsack(self._items)
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return _descend(
@@ -102,26 +103,10 @@ def _as_integers(weights: Floats, capacities: Floats) -> tuple[Integers, Integer
     return whole[0].astype(np.int64, order="C"), whole[1].astype(np.int64)
 
 
-def _by_efficiency(items: _Instance, weights: Floats) -> Integers:
+def _by_efficiency(items: Items, weights: Floats) -> Integers:
     """Sort the items by efficiency, best first: weighted profit over the share of capacity that they use."""
     relative_weight = (items.weights / np.maximum(items.capacities, 1)).sum(axis=1)
     return np.argsort(common.weighted(items.costs, weights) / (relative_weight + 1e-12), kind="stable")
-
-
-@kernel
-def _totals(solutions: Array, terms: Array) -> Array:
-    totals = np.zeros((len(solutions), terms.shape[1]), terms.dtype)
-    for row in range(len(solutions)):
-        _total(solutions[row], terms, totals[row])
-    return totals
-
-
-@helper
-def _total(solution: Array, terms: Array, total: Array) -> None:
-    for column in range(len(total)):
-        total[column] = 0
-        for item in range(len(solution)):
-            total[column] += terms[item, column] * np.int64(solution[item])
 
 
 @helper
@@ -133,7 +118,7 @@ def _fits(load: Integers, capacities: Integers) -> bool:
 
 
 @helper
-def _pack(item: int, items: _Instance, solution: Array, load: Integers) -> None:
+def _pack(item: int, items: Items, solution: Array, load: Integers) -> None:
     """Add an item to the solution and its load, if it fits."""
     add(load, items.weights[item], 1)
     solution[item] = _fits(load, items.capacities)
@@ -147,7 +132,7 @@ def _repair(
     objectives: Integers,
     at_random: Flags,
     streams: Streams,
-    items: _Instance,
+    items: Items,
     orders: Integers,
 ) -> Array:
     """Pack the mutant's items that fit, most efficient first. Then add others, greedily or at random."""
@@ -192,9 +177,7 @@ def _draw_core(solution: Array, order: Integers, stream: Streams, core: Integers
 
 
 @helper
-def _flip(
-    step: int, core: Integers, items: _Instance, solution: Array, load: Integers, values: Floats
-) -> bool:
+def _flip(step: int, core: Integers, items: Items, solution: Array, load: Integers, values: Floats) -> bool:
     """Flip the next item of a Gray code over the core's subsets, and tell whether the result is feasible."""
     bit = 0
     while not step >> bit & 1:
@@ -209,7 +192,7 @@ def _flip(
 
 @kernel
 def _descend(
-    start: Array, items: _Instance, order: Integers, weights: Floats, budget: int, stream: Streams
+    start: Array, items: Items, order: Integers, weights: Floats, budget: int, stream: Streams
 ) -> Array:
     """Optimise random cores exhaustively, until the budget is spent and the last one brought no gain."""
     best, solution, core = start.copy(), start.copy(), np.empty(_CORE, np.int64)
@@ -217,8 +200,8 @@ def _descend(
     has_gained = True
     while budget > 0 or has_gained:
         copy(best, solution)
-        _total(solution, items.weights, load)
-        _total(solution, items.costs, values)
+        write_total(solution, items.weights, load)
+        write_total(solution, items.costs, values)
         least, has_gained = dot(values, weights), False
         for step in range(1, 1 << _draw_core(solution, order, stream, core)):
             fits = _flip(step, core, items, solution, load, values)
@@ -231,7 +214,7 @@ def _descend(
 
 @kernel
 def _neighbours(
-    start: Array, items: _Instance, order: Integers, front: Floats, budget: int, stream: Streams
+    start: Array, items: Items, order: Integers, front: Floats, budget: int, stream: Streams
 ) -> Array:
     """Enumerate the subsets of random cores, and return feasible solutions that the front does not cover."""
     found, solutions = (
@@ -242,8 +225,8 @@ def _neighbours(
     load, values = np.empty(len(items.capacities), np.int64), np.empty(front.shape[1])
     while budget > 0:
         copy(start, solution)
-        _total(solution, items.weights, load)
-        _total(solution, items.costs, values)
+        write_total(solution, items.weights, load)
+        write_total(solution, items.costs, values)
         for step in range(1, 1 << _draw_core(solution, order, stream, core)):
             fits = _flip(step, core, items, solution, load, values)
             row = record_if_new(values, front, found, count) if fits else -1

@@ -1,0 +1,160 @@
+"""The exact method's steps: rounds of enumerations, each in the direction that suits some open boxes."""
+
+from dataclasses import dataclass, fields
+from functools import partial
+
+import numpy as np
+
+from modeco.core import limits
+from modeco.core.arrays import Array, Flags, Floats
+from modeco.core.dominance import along_front, front_rows, ideal_tree
+from modeco.core.exact import ExactMethod, ExactStep, Map, Memory, Status
+from modeco.core.population import Population
+from modeco.problems.knapsack.exact.corners import split
+from modeco.problems.knapsack.exact.directions import Directions
+from modeco.problems.knapsack.exact.enumeration import enumerate_within
+from modeco.problems.knapsack.exact.model import Model, reduced, whole_costs
+from modeco.problems.knapsack.exact.multipliers import multipliers_for
+from modeco.problems.knapsack.items import Items, totals
+
+_WORK_PER_STEP = 2**25  # after which no round begins. The last may take as much again.
+_WORK_PER_TASK = 30_000  # for setting it up
+_MOST_TASKS = 128
+_MOST_DIRECTIONS = 2048
+_MOST_CORNER_CELLS = 2**19
+_MOST_POINTS = 250_000
+_STEPS_BY_DEFAULT = 60
+_FIRST_STEP_IF_LARGE = 10  # so that a run that is cut short has the search's front
+_MOST_ITEMS = {1: limits.MAX_ITEMS, 2: 5000, 3: 300, 4: 150, 5: 70, 6: 45, 7: 30}  # by objectives
+_MOST_ITEMS_OTHERWISE = 22
+
+
+class ExactKnapsack(ExactMethod):
+    first_search = 2
+
+    def __init__(self, items: Items) -> None:
+        self._costs = whole_costs(items.costs)
+        self._model, self._numbers = reduced(self._costs, items.weights, items.capacities)
+        self.steps = _STEPS_BY_DEFAULT if _is_within_reach(self._model) else 0
+        self.first_step = 1 if self.steps else _FIRST_STEP_IF_LARGE
+
+    def step(self, memory: Memory, archive: Population, map_tasks: Map) -> ExactStep:
+        model, numbers = self._model, self._numbers
+        proof = _Proof.restored(model, memory) if memory else _Proof.started(model)
+        proof.learn(totals(archive.solutions, self._costs).astype(np.float64))
+        found = [np.zeros((0, len(numbers)), np.uint8)]
+        while len(proof.corners) and proof.work < _WORK_PER_STEP:
+            found.append(proof.round(map_tasks))
+        solutions = np.zeros((sum(map(len, found)), len(self._costs)), np.uint8)
+        solutions[:, numbers] = np.concatenate(found)
+        solutions = solutions[front_rows(totals(solutions, self._costs).astype(np.float64))]
+        if not len(proof.corners):
+            return ExactStep(solutions, {}, Status.DONE)
+        memory = proof.memory()
+        is_full = (
+            len(proof.points) > _MOST_POINTS
+            or sum(array.nbytes for array in memory.values()) > 8 * limits.MAX_EXACT_CELLS
+        )
+        return ExactStep(solutions, memory, Status.GIVEN_UP if is_full else Status.RUNNING)
+
+
+def _is_within_reach(model: Model) -> bool:
+    """Tell whether the method is likely to finish, or at least to give a better front than the search.
+
+    The front grows with the objectives. With each capacity, fewer of the enumerated subsets fit.
+    """
+    size, objectives = model.costs.shape
+    capacities = max(1, model.terms[:, :-objectives].any(axis=0).sum())
+    hardness = capacities / 2 if objectives == 1 else capacities + (objectives > 2)
+    return size <= min(_MOST_ITEMS.get(objectives, _MOST_ITEMS_OTHERWISE), 50 + 20_000 / hardness**3)
+
+
+@dataclass
+class _Proof:
+    """A working copy of the memory. Every solution is covered by a point, or lies in an open box."""
+
+    model: Model
+    directions: Directions
+    corners: Floats
+    points: Floats
+    is_cut_out: Flags
+    """Whether a point has been cut out of the boxes. One that has not only makes them larger."""
+    work: int = 0
+
+    @classmethod
+    def started(cls, model: Model) -> "_Proof":
+        worst = model.costs.clip(min=0).sum(axis=0).astype(np.float64)
+        multipliers, _, work = multipliers_for(model, worst, np.zeros(model.terms.shape[1]))
+        corners = worst[np.newaxis]
+        return cls(
+            model, Directions.of(model, multipliers), corners, corners[:0], np.zeros(0, np.bool_), work
+        )
+
+    @classmethod
+    def restored(cls, model: Model, memory: Memory) -> "_Proof":
+        directions = Directions(*(memory[field.name].copy() for field in fields(Directions)))
+        return cls(model, directions, memory["corners"], memory["points"], memory["is_cut_out"].copy())
+
+    def memory(self) -> Memory:
+        return vars(self.directions) | {
+            "corners": self.corners,
+            "points": self.points,
+            "is_cut_out": self.is_cut_out,
+        }
+
+    def learn(self, points: Floats) -> Flags:
+        """Add points to those that are known, and tell which of them are new to the front."""
+        known, both = len(self.points), np.concatenate([self.points, points])
+        rows = front_rows(both) if len(points) else np.arange(known)
+        self.points, self.is_cut_out = (
+            both[rows],
+            np.append(self.is_cut_out, np.zeros(len(points), np.bool_))[rows],
+        )
+        self.work += both.size * min(both.shape[1], 8) ** 2 // 2
+        return np.isin(np.arange(known, len(both)), rows)
+
+    def round(self, map_tasks: Map) -> Array:
+        """Deepen the directions that have had the least work, and return the new solutions."""
+        self._cut_out_points()
+        for row, corner, _ in self._next_directions():
+            if len(self.directions) < _MOST_DIRECTIONS:
+                multipliers, shrunk, work = multipliers_for(
+                    self.model, corner, self.directions.multipliers[row]
+                )
+                self.directions.add_if_better(Directions.of(self.model, multipliers), shrunk)
+                self.work += work + _WORK_PER_TASK // 3
+        if not (chosen := self._next_directions()):
+            return np.zeros((0, len(self.model.terms)), np.uint8)
+        front = ideal_tree(self.points[along_front(self.points)])
+        tasks = [self.directions.task(row, needed) for row, _, needed in chosen]
+        outcomes = list(map_tasks(partial(enumerate_within, self.model, front), tasks))
+        for (row, _, _), outcome in zip(chosen, outcomes, strict=True):
+            self.directions.advance(row, outcome)
+            self.work += outcome.work + _WORK_PER_TASK + outcome.solutions.size // 2
+        is_new = self.learn(np.concatenate([outcome.points for outcome in outcomes]))
+        return np.concatenate([outcome.solutions for outcome in outcomes])[is_new]
+
+    def _cut_out_points(self) -> None:
+        """Points are taken in a scattered order, as there may not be room or time for all."""
+        rows = np.flatnonzero(~self.is_cut_out)
+        rows = rows[np.argsort(rows * 0.6180339887498949 % 1)]
+        most = _MOST_CORNER_CELLS // self.corners.shape[1]
+        self.corners, used, work = split(self.corners, self.points[rows], most, _WORK_PER_STEP)
+        self.is_cut_out[rows[:used]] = True
+        self.work += work
+
+    def _next_directions(self) -> list[tuple[int, Floats, float]]:
+        """Drop the closed boxes. Return a round's directions, each with its deepest corner and its depth."""
+        owners, depths = self.directions.assign(self.model, self.corners)
+        self.work += self.corners.size * (len(self.directions) + 30) // 16
+        is_open = owners >= 0
+        self.corners, owners, depths = self.corners[is_open], owners[is_open], depths[is_open]
+        order = np.argsort(-depths, kind="stable")
+        rows, firsts = np.unique(owners[order], return_index=True)
+        budgets = self.directions.budgets[rows]
+        turns = np.lexsort([self.directions.depths[rows], budgets])[:_MOST_TASKS]
+        turns = turns[budgets[turns].cumsum() <= max(_WORK_PER_STEP, 2 * _WORK_PER_STEP - self.work)]
+        return [
+            (row, self.corners[deepest], depths[deepest])
+            for row, deepest in zip(rows[turns].tolist(), order[firsts[turns]], strict=True)
+        ]

@@ -1,0 +1,31 @@
+"""A knapsack's items as plain arrays, and sums over those that a solution packs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from modeco.core.arrays import Array, Floats, Integers
+from modeco.core.compiled import helper, kernel
+
+
+class Items(NamedTuple):
+    costs: Floats
+    """The profits, negated."""
+    weights: Integers
+    capacities: Integers
+
+
+@kernel
+def totals(solutions: Array, terms: Array) -> Array:
+    sums = np.zeros((len(solutions), terms.shape[1]), terms.dtype)
+    for row in range(len(solutions)):
+        write_total(solutions[row], terms, sums[row])
+    return sums
+
+
+@helper
+def write_total(solution: Array, terms: Array, total: Array) -> None:
+    for column in range(len(total)):
+        total[column] = 0
+        for item in range(len(solution)):
+            total[column] += terms[item, column] * np.int64(solution[item])
