@@ -82,6 +82,7 @@ nav:
       - methods/local-search.md
       - methods/exact.md
       - methods/vehicle-routing.md
+      - methods/exact-knapsack.md
       - methods/surrogate-search.md
       - methods/archive.md
       - methods/islands.md

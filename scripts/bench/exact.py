@@ -16,7 +16,6 @@ from modeco.core.problem import Problem
 from plain_paths import exact_paths, network, write_network
 
 _INSTANCES = {
-    "knapsack": ("2D_25_1", "knapsack.250.2", "2D_500_1"),
     "spanning-tree": ("10_18243_0.0", "50_2141_0.0", "100_16807_0.0"),
     "qap": ("KC10-2fl-1rl", "KC10-2fl-1uni", "KC10-2fl-2rl", "KC10-2fl-3uni", "KC10-2fl-4rl", "KC10-2fl-5rl"),
 }
@@ -79,7 +78,7 @@ def _cases(folder: Path) -> Iterator[tuple[str, Problem, Floats]]:
 @click.option("--seconds", default=3.0)
 @click.option("--seeds", default=3)
 def problems(seconds: float, seeds: int) -> None:
-    """Knapsacks, trees, assignments and paths against their exact fronts, on two cores."""
+    """Trees, assignments and paths against their exact fronts, on two cores."""
     print_header("Problem", "Instance", "Exact points", "Found, median", "Found, worst", "Hypervolume, worst")
     with tempfile.TemporaryDirectory() as folder:
         for name, problem, exact in _cases(Path(folder)):

@@ -192,6 +192,14 @@ def test_the_default_only_searches_where_the_problem_is_too_large(shape, algorit
     assert described("out")["settings"]["algorithm"] == algorithm
 
 
+def test_with_many_capacities_the_default_begins_as_the_search_does():
+    problem = knapsack(*uniform(80, 2, 5))
+    default = modeco.solve(problem, seed=1, generations=4)
+    assert without_seconds(default) == without_seconds(
+        modeco.solve(problem, algorithm="modeco-ls", seed=1, generations=4)
+    )
+
+
 def test_nothing_is_proven_where_a_profit_would_be_rounded_away():
     problem = knapsack([[1e-20, -1], [1, -5]], [[1], [1]], [1])
     result = modeco.solve(problem, seed=1, generations=3)

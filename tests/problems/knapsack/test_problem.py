@@ -31,7 +31,12 @@ def test_zitzler_s_format_leads_to_points_of_its_exact_front(data):
     found = set(
         map(
             tuple,
-            modeco.solve(modeco.load("knapsack.100.2", problem="knapsack"), seed=1, generations=10).front,
+            modeco.solve(
+                modeco.load("knapsack.100.2", problem="knapsack"),
+                algorithm="modeco-ls",
+                seed=1,
+                generations=10,
+            ).front,
         )
     )
     assert len(found & set(map(tuple, published_front(data / "knapsack/knapsack.100.2")))) > 0.8 * len(found)

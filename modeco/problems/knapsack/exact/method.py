@@ -24,7 +24,8 @@ _MOST_DIRECTIONS = 2048
 _MOST_CORNER_CELLS = 2**19
 _MOST_POINTS = 250_000
 _STEPS_BY_DEFAULT = 60
-_FIRST_STEP_IF_LARGE = 10  # so that a run that is cut short has the search's front
+_FEW_ITEMS, _FEW_CAPACITIES = 50, 3
+_SEARCHED_ITEMS, _SEARCHED_GENERATIONS = 2500, (5, 25)  # items x generations of a search that comes first
 _MOST_ITEMS = {1: limits.MAX_ITEMS, 2: 5000, 3: 300, 4: 150, 5: 70, 6: 45, 7: 30}  # by objectives
 _MOST_ITEMS_OTHERWISE = 22
 
@@ -35,8 +36,12 @@ class ExactKnapsack(ExactMethod):
     def __init__(self, items: Items) -> None:
         self._costs = whole_costs(items.costs)
         self._model, self._numbers = reduced(self._costs, items.weights, items.capacities)
-        self.steps = _STEPS_BY_DEFAULT if _is_within_reach(self._model) else 0
-        self.first_step = 1 if self.steps else _FIRST_STEP_IF_LARGE
+        size, objectives = self._model.costs.shape
+        capacities = max(1, self._model.terms[:, :-objectives].any(axis=0).sum())
+        self.steps = _STEPS_BY_DEFAULT if size <= _most_items(objectives, capacities) else 0
+        if not self.steps or (capacities > _FEW_CAPACITIES and size > _FEW_ITEMS):
+            # The first steps find little here, so a short run does better to search.
+            self.first_step = 1 + int(np.clip(_SEARCHED_ITEMS // size, *_SEARCHED_GENERATIONS))
 
     def step(self, memory: Memory, archive: Population, map_tasks: Map) -> ExactStep:
         model, numbers = self._model, self._numbers
@@ -58,15 +63,13 @@ class ExactKnapsack(ExactMethod):
         return ExactStep(solutions, memory, Status.GIVEN_UP if is_full else Status.RUNNING)
 
 
-def _is_within_reach(model: Model) -> bool:
-    """Tell whether the method is likely to finish, or at least to give a better front than the search.
+def _most_items(objectives: int, capacities: int) -> float:
+    """Return the size up to which the method usually finishes, or gives a better front than the search.
 
     The front grows with the objectives. With each capacity, fewer of the enumerated subsets fit.
     """
-    size, objectives = model.costs.shape
-    capacities = max(1, model.terms[:, :-objectives].any(axis=0).sum())
-    hardness = capacities / 2 if objectives == 1 else capacities + (objectives > 2)
-    return size <= min(_MOST_ITEMS.get(objectives, _MOST_ITEMS_OTHERWISE), 50 + 20_000 / hardness**3)
+    hardness = capacities * 2 / 3 if objectives == 1 else capacities + (objectives > 2)
+    return min(_MOST_ITEMS.get(objectives, _MOST_ITEMS_OTHERWISE), _FEW_ITEMS + 20_000 / hardness**3)
 
 
 @dataclass
