@@ -48,7 +48,7 @@ def test_the_notebook_runs_and_shows_a_bar_a_summary_a_table_and_plots(monkeypat
         return [each.data[media_type] for each in cell.outputs if media_type in each.get("data", ())]
 
     bar, summary = shown("progress=True", "text/html")
-    assert re.match(r'<progress value="1.000"></progress> [\d.]+ s, generation 20, \d+ points', bar)
+    assert re.match(r'<progress value="1.000"></progress> [\d.]+ s, generation 1, \d+ points', bar)
     assert "<td>maximise</td>" in summary
     assert "<th>solution</th>" in shown("to_frame()", "text/html")[0]
     assert len(shown(".plot(", "image/png")) == 1

@@ -64,6 +64,10 @@ def _generated(size: int, objectives: int, capacities: int) -> Problem:
     return _knapsack(numbers[:, :objectives], weights, weights.sum(axis=0) // 2)
 
 
+def _described(size: int, objectives: int, capacities: int) -> str:
+    return f"{size:,} items, {objectives} profits, {capacities} capacit{'y' if capacities == 1 else 'ies'}"
+
+
 def _computed(problem: Problem) -> Floats:
     result = modeco.solve(problem, algorithm="exact", seed=0, jobs=2)
     if not result.proven:
@@ -101,6 +105,6 @@ def knapsacks(seconds: float, seeds: int) -> None:
     for name in _PUBLISHED:
         _print_runs(name, instance(data, name), published(data, name), seconds, seeds)
     others = {name: instance(data, name) for name in _UNPUBLISHED}
-    others |= {"{} items, {} profits, {} weights".format(*shape): _generated(*shape) for shape in _SHAPES}
+    others |= {_described(*shape): _generated(*shape) for shape in _SHAPES}
     for name, problem in others.items():
         _print_runs(name, problem, _computed(problem), seconds, seeds)

@@ -147,7 +147,10 @@ def test_an_unfit_frame_is_refused_in_one_line(inputs, options, message):
 def test_a_run_resumes_with_a_frame_only_under_the_same_capacity(first):
     ITEMS.to_csv("items.csv", index=False)
     modeco.solve(
-        modeco.load(ITEMS if first == "frame" else "items.csv", **KNAPSACK), generations=1, out="run"
+        modeco.load(ITEMS if first == "frame" else "items.csv", **KNAPSACK),
+        algorithm="modeco-ls",
+        generations=1,
+        out="run",
     )
     with pytest.raises(modeco.InputError, match="its run has capacity"):
         modeco.resume(
