@@ -81,8 +81,8 @@ nav:
       - methods/set-based-de.md
       - methods/local-search.md
       - methods/exact.md
-      - methods/vehicle-routing.md
       - methods/exact-knapsack.md
+      - methods/vehicle-routing.md
       - methods/surrogate-search.md
       - methods/archive.md
       - methods/islands.md
