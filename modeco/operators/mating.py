@@ -16,6 +16,7 @@ from modeco.core.streams import uniform_rows, uniforms
 from modeco.operators.donors import draw_donors
 from modeco.operators.survival import nrsga, spea2
 from modeco.operators.survival.pruning import crowding_by_rank, crowding_distances
+from modeco.operators.survival.ranking import pareto_ranks
 
 StreamsFor = Callable[[int], Streams]
 
@@ -55,7 +56,7 @@ def self_pairing(parents: Population, generation: int, streams_for: StreamsFor) 
 
 def crowded_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """NSGA-II's binary tournaments: the lower rank wins, and then the larger crowding distance."""
-    ranks = moocore.pareto_rank(parents.values)
+    ranks = pareto_ranks(parents.values)
     crowding = crowding_by_rank(parents.values, ranks)
 
     def wins(one: Integers, other: Integers) -> Flags:

@@ -57,6 +57,29 @@ def _stepped(algorithm: Any, problem: Any, seed: int) -> Iterator[tuple[float, F
         yield seconds, algorithm.opt.get("F")
 
 
+def rust_nsga2(costs: Floats, population: int, generations: int, seed: int) -> tuple[float, Floats]:
+    """Return the seconds and the last population's values of pymoors' NSGA-II, set up as `nsga2` is."""
+    import pymoors
+
+    algorithm = pymoors.Nsga2(
+        sampler=pymoors.PermutationSampling(),
+        crossover=pymoors.OrderCrossover(),
+        mutation=pymoors.InversionMutation(),
+        fitness_fn=lambda tours: tour_values(costs, tours.astype(np.intp)),
+        num_vars=len(costs),
+        population_size=population,
+        num_offsprings=population,
+        num_iterations=generations,
+        crossover_rate=0.9,
+        mutation_rate=1.0,
+        verbose=False,
+        seed=seed,
+    )
+    started = time.perf_counter()
+    algorithm.run()
+    return time.perf_counter() - started, algorithm.population.fitness
+
+
 def lkh(costs: Floats) -> Iterator[tuple[float, Floats]]:
     """Yield the seconds spent and all tours' values after each weighted sum that LKH solves, in one run each.
 

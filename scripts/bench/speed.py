@@ -9,23 +9,28 @@ from statistics import median
 from typing import Any
 
 import click
+import moocore
 from deap import tools
 
 import modeco
 import plain_modeco
-from bench.peers import nsga2
+from bench.peers import nsga2, rust_nsga2
 from bench.tools import one_core, print_header, print_row, run_apart
+from modeco.core.arrays import Floats
 from modeco.problems.tsp.problem import TravellingSalesman
 
 POPULATION = 500
 _PLAIN_GENERATIONS = 5
+_POINT = (200_000, 200_000)
+
+_Figures = tuple[float, float | None]  # the seconds per generation, and the hypervolume
 
 
 @click.command()
 @click.option("--generations", default=500, show_default=True)
 @click.option("--repeats", default=3, show_default=True, help="Each figure is the median of this many runs.")
 def speed(generations: int, repeats: int) -> None:
-    """The thesis's presets against pymoo and plain Python on kroAB100."""
+    """The thesis's presets and NSGA-II against pymoo, pymoors and plain Python on kroAB100."""
     problem = modeco.load("kroAB100")
     assert isinstance(problem, TravellingSalesman)
     with one_core():
@@ -47,27 +52,43 @@ def size(generations: int) -> None:
 
 
 def _race(problem: TravellingSalesman, generations: int, seeds: range) -> None:
-    def ours(algorithm: str, seed: int) -> float:
-        result = modeco.solve(
-            problem, algorithm=algorithm, seed=seed, population=POPULATION, generations=generations
+    """The programs take turns, so that a change in the machine's speed affects them alike."""
+    solve = partial(modeco.solve, problem, population=POPULATION, reference_point=_POINT)
+
+    def ours(algorithm: str, seed: int) -> _Figures:
+        solve(algorithm=algorithm, generations=1)  # loads the kernels
+        result = solve(algorithm=algorithm, seed=seed, generations=generations)
+        return result.seconds / generations, result.hypervolume
+
+    def scored(seconds: float, values: Floats) -> _Figures:
+        return seconds / generations, moocore.hypervolume(values, ref=_POINT)
+
+    programs: dict[str, Callable[[int], _Figures]] = {
+        "modeco3": partial(ours, "modeco3"),
+        "pymoo's NSGA-II": lambda seed: scored(
+            *next(islice(nsga2(problem.costs, POPULATION, seed), generations, None))
+        ),
+        "nsga2": partial(ours, "nsga2"),
+        "pymoors' NSGA-II": lambda seed: scored(*rust_nsga2(problem.costs, POPULATION, generations, seed)),
+        "modeco1": partial(ours, "modeco1"),
+        "Plain Python and DEAP": lambda seed: (_plain(problem, "standard", seed), None),
+        'The same with `selNSGA2(nd="log")`': lambda seed: (_plain(problem, "log", seed), None),
+    }
+    rounds = [{name: program(seed) for name, program in programs.items()} for seed in seeds]
+    times = {name: [1000 * figures[name][0] for figures in rounds] for name in programs}
+    leaders = ("modeco3", "nsga2", "modeco1")
+    print_header(
+        "Program", "ms per generation", "Range", *(f"Ratio to {name}" for name in leaders), "Hypervolume"
+    )
+    for name, own in times.items():
+        volumes = [volume for figures in rounds if (volume := figures[name][1]) is not None]
+        print_row(
+            name,
+            f"{median(own):.2f}",
+            f"{min(own):.2f} to {max(own):.2f}",
+            *(f"{median(own) / median(times[leader]):.1f}" for leader in leaders),
+            f"{median(volumes):.3e}" if volumes else "",
         )
-        return result.seconds / generations
-
-    def pymoo(seed: int) -> float:
-        seconds, _ = next(islice(nsga2(problem.costs, POPULATION, seed), generations, None))
-        return seconds / generations
-
-    peers: list[tuple[str, str, Callable[[int], float]]] = [
-        ("modeco3", "pymoo's NSGA-II", pymoo),
-        ("modeco1", "Plain Python and DEAP", partial(_plain, problem, "standard")),
-        ("modeco1", 'The same with `selNSGA2(nd="log")`', partial(_plain, problem, "log")),
-    ]
-    print_header("Ours", "ms per generation", "Peer", "ms per generation", "Ratio")
-    for algorithm, name, peer in peers:
-        modeco.solve(problem, algorithm=algorithm, generations=1)  # loads the kernels
-        pairs = [(ours(algorithm, seed), peer(seed)) for seed in seeds]
-        own, other = map(median, zip(*pairs, strict=True))
-        print_row(algorithm, f"{1000 * own:.2f}", name, f"{1000 * other:.1f}", f"{other / own:.1f}")
 
 
 def _plain(problem: TravellingSalesman, sorting: str, seed: int) -> float:
