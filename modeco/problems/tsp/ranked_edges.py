@@ -60,6 +60,8 @@ def join_by_rank(fragments: Fragments, paths: int, ranking: Ranking, scratch: In
 
     Each round finds every path's cheapest link, and then makes the links that two paths agree on.
     """
+    if paths == 1:
+        return
     ends, cheapest, agreed, closed = scratch[0], scratch[1], scratch[2], scratch[3]
     degree, far_end, count = fragments.degree, fragments.far_end, 0
     for node in range(len(degree)):
