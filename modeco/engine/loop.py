@@ -142,7 +142,7 @@ def _survivors(
 
 def _call(operator: Callable[..., Any], *arguments: Any, **offers: Any) -> Any:
     """Pass on only the offers that the operator has a keyword-only parameter for."""
-    return operator(*arguments, **{name: offers[name] for name in offers.keys() & _keywords(operator)})
+    return operator(*arguments, **{name: offers[name] for name in _keywords(operator) if name in offers})
 
 
 @lru_cache(16)

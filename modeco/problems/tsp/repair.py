@@ -189,13 +189,21 @@ def _join_at_random(fragments: Fragments, paths: int, stream: Streams, ends: Int
         ends[np.uint64(count)] = node
         count += fragments.degree[node] < 2
     while paths > 1:
-        first, second = below(stream, count), below(stream, count)
+        first, second = np.uint64(below(stream, count)), np.uint64(below(stream, count))
         low, high = min(ends[first], ends[second]), max(ends[first], ends[second])
-        is_edge = low < offset <= high if offset else low < high
-        if is_edge and can_join(fragments, low, high):
+        # Every listed node has a free end. With directed edges, one must be an exit and the other an entry.
+        is_edge = (low < high) & ((offset == 0) | ((low < offset) & (offset <= high)))
+        if is_edge & (fragments.far_end[low] != high):
             join(fragments, low, high)
             paths -= 1
-            for index in (max(first, second), min(first, second)):
-                if fragments.degree[ends[index]] == 2:
-                    count -= 1
-                    ends[index] = ends[count]
+            count = _drop_if_full(fragments, ends, count, max(first, second))
+            count = _drop_if_full(fragments, ends, count, min(first, second))
+
+
+@helper
+def _drop_if_full(fragments: Fragments, ends: Integers, count: int, index: np.uint64) -> int:
+    """Replace a listed node that has no free end by the last, without a branch. Return the new count."""
+    node, last = ends[index], ends[np.uint64(count - 1)]
+    is_full = fragments.degree[node] >> 1
+    ends[index] = node ^ (node ^ last) * is_full
+    return count - is_full
