@@ -14,7 +14,7 @@ from modeco.formats.headings import heading
 from modeco.formats.listings import ChosenColumns, Listing, check_no_totals, columns_called, columns_lettered
 from modeco.formats.numerals import Cell, is_blank, is_number, reading
 from modeco.formats.places import Places, find_coordinates, unnamed_places
-from modeco.formats.sheets import Row, Sheet
+from modeco.formats.sheets import CUT_OFF, Row, Sheet
 
 # By role: the words that say it plainly, and those that do so only beside a word about time or above a time.
 _WORDS = {
@@ -84,6 +84,9 @@ def find_stops(
     columns = _time_and_prize_columns(listing, loads)
     roles = {f"demand {number}" if len(loads) > 1 else "demand": each for number, each in enumerate(loads, 1)}
     listing = replace(listing, columns=listing.columns | roles | columns)
+    for row in listing.rows:
+        if len(row.cells) <= max(listing.columns.values(), default=0):
+            raise sheet.error(CUT_OFF, row)
     demands = {listing.title(column): _amounts(listing, column) for column in loads}
     numbers, has_clock = _windows(listing)
     if "service" in columns:
@@ -192,14 +195,8 @@ def _doubt_unused_times(listing: Listing) -> None:
             )
 
 
-def _numbers(listing: Listing, rows: Sequence[Row], column: int) -> Floats:
-    """Empty cells are infinite, as are those that a short row lacks."""
-    whole = [Row(row.number, [*row.cells, *[""] * (column + 1 - len(row.cells))]) for row in rows]
-    return listing.sheet.numbers(whole, [column])[:, 0]
-
-
 def _amounts(listing: Listing, column: int) -> Floats:
-    numbers = _numbers(listing, listing.rows, column)
+    numbers = listing.sheet.numbers(listing.rows, [column])[:, 0]
     numbers[[is_blank(row.at(column)) for row in listing.rows]] = 0
     listing.check(
         ((numbers >= 0) & (numbers < 1e15))[:, np.newaxis], [column], "a number from 0 to 1e15 is needed here"
@@ -274,6 +271,6 @@ def _windows(listing: Listing) -> tuple[dict[str, Floats], bool]:
                 Row(row.number, [*[""] * column, cell])
                 for row, cell in zip(listing.rows, cells[role], strict=True)
             ]
-            values = _numbers(listing, rows, column) * _minutes_in_unit(listing, column)
+            values = listing.sheet.numbers(rows, [column])[:, 0] * _minutes_in_unit(listing, column)
         numbers[role] = np.where(is_empty, 0 if role == "opens" else np.inf, values)
     return numbers, bool(days)

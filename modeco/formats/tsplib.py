@@ -79,7 +79,8 @@ def map_points(layout: Layout, size: int) -> Floats | None:
 def checked_size(layout: Layout) -> int:
     """Return DIMENSION, after checking that the header describes a problem that can be solved."""
     if (kind := _problem_type(layout)) not in ("TSP", "ATSP"):
-        raise FormatError(f"its TYPE is {kind[:40]}, and only TSP and ATSP can be solved")
+        hint = "; for vehicle routes give --problem vrp" * ("VRP" in kind or kind in ("OP", "TSPTW"))
+        raise FormatError(f"its TYPE is {kind[:40]}, and not TSP or ATSP{hint}")
     dimension = _required(layout, "DIMENSION")
     if not (dimension.isascii() and dimension.isdigit()):
         raise FormatError(f"DIMENSION must be a whole number, not {dimension[:40]!r}")

@@ -148,6 +148,7 @@ def test_several_capacities_and_customers_with_prizes():
         (STOPS, {"capacity": {"kg": 3}}, "it needs one column called 'kg', as --capacity says"),
         (STOPS, {"speed": 6}, "'Mill' closes at 09:30, and cannot be reached before 09:40"),
         (STOPS, {"depot": "Shed"}, "--depot must name one of its places"),
+        (STOPS[:-4], {}, "row 4: it ends early, so the file may be cut off"),
         (changed("demand", "things"), {}, "give --capacity COLUMN=LIMIT"),
         (changed("09:30", "9.30"), {}, "cell F2: a time such as 08:30 is needed here"),
         (changed("09:30", "09:75"), {}, "cell F2: a time such as 08:30 is needed here"),
@@ -221,3 +222,25 @@ def test_a_stored_run_opens_and_goes_on():
     assert (stored.front.tolist(), stored.solutions[0]) == ([COST, [60, 75]], tuple(PLAN))
     assert "13:00  13:10" in modeco_command("pick", "out", "--weights", "1,0").output
     assert modeco.resume("out", generations=5).front.tolist() == stored.front.tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
+def test_a_study_and_a_batch_script_take_the_options():
+    Path("stops.csv").write_text(STOPS)
+    instance = 'inputs = "stops.csv"\nproblem = "vrp"\ncapacity = 7\nspeed = 60\n'
+        'objectives = ["distance", "duration"]'
+    Path("s.toml").write_text(
+        'algorithms = ["modeco-ls", "nsga2"]\nseeds = 2\n'
+        f'[settings]\ngenerations = 3\n[[instances]]\n{instance}\n'
+    )
+    assert modeco_command("study", "s.toml", "--out", "study", "--jobs", 1).status == 0
+    runs = pandas.read_csv("study/runs.csv")
+    assert (len(runs), runs["front_size"].tolist()[:2]) == (4, [2, 2])
+    flags = "--problem vrp --capacity 7 --speed 60 --objectives distance,duration --max-duration 4:30"
+    assert (
+        flags
+        in modeco_command(
+            "submit", "--cpus", 2, "--dry-run", "solve", "stops.csv", *flags.split(), "--out", "day"
+        ).output
+    )
