@@ -14,7 +14,7 @@ from modeco.algorithms.settings import Settings
 from modeco.core.features import Feature
 from modeco.core.islands import Surroundings
 from modeco.core.problem import Problem
-from modeco.operators import annealing_plans, improvement, local_search_plans, pools, stopping
+from modeco.operators import annealing_plans, improvement, local_search_plans, pools, stopping, tour_search
 
 
 class ModecoLocalSearch(DifferentialEvolution):
@@ -37,6 +37,8 @@ class ModecoLocalSearch(DifferentialEvolution):
         else:
             toolbox.register("divide", pools.archive_only)
             toolbox.register("pair", local_search_plans.along_the_front, population=settings.population)
+        if Feature.TOUR in problem.features:
+            _register_tour_search(toolbox, problem, settings)
         if is_annealed := Feature.ANNEALING in problem.features:
             _register_annealing(toolbox, problem, settings)
         if settings.patience is not None:
@@ -51,6 +53,14 @@ class ModecoLocalSearch(DifferentialEvolution):
         super().register_island(toolbox, problem, settings, surroundings)
         if len(problem.objective_names) > 1:
             toolbox.register("pair", toolbox.pair, surroundings=surroundings)
+
+
+def _register_tour_search(toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+    toolbox.register("improve", tour_search.local_search, problem=problem)
+    if len(problem.objective_names) == 1:
+        toolbox.register("pair", tour_search.whole_population)
+    else:
+        toolbox.register("pair", tour_search.along_the_front, population=settings.population)
 
 
 def _register_annealing(toolbox: Toolbox, problem: Problem, settings: Settings) -> None:

@@ -23,11 +23,12 @@ class LocalSearchPlan:
     """The weighted sum above which neighbours are unlikely to be new."""
     front: Floats
     """The points that are known, for all trials alike, in the order of `along_front`."""
+    combining: Integers | None = None
+    """For tours: the steps to spend last, on sets of exchanges."""
 
     def part(self, rows: slice) -> "LocalSearchPlan":
-        return LocalSearchPlan(
-            self.weights[rows], self.descending[rows], self.exploring[rows], self.ceilings[rows], self.front
-        )
+        each = self.weights[rows], self.descending[rows], self.exploring[rows], self.ceilings[rows]
+        return LocalSearchPlan(*each, self.front, None if self.combining is None else self.combining[rows])
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,9 @@ class MatingBatch:
     @property
     def budgets(self) -> Integers:
         """How much work each trial is, compared with the others."""
-        return (
-            np.ones(len(self), np.int64) if self.plan is None else self.plan.descending + self.plan.exploring
-        )
+        if (plan := self.plan) is None:
+            return np.ones(len(self), np.int64)
+        return plan.descending + plan.exploring + (0 if plan.combining is None else plan.combining)
 
     def part(self, start: int, stop: int) -> "MatingBatch":
         """Return some of the trials with only the parents that they need, to be sent to a worker."""

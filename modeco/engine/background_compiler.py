@@ -14,10 +14,12 @@ import numpy as np
 
 from modeco.core.compiled import reporting_kernels
 from modeco.core.dominance import ideal_tree
+from modeco.core.features import Feature
 from modeco.core.garbage import collect_rarely
 from modeco.core.problem import LocalSearch
 from modeco.core.streams import streams_at
 from modeco.problems.catalogue import KINDS
+from modeco.problems.tsp.problem import TravellingSalesman
 
 
 @contextmanager
@@ -45,6 +47,9 @@ def compile_local_search(kind: str) -> None:
         problem, stream, weights = cast(LocalSearch, example), streams_at(0, 0, 0, 1), np.ones(2)
         solution, front = example.random_solutions(stream)[0], ideal_tree(np.ones((1, 2)))
         problem.neighbours(problem.descend(solution, weights, 1, stream), weights, 0.0, front, 1, stream)
+        if Feature.TOUR in example.features:  # The run compiles edge assembly meanwhile.
+            tours = cast(TravellingSalesman, example)
+            tours.distant_neighbours(solution, solution[np.newaxis], weights, 0.0, front, 10_000, stream)
 
 
 if __name__ == "__main__":

@@ -24,8 +24,12 @@ def descent_budget(size: int) -> int:
     return _DESCENT * size
 
 
+def explored_size(size: int) -> int:
+    return max(size, _LEAST_EXPLORED_SIZE)
+
+
 def exploration_budget(size: int) -> int:
-    return _EXPLORATION * max(size, _LEAST_EXPLORED_SIZE)
+    return _EXPLORATION * explored_size(size)
 
 
 def round_budget(generation: int, size: int) -> int:

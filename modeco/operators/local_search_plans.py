@@ -5,6 +5,7 @@ docs/methods/local-search.md describes descents and explorations.
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _RANDOM_START_PROBABILITY = 0.3
 # Distances along the front, as fractions of its points: to a descent's donors, and to a revisit's slope.
 _BEST_START_REACH, _RANDOM_START_REACH, _WEIGHT_DRIFT = 0.003, 0.5, 0.05
 _WINDOW = 4  # points on either side
-_LOWEST_CEILING, _HIGHEST_CEILING = 1.5, 3.5  # in multiples of `_Front.step_heights`
+_LOWEST_CEILING, _HIGHEST_CEILING = 1.5, 3.5  # in multiples of `Front.step_heights`
 
 
 def whole_population(
@@ -45,43 +46,26 @@ def along_the_front(
     population: int,
     surroundings: Surroundings | None = None,
 ) -> MatingBatch:
-    """For several objectives: plan weighted-sum descents, and explorations of the least visited points.
-
-    Each descent uses the next weight vector, and starts from the point with the lowest weighted sum. As those
-    best points stop improving, a growing share of descents start from a random point instead, or give their
-    budget to explorations. An island takes only the weight vectors that aim at its own part of the front.
-    """
+    """For several objectives: plan weighted-sum descents, and explorations of the least visited points."""
     size = parents.solutions.shape[1]
     descent, exploration = descent_budget(size), exploration_budget(size)
-    descents = descent_indices(generation, size, parents.values.shape[1], population)
-    island = surroundings or Surroundings(0, 1, len(parents), parents.values[:0])
-    in_run = descents * island.islands + island.number  # Islands number their descents in turn.
-    front = _Front(parents, island.others, directions=(descents[-1] + 1) * island.islands)
-    if surroundings is None or generation == 1:  # A front of random solutions says nothing of directions.
-        aims: Integers = np.arange(len(front.weights))
-        directions = in_run % len(aims)
-    else:
-        aims = front.own_directions()
-        directions = aims[(descents + island.number) % len(aims)]
+    indices = descent_indices(generation, size, parents.values.shape[1], population)
     explorations = population * round_budget(generation, size) // exploration
-    streams = streams_for(len(descents) + explorations + 1)
+    streams = streams_for(len(indices) + explorations + 1)
+    front, weight_rows, starts, _ = planned_descents(
+        parents, generation, indices, surroundings, _RANDOM_START_PROBABILITY, streams[: len(indices)]
+    )
+    explorations -= len(starts) * (descent + exploration) // exploration
+    explored = np.sort(by_fewest_visits(parents.visits[front.rows], generation)[: max(1, explorations)])
 
-    draws = streams[: len(descents)]
-    progress = (parents.born[front.rows[front.best_positions[aims]]] >= generation - _RECENT_ROUNDS).mean()
-    starts_at_best = (uniforms(draws) < progress) | (in_run < len(front.weights))
-    starts_at_random = ~starts_at_best & (uniforms(draws) < _RANDOM_START_PROBABILITY)
-    weight_rows = directions[starts_at_best]
-    random_starts = (uniforms(draws)[starts_at_random] * len(parents)).astype(np.int64)
-    explorations -= (len(weight_rows) + len(random_starts)) * (descent + exploration) // exploration
-    explored = _least_visited(parents.visits[front.rows], max(1, explorations), generation)
-
-    positions = np.concatenate([front.best_positions[weight_rows], random_starts, explored])
+    positions = np.concatenate([starts, explored])
     reach = np.repeat(
-        [_BEST_START_REACH, _RANDOM_START_REACH, 0], [len(weight_rows), len(random_starts), len(explored)]
+        [_BEST_START_REACH, _RANDOM_START_REACH, 0],
+        [len(weight_rows), len(starts) - len(weight_rows), len(explored)],
     )
     streams, targets = streams[: len(positions)], front.rows[positions]
-    donors = front.rows[_donors(front, positions, reach, streams)]
-    weights, ceilings = _weights_and_ceilings(
+    donors = front.rows[nearby_donors(front, positions, reach, streams)]
+    weights, ceilings = weights_and_ceilings(
         front, positions, weight_rows, parents.visits[targets] > 0, streams
     )
     budgets = np.where(reach > 0, descent, 0), np.full(len(positions), exploration)
@@ -96,7 +80,7 @@ def along_the_front(
     )
 
 
-class _Front:
+class Front:
     """The parents sorted along the front. A position is an index into that order.
 
     `others` are the points of other islands, which count wherever the shape of the whole front matters.
@@ -138,13 +122,56 @@ class _Front:
         return rises.sum(axis=2).max(axis=1)
 
 
-def _least_visited(visits: Integers, count: int, generation: int) -> Integers:
-    """Return the positions with the fewest visits. A golden-ratio sequence spreads ties over the front."""
+class Descents(NamedTuple):
+    front: Front
+    weight_rows: Integers
+    """The weight vectors of the first descents, which start from the best points."""
+    starts: Integers
+    """The positions that all descents start from."""
+    progress: float
+    """The share of the weight vectors whose best point is recent."""
+
+
+def planned_descents(
+    parents: Population,
+    generation: int,
+    indices: Integers,
+    surroundings: Surroundings | None,
+    random_start_probability: float,
+    streams: Streams,
+) -> Descents:
+    """Choose where the descents with these indices start, and which of them are dropped.
+
+    Each descent uses the next weight vector, and starts from the point with the lowest weighted sum. As those
+    best points stop improving, a growing share of descents start from a random point instead, or give their
+    budget to explorations. An island takes only the weight vectors that aim at its own part of the front.
+    """
+    island = surroundings or Surroundings(0, 1, len(parents), parents.values[:0])
+    in_run = indices * island.islands + island.number  # Islands number their descents in turn.
+    front = Front(parents, island.others, directions=(indices[-1] + 1) * island.islands)
+    if surroundings is None or generation == 1:  # A front of random solutions says nothing of directions.
+        aims: Integers = np.arange(len(front.weights))
+        directions = in_run % len(aims)
+    else:
+        aims = front.own_directions()
+        directions = aims[(indices + island.number) % len(aims)]
+    progress = (parents.born[front.rows[front.best_positions[aims]]] >= generation - _RECENT_ROUNDS).mean()
+    starts_at_best = (uniforms(streams) < progress) | (in_run < len(front.weights))
+    starts_at_random = ~starts_at_best & (uniforms(streams) < random_start_probability)
+    weight_rows = directions[starts_at_best]
+    random_starts = (uniforms(streams)[starts_at_random] * len(parents)).astype(np.int64)
+    return Descents(
+        front, weight_rows, np.concatenate([front.best_positions[weight_rows], random_starts]), progress
+    )
+
+
+def by_fewest_visits(visits: Integers, generation: int) -> Integers:
+    """Order the positions by their visits. A golden-ratio sequence spreads ties over the front."""
     ties = (np.arange(len(visits)) + generation) * 0.6180339887498949 % 1
-    return np.sort(np.argsort(visits + ties, kind="stable")[:count])
+    return np.argsort(visits + ties, kind="stable")
 
 
-def _donors(front: _Front, positions: Integers, reach: Floats, streams: Streams) -> Integers:
+def nearby_donors(front: Front, positions: Integers, reach: Floats, streams: Streams) -> Integers:
     """Use each target as its own base, with two more donors at a log-uniform distance within `reach`."""
     distances = (reach > 0) * (2 + reach * len(front.rows)) ** uniforms(streams)
     return np.column_stack(
@@ -152,8 +179,8 @@ def _donors(front: _Front, positions: Integers, reach: Floats, streams: Streams)
     )
 
 
-def _weights_and_ceilings(
-    front: _Front, positions: Integers, weight_rows: Integers, is_revisit: Flags, streams: Streams
+def weights_and_ceilings(
+    front: Front, positions: Integers, weight_rows: Integers, is_revisit: Flags, streams: Streams
 ) -> tuple[Floats, Floats]:
     """Return each search's weights, and the weighted sum above which it ignores neighbours.
 

@@ -68,9 +68,9 @@ def test_a_public_three_objective_front_is_found_whole_and_covers_the_published_
 def test_most_of_a_published_hundred_city_front_is_found(data):
     exact = set(map(tuple, np.loadtxt(data / "fronts" / "exact" / "kroAB100.txt")))
     front = modeco.solve(modeco.load("kroAB100"), seed=1, generations=45, jobs=2).front
-    assert len(exact & set(map(tuple, front))) >= 0.97 * len(exact)
+    assert len(exact & set(map(tuple, front))) >= 0.995 * len(exact)
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("kroA100", 21282), ("ftv70", 1950), ("gr96", 55209)])
+@pytest.mark.parametrize(("name", "optimum"), [("kroA100", 21282), ("ftv70", 1950), ("gr96", 55209), ("pcb442", 50778)])
 def test_published_optima_are_found(data, name, optimum):
     assert modeco.solve(modeco.load(name), seed=1, generations=15).front.tolist() == [[optimum]]

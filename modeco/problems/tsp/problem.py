@@ -14,7 +14,9 @@ from modeco.core.streams import uniform_rows
 from modeco.problems import common
 from modeco.problems.tsp.exact import ExactTours, has_exact_method
 from modeco.problems.tsp.forbidden import penalise
+from modeco.problems.tsp.local.assembly import assembled
 from modeco.problems.tsp.local.candidates import CandidateGraph, candidate_graph
+from modeco.problems.tsp.local.combinations import distant_neighbours
 from modeco.problems.tsp.local.descent import descend
 from modeco.problems.tsp.local.neighbours import uncovered_neighbours
 from modeco.problems.tsp.ranked_edges import rankings
@@ -88,6 +90,24 @@ class TravellingSalesman(Problem):
     ) -> Array:
         graph = self._cached_graph(*weights.tolist())
         return uncovered_neighbours(solution, graph, ceiling, front, budget, stream)
+
+    def assembled(self, solution: Array, mates: Array, weights: Floats, stream: Streams) -> Array:
+        """Return the tour with what it gains from the edges of some others, on the weighted sum."""
+        return assembled(solution, mates, self._cached_graph(*weights.tolist()), stream)
+
+    def distant_neighbours(
+        self,
+        solution: Array,
+        mates: Array,
+        weights: Floats,
+        ceiling: float,
+        front: Floats,
+        budget: int,
+        stream: Streams,
+    ) -> Array:
+        """Do as `neighbours` does, with long moves and with the edges of some other tours."""
+        graph = self._cached_graph(*weights.tolist())
+        return distant_neighbours(solution, mates, graph, ceiling, front, budget, stream)
 
     def evaluate(self, solutions: Array) -> Floats:
         return common.round_sums(tour_costs(solutions, self.costs), self._decimals)

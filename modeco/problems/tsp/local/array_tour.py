@@ -11,9 +11,10 @@ import numpy as np
 from modeco.core.arrays import Array, Floats, Integers
 from modeco.core.compiled import helper, kernel
 from modeco.problems.common import copy
-from modeco.problems.tsp.local.candidates import CandidateGraph, edge_cost
+from modeco.problems.tsp.local.candidates import CandidateGraph, cities_of, edge_cost
 from modeco.problems.tsp.tours import CITY, write_canonical
 
+MOST_CUTS = 127  # of a move, since `other_end_of_segment` keeps an index in eight bits
 UNCUTTABLE = -np.inf
 """The cost of an edge while it may not be cut, so that cutting it can never give a gain."""
 
@@ -30,6 +31,13 @@ class ArrayTour(NamedTuple):
 @kernel
 def new_array_tour(nodes: int) -> ArrayTour:
     return ArrayTour(np.empty(nodes + 1, CITY), np.empty(nodes, CITY), np.empty(nodes))
+
+
+@kernel
+def loaded(tour: Integers, graph: CandidateGraph) -> ArrayTour:
+    cycle = new_array_tour(len(graph.penalties))
+    load(cycle, tour, graph)
+    return cycle
 
 
 @helper
@@ -92,14 +100,14 @@ def are_adjacent(cycle: ArrayTour, node: int, other: int) -> bool:
 @helper
 def leaves_one_tour(move: Integers, nodes: int) -> bool:
     """Tell whether a move leaves no subtours, in O(k²) time for k cuts, whatever the tour's length."""
-    index, segments = _other_end_of_segment(move, 0, nodes) ^ 1, 1
+    index, segments = other_end_of_segment(move, 0, nodes) ^ 1, 1
     while index != 0:
-        index, segments = _other_end_of_segment(move, index, nodes) ^ 1, segments + 1
+        index, segments = other_end_of_segment(move, index, nodes) ^ 1, segments + 1
     return 2 * segments == len(move)
 
 
 @helper
-def _other_end_of_segment(move: Integers, index: int, nodes: int) -> int:
+def other_end_of_segment(move: Integers, index: int, nodes: int) -> int:
     """Return the index of the move's end at the far side of the uncut segment that starts at this one."""
     direction = 1 if move[index] & 1 else -1
     nearest = 2 * nodes << 8
@@ -114,7 +122,7 @@ def write_moved(cycle: ArrayTour, move: Integers, graph: CandidateGraph, result:
     """Write the nodes and edge costs of the tour after a move, but not its positions."""
     size, index, count = len(cycle.positions), 0, 0
     while count < size:
-        far = _other_end_of_segment(move, index, size)
+        far = other_end_of_segment(move, index, size)
         is_forward = move[index] & 1
         first, last = (move[index], move[far]) if is_forward else (move[far], move[index])
         start = ((first + 1) >> 1) % size
@@ -136,6 +144,18 @@ def gain_of(cycle: ArrayTour, move: Integers, graph: CandidateGraph) -> float:
         gain += edge_cost(graph, node, node_at(cycle, move[index] ^ 1))
         gain -= edge_cost(graph, node, node_at(cycle, move[index ^ 1]))
     return gain / 2
+
+
+@helper
+def values_after(cycle: ArrayTour, move: Integers, costs: Floats, values: Floats, moved: Floats) -> None:
+    """Write the objective values after a move into `moved`, by delta evaluation of the changed edges."""
+    copy(values, moved)
+    for index in range(0, len(move), 2):
+        loose = node_at(cycle, move[index])
+        old_start, old_end = cities_of(loose, node_at(cycle, move[index] ^ 1), len(costs))
+        new_start, new_end = cities_of(loose, node_at(cycle, move[index + 1]), len(costs))
+        for objective in range(len(moved)):
+            moved[objective] += costs[new_start, new_end, objective] - costs[old_start, old_end, objective]
 
 
 @helper

@@ -17,11 +17,11 @@ from modeco.problems.tsp.local.array_tour import (
     ArrayTour,
     load,
     new_array_tour,
-    node_at,
+    values_after,
     write_moved,
     write_tour,
 )
-from modeco.problems.tsp.local.candidates import CandidateGraph, cities_of
+from modeco.problems.tsp.local.candidates import CandidateGraph
 from modeco.problems.tsp.local.chains import Chain, begin, commit, new_chain, next_move, undo_cuts
 from modeco.problems.tsp.tours import CITY, tour_cost
 
@@ -67,7 +67,7 @@ def uncovered_neighbours(
             if level < 0:
                 break
             move = chain.ends[: 2 * level + 2]
-            _values_after(cycle, move, graph.costs, values, moved)
+            values_after(cycle, move, graph.costs, values, moved)
             if _is_new(moved, front, buffer):
                 write_moved(cycle, move, graph, spare)
                 _record(buffer, spare, moved)
@@ -88,18 +88,6 @@ def _configure_chain(chain: Chain, graph: CandidateGraph, cuts: int, ceiling: fl
     for level in range(cuts):
         chain.breadths[level] = graph.candidates.shape[1] if level < cuts - 1 else 0
         chain.min_gains[level] = -max(slack, 0.0) * (level + 1) / cuts
-
-
-@helper
-def _values_after(cycle: ArrayTour, move: Integers, costs: Floats, values: Floats, moved: Floats) -> None:
-    """Write the objective values after a move into `moved`, by delta evaluation of the changed edges."""
-    copy(values, moved)
-    for index in range(0, len(move), 2):
-        loose = node_at(cycle, move[index])
-        old_start, old_end = cities_of(loose, node_at(cycle, move[index] ^ 1), len(costs))
-        new_start, new_end = cities_of(loose, node_at(cycle, move[index + 1]), len(costs))
-        for objective in range(len(moved)):
-            moved[objective] += costs[new_start, new_end, objective] - costs[old_start, old_end, objective]
 
 
 @helper

@@ -1,0 +1,134 @@
+"""Local search on tours, for the slots `pair` and `improve`. It adds recombination to that of other problems.
+
+A trial's donors after the third are its *mates*. docs/methods/local-search.md describes their use.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from modeco.core.arrays import Array, Floats, Streams
+from modeco.core.dominance import ideal_tree
+from modeco.core.islands import Surroundings
+from modeco.core.mating_batch import LocalSearchPlan, MatingBatch
+from modeco.core.population import Population
+from modeco.core.streams import uniforms
+from modeco.operators import local_search_plans as plans
+from modeco.operators.budgets import descent_indices, explored_size, round_budget
+from modeco.problems.tsp.problem import TravellingSalesman
+
+# Steps for each city: of the searches, and what a descent and an exploration take in all, besides combining.
+_DESCENT, _SHORT_MOVES, _SHALLOW, _DEEP = 200, 50, 50, 2000
+_WHOLE_DESCENT, _WHOLE_EXPLORATION = 500, 150
+_RANDOM_START_PROBABILITY, _DEEP_FIRST_VISITS, _MUTATION_PROBABILITY = 0.2, 0.25, 0.2
+_MATES = 16
+# Distances along the front, as fractions of its points: to a descent's donors, and to mates.
+_BEST_START_REACH, _RANDOM_START_REACH, _LEAST_MATE_REACH, _MOST_MATE_REACH = 0.05, 0.5, 0.03, 0.15
+_DESCENTS = 2
+
+
+def whole_population(
+    parents: Population, generation: int, streams_for: Callable[[int], Streams]
+) -> MatingBatch:
+    """For one objective: descend from every parent, and give it one random mate.
+
+    Most parents get the same second and third donor, and so no mutation, which is slow to descend from.
+    """
+    batch = plans.whole_population(parents, generation, streams_for)
+    mate, second, third = batch.donors.T
+    third = np.where(uniforms(batch.streams) < _MUTATION_PROBABILITY, third, second)
+    return replace(batch, donors=np.column_stack([batch.targets, second, third, mate]))
+
+
+def along_the_front(
+    parents: Population,
+    generation: int,
+    streams_for: Callable[[int], Streams],
+    *,
+    population: int,
+    surroundings: Surroundings | None = None,
+) -> MatingBatch:
+    """For several objectives: plan descents and explorations, each with mates from nearby on the front.
+
+    A revisit is a deep exploration. So are some first visits, once the best points have stopped improving.
+    """
+    size = parents.solutions.shape[1]
+    unit, budget = explored_size(size), population * round_budget(generation, size)
+    indices = descent_indices(generation, size, parents.values.shape[1], _DESCENTS * population)
+    most_explorations = 1 + budget // ((_WHOLE_EXPLORATION + _SHALLOW) * unit)
+    streams = streams_for(len(indices) + most_explorations)
+    front, weight_rows, starts, progress = plans.planned_descents(
+        parents, generation, indices, surroundings, _RANDOM_START_PROBABILITY, streams[: len(indices)]
+    )
+
+    visits = parents.visits[front.rows]
+    explored = plans.by_fewest_visits(visits, generation)[:most_explorations]
+    is_deep = (visits[explored] > 0) | (
+        uniforms(streams[: len(explored)]) < _DEEP_FIRST_VISITS * (1 - progress)
+    )
+    costs = np.cumsum(_WHOLE_EXPLORATION + np.where(is_deep, _DEEP, _SHALLOW)) * unit
+    count = max(1, int(np.searchsorted(costs, budget - len(starts) * _WHOLE_DESCENT * size)))
+    order = explored[:count].argsort()
+    positions = np.concatenate([starts, explored[order]])
+    is_deep = np.concatenate([np.zeros(len(starts), np.bool_), is_deep[order]])
+
+    streams, targets = streams[: len(positions)], front.rows[positions]
+    reach = np.repeat(
+        [_BEST_START_REACH, _RANDOM_START_REACH, 0], [len(weight_rows), len(starts) - len(weight_rows), count]
+    )
+    donors = front.rows[
+        np.hstack([plans.nearby_donors(front, positions, reach, streams), _mates(front, positions, streams)])
+    ]
+    weights, ceilings = plans.weights_and_ceilings(front, positions, weight_rows, is_deep, streams)
+    plan = LocalSearchPlan(
+        weights,
+        np.where(reach > 0, _DESCENT * size, 0),
+        np.full(len(positions), _SHORT_MOVES * unit),
+        ceilings,
+        front.known,
+        np.where(is_deep, _DEEP * unit, _SHALLOW * size),
+    )
+    return MatingBatch(
+        parents,
+        targets,
+        donors,
+        parents.scale_factor[targets],
+        parents.crossover_rate[targets],
+        streams,
+        plan,
+    )
+
+
+def _mates(front: plans.Front, positions: Array, streams: Streams) -> Array:
+    reaches = np.linspace(_LEAST_MATE_REACH, _MOST_MATE_REACH, _MATES) * len(front.rows) + 4
+    return np.column_stack([front.near(positions, reach, streams) for reach in reaches])
+
+
+def local_search(trials: Array, batch: MatingBatch, *, problem: TravellingSalesman) -> Sequence[Array]:
+    """Do as `improvement.local_search` does, and recombine each trial with its target and its mates."""
+    if (plan := batch.plan) is None:
+        raise ValueError("local search needs a batch with plan")
+    front, tours, found = ideal_tree(plan.front), batch.parents.solutions, []
+    for row, trial in enumerate(trials):
+        weights, stream = plan.weights[row], batch.streams[row : row + 1]
+        tour, mates = tours[batch.targets[row]], tours[batch.donors[row, 3:]]
+        if budget := plan.descending[row]:
+            pair = _best_first(
+                problem, np.array([tour, problem.descend(trial, weights, budget, stream)]), weights
+            )
+            mates = np.vstack([pair, mates])
+            tour = problem.assembled(mates[0], mates[1:], weights, stream)
+        group, ceiling = [tour[np.newaxis]], plan.ceilings[row]
+        if budget := plan.exploring[row]:
+            group.append(problem.neighbours(tour, weights, ceiling, front, budget, stream))
+        if plan.combining is not None:
+            group.append(
+                problem.distant_neighbours(tour, mates, weights, ceiling, front, plan.combining[row], stream)
+            )
+        found.append(np.concatenate(group))
+    return found
+
+
+def _best_first(problem: TravellingSalesman, tours: Array, weights: Floats) -> Array:
+    return tours[(problem.evaluate(tours) * weights).sum(axis=1).argsort(kind="stable")]
