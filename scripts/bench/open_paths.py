@@ -1,6 +1,8 @@
 """Open paths and required links, beside round trips with the same answers."""
 
+import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import click
@@ -32,30 +34,30 @@ def _with_optimal_links(name: str) -> Problem:
     return modeco.load(name, required_link=list(zip(tour[::10], tour[1::10], strict=False)))
 
 
-def _cases() -> Iterator[tuple[str, float, Problem, Problem, list[Floats] | None]]:
-    """Yield a title, seconds, the problem, its round trip, and the best fronts of both if they are known."""
-    for name, seconds in (("kroAB100", 5), ("ftv170", 1)):
+def _cases() -> Iterator[tuple[str, int, Problem, Problem, list[Floats] | None]]:
+    """Yield a title, generations, the problem, its round trip, and their best fronts if known."""
+    for name, generations in (("kroAB100", 40), ("ftv170", 12)):
         title, best = f"{name}, from city 1 to a copy of it", reference(name)[0]
-        yield title, seconds, _to_a_copy_of_the_start(name), instance(name), [best, best]
+        yield title, generations, _to_a_copy_of_the_start(name), instance(name), [best, best]
     yield (
         "kroAB100, both ends free",
-        5,
+        40,
         modeco.load("kroAB100", open=True),
         _with_a_free_city("kroAB100"),
         None,
     )
     tour, path = reference("lin318")[0], reference("linhp318")[0]
     fixed_edge = instance("lin318").costs[0, 213]
-    yield "linhp318", 1, instance("linhp318"), instance("lin318"), [path + fixed_edge, tour]
+    yield "linhp318", 12, instance("linhp318"), instance("lin318"), [path + fixed_edge, tour]
     yield (
         "lin318, from 1 to 214",
-        1,
+        12,
         modeco.load("lin318", start=1, end=214),
         instance("lin318"),
         [path, tour],
     )
     title, best = "pcb442, with 45 links of its optimum required", reference("pcb442")[0]
-    yield title, 1, _with_optimal_links("pcb442"), instance("pcb442"), [best, best]
+    yield title, 12, _with_optimal_links("pcb442"), instance("pcb442"), [best, best]
 
 
 def _score(fronts: list[Floats], best: Floats) -> str:
@@ -69,11 +71,13 @@ def _score(fronts: list[Floats], best: Floats) -> str:
 @click.option("--seeds", default=5, show_default=True)
 def open_paths(seeds: int) -> None:
     """Open paths and required links, beside round trips with the same answers."""
-    print_header("Problem", "Seconds", "Result", "Round trip")
-    for title, seconds, problem, round_trip, best in _cases():
-        both = [
-            [modeco.solve(each, seed=seed + 1, time_limit=seconds, jobs=2).front for seed in range(seeds)]
-            for each in (problem, round_trip)
-        ]
-        best = best or [moocore.filter_dominated(np.vstack(both[0] + both[1]))] * 2
-        print_row(title, seconds, *map(_score, both, best))
+    print_header("Problem", "Generations", "Result", "Round trip", "CPU time over the round trip's")
+    for title, generations, problem, round_trip, best in _cases():
+        fronts: list[list[Floats]] = [[], []]
+        seconds = np.zeros((seeds, 2))
+        for seed, (side, each) in product(range(seeds), enumerate([problem, round_trip])):
+            started = time.process_time()
+            fronts[side].append(modeco.solve(each, seed=seed + 1, generations=generations, jobs=1).front)
+            seconds[seed, side] = time.process_time() - started
+        best = best or [moocore.filter_dominated(np.vstack(fronts[0] + fronts[1]))] * 2
+        print_row(title, generations, *map(_score, fronts, best), f"{np.median(np.divide(*seconds.T)):.2f}")
