@@ -71,6 +71,8 @@ def test_most_of_a_published_hundred_city_front_is_found(data):
     assert len(exact & set(map(tuple, front))) >= 0.995 * len(exact)
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("kroA100", 21282), ("ftv70", 1950), ("gr96", 55209), ("pcb442", 50778)])
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("kroA100", 21282), ("ftv70", 1950), ("gr96", 55209), ("pcb442", 50778)]
+)
 def test_published_optima_are_found(data, name, optimum):
     assert modeco.solve(modeco.load(name), seed=1, generations=15).front.tolist() == [[optimum]]

@@ -229,10 +229,10 @@ def test_a_stored_run_opens_and_goes_on():
 def test_a_study_and_a_batch_script_take_the_options():
     Path("stops.csv").write_text(STOPS)
     instance = 'inputs = "stops.csv"\nproblem = "vrp"\ncapacity = 7\nspeed = 60\n'
-        'objectives = ["distance", "duration"]'
+    instance += 'objectives = ["distance", "duration"]'
     Path("s.toml").write_text(
         'algorithms = ["modeco-ls", "nsga2"]\nseeds = 2\n'
-        f'[settings]\ngenerations = 3\n[[instances]]\n{instance}\n'
+        f"[settings]\ngenerations = 3\n[[instances]]\n{instance}\n"
     )
     assert modeco_command("study", "s.toml", "--out", "study", "--jobs", 1).status == 0
     runs = pandas.read_csv("study/runs.csv")
