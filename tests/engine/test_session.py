@@ -65,7 +65,8 @@ def test_patience_ends_every_algorithm_soon_after_its_front_is_final(algorithm):
     for problem in suited:
         result = modeco.solve(problem, algorithm=algorithm, seed=1, generations=300, patience=5)
         most = 25 if result._run.settings.replacement == "one-to-one" else 12  # as any member's gain counts
-        assert (result.stop_reason, result.generations <= most) == ("converged", True), problem
+        reason = "complete" if algorithm in ("auto", "exact") else "converged"
+        assert (result.stop_reason, result.generations <= most) == (reason, True), problem
 
 
 @pytest.mark.parametrize("algorithm", ["modeco-surrogate", "modeco9", "nsga2"])

@@ -97,4 +97,5 @@ def test_every_public_file_has_the_costs_that_tsplib95_gives(data, monkeypatch):
             points = [instance.node_coords[node][:2] for node in nodes]
             assert open_tsplib(path).points().tolist() == points, path
         if len(nodes) < 1000:
+            instance.fixed_edges = []  # which would get a bonus
             assert np.array_equal(modeco.load(instance).costs[:, :, 0], costs), path

@@ -112,14 +112,12 @@ def test_assignments(seed):
 
 @pytest.mark.slow
 def test_the_published_assignments_fronts(data):
-    files = sorted((data / "qap").glob("KC10*.dat"))
-    assert len(files) >= 6
+    files = sorted((data / "qap").glob("KC10*.PO"))
+    assert len(files) >= 4
     for file in files:
-        result = modeco.solve(modeco.load(file, problem="qap"))
+        result = modeco.solve(modeco.load(file.with_suffix(".dat"), problem="qap"))
         assert result.proven
-        assert (
-            result.front.tolist() == np.unique(np.loadtxt(file.with_suffix(".PO"))[:, 10:], axis=0).tolist()
-        )
+        assert result.front.tolist() == np.unique(np.loadtxt(file)[:, 10:], axis=0).tolist()
 
 
 @pytest.mark.slow

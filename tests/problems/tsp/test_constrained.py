@@ -119,7 +119,7 @@ def test_every_algorithm_for_tours_meets_the_requirements_at_once(name):
             costs, wanted, modeco.solve(modeco.load(*costs, **wanted), algorithm=name, seed=1, generations=2)
         )
         return
-    pytest.skip("it is not for tours")
+    assert name == "modeco-surrogate", "only this one is not for tours"
 
 
 @pytest.mark.parametrize("directed", [False, True])
