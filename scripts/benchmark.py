@@ -22,6 +22,7 @@ from bench import (
     scaling,
     speed,
     startup,
+    tours,
     vehicles,
 )
 
@@ -35,6 +36,7 @@ benchmarks = click.Group(
         memory.memory,
         quality.fronts,
         quality.curves,
+        tours.goals,
         neural.tours,
         exact.problems,
         exact.qaplib,

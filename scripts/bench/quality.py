@@ -1,14 +1,13 @@
 """How near modeco-ls and its peers come to published fronts in a given time."""
 
+import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
 import click
-from deap.base import Toolbox
 from matplotlib.figure import Figure
 
 import modeco
@@ -18,50 +17,42 @@ from bench.tools import one_core, print_header, print_row
 from modeco.core.arrays import Floats
 from modeco.core.state import State
 
-# An instance, its cores and its seconds. None stands for the time that LKH takes over all its weights.
+# An instance and its seconds. None stands for the time that LKH takes over all its weights.
 CASES = [
-    ("kroAB100", 1, None),
-    *((name, 2, 20) for name in ("kroAB100", "kroAC100", "kroAD100")),
-    ("dimacsAB150", 2, 60),
-    ("dimacsABC15", 2, 10),
-    *((name, 2, 120) for name in ("kroAB200", "randomAB100", "mixedAB100", "euclidAB300")),
-    ("kroAB1000", 2, 600),
-    *(
-        (name, 2, seconds)
-        for name, seconds in (("kroA100", 2), ("pcb442", 20), ("pr1002", 60), ("ftv170", 20))
-    ),
+    ("kroAB100", None),
+    *((name, 20) for name in ("kroAB100", "kroAC100", "kroAD100")),
+    ("dimacsAB150", 60),
+    ("dimacsABC15", 10),
+    *((name, 120) for name in ("kroAB200", "randomAB100", "mixedAB100", "euclidAB300")),
+    ("kroAB1000", 600),
+    *(("kroA100", 2), ("pcb442", 20), ("pr1002", 60), ("ftv170", 20)),
 ]
+LKH_SECONDS = 5.9  # on the benchmark machine, for a table without peers
 PEERS = ("LKH", "modeco9", "NSGA-II")
 
 Steps = Iterator[tuple[float, Floats]]
 
 
 @click.command()
-@click.option("--seeds", default=5, show_default=True, help="Runs of modeco-ls. Peers run once, on one core.")
+@click.option("--seeds", default=5, show_default=True, help="Runs of modeco-ls. Peers run once.")
 @click.option("--longest", type=float, help="Cut every budget down to this many seconds.")
 @click.option("--only", multiple=True, metavar="INSTANCE")
 @click.option("--peers/--no-peers", "with_peers", default=True)
 def fronts(seeds: int, longest: float | None, only: tuple[str, ...], with_peers: bool) -> None:
     """The share of published points reached and the hypervolume ratio, or the excess over the optimum."""
     names = PEERS if with_peers else ()
-    print_header("Instance", "Cores", "Seconds", "modeco-ls", "Its worst run", *names)
-    for name, cores, budget in (case for case in CASES if not only or case[0] in only):
-        with one_core() if cores == 1 else nullcontext():
-            seconds = budget or list(peers.lkh(instance(name).costs))[-1][0]
-            seconds = min(seconds, longest or seconds)
-            solve = partial(modeco.solve, instance(name), time_limit=seconds, jobs=cores)
-            ours = [
-                solve(seed=seed, customise=partial(_stop_when_exact, name)).front
-                for seed in range(1, seeds + 1)
-            ]
-        worst = min(
-            ours, key=lambda front: hypervolume_ratio(name, front) if front.shape[1] > 1 else -front.min()
-        )
+    print_header("Instance", "Seconds", "modeco-ls", *names)
+    modeco.solve(seed=1, generations=20, jobs=1)  # loads the kernels
+    for name, budget in (case for case in CASES if not only or case[0] in only):
+        with one_core():
+            seconds = budget or (list(peers.lkh(instance(name).costs))[-1][0] if with_peers else LKH_SECONDS)
+        seconds = min(seconds, longest or seconds)
+        ours = [_our_front(name, seconds, seed) for seed in range(1, seeds + 1)]
         with ProcessPoolExecutor(2, get_context("spawn")) as pool:
             theirs = [
                 summary(name, [front]) for front in pool.map(partial(_last_front, name, seconds), names)
             ]
-        print_row(name, cores, f"{seconds:.3g}", summary(name, ours), summary(name, [worst]), *theirs)
+        print_row(name, f"{seconds:.3g}", summary(name, ours), *theirs)
 
 
 @click.command()
@@ -87,10 +78,25 @@ def curves(seconds: float, out: Path) -> None:
     figure.savefig(out, dpi=100)
 
 
-def _stop_when_exact(name: str, toolbox: Toolbox) -> None:
-    """More time cannot change the score of a run that has reached all of an exact front."""
-    if reference(name)[1]:
-        toolbox.register("converged", lambda state: share_reached(name, state.archive.values) == 1)
+def _our_front(name: str, seconds: float, seed: int) -> Floats:
+    """Search with one worker for so much processor time, or until all of an exact front is reached."""
+    problem, started = instance(name), time.process_time()
+    times = [0.0]
+
+    def has_ended(state: State) -> bool:
+        times.append(time.process_time() - started)
+        front, is_exact = state.archive.values, reference(name)[1]
+        is_whole = is_exact and front.shape[1] < 3 and share_reached(name, front) == 1
+        return is_whole or times[-1] + (times[-1] - times[-2]) / 2 >= seconds
+
+    return modeco.solve(
+        problem,
+        algorithm="modeco-ls",
+        seed=seed,
+        generations=10**6,
+        jobs=1,
+        customise=lambda toolbox: toolbox.register("converged", has_ended),
+    ).front
 
 
 def _last_front(name: str, seconds: float, algorithm: str) -> Floats:
