@@ -19,13 +19,14 @@ from modeco.operators.budgets import descent_indices, explored_size, round_budge
 from modeco.problems.tsp.problem import TravellingSalesman
 
 # Steps for each city: of the searches, and what a descent and an exploration take in all, besides combining.
-_DESCENT, _SHORT_MOVES, _SHALLOW, _DEEP = 200, 50, 50, 2000
+_DESCENT, _SHORT_MOVES, _SHALLOW, _DEEP, _AFTER_RESTART = 200, 50, 50, 2000, 800
 _WHOLE_DESCENT, _WHOLE_EXPLORATION = 500, 150
 _RANDOM_START_PROBABILITY, _DEEP_FIRST_VISITS, _MUTATION_PROBABILITY = 0.2, 0.25, 0.2
 _MATES = 16
 # Distances along the front, as fractions of its points: to a descent's donors, and to mates.
 _BEST_START_REACH, _RANDOM_START_REACH, _LEAST_MATE_REACH, _MOST_MATE_REACH = 0.05, 0.5, 0.03, 0.15
-_DESCENTS = 2
+_DESCENTS = 2  # times as many as for other problems, since they are shorter
+_LEAST_RESTART_POWER = 0.6
 
 
 def whole_population(
@@ -52,6 +53,7 @@ def along_the_front(
     """For several objectives: plan descents and explorations, each with mates from nearby on the front.
 
     A revisit is a deep exploration. So are some first visits, once the best points have stopped improving.
+    Once most points have been visited, descents from random ones are restarts, which have no `exploring`.
     """
     size = parents.solutions.shape[1]
     unit, budget = explored_size(size), population * round_budget(generation, size)
@@ -68,7 +70,9 @@ def along_the_front(
         uniforms(streams[: len(explored)]) < _DEEP_FIRST_VISITS * (1 - progress)
     )
     costs = np.cumsum(_WHOLE_EXPLORATION + np.where(is_deep, _DEEP, _SHALLOW)) * unit
-    count = max(1, int(np.searchsorted(costs, budget - len(starts) * _WHOLE_DESCENT * size)))
+    restarts = slice(len(weight_rows) if (visits > 0).mean() > 0.5 else len(starts), len(starts))
+    budget -= len(starts) * _WHOLE_DESCENT * size + len(starts[restarts]) * _AFTER_RESTART * unit
+    count = max(1, int(np.searchsorted(costs, budget)))
     order = explored[:count].argsort()
     positions = np.concatenate([starts, explored[order]])
     is_deep = np.concatenate([np.zeros(len(starts), np.bool_), is_deep[order]])
@@ -77,27 +81,27 @@ def along_the_front(
     reach = np.repeat(
         [_BEST_START_REACH, _RANDOM_START_REACH, 0], [len(weight_rows), len(starts) - len(weight_rows), count]
     )
-    donors = front.rows[
-        np.hstack([plans.nearby_donors(front, positions, reach, streams), _mates(front, positions, streams)])
-    ]
+    donors = np.hstack(
+        [plans.nearby_donors(front, positions, reach, streams), _mates(front, positions, streams)]
+    )
+    donors[restarts, 1:3] = _far_donors(front, positions[restarts], streams[restarts])
     weights, ceilings = plans.weights_and_ceilings(front, positions, weight_rows, is_deep, streams)
-    plan = LocalSearchPlan(
-        weights,
-        np.where(reach > 0, _DESCENT * size, 0),
+    exploring, combining = (
         np.full(len(positions), _SHORT_MOVES * unit),
-        ceilings,
-        front.known,
         np.where(is_deep, _DEEP * unit, _SHALLOW * size),
     )
-    return MatingBatch(
-        parents,
-        targets,
-        donors,
-        parents.scale_factor[targets],
-        parents.crossover_rate[targets],
-        streams,
-        plan,
+    exploring[restarts], combining[restarts] = 0, _AFTER_RESTART * unit
+    plan = LocalSearchPlan(
+        weights, np.where(reach > 0, _DESCENT * size, 0), exploring, ceilings, front.known, combining
     )
+    parameters = parents.scale_factor[targets], parents.crossover_rate[targets]
+    return MatingBatch(parents, targets, front.rows[donors], *parameters, streams, plan)
+
+
+def _far_donors(front: plans.Front, positions: Array, streams: Streams) -> Array:
+    powers = _LEAST_RESTART_POWER + (1 - _LEAST_RESTART_POWER) * uniforms(streams)
+    distances = (2 + _RANDOM_START_REACH * len(front.rows)) ** powers
+    return np.column_stack([front.near(positions, distances, streams) for _ in range(2)])
 
 
 def _mates(front: plans.Front, positions: Array, streams: Streams) -> Array:
@@ -106,25 +110,30 @@ def _mates(front: plans.Front, positions: Array, streams: Streams) -> Array:
 
 
 def local_search(trials: Array, batch: MatingBatch, *, problem: TravellingSalesman) -> Sequence[Array]:
-    """Do as `improvement.local_search` does, and recombine each trial with its target and its mates."""
+    """Do as `improvement.local_search` does, and recombine each trial with its target and its mates.
+
+    A restart explores around the end of its descent, however poor, to reach other families of tours.
+    """
     if (plan := batch.plan) is None:
         raise ValueError("local search needs a batch with plan")
     front, tours, found = ideal_tree(plan.front), batch.parents.solutions, []
     for row, trial in enumerate(trials):
         weights, stream = plan.weights[row], batch.streams[row : row + 1]
         tour, mates = tours[batch.targets[row]], tours[batch.donors[row, 3:]]
+        centre = tour
         if budget := plan.descending[row]:
-            pair = _best_first(
-                problem, np.array([tour, problem.descend(trial, weights, budget, stream)]), weights
-            )
-            mates = np.vstack([pair, mates])
+            centre = problem.descend(trial, weights, budget, stream)
+            mates = np.vstack([_best_first(problem, np.array([tour, centre]), weights), mates])
             tour = problem.assembled(mates[0], mates[1:], weights, stream)
         group, ceiling = [tour[np.newaxis]], plan.ceilings[row]
         if budget := plan.exploring[row]:
+            centre = tour
             group.append(problem.neighbours(tour, weights, ceiling, front, budget, stream))
         if plan.combining is not None:
             group.append(
-                problem.distant_neighbours(tour, mates, weights, ceiling, front, plan.combining[row], stream)
+                problem.distant_neighbours(
+                    centre, mates, weights, ceiling, front, plan.combining[row], stream
+                )
             )
         found.append(np.concatenate(group))
     return found

@@ -29,3 +29,11 @@ def test_mates_come_from_nearby_and_go_with_their_trials_to_a_worker():
     part = batch.part(5, 9)
     assert np.array_equal(part.parents.values[part.donors], batch.parents.values[batch.donors[5:9]])
     assert np.array_equal(part.plan.combining, batch.plan.combining[5:9])
+
+
+def test_restarts_begin_once_the_front_has_been_visited_and_have_distant_donors():
+    early, late = planned(visits=0, born=1), planned(visits=1, born=1)
+    assert early.plan.exploring.all()
+    is_restart = late.plan.exploring == 0
+    assert np.array_equal(is_restart, late.plan.descending > 0)
+    assert np.median(np.abs(late.donors[is_restart, 1] - late.donors[is_restart, 2])) > 30
