@@ -104,7 +104,10 @@ class ShortestPath(Problem):
         return common.round_sums(path_costs(solutions, self._network), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
-        return common.label_tuples(solutions, (solutions >= 0).sum(axis=1), self._labels)
+        sizes = (solutions >= 0).sum(axis=1)
+        paths = solutions[:, : sizes.max(initial=0)]
+        used, numbers = np.unique(paths, return_inverse=True)  # so that each label is made once
+        return common.label_tuples(numbers, sizes, [self._labels[edge] for edge in used.tolist()])
 
     def alternatives(self) -> Alternatives:
         return Alternatives(list(self._labels) if len(self._labels) <= _MOST_LISTED_LINKS else ())
