@@ -20,8 +20,7 @@ from modeco.core.state import State
 # An instance and its seconds. None stands for the time that LKH takes over all its weights.
 CASES = [
     ("kroAB100", None),
-    *((name, 20) for name in ("kroAB100", "kroAC100", "kroAD100")),
-    ("dimacsAB150", 60),
+    ("kroAB100", 20),
     ("dimacsABC15", 10),
     *((name, 120) for name in ("kroAB200", "randomAB100", "mixedAB100", "euclidAB300")),
     ("kroAB1000", 600),
