@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.algorithms.options import Options
 from modeco.algorithms.parts import PARTS
+from modeco.core.features import Feature
+from modeco.engine.background_compiler import compile_local_search
 from modeco.engine.planning import planned_run
 from modeco.engine.session import run_session
 from modeco.errors import InputError
@@ -42,6 +44,8 @@ def warm_up(task: WarmUp | None) -> None:
             for options in _variants(len(problem.objective_names)):
                 with suppress(InputError):  # These options do not suit this problem.
                     run_session(*planned_run(problem, Options(**_SHORT_RUN | options)), Workers(), [])
+            if Feature.TOUR in problem.features:  # Short runs get to no deep exploration.
+                compile_local_search(problem.kind)
     finally:
         log.removeFilter(_is_about_the_cache)
 
