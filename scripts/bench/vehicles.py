@@ -47,7 +47,7 @@ def _best_known() -> Iterator[tuple[Path, float]]:
 def _gap(problem: VehicleRouting, best: float, result: modeco.Result) -> float:
     """Return by what share the first objective falls short. Published values have two decimals."""
     shortfalls = (result.front[:, 0].round(2) / best - 1) * problem.signs[0]
-    return float(shortfalls.min(initial=np.inf))
+    return float(shortfalls.min(initial=np.inf)) + 0.0
 
 
 def _has_reached(problem: VehicleRouting, best: float, result: modeco.Result) -> bool:
