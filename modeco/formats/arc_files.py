@@ -18,7 +18,7 @@ from modeco.formats.number_lines import NUMBER
 from modeco.formats.text import lines_of, opening_of, read_text
 
 _COUNTS = r"[ \t]+(?P<nodes>[0-9]{1,18})[ \t]+(?P<arcs>[0-9]{1,18})[ \t]*\n"
-_DIMACS = re.compile(rf"(\s*+c\b.*\n)*+\s*p[ \t]+sp{_COUNTS}")
+_DIMACS = re.compile(rf"(\s*+c\b.*\n|(?!))*+\s*p[ \t]+sp{_COUNTS}")
 _RAITH = re.compile(
     rf"\s*sp[ \t]+min{_COUNTS}"
     r"\s*(?P<source>[0-9]+)[ \t]+1[ \t]*\n\s*(?P<target>[0-9]+)[ \t]+-1[ \t]*\n"

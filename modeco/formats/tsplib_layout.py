@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 # A line that starts with a word, unless the word is a number that is not finite.
 _WORD_LINE = re.compile(r"^[ \t]*(?!(?:nan|inf|infinity)\b)([a-z][^\n]*)", re.IGNORECASE | re.MULTILINE)
 _KEYWORD = re.compile(r"([a-z][\w -]*?)\s*(?::\s*(.*))?", re.IGNORECASE)
-_DECIMAL = r"[+-]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+"
-_NUMBERS = re.compile(rf"(?:\s*+{_DECIMAL}(?!\S))*+\s*+", re.ASCII)
+_DECIMAL = r"[+-]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?"
+# Without the failing alternative, Python before 3.11.5 would keep the part of a word that it had matched.
+_NUMBERS = re.compile(rf"(?:\s*+{_DECIMAL}(?!\S)|(?!))*+\s*+", re.ASCII)
 READ_KEYWORDS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 
 
