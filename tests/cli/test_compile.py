@@ -58,4 +58,5 @@ def test_a_first_run_shows_what_it_compiles_and_leaves_local_search_to_a_second_
     done = python("-m", "modeco", "solve", "--generations", 2, "--jobs", 2)
     assert re.search(r"compiling kernel \d+: \w+", done.stderr)
     assert any("descend" in file.name for file in prepared)
-    assert set(Path("kernels").rglob("*.local.*.kernel")) == prepared
+    others = set(Path("kernels").rglob("*.local.*.kernel")) - prepared
+    assert [file.name.split(".")[4] for file in others] == ["assembly"]  # the run's own share

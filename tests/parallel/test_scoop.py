@@ -65,7 +65,8 @@ def running(*arguments, generation=6):
         try:
             wait_until(lambda: saved_generations("out") >= generation)
             family += family[0].children(recursive=True)
-            leaves = [member for member in family if not member.children()]
+            pool = [member for member in family if "modeco.analysis.plot_process" not in member.cmdline()]
+            leaves = [member for member in pool if not set(member.children()) & set(pool)]
             root = next((leaf for leaf in leaves if "--origin" in leaf.cmdline()), family[0])
             yield launcher, root, [leaf for leaf in leaves if leaf != root]
             wait_until(lambda: all(map(is_gone, family)), seconds=30)
