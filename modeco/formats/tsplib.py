@@ -15,7 +15,7 @@ from modeco.formats.distances import DISTANCES, distance_matrix
 from modeco.formats.text import opening_of, read_text
 from modeco.formats.tsplib_layout import FormatError, Layout, Section, split_sections
 
-_DIMENSION = re.compile(r"^[ \t]*DIMENSION[ \t:]*([0-9]{1,40})[ \t]*$", re.IGNORECASE | re.MULTILINE)
+DIMENSION_LINE = re.compile(r"^[ \t]*DIMENSION[ \t:]*([0-9]{1,40})[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _FEWEST_CITIES = 3
 _READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION")
 # By EDGE_WEIGHT_FORMAT: whether the numbers fill the lower triangle when taken as rows, and its diagonal.
@@ -55,7 +55,7 @@ class TsplibFile:
 def open_tsplib(path: Path) -> TsplibFile:
     """Read a TSPLIB file and check its header, without computing any costs yet."""
     try:
-        if (stated := _DIMENSION.search(opening_of(path))) and int(stated[1]) > limits.MAX_CITIES:
+        if (stated := DIMENSION_LINE.search(opening_of(path))) and int(stated[1]) > limits.MAX_CITIES:
             checked_size(Layout({"DIMENSION": stated[1]}))  # which spares reading a large file
         text, sha256 = read_text(path)
         layout = split_sections(text)

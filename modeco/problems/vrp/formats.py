@@ -11,7 +11,7 @@ from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.formats.number_lines import NUMBER, NumberLines, starts_with_numbers
-from modeco.formats.tsplib import cost_matrix, map_points
+from modeco.formats.tsplib import DIMENSION_LINE, cost_matrix, map_points
 from modeco.formats.tsplib_layout import READ_KEYWORDS, FormatError, Layout, split_sections
 from modeco.problems.vrp.instance import Deliveries
 
@@ -26,14 +26,13 @@ _LIMITS = ("CAPACITY", "VEHICLES", "DISTANCE", "COST_LIMIT", "VEHICLES_MAX_DISTA
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "PCVRPTW", "OP", "TSP", "ATSP", "TSPTW")
 _BY_NODE = {"DEMAND": 1, "TIME_WINDOW": 2, "SERVICE_TIME": 1, "NODE_SCORE": 1, "PRIZE": 1}
 _SECTIONS = [f"{name}_SECTION" for name in (*_BY_NODE, "NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT")]
-_DIMENSION = re.compile(r"^[ \t]*DIMENSION[ \t:]*([0-9]{1,40})[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _SOLOMON = re.compile(r"^\s*NUMBER\s+CAPACITY[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _TITLE = re.compile(r"^[ \t]*CUST(OMER| NO).*$", re.IGNORECASE | re.MULTILINE)
 
 
 def parser_for(path: Path, opening: str) -> Parser | None:
     """Tell a file's format from its first lines, and refuse one that says it is too large."""
-    if stated := _DIMENSION.search(opening):
+    if stated := DIMENSION_LINE.search(opening):
         check_size(path, int(stated[1]))
         return _vrplib
     if starts_with_numbers(opening, 1):

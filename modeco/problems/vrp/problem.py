@@ -31,7 +31,7 @@ class VehicleRouting(Problem):
             self.kind, given.objectives, len(given.places), [name == "prize" for name in given.objectives]
         )
         self.instance = instance = instance_of(given)
-        self.places, self.notes = given.places, given.notes
+        self.places = given.places
         self.maps = {} if given.points is None else {"distance": given.points}
         self._goals = Goals(instance)
         self.main_objective, self.lowest_bounds = self._goals.main_objective, self._goals.lowest_bounds
@@ -41,10 +41,7 @@ class VehicleRouting(Problem):
             given.has_clock,
         )
         hours = np.concatenate([instance.service, instance.opens, instance.due[instance.due < np.inf]])
-        counts = [
-            common.decimals(each)
-            for each in (instance.costs[0], *instance.costs[1:], instance.times, hours, instance.prizes)
-        ]
+        counts = [common.decimals(each) for each in (*instance.costs, instance.times, hours, instance.prizes)]
         self._decimals = None if None in counts else max(count or 0 for count in counts)
         largest = instance.costs.max() + instance.times.max() + 2 * np.abs(hours).max() + 1
         self._infeasible = float(np.ceil(4 * self.size**2 * largest))  # above every total of a feasible plan

@@ -1,9 +1,8 @@
 """Joining a table of stops with matrices of distances, travel times and further costs."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -68,8 +67,7 @@ def deliveries_of(
         )
     is_metres = bool(distance and distance.is_from_service)
     times, timing = _times(time, matrices, distances / 1000 if is_metres else distances, options)
-    numbers, capacity = stops.numbers if stops else {}, options.get("capacity")
-    limits_given: Iterable[Any] = capacity.values() if isinstance(capacity, Mapping) else [capacity]
+    numbers = stops.numbers if stops else {}
     drawn = next(
         (layer.points[matching_order(layer, model)] for layer in layers if layer.points is not None), None
     )
@@ -79,7 +77,6 @@ def deliveries_of(
         times=times,
         further_costs={name: matrix for name, matrix in matrices.items() if name not in OBJECTIVES},
         demands=stops.demands if stops else {},
-        capacities=dict(zip(stops.demands, limits_given, strict=False)) if stops else {},
         service=numbers.get("service"),
         opens=numbers.get("opens"),
         closes=numbers.get("closes"),
