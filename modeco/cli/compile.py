@@ -18,7 +18,7 @@ def compile_kernels(jobs: int | None, quiet: bool) -> int:
     """
     from modeco.algorithms.options import Options
     from modeco.cli.progress import Display
-    from modeco.core.kernel_cache import check_writable
+    from modeco.core.compiled import check_writable
     from modeco.engine.precompiling import warm_up, warm_ups
     from modeco.engine.signals import deferring_signals
     from modeco.parallel.backend import available_workers

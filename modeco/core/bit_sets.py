@@ -1,10 +1,23 @@
 """Sets of positions as bits in 64-bit words, for kernels that list a few out of many in order."""
 
+from typing import Any
+
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from llvmlite import ir
+from numba.extending import intrinsic
 
 from modeco.core.arrays import Array, Integers
 from modeco.core.compiled import helper
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _trailing_zeros(typing_context: Any, word: Any) -> Any:
+    """Count the zeros below a word's lowest bit that is set, in one instruction."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return word(word), generate
 
 
 @helper
@@ -27,7 +40,7 @@ def take_marked(bits: Integers, items: Array, taken: Array) -> int:
     for index in range(len(bits)):
         word, bits[index] = bits[index], 0
         while word:
-            taken[np.uint64(count)] = items[np.uint64(64 * index + trailing_zeros(word))]
+            taken[np.uint64(count)] = items[np.uint64(64 * index + _trailing_zeros(word))]
             word &= word - 1
             count += 1
     return count

@@ -1,58 +1,46 @@
 """How Python functions become machine code: `kernel` for entry points, `helper` for their parts."""
 
 import hashlib
+import tempfile
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
-from numba.core import config, event, types
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.dispatcher import Dispatcher
-from numba.core.registry import CPUDispatcher
-from numba.core.types.misc import unliteral
-from numba.core.typing.templates import infer_global
+import numba
+from numba.core import event
 
-from modeco.core.compiler import HelperCompiler, KernelCompiler
-from modeco.core.garbage import collection_paused
-from modeco.core.kernel_cache import WAITING, KernelCache
+from modeco.core.tested_versions import is_tested
 from modeco.core.version import VERSION
+from modeco.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_helpers: dict[Callable[..., Any], Dispatcher] = {}
+
+def _chosen_compiler() -> ModuleType:
+    """MODECO's own compiler is quicker than the stock one, but builds on Numba's private names."""
+    if is_tested("numba", numba.__version__):
+        with suppress(ImportError, AttributeError):
+            return import_module("modeco.core.compiler")
+    return import_module("modeco.core.stock_compiler")
+
+
+_compiler = _chosen_compiler()
+_kernels: set[Callable[..., Any]] = set()
+"""The Python functions that kernels are compiled from."""
+_helpers: set[Callable[..., Any]] = set()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls once per batch. It releases the GIL and is cached on disk."""
-    if config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:
         return function
-    compiled = _Kernel(function, {}, _OPTIONS | {"nogil": True}, KernelCompiler)
-    compiled._cache = KernelCache(function, _stamp(function.__globals__))
-    return cast(Function, compiled)
-
-
-class _Kernel(CPUDispatcher):
-    """Numba's dispatcher, with a `KernelCache`."""
-
-    def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, collection_paused():
-            try:
-                return super().compile(signature)
-            finally:
-                self._cache.release(signature)
-
-    def __reduce__(self) -> Any:
-        """Pickle MODECO's kernels by name. Numba sends a copy with no cache, which each worker compiles."""
-        function = self.py_func
-        return function.__qualname__ if function.__module__.startswith("modeco.") else super().__reduce__()
-
-    def _reduce_class(self) -> type:
-        return CPUDispatcher
+    _kernels.add(function)
+    return cast(Function, _compiler.make_kernel(function, _stamp(function.__globals__)))
 
 
 def helper(function: Function) -> Function:
@@ -61,17 +49,23 @@ def helper(function: Function) -> Function:
     A helper cannot allocate arrays. In return Numba counts no references in it, which would otherwise
     cost more than the work in an inner loop.
     """
-    options = _OPTIONS | {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    _helpers[function] = _Helper(function, {}, options, HelperCompiler)
-    infer_global(function, types.Dispatcher(_helpers[function]))
+    _helpers.add(function)
+    _compiler.register_helper(function)
     return function
 
 
-class _Helper(CPUDispatcher):
-    """Compiled once for each list of argument types, whatever calls it and with whichever constants."""
-
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        return super().get_call_template(tuple(map(unliteral, arguments)), keywords)
+def check_writable() -> None:
+    """Raise InputError unless one of the cache's folders takes a file."""
+    faults = []
+    for folder in _compiler.cache_folders(check_writable):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+                probe.write(b"probe")
+            return
+        except OSError as error:
+            faults.append(f"{folder}: {error.strerror}")
+    raise InputError(f"{faults[0]}; set $NUMBA_CACHE_DIR to a folder that can take the compiled kernels")
 
 
 def _stamp(namespace: dict[str, Any]) -> bytes:
@@ -100,8 +94,9 @@ def _reached_module(value: Any) -> dict[str, Any] | None:
     if isinstance(value, ModuleType):
         names = vars(value)
         return names if names.get("kernel") is kernel or names.get("helper") is helper else None
-    function = value.py_func if isinstance(value, Dispatcher) else value
-    return function.__globals__ if function is not value or (callable(value) and value in _helpers) else None
+    function = getattr(value, "__wrapped__", value) if callable(value) else None
+    is_compiled = isinstance(function, FunctionType) and (function in _kernels or function in _helpers)
+    return cast(FunctionType, function).__globals__ if is_compiled else None
 
 
 @cache
@@ -113,7 +108,7 @@ def _file_checksum(file: Path, modified: int) -> str:
 class CompileWatch(event.Listener):
     """While entered, adds up the time spent on getting kernels ready, and announces compiling."""
 
-    _KINDS = ("numba:compiler_lock", "numba:compile", WAITING)
+    _KINDS = ("numba:compiler_lock", "numba:compile", "modeco:waiting")
 
     def __init__(self, announce: Callable[[], None]) -> None:
         self.seconds = 0.0
@@ -149,9 +144,10 @@ class _KernelNames(event.Listener):
         self._show, self._count = show, 0
 
     def on_start(self, started: Any) -> None:
-        if isinstance(dispatcher := started.data["dispatcher"], _Kernel):
+        function = started.data["dispatcher"].py_func
+        if function in _kernels:
             self._count += 1
-            self._show(f"compiling kernel {self._count}: {dispatcher.py_func.__name__.lstrip('_')}")
+            self._show(f"compiling kernel {self._count}: {function.__name__.lstrip('_')}")
 
     def on_end(self, _: object) -> None:
         pass

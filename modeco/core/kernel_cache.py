@@ -24,8 +24,6 @@ from numba.core import caching, config, event, serialize
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
-from modeco.errors import InputError
-
 WAITING = "modeco:waiting"
 """The kind of Numba event that lasts while another process compiles a kernel that this one needs."""
 
@@ -71,7 +69,7 @@ class KernelCache(caching.NullCache):
     def _paths(self, signature: Any, codegen: Any) -> list[Path]:
         name = re.sub(r"[^\w.]", "", f"{self._function.__module__}.{self._function.__qualname__}")
         entry = Path(_folder_name(*codegen.magic_tuple()), f"{name}-{_digest(signature)}.kernel")
-        return [folder / entry for folder in _folders(self._function)]
+        return [folder / entry for folder in cache_folders(self._function)]
 
     def _loaded(self, paths: list[Path], signature: Any, context: Any) -> Any:
         """Return the first entry that is intact and up to date, or None."""
@@ -90,20 +88,7 @@ class KernelCache(caching.NullCache):
         return hashlib.sha256(self._stamp + contents).digest()
 
 
-def check_writable() -> None:
-    """Raise InputError unless one of the cache's folders takes a file."""
-    faults = []
-    for folder in _folders(check_writable):
-        try:
-            _write_atomically(probe := folder / f".probe-{secrets.token_hex(8)}", b"probe")
-            probe.unlink()
-            return
-        except OSError as error:
-            faults.append(f"{folder}: {error.strerror}")
-    raise InputError(f"{faults[0]}; set $NUMBA_CACHE_DIR to a folder that can take the compiled kernels")
-
-
-def _folders(function: Callable[..., Any]) -> list[Path]:
+def cache_folders(function: Callable[..., Any]) -> list[Path]:
     """Return the cache's places: beside the source or in $NUMBA_CACHE_DIR, and in the user's cache."""
     first = caching.UserProvidedCacheLocator if config.CACHE_DIR else caching.InTreeCacheLocator
     locators = first, caching.UserWideCacheLocator

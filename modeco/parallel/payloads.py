@@ -25,6 +25,10 @@ class WorkerError(Exception):
     """A task failed in another process. The message is that worker's traceback."""
 
 
+class PayloadMissingError(Exception):
+    """A process got a task before any payload, since its pool replaced it without notice."""
+
+
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, thing: Any) -> Any:
         """Keep the name of each function's file, which cloudpickle drops, so that errors can name it."""
@@ -75,8 +79,15 @@ def discard() -> None:
 
 def perform(task: Any) -> Answer:
     """Run the installed function on a task."""
+    if not _installed:
+        raise PayloadMissingError
     with _picklable_errors():
         return run_task(_function(), task)
+
+
+def install_and_perform(payload: bytes, task: Any) -> Answer:
+    install(payload)
+    return perform(task)
 
 
 @cache

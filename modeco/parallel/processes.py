@@ -15,6 +15,7 @@ import loky
 import psutil
 from loky.process_executor import TerminatedWorkerError
 
+from modeco.core.tested_versions import is_tested
 from modeco.parallel import maps, payloads
 from modeco.parallel.maps import ONE_THREAD, WATCH_SECONDS, Assignment, Workers
 
@@ -102,9 +103,24 @@ class Processes(Workers):
                 self._retry(assignment, has_died=True)
                 if self.count > 1:
                     logging.getLogger("modeco").warning("A worker's process has died, and is replaced.")
+            elif isinstance(future.exception(), payloads.PayloadMissingError):
+                self._send_with_payload(slot, assignment)
             else:
                 self._answers[assignment.ticket] = future.exception() or future.result()
         self._kill_frozen()
+
+    def _send_with_payload(self, slot: int, assignment: Assignment) -> None:
+        """Give a task to the process that loky has put in the place of one whose memory grew."""
+        process = self._processes[slot]
+        assert process is not None
+        payload = self._payload.of(assignment.function)
+        try:
+            process.started = process.executor.submit(os.getpid)
+            future = process.executor.submit(payloads.install_and_perform, payload, assignment.task)
+            self._running[slot] = future, assignment
+        except TerminatedWorkerError:
+            self._end(slot)
+            self._retry(assignment, has_died=False)
 
     def _dispatch(self) -> None:
         for slot in self._processes:
@@ -134,8 +150,9 @@ def _initialise_worker(parent: int) -> None:
     """Make a worker ignore SIGINT and SIGTERM, which the parent handles, and exit if the parent does."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    # Loky would replace a worker that has grown by 300 MB, and the new one would lack the function.
-    loky.process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+    if is_tested("loky", loky.__version__):
+        # Loky would replace a worker that has grown by 300 MB, and the new one must load everything again.
+        loky.process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
 
     def watch() -> None:
         while os.getppid() == parent:

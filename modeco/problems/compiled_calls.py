@@ -6,7 +6,6 @@ from typing import Any
 import numba
 import numpy as np
 from numba import literal_unroll, types
-from numba.core.errors import NumbaError
 from numba.extending import overload
 
 from modeco.core.arrays import Array, Floats
@@ -21,7 +20,7 @@ def results_by_row(function: Callable[[Any], Any], rows: Array, width: int | Non
         width = width or _each_row(function, rows[:1], np.empty((1, 0)))[1]
         results = np.empty((len(rows), width))
         return results[: _each_row(function, rows, results)[0]]
-    except (NumbaError, TypeError):
+    except (numba.NumbaError, TypeError):
         return None
 
 

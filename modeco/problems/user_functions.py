@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
+from numba.extending import is_jitted
 
 from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import MAX_VALUE, EvaluationError
@@ -39,7 +39,7 @@ class UserFunction:
         if not callable(function):
             raise InputError(f"{role} must be a function, not {shown(function)}")
         self.function, self.role, self._takes_batch = function, role, takes_batch
-        self._is_compiled = isinstance(function, Dispatcher)
+        self._is_compiled = is_jitted(function)
 
     def _arguments(self, solutions: Solutions) -> Sequence[Any]:
         """Return the argument of a call for each solution alone."""

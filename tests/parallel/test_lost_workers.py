@@ -8,9 +8,11 @@ from contextlib import closing, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
+import loky
 import psutil
 import pytest
 
+from modeco.core.tested_versions import is_tested
 from modeco.parallel.processes import Processes
 from support import described, python, results_in
 
@@ -156,11 +158,23 @@ def test_tasks_with_one_home_go_to_one_worker():
         assert later == [first[home] for home in homes]
 
 
-def test_a_worker_that_grows_large_keeps_its_function():
+def processes_of_a_growing_worker():
     def grow(megabytes):
         os.__dict__.setdefault("held", []).append(b"x" * (megabytes << 20))
         time.sleep(1.1)  # Loky looks at a worker's memory once a second.
         return os.getpid()
 
     with closing(Processes(1)) as workers:
-        assert len(set(workers.map(grow, [0, 350, 0, 0]))) == 1
+        return set(workers.map(grow, [0, 350, 0, 0]))
+
+
+@pytest.mark.filterwarnings("ignore:A worker")
+def test_a_worker_that_grows_large_keeps_its_function():
+    assert len(processes_of_a_growing_worker()) == (1 if is_tested("loky", loky.__version__) else 2)
+
+
+@pytest.mark.filterwarnings("ignore:A worker")
+def test_an_untested_loky_may_replace_that_worker_and_no_task_is_lost(monkeypatch, tmp_path):
+    Path("sitecustomize.py").write_text("import loky; loky.__version__ = '99.0'")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    assert len(processes_of_a_growing_worker()) == 2
