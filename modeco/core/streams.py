@@ -12,6 +12,7 @@ import numpy as np
 
 from modeco.core.arrays import Array, Floats, Streams
 from modeco.core.compiled import helper, kernel
+from modeco.core.portable_math import cos, log
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
@@ -87,10 +88,17 @@ def uniform_rows(streams: Streams, count: int) -> Floats:
     return numbers
 
 
+@kernel
 def normal_rows(streams: Streams, count: int) -> Floats:
     """Draw a row of standard normal numbers from each stream (Box and Muller, 1958)."""
-    radii = np.sqrt(-2 * np.log1p(-uniform_rows(streams, count)))
-    return radii * np.cos(2 * np.pi * uniform_rows(streams, count))
+    numbers = np.empty((len(streams), count))
+    for row in range(len(streams)):
+        stream = streams[row : row + 1]
+        for column in range(count):
+            numbers[row, column] = np.sqrt(-2 * log(1 - uniform(stream)))
+        for column in range(count):
+            numbers[row, column] *= cos(2 * np.pi * uniform(stream))
+    return numbers
 
 
 @kernel

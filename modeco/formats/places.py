@@ -9,6 +9,7 @@ import numpy as np
 
 from modeco.core import limits
 from modeco.core.arrays import Floats
+from modeco.core.portable_math import arctan, cos, sin
 from modeco.formats.doubts import doubt
 from modeco.formats.header_search import by_position, find_listing
 from modeco.formats.land import seem_exchanged
@@ -19,6 +20,7 @@ from modeco.formats.sheets import Row, Sheet
 PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
 _EARTH_KILOMETRES = 6371.0088  # the mean radius
 _DIGITS = 9
+_NEAR_A_HALF = 1e-5  # of the last digit: some tens of rounding errors
 
 
 class Places(NamedTuple):
@@ -47,7 +49,21 @@ class Places(NamedTuple):
                 matrix[place] = 2 * _EARTH_KILOMETRES * np.arcsin(chords.clip(max=1))
             else:
                 matrix[place] = np.hypot(*(self.points - point).T)
-        return matrix.round(_DIGITS - math.ceil(math.log10(matrix.max() or 1)), out=matrix)
+        decimals = _DIGITS - math.ceil(math.log10(matrix.max() or 1))
+        for place, row in enumerate(matrix):
+            # NumPy's last bits vary with the CPU, and near a half they would decide the rounding.
+            for other in np.flatnonzero(np.abs(row * 10.0**decimals % 1 - 0.5) < _NEAR_A_HALF).tolist():
+                row[other] = self._portable_distance(place, other)
+        return matrix.round(decimals, out=matrix)
+
+    def _portable_distance(self, place: int, other: int) -> float:
+        first, second = self.points[sorted([place, other])]
+        if not self.is_on_globe:
+            return math.sqrt(np.square(first - second).sum())
+        first, second = np.radians([first, second])
+        east, north = map(sin, np.abs(first - second) / 2)
+        haversine = north * north + cos(first[1]) * cos(second[1]) * east * east
+        return 2 * _EARTH_KILOMETRES * arctan(math.sqrt(haversine / max(1 - haversine, 1e-100)))
 
     def map_points(self) -> Floats:
         """Return coordinates for plotting: an equirectangular projection, if they are on the globe."""

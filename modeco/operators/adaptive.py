@@ -11,7 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from modeco.core.arrays import Floats, Streams
+from modeco.core.compiled import kernel
 from modeco.core.mating_batch import Feedback, MatingBatch
+from modeco.core.portable_math import arctan, cos, exp, powers, sin
 from modeco.core.streams import normal_rows, uniforms
 
 _DECAY = 2.0
@@ -32,7 +34,7 @@ def _with_clipped(
 
 def mdde(batch: MatingBatch, *, largest: float, horizon: int) -> MatingBatch:
     """MDDE: decay F and CR exponentially from 1, until generation `horizon`."""
-    both = np.full(len(batch), math.exp(-_DECAY * min(1, (batch.generation - 1) / horizon)))
+    both = np.full(len(batch), exp(-_DECAY * min(1, (batch.generation - 1) / horizon)))
     return _with_clipped(batch, both, both, largest)
 
 
@@ -55,7 +57,7 @@ def spde_first_rates(streams: Streams) -> Floats:
 def demowsa(batch: MatingBatch, *, largest: float) -> MatingBatch:
     """DEMOwSA: average the F and CR of the target and donors, and multiply by log-normal noise."""
     parents, four = batch.parents, np.column_stack([batch.targets, batch.donors[:, :3]])
-    noise = np.exp(normal_rows(batch.streams, 2).T / math.sqrt(2 * parents.solutions.shape[1]))
+    noise = powers(math.e, normal_rows(batch.streams, 2).T / math.sqrt(2 * parents.solutions.shape[1]))
     means = parents.scale_factor[four].mean(axis=1), parents.crossover_rate[four].mean(axis=1)
     return _with_clipped(batch, means[0] * noise[0], means[1] * noise[1], largest)
 
@@ -75,10 +77,19 @@ def jade2(batch: MatingBatch, *, largest: float) -> MatingBatch:
     F's distribution is truncated at 0, and F is capped at 1.
     """
     scale_centre, rate_centre = batch.memory if len(batch.memory) else (0.5, 0.5)
-    lowest = math.atan(-scale_centre / _SPREAD)
-    scale_factor = scale_centre + _SPREAD * np.tan(lowest + (math.pi / 2 - lowest) * uniforms(batch.streams))
+    lowest = arctan(-scale_centre / _SPREAD)
+    angles = lowest + (math.pi / 2 - lowest) * uniforms(batch.streams)
+    scale_factor = scale_centre + _SPREAD * _tangents(angles)
     crossover_rate = rate_centre + _SPREAD * normal_rows(batch.streams, 1)[:, 0]
     return _with_clipped(batch, scale_factor, crossover_rate, min(1, largest))
+
+
+@kernel
+def _tangents(angles: Floats) -> Floats:
+    tangents = np.empty(len(angles))
+    for place in range(len(angles)):
+        tangents[place] = sin(angles[place]) / cos(angles[place])
+    return tangents
 
 
 def jade2_learning(feedback: Feedback) -> Floats:

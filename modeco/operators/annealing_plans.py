@@ -12,6 +12,7 @@ from modeco.core.arrays import Array, Floats, Integers, Streams, scaled
 from modeco.core.dominance import along_front, ideal_tree
 from modeco.core.mating_batch import LocalSearchPlan, MatingBatch
 from modeco.core.population import Population
+from modeco.core.portable_math import rounded_power
 from modeco.core.problem import Annealing
 from modeco.core.state import State
 from modeco.core.streams import uniform_rows
@@ -66,7 +67,7 @@ def across_the_front(
             if turns[trial] < _MAIN_END_SHARE
             else others[int(spot[trial] * len(others))]
         )
-        places[trial] = front[:, end].argsort(kind="stable")[int(step[trial] ** 4 * len(front) / 2)]
+        places[trial] = front[:, end].argsort(kind="stable")[int(_fourth_power(step[trial]) * len(front) / 2)]
         weights[trial], is_bounded[trial] = (
             directions[end],
             (np.arange(len(lowest)) == end) & (lowest < np.inf),
@@ -104,17 +105,21 @@ def _by_gaps(front: Floats, draws: Floats) -> Integers:
 
 def _tighter(values: Floats, lowest: Floats, draws: Floats) -> Floats:
     """Return bounds from just below the values down to the lowest, mostly the former, or none."""
-    bounds = values * _BELOW - (values - np.minimum(lowest, values)) * np.minimum(1.3 * draws, 1) ** 4
+    shares = _fourth_power(np.minimum(1.3 * draws, 1))
+    bounds = values * _BELOW - (values - np.minimum(lowest, values)) * shares
     return np.maximum(bounds, lowest)
+
+
+def _fourth_power(numbers: Floats) -> Floats:
+    return np.square(np.square(numbers))
 
 
 def _planned(
     batch: MatingBatch, generation: int, weights: Floats, bounds: Floats, front: Floats
 ) -> MatingBatch:
     size = min(batch.parents.solutions.shape[1], _LARGEST_SIZE)
-    budgets = np.full(
-        len(batch), int(_FIRST_BUDGET * size * _GROWTH ** min(generation - 1, _GROWING_GENERATIONS))
-    )
+    growth = rounded_power(_GROWTH, min(generation - 1, _GROWING_GENERATIONS))
+    budgets = np.full(len(batch), int(_FIRST_BUDGET * size * growth))
     return replace(batch, plan=LocalSearchPlan(weights, budgets, 0 * budgets, bounds, front))
 
 

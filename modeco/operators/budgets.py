@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from modeco.core.arrays import Integers
+from modeco.core.portable_math import rounded_power
 
 # Steps for each element of a solution.
 _DESCENT, _EXPLORATION = 800, 150
@@ -34,7 +35,8 @@ def exploration_budget(size: int) -> int:
 
 def round_budget(generation: int, size: int) -> int:
     """Return a round's steps for each member of the population."""
-    growing = _FIRST_ROUND * min(size, _FIRST_ROUND_SIZE) * _GROWTH ** min(generation - 1, _GROWING_ROUNDS)
+    growth = rounded_power(_GROWTH, min(generation - 1, _GROWING_ROUNDS))
+    growing = _FIRST_ROUND * min(size, _FIRST_ROUND_SIZE) * growth
     return int(min(growing, _FULL_ROUND * min(size, _FULL_ROUND_SIZE)))
 
 

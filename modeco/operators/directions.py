@@ -6,6 +6,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.core.compiled import helper, kernel
+from modeco.core.portable_math import rounded_power, times_root
 
 DIRECTIONS = 256
 _LEAST_WEIGHT = 1e-6  # not zero, so that the other objectives break ties
@@ -18,7 +19,8 @@ def weights_for(front: Floats) -> Floats:
     """
     spans, sizes = np.ptp(front, axis=0), np.abs(front).max(axis=0)
     spans = np.where(spans > 0, spans, np.where(sizes > 0, sizes, 1))
-    return unit_directions(front.shape[1]) * 2.0 ** np.round(np.log2(spans.max() / spans))
+    _, exponents = np.frexp(spans.max() / spans * np.sqrt(0.5))  # of the nearest powers of two
+    return np.ldexp(unit_directions(front.shape[1]), exponents)
 
 
 @cache
@@ -30,10 +32,11 @@ def unit_directions(objectives: int) -> Floats:
     """
     ratio = 2.0
     for _ in range(100):
-        ratio = (1 + ratio) ** (1 / objectives)
-    cuts = (0.5 + np.arange(DIRECTIONS)[:, np.newaxis] * ratio ** -np.arange(1.0, objectives)) % 1
-    shares = np.diff(np.sort(cuts), prepend=0, append=1) ** 1.5
-    vectors = np.vstack([np.eye(objectives), shares]).clip(min=_LEAST_WEIGHT)
+        ratio = rounded_power(1 + ratio, 1 / objectives)
+    strides = [rounded_power(ratio, -axis) for axis in range(1, objectives)]
+    cuts = (0.5 + np.arange(DIRECTIONS)[:, np.newaxis] * np.array(strides)) % 1
+    shares = np.diff(np.sort(cuts), prepend=0, append=1)
+    vectors = np.vstack([np.eye(objectives), np.vectorize(times_root)(shares)]).clip(min=_LEAST_WEIGHT)
     return vectors / np.sqrt((vectors**2).sum(axis=1, keepdims=True))
 
 

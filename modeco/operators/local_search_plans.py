@@ -14,6 +14,7 @@ from modeco.core.dominance import along_front
 from modeco.core.islands import Surroundings
 from modeco.core.mating_batch import LocalSearchPlan, MatingBatch
 from modeco.core.population import Population
+from modeco.core.portable_math import powers
 from modeco.core.streams import uniforms
 from modeco.operators.budgets import descent_budget, descent_indices, exploration_budget, round_budget
 from modeco.operators.directions import closest_directions, lowest_sums, weights_for
@@ -173,7 +174,7 @@ def by_fewest_visits(visits: Integers, generation: int) -> Integers:
 
 def nearby_donors(front: Front, positions: Integers, reach: Floats, streams: Streams) -> Integers:
     """Use each target as its own base, with two more donors at a log-uniform distance within `reach`."""
-    distances = (reach > 0) * (2 + reach * len(front.rows)) ** uniforms(streams)
+    distances = (reach > 0) * powers(2 + reach * len(front.rows), uniforms(streams))
     return np.column_stack(
         [positions, front.near(positions, distances, streams), front.near(positions, distances, streams)]
     )

@@ -5,6 +5,7 @@ import numpy as np
 from modeco.core.arrays import Floats, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
+from modeco.core.portable_math import power
 from modeco.core.streams import uniform
 from modeco.operators.crossover import binomial_mask, exponential_segments
 from modeco.problems.vectors import Vectors
@@ -72,7 +73,7 @@ def _simulated_binary(
 def _spread_factor(draw: float, room: float) -> float:
     """Return SBX's spread factor for a uniform draw, truncated so that the child stays within its bound."""
     share = draw * (2 - (1 / (1 + 2 * max(room, 0.0))) ** (_DISTRIBUTION_INDEX + 1))
-    return (share if share <= 1 else 1 / (2 - share)) ** (1 / (_DISTRIBUTION_INDEX + 1))
+    return power(share if share <= 1 else 1 / (2 - share), 1 / (_DISTRIBUTION_INDEX + 1))
 
 
 @kernel
@@ -80,11 +81,10 @@ def _polynomial(rows: Floats, low: Floats, high: Floats, rates: Floats, streams:
     for row in range(len(rows)):
         stream = streams[row : row + 1]
         for column in range(len(low)):
-            if uniform(stream) < rates[row]:
+            if uniform(stream) < rates[row] and low[column] < high[column]:
                 draw, span = uniform(stream), high[column] - low[column]
                 behind = abs(rows[row, column] - (high[column] if draw < 0.5 else low[column])) / span
                 tail = 2 * min(draw, 1 - draw)
-                step = 1 - (tail + (1 - tail) * behind ** (_DISTRIBUTION_INDEX + 1)) ** (
-                    1 / (_DISTRIBUTION_INDEX + 1)
-                )
+                share = tail + (1 - tail) * behind ** (_DISTRIBUTION_INDEX + 1)
+                step = 1 - power(share, 1 / (_DISTRIBUTION_INDEX + 1))
                 rows[row, column] += span * (-step if draw < 0.5 else step)

@@ -45,4 +45,5 @@ def stalled(state: State) -> bool:
     growing.
     """
     recent = (state.archive.born > state.generation * 2 / 3).mean()
-    return state.generation >= _FEWEST_ROUNDS and bool(recent <= (state.generation / _MOST_ROUNDS) ** 2)
+    age = state.generation / _MOST_ROUNDS
+    return state.generation >= _FEWEST_ROUNDS and bool(recent <= age * age)

@@ -13,6 +13,7 @@ from modeco.core.dominance import ideal_tree
 from modeco.core.islands import Surroundings
 from modeco.core.mating_batch import LocalSearchPlan, MatingBatch
 from modeco.core.population import Population
+from modeco.core.portable_math import powers
 from modeco.core.streams import uniforms
 from modeco.operators import local_search_plans as plans
 from modeco.operators.budgets import descent_indices, explored_size, round_budget
@@ -99,8 +100,8 @@ def along_the_front(
 
 
 def _far_donors(front: plans.Front, positions: Array, streams: Streams) -> Array:
-    powers = _LEAST_RESTART_POWER + (1 - _LEAST_RESTART_POWER) * uniforms(streams)
-    distances = (2 + _RANDOM_START_REACH * len(front.rows)) ** powers
+    exponents = _LEAST_RESTART_POWER + (1 - _LEAST_RESTART_POWER) * uniforms(streams)
+    distances = powers(2 + _RANDOM_START_REACH * len(front.rows), exponents)
     return np.column_stack([front.near(positions, distances, streams) for _ in range(2)])
 
 

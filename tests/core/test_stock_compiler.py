@@ -18,12 +18,12 @@ import numba
 numba.__version__ = "0.99.0"
 usual_import = builtins.__import__
 
-def guarded_import(name, namespace=None, local_names=None, wanted=(), level=0):
-    is_modeco = (namespace or {}).get("__name__", "").startswith("modeco")
-    is_documented = name == "numba.extending" or (name, wanted) == ("numba.core", ("event",))
+def guarded_import(name, globals=None, locals=None, fromlist=(), level=0):
+    is_modeco = (globals or {}).get("__name__", "").startswith("modeco")
+    is_documented = name == "numba.extending" or (name, fromlist) == ("numba.core", ("event",))
     if is_modeco and name.startswith("numba.") and not is_documented:
         raise RuntimeError(f"{name} has changed")
-    return usual_import(name, namespace, local_names, wanted, level)
+    return usual_import(name, globals, locals, fromlist, level)
 
 builtins.__import__ = guarded_import
 """
@@ -156,7 +156,7 @@ def test_a_damaged_entry_costs_one_warning():
 
 
 @on_future_numba
-def test_the_default_search_gives_the_same_bytes(monkeypatch):
+def test_the_default_search_gives_the_same_bytes():
     run = "-m", "modeco", "solve", write_cities("a.tsp", 40, 1), write_cities("b.tsp", 40, 2)
     run += "--seed", 1, "--generations", 12, "--jobs", 2
     done = python(*run, "--out", "stock")

@@ -12,7 +12,7 @@ from modeco.core.arrays import Integers
 from modeco.engine.storage.stored_run import StoredRun
 from modeco.problems.kind import Layout
 
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 _MOST_VALUES = 20  # as in assets/elements.js, which gives only the range of a variable with more
 _OF_LINKS = (Layout.ROUND_TRIP, Layout.OPEN_PATH, Layout.ROUTES)
 

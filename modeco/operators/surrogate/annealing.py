@@ -10,6 +10,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.mating_batch import MatingBatch
+from modeco.core.portable_math import log
 from modeco.core.streams import uniforms
 from modeco.operators.directions import lowest_sums, unit_directions
 from modeco.operators.surrogate.notes import Plan
@@ -46,7 +47,8 @@ def annealed(
         before = batch.parents.values[batch.targets[new]] * plan.trajectory_weights[:, np.newaxis]
         changes = np.abs(sums[:, count + new] - before.sum(axis=2))
         temperatures = _TEMPERATURE * np.sort(changes)[:, len(new) // 2] * (1 - ages / _EPOCH)
-        ceilings = sums[rows, rows] - temperatures * np.log1p(-uniforms(streams_for(TRAJECTORIES)))
+        luck = np.array([-log(1 - draw) for draw in uniforms(streams_for(TRAJECTORIES)).tolist()])
+        ceilings = sums[rows, rows] + temperatures * luck
         own = np.where(plan.trajectories[new] == rows[:, np.newaxis], sums[:, count + new], np.inf)
         rows = np.where(own.min(axis=1) <= ceilings, count + new[own.argmin(axis=1)], rows)
     is_restarted = (ages == _EPOCH - 1) | (batch.generation == 1)

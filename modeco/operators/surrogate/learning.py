@@ -12,6 +12,7 @@ import numpy as np
 from modeco.core.arrays import Array, Floats, Integers, Streams
 from modeco.core.black_box import BlackBox, are_feasible
 from modeco.core.mating_batch import Feedback
+from modeco.core.portable_math import rounded_power
 from modeco.core.streams import streams_at
 from modeco.operators.surrogate.constraints import Planes, Rejected, no_planes, refined
 from modeco.operators.surrogate.models import Models, Prediction, no_models, stacked, trained
@@ -139,7 +140,8 @@ def _counts(
         (changes * plan.weights[rows]).sum(axis=1) < 0,
         (feedback.trials[0].values[rows, np.newaxis] == entered).all(axis=2).any(axis=1),
     )
-    cells, decay = (plan.trajectories >= 0) * memory["tries"].shape[1] + plan.moves, _DECAY ** len(batch)
+    cells = (plan.trajectories >= 0) * memory["tries"].shape[1] + plan.moves
+    decay = rounded_power(_DECAY, len(batch))
     return {
         name: decay * memory[name] + np.bincount(cells, counts, memory[name].size).reshape(2, -1)
         for name, counts in (

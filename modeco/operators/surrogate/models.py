@@ -13,6 +13,7 @@ import numpy as np
 from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.neighbourhood import Differences
+from modeco.core.portable_math import rounded_power
 from modeco.core.streams import below
 
 _PENALTIES = np.array([1e-4, 2.0])  # for each term that a move changes
@@ -62,7 +63,7 @@ def trained(
     guesses = _by_group(*moves, term_groups, models.weights, groups).reshape(count, -1, objectives)
     sizes = np.sqrt(np.diff(moves.starts).clip(min=1))[:, np.newaxis, np.newaxis]
     columns = (np.concatenate([guesses, changes[:, np.newaxis]], axis=1) / sizes).transpose(2, 0, 1)
-    old = models.seen * _DECAY**count
+    old = models.seen * rounded_power(_DECAY, count)
     products = (old * models.products + _products(np.ascontiguousarray(columns))) / (old + count)
 
     starts = np.concatenate([models.starts, moves.starts[1:] + models.starts[-1]])

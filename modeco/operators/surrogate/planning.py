@@ -13,6 +13,7 @@ from modeco.core.black_box import are_feasible
 from modeco.core.dominance import along_front
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population, joined
+from modeco.core.portable_math import powers
 from modeco.core.solution_table import Lookup
 from modeco.core.state import State
 from modeco.core.streams import uniform_rows, uniforms
@@ -107,7 +108,7 @@ def _normals(front: Floats, places: Integers) -> Floats:
 def _near(places: Integers, count: int, streams: Streams) -> Integers:
     """Return places on either side along the front, mostly close by. The ends reflect."""
     sides = 2 * uniforms(streams) - 1
-    moved = places + (np.sign(sides) * (count + 1.0) ** sides**2).astype(np.int64)
+    moved = places + (np.sign(sides) * powers(count + 1.0, sides**2)).astype(np.int64)
     return np.minimum(np.abs(count - 1 - np.abs(count - 1 - np.abs(moved))), count - 1)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
+from modeco.core.portable_math import power
 from modeco.core.streams import below, uniform
 from modeco.operators.surrogate.constraints import Sparse, excesses, sparse
 
@@ -83,9 +84,8 @@ def _repair_all(
             if is_repaired[row] and uniform(stream) < 0.8:
                 _improve(work, model, gains, free, _MAX_CHANGES, spread, stream)
             if is_repaired[row] and uniform(stream) < descent_odds[parent]:
-                _improve(
-                    work, model, cheaper, free, int((_MAX_CHANGES + 1) ** uniform(stream)), spread, stream
-                )
+                changes = int(power(_MAX_CHANGES + 1.0, uniform(stream)))
+                _improve(work, model, cheaper, free, changes, spread, stream)
     return is_repaired
 
 

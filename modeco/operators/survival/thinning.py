@@ -5,6 +5,7 @@ import numpy as np
 from modeco.core.arrays import Floats, Integers, scaled
 from modeco.core.compiled import kernel
 from modeco.core.dominance import z_codes
+from modeco.core.portable_math import rounded_power
 from modeco.core.streams import scramble
 
 
@@ -18,7 +19,7 @@ def evenly_spread_rows(front: Floats, count: int) -> Integers:
     points = scaled(front)
     # Shrink the projection so that one of the grids has about `count` cells.
     axes = min(points.shape[1] - 1, 62)
-    shrink = (count / 2 ** np.ceil(np.log2(count))) ** (1 / axes)
+    shrink = rounded_power(count / (1 << int(count - 1).bit_length()), 1 / axes)
     codes, bits = z_codes(scaled(points[:, :-1] - points[:, -1:]) * shrink)
     order = np.argsort(codes, kind="stable")
     ranks = np.empty(len(front))

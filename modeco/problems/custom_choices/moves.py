@@ -11,6 +11,7 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.neighbourhood import Differences, Neighbourhood
+from modeco.core.portable_math import power
 from modeco.core.streams import below, uniform
 from modeco.problems.common import copy
 
@@ -77,11 +78,8 @@ def _change(row: Floats, place: int, variables: _Variables, stream: Streams) -> 
     if count and not (variables.is_ordered[place] and uniform(stream) < 0.6):
         row[place] = (row[place] + 1 + below(stream, max(count - 1, 1))) % count
     else:
-        step = (
-            max(span / 2, 1.0) ** uniform(stream)
-            if count
-            else span * _FINEST_STEP ** (uniform(stream) ** 1.5)
-        )
+        draw = uniform(stream)
+        step = power(max(span / 2, 1.0), draw) if count else span * power(_FINEST_STEP, draw * np.sqrt(draw))
         _set(row, place, row[place] + (step if uniform(stream) < 0.5 else -step), variables)
 
 

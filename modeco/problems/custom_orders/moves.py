@@ -5,6 +5,7 @@ import numpy as np
 from modeco.core.arrays import Array, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.neighbourhood import Differences, Neighbourhood
+from modeco.core.portable_math import power
 from modeco.core.problem import Sets
 from modeco.core.streams import below, shuffle_front, uniform
 from modeco.problems.common import copy
@@ -52,7 +53,7 @@ def _moved(solutions: Array, donors: Integers, moves: Integers, streams: Streams
 def _move(order: Array, move: int, stream: Streams) -> None:
     """The distance is at times uniform, and otherwise log-uniform, so that short moves are common."""
     longest = len(order) - 1
-    distance = 1 + below(stream, longest) if uniform(stream) < 0.5 else int((longest + 1) ** uniform(stream))
+    distance = 1 + below(stream, longest) if uniform(stream) < 0.5 else _short(longest + 1, stream)
     start = below(stream, len(order) - distance)
     stop = start + distance + 1
     if move == _SWAP:
@@ -77,7 +78,7 @@ def _add_difference(child: Array, first: Array, second: Array, before: Integers,
     for place in range(len(second)):
         before[second[place]] = second[place - 1] if place else -1
     start = below(stream, len(first))
-    for place in range(start, min(start + 1 + int(len(first) ** uniform(stream)), len(first))):
+    for place in range(start, min(start + 1 + _short(len(first), stream), len(first))):
         item, leader = first[place], np.int64(first[place - 1]) if place else -1
         if before[item] != leader:
             origin, destination = _place_of(child, item), _place_of(child, leader) + 1
@@ -124,3 +125,9 @@ def _completed(elements: Integers, sizes: Integers, size: int, streams: Streams)
             if order[place] == size:
                 order[place], count = missing[count], count + 1
     return orders
+
+
+@helper
+def _short(bound: int, stream: Streams) -> int:
+    """Draw a length from 1 to below the bound, evenly on a logarithmic scale."""
+    return int(power(float(bound), uniform(stream)))

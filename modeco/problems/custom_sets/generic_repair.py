@@ -10,6 +10,7 @@ from random import Random
 from typing import NamedTuple
 
 from modeco.core.arrays import Floats
+from modeco.core.portable_math import power
 
 Chosen = set[int]
 
@@ -100,7 +101,8 @@ class GenericRepair:
         # Where any number of elements is feasible, adding all that help would give only the front's ends.
         most = self.rules.size
         if generator.random() >= 1 / 3:
-            most = int((most + 1) ** generator.random() ** 2 - 0.5)
+            draw = generator.random()
+            most = int(power(most + 1.0, draw * draw) - 0.5)
         helpful = [
             each for each in others if each not in chosen and (at_random or self._costs[objective, each] < 0)
         ]

@@ -10,6 +10,7 @@ from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
+from modeco.core.portable_math import power
 from modeco.core.problem import Alternatives, Problem, Sets
 from modeco.core.streams import shuffle_front, uniform
 from modeco.problems import common
@@ -163,7 +164,7 @@ def _draw_core(solution: Array, order: Integers, stream: Streams, core: Integers
 
     Items are skipped at random, so that successive cores differ.
     """
-    probability, count = 0.05 ** uniform(stream), 0
+    probability, count = power(0.05, uniform(stream)), 0
     for is_packed in (1, 0):
         wanted = len(core) // 2 if is_packed else len(core)
         for rank in range(len(order)):

@@ -10,6 +10,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
+from modeco.core.portable_math import power
 from modeco.core.streams import below, uniform
 from modeco.problems.common import copy
 
@@ -47,7 +48,7 @@ def tabu_search(start: Integers, distances: Floats, flow: Floats, budget: int, s
     _fill_gradient(tables.gradient, locations, distances, flow)
     tolerance = 1e-12 * np.abs(flow).max() * np.abs(distances).max() * size**2
     iteration, best_iteration, excess = 0, 0, 0.0  # over the best cost
-    patience = int(size * _LEAST_PATIENCE * (_MOST_PATIENCE / _LEAST_PATIENCE) ** uniform(stream)) + 2
+    patience = int(size * _LEAST_PATIENCE * power(_MOST_PATIENCE / _LEAST_PATIENCE, uniform(stream))) + 2
     while iteration == best_iteration or iteration * (size * size // 8 + 4) < budget:
         iteration += 1
         if (iteration - best_iteration) % patience == 0:

@@ -47,7 +47,7 @@ class ConstrainedTours(TravellingSalesman):
 
     def _divisible(self, amounts: Floats) -> Floats:
         """Round up to numbers that can be shared among a tour's links with no error and no more decimals."""
-        shares = 2.0 ** np.frexp(amounts / self.size)[1]
+        shares = np.ldexp(1.0, np.frexp(amounts / self.size)[1])
         return self.size * (shares if self._decimals is None else np.ceil(shares))
 
     def _shifted(self, surcharge: Floats) -> Floats:

@@ -4,13 +4,13 @@ No route ever breaks a limit. A required customer that fits nowhere stays out, a
 long as it does.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.compiled import helper, kernel
+from modeco.core.portable_math import exp, log
 from modeco.core.streams import below, uniform
 from modeco.problems.common import MAX_NEIGHBOURS, dot, record_if_new
 from modeco.problems.vrp.insertion import Goal
@@ -62,10 +62,11 @@ def anneal(
     cost, missed, count = dot(totals, goal.weights), _left_out(instance, routes, missing, missing), 0
     best, mean_size = (missed, cost), (size - 1) / max(1.0, totals[VEHICLES])
     pack(instance, routes, plans[0])
+    cooling_rate = log(cooling.last / cooling.first) / cooling.budget
     while routes.counts[WORK] < cooling.budget:
         routes.counts[WORK] += _MOVE_STEPS
-        temperature = cooling.first * (cooling.last / cooling.first) ** (routes.counts[WORK] / cooling.budget)
-        threshold = cost - cooling.unit * temperature * math.log(1 - uniform(stream))
+        temperature = cooling.first * exp(cooling_rate * routes.counts[WORK])
+        threshold = cost - cooling.unit * temperature * log(1 - uniform(stream))
         for customer in missing[:missed]:
             enlist(move, customer)
             penalties[customer] += _PENALTY_STEP * cooling.unit

@@ -3,6 +3,7 @@
 import numpy as np
 
 from modeco.core.arrays import Floats, Streams
+from modeco.core.portable_math import power
 from modeco.core.streams import uniform_rows
 from modeco.problems.vrp.annealing import Cooling
 from modeco.problems.vrp.insertion import Goal
@@ -58,7 +59,7 @@ class Goals:
         instance, (guidance, heat) = self._instance, uniform_rows(stream, 2)[0]
         totals, limits = np.zeros(len(self._per_distance)), np.full(len(self._per_distance), np.inf)
         totals[instance.objectives], limits[instance.objectives] = weights, bounds
-        guidance = _LEAST_GUIDANCE * (_MOST_GUIDANCE / _LEAST_GUIDANCE) ** guidance
+        guidance = _LEAST_GUIDANCE * power(_MOST_GUIDANCE / _LEAST_GUIDANCE, float(guidance))
         totals[DISTANCE] = max(
             totals[DISTANCE], guidance * (totals * self._per_distance).sum(), _TINY * weights.max()
         )
@@ -70,7 +71,7 @@ class Goals:
             links = links + weight * matrix if weight else links
         max_length = min(instance.max_length, limits[[DISTANCE, LONGEST]].min() * (1 + TOLERANCE))
         goal = Goal(totals, links, float(max_length), int(min(instance.vehicles, limits[VEHICLES])))
-        first = _COOLEST_START * (_HOTTEST_START / _COOLEST_START) ** float(heat)
+        first = _COOLEST_START * power(_HOTTEST_START / _COOLEST_START, float(heat))
         unit = _mean(links[self._near]) or _mean(links[0]) or 1.0
         return goal, Cooling(unit, first, _END, int(budget))
 

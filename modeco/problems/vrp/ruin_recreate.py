@@ -9,6 +9,7 @@ import numpy as np
 
 from modeco.core.arrays import Integers, Streams
 from modeco.core.compiled import helper, kernel
+from modeco.core.portable_math import power
 from modeco.core.streams import below, shuffle_front, uniform
 from modeco.problems.common import copy
 from modeco.problems.vrp.insertion import Goal, cheapest_insertion, spare_route
@@ -119,7 +120,8 @@ def recreate(instance: Instance, routes: Routes, move: Move, goal: Goal, stream:
     customers = move.customers[: move.counts[CUSTOMERS]]
     _sort(instance, customers, stream)
     blink = max(_LEAST_BLINK, 1 / len(instance.opens))
-    starts_route, optimism = uniform(stream) < 2 * blink, 1 / (1e-3 + uniform(stream)) ** 0.7
+    starts_route = uniform(stream) < 2 * blink
+    optimism = power(1e-3 + uniform(stream), -0.7)
     for customer in customers:
         route, place, cost = cheapest_insertion(instance, routes, goal, customer, blink, stream)
         if starts_route:

@@ -10,6 +10,7 @@ from modeco.core.arrays import Array, Flags, Floats
 from modeco.core.dominance import along_front, front_rows, ideal_tree
 from modeco.core.exact import ExactMethod, ExactStep, Map, Memory, Status
 from modeco.core.population import Population
+from modeco.core.portable_math import rounded_power
 from modeco.problems.knapsack.exact.corners import split
 from modeco.problems.knapsack.exact.directions import Directions
 from modeco.problems.knapsack.exact.enumeration import enumerate_within
@@ -69,7 +70,8 @@ def _most_items(objectives: int, capacities: int) -> float:
     The front grows with the objectives. With each capacity, fewer of the enumerated subsets fit.
     """
     hardness = capacities * 2 / 3 if objectives == 1 else capacities + (objectives > 2)
-    return min(_MOST_ITEMS.get(objectives, _MOST_ITEMS_OTHERWISE), _FEW_ITEMS + 20_000 / hardness**3)
+    by_capacities = _FEW_ITEMS + 20_000 / rounded_power(hardness, 3)
+    return min(_MOST_ITEMS.get(objectives, _MOST_ITEMS_OTHERWISE), by_capacities)
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The subsets of the cheapest flips, by dynamic programming, and indexed by their weights."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,7 @@ def tabulate(
     spans, cell_loss = weights.max(axis=1) - lowest, depth / 64
     while True:
         scales = multipliers[:capacities] / cell_loss
-        if np.log2(np.floor(spans * scales) + 1).sum() <= np.log2(2 * len(states) + 0.5):
+        if math.prod((np.floor(spans * scales) + 1).tolist()) <= 2 * len(states):
             break
         cell_loss *= 1.25
     shape, cells = (spans * scales).astype(np.int64) + 1, np.zeros(len(states), np.int64)
