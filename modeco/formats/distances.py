@@ -29,6 +29,10 @@ def _ceiling(point: Floats, others: Floats) -> Floats:
     return np.ceil(np.sqrt(_squared(point, others)))
 
 
+def _floor(point: Floats, others: Floats) -> Floats:
+    return np.floor(np.sqrt(_squared(point, others)))
+
+
 def _pseudo_euclidean(point: Floats, others: Floats) -> Floats:
     return np.ceil(np.sqrt(_squared(point, others) / 10))
 
@@ -57,7 +61,9 @@ def _radians(degrees_and_minutes: Floats) -> Floats:
 DISTANCES: dict[str, tuple[int, Callable[[Floats, Floats], Floats]]] = {
     "EUC_2D": (2, _euclidean),
     "EUC_3D": (3, _euclidean),
+    "EXACT_2D": (2, _euclidean),  # which differs in its default SCALE
     "CEIL_2D": (2, _ceiling),
+    "FLOOR_2D": (2, _floor),
     "MAN_2D": (2, _manhattan),
     "MAN_3D": (3, _manhattan),
     "MAX_2D": (2, _maximum),

@@ -1,7 +1,7 @@
 """Warnings that a valid input is probably not meant as it is read. Each names the flag that settles it."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -13,6 +13,15 @@ def doubt(message: object) -> None:
         logging.getLogger("modeco").warning("%s.", message)
     else:
         held.append(str(message))
+
+
+def doubt_vehicle_data(origin: object, unread: Sequence[str]) -> None:
+    """Warn that an input of which only the costs are read also has these, which vehicle routes might use."""
+    if unread:
+        doubt(
+            f"{origin}: only its distances are read, and not {', '.join(unread):.300}; "
+            "if it is of vehicle routes, give it as the first input with --problem vrp"
+        )
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import count, islice, product
 
+from modeco.formats.doubts import doubt
 from modeco.formats.headings import Heading, heading
 from modeco.formats.listings import (
     ChosenColumns,
@@ -126,6 +127,7 @@ def _listing(sheet: Sheet, header: Row, rows: list[Row], found: Candidates, chos
         if not found[role]:
             raise sheet.error(f"no column is called {chosen.roles[role]!r}, as --{role}-column says", header)
     _check_headed(sheet, header, rows)
+    _doubt_split_headings(sheet, header, rows)
     found = {role: _plausible(header, rows, columns) for role, columns in found.items() if columns}
     return Listing(sheet, header, rows, _best_columns(sheet, header, found), chosen)
 
@@ -195,6 +197,16 @@ def _is_comment(row: Row) -> bool:
 
 def _is_note(row: Row) -> bool:
     return bool(re.search(r":( |$)", row.name(row.filled[0]))) and not any(map(is_number, row.cells))
+
+
+def _doubt_split_headings(sheet: Sheet, header: Row, rows: Sequence[Row]) -> None:
+    """Warn of a heading such as Stop No. among spaces, which puts each later one above the wrong column."""
+    if sheet.is_spaced and all(len(row.cells) < len(header.cells) for row in rows):
+        cause = (
+            "it has more headings than any row has cells, so they may be above the wrong columns; "
+            "put a heading of several words in quotation marks"
+        )
+        doubt(sheet.error(cause, header))
 
 
 def _check_headed(sheet: Sheet, header: Row, rows: Sequence[Row]) -> None:

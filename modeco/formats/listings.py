@@ -59,8 +59,8 @@ class Listing:
     def objectives(self) -> list[int]:
         """Return the chosen columns, or else those of numbers that have no role and no other meaning."""
         if self.chosen.objectives:
-            return [self._named(name, "--column", self._unassigned) for name in self.chosen.objectives]
-        reasons = {column: self._why_no_objective(column) for column in self._unassigned}
+            return [self._named(name, "--column", self.unassigned) for name in self.chosen.objectives]
+        reasons = {column: self._why_no_objective(column) for column in self.unassigned}
         columns = [column for column, reason in reasons.items() if not reason]
         if not columns and (columns := [column for column in reasons if reasons[column] == "coordinate"]):
             self._doubt(columns[0], "looks like a coordinate, but is an objective for want of any other")
@@ -134,7 +134,7 @@ class Listing:
         return None if name is None else self._named(name, "--name-column", range(len(self.header.cells)))
 
     @cached_property
-    def _unassigned(self) -> list[int]:
+    def unassigned(self) -> list[int]:
         """The columns that have a heading but no role."""
         assigned = {*self.columns.values(), *self._ignored, self._name_column}
         return [column for column in self.header.filled if column not in assigned]
@@ -190,7 +190,7 @@ class Listing:
 
     def _name_candidates(self, taken: Collection[int]) -> list[int]:
         """Return the columns that may name the rows, the likeliest first."""
-        free = [column for column in self._unassigned if column not in taken]
+        free = [column for column in self.unassigned if column not in taken]
         first = [0] if 0 not in (*taken, *self.columns.values(), *self._ignored) else []
         headed = [column for name in _NAME_HEADINGS for column in free if self._heading(column).key == name]
         index = [

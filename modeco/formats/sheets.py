@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -58,6 +58,8 @@ class Sheet:
     """Whether 1.234 is a fraction unless other cells say otherwise."""
     index_width: int = 0
     """How many of the first columns are a data frame's index, which names the rows and is no objective."""
+    is_spaced: bool = False
+    """Whether spaces separate its cells, so that none can be empty."""
 
     def error(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
         """Return an InputError that names the file, and the sheet, row or cell if known."""
@@ -139,7 +141,8 @@ def text_sheet(path: Path, text: Text, dialect: Dialect, limit: RowLimit = table
         raise InputError(f"{path}: a quotation mark may be unclosed ({error})") from None
     if rows is None:
         raise table_size.too_many_cells(path, limit)
-    return _sheet(path, text.sha256, None, rows, dialect, has_points=separator in ", ")
+    sheet = _sheet(path, text.sha256, None, rows, dialect, has_points=separator in ", ")
+    return replace(sheet, is_spaced=separator == " ")
 
 
 def _sheet(

@@ -58,6 +58,7 @@ _LOADS = {
     "crates",
     "kg",
 }
+_OF_VISITS = {"time", "capacity", "pickup", "delivery", "backhaul", "linehaul", "penalty"}
 ROLES = ("opens", "closes", "window", "service", "prize")
 
 
@@ -100,6 +101,28 @@ def find_stops(
     return Stops(
         len(listing.rows), tuple(names.of_rows if names else ()), places, demands, numbers, has_clock, notes
     )
+
+
+def doubt_stop_columns(sheet: Sheet, chosen: ChosenColumns) -> None:
+    """Warn of demands, times and prizes in a list of places that is read only for its distances."""
+    listing = find_coordinates(sheet, chosen)
+    if listing is None:
+        return
+    titles = [repr(listing.title(column)) for column in listing.unassigned if _is_of_stops(listing, column)]
+    if titles:
+        doubt(
+            f"{sheet.path}: only its distances are read, and not {', '.join(titles):.300}; "
+            "give --problem vrp for vehicle routes that use such columns, or else --ignore-column for each"
+        )
+
+
+def _is_of_stops(listing: Listing, column: int) -> bool:
+    title = heading(listing.title(column))
+    cells = [row.at(column) for row in listing.rows]
+    if any(map(clock_time, cells)) or _role(title.text, cells) == "window":
+        return True
+    says_so = _role(title.text, cells) or "demand" in title.key or (_LOADS | _OF_VISITS) & {*title.words}
+    return bool(says_so) and not title.is_identifier and any(map(is_number, cells))
 
 
 def _role(text: str, cells: Sequence[Cell]) -> str | None:

@@ -12,11 +12,16 @@ from modeco.core import limits
 from modeco.core.arrays import Flags, Floats
 from modeco.errors import InputError
 from modeco.formats.distances import DISTANCES, distance_matrix
+from modeco.formats.doubts import doubt_vehicle_data
+from modeco.formats.number_lines import NUMBER
 from modeco.formats.text import opening_of, read_text
+from modeco.formats.tsplib_keywords import OF_OTHER_PROBLEMS, is_among, is_routing_type, unread_entries
 from modeco.formats.tsplib_layout import FormatError, Layout, Section, split_sections
 
 DIMENSION_LINE = re.compile(r"^[ \t]*DIMENSION[ \t:]*([0-9]{1,40})[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _FEWEST_CITIES = 3
+_EXACT_SCALE = 1000
+_LARGEST_SCALE = 1e9
 _READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION")
 # By EDGE_WEIGHT_FORMAT: whether the numbers fill the lower triangle when taken as rows, and its diagonal.
 _TRIANGLES = {
@@ -59,7 +64,9 @@ def open_tsplib(path: Path) -> TsplibFile:
             checked_size(Layout({"DIMENSION": stated[1]}))  # which spares reading a large file
         text, sha256 = read_text(path)
         layout = split_sections(text)
-        return TsplibFile(path, sha256, checked_size(layout), layout)
+        size = checked_size(layout)
+        warn_of_unread(path, layout)
+        return TsplibFile(path, sha256, size, layout)
     except FormatError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -78,9 +85,9 @@ def map_points(layout: Layout, size: int) -> Floats | None:
 
 def checked_size(layout: Layout) -> int:
     """Return DIMENSION, after checking that the header describes a problem that can be solved."""
-    if (kind := _problem_type(layout)) not in ("TSP", "ATSP"):
-        hint = "; for vehicle routes give --problem vrp" * ("VRP" in kind or kind in ("OP", "TSPTW"))
-        raise FormatError(f"its TYPE is {kind[:40]}, and not TSP or ATSP{hint}")
+    kind = problem_type(layout)
+    if kind not in ("TSP", "ATSP") and not is_routing_type(kind):
+        raise FormatError(f"its TYPE is {kind[:40]}, and not TSP or ATSP")
     dimension = _required(layout, "DIMENSION")
     if not (dimension.isascii() and dimension.isdigit()):
         raise FormatError(f"DIMENSION must be a whole number, not {dimension[:40]!r}")
@@ -90,10 +97,32 @@ def checked_size(layout: Layout) -> int:
             f"outside the limits of {_FEWEST_CITIES} to {limits.MAX_CITIES:,} cities"
         )
     for name in layout.sections:
-        if name not in _READ_SECTIONS:
+        if is_among(name, OF_OTHER_PROBLEMS):
             raise FormatError(f"{name} is not supported")
     fixed_edges(layout)
     return int(dimension)
+
+
+def warn_of_unread(origin: object, layout: Layout) -> None:
+    """Name all that a file states beside its costs and fixed edges."""
+    kind = problem_type(layout)
+    unread = unread_entries(layout, _READ_SECTIONS)
+    if is_routing_type(kind):
+        unread.insert(0, f"TYPE {kind[:40]}")
+    doubt_vehicle_data(origin, unread)
+
+
+def scale_of(layout: Layout) -> float:
+    """Return the factor by which distances are multiplied before they are rounded, as in LKH-3."""
+    metric = layout.keywords.get("EDGE_WEIGHT_TYPE")
+    stated = layout.keywords.get("SCALE")
+    if stated is None:
+        return _EXACT_SCALE if metric == "EXACT_2D" else 1
+    if not (NUMBER.fullmatch(stated) and 0 < float(stated) <= _LARGEST_SCALE):
+        raise FormatError(f"SCALE must be a number above 0 and at most 1e9, not {stated[:40]!r}")
+    if metric == "GEO" and float(stated) != 1:
+        raise FormatError("SCALE is not supported with the EDGE_WEIGHT_TYPE GEO")
+    return float(stated)
 
 
 def fixed_edges(layout: Layout) -> list[tuple[int, int]]:
@@ -106,7 +135,7 @@ def fixed_edges(layout: Layout) -> list[tuple[int, int]]:
     return list(zip(map(int, words[::2]), map(int, words[1::2]), strict=True))
 
 
-def _problem_type(layout: Layout) -> str:
+def problem_type(layout: Layout) -> str:
     """Return TYPE without any remark after it. The default is ATSP, which accepts symmetric costs too."""
     return (layout.keywords.get("TYPE") or "ATSP").split()[0]
 
@@ -128,15 +157,19 @@ def _numbers_of(layout: Layout, name: str) -> Section:
 def cost_matrix(layout: Layout, size: int) -> tuple[Floats, int]:
     """Return the costs, with zeros on the diagonal, and the number of the first city."""
     kind = _required(layout, "EDGE_WEIGHT_TYPE")
+    scale = scale_of(layout)
     if kind == "EXPLICIT":
         matrix, first_city = _explicit_matrix(layout, size), 1
+        with np.errstate(over="ignore"):
+            matrix *= scale
     elif kind not in DISTANCES:
         raise FormatError(f"EDGE_WEIGHT_TYPE {kind[:40]} is not one of EXPLICIT, {', '.join(DISTANCES)}")
     elif "EDGE_WEIGHT_SECTION" in layout.sections:
         raise FormatError(f"it lists edge weights, but its EDGE_WEIGHT_TYPE is {kind[:40]}, not EXPLICIT")
     else:
         points, first_city = _coordinates(_numbers_of(layout, "NODE_COORD_SECTION"), size, kind)
-        matrix = distance_matrix(points, kind)
+        with np.errstate(over="ignore"):
+            matrix = distance_matrix(points * scale, kind)
     if not layout.is_closed:
         raise FormatError("it ends without EOF or a line end, so it may be cut off; if it is whole, add EOF")
     largest = limits.MAX_TOUR_COST / size
@@ -188,7 +221,7 @@ def _explicit_matrix(layout: Layout, size: int) -> Floats:
     else:
         matrix = _symmetric_matrix(weights, size, *_TRIANGLES[shape])
     np.fill_diagonal(matrix, 0)
-    if _problem_type(layout) == "TSP" and (differs := matrix != matrix.T).any():
+    if problem_type(layout) == "TSP" and (differs := matrix != matrix.T).any():
         start, end = _first_pair(differs)
         raise FormatError(
             f"its TYPE is TSP, but city {start + 1} to {end + 1} costs {matrix[start, end]:.15g} and the way "

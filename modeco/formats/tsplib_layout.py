@@ -14,7 +14,8 @@ _KEYWORD = re.compile(r"([a-z][\w -]*?)\s*(?::\s*(.*))?", re.IGNORECASE)
 _DECIMAL = r"[+-]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?"
 # Without the failing alternative, Python before 3.11.5 would keep the part of a word that it had matched.
 _NUMBERS = re.compile(rf"(?:\s*+{_DECIMAL}(?!\S)|(?!))*+\s*+", re.ASCII)
-READ_KEYWORDS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
+_COMMENT_LINE = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+READ_KEYWORDS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "SCALE")
 
 
 class FormatError(ValueError):
@@ -47,10 +48,14 @@ class Layout:
     sections: dict[str, Section] = field(default_factory=dict)
     is_closed: bool = False
     """Whether the file ends in EOF or whitespace, which shows that its last number is not truncated."""
+    other_keywords: dict[str, str] = field(default_factory=dict)
+    """Those that the reader did not ask for."""
 
 
 def split_sections(text: str, keywords: Sequence[str] = READ_KEYWORDS) -> Layout:
-    """Split a file into keywords and sections. Keywords may be in any case; unused ones are dropped."""
+    """Split a file into keywords and sections. Keywords may be in any case, and # starts a comment line."""
+    if "#" in text:
+        text = _COMMENT_LINE.sub("", text)
     if not text.strip():
         raise FormatError("the file is empty")
     layout = Layout(is_closed=text[-1].isspace())
@@ -68,7 +73,9 @@ def split_sections(text: str, keywords: Sequence[str] = READ_KEYWORDS) -> Layout
         section = keyword if keyword.endswith("_SECTION") else None
         if section:
             position -= len(match[1]) - match[1].rindex(value) if value else 0
-        elif keyword in keywords and layout.keywords.setdefault(keyword, value.upper()) != value.upper():
+        elif keyword not in keywords:
+            layout.other_keywords[keyword] = value
+        elif layout.keywords.setdefault(keyword, value.upper()) != value.upper():
             raise FormatError(f"line {line}: {keyword} is given twice, with different values")
     _add_body(layout, section, Section(line, text[position:]))
     return layout

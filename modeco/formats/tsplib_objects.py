@@ -13,7 +13,8 @@ import numpy as np
 
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
-from modeco.formats.tsplib import checked_size, cost_matrix, map_points
+from modeco.formats.tsplib import checked_size, cost_matrix, map_points, problem_type, warn_of_unread
+from modeco.formats.tsplib_keywords import OF_VEHICLES, is_among, is_routing_type
 from modeco.formats.tsplib_layout import READ_KEYWORDS, FormatError, Layout, Section
 
 
@@ -66,10 +67,25 @@ def open_tsplib_object(origin: str, instance: Any) -> TsplibObject:
         elif keyword.endswith("_SECTION") and value is not None and len(value):
             rows = ([key, _line(row)] for key, row in value.items()) if isinstance(value, Mapping) else value
             layout.sections[keyword] = Section(1, "\n".join(map(_line, rows)))
+        elif value:
+            layout.other_keywords[keyword] = str(value)
     try:
-        return TsplibObject(origin, checked_size(layout), layout, instance)
+        _refuse_vehicle_routes(layout)
+        size = checked_size(layout)
     except FormatError as error:
         raise _input_error(origin, error) from None
+    warn_of_unread(origin, layout)
+    return TsplibObject(origin, size, layout, instance)
+
+
+def _refuse_vehicle_routes(layout: Layout) -> None:
+    advice = "for vehicle routes give the path of its file"
+    kind = problem_type(layout)
+    if is_routing_type(kind):
+        raise FormatError(f"its TYPE is {kind[:40]}, and not TSP or ATSP; {advice}")
+    for name in layout.sections:
+        if is_among(name, OF_VEHICLES):
+            raise FormatError(f"{name} is not supported; {advice}")
 
 
 def _line(row: object) -> str:

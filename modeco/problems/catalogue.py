@@ -36,7 +36,7 @@ LOAD_OPTIONS: dict[str, Option] = {
         "KIND",
         f"The kind of problem: {', '.join(FILE_KINDS)}.",
         Group.INPUT,
-        default=DEFAULT_KIND.name,
+        default_note=f"{DEFAULT_KIND.name}, or vrp for a file in a format of vehicle routes",
     ),
     **{name: option for kind in KINDS.values() for name, option in kind.options.items()},
 }

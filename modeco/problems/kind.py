@@ -84,6 +84,10 @@ class Kind:
         """Return the problem in these files, with its `sources`. Raise InputError if they are unfit."""
         raise NotImplementedError
 
+    def implied_options(self, path: Path, options: LoadOptions) -> Mapping[str, Any] | None:
+        """Return the options that a file implies, if its format is this kind's and so needs no --problem."""
+        return None
+
     def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
         """Return the problem in these arrays, data frames or other Python objects."""
         raise InputError(f"give a {self.name} problem as a file, not as an array or a data frame")

@@ -30,7 +30,7 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
         With no input, the result is a built-in example of 100 cities.
     problem
         The kind of problem in the input: ``"tsp"``, ``"knapsack"``, ``"spanning-tree"``, ``"qap"``,
-        ``"path"`` or ``"vrp"``.
+        ``"path"`` or ``"vrp"``. A file in a public format of vehicle routes is a ``"vrp"`` by default.
     **options
         The flags of ``modeco solve`` that say how to read the input, with underscores for dashes. For arrays,
         ``places`` gives the names of the rows. ``start``, ``end`` and ``open`` make a round trip an open
@@ -62,7 +62,20 @@ def load(*inputs: Any, problem: str | None = None, **options: Any) -> Problem:
     if is_named and (generated := NAMED_PROBLEMS[name].generate(name, checked)):
         return generated
     files = [file for given in inputs for file in locate_files(given)]
+    if problem is None and len(files) == 1:
+        checked = _with_implied_kind(files[0].path, checked)
     return read_problem(files, "+".join(stem(Path(given)) for given in inputs), checked)
+
+
+def _with_implied_kind(path: Path, options: LoadOptions) -> LoadOptions:
+    """Add --problem if the file's format says what it is. The run then stores it, as if it were given."""
+    if path.suffix == ".py":
+        return options
+    for kind in KINDS.values():
+        implied = kind.implied_options(path, options)
+        if implied is not None:
+            return load_options(**{"problem": kind.name, **implied, **options})
+    return options
 
 
 def read_problem(files: Sequence[File], name: str, options: LoadOptions) -> Problem:

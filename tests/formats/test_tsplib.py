@@ -80,7 +80,7 @@ REFUSED = {
     "past the limit": POINTS.replace("40", "1e300"),
     "EDGE_WEIGHT_TYPE is missing": POINTS.replace("EDGE_WEIGHT_TYPE: EUC_2D\n", ""),
     "EDGE_WEIGHT_TYPE XRAY1 is not one of": POINTS.replace("EUC_2D", "XRAY1"),
-    "its TYPE is CVRP": POINTS.replace("TYPE: TSP", "TYPE: CVRP"),
+    "its TYPE is SOP": POINTS.replace("TYPE: TSP", "TYPE: SOP"),
     "DIMENSION is given twice": "DIMENSION: 5\n" + POINTS,
     "more data after EOF": POINTS + POINTS,
     "FIXED_EDGES_SECTION must hold pairs": POINTS.replace("EOF", "FIXED_EDGES_SECTION\n1 3 2\n-1\nEOF"),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.problem import Source
 from modeco.errors import InputError
+from modeco.formats.doubts import doubt_vehicle_data
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.graphs import graph_links, is_graph
 from modeco.formats.links import GraphLimit
@@ -17,12 +19,13 @@ from modeco.formats.matrices import Matrix
 from modeco.formats.places import Places
 from modeco.formats.route_tables import RouteTable, read_route_table
 from modeco.formats.sheets import read_sheets
-from modeco.formats.text import opening_of
+from modeco.formats.solomon import is_solomon, read_solomon
+from modeco.formats.text import opening_of, read_text
 from modeco.formats.tsplib import fixed_edges, open_tsplib
 from modeco.formats.tsplib_objects import is_tsplib_object, open_tsplib_object
 from modeco.problems.files import dialect_of, printable, source, stem
 from modeco.problems.kind import File
-from modeco.problems.load_options import LoadOptions
+from modeco.problems.load_options import PLACE_OPTIONS, LoadOptions
 from modeco.problems.matrices.layers import Layer
 from modeco.problems.matrices.tables import (
     layer_of_matrix,
@@ -54,6 +57,10 @@ def layers_of_file(file: File, options: LoadOptions, used: set[str]) -> tuple[li
         return [layer._replace(fixed_edges=fixed_edges(tsplib.layout))], source(
             file.path, tsplib.sha256, file.cities
         )
+    if is_solomon(opening_of(file.path)) and not options.keys() & PLACE_OPTIONS:
+        used |= {"decimal", "encoding", "ignore_column"}
+        text = read_text(file.path)
+        return [_of_solomon(file.path, text.content)], source(file.path, text.sha256)
     sheets, layers = read_sheets(file.path, dialect_of(options), partial(row_limit, options)), []
     used |= {"decimal", "encoding"} if sheets[0].title is None else {"decimal", "encoding", "sheet"}
     for sheet in sheets:
@@ -65,6 +72,12 @@ def _is_tsplib(file: File) -> bool:
     if _TSPLIB_NAME.search(file.path.name):
         return True
     return bool(_TSPLIB_LINE.search(opening_of(file.path)))
+
+
+def _of_solomon(path: Path, content: str) -> Layer:
+    given = read_solomon(path, content)
+    doubt_vehicle_data(path, ["its vehicles", "demands", "time windows", "service times"])
+    return layer_of_places(path, stem(path), Places(given.points, names=given.names))
 
 
 def _of_route_table(origin: object, name: str, table: RouteTable) -> Layer:

@@ -17,6 +17,7 @@ from modeco.formats.matrices import Matrix, bare_matrix, named_matrix
 from modeco.formats.missing_links import has_zero_triangle, settled_matrix
 from modeco.formats.places import GLOBE, PLANE, Places, find_places, places_without_header
 from modeco.formats.sheets import Sheet
+from modeco.formats.stops import doubt_stop_columns
 from modeco.formats.table_size import LINKS, RowLimit
 from modeco.problems.files import chosen_columns, printable
 from modeco.problems.load_options import LINK_OPTIONS, PLACE_OPTIONS, TABLE_OPTIONS, LoadOptions
@@ -45,6 +46,7 @@ def layers_of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str
         else:
             return [layer_of_matrix(sheet.path, name, matrix, options, used)]
     used |= _OF_PLACES
+    doubt_stop_columns(sheet, chosen)
     return [layer_of_places(sheet.path, name, found)]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Number, Numbers, OneOf, Option, Text, ValueType, WholeNumber, finite
@@ -19,6 +19,8 @@ from modeco.problems.load_options import (
 )
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from modeco.core.arrays import Array
     from modeco.core.problem import Problem
     from modeco.problems.vrp.timetables import Plan
@@ -148,6 +150,14 @@ class Plans(Kind):
         from modeco.problems.vrp.reader import read_vrp
 
         return read_vrp(files, options)
+
+    def implied_options(self, path: Path, options: LoadOptions) -> Mapping[str, Any] | None:
+        from modeco.formats.text import opening_of
+        from modeco.problems.vrp.recognition import routing_options
+
+        if options.keys() - {*PLAN_OPTIONS, "rounding"}:  # such as --open, which asks for a tour
+            return None
+        return routing_options(opening_of(path))
 
     def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
         from modeco.problems.vrp.reader import vrp_of_objects

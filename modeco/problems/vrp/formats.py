@@ -1,6 +1,5 @@
 """The public formats of routing instances: VRPLIB, OPLib, Solomon's, and the TSP with time windows."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -10,10 +9,14 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
+from modeco.formats.doubts import doubt
 from modeco.formats.number_lines import NUMBER, NumberLines, starts_with_numbers
-from modeco.formats.tsplib import DIMENSION_LINE, cost_matrix, map_points
+from modeco.formats.solomon import is_solomon, read_solomon
+from modeco.formats.tsplib import DIMENSION_LINE, cost_matrix, map_points, scale_of
+from modeco.formats.tsplib_keywords import OF_OTHER_PROBLEMS, OF_VEHICLES, is_among, unread_entries
 from modeco.formats.tsplib_layout import READ_KEYWORDS, FormatError, Layout, split_sections
 from modeco.problems.vrp.instance import Deliveries
+from modeco.problems.vrp.recognition import is_li_and_lim
 
 Parser = Callable[[Path, str, str | None], Deliveries]
 
@@ -22,12 +25,13 @@ _ROUNDINGS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
     "truncate": (lambda exact: np.floor(10 * exact + 1e-9) / 10, "truncated to one decimal"),
     "none": (lambda exact: exact, "not rounded"),
 }
-_LIMITS = ("CAPACITY", "VEHICLES", "DISTANCE", "COST_LIMIT", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION")
+_LIMITS = ("CAPACITY", "DISTANCE", "COST_LIMIT", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION")
+_FLEET_SIZES = ("VEHICLES", "SALESMEN")
+_KEYWORDS = (*READ_KEYWORDS, *_LIMITS, *_FLEET_SIZES, "SERVICE_TIME")
+_UNSUPPORTED = (*OF_VEHICLES, *OF_OTHER_PROBLEMS, "FIXED_EDGES")
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "PCVRPTW", "OP", "TSP", "ATSP", "TSPTW")
 _BY_NODE = {"DEMAND": 1, "TIME_WINDOW": 2, "SERVICE_TIME": 1, "NODE_SCORE": 1, "PRIZE": 1}
 _SECTIONS = [f"{name}_SECTION" for name in (*_BY_NODE, "NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT")]
-_SOLOMON = re.compile(r"^\s*NUMBER\s+CAPACITY[ \t]*$", re.IGNORECASE | re.MULTILINE)
-_TITLE = re.compile(r"^[ \t]*CUST(OMER| NO).*$", re.IGNORECASE | re.MULTILINE)
 
 
 def parser_for(path: Path, opening: str) -> Parser | None:
@@ -38,7 +42,11 @@ def parser_for(path: Path, opening: str) -> Parser | None:
     if starts_with_numbers(opening, 1):
         check_size(path, NumberLines(path, opening).take(1)[0])
         return _tsptw
-    return _solomon if _SOLOMON.search(opening) else None
+    if is_li_and_lim(opening):
+        raise InputError(
+            f"{path}: it is in Li and Lim's format, whose pickups and deliveries are not supported"
+        )
+    return _solomon if is_solomon(opening) else None
 
 
 def check_size(origin: object, places: float) -> None:
@@ -55,28 +63,19 @@ def _euclidean(points: Floats, rounding: str) -> tuple[Floats, str]:
 
 
 def _solomon(path: Path, content: str, rounding: str | None) -> Deliveries:
-    head = _SOLOMON.search(content)
-    assert head is not None
-    lines = NumberLines(path, _TITLE.sub("", content), skipped=content.count("\n", 0, head.end()) + 1)
-    vehicles, capacity = lines.take(2)
-    fleet, rows = lines.count(vehicles, "vehicles", 1, 10**9), list[list[float]]()
-    while lines.width and len(rows) <= limits.MAX_STOPS:
-        rows.append(lines.take(7))
-        if rows[-1][0] != rows[0][0] + len(rows) - 1:
-            raise lines.error("the customers' numbers must count up")
-    check_size(path, len(rows))
-    table = np.array(rows)
-    distances, words = _euclidean(table[:, 1:3], rounding or "truncate")
+    given = read_solomon(path, content)
+    check_size(path, len(given.names))
+    distances, words = _euclidean(given.points, rounding or "truncate")
     return Deliveries(
-        places=tuple(f"{number:g}" for number in table[:, 0]),
+        places=given.names,
         distances=distances,
-        demands={"demand": table[:, 3]},
-        capacities={"demand": capacity},
-        opens=table[:, 4],
-        closes=table[:, 5],
-        service=table[:, 6],
-        vehicles=fleet,
-        points=table[:, 1:3],
+        demands={"demand": given.demands},
+        capacities={} if given.capacity is None else {"demand": given.capacity},
+        opens=given.opens,
+        closes=given.closes,
+        service=given.service,
+        vehicles=given.vehicles,
+        points=given.points,
         notes=[f"{path}: a file in Solomon's format, with {words}"],
     )
 
@@ -100,7 +99,7 @@ def _tsptw(path: Path, content: str, rounding: str | None) -> Deliveries:
 
 def _vrplib(path: Path, content: str, rounding: str | None) -> Deliveries:
     try:
-        return _of_layout(path, split_sections(content, (*READ_KEYWORDS, *_LIMITS, "SERVICE_TIME")), rounding)
+        return _of_layout(path, split_sections(content, _KEYWORDS), rounding)
     except FormatError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -108,8 +107,7 @@ def _vrplib(path: Path, content: str, rounding: str | None) -> Deliveries:
 def _of_layout(path: Path, layout: Layout, rounding: str | None) -> Deliveries:
     if (kind := (layout.keywords.get("TYPE") or "VRP").split()[0]) not in _TYPES:
         raise FormatError(f"its TYPE is {kind[:40]}, and not one of {', '.join(_TYPES)}")
-    if unknown := [name for name in layout.sections if name not in _SECTIONS]:
-        raise FormatError(f"{unknown[0]} is not supported")
+    _check_unread(path, layout)
     if not (dimension := layout.keywords.get("DIMENSION", "")).isdecimal():
         raise FormatError("DIMENSION is missing")
     size, stated = int(dimension), _stated_numbers(layout)
@@ -118,14 +116,14 @@ def _of_layout(path: Path, layout: Layout, rounding: str | None) -> Deliveries:
     columns = {
         name: _by_node(layout, name, size, first) for name in _BY_NODE if f"{name}_SECTION" in layout.sections
     }
+    scale = scale_of(layout)
     if metric == "EUC_2D":
         located = map_points(
             replace(layout, sections={"NODE_COORD_SECTION": layout.sections["NODE_COORD_SECTION"]}), size
         )
         assert located is not None
-        distances, words = _euclidean(
-            located, rounding or ("truncate" if "TIME_WINDOW" in columns else "nearest")
-        )
+        usual_rounding = "truncate" if "TIME_WINDOW" in columns and scale == 1 else "nearest"
+        distances, words = _euclidean(located * scale, rounding or usual_rounding)
     elif rounding:
         raise FormatError(f"--rounding applies to EUC_2D, and not to {metric}")
     else:
@@ -151,24 +149,62 @@ def _of_layout(path: Path, layout: Layout, rounding: str | None) -> Deliveries:
         closes=closes,
         prizes=prizes,
         is_optional=None if prizes is None else (prizes > 0) | is_orienteering,
-        vehicles=int(stated.get("VEHICLES", is_orienteering or kind == "TSPTW")) or None,
+        vehicles=_fleet_size(stated, default=int(is_orienteering or kind == "TSPTW")),
         max_length=min(stated.get(name) or np.inf for name in on_length),
         max_duration=min(stated.get(name) or np.inf for name in on_duration),
         points=points,
         depot=depot,
         notes=[f"{path}: {'an OPLib' if is_orienteering else 'a VRPLIB'} file, with {words}"],
     )
+    if scale != 1:
+        found = _with_scaled_times(found, scale)
     return replace(found, objectives=("prize", "distance")) if is_orienteering else found
+
+
+def _check_unread(path: Path, layout: Layout) -> None:
+    """Refuse the keywords and sections that are known to change the problem, and warn of unknown ones."""
+    unread = unread_entries(layout, _SECTIONS)
+    unsupported = [name for name in unread if is_among(name, _UNSUPPORTED)]
+    if unsupported:
+        verb = "is" if len(unsupported) == 1 else "are"
+        raise FormatError(f"{', '.join(unsupported)} {verb} not supported")
+    for name in unread:
+        doubt(f"{path}: {name[:60]} is unknown, so the problem is solved without it")
+
+
+def _fleet_size(stated: dict[str, float], default: int) -> int | None:
+    """Return the most vehicles, or None for any number."""
+    sizes = {int(stated[name]) for name in _FLEET_SIZES if name in stated}
+    if len(sizes) > 1:
+        raise FormatError("VEHICLES and SALESMEN differ, but both are the number of vehicles")
+    return max(sizes, default=default) or None
+
+
+def _with_scaled_times(given: Deliveries, scale: float) -> Deliveries:
+    """Put the times and limits in the unit of the scaled distances, as LKH-3 does."""
+
+    def scaled(times: Floats | None) -> Floats | None:
+        return None if times is None else times * scale
+
+    return replace(
+        given,
+        service=scaled(given.service),
+        opens=scaled(given.opens),
+        closes=scaled(given.closes),
+        max_length=given.max_length * scale,
+        max_duration=given.max_duration * scale,
+        notes=[*given.notes, f"  Its distances, times and their limits are multiplied by {scale:,.12g}"],
+    )
 
 
 def _stated_numbers(layout: Layout) -> dict[str, float]:
     stated = {name: text for name, text in layout.keywords.items() if name not in READ_KEYWORDS}
     for name, text in stated.items():
-        if not (
-            NUMBER.fullmatch(text) and 0 <= float(text) < 1e15 and (name != "VEHICLES" or text.isdecimal())
-        ):
+        is_count = name in _FLEET_SIZES
+        is_in_range = NUMBER.fullmatch(text) and 0 <= float(text) < 1e15
+        if not is_in_range or (is_count and not text.isdecimal()):
             raise FormatError(
-                f"{name} must be a {'whole ' * (name == 'VEHICLES')}number from 0 to 1e15, not {text[:40]!r}"
+                f"{name} must be a {'whole ' * is_count}number from 0 to 1e15, not {text[:40]!r}"
             )
     return {name: float(text) for name, text in stated.items()}
 
