@@ -50,6 +50,30 @@ def routes(element=None):
     return [{key: value for key, value in each.items() if value != 0} for each in reversed(elements)]
 
 
+def valhalla(units="kilometers", first_link=None):
+    rows = [
+        [{"distance": far, "time": long} for far, long in zip(*row, strict=True)]
+        for row in zip(METRES, SECONDS, strict=True)
+    ]
+    rows[0][1] = first_link or rows[0][1]
+    places = [{"lat": 50 + at, "lon": 7} for at in range(4)]
+    return {"sources_to_targets": rows, "sources": places, "targets": places, "units": units}
+
+
+def graphhopper(**changes):
+    return {"distances": METRES, "times": SECONDS, "info": {"copyrights": ["GraphHopper"]}, **changes}
+
+
+def openrouteservice(units):
+    return {"distances": METRES, "metadata": {"query": {"units": units}}}
+
+
+def masked(elements, *keys):
+    """Return Google's elements with only the fields that a request has asked for."""
+    kept = {"originIndex", "destinationIndex", "status", *keys}
+    return [{key: each[key] for key in each.keys() & kept} for each in elements]
+
+
 def load(answer, **options):
     Path("table.json").write_text(answer if isinstance(answer, str) else json.dumps(answer, indent=1))
     return modeco.load("table.json", **options)
@@ -64,7 +88,17 @@ def test_the_shortest_answer_of_osrm_is_a_round_trip():
     assert (problem.name, problem.size, exact_front(problem)) == ("table", 4, [[18]])
 
 
-@pytest.mark.parametrize(("answer", "places"), [(osrm(), STREETS), (google(), STREETS), (routes(), [])])
+@pytest.mark.parametrize(
+    ("answer", "places"),
+    [
+        (osrm(), STREETS),
+        (google(), STREETS),
+        (routes(), []),
+        (graphhopper(), []),
+        (valhalla(), []),
+        ({"sources_to_targets": {"durations": SECONDS, "distances": METRES}}, []),
+    ],
+)
 def test_each_service_gives_the_same_costs(answer, places):
     problem = load(answer)
     assert (costs(problem), list(problem.places)) == ({"duration": SECONDS, "distance": METRES}, places)
@@ -87,10 +121,93 @@ def test_a_table_whose_title_is_in_brackets_is_no_json():
         osrm(durations=[[0, None, 1, 4], *SECONDS[1:]]),
         google({"status": "ZERO_RESULTS"}),
         routes({"status": {}, "condition": "ROUTE_NOT_FOUND"}),
+        routes({"distanceMeters": 0.0, "condition": 2}),
+        masked(routes({"status": {}}), "distanceMeters", "duration"),
+        masked(routes({"status": {}}), "distanceMeters"),
+        masked(routes({"status": {}}), "duration"),
+        graphhopper(times=[[0, None, 1, 4], *SECONDS[1:]]),
+        graphhopper(hints=[{"point_pairs": [[0, 1]]}]),
+        valhalla(first_link={"distance": None, "time": None}),
     ],
 )
 def test_no_route_forbids_the_link_in_that_direction(answer):
-    assert np.argwhere((load(answer).costs > np.max(METRES)).any(axis=2)).tolist() == [[0, 1]]
+    longest = {"distance": np.max(METRES), "duration": np.max(SECONDS)}
+    for name, matrix in costs(load(answer)).items():
+        assert np.argwhere(np.array(matrix) > longest[name]).tolist() == [[0, 1]]
+
+
+def test_a_link_without_values_is_named_and_leaves_both_objectives(caplog):
+    problem = load(masked(routes({"status": {}}), "distanceMeters", "duration"))
+    assert problem.objective_names == ("distance", "duration")
+    assert "the first from origin 1 to destination 2" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "zero", [{}, {"duration": "0s"}, {"condition": "ROUTE_EXISTS"}, {"distanceMeters": 0, "duration": "0s"}]
+)
+def test_two_stops_at_one_place_are_linked_at_no_cost(zero, caplog):
+    metres = [[0, 5, 5, 9], [6, 0, 0, 7], [6, 0, 0, 7], [8, 4, 4, 0]]
+    elements = [
+        {"originIndex": start, "destinationIndex": end}
+        | ({"distanceMeters": far, "duration": f"{far}s"} if far else zero)
+        for start, row in enumerate(metres)
+        for end, far in enumerate(row)
+    ]
+    assert costs(load(elements)) == {"distance": metres, "duration": metres}
+    assert not caplog.text
+
+
+def test_graphhopper_s_weights_are_an_objective():
+    answer = graphhopper(weights=np.transpose(METRES).tolist())
+    assert costs(load(answer))["weight"] == answer["weights"]
+    assert costs(load(answer, column=["times"])) == {"duration": SECONDS}
+
+
+@pytest.mark.parametrize(
+    ("answer", "kilometres"),
+    [
+        (openrouteservice("m"), 0.07),
+        (openrouteservice("km"), 70),
+        (openrouteservice("mi"), 112.65408),
+        (valhalla(), 70),
+        (valhalla("miles"), 112.65408),
+        (graphhopper(), 0.07),
+    ],
+)
+def test_a_speed_is_in_kilometres_whatever_unit_the_service_states(answer, kilometres):
+    instance = load(answer, problem="vrp", speed=60).instance
+    assert instance.costs[0, 0, 1] == 70
+    assert instance.times[0, 1] == pytest.approx(kilometres)
+
+
+@pytest.mark.parametrize("answer", [graphhopper(), valhalla()])
+def test_vehicles_take_a_service_s_seconds(answer):
+    assert load(answer, problem="vrp").instance.times[0, 1] == pytest.approx(7 / 60, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("answer", "options", "warning"),
+    [
+        (graphhopper(), {"problem": "vrp", "speed": 30}, "its travel times are not used, since --speed"),
+        (openrouteservice("leagues"), {}, "its units are 'leagues'"),
+        (graphhopper(demands=[0, 1, 1, 1]), {}, "only its matrices are read, and not demands"),
+    ],
+)
+def test_what_is_not_used_causes_a_warning(answer, options, warning, caplog):
+    load(answer, **options)
+    assert f"table.json: {warning}" in caplog.text
+
+
+def test_a_negative_cell_is_named_with_its_file(caplog):
+    cell = "table.json: distances[0][1], from origin 1 to destination 2, is -8.7"
+    load(osrm(distances=[[0, -8.7, 15, 41], *METRES[1:]], sources=None, destinations=None))
+    assert cell in caplog.text
+    Path("stops.csv").write_text("name,service\nA,0\nB,1\nC,1\nD,1\n")
+    with pytest.raises(modeco.InputError, match=f"^{re.escape(cell)}"):
+        modeco.load("stops.csv", "table.json", problem="vrp")
+    Path("km.csv").write_text(",A,B,C,D\nA,0,1,1,1\nB,1,0,-3,1\nC,1,1,0,1\nD,1,1,1,0\n")
+    with pytest.raises(modeco.InputError, match=r"^km\.csv: the cost from 'B' to 'C' is -3"):
+        modeco.load("stops.csv", "km.csv", problem="vrp")
 
 
 def test_locations_are_the_map_and_repeated_streets_are_no_names():
@@ -144,6 +261,16 @@ def test_estimated_links_cause_a_warning(caplog):
         (google({"status": "NOT_FOUND"}), "an error from origin 1 to destination 2: 'NOT_FOUND'"),
         (routes({"status": {"code": 8, "message": "Quota"}}), "to destination 2: 'Quota'"),
         (routes({"duration": "soon"}), "the duration from origin 1 to destination 2 is 'soon'"),
+        (masked(routes({"status": {"code": 8}}), "duration"), "an error from origin 1 to destination 2"),
+        ([*routes(), {"error": {"status": "UNAVAILABLE"}}], "answered 'UNAVAILABLE'"),
+        (
+            osrm(sources=[*waypoints(range(2)), None, *waypoints([3])]),
+            "did not find place 3 (sources[2] is null)",
+        ),
+        (graphhopper(hints=[{"invalid_to_points": [2]}]), "did not find place 3"),
+        (graphhopper(hints=[{"point_pairs": [[0, 9]]}]), "point_pairs must hold whole numbers from 0 to 3"),
+        ({"message": "Cannot find point 2", "hints": []}, "no matrix: 'Cannot find point 2'"),
+        ({"error_code": 171, "error": "No suitable edges"}, "no matrix: 'No suitable edges'"),
         (routes()[4:], "3 origins and 4 destinations"),
         (routes()[2:], "no element with originIndex 3 and destinationIndex 2"),
         (routes() + routes({"duration": "1s"}), "destinationIndex 1 come twice"),

@@ -11,13 +11,14 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.problem import Source
 from modeco.errors import InputError
-from modeco.formats.doubts import doubt_vehicle_data
+from modeco.formats.doubts import doubt, doubt_vehicle_data
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.graphs import graph_links, is_graph
 from modeco.formats.links import GraphLimit
 from modeco.formats.matrices import Matrix
 from modeco.formats.places import Places
-from modeco.formats.route_tables import RouteTable, read_route_table
+from modeco.formats.route_answers import RouteTable
+from modeco.formats.route_tables import read_route_table
 from modeco.formats.sheets import read_sheets
 from modeco.formats.solomon import is_solomon, read_solomon
 from modeco.formats.text import opening_of, read_text
@@ -82,7 +83,12 @@ def _of_solomon(path: Path, content: str) -> Layer:
 
 def _of_route_table(origin: object, name: str, table: RouteTable) -> Layer:
     costs = table.costs[name]
-    notes = [f"{origin}: {matrix_note(costs, table.places)}, for {name}"]
+    unit = table.unit(name)
+    in_unit = f" in {unit}" if unit in ("km", "mi") else ""
+    notes = [f"{origin}: {matrix_note(costs, table.places)}, for {name}{in_unit}"]
+    negative_cell = table.negatives.get(name, "")
+    if negative_cell:
+        doubt(f"{origin}: {negative_cell}; correct it, or write null to forbid the link")
     return Layer(
         origin,
         name,
@@ -91,7 +97,8 @@ def _of_route_table(origin: object, name: str, table: RouteTable) -> Layer:
         table.places,
         table.points,
         notes,
-        is_from_service=True,
+        unit=unit,
+        negative_cell=negative_cell,
     )
 
 

@@ -21,8 +21,10 @@ class Layer(NamedTuple):
     """Lines that say what was read."""
     hint: str = ""
     """What to add to a refusal for having no tour."""
-    is_from_service: bool = False
-    """Whether a routing service gave it, and so in metres or seconds."""
+    unit: str = ""
+    """One of m, km, mi, seconds and minutes, if the input's format or type says so."""
+    negative_cell: str = ""
+    """Words that name a negative cell, in an input that should have none."""
     fixed_edges: Sequence[tuple[int, int]] = ()
     """The links that the input requires, by the numbers that it gives its cities."""
 

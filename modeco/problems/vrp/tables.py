@@ -1,7 +1,7 @@
 """Joining a table of stops with matrices of distances, travel times and further costs."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,6 +34,7 @@ _WORDS = {
     "time": {"time", "times", "duration", "durations", "traveltime", "minutes", "seconds", "hours"},
 }
 _TIME_DECIMALS = 6
+_PER_KILOMETRE = {"m": 1000, "km": 1, "mi": 1 / 1.609344}
 
 
 def deliveries_of(
@@ -65,8 +66,13 @@ def deliveries_of(
             located.distances(),
             "great circles in km" if located.is_on_globe else "straight lines",
         )
-    is_metres = bool(distance and distance.is_from_service)
-    times, timing = _times(time, matrices, distances / 1000 if is_metres else distances, options)
+    if time and time is not distance and _is_replaced_by_speed(time, options):
+        doubt(f"{time.origin}: its travel times are not used, since --speed is given")
+        time = None
+    if time:
+        times, timing = _given_times(time, matrices[time.name], options)
+    else:
+        times, timing = _times_at_speed(distances, distance.unit if distance else "", options)
     numbers = stops.numbers if stops else {}
     drawn = next(
         (layer.points[matching_order(layer, model)] for layer in layers if layer.points is not None), None
@@ -124,7 +130,24 @@ def _matrices(model: Layer, layers: Sequence[Layer]) -> dict[str, Floats]:
             logging.getLogger("modeco").warning(message, model.origin, layer.origin)
         matrices[layer.name] = np.array(layer.costs()[0][order][:, order])
         np.fill_diagonal(matrices[layer.name], 0)
+        _check_not_negative(layer, matrices[layer.name], model.places or range(1, model.size + 1))
+        if layer.fixed_edges:
+            doubt(f"{layer.origin}: its FIXED_EDGES_SECTION is not used for vehicle routes")
     return matrices
+
+
+def _check_not_negative(layer: Layer, matrix: Floats, places: Sequence[object]) -> None:
+    """Refuse a negative cost while it is still known which input it is from."""
+    if layer.negative_cell:
+        raise InputError(
+            f"{layer.origin}: {layer.negative_cell}, but no cost may be negative; "
+            "correct it, or write null to forbid the link"
+        )
+    for start, end in np.argwhere(matrix < 0)[:1]:
+        raise InputError(
+            f"{layer.origin}: the cost from {places[start]!r} to {places[end]!r} is {matrix[start, end]:g}, "
+            "but none may be negative; to forbid the link, leave it empty or give --no-link"
+        )
 
 
 def _layer_for(role: str, layers: Sequence[Layer], options: LoadOptions) -> Layer | None:
@@ -145,26 +168,33 @@ def _layer_for(role: str, layers: Sequence[Layer], options: LoadOptions) -> Laye
     return found[0] if found else None
 
 
-def _times(
-    layer: Layer | None, matrices: Mapping[str, Floats], distances: Floats, options: LoadOptions
-) -> tuple[Floats | None, str]:
-    """Return the travel times in minutes if they are known, and words that say where they are from."""
-    if layer and "speed" in options:
+def _is_replaced_by_speed(time: Layer, options: LoadOptions) -> bool:
+    """A service's answer holds travel times whether or not the user wants them."""
+    return time.unit == "seconds" and "speed" in options and not options.keys() & {"time_matrix", "time_unit"}
+
+
+def _given_times(layer: Layer, matrix: Floats, options: LoadOptions) -> tuple[Floats, str]:
+    """Return a matrix's travel times in minutes, and words that say where they are from."""
+    if "speed" in options:
         raise InputError(f"{layer.origin}: it gives the travel times, so --speed does not apply")
-    if layer:
-        title = heading(layer.name)
-        named = next(filter(None, map(time_unit, (title.unit, *title.words))), "minutes")
-        unit = options.get("time_unit", "seconds" if layer.is_from_service else named)
-        times = (
-            matrices[layer.name]
-            if unit == "minutes"
-            else (matrices[layer.name] * MINUTES_IN[unit]).round(_TIME_DECIMALS)
-        )
-        return times, f". Travel times: those of {layer.name}, read as {unit}"
+    unit = _time_unit_of(layer, options)
+    times = matrix if unit == "minutes" else (matrix * MINUTES_IN[unit]).round(_TIME_DECIMALS)
+    return times, f". Travel times: those of {layer.name}, read as {unit}"
+
+
+def _time_unit_of(layer: Layer, options: LoadOptions) -> str:
+    title = heading(layer.name)
+    named = next(filter(None, map(time_unit, (title.unit, *title.words))), "minutes")
+    return options.get("time_unit", layer.unit if layer.unit in MINUTES_IN else named)
+
+
+def _times_at_speed(distances: Floats, unit: str, options: LoadOptions) -> tuple[Floats | None, str]:
+    """Return the travel times in minutes if there is a speed, which is in km if the distances have a unit."""
     if "time_unit" in options:
         raise InputError("--time-unit needs a matrix of travel times, which --time-matrix can name")
-    if speed := options.get("speed"):
-        return (60 * distances / speed).round(
-            _TIME_DECIMALS
-        ), f". Travel times: minutes, at {speed:g} an hour"
-    return None, ""
+    speed = options.get("speed")
+    if speed is None:
+        return None, ""
+    minutes = 60 * (distances / _PER_KILOMETRE.get(unit, 1)) / speed
+    in_unit = " km" if unit in _PER_KILOMETRE else ""
+    return minutes.round(_TIME_DECIMALS), f". Travel times: minutes, at {speed:g}{in_unit} an hour"
