@@ -13,7 +13,7 @@ from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
 from modeco.core.problem import Problem, Source
 from modeco.core.version import VERSION
-from modeco.engine.earlier_readings import as_first_read
+from modeco.engine.earlier_readings import problem_to_resume
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.serialisation import restored_run
 from modeco.engine.storage import checkpoint
@@ -79,7 +79,11 @@ def _reloaded(run: Run, folder: Path, moved_from: Path) -> Problem:
             return generated
         raise InputError(f"{folder}: its problem came from no file, so give it to modeco.resume")
     files = [File(_found(source, folder, moved_from), source.cities) for source in run.problem.sources]
-    return as_first_read(run.problem, read_problem(files, run.problem.name, options))
+    checksums = [source.sha256 for source in run.problem.sources]
+    are_unchanged = [sha256_of(file.path) for file in files] == checksums
+    if are_unchanged and files[0].path.suffix != ".py":
+        return problem_to_resume(run, folder, files, options)
+    return read_problem(files, run.problem.name, options)
 
 
 def _found(source: Source, folder: Path, moved_from: Path) -> Path:

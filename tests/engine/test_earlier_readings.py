@@ -1,5 +1,6 @@
-"""Release 0.1 maximised the column ItemID. What it stored goes on with that objective."""
+"""Runs whose files an earlier release read otherwise. Release 0.1, say, maximised the column ItemID."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -36,3 +37,30 @@ def test_a_study_keeps_its_runs_and_makes_new_ones_like_them():
         assert done.status == 0
         assert "hypervolume" in done.output.lower()
     assert (stored.read_bytes(), len(list(Path("study/runs").iterdir()))) == (before, 2)
+
+
+def solve_as_earlier(monkeypatch, name, function, replacement):
+    """Make a run while one function of the reader is as it was before it was corrected."""
+    with monkeypatch.context() as patch:
+        patch.setattr(function, replacement)
+        modeco.solve(modeco.load(name), algorithm="de", seed=1, generations=1, out="earlier")
+
+
+def test_a_run_goes_on_without_an_objective_that_was_dropped(monkeypatch, caplog):
+    matrix = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    Path("roads.json").write_text(json.dumps({"distances": matrix, "times": matrix}))
+    arrays = "modeco.formats.route_arrays.ARRAY_OBJECTIVES"
+    solve_as_earlier(monkeypatch, "roads.json", arrays, {"distances": "distance"})
+    assert modeco.resume("earlier", generations=2).front.tolist() == [[6]]
+    assert "the stored runs lack the objective 'duration'" in caplog.text
+
+
+def test_a_run_on_misread_costs_opens_but_is_not_resumed(monkeypatch):
+    Path("scaled.tsp").write_text("SCALE : 10\n" + (ROOT / "tests" / "samples" / "toll.tsp").read_text())
+    solve_as_earlier(monkeypatch, "scaled.tsp", "modeco.formats.tsplib.scale_of", lambda layout: 1)
+    assert len(modeco.read_result("earlier").front) == 1
+    done = modeco_command("resume", "earlier", "--generations", 2)
+    assert done.errors == (
+        "modeco: earlier: it cannot be resumed, since its input is no longer read as it was; "
+        "solve scaled.tsp anew\n"
+    )
