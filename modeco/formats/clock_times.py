@@ -5,6 +5,7 @@ import re
 from datetime import date
 from typing import NamedTuple
 
+from modeco.formats.durations import Minutes
 from modeco.formats.numerals import Cell
 
 MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
@@ -30,6 +31,8 @@ class ClockTime(NamedTuple):
 
 def clock_time(cell: Cell) -> ClockTime | None:
     """Read 08:30, 8h30, 8:30 pm, 26:00 or 2026-03-01 08:30:00. Return None for anything else."""
+    if isinstance(cell, Minutes):
+        return ClockTime(float(cell), None)
     match = _ONE_TIME.fullmatch(cell) if isinstance(cell, str) else None
     if not match or not (match["minutes"] or match["half"]):
         return None

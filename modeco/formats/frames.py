@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from modeco.errors import InputError
+from modeco.formats.durations import Minutes, as_number, is_duration, is_missing_time
 from modeco.formats.numerals import Cell
 from modeco.formats.sheets import Row, Sheet
 
@@ -65,7 +66,24 @@ def frame_sheet(origin: str, frame: Any, *, may_be_matrix: bool = False) -> Shee
     grid = [Row(number, list(map(_cell, row))) for number, row in enumerate([headings, *rows], start=1)]
     if not (filled := [row for row in grid if row.filled]) or not rows:
         raise InputError(f"{origin}: it is empty")
-    return _FrameSheet(Path(origin), "", None, filled, 0, None, True, len(levels), index, headings)
+    return _FrameSheet(
+        path=Path(origin),
+        sha256="",
+        title=None,
+        rows=filled,
+        margin=0,
+        decimal=None,
+        has_points=True,
+        index_width=len(levels),
+        duration_columns=_duration_columns(filled),
+        index=index,
+        headings=headings,
+    )
+
+
+def _duration_columns(rows: Sequence[Row]) -> set[int]:
+    timed_rows = (row for row in rows if Minutes in map(type, row.cells))
+    return {column for row in timed_rows for column, cell in enumerate(row.cells) if type(cell) is Minutes}
 
 
 def _rows(frame: Any) -> Iterable[Iterable[object]]:
@@ -75,6 +93,8 @@ def _rows(frame: Any) -> Iterable[Iterable[object]]:
         return frame.itertuples(index=False, name=None)
     if hasattr(frame, "iter_rows"):  # Polars
         return frame.iter_rows()
+    if array.dtype.kind in "mM":  # whose tolist gives bare counts of nanoseconds
+        return array
     return array.tolist()
 
 
@@ -89,8 +109,12 @@ def _shorten_single_floats(rows: list[list[Any]], dtypes: Iterable[object]) -> N
 def _cell(value: object) -> Cell:
     if type(value) is float:  # the usual case, which the abstract classes below are slow to tell
         return "" if math.isnan(value) else value
+    if is_missing_time(value):
+        return ""
+    if is_duration(value):
+        return as_number(value)
     if isinstance(value, bool) or (isinstance(value, Integral) and abs(int(value)) >= _LONG_NUMBER):
         return str(value)
     if isinstance(value, Real):
         return "" if math.isnan(value) else float(value)
-    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value).strip()
+    return "" if value is None or type(value).__name__ == "NAType" else str(value).strip()

@@ -11,6 +11,7 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
+from modeco.formats.durations import as_number, is_duration
 from modeco.formats.headings import heading
 from modeco.formats.links import GraphLimit, Links
 from modeco.formats.numerals import is_number
@@ -44,16 +45,19 @@ def graph_links(origin: str, graph: Any, chosen: Sequence[str] | None, limit: Gr
     ends = np.array([(numbers[tail], numbers[head]) for tail, head, _ in edges], np.int64).reshape(-1, 2)
     mode_names = tuple(dict.fromkeys(modes))
     is_kept = np.isfinite(costs).all(axis=1)
+    cost_names = _names(origin, "attribute", attributes)
+    timed = [name for name in attributes if any(is_duration(values[name]) for *_, values in edges)]
     return Links(
         nodes=tuple(nodes.values()),
         ends=ends[is_kept],
         modes=np.array(list(map(mode_names.index, modes)), np.int64)[is_kept],
         costs=costs[is_kept],
-        cost_names=tuple(_names(origin, "attribute", attributes).values()),
+        cost_names=tuple(cost_names.values()),
         mode_names=mode_names,
         rows=np.array(rows, np.int64)[is_kept],
         listing=None,
         notes=_passed_over(edges, attributes),
+        duration_names=[cost_names[name] for name in timed],
     )
 
 
@@ -120,7 +124,7 @@ def _is_number(value: object) -> bool:
 
 def _may_be_cost(value: object) -> bool:
     """Count a number written as text too, so that its attribute is refused rather than silently skipped."""
-    return _is_number(value) or (isinstance(value, str) and is_number(value))
+    return _is_number(value) or is_duration(value) or (isinstance(value, str) and is_number(value))
 
 
 def _attribute(origin: str, edge: _Edge, name: Any) -> Any:
@@ -133,7 +137,7 @@ def _costs(origin: str, edges: Sequence[_Edge], attributes: Sequence[Any], large
     costs = np.empty((len(edges), len(attributes)))
     for row, edge in enumerate(edges):
         for column, name in enumerate(attributes):
-            value = _attribute(origin, edge, name)
+            value = as_number(_attribute(origin, edge, name))
             if not _is_number(value) or not (value == math.inf or (value == value and abs(value) <= largest)):
                 raise InputError(
                     f"{origin}: the edge {edge[:2]!r} has {name!r} {value!r:.40}; a cost must be a number "

@@ -3,7 +3,7 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,6 +87,8 @@ class Links(NamedTuple):
     listing: Listing | None
     notes: Sequence[str] = ()
     """Lines that say which columns were used for what."""
+    duration_names: Collection[str] = ()
+    """The costs that were lengths of time, and are now minutes."""
 
     @property
     def has_each_pair_once(self) -> bool:
@@ -100,6 +102,7 @@ class Links(NamedTuple):
         return [
             f"{origin}: {links} between {len(self.nodes):,} {noun}",
             *(f"  {note}" for note in self.notes),
+            *(f"  {name} is in minutes" for name in self.duration_names),
         ]
 
     def doubt_directions(self, origin: object) -> None:
@@ -154,7 +157,13 @@ def find_links(
     notes = [listing.roles_line(), *listing.passed_over(columns)]
     if left_out := len(listing.rows) - len(rows):
         notes.append(f"Rows left out, as closed links or loops: {left_out:,}")
-    return Links(nodes, ends[rows], modes[rows, 0], costs[rows], cost_names, mode_names, rows, listing, notes)
+    links = Links(
+        nodes, ends[rows], modes[rows, 0], costs[rows], cost_names, mode_names, rows, listing, notes
+    )
+    timed = [
+        name for name, column in zip(cost_names, columns, strict=True) if column in sheet.duration_columns
+    ]
+    return links._replace(duration_names=timed)
 
 
 def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], Integers]:

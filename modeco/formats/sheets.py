@@ -1,7 +1,7 @@
 """Reading a table of cells from CSV, TSV or xlsx, detecting its separator and decimal mark."""
 
 import csv
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -58,6 +58,8 @@ class Sheet:
     """Whether 1.234 is a fraction unless other cells say otherwise."""
     index_width: int = 0
     """How many of the first columns are a data frame's index, which names the rows and is no objective."""
+    duration_columns: Collection[int] = ()
+    """Those in which a data frame holds lengths of time, which are now minutes."""
     is_spaced: bool = False
     """Whether spaces separate its cells, so that none can be empty."""
 

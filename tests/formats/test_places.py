@@ -36,7 +36,7 @@ def test_great_circles_equal_the_angles_between_points_in_space():
 @pytest.mark.parametrize(
     ("content", "places"),
     [
-        ("CUST_NO,XCOORD,YCOORD,DEMAND\n0,0,0,0\n1,3,4,10\n2,6,8,30\n3,0,1,10\n", ("0", "1", "2", "3")),
+        ("CUST_NO,XCOORD,YCOORD,HEIGHT\n0,0,0,0\n1,3,4,10\n2,6,8,30\n3,0,1,10\n", ("0", "1", "2", "3")),
         ("PosX,PosY,Label\n0,0,a\n3,4,b\n6,8,c\n0,1,d\n", ("a", "b", "c", "d")),
         ('"X","x","y"\n1,0,0\n2,3,4\n3,6,8\n4,0,1\n', ("1", "2", "3", "4")),
         ("1 0 0\n2 3 4\n3 6 8\n4 0 1\n", ("1", "2", "3", "4")),

@@ -12,6 +12,7 @@ from modeco.core import limits
 from modeco.core.problem import Source
 from modeco.errors import InputError
 from modeco.formats.doubts import doubt, doubt_vehicle_data
+from modeco.formats.durations import holds_durations, number_array
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.graphs import graph_links, is_graph
 from modeco.formats.links import GraphLimit
@@ -29,6 +30,7 @@ from modeco.problems.kind import File
 from modeco.problems.load_options import PLACE_OPTIONS, LoadOptions
 from modeco.problems.matrices.layers import Layer
 from modeco.problems.matrices.tables import (
+    in_minutes,
     layer_of_matrix,
     layer_of_places,
     layers_of_links,
@@ -147,7 +149,7 @@ def _of_graph(name: str | None, graph: Any, options: LoadOptions) -> Iterator[La
     """Yield a layer per cost of a graph. A name from the user replaces that of a single cost."""
     links = graph_links(name or "graph", graph, options.get("column"), GraphLimit.usual())
     if name and len(links.cost_names) == 1:
-        links = links._replace(cost_names=(name,))
+        links = links._replace(cost_names=(name,), duration_names=[name] if links.duration_names else [])
     return layers_of_links(name or "graph", links, is_two_way=options.is_two_way or not graph.is_directed())
 
 
@@ -155,25 +157,29 @@ def _of_array(name: str, given: Any, options: LoadOptions, used: set[str]) -> La
     places = tuple(options.get("places") or ())
     used.add("places")
     try:
-        if np.asarray(given).dtype.kind not in "iufO":
-            raise TypeError
-        array = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.inf)
+        array = number_array(given)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
     except (TypeError, ValueError):
         raise InputError(
             f"{name}: an input must be a path, a name or an array of numbers, not this "
             f"{type(given).__name__}; paths and arrays do not mix"
         ) from None
+    are_durations = holds_durations(given)
+    if are_durations and (array.ndim != 2 or array.shape[1] != len(array)):
+        raise InputError(f"{name}: an array of lengths of time must be square, not of shape {array.shape}")
     if array.ndim != 2 or array.shape[1] not in (2, len(array)):
         raise InputError(
             f"{name}: an array must be square, or have two columns for x and y, not the shape {array.shape}"
         )
     if places and not len(places) == len({place.casefold() for place in places}) == len(array):
         raise InputError(f"{name}: its {len(array)} places need as many different names")
-    if array.shape[1] != 2:
+    if are_durations or array.shape[1] != 2:
         if len(array) > limits.MAX_CITIES:
             raise InputError(f"{name}: its {len(array):,} places are not from 3 to {limits.MAX_CITIES:,}")
         costs = np.where(np.eye(len(array), dtype=np.bool_), 0, array)
-        return layer_of_matrix(name, name, Matrix(costs, places), options, used)
+        layer = layer_of_matrix(name, name, Matrix(costs, places), options, used)
+        return in_minutes(layer) if are_durations else layer
     for row, _ in np.argwhere(~np.isfinite(array))[:1]:
         raise InputError(f"{name}: row {row} has a coordinate that is not finite")
     return layer_of_places(name, name, Places(array, names=places))

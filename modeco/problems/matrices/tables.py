@@ -44,7 +44,8 @@ def layers_of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str
             if (found := _without_header(sheet, chosen)) is None:
                 raise
         else:
-            return [layer_of_matrix(sheet.path, name, matrix, options, used)]
+            layer = layer_of_matrix(sheet.path, name, matrix, options, used)
+            return [in_minutes(layer) if sheet.duration_columns else layer]
     used |= _OF_PLACES
     doubt_stop_columns(sheet, chosen)
     return [layer_of_places(sheet.path, name, found)]
@@ -109,6 +110,11 @@ def layer_of_matrix(origin: object, name: str, matrix: Matrix, options: LoadOpti
     return Layer(origin, name, len(costs), lambda: (costs, None), matrix.names, None, notes)
 
 
+def in_minutes(layer: Layer) -> Layer:
+    """Mark a matrix that held lengths of time."""
+    return layer._replace(unit="minutes", notes=[f"{note}, in minutes" for note in layer.notes])
+
+
 def matrix_note(costs: Floats, names: Sequence[str]) -> str:
     size = f"a cost matrix of {len(costs):,} {'named' if names else 'numbered'} places"
     ways = "two-way" if np.array_equal(costs, costs.T) else "one-way from row to column"
@@ -143,7 +149,14 @@ def layers_of_links(origin: object, links: Links, *, is_two_way: bool) -> Iterat
     for column, name in enumerate(links.cost_names):
         costs = partial(matrix, column)
         yield Layer(
-            origin, printable(name), len(links.nodes), costs, links.nodes, None, () if column else notes, hint
+            origin,
+            printable(name),
+            len(links.nodes),
+            costs,
+            links.nodes,
+            notes=() if column else notes,
+            hint=hint,
+            unit="minutes" if name in links.duration_names else "",
         )
 
 

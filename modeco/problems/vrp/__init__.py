@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Number, Numbers, OneOf, Option, Text, ValueType, WholeNumber, finite
@@ -26,6 +26,13 @@ if TYPE_CHECKING:
     from modeco.problems.vrp.timetables import Plan
 
 
+def _minutes(value: Any) -> Any:
+    """Return a timedelta in minutes, and anything else as it is."""
+    from modeco.formats.durations import as_number
+
+    return as_number(value)
+
+
 class _Duration(ValueType):
     wanted = "a number that is not negative, or hours and minutes such as 7:30"
 
@@ -35,16 +42,22 @@ class _Duration(ValueType):
             if colon and not (hours.isdecimal() and len(minutes) == 2 and 0 <= int(minutes) < 60):
                 raise ValueError
             value = 60 * int(hours) + int(minutes) if colon else float(value)
-        return Number(0).checked(value)
+        return Number(0).checked(_minutes(value))
 
 
 class _Windows(ValueType):
     wanted = "a pair of numbers for each place: its earliest and latest start of service"
 
     def checked(self, value: Any) -> list[list[float]]:
+        windows = [map(_minutes, window) for window in value]
         return [
-            [finite(opens), math.inf if closes == math.inf else finite(closes)] for opens, closes in value
+            [finite(opens), math.inf if closes == math.inf else finite(closes)] for opens, closes in windows
         ]
+
+
+class _ServiceTimes(Numbers):
+    def checked(self, value: Any) -> list[float]:
+        return super().checked(map(_minutes, value) if isinstance(value, Iterable) else _minutes(value))
 
 
 def _for_arrays(values: ValueType, content: str) -> Option:
@@ -119,7 +132,7 @@ STOP_OPTIONS = (
 )
 ARRAY_OPTIONS = {
     "demands": _for_arrays(_AMOUNTS, "demand"),
-    "service_times": _for_arrays(_AMOUNTS, "service time"),
+    "service_times": _for_arrays(_ServiceTimes(_AMOUNTS.wanted, low=0), "service time"),
     "windows": _for_arrays(_Windows(), "time window"),
     "prizes": _for_arrays(_AMOUNTS, "prize"),
 }

@@ -7,6 +7,7 @@ import numpy as np
 
 from modeco.core.problem import Problem
 from modeco.errors import InputError
+from modeco.formats.durations import holds_durations
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.places import Places
 from modeco.formats.route_tables import is_json
@@ -82,6 +83,8 @@ def _of_matrices(options: LoadOptions) -> LoadOptions:
 def _points(given: Any) -> Places | None:
     """Return the coordinates in an array of two columns."""
     try:
+        if holds_durations(given) or np.asarray(given).dtype.kind == "M":
+            return None
         points = np.array(given, np.float64)
     except (TypeError, ValueError):
         return None

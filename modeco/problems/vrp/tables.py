@@ -1,6 +1,5 @@
 """Joining a table of stops with matrices of distances, travel times and further costs."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -69,6 +68,7 @@ def deliveries_of(
     if time and time is not distance and _is_replaced_by_speed(time, options):
         doubt(f"{time.origin}: its travel times are not used, since --speed is given")
         time = None
+    times: Floats | None
     if time:
         times, timing = _given_times(time, matrices[time.name], options)
     else:
@@ -126,8 +126,10 @@ def _matrices(model: Layer, layers: Sequence[Layer]) -> dict[str, Floats]:
         if layer.name in matrices:
             raise InputError(f"{layer.origin}: another matrix is also called {layer.name!r}; rename one")
         if bool(model.places) != bool(layer.places):
-            message = "%s and %s do not both name the places, so they are matched by position."
-            logging.getLogger("modeco").warning(message, model.origin, layer.origin)
+            doubt(
+                f"{model.origin} and {layer.origin} do not both name the places, "
+                "so they are matched by position"
+            )
         matrices[layer.name] = np.array(layer.costs()[0][order][:, order])
         np.fill_diagonal(matrices[layer.name], 0)
         _check_not_negative(layer, matrices[layer.name], model.places or range(1, model.size + 1))
@@ -151,7 +153,7 @@ def _check_not_negative(layer: Layer, matrix: Floats, places: Sequence[object]) 
 
 
 def _layer_for(role: str, layers: Sequence[Layer], options: LoadOptions) -> Layer | None:
-    """Return the matrix that the user has named for distance or time, or else the one whose name says so."""
+    """Return the matrix that the user has named for distance or time, or else one that says it is."""
     names = ", ".join(layer.name for layer in layers) or "none"
     if (name := options.get(f"{role}_matrix")) is not None:
         if not (found := [layer for layer in layers if layer.name.casefold() == name.casefold()]):
@@ -160,6 +162,8 @@ def _layer_for(role: str, layers: Sequence[Layer], options: LoadOptions) -> Laye
     found = [
         layer for layer in layers if _WORDS[role] & {*heading(layer.name).words, heading(layer.name).unit}
     ]
+    if role == "time" and not found:
+        found = [layer for layer in layers if layer.unit == "minutes"]
     if len(found) > 1:
         doubt(
             f"{found[0].origin}: {found[0].name} is taken for the {role}s; "
@@ -183,6 +187,10 @@ def _given_times(layer: Layer, matrix: Floats, options: LoadOptions) -> tuple[Fl
 
 
 def _time_unit_of(layer: Layer, options: LoadOptions) -> str:
+    if layer.unit == "minutes":
+        if "time_unit" in options:
+            doubt(f"{layer.origin}: its lengths of time have their own unit, so --time-unit is not used")
+        return "minutes"
     title = heading(layer.name)
     named = next(filter(None, map(time_unit, (title.unit, *title.words))), "minutes")
     return options.get("time_unit", layer.unit if layer.unit in MINUTES_IN else named)
