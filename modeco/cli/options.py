@@ -25,7 +25,7 @@ class DeclaredFlag(click.Option):
         values, default = declared.values, declared.default_text
         super().__init__(
             [flag(name)],
-            type=values.parser,
+            type=_click_type(values.parser),
             is_flag=values.parser is None or None,
             multiple=values.is_repeatable,
             callback=lambda context, option, parsed: None if parsed == () else values.collected(parsed),
@@ -33,6 +33,20 @@ class DeclaredFlag(click.Option):
             help=f"{declared.help}  [default: {default}]" if default else declared.help,
         )
         self.declared = declared
+
+
+def _click_type(parser: Callable[[str], Any] | None) -> Callable[[str], Any] | None:
+    """Have a parser's own message shown. Click 8.2 would show only the value."""
+    if parser is None or isinstance(parser, type):
+        return parser
+
+    def parse(text: str) -> Any:
+        try:
+            return parser(text)
+        except ValueError as error:
+            raise click.BadParameter(str(error)) from None
+
+    return parse
 
 
 class GroupedCommand(click.Command):
