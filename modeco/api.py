@@ -152,7 +152,7 @@ def resume(
     on_failure : {"skip"}, optional
         From now on, count a failed evaluation as infeasible.
     evaluation_timeout : float, optional
-        A new limit on the seconds that one call of the objectives may take.
+        A new limit on the seconds that one call of a user's function may take.
     jobs : int, default 1
         The number of workers on this machine.
     checkpoint_every : float, optional
@@ -223,8 +223,9 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
 def check_problem(problem: Problem) -> None:
     """Try a user-defined problem on some hundred solutions, and report the first mistake.
 
-    It looks for functions that raise or return the wrong thing, no feasible solution, values that change
-    between calls, an objective that never changes, and parts that cannot be sent to workers.
+    It looks for functions that raise or return the wrong thing, values that change between calls, an
+    objective that never changes, and parts that cannot be sent to workers. Finding few feasible solutions or
+    none gets only a warning, unless there are no more.
 
     Parameters
     ----------

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class WorkersMissingError(OSError):
     """Some of the workers that were asked for did not start."""
+
+
+class NoAnswerError(Exception):
+    """A call in another process hung or crashed. The message says which, and follows the call's name."""

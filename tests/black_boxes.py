@@ -20,6 +20,10 @@ LETTERS = "qwertyuiopasdfghjklzxcvbnm"  # not in order, since a set's elements a
 NUMBER = {letter: number for number, letter in enumerate(LETTERS)}
 
 
+def in_twelve_digits(value):
+    return float(f"{value:.12g}")
+
+
 class BlackBox(NamedTuple):
     make: Callable
     """The problem's class, with its variables."""
@@ -43,7 +47,9 @@ class BlackBox(NamedTuple):
         return [each for each in self.candidates if self.violation(each) <= 0]
 
     def front_of(self, solutions):
-        points = ((float(cost), -float(gain)) for cost, gain in map(self.values, solutions))
+        points = (
+            (in_twelve_digits(cost), -in_twelve_digits(gain)) for cost, gain in map(self.values, solutions)
+        )
         return [[cost, -loss] for cost, loss in plain_front(points)]
 
 

@@ -9,7 +9,7 @@ from deap.base import Toolbox
 from modeco.algorithms.parts import Operator, built, chosen_parts, fixed_parameters, sub_population_count
 from modeco.algorithms.settings import DIFFERENTIAL, GENETIC, Settings
 from modeco.core import limits
-from modeco.core.black_box import BlackBox
+from modeco.core.black_box import BlackBox, FailurePolicy
 from modeco.core.features import Feature
 from modeco.core.islands import Surroundings
 from modeco.core.problem import Problem
@@ -92,7 +92,7 @@ class Algorithm:
     def prepared(self, problem: Problem, settings: Settings) -> Problem:
         """Return the problem as one run works on it."""
         if Feature.BLACK_BOX in problem.features:
-            return cast(BlackBox, problem).for_run(skips_failures=settings.on_failure == "skip")
+            return cast(BlackBox, problem).for_run(_failure_policy(settings))
         problem.prepare()
         return self.view(problem)
 
@@ -177,6 +177,15 @@ class GeneticAlgorithm(Algorithm):
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
         toolbox.register("vary", variation.mate_then_mutate)
+
+
+def _failure_policy(settings: Settings) -> FailurePolicy:
+    skips_failures = settings.on_failure == "skip"
+    if settings.evaluation_timeout is None:
+        return FailurePolicy(skips_failures)
+    from modeco.parallel.time_limits import TimeLimited  # Loky is slow to import.
+
+    return FailurePolicy(skips_failures, partial(TimeLimited, seconds=settings.evaluation_timeout))
 
 
 def large_archive(problem: Problem) -> int:

@@ -144,7 +144,7 @@ class Settings:
     evaluation_timeout: float | None = option(
         Number(0.001, 1e9),
         "SECONDS",
-        "End a call of user-defined objectives that takes longer. It then counts as a failure.",
+        "End a call of a user-defined function that takes longer. It then counts as a failure.",
         Group.SEARCH,
     )
     window: int | None = option(

@@ -1,7 +1,8 @@
 """What `solve` and `resume` do once they have a run and its folder."""
 
 import signal
-from contextlib import AbstractContextManager, closing, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from pathlib import Path
 
 import scoop
@@ -16,6 +17,7 @@ from modeco.engine.planning import customiser, gains_from_threads, workers_for
 from modeco.engine.run import Run
 from modeco.engine.session import run_session
 from modeco.engine.signals import deferring_signals
+from modeco.errors import InputError
 from modeco.parallel.backend import available_workers
 from modeco.parallel.hosts import Host, cores
 from modeco.parallel.maps import Threads, Workers
@@ -31,6 +33,7 @@ def carry_out(
         closing(available_workers(cores()) if is_automatic else workers_for(run, problem, hosts)) as workers,
         _compiling_on_a_spare_core(run, problem, workers),
         display.searching(run) as report,
+        _refusing_exit(run),
     ):
         result = run_session(
             run,
@@ -43,6 +46,16 @@ def carry_out(
         )
     display.summarise(result, folder, with_workers=not is_automatic)
     return 128 + signals[0] if result.stop_reason == "interrupted" else 0
+
+
+@contextmanager
+def _refusing_exit(run: Run) -> Iterator[None]:
+    """An operator that calls `sys.exit()` would end the command with no result, and status 0."""
+    try:
+        yield
+    except SystemExit as error:
+        source = run.settings.toolbox or run.problem.name
+        raise InputError(f"{source}: an operator called sys.exit({error})") from None
 
 
 def _compiling_on_a_spare_core(run: Run, problem: Problem, workers: Workers) -> AbstractContextManager[None]:

@@ -7,7 +7,7 @@ smaller violation to a larger (Deb, 2000).
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -61,6 +61,30 @@ class EvaluationError(InputError):
         """False for a mistake in the program, such as too few values, which no setting passes over."""
 
 
+class TimedFunction(Protocol):
+    def __call__(self, argument: Any, /) -> Any:
+        """Return the function's result, or raise NoAnswerError."""
+
+    def close(self) -> None:
+        """End the process that makes the calls. A later call starts another."""
+
+
+class FailurePolicy(NamedTuple):
+    """What a run does about a user's function that fails or hangs."""
+
+    skips_failures: bool = False
+    with_timeout: Callable[[Callable[[Any], Any]], TimedFunction] | None = None
+
+
+class Incidents(NamedTuple):
+    """What a run must know of a user's functions, and their values do not show."""
+
+    failed_rules: dict[bytes, str]
+    """The cause of each skipped failure of the constraints, by the solution's key."""
+    overlong_objectives: set[str]
+    """Those that returned a whole number with more digits than a float holds."""
+
+
 class BlackBox(Problem):
     """A problem with `Feature.BLACK_BOX`. `evaluate` checks the constraints, and may raise an error."""
 
@@ -77,7 +101,7 @@ class BlackBox(Problem):
         return are_feasible(values)
 
     @abstractmethod
-    def for_run(self, *, skips_failures: bool) -> "BlackBox":
+    def for_run(self, policy: FailurePolicy) -> "BlackBox":
         """Return a prepared copy that one run may change."""
 
     @abstractmethod
@@ -87,6 +111,22 @@ class BlackBox(Problem):
     @abstractmethod
     def constraint_values(self, solutions: Array) -> list[Sequence[float]]:
         """Return the single violations of each solution, of which those up to 0 are satisfied."""
+
+    @abstractmethod
+    def take_incidents(self) -> Incidents:
+        """Return those that this process has met since the last time."""
+
+    @abstractmethod
+    def add_incidents(self, incidents: Incidents) -> None:
+        """Keep those that a worker has met, until they are taken here."""
+
+    @abstractmethod
+    def why_infeasible(self, solutions: Array) -> str:
+        """Say which rules these solutions break, and all others that this process has tried, or else ""."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """End any process that it has started."""
 
     @abstractmethod
     def arguments(self, solutions: Array) -> list[Any]:
@@ -114,7 +154,3 @@ class BlackBox(Problem):
 
     def use_costs(self, costs: Floats) -> None:
         """Take what `probed_costs` returned."""
-
-    def denoised(self, values: Floats, scale: Floats) -> Floats:
-        """Remove rounding errors that differ between processes. `scale` is each objective's usual size."""
-        return values

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from modeco.core.arrays import Array
+from modeco.core.arrays import Array, Flags
 from modeco.core.population import Population
 
 Memory = Mapping[str, Array]
@@ -26,6 +26,8 @@ class ExactStep(NamedTuple):
     """New feasible solutions in canonical form. Rows that end in padding of -1 may be cut short."""
     memory: Memory
     status: Status
+    doubt: str = ""
+    """What it had to approximate, if anything."""
 
 
 class ExactState(NamedTuple):
@@ -37,6 +39,25 @@ class ExactState(NamedTuple):
     """Solutions that it has returned, and for which the budget of evaluations had no room."""
     was_thinned: bool
     """Whether the archive may have dropped a point of the front, for lack of room."""
+    doubt: str = ""
+    """The first thing that was approximated, if anything was."""
+    is_from_earlier_release: bool = False
+    """Whether release 0.2 got this far, which turned some numbers into other integers."""
+
+
+class TrueValues(ABC):
+    """Objective values in exact arithmetic, for numbers that floats do not add up exactly."""
+
+    has_long_numbers: Flags
+    """By objective, whether its numbers are themselves the rounded results of a calculation."""
+
+    @abstractmethod
+    def of(self, solutions: Array) -> Array:
+        """Return a row of `Decimal` values for each feasible solution."""
+
+    @abstractmethod
+    def were_approximated(self, solutions: Array) -> Flags:
+        """Tell by objective whether the method takes one of the solutions for better than it is."""
 
 
 class ExactMethod(ABC):
@@ -50,6 +71,16 @@ class ExactMethod(ABC):
     """The generation from which `auto` also searches."""
     can_search = True
     """False if solutions are too long for the search to hold, which makes `exact` the default."""
+
+    @property
+    @abstractmethod
+    def true_values(self) -> TrueValues | None:
+        """None if the problem's own values are exact, and so are the method's."""
+
+    @property
+    @abstractmethod
+    def continues_earlier_release(self) -> bool:
+        """Whether release 0.2 used the same integers, so that its memory and its proofs hold."""
 
     def first_solutions(self) -> Array | None:
         """Return generation 0, or None for the search's own."""

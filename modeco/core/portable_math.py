@@ -32,7 +32,7 @@ _FORTY_DIGITS = Context(prec=40)
 @lru_cache(1024)
 def rounded_power(base: float, exponent: float) -> float:
     """Return the float nearest to the true power. It is slow, and so is for constants and schedules."""
-    return float(_FORTY_DIGITS.power(Decimal(base), Decimal(exponent)))
+    return float(_FORTY_DIGITS.power(Decimal(float(base)), Decimal(float(exponent))))
 
 
 def times_root(number: float) -> float:

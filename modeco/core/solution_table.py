@@ -21,6 +21,16 @@ def fingerprints(solutions: Array) -> Keys:
     return _hashed(words)
 
 
+def names_of(keys: Keys) -> list[bytes]:
+    """Return keys as bytes, which a dictionary can hold."""
+    return np.ascontiguousarray(keys).view("V16").ravel().tolist()
+
+
+def keys_of(names: list[bytes]) -> Keys:
+    """Undo `names_of`."""
+    return np.frombuffer(bytearray().join(names), np.uint64).reshape(-1, 2)
+
+
 @kernel
 def _hashed(words: Keys) -> Keys:
     keys = np.empty((len(words), 2), np.uint64)

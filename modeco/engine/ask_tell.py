@@ -1,26 +1,27 @@
 """`modeco.Optimiser`: a run whose solutions are evaluated by the caller."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.algorithms.options import Options
-from modeco.core.arrays import Array
+from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import BlackBox, infeasible_values
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
-from modeco.core.solution_table import fingerprints
+from modeco.core.solution_table import fingerprints, keys_of, names_of
 from modeco.engine.checkpointer import Checkpointer
-from modeco.engine.concluding import result_so_far
-from modeco.engine.evaluation_log import names_of
+from modeco.engine.concluding import result_so_far, warn_if_unproven, why_nothing_is_feasible
 from modeco.engine.evaluator import Halt
 from modeco.engine.planning import customiser, planned_run
 from modeco.engine.result import Result
 from modeco.engine.resuming import reopened
+from modeco.engine.run import Run
 from modeco.engine.search import Ending, Search
 from modeco.engine.stages import Evaluated, Stages
 from modeco.engine.storage import checkpoint, run_folder
@@ -31,6 +32,12 @@ from modeco.parallel.maps import Workers
 from modeco.problems.user_code import encoded_solutions, shown
 
 _WAITING = "running"
+
+
+class _Told(NamedTuple):
+    name: bytes
+    rows: Array
+    values: Floats
 
 
 class _AskingStages(Stages):
@@ -61,7 +68,7 @@ class Optimiser:
         It needs no `objectives`, and any that it has are not called. Its `constraints` are.
     out : path, optional
         A run folder, in which every `tell` is saved at once, or as often as `checkpoint_every` says. If it
-        already holds this run, the search goes on from there.
+        already holds this run, the search goes on from there. Several optimisers may share a folder.
     **options
         Those of `solve`, such as `seed` and `max_evaluations`.
 
@@ -87,18 +94,16 @@ class Optimiser:
             raise InputError(
                 f"Optimiser has no use for {min(refused)}, since its caller makes the evaluations"
             )
-        asked = Options(**{"checkpoint_every": 0} | options)
+        self._given_problem = problem
+        self._options = Options(**{"checkpoint_every": 0} | options)
         self._checkpointer = None if out is None else Checkpointer(Path(out))
-        if out is None:
-            self._run, _ = planned_run(problem, asked)
+        self._signature = b""
+        """Of the checkpoint, as this optimiser last read or wrote it."""
+        self._unsaved: list[_Told] = []
+        if self._checkpointer is None:
+            self._start(planned_run(problem, self._options)[0])
         else:
-            self._open(Path(out), problem, asked)
-        run, workers = self._run, Workers()
-        self._problem = cast(BlackBox, ALGORITHMS[run.settings.algorithm].prepared(problem, run.settings))
-        toolbox = toolbox_for(run, self._problem, workers, customiser(run))
-        self._stages = _AskingStages(toolbox, self._problem, workers, skips_failures=False)
-        self._search = Search(run, self._problem, toolbox, workers, lambda: None, self._stages)
-        self._ending = self._advance()
+            self._start(self._opened(self._checkpointer))
 
     def ask(self, count: int | None = None) -> list[Any]:
         """Return the solutions whose values the search is waiting for.
@@ -123,8 +128,8 @@ class Optimiser:
         """
         if count is not None and not (isinstance(count, int | np.integer) and count > 0):
             raise InputError(f"ask: count must be a whole number from 1 up, not {shown(count)}")
-        if not self._stages.wanted and self._ending.reason == _WAITING:
-            self._ending = self._advance()
+        with self._up_to_date():
+            self._advance_if_all_told()
         rows = list(self._stages.wanted.values())[:count]
         return self._problem.arguments(np.array(rows)) if rows else []
 
@@ -145,13 +150,14 @@ class Optimiser:
             If the search is not waiting for this solution, or the values are unfit. Nothing is changed then.
         """
         rows = encoded_solutions([solution], self._problem, "tell")
-        if (names := names_of(fingerprints(rows)))[0] not in self._stages.wanted:
-            raise InputError(f"tell: {shown(solution)} was not asked for, or has been told already")
-        assert self._run.log is not None
-        self._run.log.add(names, rows, self._problem.told_values(values)[np.newaxis])
-        del self._stages.wanted[names[0]]
-        if self._checkpointer:
-            with locked(self._checkpointer.folder):
+        (name,) = names_of(fingerprints(rows))
+        with self._up_to_date():
+            if name not in self._stages.wanted:
+                raise InputError(f"tell: {shown(solution)} was not asked for, or has been told already")
+            told = _Told(name, rows, self._problem.told_values(values)[np.newaxis])
+            self._record(told)
+            if self._checkpointer:
+                self._unsaved.append(told)
                 self._checkpointer.save_if_due(self._run)
 
     def result(self) -> Result:
@@ -165,27 +171,80 @@ class Optimiser:
         Raises
         ------
         InputError
-            If no values have been told yet.
+            If no values have been told yet, or the run has ended without a feasible solution.
         """
-        self._ending = self._advance()
-        if self._run.log is None or not self._run.log.calls:
-            raise InputError(f"{self._problem.name}: there is no result before any values are told")
-        result = result_so_far(self._run, self._problem, self._ending)
-        if self._checkpointer and len(result.front):
-            with locked(self._checkpointer.folder):
+        with self._up_to_date():
+            self._ending = self._advance()
+            if self._run.log is None or not self._run.log.calls:
+                if self._ending.reason != _WAITING:
+                    raise InputError(why_nothing_is_feasible(self._run, self._problem, self._ending))
+                raise InputError(f"{self._problem.name}: there is no result before any values are told")
+            result = result_so_far(self._run, self._problem, self._ending)
+            warn_if_unproven(result)
+            if self._checkpointer and len(result.front):
                 self._checkpointer.finish(result)
         return result
 
-    def _open(self, folder: Path, problem: Problem, options: Options) -> None:
-        assert self._checkpointer is not None
+    def _opened(self, checkpointer: Checkpointer) -> Run:
+        folder = checkpointer.folder
         run_folder.make(folder)
         with locked(folder):
             if checkpoint.exists(folder):
-                self._run, _ = reopened(folder, options, problem, may_evaluate=False)
+                run, _ = reopened(folder, self._options, self._given_problem, may_evaluate=False)
             else:
                 run_folder.check_free(folder, overwrite=False)
-                self._run, _ = planned_run(problem, options)
-            self._checkpointer.begin(self._run)
+                run, _ = planned_run(self._given_problem, self._options)
+            checkpointer.begin(run)
+            self._signature = checkpoint.signature(folder)
+        return run
+
+    def _start(self, run: Run) -> None:
+        workers = Workers()
+        algorithm = ALGORITHMS[run.settings.algorithm]
+        self._run = run
+        self._problem = cast(BlackBox, algorithm.prepared(self._given_problem, run.settings))
+        toolbox = toolbox_for(run, self._problem, workers, customiser(run))
+        self._stages = _AskingStages(toolbox, self._problem, workers, skips_failures=False)
+        self._search = Search(run, self._problem, toolbox, workers, lambda: None, self._stages)
+        self._ending = self._advance()
+
+    @contextmanager
+    def _up_to_date(self) -> Iterator[None]:
+        """Hold the folder's lock, after taking in what other optimisers have saved there."""
+        if self._checkpointer is None:
+            yield
+            return
+        folder = self._checkpointer.folder
+        run_folder.make(folder)
+        with locked(folder):
+            found = checkpoint.signature(folder)
+            if found and found != self._signature:
+                self._start(reopened(folder, self._options, self._given_problem, may_evaluate=False)[0])
+                self._record_unsaved_again()
+            self._signature = found
+            yield
+            self._signature = checkpoint.signature(folder)
+            if self._signature != found:
+                self._unsaved = []
+
+    def _record_unsaved_again(self) -> None:
+        log = self._run.log
+        assert log is not None
+        for told in self._unsaved:
+            self._advance_if_all_told()
+            is_known = told.name in log.pending or log.known.find(keys_of([told.name]))[0] >= 0
+            if told.name in self._stages.wanted or not is_known:
+                self._record(told)
+
+    def _record(self, told: _Told) -> None:
+        assert self._run.log is not None
+        self._run.log.add([told.name], told.rows, told.values)
+        self._run.log.note(self._problem.take_incidents())
+        self._stages.wanted.pop(told.name, None)
+
+    def _advance_if_all_told(self) -> None:
+        if not self._stages.wanted and self._ending.reason == _WAITING:
+            self._ending = self._advance()
 
     def _advance(self) -> Ending:
         self._stages.wanted = {}

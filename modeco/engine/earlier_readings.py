@@ -6,10 +6,9 @@ The run keeps the columns that were taken for its objectives and names. With oth
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from modeco.core.problem import Problem
 from modeco.engine.run import ProblemRecord, Run
+from modeco.engine.true_values import has_archived_values
 from modeco.errors import InputError
 from modeco.formats.doubts import doubt, holding_doubts
 from modeco.problems.files import stem
@@ -38,8 +37,7 @@ def _has_stored_values(run: Run, problem: Problem) -> bool:
         return False
     if run.state is None or "evaluate" in run.customised:
         return True
-    archive = run.state.archive
-    return np.array_equal(problem.evaluate(archive.solutions), archive.values)
+    return has_archived_values(problem, run.state)
 
 
 def as_first_read(record: ProblemRecord, problem: Problem) -> Problem:

@@ -1,6 +1,5 @@
 """Evaluating solutions as if each call were costly: never twice, and never past the budget."""
 
-import logging
 import math
 import time
 from collections.abc import Callable
@@ -13,9 +12,10 @@ from modeco.core.arrays import Array, Floats, Integers
 from modeco.core.black_box import BlackBox, are_feasible
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
-from modeco.core.solution_table import fingerprints
+from modeco.core.rounding import without_noise
+from modeco.core.solution_table import fingerprints, names_of
 from modeco.engine.dispatcher import Dispatcher, Part
-from modeco.engine.evaluation_log import EvaluationLog, names_of
+from modeco.engine.evaluation_log import EvaluationLog, warn_of_skipping
 from modeco.engine.stages import Evaluated, Stages
 from modeco.parallel.maps import GRACE_SECONDS, Workers
 
@@ -72,10 +72,8 @@ class Evaluator:
             self._wait_for(names)
             self._requested.update(dict.fromkeys(names))
             found = np.array([self._log.pending[name].values for name in names])
-            if not len(self._log.scale) and are_feasible(found).any():
-                self._log.scale = np.abs(found[are_feasible(found)]).max(axis=0)
-            values[new] = self._refined(keys[new], found)
-        return values
+            values[new] = self._means(keys[new], found)
+        return self._rounded(values)
 
     def commit(self) -> tuple[Array, Floats] | None:
         """End a generation. Return the solutions that it evaluated and their values, if there are any."""
@@ -86,12 +84,12 @@ class Evaluator:
             return None
         keys, solutions, values = log.pending_arrays(names)
         log.forget(names)
-        values = self._refined(keys, values)
+        values = self._means(keys, values)
         most = min(limits.MAX_REMEMBERED, limits.MAX_REMEMBERED_VALUES // values.shape[1])
         if len(log.known) + len(keys) > most:
             log.known.keep_latest(most // 2)
         log.known.put(keys, values)
-        return solutions, values
+        return solutions, self._rounded(values)
 
     def finish(self) -> None:
         """Wait for all evaluations that have been begun. It may raise Halt."""
@@ -117,16 +115,19 @@ class Evaluator:
         if not self._log.pending:
             return None
         keys, solutions, values = self._log.pending_arrays(sorted(self._log.pending))
-        return solutions, self._refined(keys, values)
+        return solutions, self._rounded(self._means(keys, values))
 
-    def _refined(self, keys: Array, values: Floats) -> Floats:
-        if self._black_box is None:
+    def _means(self, keys: Array, values: Floats) -> Floats:
+        """Average a noisy function's new values with its earlier ones."""
+        if not self._is_noisy:
             return values
-        if self._is_noisy:
-            means = self._log.known.means_with(keys, values)
-            were_feasible = are_feasible(self._log.known.values_at(self._log.known.find(keys)))
-            return np.where((are_feasible(values) & were_feasible)[:, np.newaxis], means, values)
-        return self._black_box.denoised(values, self._log.scale) if len(self._log.scale) else values
+        means = self._log.known.means_with(keys, values)
+        were_feasible = are_feasible(self._log.known.values_at(self._log.known.find(keys)))
+        return np.where((are_feasible(values) & were_feasible)[:, np.newaxis], means, values)
+
+    def _rounded(self, values: Floats) -> Floats:
+        """A user's sums depend on the order of their terms, which for a set differs between processes."""
+        return values if self._black_box is None else without_noise(values)
 
     def _begin(self, names: list[bytes], solutions: Array, rows: Integers) -> None:
         """Evaluate or submit, in order, those of the rows that are neither pending nor on their way.
@@ -175,8 +176,10 @@ class Evaluator:
         (names, solutions), (values, error, skipped) = part, outcome
         done = np.flatnonzero(~np.isnan(values[:, 0]))
         self._log.add([names[row] for row in done], solutions[done], values[done])
+        if self._black_box is not None:
+            self._log.note(self._black_box.take_incidents())
         if error is not None:
             raise error
         if skipped and not self._has_warned:
-            logging.getLogger("modeco").warning("%s. Such solutions count as infeasible.", skipped)
+            warn_of_skipping(skipped)
             self._has_warned = True

@@ -1,5 +1,6 @@
 """A run of a problem's exact method. A generation is one of the search, a step of the method, or both."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,13 +9,17 @@ from deap.base import Toolbox
 
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.core.arrays import Array
-from modeco.core.exact import ExactState, Status
-from modeco.core.population import Population, new_members
+from modeco.core.dominance import front_rows
+from modeco.core.exact import ExactState, Status, TrueValues
+from modeco.core.population import Population, joined, new_members
 from modeco.core.problem import Problem
+from modeco.core.solution_table import SolutionTable, fingerprints
 from modeco.core.state import State
+from modeco.engine.proof import EXHAUSTED
 from modeco.engine.run import Run
 from modeco.engine.scheduler import mapped
 from modeco.engine.search import Search
+from modeco.engine.true_values import with_true_values
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
 
@@ -31,11 +36,29 @@ class ExactSearch(Search):
         self._replaced = [slot for slot in _TRUSTED_SLOTS if slot in run.customised]
         if self._replaced and not self._keeps_searching:
             raise InputError(f"{problem.name}: an exact method cannot use your own {self._replaced[0]}")
+        if run.state is not None and self._exact_of(run.state).is_from_earlier_release:
+            run.state = self._migrated(run.state)
+
+    @property
+    def _true_values(self) -> TrueValues | None:
+        return None if self._replaced else self._method.true_values
+
+    def _migrated(self, state: State) -> State:
+        """Keep the solutions that an earlier release found. Keep its proof only if that is sound."""
+        exact = self._exact_of(state)._replace(is_from_earlier_release=False)
+        if not self._method.continues_earlier_release and exact.status != Status.GIVEN_UP:
+            logging.getLogger("modeco").warning(
+                "The proof starts again, since the release that began it may have rounded these numbers."
+            )
+            exact = exact._replace(memory={}, status=Status.RUNNING)
+        return self._recosted(replace(state, exact=exact), state.archive[:0])
 
     def _first_state(self) -> State:
         if self._replaced or (first := self._method.first_solutions()) is None:
             state = super()._first_state()
-            return replace(state, exact=ExactState({}, Status.RUNNING, state.archive.solutions[:0], False))
+            doubt = f"the exact method cannot use your own {self._replaced[0]}" if self._replaced else ""
+            exact = ExactState({}, Status.RUNNING, state.archive.solutions[:0], False, doubt)
+            return self._recosted(replace(state, exact=exact), state.archive[:0])
         self._stepper.set_reference_point()
         if (given := self._run.start_solutions) is not None:
             first = np.concatenate([given, _widened(first, given.shape[1])])
@@ -51,12 +74,16 @@ class ExactSearch(Search):
             return self._with_solutions(state, exact)
         if self._searches_in(generation, exact):
             wide = replace(state.archive, solutions=_widened(state.archive.solutions, self._problem.size))
-            state = self._stepper.step(replace(state, archive=wide))
+            searched = self._stepper.step(replace(state, archive=wide))
+            exact = exact._replace(was_thinned=exact.was_thinned or self._is_full(searched))
+            state = self._recosted(replace(searched, exact=exact), wide)
+            exact = self._exact_of(state)
         state = replace(state, generation=generation)
         if exact.status == Status.RUNNING and generation >= self._method.first_step:
             step = self._method.step(exact.memory, state.archive, self._map)
             memory = step.memory if step.status == Status.RUNNING else {}
-            exact = ExactState(memory, step.status, step.solutions, exact.was_thinned or self._is_full(state))
+            was_thinned = exact.was_thinned or self._is_full(state)
+            exact = ExactState(memory, step.status, step.solutions, was_thinned, exact.doubt or step.doubt)
         return self._with_solutions(state, exact)
 
     def _keep(self, state: State) -> None:
@@ -86,14 +113,33 @@ class ExactSearch(Search):
             width = max(exact.waiting.shape[1], state.archive.solutions.shape[1])
             archive = replace(state.archive, solutions=_widened(state.archive.solutions, width))
             newcomers = self._members(_widened(exact.waiting[:count], width), state.generation)
-            archive = self._toolbox.archive(archive, newcomers)
+            archive, doubt = self._offered(archive, newcomers)
             state = replace(state, archive=archive, evaluations=state.evaluations + count)
             exact = exact._replace(
-                waiting=exact.waiting[count:], was_thinned=exact.was_thinned or self._is_full(state)
+                waiting=exact.waiting[count:],
+                was_thinned=exact.was_thinned or self._is_full(state),
+                doubt=exact.doubt or doubt,
             )
             if self._run.log is not None:
                 self._run.log.calls += count
         return replace(state, exact=exact)
+
+    def _offered(self, archive: Population, newcomers: Population) -> tuple[Population, str]:
+        """Return the new archive, and why a proof may no longer hold, if there is a reason."""
+        if self._true_values is None:
+            return self._toolbox.archive(archive, newcomers), ""
+        return with_true_values(archive, newcomers, self._toolbox.archive, self._problem, self._true_values)
+
+    def _recosted(self, state: State, old: Population) -> State:
+        """Give true values to what the search added to the old archive, and offer that to it again."""
+        if self._true_values is None:
+            return state
+        is_new = SolutionTable.of_keys(fingerprints(old.values)).find(fingerprints(state.archive.values)) < 0
+        kept = joined([state.archive[np.flatnonzero(~is_new)], old])
+        kept = kept[front_rows(kept.values)] if len(kept) else kept
+        archive, doubt = self._offered(kept, state.archive[np.flatnonzero(is_new)])
+        exact = self._exact_of(state)
+        return replace(state, archive=archive, exact=exact._replace(doubt=exact.doubt or doubt))
 
     def _members(self, solutions: Array, generation: int) -> Population:
         ones = np.ones(len(solutions))
@@ -109,7 +155,7 @@ class ExactSearch(Search):
     def _reason_to_stop(self, state: State) -> str | None:
         exact = self._exact_of(state)
         if exact.status == Status.DONE and not len(exact.waiting):
-            return "exhausted" if exact.was_thinned else "complete"
+            return EXHAUSTED
         if exact.status == Status.GIVEN_UP and not self._keeps_searching and not len(exact.waiting):
             return "memory limit"
         return super()._reason_to_stop(state)

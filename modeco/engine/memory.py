@@ -3,11 +3,13 @@
 import math
 import pickle
 from collections.abc import Iterable
+from typing import cast
 
 import cloudpickle
 
 from modeco.algorithms.settings import Settings
 from modeco.core import limits
+from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 
@@ -24,7 +26,7 @@ def megabytes_for_run(problem: Problem, settings: Settings, workers: int, nodes:
     """Return what the root's node needs, with `workers` on each node."""
     size = _pickled_bytes(problem)
     on_root = _state_bytes(problem, settings) + workers * nodes * size  # it queues a copy for each worker
-    return math.ceil((workers * _worker_bytes(size, settings) + on_root) / _MEGABYTE)
+    return math.ceil((workers * _worker_bytes(problem, size, settings) + on_root) / _MEGABYTE)
 
 
 def megabytes_for_study(runs: Iterable[tuple[Problem, Settings]], workers: int, nodes: int) -> int:
@@ -33,14 +35,18 @@ def megabytes_for_study(runs: Iterable[tuple[Problem, Settings]], workers: int, 
     for problem, settings in runs:
         if id(problem) not in sizes:
             sizes[id(problem)] = _pickled_bytes(problem)
-        each = max(each, _worker_bytes(sizes[id(problem)], settings) + _state_bytes(problem, settings))
+        each = max(
+            each, _worker_bytes(problem, sizes[id(problem)], settings) + _state_bytes(problem, settings)
+        )
     on_root = sum(sizes.values()) + workers * nodes * max(sizes.values(), default=0)
     return math.ceil((workers * each + on_root) / _MEGABYTE) + _REPORT_MEGABYTES
 
 
-def _worker_bytes(problem_bytes: int, settings: Settings) -> int:
-    """With a timeout, each worker has a second process for the calls."""
-    processes = 1 if settings.evaluation_timeout is None else 2
+def _worker_bytes(problem: Problem, problem_bytes: int, settings: Settings) -> int:
+    """With a timeout, each worker has a process for the objectives, and another for any constraints."""
+    processes = 1
+    if settings.evaluation_timeout is not None:
+        processes += 2 if cast(BlackBox, problem).is_constrained else 1
     return processes * (PROCESS_MEGABYTES * _MEGABYTE + _PROBLEM_COPIES * problem_bytes)
 
 

@@ -17,7 +17,7 @@ from modeco.errors import InputError
 from modeco.parallel.backend import available_workers
 from modeco.parallel.hosts import Host
 from modeco.parallel.maps import Workers
-from modeco.problems.user_code import whence
+from modeco.problems.user_code import FAULTS, whence
 from modeco.readers.loading import load
 from modeco.readers.scripts import Script
 
@@ -59,7 +59,7 @@ def customiser(run: Run, then: Customiser | None = None) -> Customiser | None:
 def _customise(path: str, first: Customiser, then: Customiser | None, toolbox: Toolbox) -> None:
     try:
         first(toolbox)
-    except Exception as error:
+    except FAULTS as error:
         raise InputError(f"{path}: customise raised {whence(error)}") from error
     if then is not None:
         then(toolbox)

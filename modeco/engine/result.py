@@ -63,14 +63,15 @@ class Result(ResultData):
         The number of solutions evaluated. For a user-defined problem it is the number of calls of its
         objectives, whatever they were for.
     failures : int
-        How many of those failed and were skipped.
+        For how many solutions one of the user's functions failed and was skipped.
     seconds : float
         The time spent searching, without reading, compiling or saving the result.
     stop_reason : str
         ``"generation limit"``, ``"time limit"``, ``"evaluation limit"``, ``"converged"``, ``"callback"``,
         ``"interrupted"``, or ``"running"`` before the end. ``"complete"`` means that an exact method
-        ended or every feasible solution was evaluated. ``"exhausted"`` means the same, except that some
-        evaluations failed or the front was thinned. ``"memory limit"`` ends an exact method early.
+        ended or every feasible solution was evaluated. ``"exhausted"`` means the same, except that
+        something failed, was approximated or was thinned; a warning says what.
+        ``"memory limit"`` ends an exact method early.
     proven : bool
         Whether the front is proven to be the whole Pareto front.
     hypervolume : float or None
@@ -95,7 +96,8 @@ class Result(ResultData):
         state = "Running" if self.stop_reason == "running" else f"Stopped ({self.stop_reason})"
         volume = "" if self.hypervolume is None else f", hypervolume {self.hypervolume:.6g}"
         lines = [f"{title_of(self)}, {_points(self)}{volume}", f"{state} after {effort}"]
-        lines += [f"{self.failures:,} of the evaluations failed"] if self.failures else []
+        lines += [f"{self.failures:,} of the calls failed"] if self.failures else []
+        lines += [f"The front is not proven: {self._doubt}"] if self._doubt else []
         picture = picture_of(self) if len(self.front) else None
         return summaries.front_html(lines, self.front, self.objective_names, self._signs, picture)
 

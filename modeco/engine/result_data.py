@@ -6,6 +6,7 @@ from typing import Any
 
 from modeco.core.arrays import Array, Floats
 from modeco.core.problem import Alternatives
+from modeco.engine.proof import COMPLETE
 from modeco.engine.run import Run
 from modeco.engine.storage import run_folder
 
@@ -30,12 +31,14 @@ class ResultData:
     _maps: Mapping[str, Floats] = field(repr=False)
     _alternatives: Alternatives = field(default_factory=Alternatives, repr=False)
     _details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    _doubt: str = field(default="", repr=False)
+    """Why the front is not proven, if it might have been."""
     _original: run_folder.Original | None = None
     """Set if the result was read from a folder. Its run then has no state, so saving copies the files."""
 
     @property
     def proven(self) -> bool:
-        return self.stop_reason == "complete"
+        return self.stop_reason == COMPLETE
 
     @property
     def utilisation(self) -> float | None:

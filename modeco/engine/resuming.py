@@ -12,11 +12,13 @@ from modeco.algorithms.options import Options, resumed_settings
 from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
 from modeco.core.problem import Problem, Source
+from modeco.core.rounding import NOISE
 from modeco.core.version import VERSION
 from modeco.engine.earlier_readings import problem_to_resume
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.serialisation import restored_run
 from modeco.engine.storage import checkpoint
+from modeco.engine.true_values import has_archived_values
 from modeco.errors import InputError
 from modeco.problems.catalogue import LOAD_OPTIONS, kind_named, load_options
 from modeco.problems.kind import File
@@ -114,6 +116,9 @@ def _check_same(run: Run, problem: Problem, folder: Path, may_evaluate: bool) ->
     # A run on files may go on with the same costs as arrays, which have no such options.
     for name in _SHAPING if problem.sources or problem.options or not run.problem.sources else ():
         if (old_value := old_options.get(name)) != (value := problem.options.get(name)):
+            if name == "problem":
+                old_value = run.problem.kind
+                value = problem.kind
             raise InputError(f"{folder}: its run has {name.replace('_', ' ')} {old_value}, not {value}")
     is_same &= problem.kind == run.problem.kind
     record, signatures = ProblemRecord.of(problem), run.problem.signatures
@@ -134,7 +139,7 @@ def _gives_same_values(run: Run, problem: Problem, has_same_code: bool) -> bool:
         return True
     archive = run.state.archive
     if Feature.BLACK_BOX not in problem.features:
-        return np.array_equal(problem.evaluate(archive.solutions), archive.values)
+        return has_archived_values(problem, run.state)
     black_box = cast(BlackBox, problem)
     archive = archive[np.flatnonzero(problem.are_feasible(archive.values))]
     if black_box.violations(archive.solutions).any():
@@ -142,5 +147,5 @@ def _gives_same_values(run: Run, problem: Problem, has_same_code: bool) -> bool:
     if has_same_code or black_box.noisy or not len(archive):
         return True
     ends = archive[np.unique([0, len(archive) - 1])]
-    tolerance = 1e-12 * np.abs(archive.values).max(axis=0)
+    tolerance = NOISE * np.abs(archive.values).max(axis=0)
     return bool((np.abs(problem.evaluate(ends.solutions) - ends.values) <= tolerance).all())

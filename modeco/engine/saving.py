@@ -70,6 +70,7 @@ def description_of(result: ResultData) -> dict[str, Any]:
         "seconds": result.seconds,
         "stop_reason": result.stop_reason,
         "proven": result.proven,
+        **({"why_not_proven": result._doubt} if result._doubt else {}),
         "front_size": len(result.front),
         "hypervolume": result.hypervolume,
         **({} if result.utilisation is None else {"utilisation": result.utilisation}),

@@ -2,7 +2,8 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
@@ -18,6 +19,7 @@ from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.core.state import State
 from modeco.engine.evaluator import Halt
+from modeco.engine.proof import EXHAUSTED, verdict
 from modeco.engine.run import Run
 from modeco.engine.stages import Stages
 from modeco.engine.steppers import stepper_for
@@ -34,6 +36,8 @@ class Ending(NamedTuple):
     reason: str
     unfinished: tuple[State, Record] | None = None
     """The last state and history row, with all that was evaluated and not yet used. The run lacks them."""
+    doubt: str = ""
+    """Why the front is not proven, if it might have been."""
 
 
 class Search:
@@ -59,7 +63,7 @@ class Search:
         run, self._compiling.seconds = self._run, 0.0
         self._started = time.perf_counter() - (run.history[-1]["seconds"] if run.history else 0)
         is_cut_short = False
-        with self._compiling:
+        with self._compiling, self._ending_processes():
             try:
                 # Even the first calls are for the workers.
                 if self._is_black_box and self._workers.count > 1:
@@ -82,7 +86,22 @@ class Search:
             self._stepper.settle()
             if (partly := self._stepper.unfinished(run.state)) and is_cut_short:
                 partly = replace(partly, generation=partly.generation + 1)
-            return Ending(reason, None if partly is None else (partly, self._record(partly)))
+            unfinished = None if partly is None else (partly, self._record(partly))
+            self._note_incidents()
+            reason, doubt = verdict(run, self._problem, reason)
+            return Ending(reason, unfinished, doubt)
+
+    @contextmanager
+    def _ending_processes(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            if self._is_black_box:
+                cast(BlackBox, self._problem).close()
+
+    def _note_incidents(self) -> None:
+        if self._is_black_box and self._run.log is not None:
+            self._run.log.note(cast(BlackBox, self._problem).take_incidents())
 
     def _wait(self) -> str | None:
         """Let workers finish starting, which is not search time."""
@@ -106,6 +125,7 @@ class Search:
         return time.perf_counter() - self._started - self._compiling.seconds
 
     def _keep(self, state: State) -> None:
+        self._note_incidents()
         self._run.history.record(**self._record(state))
         self._run.state = state
 
@@ -138,7 +158,7 @@ class Search:
     def _reason_to_stop(self, state: State) -> str | None:
         settings = self._run.settings
         if self._is_used_up():
-            return "complete" if self._is_front_whole(state) else "exhausted"
+            return EXHAUSTED
         if self._has_converged(state):
             return "converged"
         if settings.max_evaluations is not None and state.evaluations >= settings.max_evaluations:
@@ -163,11 +183,6 @@ class Search:
             return False
         is_likely = self._calls_in_last(1) == 0 or len(log.known) >= self._enumeration.size
         return is_likely and not len(self._enumeration.unevaluated(log.known, 1))
-
-    def _is_front_whole(self, state: State) -> bool:
-        assert self._run.log is not None
-        values = self._run.log.known.columns[1]
-        return not self._run.log.failures and np.array_equal(values[front_rows(values)], state.archive.values)
 
     def _is_idle(self, state: State) -> bool:
         return (

@@ -22,9 +22,9 @@ from modeco.core.exact import ExactState, Status
 from modeco.core.islands import Island, Islands
 from modeco.core.population import Population, joined
 from modeco.core.problem import Source
-from modeco.core.solution_table import SolutionTable
+from modeco.core.solution_table import SolutionTable, keys_of, names_of
 from modeco.core.state import State
-from modeco.engine.evaluation_log import EvaluationLog, names_of
+from modeco.engine.evaluation_log import EvaluationLog
 from modeco.engine.run import ProblemRecord, Run
 
 _WHOLE_COLUMNS = ("generation", "evaluations", "front_size")
@@ -155,6 +155,7 @@ def _exact_arrays(exact: ExactState | None) -> dict[str, Array]:
     if exact is None:
         return {}
     own = {"status": int(exact.status), "waiting": exact.waiting, "was_thinned": exact.was_thinned}
+    own |= {} if exact.is_from_earlier_release else {"doubt": exact.doubt}
     own |= {f"memory.{name}": array for name, array in exact.memory.items()}
     return {f"exact.{name}": np.asarray(value) for name, value in own.items()}
 
@@ -162,7 +163,12 @@ def _exact_arrays(exact: ExactState | None) -> dict[str, Array]:
 def _exact(arrays: Mapping[str, Array]) -> ExactState:
     own = _within("exact", arrays)
     return ExactState(
-        _within("memory", own), Status(int(own["status"])), own["waiting"], bool(own["was_thinned"])
+        memory=_within("memory", own),
+        status=Status(int(own["status"])),
+        waiting=own["waiting"],
+        was_thinned=bool(own["was_thinned"]),
+        doubt=str(own.get("doubt", "")),
+        is_from_earlier_release="doubt" not in own,
     )
 
 
@@ -223,7 +229,11 @@ def _islands(state: State, islands: int, arrays: Mapping[str, Array]) -> Islands
 
 def _log_arrays(log: EvaluationLog) -> dict[str, Array]:
     arrays = dict(zip(("known.keys", "known.values", "known.counts"), log.known.columns, strict=True))
-    arrays |= {"calls": np.array(log.calls), "failures": np.array(log.failures), "scale": log.scale}
+    arrays |= {"calls": np.array(log.calls), "failures": np.array(log.failures), "scale": log.earlier_scale}
+    if log.overlong_objectives:
+        arrays["overlong_objectives"] = np.array(sorted(log.overlong_objectives))
+    if log.failed_rules:
+        arrays["failed_rules"] = keys_of(sorted(log.failed_rules))
     if log.pending:
         names = ("pending.keys", "pending.solutions", "pending.values")
         arrays |= dict(zip(names, log.pending_arrays(sorted(log.pending)), strict=True))
@@ -234,7 +244,12 @@ def _log(arrays: Mapping[str, Array]) -> EvaluationLog:
     log = EvaluationLog(SolutionTable(arrays["known.keys"], arrays["known.values"], arrays["known.counts"]))
     if "pending.keys" in arrays:
         log.add(names_of(arrays["pending.keys"]), arrays["pending.solutions"], arrays["pending.values"])
-    log.calls, log.failures, log.scale = int(arrays["calls"]), int(arrays["failures"]), arrays["scale"]
+    log.calls = int(arrays["calls"])
+    log.failures = int(arrays["failures"])
+    log.earlier_scale = arrays["scale"]
+    log.overlong_objectives = set(map(str, arrays.get("overlong_objectives", ())))
+    if "failed_rules" in arrays:
+        log.failed_rules = set(names_of(arrays["failed_rules"]))
     return log
 
 

@@ -10,7 +10,7 @@ from modeco.analysis.hypervolume import warn_if_beyond, with_signs
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.engine.checkpointer import Checkpointer
-from modeco.engine.concluding import result_of, result_so_far
+from modeco.engine.concluding import result_of, result_so_far, warn_if_unproven
 from modeco.engine.long_tasks import saving_if_held_up
 from modeco.engine.result import Result
 from modeco.engine.run import Run, Utilisation
@@ -90,8 +90,19 @@ def run_session(
             workers.count, share, seconds, result.evaluations - before["evaluations"]
         )
     warn_if_beyond(result.front * problem.signs, with_signs(result.reference_point, problem.signs))
-    if result.failures:
-        _log.warning("%s of %s evaluations failed.", f"{result.failures:,}", f"{result.evaluations:,}")
+    _warn_of_failures(run, result)
+    warn_if_unproven(result)
     if checkpointer:
         checkpointer.finish(result)
     return result
+
+
+def _warn_of_failures(run: Run, result: Result) -> None:
+    if run.log is None:
+        return
+    if run.log.failures:
+        _log.warning("%s of %s evaluations failed.", f"{run.log.failures:,}", f"{result.evaluations:,}")
+    if run.log.failed_rules:
+        _log.warning(
+            "Checking the constraints failed for %s of the solutions.", f"{len(run.log.failed_rules):,}"
+        )

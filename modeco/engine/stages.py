@@ -16,17 +16,18 @@ import numpy as np
 from deap.base import Toolbox
 
 from modeco.core.arrays import Array, Floats, Streams
-from modeco.core.black_box import FAILED, BlackBox, EvaluationError
+from modeco.core.black_box import FAILED, BlackBox, EvaluationError, Incidents, infeasible_values
+from modeco.core.features import Feature
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem
 from modeco.engine import scheduler
 from modeco.engine.breeding import evaluated, worker_toolbox
-from modeco.parallel.maps import WorkerDied, Workers
+from modeco.errors import NoAnswerError
+from modeco.parallel.maps import DIED, WorkerDied, Workers
 from modeco.problems.user_code import shown
 
 _TASKS_PER_WORKER = 4
 _PAYING_ROWS = 30  # Evaluations are submitted if this many would fill the shortest task that pays.
-_DIED = "ended its process, twice"
 _SECONDS_PER_TASK = 0.05  # of evaluations, at most, unless it is a single one
 _SECONDS_AT_A_TIME = 2.0  # between the chances to save a checkpoint or to stop
 
@@ -37,6 +38,12 @@ class Evaluated(NamedTuple):
     error: Exception | None = None
     skipped: str | None = None
     """The cause of the first failure that was passed over."""
+
+
+class _Done(NamedTuple):
+    outcome: Any
+    seconds: float
+    incidents: Incidents | None
 
 
 class _Task(NamedTuple):
@@ -75,7 +82,7 @@ class Stages:
             from modeco.parallel.time_limits import TimeLimited
 
             limited = TimeLimited(self._perform, self._timeout)
-            self._perform = partial(_perform_in_time, self._perform, limited, self._problem, self._timeout)
+            self._perform = partial(_perform_in_time, self._perform, limited, cast(BlackBox, self._problem))
 
     def warm_up(self) -> None:
         """Have the workers load the problem, without waiting for that."""
@@ -130,13 +137,18 @@ class Stages:
         tasks = [_Task(_evaluate, (part, self._skips_failures)) for part in parts]
         return self._workers.submit(self._perform, tasks)
 
-    def received(self, solutions: Array, outcome: tuple[Evaluated, float] | WorkerDied) -> Evaluated:
+    def received(self, solutions: Array, outcome: _Done | WorkerDied) -> Evaluated:
         """Return what came of a task that was submitted."""
         if isinstance(outcome, WorkerDied):
-            return _failure(self._problem, solutions, self._skips_failures, _DIED)
-        old, new = self._seconds_per_row[_evaluate], max(outcome[1], 1e-9) / len(solutions)
+            return _failure(self._problem, solutions, self._skips_failures, DIED)
+        old, new = self._seconds_per_row[_evaluate], max(outcome.seconds, 1e-9) / len(solutions)
         self._seconds_per_row[_evaluate] = new if old == math.inf else 0.8 * old + 0.2 * new
-        return outcome[0]
+        return self._unpacked(outcome)
+
+    def _unpacked(self, done: _Done) -> Any:
+        if done.incidents is not None:
+            cast(BlackBox, self._problem).add_incidents(done.incidents)
+        return done.outcome
 
     def _spread(
         self, stage: Callable[..., Any], rows: int, part: Callable[[int, int], tuple[Any, ...]]
@@ -154,36 +166,42 @@ class Stages:
         bounds = [rows * number // count for number in range(count + 1)]
         tasks = [_Task(stage, part(start, stop)) for start, stop in pairwise(bounds)]
         with workers.parallel_if(pays, never_twice=stage is _evaluate):
-            outcomes, seconds = zip(*scheduler.mapped(self._toolbox.map, self._perform, tasks), strict=True)
-        self._seconds_per_row[stage] = max(sum(seconds), 1e-9) / rows
-        return list(outcomes)
+            done = scheduler.mapped(self._toolbox.map, self._perform, tasks)
+        self._seconds_per_row[stage] = max(sum(each.seconds for each in done), 1e-9) / rows
+        return list(map(self._unpacked, done))
 
 
 # The rest runs on the workers.
 
 
-def _perform(toolbox: Toolbox, problem: Problem, task: _Task) -> tuple[Any, float]:
+def _perform(toolbox: Toolbox, problem: Problem, task: _Task) -> _Done:
     started = time.perf_counter()
-    return task.stage(toolbox, problem, *task.arguments), time.perf_counter() - started
+    outcome = task.stage(toolbox, problem, *task.arguments)
+    return _done(problem, outcome, started)
+
+
+def _done(problem: Problem, outcome: Any, started: float) -> _Done:
+    is_black_box = Feature.BLACK_BOX in problem.features
+    incidents = cast(BlackBox, problem).take_incidents() if is_black_box else None
+    return _Done(outcome, time.perf_counter() - started, incidents)
 
 
 def _perform_in_time(
-    perform: Callable[[_Task], Any],
-    limited: Callable[[_Task], Any],
-    problem: Problem,
-    timeout: float,
-    task: _Task,
-) -> tuple[Any, float]:
+    perform: Callable[[_Task], _Done], limited: Callable[[_Task], _Done], problem: BlackBox, task: _Task
+) -> _Done:
+    """The constraints are tried alone first, so that their failure does not count as an evaluation."""
     if task.stage is not _evaluate:
         return perform(task)
-    started, (solutions, skips_failures) = time.perf_counter(), task.arguments
+    started = time.perf_counter()
+    solutions, skips_failures = task.arguments
+    violations = problem.violations(solutions)
+    if violations[0] == math.inf:
+        values = np.repeat(infeasible_values(violations), len(problem.signs), axis=1)
+        return _done(problem, Evaluated(values), started)
     try:
-        if not isinstance(outcome := limited(task), WorkerDied):
-            return outcome
-        cause = _DIED
-    except TimeoutError:
-        cause = f"did not return within the evaluation timeout of {timeout:g} s"
-    return _failure(problem, solutions, skips_failures, cause), time.perf_counter() - started
+        return limited(task)
+    except NoAnswerError as error:
+        return _done(problem, _failure(problem, solutions, skips_failures, str(error)), started)
 
 
 def _failure(problem: Problem, solutions: Array, is_skipped: bool, cause: str) -> Evaluated:

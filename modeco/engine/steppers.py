@@ -15,11 +15,19 @@ from modeco.core.features import Feature
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population, new_members
 from modeco.core.problem import Problem
-from modeco.core.solution_table import Either, Lookup, SolutionTable, fingerprints, first_occurrences
+from modeco.core.rounding import without_noise
+from modeco.core.solution_table import (
+    Either,
+    Lookup,
+    SolutionTable,
+    fingerprints,
+    first_occurrences,
+    names_of,
+)
 from modeco.core.state import InFlight, State
 from modeco.engine import loop, window
 from modeco.engine.breeding import Offspring, best_children, evaluated, with_improvements
-from modeco.engine.evaluation_log import EvaluationLog, names_of
+from modeco.engine.evaluation_log import EvaluationLog
 from modeco.engine.evaluator import Evaluator
 from modeco.engine.reference_points import point_for_black_box, worse_than_random
 from modeco.engine.run import Run
@@ -233,7 +241,7 @@ class BlackBoxStepper(CountingStepper):
 
     def _with_means(self, members: Population) -> Population:
         rows = self._log.known.find(fingerprints(members.solutions))
-        means = self._log.known.values_at(rows)
+        means = without_noise(self._log.known.values_at(rows))
         return replace(members, values=np.where(rows[:, np.newaxis] < 0, members.values, means))
 
     @staticmethod

@@ -45,6 +45,7 @@ def stored_result(folder: Path) -> Result:
         reference_point=stored.reference_point,
         history=run.history,
         **totals,
+        _doubt=str(described.get("why_not_proven", "")),
         _run=run,
         _maps=stored.maps(),
         _original=Original(folder.absolute(), sha256),

@@ -31,6 +31,7 @@ FROZEN_SECONDS = 20.0
 """A worker whose whole process shows no sign of life for this long counts as dead."""
 WATCH_SECONDS = 0.1
 _MAX_DEATHS = 2  # One may be chance. After two, the task is likely to be the cause.
+DIED = "ended its process, twice"
 
 
 class WorkerDied(NamedTuple):

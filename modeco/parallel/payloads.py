@@ -105,5 +105,5 @@ def _picklable_errors() -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(str(error)) from None
-    except Exception:
+    except (Exception, SystemExit):
         raise WorkerError(f"on worker {worker_name()}:\n{traceback.format_exc()}") from None

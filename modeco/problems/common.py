@@ -31,17 +31,6 @@ def round_sums(sums: Floats, count: int | None) -> Floats:
     return sums.round(count) if count else sums
 
 
-def whole_numbers(numbers: Floats, count: int | None, largest_sums: Floats) -> Integers:
-    """Scale each column to integers, such that its largest sum stays below 2**59. `count` is their decimals.
-
-    Nothing is lost if the decimals are few enough. Otherwise the error is about that of a float sum.
-    """
-    scale = 2.0 ** (59 - np.frexp(largest_sums)[1].clip(min=-900))
-    if count is not None:
-        scale = np.minimum(scale, 10.0**count)
-    return (numbers * scale).round().astype(np.int64, order="C")
-
-
 def cached_by_weights(prepare: Callable[[Floats], Prepared], size_in_bytes: int) -> Callable[..., Prepared]:
     """Wrap a function of a weight vector in an LRU cache.
 

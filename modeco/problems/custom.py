@@ -2,8 +2,10 @@
 
 import copy
 import hashlib
+import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from functools import cached_property
 from types import CodeType
 from typing import Any, Self
@@ -11,8 +13,17 @@ from typing import Any, Self
 import numpy as np
 
 from modeco.core.arrays import Array, Floats
-from modeco.core.black_box import FAILED, BlackBox, EvaluationError, infeasible_values
+from modeco.core.black_box import (
+    FAILED,
+    BlackBox,
+    EvaluationError,
+    FailurePolicy,
+    Incidents,
+    infeasible_values,
+)
 from modeco.errors import InputError
+from modeco.problems.near_misses import NearMisses, total_violation
+from modeco.problems.rule_calls import RuleCalls
 from modeco.problems.user_functions import Constraints, Objectives, Solutions, objective_values
 
 Function = Callable[[Any], Any]
@@ -32,7 +43,8 @@ class CustomProblem(BlackBox):
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
         self.noisy, self.has_objectives = bool(noisy), objectives is not None
-        self.is_constrained, self._skips_failures = constraints is not None, False
+        self.is_constrained = constraints is not None
+        self._policy = FailurePolicy()
 
     @abstractmethod
     def _as_array(self, solutions: Array) -> Array:
@@ -42,10 +54,11 @@ class CustomProblem(BlackBox):
     def _variables_text(self) -> str:
         """Describe what is chosen, alike in every process."""
 
-    def for_run(self, *, skips_failures: bool) -> Self:
+    def for_run(self, policy: FailurePolicy) -> Self:
         mine = copy.copy(self)
-        mine._skips_failures = skips_failures
-        mine.prepare()
+        mine._policy = policy
+        with closing(mine):
+            mine.prepare()
         return mine
 
     def evaluate(self, solutions: Array) -> Floats:
@@ -56,7 +69,8 @@ class CustomProblem(BlackBox):
         feasible = np.flatnonzero(violations == 0)
         try:
             if len(feasible):
-                values[feasible] = self._finished(self._objectives(self._presented(solutions[feasible])))
+                presented = self._presented(solutions[feasible])
+                values[feasible] = self._finished(self._objectives(presented, self._overlong_objectives))
         except EvaluationError as error:
             tried = error.values if len(error.values) else np.full((1, len(self.signs)), np.nan)
             values[feasible[: len(tried)]] = self._finished(tried)
@@ -68,9 +82,11 @@ class CustomProblem(BlackBox):
         if values is None:
             return np.full(len(self.signs), FAILED)
         try:
-            checked = objective_values(values, self.objective_names, "tell was given")
+            checked = objective_values(
+                values, self.objective_names, "tell was given", self._overlong_objectives
+            )
         except EvaluationError as error:
-            if error.is_skippable and self._skips_failures:
+            if error.is_skippable and self._policy.skips_failures:
                 return np.full(len(self.signs), FAILED)
             advice = "; give None for a failure" if error.is_skippable else ""
             raise InputError(f"{self.name}: {error}{advice}") from None
@@ -82,19 +98,41 @@ class CustomProblem(BlackBox):
         known, names = self._known_violations, [row.tobytes() for row in solutions]
         if len(known) * (solutions[:1].nbytes + 100) > _REMEMBERED_BYTES:
             known.clear()
-        if new := [row for row, name in enumerate(names) if name not in known]:
-            for row, values in zip(new, self.constraint_values(solutions[new]), strict=True):
-                known[names[row]] = total_violation(values)
-        return np.array([known[name] for name in names], np.float64)
+        violations = [known.get(name, math.inf) for name in names]
+        new = [row for row, name in enumerate(names) if name not in known]
+        for row, values in zip(new, self.constraint_values(solutions[new]) if new else (), strict=True):
+            violations[row] = total_violation(values)
+            if violations[row] < math.inf:  # A failure is reported each time that it is met.
+                known[names[row]] = violations[row]
+        return np.array(violations, np.float64)
 
     def constraint_values(self, solutions: Array) -> list[Sequence[float]]:
-        """Return what `constraints` gives for each solution."""
+        """Return what `constraints` gives for each solution. A failure that is skipped is infinite."""
         if self._constraints is None:
             return [()] * len(solutions)
-        try:
-            return self._constraints(self._presented(solutions), self._skips_failures)
-        except InputError as error:
-            raise InputError(f"{self.name}: {error}") from error.__cause__
+        answers = self._rule_calls.answers("constraints", solutions)
+        if not self._near_misses.has_seen_feasible:
+            for solution, values in zip(solutions, answers, strict=True):
+                if values is not None:
+                    self._near_misses.note(solution, values)
+        return [(math.inf,) if values is None else values for values in answers]
+
+    def take_incidents(self) -> Incidents:
+        incidents = Incidents(self._rule_calls.unreported, set(self._overlong_objectives))
+        self._rule_calls.unreported = {}
+        return incidents
+
+    def add_incidents(self, incidents: Incidents) -> None:
+        self._rule_calls.unreported |= incidents.failed_rules
+        self._overlong_objectives.update(incidents.overlong_objectives)
+
+    def why_infeasible(self, solutions: Array) -> str:
+        with closing(self):
+            self.constraint_values(solutions)
+        return self._near_misses.described(self._shown)
+
+    def close(self) -> None:
+        self._rule_calls.close()
 
     def signatures(self) -> dict[str, str]:
         function = self._objectives and self._objectives.function
@@ -109,16 +147,35 @@ class CustomProblem(BlackBox):
     def _known_violations(self) -> dict[bytes, float]:
         return {}
 
+    @cached_property
+    def _rule_calls(self) -> RuleCalls:
+        return RuleCalls(self.name, self._answers, self._shown, self._policy)
+
+    @cached_property
+    def _overlong_objectives(self) -> set[str]:
+        return set()
+
+    @cached_property
+    def _near_misses(self) -> NearMisses:
+        return NearMisses()
+
+    def _answers(self, role: str, solutions: Array) -> Iterator[Any]:
+        """Call the function with this name on each solution, in this process."""
+        assert self._constraints is not None
+        try:
+            yield from self._constraints(self._presented(solutions))
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+    def _shown(self, solution: Array) -> str:
+        return self._presented(solution[np.newaxis]).shown(0)
+
     def _presented(self, solutions: Array) -> Solutions:
         return Solutions(solutions, self.arguments, self._as_array)
 
     def _finished(self, values: Floats) -> Floats:
         """Turn a user's values into the search's, which are all minimised."""
         return values * self.signs + 0.0
-
-
-def total_violation(values: Sequence[float]) -> float:
-    return max(values[0], 0) if len(values) == 1 else sum(value for value in values if value > 0)
 
 
 def _code_text(code: CodeType) -> str:

@@ -13,13 +13,19 @@ from modeco.core.arrays import Array
 from modeco.core.problem import Problem
 from modeco.errors import InputError
 
+FAULTS = (Exception, SystemExit)
+"""What a user's function may raise. A wrapped program's `main` often ends in `sys.exit()`."""
+
 
 def whence(error: BaseException) -> str:
     """Describe an exception in a line, with the innermost place in the file that the catcher called."""
     frames = traceback.extract_tb(error.__traceback__)[1:]
     own = [frame for frame in frames if frame.filename == frames[0].filename]
     place = f" at {own[-1].filename}, line {own[-1].lineno}" if own else ""
-    return f"{type(error).__name__} ({' '.join(str(error).split())}){place}"
+    message = " ".join(str(error).split())
+    if isinstance(error, SystemExit):
+        message = f"it called sys.exit({message})"
+    return f"{type(error).__name__} ({message}){place}"
 
 
 def shown(thing: Any) -> str:

@@ -1,7 +1,7 @@
 """Calling a user's objectives and constraints, and checking what they return."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -11,11 +11,15 @@ from numba.extending import is_jitted
 
 from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import MAX_VALUE, EvaluationError
+from modeco.core.rounding import LARGEST_WHOLE_FLOAT
 from modeco.errors import InputError
 from modeco.problems.compiled_calls import results_by_row
-from modeco.problems.user_code import shown, whence
+from modeco.problems.rule_calls import Failure
+from modeco.problems.user_code import FAULTS, shown, whence
 
 _PLAIN_NUMBERS = frozenset({int, float, np.float64, np.int64})
+_LARGEST_PLAIN = float(LARGEST_WHOLE_FLOAT)
+_NAN = Failure("returned nan")
 
 
 class Solutions(NamedTuple):
@@ -66,7 +70,7 @@ class UserFunction:
             return None
         try:
             result = self.function(solutions.as_array(solutions.rows))
-        except Exception:  # The calls that follow find out which solution is at fault.
+        except FAULTS:  # The calls that follow find out which solution is at fault.
             return None
         return self._table(result, len(solutions.rows), width)
 
@@ -95,10 +99,14 @@ class Objectives(UserFunction):
         super().__init__(function, "objectives", takes_batch)
         self._names = names
 
-    def __call__(self, solutions: Solutions) -> Floats:
-        """Return the values in the user's signs, or raise EvaluationError with the values so far."""
+    def __call__(self, solutions: Solutions, overlong: set[str]) -> Floats:
+        """Return the values in the user's signs, or raise EvaluationError with the values so far.
+
+        `overlong` gets the objectives that lost digits as floats. In an array, any so large may have.
+        """
         width, done = len(self._names), []
         if (table := self._all_at_once(solutions, width)) is not None:
+            self._note_large_values(table, overlong)
             self._check_table(table, solutions)
             if len(table) == len(solutions.rows):
                 return table
@@ -106,12 +114,14 @@ class Objectives(UserFunction):
         for row, argument in enumerate(self._arguments(solutions)[len(done) :], start=len(done)):
             try:
                 result = self.function(argument)
-            except Exception as error:
+            except FAULTS as error:
                 cause = f"objectives raised {whence(error)}, for {solutions.shown(row)}"
                 raise EvaluationError(cause, np.array([*done, [np.nan] * width], float)) from error
             try:
-                result = self._table(result, 1, width)[0] if self._takes_batch else result
-                done.append(objective_values(result, self._names, "objectives returned"))
+                if self._takes_batch:
+                    (result,) = self._table(result, 1, width)
+                    self._note_large_values(result[np.newaxis], overlong)
+                done.append(objective_values(result, self._names, "objectives returned", overlong))
             except EvaluationError as error:
                 values = np.array([*done, [np.nan] * width], float)
                 raise EvaluationError(
@@ -119,20 +129,25 @@ class Objectives(UserFunction):
                 ) from None
         return np.array(done, np.float64).reshape(-1, width)
 
+    def _note_large_values(self, table: Floats, overlong: set[str]) -> None:
+        for name, sizes in zip(self._names, np.abs(table).T, strict=True):
+            if ((sizes >= LARGEST_WHOLE_FLOAT) & (sizes < MAX_VALUE)).any():
+                overlong.add(name)
+
     def _check_table(self, table: Floats, solutions: Solutions) -> None:
         for row in np.flatnonzero(is_bad := ~(np.abs(table) < MAX_VALUE).all(axis=1))[:1]:
             try:
-                objective_values(table[row], self._names, "objectives returned")
+                objective_values(table[row], self._names, "objectives returned", set())
             except EvaluationError as error:
                 table[is_bad] = np.nan
                 raise EvaluationError(f"{error}, for {solutions.shown(row)}", table) from None
 
 
-def objective_values(result: Any, names: Sequence[str], source: str) -> Sequence[float]:
+def objective_values(result: Any, names: Sequence[str], source: str, overlong: set[str]) -> Sequence[float]:
     """Return one solution's result, which must be a finite number for each name, as a sequence."""
     if type(result) is tuple and len(result) == len(names):  # the usual case, which must be quick
         for value in result:
-            if type(value) not in _PLAIN_NUMBERS or not -MAX_VALUE < value < MAX_VALUE:
+            if type(value) not in _PLAIN_NUMBERS or not -_LARGEST_PLAIN < value < _LARGEST_PLAIN:
                 break
         else:
             return result
@@ -152,6 +167,8 @@ def objective_values(result: Any, names: Sequence[str], source: str) -> Sequence
         if value != value or not -MAX_VALUE < value < MAX_VALUE:
             cause = "too large a number" if isinstance(value, int) or math.isfinite(value) else str(value)
             raise EvaluationError(f"{source} {cause} as {name}")
+        if abs(value) >= LARGEST_WHOLE_FLOAT and int(float(value)) != int(value):
+            overlong.add(name)
     return list(map(float, values))
 
 
@@ -159,28 +176,27 @@ class Constraints(UserFunction):
     def __init__(self, function: Callable[[Any], Any], takes_batch: bool) -> None:
         super().__init__(function, "constraints", takes_batch)
 
-    def __call__(self, solutions: Solutions, skips_failures: bool) -> list[Sequence[float]]:
-        """Return each solution's violations. With `skips_failures`, an exception or NaN is infinite."""
+    def __call__(self, solutions: Solutions) -> Iterator[Sequence[float] | Failure]:
+        """Yield each solution's violations in turn."""
         table = self._all_at_once(solutions, None)
-        if table is not None and len(table) == len(solutions.rows) and not np.isnan(table).any():
-            return table.tolist()
-        found: list[Sequence[float]] = []
+        if table is not None and len(table) == len(solutions.rows):
+            answers = table.tolist()
+            for failed in np.flatnonzero(np.isnan(table).any(axis=1)):
+                answers[failed] = _NAN
+            yield from answers
+            return
         for row, argument in enumerate(self._arguments(solutions)):
             try:
                 result = self.function(argument)
-            except Exception as error:
-                if not skips_failures:
-                    raise InputError(
-                        f"constraints raised {whence(error)}, for {solutions.shown(row)}"
-                    ) from error
-                result = math.inf
+            except FAULTS as error:
+                yield Failure(f"raised {whence(error)}", error)
+                continue
             if type(result) in _PLAIN_NUMBERS and result == result:
-                found.append((result,))
+                yield (result,)
             else:
-                found.append(self._checked(result, solutions.one(row), skips_failures))
-        return found
+                yield self._checked(result, solutions.one(row))
 
-    def _checked(self, result: Any, solution: Solutions, skips_failures: bool) -> Sequence[float]:
+    def _checked(self, result: Any, solution: Solutions) -> Sequence[float] | Failure:
         values = _as_list(self._table(result, 1, None)[0] if self._takes_batch else result)
         # True could mean either satisfied or violated.
         if not all(isinstance(value, Real | Decimal) and not isinstance(value, bool) for value in values):
@@ -188,9 +204,7 @@ class Constraints(UserFunction):
                 f"constraints returned {shown(result)}, for {solution.shown(0)}; it must return one number "
                 "or several, each 0 or less if satisfied, and never True or False"
             )
-        if any(value != value for value in values) and not skips_failures:
-            raise InputError(f"constraints returned nan, for {solution.shown(0)}")
-        return [math.inf if value != value else float(value) for value in values]
+        return _NAN if any(value != value for value in values) else list(map(float, values))
 
 
 def _as_list(result: Any) -> list[Any]:

@@ -15,7 +15,7 @@ from modeco.core.problem import Problem, Source
 from modeco.errors import InputError
 from modeco.formats.text import read_text
 from modeco.problems.files import source, stem
-from modeco.problems.user_code import whence
+from modeco.problems.user_code import FAULTS, whence
 from modeco.readers.imports import module_checksums
 
 
@@ -98,7 +98,7 @@ def _execute_module(path: Path, content: str, name: str) -> ModuleType:
         exec(compile(content, path, "exec"), vars(module))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (Exception, SystemExit) as error:
+    except FAULTS as error:
         raise InputError(f"{path}: it raised {whence(error)}") from error
     for new in (sys.modules[key] for key in sys.modules.keys() - known):
         if Path(getattr(new, "__file__", None) or "").parent == path.parent:

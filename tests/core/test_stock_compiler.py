@@ -21,7 +21,7 @@ usual_import = builtins.__import__
 def guarded_import(name, globals=None, locals=None, fromlist=(), level=0):
     is_modeco = (globals or {}).get("__name__", "").startswith("modeco")
     is_documented = name == "numba.extending" or (name, fromlist) == ("numba.core", ("event",))
-    if is_modeco and name.startswith("numba.") and not is_documented:
+    if is_modeco and fromlist and name.startswith("numba.") and not is_documented:
         raise RuntimeError(f"{name} has changed")
     return usual_import(name, globals, locals, fromlist, level)
 

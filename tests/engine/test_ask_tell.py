@@ -60,6 +60,33 @@ def test_a_new_optimiser_goes_on_from_the_folder_and_a_result_holds_all_that_was
     assert (described("out")["evaluations"], described("out")["stop_reason"]) == (45, "evaluation limit")
 
 
+@pytest.mark.parametrize("checkpoint_every", [0, 1000])
+def test_two_optimisers_on_one_folder_lose_nothing_and_end_as_one_does(checkpoint_every):
+    options = {"seed": 1, "max_evaluations": 60}
+    first = modeco.Optimiser(BOX.problem(None), out="out", checkpoint_every=checkpoint_every, **options)
+    second = modeco.Optimiser(BOX.problem(None), out="out", **options)
+    told = []
+    while asked := first.ask():
+        for order in asked[1:]:
+            first.tell(order, BOX.values(order))
+        if asked[0] not in second.ask():  # The first has not saved the values that lead to it.
+            first.result()
+        second.tell(asked[0], BOX.values(asked[0]))
+        with pytest.raises(modeco.InputError, match="has been told already"):
+            first.tell(asked[0], (1, 2))
+        told += asked
+    assert_distinct(told)
+    expected = outcome(modeco.solve(BOX.problem(BOX.values), **options))
+    assert outcome(first.result()) == outcome(second.result()) == expected
+
+
+def test_a_run_that_ends_with_nothing_to_ask_names_the_rule():
+    optimiser = modeco.Optimiser(SMALL["orders"].problem(None, constraints=lambda _: (0, 2.5)), seed=1)
+    assert optimiser.ask() == []
+    with pytest.raises(modeco.InputError, match=r"there is none; .* rule 2 by 2\.5 at best"):
+        optimiser.result()
+
+
 def test_asking_again_gives_those_not_yet_told():
     optimiser = modeco.Optimiser(BOX.problem(None), seed=1)
     first, second, *rest = optimiser.ask()

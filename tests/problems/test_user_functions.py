@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import threading
 from decimal import Decimal
 from itertools import count
 
@@ -235,7 +236,7 @@ def test_a_mistake_is_named_in_one_line(make, variables, keywords, message):
         solved(make, variables, **keywords)
 
 
-@pytest.mark.parametrize("bounds", [(1, 1), (2, 1), (0, math.inf), (math.nan, 1), ("0", "1"), (None, 1)])
+@pytest.mark.parametrize("bounds", [(2, 1), (0, math.inf), (math.nan, 1), ("0", "1"), (None, 1)])
 def test_an_interval_needs_finite_bounds_in_order(bounds):
     with pytest.raises(modeco.InputError, match="finite bounds with the lower first"):
         Interval(*bounds)
@@ -253,3 +254,54 @@ def test_check_problem_passes_a_sound_problem_and_a_noisy_one_only_if_it_says_so
     modeco.check_problem(box.problem(lambda each: np.add(box.values(each), next(calls)), noisy=True))
     with pytest.raises(modeco.InputError, match="noisy=True"):
         modeco.check_problem(box.problem(lambda each: np.add(box.values(each), next(calls))))
+
+
+@pytest.mark.parametrize("algorithm", [None, "nsga2", "demo"])
+def test_equal_bounds_fix_a_variable(algorithm):
+    def objectives(x):
+        assert x[1] == 2
+        return x[0] + x[1], (1 - x[0]) ** 2
+
+    vectors = RealProblem([(0, 1), (2, 2)], objectives, names=["a", "b"])
+    choices = ChoiceProblem({0: Interval(0, 1), 1: Interval(2, 2)}, objectives, names=["a", "b"])
+    for problem in (vectors, choices):
+        front = modeco.solve(problem, algorithm=algorithm, seed=1, generations=20).front
+        np.testing.assert_allclose(front[[0, -1]], [[2, 1], [3, 0]], atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("options", "is_warned"),
+    [((0.0, 1.0), True), ((1, 10), True), ((0, 1), False), ([0.0, 1.0], False), (("a", "b"), False)],
+)
+def test_a_pair_that_looks_like_bounds_gets_a_warning_and_stays_two_options(options, is_warned, caplog):
+    problem = ChoiceProblem({"x": options}, lambda design: 0, names=["a"])
+    assert ("problem: x has only the two options" in caplog.text) == ("Interval" in caplog.text) == is_warned
+    assert modeco.solve(problem, seed=1).evaluations == 2
+
+
+def test_check_problem_only_warns_of_a_problem_that_is_hard(caplog):
+    lock = threading.Lock()  # as a simulator's handle is, it cannot be pickled
+
+    def needle(design):
+        with lock:
+            return 0 if set(design.values()) == {17} else 1
+
+    variables = dict.fromkeys("abcdefgh", range(60))
+    modeco.check_problem(ChoiceProblem(variables, len, constraints=needle, names=["a"]))
+    assert "rule 1 by 1 at best" in caplog.text
+    assert "the problem is hard" in caplog.text
+    assert "cannot be sent to workers" in caplog.text
+
+
+def test_check_problem_searches_on_until_it_can_try_the_objectives():
+    def far(design):
+        return sum(abs(value - 17) for value in design.values()) - 4
+
+    variables = dict.fromkeys("abcdefgh", range(60))
+    with pytest.raises(modeco.InputError, match="objectives raised ZeroDivisionError"):
+        modeco.check_problem(ChoiceProblem(variables, lambda _: 1 / 0, constraints=far, names=["a"]))
+
+
+def test_check_problem_refuses_a_problem_that_has_no_solution():
+    with pytest.raises(modeco.InputError, match="there is none"):
+        modeco.check_problem(SMALL["orders"].problem(len, constraints=lambda _: 1))

@@ -16,6 +16,7 @@ from modeco.formats import bundle
 FORMAT_VERSION = 2  # which only adds to version 1
 CURRENT, PREVIOUS = "checkpoint.npz", "checkpoint-previous.npz"
 _UNFINISHED, _DAMAGED = ".checkpoint-unfinished.npz", "checkpoint-damaged.npz"
+_SIGNATURE_BYTES = 2**16
 
 
 def exists(folder: Path) -> bool:
@@ -54,3 +55,13 @@ def read(folder: Path) -> bundle.Contents:
 
 def _contents(path: Path) -> bundle.Contents:
     return bundle.read(path, FORMAT_VERSION, "checkpoint")
+
+
+def signature(folder: Path) -> bytes:
+    """Return what differs between two checkpoints: the end of the file, which has every array's checksum."""
+    try:
+        with (folder / CURRENT).open("rb") as file:
+            file.seek(max(0, file.seek(0, os.SEEK_END) - _SIGNATURE_BYTES))
+            return file.read()
+    except OSError:
+        return b""

@@ -1,10 +1,11 @@
 """A user-defined problem over named variables, each with a list of options or an interval."""
 
+import logging
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ class Interval:
     Parameters
     ----------
     low, high : float
-        The bounds, which are both included.
+        The bounds, which are both included. Equal bounds fix the variable.
     """
 
     low: float
@@ -36,7 +37,7 @@ class Interval:
 
     def __post_init__(self) -> None:
         are_numbers = isinstance(self.low, Real) and isinstance(self.high, Real)
-        if not (are_numbers and -MAX_VALUE < self.low < self.high < MAX_VALUE):
+        if not (are_numbers and -MAX_VALUE < self.low <= self.high < MAX_VALUE):
             raise InputError(
                 f"an Interval needs finite bounds with the lower first, not {self.low!r} and {self.high!r}"
             )
@@ -176,7 +177,14 @@ class ChoiceProblem(CustomProblem, Vectors):
 
 def _domain(subject: str, given: Any) -> Interval | list[Any]:
     if isinstance(given, Interval):
-        return given
+        return given if given.low < given.high else [float(given.low)]
+    if _looks_like_bounds(given):
+        logging.getLogger("modeco").warning(
+            "%s has only the two options %r and %r. For all values between them, give modeco.Interval or a "
+            "range. For just these two, give a list.",
+            subject,
+            *given,
+        )
     try:
         if isinstance(given, str | bytes):  # whose letters would become the options
             raise InputError(f"the options must be a list or a range, not {user_code.shown(given)}")
@@ -187,6 +195,15 @@ def _domain(subject: str, given: Any) -> Interval | list[Any]:
     if len(set(hashable)) < len(hashable):
         raise InputError(f"{subject}: an option is listed twice")
     return options
+
+
+def _looks_like_bounds(given: Any) -> bool:
+    """A pair means bounds to a `RealProblem`. Neighbouring whole numbers, such as (0, 1), hide nothing."""
+    if not isinstance(given, tuple) or len(given) != 2 or not all(isinstance(end, Real) for end in given):
+        return False
+    low, high = given
+    are_whole = isinstance(low, Integral) and isinstance(high, Integral)
+    return bool(low + 1 < high if are_whole else low < high)
 
 
 def _as_numbers(domain: Interval | list[Any]) -> Array | None:

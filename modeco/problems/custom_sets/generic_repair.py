@@ -14,7 +14,8 @@ from modeco.core.portable_math import power
 
 Chosen = set[int]
 
-_EXHAUSTIVE_SIZE, _SEARCH_QUESTIONS = 16, 100_000
+EXHAUSTIVE_SIZE = 16  # the most elements of which every set is tried
+_SEARCH_QUESTIONS = 100_000
 _MOST_MISSES = 20  # elements in a row that do not fit, before a set counts as full
 _DESCENT_CALLS = 10  # for each element, in one repair
 _ANCHOR_ODDS, _LEAP_ODDS = 0.1, 0.3
@@ -61,8 +62,8 @@ class Rules(NamedTuple):
         return None
 
 
-def first_feasible(rules: Rules) -> Chosen:
-    """Return any solution, or raise LookupError."""
+def first_feasible(rules: Rules) -> Chosen | None:
+    """Return any solution that can be found."""
     generator, order = Random(0), list(range(rules.size))
     if (found := rules.descended(set(), generator, min(_SEARCH_QUESTIONS, 1000 * rules.size))) is not None:
         return found
@@ -70,13 +71,13 @@ def first_feasible(rules: Rules) -> Chosen:
         if grown := rules.grown(order):
             return grown[0]
         generator.shuffle(order)
-    if rules.size > _EXHAUSTIVE_SIZE:
-        raise LookupError("no feasible set was found; if there is one, give it as `example`, or give `fits`")
+    if rules.size > EXHAUSTIVE_SIZE:
+        return None
     for count in range(rules.size + 1):
         for chosen in map(set, combinations(range(rules.size), count)):
             if rules.is_solution(chosen):
                 return chosen
-    raise LookupError("it has no feasible solution: every set was tried")
+    return None
 
 
 class GenericRepair:

@@ -16,10 +16,18 @@ from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import generators
 from modeco.errors import InputError
 from modeco.problems import common, user_code
-from modeco.problems.custom import CustomProblem, Function, total_violation
-from modeco.problems.custom_sets.generic_repair import Chosen, GenericRepair, Rules, first_feasible
+from modeco.problems.custom import CustomProblem, Function
+from modeco.problems.custom_sets.generic_repair import (
+    EXHAUSTIVE_SIZE,
+    Chosen,
+    GenericRepair,
+    Rules,
+    first_feasible,
+)
 from modeco.problems.custom_sets.moves import SetMoves
 from modeco.problems.custom_sets.probing import element_costs
+from modeco.problems.near_misses import total_violation
+from modeco.problems.rule_calls import Failure
 
 Test = Callable[[frozenset[Any]], bool]
 
@@ -100,14 +108,15 @@ class SetProblem(CustomProblem):
         self._elements = user_code.in_order(given) or given
         super().__init__(name, names, len(given), maximised)
         self._define(objectives, constraints, batch, noisy)
-        for role, function in {"feasible": feasible, "fits": fits}.items():
+        self._tests = {"feasible": feasible, "fits": fits}
+        for role, function in self._tests.items():
             if function is not None and not callable(function):
                 raise InputError(
                     f"{name}: {role} must be a function of the chosen set, not {user_code.shown(function)}"
                 )
         numbers = {element: number for number, element in enumerate(self._elements)}
         self._given_order = np.array([numbers[element] for element in given])
-        self._feasible, self._fits, self._sizes = feasible, fits, _size_range(size, self.size, name)
+        self._sizes = _size_range(size, self.size, name)
         self.is_constrained |= feasible is not None or size is not None
         self.neighbourhood = SetMoves(self.size, *self._sizes, has_magnitudes=constraints is not None)
         try:
@@ -121,11 +130,25 @@ class SetProblem(CustomProblem):
         if self._anchor is not None:
             return
         if self._example is not None and not self._is_solution(self._example):
-            raise InputError(f"{self.name}: the example is not feasible")
-        try:
-            self._anchor = first_feasible(self._rules) if self._example is None else self._example
-        except LookupError as error:
-            raise InputError(f"{self.name}: {error}") from None
+            raise InputError(self._with_causes("the example is not feasible"))
+        self._anchor = first_feasible(self._rules) if self._example is None else self._example
+        if self._anchor is not None:
+            return
+        if self.size <= EXHAUSTIVE_SIZE and not self._rule_calls.unreported:
+            raise InputError(self._with_causes("it has no feasible solution: every set was tried"))
+        advice = "if there is one, give it as `example`, or give `fits`"
+        raise InputError(self._with_causes(f"no feasible set was found; {advice}"))
+
+    def _with_causes(self, fault: str) -> str:
+        """Add which rules were broken, and which calls failed."""
+        causes = [fault, self._near_misses.described(self._shown)]
+        failures = list(self._rule_calls.unreported.values())
+        if failures:
+            first = failures[0].removeprefix(f"{self.name}: ")
+            causes.append(f"checking failed for {len(failures):,} of the sets, first when {first}")
+        elif not causes[-1] and self._tests["feasible"] is not None:
+            causes.append("`feasible` returned False")
+        return f"{self.name}: {'; '.join(filter(None, causes))}"
 
     def probed_costs(self, evaluate: Callable[[Array], Floats]) -> Floats:
         def values_of(sets: Sequence[Chosen]) -> Floats:
@@ -134,7 +157,7 @@ class SetProblem(CustomProblem):
 
         if (costs := element_costs(self._blind_repair, values_of)) is not None:
             return costs
-        if self._fits is None and self._constraints is None and self.space_size() > 1:
+        if self._tests["fits"] is None and self._constraints is None and self.space_size() > 1:
             message = "%s: no small change keeps a set feasible, so few may be found; give `fits`."
             logging.getLogger("modeco").warning(message, self.name)
         return np.zeros((len(self.signs), self.size))
@@ -150,11 +173,9 @@ class SetProblem(CustomProblem):
         """A set that breaks only the `constraints` is kept, since its violation can guide the search."""
         bits = (self._checked(rows, "biu") != 0).astype(np.uint8)
         is_allowed = self._size_errors(bits) == 0
-        if self._feasible is not None and is_allowed.all():
+        if self._tests["feasible"] is not None and is_allowed.all():
             suspects = np.flatnonzero(self.violations(bits))
-            is_allowed[suspects] = [
-                self._holds("feasible", self._feasible, each) for each in self.arguments(bits[suspects])
-            ]
+            is_allowed[suspects] = self._are_feasible_sets(bits[suspects])
         for chosen in self.arguments(bits[~is_allowed][:1]):
             raise InputError(
                 f"{self.name}: {user_code.shown(chosen)} is not feasible; "
@@ -176,11 +197,9 @@ class SetProblem(CustomProblem):
         errors = self._size_errors(solutions)
         found: list[Sequence[float]] = [(error,) for error in (errors * _PER_WRONG_SIZE).tolist()]
         rows = np.flatnonzero(errors == 0).tolist()
-        if self._feasible is not None:
-            for row, chosen in zip(rows, self.arguments(solutions[rows]), strict=True):
-                found[row] = (
-                    0.0 if self._holds("feasible", self._feasible, chosen) else _PER_WRONG_SIZE / 2,
-                )
+        if self._tests["feasible"] is not None:
+            for row, is_feasible in zip(rows, self._are_feasible_sets(solutions[rows]), strict=True):
+                found[row] = (0.0 if is_feasible else _PER_WRONG_SIZE / 2,)
             rows = [row for row in rows if not found[row][0]]
         if self._constraints is not None and rows:
             for row, values in zip(rows, super().constraint_values(solutions[rows]), strict=True):
@@ -197,7 +216,7 @@ class SetProblem(CustomProblem):
 
     def encoded(self, solution: Any) -> Array:
         chosen = set(common.numbered(solution, self._elements))
-        if not self._has_size(chosen) or not self._holds("feasible", self._feasible, self._members(chosen)):
+        if not self._has_size(chosen) or not self._holds("feasible", chosen):
             raise ValueError("it is not feasible")
         return self._rows([chosen])[0]
 
@@ -211,16 +230,6 @@ class SetProblem(CustomProblem):
     def all_solutions(self) -> Iterator[Array]:
         for size in range(self._sizes[0], self._sizes[1] + 1):
             yield from (self._rows([chosen])[0] for chosen in combinations(range(self.size), size))
-
-    def denoised(self, values: Floats, scale: Floats) -> Floats:
-        return np.where((np.abs(values) < 1e-13 * scale) & (values % 1 != 0), 0.0, values)
-
-    def _finished(self, values: Floats) -> Floats:
-        """The order of a set of strings, and so the rounding of a sum over it, differs between processes."""
-        values = super()._finished(values)
-        is_fraction = values % 1 > 0
-        values[is_fraction] = [float(f"{value:.12g}") for value in values[is_fraction].tolist()]
-        return values
 
     def _as_array(self, solutions: Array) -> Array:
         return np.ascontiguousarray(solutions[:, self._given_order] != 0)
@@ -271,20 +280,38 @@ class SetProblem(CustomProblem):
             return False
         if self._constraints is not None:
             return not self._violation(chosen)
-        return self._feasible is None or self._holds("feasible", self._feasible, self._members(chosen))
+        return self._holds("feasible", chosen)
 
     def _may_grow(self, chosen: Chosen) -> bool:
         is_small = len(chosen) <= self._sizes[1]
-        return is_small and (self._fits is None or self._holds("fits", self._fits, self._members(chosen)))
+        return is_small and self._holds("fits", chosen)
 
-    def _holds(self, role: str, test: Test | None, chosen: frozenset[Any]) -> bool:
+    def _holds(self, role: str, chosen: Chosen) -> bool:
+        """Tell whether `feasible` or `fits` says yes. It does if there is none, and not if it fails."""
+        if self._tests[role] is None:
+            return True
+        if not self._rule_calls.is_direct:
+            return bool(self._rule_calls.answers(role, self._rows([chosen]))[0])
+        answer = self._answer(role, self._members(chosen))
+        if isinstance(answer, Failure):
+            self._rule_calls.report(role, self._rows([chosen])[0], answer)
+            return False
+        return answer
+
+    def _are_feasible_sets(self, solutions: Array) -> list[bool]:
+        return list(map(bool, self._rule_calls.answers("feasible", solutions)))
+
+    def _answers(self, role: str, solutions: Array) -> Iterator[Any]:
+        if role not in self._tests:
+            return super()._answers(role, solutions)
+        return (self._answer(role, chosen) for chosen in self.arguments(solutions))
+
+    def _answer(self, role: str, chosen: frozenset[Any]) -> bool | Failure:
+        test = self._tests[role]
         try:
             answer = test is None or test(chosen)
-        except Exception as error:
-            if self._skips_failures:
-                return False
-            cause = f"{role} raised {user_code.whence(error)}, for {user_code.shown(chosen)}"
-            raise InputError(f"{self.name}: {cause}") from error
+        except user_code.FAULTS as error:
+            return Failure(f"raised {user_code.whence(error)}", error)
         if not isinstance(answer, bool | np.bool_ | frozenset):
             advice = "" if self.has_objectives else "; give the objectives by keyword"
             raise InputError(

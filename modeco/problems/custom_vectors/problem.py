@@ -20,7 +20,7 @@ class RealProblem(CustomProblem, Vectors):
     Parameters
     ----------
     bounds : sequence of (float, float)
-        The lowest and the highest value of each variable.
+        The lowest and the highest value of each variable. Equal bounds fix it.
     objectives : callable, optional
         Gets the variables as a NumPy array. It returns a number for each of the `names`, in
         their order or as a dictionary. It is called only on feasible solutions, and never twice on one.
@@ -86,6 +86,6 @@ def _bounds(given: Any) -> Floats:
             f"not {user_code.shown(given)}"
         )
     for variable, pair in enumerate(bounds.tolist()):
-        if not -1e150 < pair[0] < pair[1] < 1e150:
+        if not -1e150 < pair[0] <= pair[1] < 1e150:
             raise InputError(f"the bounds of x[{variable}] must be finite with the lower first, not {pair}")
     return bounds

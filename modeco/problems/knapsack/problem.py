@@ -16,14 +16,14 @@ from modeco.core.streams import shuffle_front, uniform
 from modeco.problems import common
 from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
 from modeco.problems.knapsack.exact.method import ExactKnapsack
-from modeco.problems.knapsack.exact.model import can_be_whole
 from modeco.problems.knapsack.items import Items, totals, write_total
+from modeco.problems.knapsack.weights import Weights
 
 _CORE = 12  # the size of a core: the items of which local search tries every subset
 
 
 class Knapsack(Problem):
-    kind, features = "knapsack", Feature.SETS | Feature.BITS | Feature.LOCAL_SEARCH
+    kind, features = "knapsack", Feature.SETS | Feature.BITS | Feature.LOCAL_SEARCH | Feature.EXACT
 
     def __init__(
         self,
@@ -34,9 +34,11 @@ class Knapsack(Problem):
         labels: Sequence[object],
     ) -> None:
         super().__init__(self.kind, objective_names, len(profits), [True] * len(objective_names))
-        self._items = Items(np.ascontiguousarray(-profits), *_as_integers(weights, capacities))
+        self._weights = Weights(weights, capacities)
+        self._items = Items(
+            np.ascontiguousarray(-profits), self._weights.rounded_up, self._weights.capacities
+        )
         self._labels, self._decimals = labels, common.decimals(profits)
-        self.features |= Feature.EXACT if can_be_whole(profits) else Feature.NONE
 
     @cached_property
     def _by_efficiency(self) -> Callable[..., Integers]:
@@ -52,7 +54,7 @@ class Knapsack(Problem):
 
     def canonical(self, rows: Array) -> Array:
         bits = (self._checked(rows, "biu") != 0).astype(np.uint8)
-        if (totals(bits, self._items.weights) > self._items.capacities).any():
+        if not self._weights.fit(bits).all():
             raise ValueError("an operator returned items that do not fit")
         return bits
 
@@ -77,7 +79,7 @@ class Knapsack(Problem):
         return common.as_solution(self, bits, "its items do not fit")
 
     def exact_method(self) -> ExactMethod:
-        return ExactKnapsack(self._items)
+        return ExactKnapsack(self._items.costs, self._decimals, self._weights)
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return _descend(
@@ -90,18 +92,6 @@ class Knapsack(Problem):
         return _neighbours(
             solution, self._items, self._by_efficiency(*weights.tolist()), front, budget, stream
         )
-
-
-def _as_integers(weights: Floats, capacities: Floats) -> tuple[Integers, Integers]:
-    """Scale weights and capacities to integers, so that feasibility is independent of the order of sums."""
-    capacities = np.minimum(capacities, weights.sum(axis=0) + 1)
-    count, most = common.decimals(np.vstack([weights, capacities])), weights.sum(axis=0).max() + 1
-    if count is not None and most * 10**count < 2**53:
-        whole = (weights * 10**count).round(), (capacities * 10**count).round()
-    else:
-        unit = 2.0 ** (np.ceil(np.log2(most)) - 60)
-        whole = np.ceil(weights / unit), np.floor(capacities / unit)
-    return whole[0].astype(np.int64, order="C"), whole[1].astype(np.int64)
 
 
 def _by_efficiency(items: Items, weights: Floats) -> Integers:

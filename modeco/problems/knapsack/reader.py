@@ -1,13 +1,15 @@
 """Reading a knapsack problem."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from modeco.core import limits
+from modeco.core.arrays import Floats
 from modeco.core.problem import Problem
+from modeco.core.rounding import without_noise
 from modeco.errors import InputError
 from modeco.formats.frames import frame_sheet, is_frame
 from modeco.formats.header_search import find_listing
@@ -19,6 +21,8 @@ from modeco.problems.files import chosen_columns, one_sheet, printable, source
 from modeco.problems.knapsack import formats
 from modeco.problems.knapsack.problem import Knapsack
 from modeco.problems.load_options import LoadOptions
+
+_SHOWN_DIGITS = 9
 
 
 def read_knapsack(path: Path, options: LoadOptions) -> Problem:
@@ -84,8 +88,21 @@ def _listed_knapsack(sheet: Sheet, options: LoadOptions) -> Problem:
     labels = listing.names(profits)
     problem = _knapsack(sheet.path, items, list(map(printable, names)), labels.of_rows if labels else None)
     notes = listing.roles_line(labels), *listing.passed_over([*profits, labels.column] if labels else profits)
+    notes += tuple(_noise_notes(items.weights, list(capacities)))
     problem.notes = [_counts(sheet.path, items), *(f"  {note}" for note in notes)]
     return problem
+
+
+def _noise_notes(weights: Floats, names: Sequence[str]) -> Iterator[str]:
+    """A spreadsheet hides a last digit such as that of 3.3000000000000003, which can decide what fits."""
+    rounded = without_noise(weights, _SHOWN_DIGITS)
+    is_noisy = (rounded != weights) & (np.abs(rounded - weights) <= 1e-14 * weights)
+    for column in np.flatnonzero(is_noisy.any(axis=0)).tolist():
+        row = is_noisy[:, column].argmax()
+        yield (
+            f"{names[column]} has {float(weights[row, column])!r}, which is taken as written; "
+            f"round the column if {rounded[row, column]:.12g} is meant"
+        )
 
 
 def _counts(path: Path, items: formats.Items) -> str:

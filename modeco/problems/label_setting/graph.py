@@ -13,10 +13,12 @@ from modeco.core.compiled import kernel
 from modeco.problems.label_setting.heap import pop, push
 
 UNREACHED = 2**62
+LARGEST_SUM = 2**59
+"""Of a path's costs on all objectives together."""
 
 
 class Graph(NamedTuple):
-    """Edges in any order, whose costs are not negative, and together add up below 2**60 along any path."""
+    """Edges in any order, whose costs are not negative, and add up to at most `LARGEST_SUM` on a path."""
 
     tails: Integers
     heads: Integers

@@ -7,7 +7,7 @@ import numpy as np
 
 from modeco.core import limits
 from modeco.core.arrays import Array, Integers
-from modeco.core.exact import ExactMethod, ExactStep, Map, Memory, Status
+from modeco.core.exact import ExactMethod, ExactStep, Map, Memory, Status, TrueValues
 from modeco.core.population import Population
 from modeco.problems.label_setting.graph import UNREACHED, Graph, ReducedGraph, reduced
 from modeco.problems.label_setting.search import FOUND, HEAP, LABELS, Labels, expand_any, expand_two, traced
@@ -23,15 +23,27 @@ class LabelSetting(ExactMethod):
     steps, first_search = 40, 4
 
     @abstractmethod
-    def graph(self) -> Graph: ...
+    def whole_costs(self) -> tuple[Integers, TrueValues | None]:
+        """Return what `additive_costs.whole_costs` makes of the problem's costs."""
+
+    @abstractmethod
+    def graph(self, costs: Integers) -> Graph: ...
 
     @abstractmethod
     def solutions(self, paths: Integers) -> Array:
         """Convert rows of the graph's edges, which are padded with -1 and may have loops, to solutions."""
 
+    @property
+    def true_values(self) -> TrueValues | None:
+        return self._whole_costs[1]
+
+    @cached_property
+    def _whole_costs(self) -> tuple[Integers, TrueValues | None]:
+        return self.whole_costs()
+
     @cached_property
     def _prepared(self) -> tuple[ReducedGraph, int]:
-        graph = self.graph()
+        graph = self.graph(self._whole_costs[0])
         return reduced(graph), graph.target
 
     def first_solutions(self) -> Array:

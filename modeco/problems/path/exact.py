@@ -1,13 +1,17 @@
 """The exact front of a path problem. Modes of travel become layers of a plain graph."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from modeco.core.arrays import Array, Integers
 from modeco.core.compiled import kernel
-from modeco.problems.common import whole_numbers
-from modeco.problems.label_setting.graph import Graph
+from modeco.core.exact import TrueValues
+from modeco.problems.additive_costs import whole_costs
+from modeco.problems.label_setting.graph import LARGEST_SUM, Graph
 from modeco.problems.label_setting.method import LabelSetting
 from modeco.problems.path.network import Network
+from modeco.problems.whole_numbers import Sums
 
 _MOST_SEARCHED_NODES = 10_000  # The search gives each path a row with room for every node.
 
@@ -18,12 +22,33 @@ class ExactPaths(LabelSetting):
         self._nodes = len(network.leaving) - 1
         self.can_search = self._nodes <= _MOST_SEARCHED_NODES
 
-    def graph(self) -> Graph:
+    @property
+    def continues_earlier_release(self) -> bool:
+        return self.true_values is None and self._decimals is not None
+
+    def whole_costs(self) -> tuple[Integers, TrueValues | None]:
+        """There is a row for each edge, and a last one for a change of mode."""
+        network = self._network
+        most_edges = min(len(network.tails), self._nodes * network.no_mode)
+        uses = np.append(np.ones(len(network.tails), np.int64), self._nodes)
+        return whole_costs(
+            np.vstack([network.costs, network.change]),
+            self._decimals,
+            Sums(uses, most_edges + self._nodes),
+            LARGEST_SUM // len(network.change),
+            self._terms_of,
+        )
+
+    def _terms_of(self, paths: Integers) -> Iterator[Integers]:
+        for path in paths:
+            edges = path[path >= 0]
+            changes = np.count_nonzero(np.diff(self._network.modes[edges]))
+            yield np.append(edges, np.full(changes, len(self._network.tails)))
+
+    def graph(self, costs: Integers) -> Graph:
         """With a cost to change, each mode has a copy of each node. Leaving the copy has that cost."""
         network, nodes = self._network, self._nodes
         tails, heads = network.tails.astype(np.int32), network.heads.astype(np.int32)
-        largest = (network.costs.sum(axis=0) + network.change * len(tails)) * len(network.change)
-        costs = whole_numbers(np.vstack([network.costs, network.change]), self._decimals, largest)
         if not network.change.any():
             return Graph(tails, heads, costs[:-1], network.source, network.target)
         ends = np.array([network.tails, network.heads]) * network.no_mode + network.modes

@@ -28,7 +28,9 @@ class Assignments(Kind):
         from modeco.problems.qap.problem import QuadraticAssignment
 
         matrices = examples.numbers(objectives + 1, examples.SIZE, examples.SIZE)
-        return [QuadraticAssignment(matrices[0], matrices[1:], examples.names(objectives))]
+        in_sevenths = matrices[:, :7, :7] / 7  # whose sums are not exact, which takes a further kernel
+        names = examples.names(objectives)
+        return [QuadraticAssignment(each[0], each[1:], names) for each in (matrices, in_sevenths)]
 
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
         return label_matrix(solutions, "int32")

@@ -17,7 +17,7 @@ from modeco.core.problem import Problem, Sets
 from modeco.core.streams import below, shuffle_front, uniform
 from modeco.problems import common
 from modeco.problems.common import MAX_NEIGHBOURS, copy, dot, record_if_new
-from modeco.problems.qap.exact import MOST_FACILITIES, ExactAssignments
+from modeco.problems.qap.exact import MOST_FACILITIES, ExactAssignments, product_decimals
 from modeco.problems.qap.tabu import tabu_search
 
 
@@ -27,8 +27,7 @@ class QuadraticAssignment(Problem):
     def __init__(self, distances: Floats, flows: Floats, objective_names: Sequence[str]) -> None:
         super().__init__(self.kind, objective_names, len(distances))
         self._distances, self._flows = np.ascontiguousarray(distances), np.ascontiguousarray(flows)
-        counts = common.decimals(distances), common.decimals(flows)
-        self._decimals = None if None in counts else sum(count or 0 for count in counts)
+        self._decimals = product_decimals(distances, flows)
         self.features |= Feature.EXACT if self.size <= MOST_FACILITIES else Feature.NONE
 
     @cached_property
@@ -45,7 +44,7 @@ class QuadraticAssignment(Problem):
         )
 
     def exact_method(self) -> ExactMethod:
-        return ExactAssignments(self._distances, self._flows, self._decimals)
+        return ExactAssignments(self._distances, self._flows)
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._from_nothing(streams)

@@ -11,9 +11,11 @@ import numpy as np
 
 from modeco.core import limits
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.core.exact import ExactMethod
 from modeco.core.problem import Sets
 from modeco.problems import common
 from modeco.problems.tsp import OPEN_KIND
+from modeco.problems.tsp.exact import ExactTours
 from modeco.problems.tsp.forbidden import cost_range
 from modeco.problems.tsp.problem import Permutations, TravellingSalesman
 from modeco.problems.tsp.requirements import Requirements, chains_of
@@ -44,6 +46,14 @@ class ConstrainedTours(TravellingSalesman):
     @property
     def input_size(self) -> int:
         return self.size - self._wanted.is_open
+
+    def exact_method(self) -> ExactMethod:
+        is_required = np.zeros_like(self._is_forbidden)
+        for tail, head in self._links:
+            is_required[tail, head] = True
+        if not self.directed:
+            is_required |= is_required.T
+        return ExactTours(self._true_costs, self._decimals, self.directed, self._is_forbidden, is_required)
 
     def _divisible(self, amounts: Floats) -> Floats:
         """Round up to numbers that can be shared among a tour's links with no error and no more decimals."""

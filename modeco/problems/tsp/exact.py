@@ -5,12 +5,14 @@ A state is a set of cities that have been visited after city 0, and the last of 
 
 import numpy as np
 
-from modeco.core.arrays import Array, Floats, Integers
+from modeco.core.arrays import Array, Flags, Floats, Integers
 from modeco.core.compiled import helper, kernel
-from modeco.problems.common import whole_numbers
-from modeco.problems.label_setting.graph import Graph
+from modeco.core.exact import TrueValues
+from modeco.problems.additive_costs import whole_costs
+from modeco.problems.label_setting.graph import LARGEST_SUM, Graph
 from modeco.problems.label_setting.method import LabelSetting
 from modeco.problems.tsp.tours import CITY, canonical_tours
+from modeco.problems.whole_numbers import Sums
 
 _MOST_COSTS = 30_000_000  # edges between states x objectives
 _MOST_COSTS_BY_DEFAULT = 4_000_000
@@ -28,16 +30,38 @@ def _edge_count(size: int) -> int:
 
 
 class ExactTours(LabelSetting):
-    def __init__(self, costs: Floats, decimals: int | None, directed: bool) -> None:
+    def __init__(
+        self, costs: Floats, decimals: int | None, directed: bool, is_forbidden: Flags, is_required: Flags
+    ) -> None:
+        """The flags are for each link, like the costs. Those of a forbidden link are not used."""
         self._costs, self._decimals, self._directed = costs, decimals, directed
+        self._is_forbidden = is_forbidden.ravel()
+        self._penalties = self._is_forbidden.astype(np.int64) - is_required.ravel()
         if _edge_count(len(costs)) * costs.shape[2] > _MOST_COSTS_BY_DEFAULT:
             self.steps = 0
 
-    def graph(self) -> Graph:
-        """All tours have as many edges, so all costs can be raised alike until none is negative."""
+    @property
+    def continues_earlier_release(self) -> bool:
+        return self.true_values is None and self._decimals is not None and not self._penalties.any()
+
+    def whole_costs(self) -> tuple[Integers, TrueValues | None]:
+        """The limit leaves room for what `graph` adds."""
         size, _, objectives = self._costs.shape
-        by_link = self._costs.reshape(-1, objectives)
-        costs = whole_numbers(by_link, self._decimals, np.abs(by_link).max(axis=0) * 2 * size * objectives)
+        costs = np.where(self._is_forbidden[:, np.newaxis], 0, self._costs.reshape(-1, objectives))
+        room = 8 * size if self._penalties.any() else 2
+        sums = Sums(np.full(len(costs), size), size)
+        return whole_costs(costs, self._decimals, sums, LARGEST_SUM // (room * objectives), self._terms_of)
+
+    def _terms_of(self, tours: Array) -> Integers:
+        return tours.astype(np.int64) * len(self._costs) + np.roll(tours, -1, axis=1)
+
+    def graph(self, costs: Integers) -> Graph:
+        """A forbidden link costs more than any tour, and a required one saves as much.
+
+        All tours have as many edges, so all costs can be raised alike until none is negative.
+        """
+        size = len(self._costs)
+        costs = costs + self._penalties[:, np.newaxis] * (size * np.ptp(costs, axis=0) + 1)
         tails, heads, links = _state_edges(size, _edge_count(size))
         self._cities = (links % size).astype(CITY)
         return Graph(tails, heads, (costs - costs.min(axis=0)).take(links, axis=0), 0, 1)

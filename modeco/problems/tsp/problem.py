@@ -39,10 +39,12 @@ class TravellingSalesman(Problem):
         super().__init__(name, objective_names, len(costs))
         self.costs = np.ascontiguousarray(costs, np.float64)
         self._decimals = common.decimals(self.costs)
+        if has_exact_method(self.costs):
+            self.features |= Feature.EXACT
+            self._is_forbidden = self.costs.max(axis=2) == np.inf
         self._feasible_bound = penalise(self.costs)
         self.directed = not np.array_equal(self.costs, self.costs.swapaxes(0, 1))
         self.features |= Feature.NONE if self.directed else Feature.SYMMETRIC
-        self.features |= Feature.EXACT if has_exact_method(self.costs) else Feature.NONE
         self._first_label = first_label
 
     @cached_property
@@ -61,7 +63,8 @@ class TravellingSalesman(Problem):
         return rankings(self.costs, self.directed)
 
     def exact_method(self) -> ExactMethod:
-        return ExactTours(self.costs, self._decimals, self.directed)
+        is_required = np.zeros_like(self._is_forbidden)
+        return ExactTours(self.costs, self._decimals, self.directed, self._is_forbidden, is_required)
 
     def random_solutions(self, streams: Streams) -> Array:
         return random_tours(self.size, self.directed, streams)

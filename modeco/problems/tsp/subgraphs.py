@@ -10,6 +10,9 @@ from modeco.problems.tsp.fragments import Fragments, can_join, clear, join
 from modeco.problems.tsp.tours import CITY, edge_cities
 
 _MOST_NEIGHBOURS = 6  # in the union of three tours
+_LEAST_DIFFERENCE = 5e-4  # between costs that the solver is sure to tell apart
+_USUAL_COST = 1e6
+_LARGEST_COST = 1e15  # From 1e20 the solver takes a cost to be infinite.
 
 
 @kernel
@@ -92,7 +95,7 @@ def best_tour_within(edges: Integers, cost: Floats) -> Integers:
     while True:
         if len(edges) > size:
             solved = optimize.milp(
-                cost[first, second],
+                _well_scaled(cost[first, second]),
                 constraints=constraints,
                 integrality=1,
                 bounds=(0, 1),
@@ -105,3 +108,15 @@ def best_tour_within(edges: Integers, cost: Floats) -> Integers:
             return edges[chosen]
         is_inside = components == np.arange(count)[:, np.newaxis]
         constraints.append(optimize.LinearConstraint(is_inside[:, first] != is_inside[:, second], 2))
+
+
+def _well_scaled(costs: Floats) -> Floats:
+    """Spread costs that lie close together, since the solver's tolerances are absolute.
+
+    Every tour has as many edges, so the least cost can be taken off all.
+    """
+    excesses = np.unique(costs - costs.min())
+    if len(excesses) == 1 or np.diff(excesses).min() >= _LEAST_DIFFERENCE:
+        return costs
+    usual_excess = excesses[len(excesses) // 2]
+    return ((costs - costs.min()) / usual_excess * _USUAL_COST).clip(max=_LARGEST_COST)

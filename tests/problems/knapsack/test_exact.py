@@ -200,12 +200,9 @@ def test_with_many_capacities_the_default_begins_as_the_search_does():
     )
 
 
-def test_nothing_is_proven_where_a_profit_would_be_rounded_away():
-    problem = knapsack([[1e-20, -1], [1, -5]], [[1], [1]], [1])
-    result = modeco.solve(problem, seed=1, generations=3)
-    assert (len(result.front), result.proven) == (3, False)
-    with pytest.raises(modeco.InputError, match="exact does not work on this problem"):
-        modeco.solve(problem, algorithm="exact")
+def test_a_tiny_profit_is_not_rounded_away():
+    front = proven_front([[1e-20, -1], [1, -5]], [[1], [1]], [1])
+    assert front.tolist() == [[0, 0], [1e-20, -1], [1, -5]]
 
 
 @pytest.mark.parametrize(

@@ -1,22 +1,27 @@
 """The exact method's steps: rounds of enumerations, each in the direction that suits some open boxes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
 
 from modeco.core import limits
-from modeco.core.arrays import Array, Flags, Floats
+from modeco.core.arrays import Array, Flags, Floats, Integers
 from modeco.core.dominance import along_front, front_rows, ideal_tree
-from modeco.core.exact import ExactMethod, ExactStep, Map, Memory, Status
+from modeco.core.exact import ExactMethod, ExactStep, Map, Memory, Status, TrueValues
 from modeco.core.population import Population
 from modeco.core.portable_math import rounded_power
+from modeco.core.rounding import LARGEST_WHOLE_FLOAT
+from modeco.problems.additive_costs import whole_costs
 from modeco.problems.knapsack.exact.corners import split
 from modeco.problems.knapsack.exact.directions import Directions
 from modeco.problems.knapsack.exact.enumeration import enumerate_within
-from modeco.problems.knapsack.exact.model import Model, reduced, whole_costs
+from modeco.problems.knapsack.exact.model import Model, divisors_of, reduced
 from modeco.problems.knapsack.exact.multipliers import multipliers_for
-from modeco.problems.knapsack.items import Items, totals
+from modeco.problems.knapsack.items import totals
+from modeco.problems.knapsack.weights import Weights
+from modeco.problems.whole_numbers import Sums
 
 _WORK_PER_STEP = 2**25  # after which no round begins. The last may take as much again.
 _WORK_PER_TASK = 30_000  # for setting it up
@@ -34,15 +39,27 @@ _MOST_ITEMS_OTHERWISE = 22
 class ExactKnapsack(ExactMethod):
     first_search = 2
 
-    def __init__(self, items: Items) -> None:
-        self._costs = whole_costs(items.costs)
-        self._model, self._numbers = reduced(self._costs, items.weights, items.capacities)
+    def __init__(self, costs: Floats, decimals: int | None, weights: Weights) -> None:
+        sums = Sums(np.ones(len(costs), np.int64), len(costs))
+        whole, self._true_values = whole_costs(costs, decimals, sums, LARGEST_WHOLE_FLOAT, _packed_items)
+        self._costs = whole // divisors_of(whole)
+        self._decimals = decimals
+        self._weights = weights
+        self._model, self._numbers = reduced(self._costs, weights.rounded_down, weights.capacities)
         size, objectives = self._model.costs.shape
         capacities = max(1, self._model.terms[:, :-objectives].any(axis=0).sum())
         self.steps = _STEPS_BY_DEFAULT if size <= _most_items(objectives, capacities) else 0
         if not self.steps or (capacities > _FEW_CAPACITIES and size > _FEW_ITEMS):
             # The first steps find little here, so a short run does better to search.
             self.first_step = 1 + int(np.clip(_SEARCHED_ITEMS // size, *_SEARCHED_GENERATIONS))
+
+    @property
+    def true_values(self) -> TrueValues | None:
+        return self._true_values
+
+    @property
+    def continues_earlier_release(self) -> bool:
+        return self._true_values is None and self._decimals is not None and self._weights.are_whole
 
     def step(self, memory: Memory, archive: Population, map_tasks: Map) -> ExactStep:
         model, numbers = self._model, self._numbers
@@ -54,14 +71,21 @@ class ExactKnapsack(ExactMethod):
         solutions = np.zeros((sum(map(len, found)), len(self._costs)), np.uint8)
         solutions[:, numbers] = np.concatenate(found)
         solutions = solutions[front_rows(totals(solutions, self._costs).astype(np.float64))]
+        fits = self._weights.fit(solutions)
+        doubt = "" if fits.all() else "the weights have too many digits to tell quickly what fits; round them"
+        solutions = solutions[fits]
         if not len(proof.corners):
-            return ExactStep(solutions, {}, Status.DONE)
+            return ExactStep(solutions, {}, Status.DONE, doubt)
         memory = proof.memory()
         is_full = (
             len(proof.points) > _MOST_POINTS
             or sum(array.nbytes for array in memory.values()) > 8 * limits.MAX_EXACT_CELLS
         )
-        return ExactStep(solutions, memory, Status.GIVEN_UP if is_full else Status.RUNNING)
+        return ExactStep(solutions, memory, Status.GIVEN_UP if is_full else Status.RUNNING, doubt)
+
+
+def _packed_items(solutions: Array) -> Iterator[Integers]:
+    return map(np.flatnonzero, solutions)
 
 
 def _most_items(objectives: int, capacities: int) -> float:
