@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from modeco.core.cache_notices import WAITING
 from modeco.core.tested_versions import is_tested
 from modeco.core.version import VERSION
 from modeco.errors import InputError
@@ -108,7 +109,7 @@ def _file_checksum(file: Path, modified: int) -> str:
 class CompileWatch(event.Listener):
     """While entered, adds up the time spent on getting kernels ready, and announces compiling."""
 
-    _KINDS = ("numba:compiler_lock", "numba:compile", "modeco:waiting")
+    _KINDS = ("numba:compiler_lock", "numba:compile", WAITING)
 
     def __init__(self, announce: Callable[[], None]) -> None:
         self.seconds = 0.0

@@ -6,14 +6,12 @@ So the cache is sound without locks. They only keep processes from compiling the
 """
 
 import hashlib
-import logging
 import pickle
 import re
 import secrets
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +22,7 @@ from numba.core import caching, config, event, serialize
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
-WAITING = "modeco:waiting"
-"""The kind of Numba event that lasts while another process compiles a kernel that this one needs."""
+from modeco.core.cache_notices import WAITING, warn_of_no_cache
 
 _LAYOUT = 2  # of an entry
 _WAIT_SECONDS = 120.0  # after which the lock's holder is taken to be frozen
@@ -59,7 +56,7 @@ class KernelCache(caching.NullCache):
                 return
             except OSError as error:
                 faults.append(error.strerror)
-        _warn_once(faults[0])
+        warn_of_no_cache(faults[0])
 
     def release(self, signature: Any) -> None:
         """Let the processes that wait for this signature go on."""
@@ -151,10 +148,3 @@ def _write_atomically(path: Path, contents: bytes) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
-
-
-@cache
-def _warn_once(cause: str) -> None:
-    logging.getLogger("modeco").warning(
-        "Compiled kernels cannot be cached: %s. Set $NUMBA_CACHE_DIR to a folder that can take them.", cause
-    )

@@ -6,13 +6,12 @@ folder of its own, in which one process saves at a time. Where that fails, the k
 """
 
 import hashlib
-import logging
 import os
 import pickle
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache, wraps
+from functools import wraps
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -22,6 +21,8 @@ import numpy as np
 from llvmlite import binding
 from numba.core import event
 from numba.extending import overload, register_jitable
+
+from modeco.core.cache_notices import warn_of_no_cache
 
 _OPTIONS = {"error_model": "numpy"}
 _WAIT_SECONDS = 30.0  # for another process to save its kernel
@@ -45,7 +46,7 @@ def make_kernel(function: Callable[..., Any], stamp: bytes) -> Callable[..., Any
         try:
             return dispatcher(*arguments)
         except _CACHE_FAULTS as error:  # which arise before the kernel starts
-            _warn_once(getattr(error, "strerror", None) or "the cache is locked or damaged")
+            warn_of_no_cache(getattr(error, "strerror", None) or "the cache is locked or damaged")
             dispatcher = _dispatcher(function, is_cached=False)
             return dispatcher(*arguments)
         finally:
@@ -84,7 +85,7 @@ def _cached_dispatcher(function: Callable[..., Any], stamp: bytes) -> Any:
                     return dispatcher
         finally:
             numba.config.CACHE_DIR = usual_folder
-    _warn_once("no folder can be written to")
+    warn_of_no_cache("no folder can be written to")
     return _dispatcher(function, is_cached=False)
 
 
@@ -128,10 +129,3 @@ class _Saving(event.Listener):
 
 _saving = _Saving()
 event.register("numba:compile", _saving)
-
-
-@cache
-def _warn_once(cause: str) -> None:
-    logging.getLogger("modeco").warning(
-        "Compiled kernels cannot be cached: %s. Set $NUMBA_CACHE_DIR to a folder that can take them.", cause
-    )

@@ -59,4 +59,4 @@ def _variants(objectives: int) -> Iterator[dict[str, Any]]:
 
 
 def _is_about_the_cache(record: logging.LogRecord) -> bool:
-    return record.module in ("kernel_cache", "stock_compiler")
+    return record.module == "cache_notices"

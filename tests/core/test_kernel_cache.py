@@ -58,7 +58,7 @@ def _files(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setattr(config, "CACHE_DIR", "")
-    kernel_cache._warn_once.cache_clear()
+    kernel_cache.warn_of_no_cache.cache_clear()
 
 
 @pytest.fixture
