@@ -78,8 +78,12 @@ class Knapsack(Problem):
         bits = np.isin(np.arange(self.size), common.numbered(solution, self._labels))
         return common.as_solution(self, bits, "its items do not fit")
 
-    def exact_method(self) -> ExactMethod:
+    @cached_property
+    def _exact(self) -> ExactKnapsack:
         return ExactKnapsack(self._items.costs, self._decimals, self._weights)
+
+    def exact_method(self) -> ExactMethod:
+        return self._exact
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return _descend(
