@@ -4,21 +4,26 @@ Facilities are placed in turn. A branch is cut as soon as the archive covers its
 that no flow or distance is negative. Otherwise only whole assignments are compared.
 """
 
-from decimal import localcontext
 from functools import cached_property, partial
 from itertools import islice, permutations
 from math import factorial
-from typing import NamedTuple
 
 import numpy as np
 
-from modeco.core.arrays import Array, Flags, Floats, Integers
+from modeco.core.arrays import Flags, Floats, Integers
 from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import along_front, covers, front_rows, ideal_tree, is_covered
 from modeco.core.exact import ExactMethod, ExactStep, Map, Memory, Status, TrueValues
 from modeco.core.population import Population
-from modeco.problems.common import copy, decimals
-from modeco.problems.whole_numbers import EXACTLY, as_written, floats_add_up_exactly, has_long_numbers
+from modeco.problems.common import copy
+from modeco.problems.qap.rounding import (
+    Rounding,
+    TrueCosts,
+    adds_up_exactly,
+    product_decimals,
+    rounding_of,
+    write_bounds,
+)
 
 MOST_FACILITIES = 14
 _FREE = 8  # the facilities that a task places, in up to _MOST_COMPLETIONS ways
@@ -28,22 +33,13 @@ _MOST_STEPS_BY_DEFAULT = 12
 _MOST_NEAR_TIES = 50_000  # in a step. Each takes some tens of microseconds to cost exactly.
 
 
-class _Rounding(NamedTuple):
-    """By objective, how a floating-point cost relates to the true one."""
-
-    factors: Floats
-    """A power of ten by which the true cost is a whole number that rounding gives, or else 0."""
-    relative_errors: Floats
-    absolute_errors: Floats
-
-
 class ExactAssignments(ExactMethod):
     def __init__(self, distances: Floats, flows: Floats) -> None:
         self._distances = distances
         self._flows = flows
-        self._rounding = _rounding_of(distances, flows)
+        self._rounding = rounding_of(distances, flows)
         count = product_decimals(distances, flows)  # to which the problem rounds its costs
-        self._has_exact_sums = all(_adds_up_exactly(distances, flow, count) for flow in flows)
+        self._has_exact_sums = all(adds_up_exactly(distances, flow, count) for flow in flows)
         self._fixed = max(0, len(distances) - _FREE)
         self._tasks = factorial(len(distances)) // factorial(len(distances) - self._fixed)
         steps = -(-self._tasks // _TASKS_PER_STEP)
@@ -52,7 +48,7 @@ class ExactAssignments(ExactMethod):
 
     @cached_property
     def true_values(self) -> TrueValues | None:
-        return None if self._has_exact_sums else _TrueCosts(self._distances, self._flows)
+        return None if self._has_exact_sums else TrueCosts(self._distances, self._flows)
 
     @property
     def continues_earlier_release(self) -> bool:
@@ -72,54 +68,6 @@ class ExactAssignments(ExactMethod):
             solutions = solutions[rows]
         status = Status.DONE if done == self._tasks else Status.RUNNING
         return ExactStep(solutions, {"done": np.array(done)}, status, doubt)
-
-
-class _TrueCosts(TrueValues):
-    def __init__(self, distances: Floats, flows: Floats) -> None:
-        self._distances = as_written(distances)
-        self._flows = as_written(flows)
-        self.has_long_numbers = np.array(list(map(has_long_numbers, flows))) | has_long_numbers(distances)
-
-    def of(self, solutions: Array) -> Array:
-        values = np.empty((len(solutions), len(self._flows)), object)
-        with localcontext(EXACTLY):
-            for row, locations in enumerate(solutions):
-                values[row] = (self._flows * self._distances[np.ix_(locations, locations)]).sum(axis=(1, 2))
-        return values
-
-    def were_approximated(self, solutions: Array) -> Flags:
-        """The enumeration allows for its rounding errors, and so approximates nothing."""
-        return np.zeros(len(self._flows), np.bool_)
-
-
-def product_decimals(distances: Floats, flows: Floats) -> int | None:
-    """Return the decimals of a flow times a distance, or None if either has too many."""
-    first = decimals(distances)
-    second = decimals(flows)
-    return None if first is None or second is None else first + second
-
-
-def _largest_cost(distances: Floats, flow: Floats) -> float:
-    return np.abs(flow).sum() * np.abs(distances).max()
-
-
-def _adds_up_exactly(distances: Floats, flow: Floats, count: int | None) -> bool:
-    return floats_add_up_exactly(count, _largest_cost(distances, flow), flow.size)
-
-
-def _rounding_of(distances: Floats, flows: Floats) -> _Rounding:
-    """The error of a sum grows with the sizes of its terms, which add up to it unless some are negative."""
-    rounding = _Rounding(*np.zeros((3, len(flows))))
-    error = (distances.size + 8) * np.finfo(float).eps
-    for objective, flow in enumerate(flows):
-        count = product_decimals(distances, flow)
-        if _adds_up_exactly(distances, flow, count):
-            rounding.factors[objective] = 10 ** (count or 0)
-        elif distances.min() >= 0 and flow.min() >= 0:
-            rounding.relative_errors[objective] = error
-        else:
-            rounding.absolute_errors[objective] = error * _largest_cost(distances, flow)
-    return rounding
 
 
 def _contenders(lower_bounds: Floats, upper_bounds: Floats) -> tuple[Integers, str]:
@@ -143,7 +91,7 @@ def _are_uncovered(front: Floats, points: Floats) -> Flags:
 
 @kernel
 def _completions(
-    distances: Floats, flows: Floats, front: Floats, rounding: _Rounding, start: Integers
+    distances: Floats, flows: Floats, front: Floats, rounding: Rounding, start: Integers
 ) -> tuple[Integers, Floats, Floats]:
     """Return the assignments that begin with `start`, but none that the front or the last found covers.
 
@@ -170,7 +118,7 @@ def _completions(
         if depth < size - 1 and not may_cut:
             depth += 1
             continue
-        _write_bounds(costs[depth + 1], rounding, lower, upper)
+        write_bounds(costs[depth + 1], rounding, lower, upper)
         if is_covered(front, lower) or covers(latest, lower):
             continue
         if depth < size - 1:
@@ -182,17 +130,6 @@ def _completions(
             copy(upper, latest)
             count += 1
     return found[:count].copy(), lower_bounds[:count].copy(), upper_bounds[:count].copy()
-
-
-@helper
-def _write_bounds(costs: Floats, rounding: _Rounding, lower: Floats, upper: Floats) -> None:
-    for objective in range(len(costs)):
-        cost = costs[objective]
-        if rounding.factors[objective] > 1:
-            cost = np.rint(cost * rounding.factors[objective]) / rounding.factors[objective]
-        error = rounding.relative_errors[objective] * cost + rounding.absolute_errors[objective]
-        lower[objective] = cost - error
-        upper[objective] = cost + error
 
 
 @helper

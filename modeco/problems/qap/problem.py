@@ -17,7 +17,8 @@ from modeco.core.problem import Problem, Sets
 from modeco.core.streams import below, shuffle_front, uniform
 from modeco.problems import common
 from modeco.problems.common import MAX_NEIGHBOURS, copy, dot, record_if_new
-from modeco.problems.qap.exact import MOST_FACILITIES, ExactAssignments, product_decimals
+from modeco.problems.qap.exact import MOST_FACILITIES, ExactAssignments
+from modeco.problems.qap.rounding import product_decimals
 from modeco.problems.qap.tabu import tabu_search
 
 
