@@ -96,6 +96,6 @@ def _may_have_lost_values(run: Run, problem: Problem, log: EvaluationLog) -> boo
     if run.settings.on_failure == "skip" and (values == infeasible_values(np.array([np.inf]))).any():
         return True
     sizes = np.abs(values[are_feasible(values)])
-    second_least = np.where(sizes > 0, sizes, np.inf).min(axis=0, initial=np.inf)
-    is_suspect = (sizes == 0).any(axis=0) & (log.earlier_scale > 1e7 * np.minimum(second_least, 1))
+    least_above_zero = np.where(sizes > 0, sizes, np.inf).min(axis=0, initial=np.inf)
+    is_suspect = (sizes == 0).any(axis=0) & (log.earlier_scale > 1e7 * np.minimum(least_above_zero, 1))
     return Feature.BITS in problem.features and bool(is_suspect.any())
