@@ -10,7 +10,7 @@ import click
 
 from modeco.algorithms.options import Options
 from modeco.cli.progress import Display
-from modeco.engine.progress import counted
+from modeco.core.plurals import counted
 from modeco.engine.signals import deferring_signals
 from modeco.engine.storage import run_folder
 from modeco.engine.storage.run_store import RunStore

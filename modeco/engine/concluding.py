@@ -9,6 +9,7 @@ from deap.tools import Logbook
 from modeco.algorithms.catalogue import default_options
 from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
+from modeco.core.plurals import counted
 from modeco.core.problem import Problem
 from modeco.engine.proof import COMPLETE, EXHAUSTED
 from modeco.engine.result import Result
@@ -40,7 +41,7 @@ def why_nothing_is_feasible(run: Run, problem: Problem, ending: Ending) -> str:
         causes.append(f"checking the constraints failed for {len(run.log.failed_rules):,} of the solutions")
     if Feature.BLACK_BOX in problem.features:
         causes.append(cast(BlackBox, problem).why_infeasible(state.archive.solutions))
-    generations = f"{state.generation:,} generation{'' if state.generation == 1 else 's'}"
+    generations = counted(state.generation, "generation")
     cause = "; ".join(filter(None, causes)) or ending.doubt
     return f"{problem.name}: no feasible solution was found in {generations}; {cause}"
 

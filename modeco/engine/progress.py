@@ -11,6 +11,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from modeco.algorithms.settings import Settings
 from modeco.core.compiled import reporting_kernels
+from modeco.core.plurals import counted
 from modeco.engine.search import Record
 
 Report = Callable[[Record], None]
@@ -125,7 +126,3 @@ def _limits(settings: Settings) -> list[tuple[str, float | None]]:
         ("seconds", settings.time_limit),
         ("evaluations", settings.max_evaluations),
     ]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

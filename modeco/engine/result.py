@@ -12,6 +12,7 @@ import numpy as np
 
 from modeco.analysis import choosing, summaries
 from modeco.core.arrays import Floats
+from modeco.core.plurals import counted
 from modeco.engine.result_data import ResultData
 from modeco.engine.saving import picture_of, title_of, write_result
 from modeco.engine.storage import run_folder
@@ -270,4 +271,4 @@ class Interrupted(KeyboardInterrupt):
 
 
 def _points(result: Result) -> str:
-    return f"{len(result.front):,} point{'' if len(result.front) == 1 else 's'}"
+    return counted(len(result.front), "point")

@@ -10,7 +10,7 @@ import numpy as np
 from modeco.algorithms.settings import OPTIONS
 from modeco.analysis.hypervolume import reference_point_beyond, with_signs
 from modeco.core.arrays import Floats
-from modeco.engine.progress import counted
+from modeco.core.plurals import counted
 from modeco.engine.storage.stored_run import StoredRun, read_run, read_study_run
 from modeco.errors import InputError
 from modeco.formats.fronts import FrontOptions, Fronts, column_given, read_fronts
