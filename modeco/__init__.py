@@ -6,18 +6,18 @@ The names in `__all__` and those of `modeco.tools` are the public interface. All
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from modeco.core.version import VERSION
 from modeco.errors import InputError
+from modeco.version import VERSION
 
 if TYPE_CHECKING:
     from modeco.api import check_problem, read_result, resume, solve
-    from modeco.engine.ask_tell import Optimiser
-    from modeco.engine.result import Interrupted, PickedSolution, Result
-    from modeco.problems.custom_choices.problem import ChoiceProblem, Interval
-    from modeco.problems.custom_orders.problem import PermutationProblem
-    from modeco.problems.custom_sets.problem import SetProblem
-    from modeco.problems.custom_vectors.problem import RealProblem
-    from modeco.readers.loading import load
+    from modeco.problems.custom.choices.problem import ChoiceProblem, Interval
+    from modeco.problems.custom.orders.problem import PermutationProblem
+    from modeco.problems.custom.sets.problem import SetProblem
+    from modeco.problems.custom.vectors.problem import RealProblem
+    from modeco.problems.loading import load
+    from modeco.session.ask_tell import Optimiser
+    from modeco.session.result import Interrupted, PickedSolution, Result
 
 __all__ = [
     "ChoiceProblem",
@@ -40,17 +40,17 @@ __version__ = VERSION
 
 # These are imported on first use: they bring in NumPy and Numba, which `modeco --help` should not wait for.
 _MODULES = {
-    "ChoiceProblem": "modeco.problems.custom_choices.problem",
-    "Interrupted": "modeco.engine.result",
-    "Interval": "modeco.problems.custom_choices.problem",
-    "Optimiser": "modeco.engine.ask_tell",
-    "PermutationProblem": "modeco.problems.custom_orders.problem",
-    "PickedSolution": "modeco.engine.result",
-    "RealProblem": "modeco.problems.custom_vectors.problem",
-    "Result": "modeco.engine.result",
-    "SetProblem": "modeco.problems.custom_sets.problem",
+    "ChoiceProblem": "modeco.problems.custom.choices.problem",
+    "Interrupted": "modeco.session.result",
+    "Interval": "modeco.problems.custom.choices.problem",
+    "Optimiser": "modeco.session.ask_tell",
+    "PermutationProblem": "modeco.problems.custom.orders.problem",
+    "PickedSolution": "modeco.session.result",
+    "RealProblem": "modeco.problems.custom.vectors.problem",
+    "Result": "modeco.session.result",
+    "SetProblem": "modeco.problems.custom.sets.problem",
     "check_problem": "modeco.api",
-    "load": "modeco.readers.loading",
+    "load": "modeco.problems.loading",
     "read_result": "modeco.api",
     "resume": "modeco.api",
     "solve": "modeco.api",

@@ -9,22 +9,22 @@ from typing import Any
 
 from deap.base import Toolbox
 
-from modeco.algorithms.options import Options
+from modeco.config.options import Options
 from modeco.core.problem import Problem
-from modeco.engine.checking import check
-from modeco.engine.checkpointer import Checkpointer
-from modeco.engine.planning import customiser, planned_run, workers_for
-from modeco.engine.result import Interrupted, Result
-from modeco.engine.resuming import reopened
+from modeco.engine.driver import Record
 from modeco.engine.run import Run
-from modeco.engine.search import Record
-from modeco.engine.session import Callback, run_session
-from modeco.engine.signals import deferring_signals
-from modeco.engine.storage import run_folder
-from modeco.engine.stored_result import stored_result
 from modeco.engine.toolboxes import Customiser
 from modeco.errors import InputError
-from modeco.formats.locking import locked
+from modeco.io.locking import locked
+from modeco.parallel.signals import deferring_signals
+from modeco.session.checking import check
+from modeco.session.checkpointer import Checkpointer
+from modeco.session.planning import customiser, planned_run, workers_for
+from modeco.session.result import Interrupted, Result
+from modeco.session.resuming import reopened
+from modeco.session.session import Callback, run_session
+from modeco.session.stored_result import stored_result
+from modeco.storage import run_folder
 
 
 def solve(
@@ -251,7 +251,7 @@ def _check_functions(**functions: object) -> None:
 def _reporting(run: Run, progress: bool) -> AbstractContextManager[Callable[[Record], None]]:
     if not progress:
         return nullcontext(lambda record: None)
-    from modeco.engine.progress import showing_progress  # Rich is slow to import
+    from modeco.report.progress import showing_progress  # Rich is slow to import
 
     return showing_progress(run.settings)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from modeco.core.arrays import Array, Floats
 from modeco.core.problem import Alternatives
-from modeco.engine.storage.run_folder import write_run
+from modeco.storage.run_folder import write_run
 
 
 def write_made_up_run(

@@ -12,7 +12,7 @@ import numpy as np
 
 import modeco
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.algorithms.completion import suits
+from modeco.config.defaults import suits
 from support import plain_front, without_seconds
 
 COST, GAIN, WEIGHT = np.random.default_rng(3).integers(1, 30, (3, 26))

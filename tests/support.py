@@ -21,9 +21,9 @@ from hypothesis import strategies as st
 
 import modeco
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.algorithms.completion import completed
-from modeco.algorithms.options import Options
 from modeco.cli import main
+from modeco.config.defaults import completed
+from modeco.config.options import Options
 from modeco.core.features import Feature
 from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import new_members

@@ -15,7 +15,7 @@ SHORT = ("--seed", 1, "--generations", 4, "--population", 40)
 
 # Tasks this small would all stay on the root, and a short run may end before a worker has loaded its kernels.
 SHARING = """
-from modeco.parallel.scoop_map import ScoopWorkers
+from modeco.parallel.scoop.workers import ScoopWorkers
 
 def map_once_all_are_ready(workers, function, tasks, map=ScoopWorkers.map):
     tasks = list(tasks)

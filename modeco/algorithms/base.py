@@ -2,17 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 from deap.base import Toolbox
 
-from modeco.algorithms.parts import Operator, built, chosen_parts, fixed_parameters, sub_population_count
-from modeco.algorithms.settings import DIFFERENTIAL, GENETIC, Settings
+from modeco.algorithms.operator_registry import (
+    Operator,
+    built,
+    chosen_parts,
+    fixed_parameters,
+    sub_population_count,
+)
 from modeco.core import limits
-from modeco.core.black_box import BlackBox, FailurePolicy
 from modeco.core.features import Feature
-from modeco.core.islands import Surroundings
+from modeco.core.islands import IslandContext
 from modeco.core.problem import Problem
+from modeco.core.settings import DIFFERENTIAL, GENETIC, Settings
 from modeco.operators import improvement, mating, pools, repair, stopping, variation
 from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population
@@ -91,10 +96,7 @@ class Algorithm:
 
     def prepared(self, problem: Problem, settings: Settings) -> Problem:
         """Return the problem as one run works on it."""
-        if Feature.BLACK_BOX in problem.features:
-            return cast(BlackBox, problem).for_run(_failure_policy(settings))
-        problem.prepare()
-        return self.view(problem)
+        return self.view(problem.for_run(settings))
 
     def view(self, problem: Problem) -> Problem:
         """Return the problem in the encoding that this algorithm works on."""
@@ -124,16 +126,16 @@ class Algorithm:
         toolbox.register("converged", self._stopping_rule(settings))
 
     def register_island(
-        self, toolbox: Toolbox, problem: Problem, settings: Settings, surroundings: Surroundings
+        self, toolbox: Toolbox, problem: Problem, settings: Settings, context: IslandContext
     ) -> None:
         """Adapt the toolbox that `register` has filled to an island, which holds only a part of the front."""
         if settings.archive == "survivors":
-            update = unless_covered(toolbox.archive.keywords["update"], surroundings.others)
+            update = unless_covered(toolbox.archive.keywords["update"], context.others)
             toolbox.register("archive", toolbox.archive, update=update)
         elif settings.archive != "population":
-            toolbox.register("archive", unless_covered(toolbox.archive, surroundings.others))
+            toolbox.register("archive", unless_covered(toolbox.archive, context.others))
         if settings.populations == "archive":  # or all would wait for the island whose archive grew most
-            most = max(2 * surroundings.share, settings.population // 4, 4)
+            most = max(2 * context.share, settings.population // 4, 4)
             toolbox.register("divide", pools.population_and_least_visited, most=most)
 
     def _stopping_rule(self, settings: Settings) -> Operator:
@@ -177,15 +179,6 @@ class GeneticAlgorithm(Algorithm):
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
         toolbox.register("vary", variation.mate_then_mutate)
-
-
-def _failure_policy(settings: Settings) -> FailurePolicy:
-    skips_failures = settings.on_failure == "skip"
-    if settings.evaluation_timeout is None:
-        return FailurePolicy(skips_failures)
-    from modeco.parallel.time_limits import TimeLimited  # Loky is slow to import.
-
-    return FailurePolicy(skips_failures, partial(TimeLimited, seconds=settings.evaluation_timeout))
 
 
 def large_archive(problem: Problem) -> int:

@@ -5,31 +5,31 @@ from importlib import import_module
 from typing import Any
 
 from modeco.algorithms.base import Algorithm
-from modeco.algorithms.parts import chosen_parts
-from modeco.algorithms.settings import OPTIONS, Settings
+from modeco.algorithms.operator_registry import chosen_parts
 from modeco.core.features import Feature
 from modeco.core.options import Group
 from modeco.core.problem import Problem
+from modeco.core.settings import OPTIONS, Settings
 
 # Each of these modules has a list ALGORITHMS. `modeco list` shows them in this order.
 _MODULES = [
     "exact",
-    "modeco_ls",
-    "modeco_surrogate",
+    "local_search",
+    "surrogate.algorithm",
     "de",
     "thesis",
-    "earlier",
-    "demo",
-    "gde3",
-    "nsga2",
-    "nsga3",
-    "moead",
-    "sms_emoa",
-    "spea2",
-    "steady_state",
-    "nrsga",
-    "paes",
-    "memetic",
+    "tours.earlier_approaches",
+    "classic.demo",
+    "classic.gde3",
+    "classic.nsga2",
+    "classic.nsga3",
+    "classic.moead",
+    "classic.sms_emoa",
+    "classic.spea2",
+    "classic.steady_state",
+    "classic.nrsga",
+    "classic.paes",
+    "tours.memetic",
 ]
 
 ALGORITHMS: dict[str, Algorithm] = {

@@ -6,10 +6,10 @@ Their generations are made by `engine.exact_search`. They register the slots of 
 from collections.abc import Mapping
 from typing import Any
 
-from modeco.algorithms.modeco_ls import ModecoLocalSearch
-from modeco.algorithms.settings import Settings
+from modeco.algorithms.local_search import ModecoLocalSearch
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
+from modeco.core.settings import Settings
 
 
 class Auto(ModecoLocalSearch):

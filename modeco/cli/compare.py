@@ -66,8 +66,8 @@ def compare(
     Each path is a run folder, another program's front as text or CSV, or a folder of these.
     """
     from modeco.cli.progress import Display
-    from modeco.engine.storage import run_folder
-    from modeco.formats.fronts import FrontOptions
+    from modeco.io.fronts.reader import FrontOptions
+    from modeco.storage import run_folder
     from modeco.studies.comparison import compared
     from modeco.studies.front_groups import load_front_groups
 

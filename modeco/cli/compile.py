@@ -16,14 +16,14 @@ def compile_kernels(jobs: int | None, quiet: bool) -> int:
 
     They serve this kind of CPU only. To keep them elsewhere than beside the package, set $NUMBA_CACHE_DIR.
     """
-    from modeco.algorithms.options import Options
     from modeco.cli.progress import Display
-    from modeco.core.compiled import check_writable
-    from modeco.engine.precompiling import warm_up, warm_ups
-    from modeco.engine.signals import deferring_signals
+    from modeco.config.options import Options
+    from modeco.jit.compiled import check_writable
     from modeco.parallel.backend import available_workers
     from modeco.parallel.hosts import cores
     from modeco.parallel.maps import WorkerDied
+    from modeco.parallel.signals import deferring_signals
+    from modeco.session.precompiling import warm_up, warm_ups
 
     Options(jobs=jobs)  # raises InputError if it is invalid
     check_writable()

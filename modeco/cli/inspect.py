@@ -14,7 +14,7 @@ from modeco.problems.catalogue import LOAD_OPTIONS
 def inspect(inputs: tuple[str, ...], **given: Any) -> None:
     """Say what `modeco solve` would understand of the input, without solving it."""
     from modeco.cli.progress import Display
-    from modeco.readers.loading import load
+    from modeco.problems.loading import load
 
     with Display(quiet=False):
         click.echo(

@@ -2,8 +2,8 @@
 
 import click
 
-from modeco.algorithms.settings import DIFFERENTIAL, GENETIC
 from modeco.core.features import Feature, in_words
+from modeco.core.settings import DIFFERENTIAL, GENETIC
 from modeco.problems.catalogue import FILE_KINDS, NAMED_PROBLEMS
 
 _FAMILIES = {DIFFERENTIAL: "DE", GENETIC: "genetic"}
@@ -23,7 +23,7 @@ def _line(summary: str, needs: Feature, family: str | None = None) -> str:
 def listing(topic: str | None) -> None:
     """Show the algorithms, problems and operators, with a line each."""
     from modeco.algorithms.catalogue import ALGORITHMS
-    from modeco.algorithms.parts import PARTS
+    from modeco.algorithms.operator_registry import PARTS
 
     sections = {
         ("algorithms", "--algorithm"): {

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from modeco.algorithms.settings import OPTIONS
 from modeco.core.options import FilePath, Group, Option, Switch, flag
+from modeco.core.settings import OPTIONS
 
 SESSION_OPTIONS = {
     "jobs": OPTIONS["jobs"],

@@ -36,8 +36,8 @@ def pick(
         raise click.UsageError("--unscaled needs --weights")
 
     from modeco.analysis.choosing import chosen_row, parsed_limit
-    from modeco.engine.picking import write_choice
-    from modeco.engine.storage.stored_run import read_run
+    from modeco.report.export import write_choice
+    from modeco.storage.stored_run import read_run
 
     run = read_run(folder)
     names = run.objective_names

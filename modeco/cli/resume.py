@@ -28,12 +28,12 @@ def resume(folder: Path, scoop: bool, hostfile: Path | None, quiet: bool, **give
 
     To extend a run that has ended, give a new limit. Any one replaces all old limits.
     """
-    from modeco.algorithms.options import Options
     from modeco.cli.progress import Display
     from modeco.cli.running import carry_out
-    from modeco.engine.resuming import reopened
-    from modeco.engine.storage import run_folder
-    from modeco.formats.locking import locked
+    from modeco.config.options import Options
+    from modeco.io.locking import locked
+    from modeco.session.resuming import reopened
+    from modeco.storage import run_folder
 
     options = Options(**given)
     hosts = planned_hosts(scoop, hostfile, options.get("jobs"))

@@ -11,16 +11,16 @@ from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.cli.progress import Display
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
-from modeco.engine.background_compiler import compiling_local_search
-from modeco.engine.checkpointer import Checkpointer
-from modeco.engine.planning import customiser, gains_from_threads, workers_for
 from modeco.engine.run import Run
-from modeco.engine.session import run_session
-from modeco.engine.signals import deferring_signals
 from modeco.errors import InputError
 from modeco.parallel.backend import available_workers
 from modeco.parallel.hosts import Host, cores
 from modeco.parallel.maps import Threads, Workers
+from modeco.parallel.signals import deferring_signals
+from modeco.session.background_compiler import compiling_local_search
+from modeco.session.checkpointer import Checkpointer
+from modeco.session.planning import customiser, gains_from_threads, workers_for
+from modeco.session.session import run_session
 
 
 def carry_out(

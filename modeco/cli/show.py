@@ -14,7 +14,7 @@ def show(folders: tuple[Path, ...], no_open: bool, out: Path | None) -> None:
 
     The page is one file, front.html, which works offline.
     """
-    from modeco.engine.explorer.page import open_page, write_page
+    from modeco.report.explorer.page import open_page, write_page
 
     path = write_page(folders, out or folders[0])
     click.echo(f"Saved as {click.format_filename(path)}")

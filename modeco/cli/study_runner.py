@@ -8,19 +8,19 @@ from pathlib import Path
 
 import click
 
-from modeco.algorithms.options import Options
 from modeco.cli.progress import Display
+from modeco.config.options import Options
 from modeco.core.plurals import counted
-from modeco.engine.signals import deferring_signals
-from modeco.engine.storage import run_folder
-from modeco.engine.storage.run_store import RunStore
-from modeco.formats.locking import locked
-from modeco.formats.tables import Table
+from modeco.io.locking import locked
+from modeco.io.tables.writing import Table
 from modeco.parallel.backend import available_workers
 from modeco.parallel.hosts import cores, planned_hosts
+from modeco.parallel.signals import deferring_signals
+from modeco.storage import run_folder
+from modeco.storage.run_store import RunStore
 from modeco.studies.design import Block, Study, planned
 from modeco.studies.reporting import check_no_foreign_files
-from modeco.studies.tracking import RunTracker
+from modeco.studies.runner import RunTracker
 
 Reporter = Callable[[Sequence[tuple[Study, Sequence[Block]]], RunTracker, Path], Sequence[Table]]
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import click
 
-from modeco.parallel import slurm, slurm_job
-from modeco.parallel.sbatch_variables import overriding
-from modeco.parallel.slurm_memory import memory_to_ask
+from modeco.parallel.slurm import batch_script
+from modeco.parallel.slurm import job as slurm_job
+from modeco.parallel.slurm.memory import memory_to_ask
+from modeco.parallel.slurm.sbatch_variables import overriding
 
 # Flags after COMMAND belong to the wrapped command.
 _WRAPPING = {"allow_interspersed_args": False}
@@ -67,10 +68,10 @@ def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, *
     if request["array"] and given.get("part", True):
         raise click.UsageError("--array works only with study or reproduce, and without --part")
     program = [*_MODECO, "job", "--requeues", str(requeues), *command]
-    asked = _with_memory(slurm.Request(**request), command[0], given, dry_run)
-    script = slurm.batch_script(asked, program, Path.cwd())
+    asked = _with_memory(batch_script.Request(**request), command[0], given, dry_run)
+    script = batch_script.batch_script(asked, program, Path.cwd())
     if not dry_run:
-        return slurm.submit(asked, script, wait)
+        return batch_script.submit(asked, script, wait)
     click.echo(os.fsencode(script), nl=False)
     if names := overriding(script):
         unset = " ".join(f"-u {name}" for name in names)
@@ -116,7 +117,9 @@ def _parsed(command: Sequence[str]) -> click.Context:
     return context
 
 
-def _with_memory(request: slurm.Request, name: str, given: dict[str, Any], dry_run: bool) -> slurm.Request:
+def _with_memory(
+    request: batch_script.Request, name: str, given: dict[str, Any], dry_run: bool
+) -> batch_script.Request:
     """Check the command's input unless this is a dry run, and add the memory if the request lacks it."""
     if dry_run and not request.needs_estimate:
         return request

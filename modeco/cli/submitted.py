@@ -4,18 +4,18 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-from modeco.algorithms.options import Options
-from modeco.algorithms.settings import OPTIONS
 from modeco.cli.options import picked
+from modeco.config.options import Options
 from modeco.core.problem import Problem
-from modeco.engine import memory
-from modeco.engine.planning import planned_run
-from modeco.engine.resuming import reopened
+from modeco.core.settings import OPTIONS
 from modeco.engine.run import Run
-from modeco.engine.storage import run_folder
 from modeco.errors import InputError
 from modeco.problems.catalogue import LOAD_OPTIONS
-from modeco.readers.loading import load
+from modeco.problems.loading import load
+from modeco.session import memory
+from modeco.session.planning import planned_run
+from modeco.session.resuming import reopened
+from modeco.storage import run_folder
 from modeco.studies.design import Study, planned, problems_and_settings
 from modeco.studies.reproduction import chosen_studies
 from modeco.studies.study_file import read_study

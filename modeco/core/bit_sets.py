@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from modeco.core.arrays import Array, Integers
-from modeco.core.compiled import helper
+from modeco.jit.compiled import helper
 
 
 @intrinsic  # type: ignore[untyped-decorator]

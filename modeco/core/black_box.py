@@ -1,9 +1,4 @@
-"""What the search knows of a problem whose objectives are a user's function.
-
-An infeasible solution has no objective values. In their place it carries its total violation, coded as a
-number above any that a function may return. Dominance then prefers every feasible solution to it, and a
-smaller violation to a larger (Deb, 2000).
-"""
+"""What the search knows of a problem whose objectives are a user's function."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -12,42 +7,15 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats
+from modeco.core.infeasibility import are_feasible, have_failed
 from modeco.core.neighbourhood import Neighbourhood
 from modeco.core.problem import Problem
 from modeco.errors import InputError
 
-MAX_VALUE = 1e150
-_INFEASIBLE, _MAX_VIOLATION = 1e200, 1e50
-FAILED = 1e260
-"""The values of a call that raised, or returned NaN or infinity. It is worse than any violation."""
-
-
-def infeasible_values(violations: Floats) -> Floats:
-    return _INFEASIBLE * (1 + violations.clip(max=_MAX_VIOLATION))[:, np.newaxis]
-
-
-def are_feasible(values: Floats) -> Flags:
-    return values[:, 0] < _INFEASIBLE
-
 
 def took_a_call(values: Floats) -> Flags:
     """Tell which values the objectives were called for. They are never called on an infeasible solution."""
-    return are_feasible(values) | (values[:, 0] == FAILED)
-
-
-def penalised(values: Floats) -> Floats:
-    """Replace the codes of infeasible solutions by values in the same order, just past the feasible ones.
-
-    Operators that measure distances or scale by a range could not work with the codes themselves.
-    """
-    if (is_feasible := are_feasible(values)).all():
-        return values
-    feasible = values[is_feasible] if is_feasible.any() else np.zeros((1, values.shape[1]))
-    worst, spans = feasible.max(axis=0), np.ptp(feasible, axis=0)
-    ranks = np.unique(values[~is_feasible, 0], return_inverse=True)[1][:, np.newaxis]
-    result = values.copy()
-    result[~is_feasible] = worst + np.where(spans > 0, spans, 1 + np.abs(worst)) * (1 + ranks / len(ranks))
-    return result
+    return are_feasible(values) | have_failed(values)
 
 
 class EvaluationError(InputError):
@@ -96,13 +64,6 @@ class BlackBox(Problem):
     is_constrained: bool
     neighbourhood: Neighbourhood
     """Only with `Feature.MOVES`."""
-
-    def are_feasible(self, values: Floats) -> Flags:
-        return are_feasible(values)
-
-    @abstractmethod
-    def for_run(self, policy: FailurePolicy) -> "BlackBox":
-        """Return a prepared copy that one run may change."""
 
     @abstractmethod
     def violations(self, solutions: Array) -> Floats:

@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers, scaled
-from modeco.core.compiled import helper, kernel
+from modeco.jit.compiled import helper, kernel
 
 _CODE_BITS = 62
 

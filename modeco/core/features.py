@@ -18,15 +18,13 @@ class Feature(Flag):
     REAL = auto()
     """A solution is a vector of real numbers between `low` and `high`."""
     LOCAL_SEARCH = auto()
-    """The problem has `descend` and `neighbours`."""
+    """The problem has a `planner`."""
     BLACK_BOX = auto()
     """The objectives are a user's function, of which only the values can be seen. See `BlackBox`."""
     MOVES = auto()
     """The problem has a `neighbourhood`."""
     EXACT = auto()
     """The problem has an `exact_method`."""
-    ANNEALING = auto()
-    """The problem is an `Annealing`, which modeco-ls then uses in place of descents and explorations."""
 
 
 _WORDS = {
@@ -37,7 +35,6 @@ _WORDS = {
     Feature.REAL: "real vectors",
     Feature.SYMMETRIC: "costs that are the same in both directions",
     Feature.LOCAL_SEARCH: "a built-in local search",
-    Feature.ANNEALING: "vehicle routes",
     Feature.BLACK_BOX: "a user-defined problem",
     Feature.MOVES: "a user-defined set, permutation or choice",
     Feature.EXACT: "a path, a knapsack, or a small tour or assignment",

@@ -30,7 +30,7 @@ class Islands:
     """The values of the run's archive at the last exchange."""
 
 
-class Surroundings(NamedTuple):
+class IslandContext(NamedTuple):
     """What the operators of one island are told."""
 
     number: int

@@ -1,34 +1,32 @@
 """What the operators are given to work on."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.population import Population
+from modeco.core.records import changed
 
 
-@dataclass(frozen=True)
-class LocalSearchPlan:
-    """What local search is to do with each trial."""
+@dataclass(frozen=True, kw_only=True)
+class SearchPlan(ABC):
+    """What local search is to do with each trial. A subclass adds arrays that have a row for each."""
 
-    weights: Floats
-    descending: Integers
-    """The steps to spend on lowering the weighted sum."""
-    exploring: Integers
-    """The steps to spend after that on neighbours."""
-    ceilings: Floats
-    """The weighted sum above which neighbours are unlikely to be new."""
     front: Floats
     """The points that are known, for all trials alike, in the order of `along_front`."""
-    combining: Integers | None = None
-    """For tours: the steps to spend last, on sets of exchanges."""
 
-    def part(self, rows: slice) -> "LocalSearchPlan":
-        each = self.weights[rows], self.descending[rows], self.exploring[rows], self.ceilings[rows]
-        return LocalSearchPlan(*each, self.front, None if self.combining is None else self.combining[rows])
+    @property
+    @abstractmethod
+    def budgets(self) -> Integers:
+        """The steps that each trial takes in all."""
+
+    def part(self, rows: slice) -> Self:
+        per_trial = {name: column[rows] for name, column in vars(self).items() if name != "front"}
+        return changed(self, **per_trial)
 
 
 @dataclass(frozen=True)
@@ -43,14 +41,14 @@ class MatingBatch:
     scale_factor: Floats
     crossover_rate: Floats
     streams: Streams
-    plan: LocalSearchPlan | None = None
+    search_plan: SearchPlan | None = None
     by_variable: Floats | None = None
     """A row of F and a row of CR, where each variable has its own."""
     generation: int = 0
     memory: Any = field(default_factory=lambda: np.empty(0))
     """With the generation, this is for the control alone, and goes to no worker."""
-    notes: Any = None
-    """What an algorithm's operators pass to one another. A batch with notes is varied in the root process.
+    trial_plan: Any = None
+    """What an algorithm's operators pass to one another. A batch that has it is varied in the root process.
 
     It is a dataclass whose attribute `per_trial` names the fields that have a row for each trial.
     """
@@ -61,27 +59,28 @@ class MatingBatch:
     @property
     def budgets(self) -> Integers:
         """How much work each trial is, compared with the others."""
-        if (plan := self.plan) is None:
+        if self.search_plan is None:
             return np.ones(len(self), np.int64)
-        return plan.descending + plan.exploring + (0 if plan.combining is None else plan.combining)
+        return self.search_plan.budgets
 
     def part(self, start: int, stop: int) -> "MatingBatch":
         """Return some of the trials with only the parents that they need, to be sent to a worker."""
         if stop - start == len(self.parents) == len(self):
             return self
         rows = slice(start, stop)
-        needed = np.zeros(len(self.parents), np.bool_)
-        needed[self.targets[rows]] = needed[self.donors[rows]] = True
-        renumbered = np.cumsum(needed) - 1
+        is_needed = np.zeros(len(self.parents), np.bool_)
+        is_needed[self.targets[rows]] = True
+        is_needed[self.donors[rows]] = True
+        renumbered = np.cumsum(is_needed) - 1
         return MatingBatch(
-            self.parents[np.flatnonzero(needed)],
-            renumbered[self.targets[rows]],
-            renumbered[self.donors[rows]],
-            self.scale_factor[rows],
-            self.crossover_rate[rows],
-            self.streams[rows],
-            self.plan and self.plan.part(rows),
-            self.by_variable,
+            parents=self.parents[np.flatnonzero(is_needed)],
+            targets=renumbered[self.targets[rows]],
+            donors=renumbered[self.donors[rows]],
+            scale_factor=self.scale_factor[rows],
+            crossover_rate=self.crossover_rate[rows],
+            streams=self.streams[rows],
+            search_plan=None if self.search_plan is None else self.search_plan.part(rows),
+            by_variable=self.by_variable,
         )
 
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from modeco.core.arrays import Floats
-from modeco.core.compiled import helper, kernel
+from modeco.jit.compiled import helper, kernel
 
 # Each constant comes in two parts. The first is short, so that its multiples are exact.
 _LOG_2_HIGH = 0.693145751953125

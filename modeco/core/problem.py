@@ -2,16 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple, Protocol, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
+from modeco.core.planner import Planner
+from modeco.core.settings import Settings
+from modeco.core.sources import Source
 from modeco.core.streams import streams_at
 from modeco.errors import InputError
 
@@ -21,16 +23,6 @@ class Sets(NamedTuple):
 
     elements: Integers
     sizes: Integers
-
-
-@dataclass(frozen=True)
-class Source:
-    """A file that a problem was read from."""
-
-    path: str
-    sha256: str
-    cities: int | None = None
-    """How many of the file's first cities were used, if not all."""
 
 
 class Alternatives(NamedTuple):
@@ -71,7 +63,7 @@ class Problem(ABC):
         """The names of a tour's cities, if they have any."""
         self.maps: Mapping[str, Floats] = {}
         """For drawing tours: by objective name, x and y of each city."""
-        self.notes: Sequence[str] = ()
+        self.summary_lines: Sequence[str] = ()
         """Lines from its reader, which say what was read."""
 
     @property
@@ -82,7 +74,7 @@ class Problem(ABC):
     @property
     def understood(self) -> str:
         """A few lines that say what was read from the input, and what the objectives are."""
-        lines = list(self.notes or [f"{self.name}: a problem of size {self.size:,}"])
+        lines = list(self.summary_lines or [f"{self.name}: a problem of size {self.size:,}"])
         for verb, sign in (("Minimise", 1), ("Maximise", -1)):
             if names := list(compress(self.objective_names, self.signs == sign)):
                 lines.append(f"{verb}: {', '.join(names)}")
@@ -98,9 +90,11 @@ class Problem(ABC):
         caches = [name for name in vars(self) if isinstance(getattr(type(self), name, None), cached_property)]
         return {name: value for name, value in vars(self).items() if name not in caches}
 
-    @abstractmethod
     def random_solutions(self, streams: Streams) -> Array:
-        """Draw one solution from each stream."""
+        """Draw one solution from each stream. By default it is what random repair makes of an empty set."""
+        count = len(streams)
+        empty_sets = Sets(np.zeros((count, 1), np.int32), np.zeros(count, np.int64))
+        return self.repair(empty_sets, np.zeros(count, np.int64), np.ones(count, np.bool_), streams)
 
     @abstractmethod
     def canonical(self, rows: Array) -> Array:
@@ -137,15 +131,11 @@ class Problem(ABC):
         """Return what its `Kind` needs besides the labels to present these solutions, as JSON can hold it."""
         return {}
 
-    def prepare(self) -> None:
-        """Do, once and before any worker is sent the problem, what all runs on it share."""
-        return
+    def for_run(self, settings: Settings) -> "Problem":
+        """Return the problem as one run works on it. A copy lets the run change it."""
+        return self
 
-    def are_feasible(self, values: Floats) -> Flags:
-        """Tell true solutions from those that only stand in, with a penalty, until one is found."""
-        return np.ones(len(values), np.bool_)
-
-    def own_point(self) -> tuple[float, ...] | None:
+    def reference_point(self) -> tuple[float, ...] | None:
         """Return the reference point that comes with the problem, if any."""
         return None
 
@@ -156,15 +146,13 @@ class Problem(ABC):
         """Return what a hypervolume at the problem's own point is a share of."""
         return None
 
-    def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
+    def nadir_estimate(self, evaluate: Callable[[Array], Floats]) -> Floats:
         """Return values for the reference point to lie beyond, which no seed or algorithm affects."""
-        sample = self.sample()
-        # The best on one objective may be worse on another than any random solution.
-        axes = np.eye(len(self.signs)) if Feature.LOCAL_SEARCH in self.features else ()
-        extremes = [
-            cast(LocalSearch, self).descend(sample[0], axis, 1, streams_at(0, 0, 2, 1)) for axis in axes
-        ]
-        return evaluate(np.vstack([sample, *extremes]))
+        return evaluate(self.sample())
+
+    def planner(self) -> Planner:
+        """Return what runs its local search. Only a problem with `Feature.LOCAL_SEARCH` has one."""
+        raise NotImplementedError
 
     def exact_method(self) -> ExactMethod:
         """Return the method that finds the whole front. Only a problem with `Feature.EXACT` has one."""
@@ -174,7 +162,7 @@ class Problem(ABC):
         """Return the random solutions that the reference point lies beyond. No seed affects them."""
         return self.random_solutions(streams_at(0, 0, 1, self.sample_size))
 
-    def _checked(self, rows: Array, kinds: str) -> Array:
+    def checked_rows(self, rows: Array, kinds: str) -> Array:
         """Return rows of the right width and of one of NumPy's kinds of number, or raise ValueError."""
         rows = np.ascontiguousarray(rows)
         if rows.shape[1:] != (self.size,) or rows.dtype.kind not in kinds:
@@ -183,37 +171,3 @@ class Problem(ABC):
                 f"solutions are rows of {self.size} {noun}, not {rows.dtype} of shape {rows.shape}"
             )
         return rows
-
-    def _from_nothing(self, streams: Streams) -> Array:
-        """Return what random repair makes of empty sets."""
-        zeros = np.zeros(len(streams), np.int64)
-        return self.repair(Sets(np.zeros((len(zeros), 1), np.int32), zeros), zeros, zeros == 0, streams)
-
-
-class LocalSearch(Protocol):
-    """What a problem adds to offer local search. A budget is a number of steps of some ten nanoseconds."""
-
-    def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
-        """Return a local optimum of the weighted sum that is no worse, even if that takes more budget."""
-
-    def neighbours(
-        self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
-    ) -> Array:
-        """Return nearby solutions that `front`, an `ideal_tree`, does not cover.
-
-        Those with a weighted sum above the ceiling may be passed over.
-        """
-
-
-class Annealing(Protocol):
-    """What a problem adds if it is best searched by long runs of simulated annealing."""
-
-    main_objective: int
-    """The objective whose optimum is hardest to find and matters most."""
-    lowest_bounds: Floats
-    """For each objective the tightest bound worth trying, or infinity if the search cannot bound it."""
-
-    def anneal(
-        self, solution: Array, weights: Floats, bounds: Floats, front: Floats, budget: int, stream: Streams
-    ) -> Array:
-        """Return the best solution seen within the bounds, and then others that `front` does not cover."""

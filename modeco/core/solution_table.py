@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modeco.core.arrays import Array, Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.streams import scramble
+from modeco.jit.compiled import helper, kernel
 
 Keys = NDArray[np.uint64]
 """A row of two words for each solution. Among a billion solutions, two share a key with odds of 1e-21."""

@@ -5,14 +5,17 @@ fixed by the seed and the row's address, so a result never depends on where or w
 Drawing advances the state in place. Helpers take one stream as a one-element slice of the batch's array.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from random import Random
 
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.portable_math import cos, log
+from modeco.jit.compiled import helper, kernel
+
+StreamsFor = Callable[[int], Streams]
+"""Returns as many streams as it is asked for. A second call returns the same ones."""
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 

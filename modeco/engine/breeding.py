@@ -9,13 +9,13 @@ import numpy as np
 from deap.base import Toolbox
 
 from modeco.core.arrays import Array, Floats, Integers, Streams
-from modeco.core.compiled import kernel
 from modeco.core.dominance import covers, front_rows
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population, new_members
 from modeco.core.problem import Problem
 from modeco.core.records import changed
 from modeco.core.streams import uniform
+from modeco.jit.compiled import kernel
 
 WORKER_SLOTS = ("vary", "mutate", "repair", "mate", "improve", "evaluate")
 

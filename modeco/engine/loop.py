@@ -10,8 +10,8 @@ import numpy as np
 from deap.base import Toolbox
 
 from modeco.core.arrays import Array, Floats
-from modeco.core.black_box import are_feasible, penalised
 from modeco.core.dominance import in_any_objective
+from modeco.core.infeasibility import are_feasible, penalised
 from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import Population, joined, merged
 from modeco.core.records import changed
@@ -66,9 +66,10 @@ def step(state: State, toolbox: Toolbox, breed: Breeder, known: Lookup | None = 
     batches = [
         _call(
             toolbox.pair,
-            pool.members if known is None else _with_penalties(pool.members),
+            _with_penalties(pool.members),
             generation,
             partial(streams_at, state.seed, generation, number),
+            pool=pool,
             state=state,
             known=known,
         )
@@ -118,6 +119,8 @@ def offered(state: State, toolbox: Toolbox, solutions: Array, values: Floats) ->
 
 
 def _with_penalties(members: Population) -> Population:
+    if are_feasible(members.values).all() or np.isinf(members.values[:, 0].max()):
+        return members
     return replace(members, values=penalised(members.values))
 
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.black_box import are_feasible, infeasible_values
 from modeco.core.dominance import front_rows
 from modeco.core.exact import ExactState, Status
 from modeco.core.features import Feature
+from modeco.core.infeasibility import are_feasible, infeasible_values
 from modeco.core.problem import Problem
 from modeco.core.rounding import DIGITS, LARGEST_WHOLE_FLOAT, without_noise
-from modeco.engine.evaluation_log import EvaluationLog
+from modeco.engine.evaluation.log import EvaluationLog
 from modeco.engine.run import Run
 
 COMPLETE = "complete"
@@ -93,7 +93,7 @@ def _may_have_lost_values(run: Run, problem: Problem, log: EvaluationLog) -> boo
     if not len(log.earlier_scale):
         return False
     values = log.known.columns[1]
-    if run.settings.on_failure == "skip" and (values == infeasible_values(np.array([np.inf]))).any():
+    if run.settings.on_failure == "skip" and (values == infeasible_values(np.array([np.inf]), 1)).any():
         return True
     sizes = np.abs(values[are_feasible(values)])
     least_above_zero = np.where(sizes > 0, sizes, np.inf).min(axis=0, initial=np.inf)

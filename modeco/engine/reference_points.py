@@ -4,6 +4,7 @@ import numpy as np
 
 from modeco.analysis.hypervolume import reference_point_beyond, with_signs
 from modeco.core.arrays import Floats
+from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Problem
 from modeco.engine.breeding import Evaluate
 
@@ -13,8 +14,8 @@ _PENALTY = 1e4  # in distances from the best value to the median
 
 def worse_than_random(problem: Problem, evaluate: Evaluate) -> tuple[float, ...]:
     """Return the point for a built-in problem."""
-    return problem.own_point() or with_signs(
-        reference_point_beyond(problem.poor_values(evaluate)), problem.signs
+    return problem.reference_point() or with_signs(
+        reference_point_beyond(problem.nadir_estimate(evaluate)), problem.signs
     )
 
 
@@ -24,7 +25,7 @@ def point_for_black_box(problem: Problem, values: Floats) -> tuple[float, ...]:
     Values far beyond the others are taken to be penalties, and left out. With them every front would have
     the same hypervolume, to the last digit.
     """
-    if not len(values := values[problem.are_feasible(values)]):
+    if not len(values := values[are_feasible(values)]):
         return ()
     best, median = values.min(axis=0), np.quantile(values, 0.5, axis=0, method="lower")
     usual = np.maximum(median - best, np.abs(median))

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple, cast
 
 from deap.tools import Logbook
 
-from modeco.algorithms.settings import Settings
 from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
-from modeco.core.problem import Problem, Source
+from modeco.core.problem import Problem
+from modeco.core.settings import Settings
+from modeco.core.sources import Source
 from modeco.core.state import State
-from modeco.engine.evaluation_log import EvaluationLog
+from modeco.engine.evaluation.log import EvaluationLog
 
 
 class Utilisation(NamedTuple):

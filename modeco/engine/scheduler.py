@@ -14,7 +14,7 @@ from modeco.core.population import joined
 from modeco.core.problem import Problem
 from modeco.engine.breeding import Offspring, breed, worker_toolbox
 from modeco.engine.long_tasks import waiting_for_tasks
-from modeco.engine.tickets import answering, checked_results, ticketed
+from modeco.engine.map_check import answering, checked_results, ticketed
 from modeco.parallel.maps import Workers
 
 # The share of the remaining work that a wave takes. Few large tasks send fewer parents than many small ones,
@@ -43,7 +43,7 @@ class Scheduler:
         if self._workers.count > 1 and not self._seconds_per_budget:
             self._try_out(batches[0].part(0, min(len(batches[0]) // 32 + 1, 64, self._most_trials)))
         starts = np.cumsum([0, *(batch.budgets.sum() for batch in batches)])
-        marks = self._marks(starts[-1], _LOCAL_SEARCH_WAVE_SHARE if batches[0].plan else _WAVE_SHARE)
+        marks = self._marks(starts[-1], _LOCAL_SEARCH_WAVE_SHARE if batches[0].search_plan else _WAVE_SHARE)
         parts = [self._cut(batch, marks - start) for batch, start in zip(batches, starts[:-1], strict=True)]
         with self._workers.parallel_if(len(marks) > 0):
             done = list(self._map(self._breed, [task for part in parts for task in part]))

@@ -7,10 +7,10 @@ from deap.base import Toolbox
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
-from modeco.engine.exact_search import ExactSearch
-from modeco.engine.islands.search import IslandSearch
+from modeco.engine.driver import Search
+from modeco.engine.exact import ExactSearch
+from modeco.engine.islands.stepper import IslandSearch
 from modeco.engine.run import Run
-from modeco.engine.search import Search
 from modeco.parallel.maps import Workers
 
 

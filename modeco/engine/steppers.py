@@ -25,14 +25,15 @@ from modeco.core.solution_table import (
     names_of,
 )
 from modeco.core.state import InFlight, State
-from modeco.engine import loop, window
+from modeco.engine import loop
 from modeco.engine.breeding import Offspring, best_children, evaluated, with_improvements
-from modeco.engine.evaluation_log import EvaluationLog
-from modeco.engine.evaluator import Evaluator
+from modeco.engine.evaluation import window
+from modeco.engine.evaluation.evaluator import Evaluator
+from modeco.engine.evaluation.log import EvaluationLog
+from modeco.engine.evaluation.stages import Stages
 from modeco.engine.reference_points import point_for_black_box, worse_than_random
 from modeco.engine.run import Run
 from modeco.engine.scheduler import Scheduler
-from modeco.engine.stages import Stages
 from modeco.operators.improvement import unimproved
 from modeco.operators.survival.archive import non_dominated
 from modeco.parallel.maps import Workers

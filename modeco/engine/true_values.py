@@ -10,6 +10,7 @@ from modeco.core.arrays import Array, Floats
 from modeco.core.dominance import front_rows
 from modeco.core.exact import TrueValues
 from modeco.core.features import Feature
+from modeco.core.infeasibility import are_feasible
 from modeco.core.population import Population
 from modeco.core.problem import Problem
 from modeco.core.state import State
@@ -24,7 +25,7 @@ def with_true_values(
 
     Also return why a proof may no longer hold, or "".
     """
-    rows = np.flatnonzero(problem.are_feasible(newcomers.values))
+    rows = np.flatnonzero(are_feasible(newcomers.values))
     solutions = newcomers.solutions[rows]
     exact = true_values.of(solutions)
     values = newcomers.values.copy()
@@ -36,7 +37,7 @@ def with_true_values(
     is_tied = np.zeros(len(archive), np.bool_)
     for objective in np.flatnonzero(~true_values.has_long_numbers):
         is_tied |= np.isin(archive.values[:, objective], values[rows, objective])
-    rivals = archive.solutions[is_tied & problem.are_feasible(archive.values)]
+    rivals = archive.solutions[is_tied & are_feasible(archive.values)]
     for name in compress(problem.objective_names, _merged(true_values, rivals, exact)):
         return updated, f"some totals of {name} differ only beyond the 16 digits that a result can hold"
     return updated, ""

@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from modeco.core.arrays import Floats, Streams
-from modeco.core.compiled import kernel
 from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.portable_math import arctan, cos, exp, powers, sin
 from modeco.core.streams import normal_rows, uniforms
+from modeco.jit.compiled import kernel
 
 _DECAY = 2.0
 _SPREAD, _LEARNING_RATE = 0.1, 0.1

@@ -7,9 +7,9 @@ each mutant and target, and the better one becomes the trial.
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import below, uniform, uniform_rows, uniforms
+from modeco.jit.compiled import helper, kernel
 
 
 def exponential_ox(mutants: Integers, brood: MatingBatch) -> tuple[Integers, Integers]:

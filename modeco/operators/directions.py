@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.portable_math import rounded_power, times_root
+from modeco.jit.compiled import helper, kernel
 
 DIRECTIONS = 256
 _LEAST_WEIGHT = 1e-6  # not zero, so that the other objectives break ties

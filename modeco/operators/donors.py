@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from modeco.core.arrays import Integers, Streams
-from modeco.core.compiled import kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
 from modeco.core.streams import below, scramble
+from modeco.jit.compiled import kernel
 
 TRIES = 50
 

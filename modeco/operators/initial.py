@@ -9,7 +9,7 @@ from modeco.core.arrays import Array, Floats, Streams
 from modeco.core.population import Population, new_members
 from modeco.core.problem import Problem
 from modeco.core.streams import uniforms
-from modeco.problems.user_code import encoded_solutions
+from modeco.core.user_code import encoded_solutions
 
 
 def random_population(

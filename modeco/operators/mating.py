@@ -12,13 +12,11 @@ from modeco.core.arrays import Flags, Floats, Integers, Streams
 from modeco.core.dominance import gains_and_losses
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
-from modeco.core.streams import uniform_rows, uniforms
+from modeco.core.streams import StreamsFor, uniform_rows, uniforms
 from modeco.operators.donors import draw_donors
 from modeco.operators.survival import nrsga, spea2
 from modeco.operators.survival.pruning import crowding_by_rank, crowding_distances
 from modeco.operators.survival.ranking import pareto_ranks
-
-StreamsFor = Callable[[int], Streams]
 
 # The donors of each DE strategy, base first: a digit is a random member, B the best and T the target.
 STRATEGIES = {

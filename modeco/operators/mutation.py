@@ -11,12 +11,12 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.bit_sets import invert, mark, take_marked
-from modeco.core.compiled import helper, kernel
+from modeco.core.kernel_helpers import copy
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import shuffle_front, uniform_rows
 from modeco.errors import InputError
-from modeco.problems.common import copy
+from modeco.jit.compiled import helper, kernel
 
 # A set operation is encoded as a bit mask of the regions of the Venn diagram that it keeps.
 _LEFT, _RIGHT, _BOTH = 1, 2, 4

@@ -6,9 +6,9 @@ Parents are crossed with probability CR. A mutation makes as many moves as the b
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import below, uniform, uniform_rows
+from modeco.jit.compiled import helper, kernel
 from modeco.operators.crossover import apply_crossover_rate
 
 INVERSION, SWAP, DOUBLE_BRIDGE = range(3)

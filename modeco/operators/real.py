@@ -3,12 +3,12 @@
 import numpy as np
 
 from modeco.core.arrays import Floats, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.portable_math import power
 from modeco.core.streams import uniform
+from modeco.core.vectors import Vectors
+from modeco.jit.compiled import helper, kernel
 from modeco.operators.crossover import binomial_mask, exponential_segments
-from modeco.problems.vectors import Vectors
 
 _DISTRIBUTION_INDEX = 20  # of SBX and polynomial mutation (Deb et al., 2002); integer powers are fast
 

@@ -6,7 +6,6 @@ from modeco.core.arrays import Array, Integers
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import uniforms
-from modeco.problems.tsp.problem import TravellingSalesman
 
 
 def greedy(mutants: Sets, batch: MatingBatch, *, problem: Problem, objective: int) -> Array:
@@ -53,11 +52,6 @@ def at_random(mutants: Sets, batch: MatingBatch, *, problem: Problem) -> Array:
     """Resolve conflicts between elements on a random objective, then add random elements."""
     objectives = (uniforms(batch.streams) * len(problem.objective_names)).astype(np.int64)
     return problem.repair(mutants, objectives, np.ones(len(batch), np.bool_), batch.streams)
-
-
-def by_walking(mutants: Sets, batch: MatingBatch, *, problem: TravellingSalesman) -> Array:
-    """The thesis's first repair: look for a tour in the mutant, or keep the base (Algorithm 3.6)."""
-    return problem.walk(mutants, batch.parents.solutions[batch.donors[:, 0]], batch.streams)
 
 
 def at_random_if_sets(mutants: Sets | Array, batch: MatingBatch, *, problem: Problem) -> Array:

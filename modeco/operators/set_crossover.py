@@ -3,10 +3,10 @@
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers, Streams
-from modeco.core.compiled import kernel
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem, Sets
 from modeco.core.streams import uniform, uniforms
+from modeco.jit.compiled import kernel
 
 
 def set_crossover(

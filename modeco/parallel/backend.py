@@ -15,13 +15,13 @@ def available_workers(jobs: int, hosts: list[Host] | None = None, *, threads: bo
     if scoop.IS_RUNNING and scoop.IS_ORIGIN:
         _log.warning("SCOOP's own launcher lets anyone on the network run code here; `--scoop` does not.")
         if scoop.SIZE > 1:
-            from modeco.parallel.scoop_map import ScoopWorkers
+            from modeco.parallel.scoop.workers import ScoopWorkers
 
             if jobs > 1 or hosts:
                 _log.warning("Using the launcher's %d workers in place of --jobs or --scoop.", scoop.SIZE)
             return ScoopWorkers()
     elif hosts and sum(host.workers for host in hosts) > 1:
-        from modeco.parallel.scoop_launch import LaunchedWorkers
+        from modeco.parallel.scoop.launch import LaunchedWorkers
 
         return LaunchedWorkers(hosts)
     if threads:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from modeco.core import limits
 from modeco.errors import InputError
-from modeco.formats.text import read_text
+from modeco.io.text import read_text
 
 _HOST_LINE = re.compile(r"(\w[\w.@:-]*)(?:[\s,]+(?:slots=)?([0-9]{1,9}))?", re.ASCII)
 _SSH = ("ssh", "-T", "-oBatchMode=yes", "-oConnectTimeout=30", "-oServerAliveInterval=60")

@@ -15,7 +15,7 @@ import loky
 import psutil
 from loky.process_executor import TerminatedWorkerError
 
-from modeco.core.tested_versions import is_tested
+from modeco.jit.tested_versions import is_tested
 from modeco.parallel import maps, payloads
 from modeco.parallel.maps import ONE_THREAD, WATCH_SECONDS, Assignment, Workers
 

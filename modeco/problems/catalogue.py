@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import Any
 
 from modeco.core.options import Group, OneOf, Option, checked_options
+from modeco.io.load_options import LoadOptions
 from modeco.problems.kind import Kind
-from modeco.problems.load_options import LoadOptions
 from modeco.problems.tsp import OPEN_KIND
 
 # Each of these folders has a KIND in its __init__.py. The first is the default.
@@ -17,10 +17,10 @@ _FOLDERS = [
     "path",
     "vrp",
     "benchmarks",
-    "custom_sets",
-    "custom_orders",
-    "custom_choices",
-    "custom_vectors",
+    "custom.sets",
+    "custom.orders",
+    "custom.choices",
+    "custom.vectors",
 ]
 
 KINDS: dict[str, Kind] = {

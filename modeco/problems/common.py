@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers, is_covered
+from modeco.core.kernel_helpers import copy
 from modeco.core.problem import Problem, Sets
+from modeco.jit.compiled import helper
 
 Prepared = TypeVar("Prepared")
 
@@ -96,37 +97,6 @@ def check_elements(sets: Sets, count: int) -> None:
     used = sets.elements[np.arange(sets.elements.shape[1]) < sets.sizes[:, np.newaxis]]
     if len(used) and not 0 <= used.min() <= used.max() < count:
         raise ValueError(f"a mutant has an element that is not from 0 to {count - 1}")
-
-
-@helper
-def dot(values: Array, weights: Floats) -> float:
-    total = 0.0
-    for objective in range(len(weights)):
-        total += values[objective] * weights[objective]
-    return total
-
-
-@kernel
-def weighted(costs: Array, weights: Floats) -> Floats:
-    """Return each row's weighted sum. A matrix product's rounding would vary with the machine and threads."""
-    sums = np.empty(len(costs))
-    for row in range(len(costs)):
-        sums[row] = dot(costs[row], weights)
-    return sums
-
-
-@helper
-def add(total: Array, terms: Array, factor: int | np.int64) -> None:
-    """Add `factor * terms` to `total` in place, without allocating."""
-    for index in range(len(total)):
-        total[index] += factor * terms[index]
-
-
-@helper
-def copy(source: Array, destination: Array) -> None:
-    """Copy `source` to the start of `destination`, without allocating."""
-    for index in range(len(source)):
-        destination[index] = source[index]
 
 
 @helper

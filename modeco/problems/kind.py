@@ -11,18 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from modeco.core.options import Option
+from modeco.core.sources import File
 from modeco.errors import InputError
-from modeco.problems.load_options import LoadOptions
+from modeco.io.load_options import LoadOptions
 
 if TYPE_CHECKING:
     from modeco.core.arrays import Array
     from modeco.core.problem import Problem
-
-
-class File(NamedTuple):
-    path: Path
-    cities: int | None = None
-    """How many of the file's first cities to use, if not all."""
 
 
 class StoredSolution(NamedTuple):
@@ -122,7 +117,7 @@ class Kind:
 
     def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
         """Return the suffix and the text of the file that `modeco pick` writes."""
-        from modeco.formats.tables import Table
+        from modeco.io.tables.writing import Table
 
         return ".csv", Table("", ["solution"], [[self.cell(label)] for label in solution.labels]).csv()
 

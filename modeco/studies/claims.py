@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from modeco.analysis.statistics import Contrast, pairwise_tests
-from modeco.formats.tables import Cell, Table
+from modeco.io.tables.writing import Cell, Table
 from modeco.studies.comparison import TEST_COLUMNS, contrast_row, tests_caption
 from modeco.studies.findings import Findings
 

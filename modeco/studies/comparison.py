@@ -14,8 +14,8 @@ from modeco.core.arrays import Floats
 from modeco.core.dominance import front_rows
 from modeco.core.problem import Problem
 from modeco.errors import InputError
-from modeco.formats.numerals import number_text
-from modeco.formats.tables import Cell, Table
+from modeco.io.numerals import number_text
+from modeco.io.tables.writing import Cell, Table
 
 Scores = dict[str, float | None]
 
@@ -29,7 +29,7 @@ def measures(problem: Problem, optimum: float | None) -> tuple[str, ...]:
     """Return the names of the measures that a study computes for each run on this problem."""
     single = ("best",) if optimum is None else ("best", "error")
     names = indicators.NAMES if len(problem.signs) > 1 else single
-    names += ("normalised_hypervolume", "relative_hypervolume") if problem.own_point() else ()
+    names += ("normalised_hypervolume", "relative_hypervolume") if problem.reference_point() else ()
     return *names, "dominance_rank", "generations", "evaluations", "seconds"
 
 

@@ -7,23 +7,23 @@ from pathlib import Path
 from typing import Any
 
 from modeco.algorithms.catalogue import ALGORITHMS, earlier_defaults
-from modeco.algorithms.options import Options
-from modeco.algorithms.settings import Settings
+from modeco.config.options import Options
 from modeco.core import limits
 from modeco.core.arrays import Array, Floats
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
-from modeco.engine.earlier_readings import as_first_read
-from modeco.engine.planning import customiser, planned_run
+from modeco.core.settings import Settings
+from modeco.engine.evaluation.stages import Stages
 from modeco.engine.reference_points import point_for_black_box, worse_than_random
 from modeco.engine.run import ProblemRecord, Run
-from modeco.engine.serialisation import restored_problem, run_key
-from modeco.engine.stages import Stages
-from modeco.engine.storage.run_store import RunStore
 from modeco.engine.toolboxes import Customiser, toolbox_for
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
-from modeco.readers.loading import load
+from modeco.problems.loading import load
+from modeco.session.earlier_readings import as_first_read
+from modeco.session.planning import customiser, planned_run
+from modeco.storage.run_store import RunStore
+from modeco.storage.serialisation import restored_problem, run_key
 from modeco.studies.comparison import measures
 from modeco.studies.front_groups import reference_front
 from modeco.studies.provenance import Code, current_code

@@ -7,8 +7,8 @@ from statistics import fmean
 
 import numpy as np
 
-from modeco.analysis import charts
-from modeco.engine.storage.run_store import StudyRun
+from modeco.report import charts
+from modeco.storage.run_store import StudyRun
 from modeco.studies.comparison import point_text
 from modeco.studies.findings import Findings
 

@@ -4,13 +4,13 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from modeco.algorithms.settings import Settings
-from modeco.engine.storage.run_store import StudyRun
-from modeco.formats.tables import Cell, Table
+from modeco.core.settings import Settings
+from modeco.io.tables.writing import Cell, Table
+from modeco.storage.run_store import StudyRun
 from modeco.studies import comparison
 from modeco.studies.comparison import Comparison, moments
 from modeco.studies.design import Block, Study
-from modeco.studies.tracking import RunTracker
+from modeco.studies.runner import RunTracker
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def _on_block(study: Study, block: Block, tracker: RunTracker) -> Findings | Non
     fronts = {name: [run.front for run in each] for name, each in runs.items()}
     found = comparison.scored(fronts, block.reference, block.point, block.problem.signs, study.measure)
     optimum = block.instance.optimum
-    best_volume = block.problem.best_volume() if block.point == block.problem.own_point() else None
+    best_volume = block.problem.best_volume() if block.point == block.problem.reference_point() else None
     for name, each in runs.items():
         for scores, run in zip(found.scores[name], each, strict=True):
             if optimum is not None:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeco.algorithms.settings import OPTIONS
 from modeco.analysis.hypervolume import reference_point_beyond, with_signs
 from modeco.core.arrays import Floats
 from modeco.core.plurals import counted
-from modeco.engine.storage.stored_run import StoredRun, read_run, read_study_run
+from modeco.core.settings import OPTIONS
 from modeco.errors import InputError
-from modeco.formats.fronts import FrontOptions, Fronts, column_given, read_fronts
+from modeco.io.fronts.reader import FrontOptions, Fronts, column_given, read_fronts
+from modeco.storage.stored_run import StoredRun, read_run, read_study_run
 from modeco.studies.objective_matching import Objectives, matched, unit_of
 
 _warn = logging.getLogger("modeco").warning

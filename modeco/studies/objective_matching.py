@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.errors import InputError
-from modeco.formats.fronts import Fronts, column_called
-from modeco.formats.headings import heading
+from modeco.io.fronts.reader import Fronts, column_called
+from modeco.io.tables.headings import heading
 
 _SPELLINGS = (
     "m meters metres, km kilometers kilometres, mi miles, s sec secs seconds, min mins minutes, "

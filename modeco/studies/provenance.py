@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from modeco.core.version import VERSION
 from modeco.engine.run import Run
-from modeco.readers.scripts import Script
+from modeco.io.scripts import Script
+from modeco.version import VERSION
 
 Code = Mapping[str, Any]
 """As it is stored: the version under "modeco", and each module's checksum under "modules"."""

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from statistics import fmean
 
-from modeco.formats.tables import Cell, Table
+from modeco.io.tables.writing import Cell, Table
 from modeco.studies.comparison import moments, point_text
 from modeco.studies.figures import parameter_grid
 from modeco.studies.findings import Findings

@@ -4,15 +4,15 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from modeco.analysis.report import Section, page
-from modeco.core.version import VERSION
-from modeco.engine.storage import run_folder
 from modeco.errors import InputError
-from modeco.formats.tables import Table
+from modeco.io.tables.writing import Table
+from modeco.report.html_report import Section, page
+from modeco.storage import run_folder
 from modeco.studies.design import Block, Study
 from modeco.studies.figures import KINDS, figures_of
 from modeco.studies.findings import Findings, findings_of, tables_of
-from modeco.studies.tracking import RunTracker
+from modeco.studies.runner import RunTracker
+from modeco.version import VERSION
 
 _OUTPUT = re.compile(r"(report|overview|summary|tests|runs|claims.*|table-.*)\.(html|md|tex|csv)")
 

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.analysis.report import Section
 from modeco.errors import InputError
-from modeco.formats.tables import Table
+from modeco.io.tables.writing import Table
+from modeco.report.html_report import Section
 from modeco.studies.claims import tested_claims
 from modeco.studies.design import Block, Instance, Study, Variant
 from modeco.studies.findings import findings_of
 from modeco.studies.published import PAPERS, published, side_by_side
 from modeco.studies.reporting import write_page, write_tables_and_figures
+from modeco.studies.runner import RunTracker
 from modeco.studies.study_file import read_study
-from modeco.studies.tracking import RunTracker
 
 CITATIONS = {
     "thesis": "P. M. M. Guerreiro, Evolutionary Computational Model for Sustainable, Efficient and Resilient "

@@ -9,11 +9,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from modeco.algorithms.options import Options
-from modeco.algorithms.settings import OPTIONS
+from modeco.config.options import Options
 from modeco.core import limits
+from modeco.core.settings import OPTIONS
 from modeco.errors import InputError
-from modeco.formats.text import read_text
+from modeco.io.text import read_text
 from modeco.problems.catalogue import LOAD_OPTIONS
 from modeco.studies.design import Instance, Study, Variant, naming
 

@@ -13,10 +13,10 @@ import numpy as np
 import modeco
 from bench.references import hypervolume_ratio, instance
 from bench.tools import print_header, print_row, run_apart
-from modeco.algorithms.options import Options
-from modeco.engine.planning import planned_run
-from modeco.engine.session import run_session
+from modeco.config.options import Options
 from modeco.parallel.maps import Workers
+from modeco.session.planning import planned_run
+from modeco.session.session import run_session
 
 COUNTS = (16, 64, 256)
 # Assumed of the network and of SCOOP, as in outlook.py.
@@ -99,7 +99,7 @@ def _stretches(name: str, algorithm: str, count: int, generations: int) -> tuple
     """Run with one task per island and exchange, as if each had a worker. Also return the evaluations."""
     options = Options(algorithm=algorithm, seed=1, islands=count, generations=generations)
     workers = _Timed()
-    with patch("modeco.engine.islands.search.IslandSearch._affordable", lambda _: generations):
+    with patch("modeco.engine.islands.stepper.IslandSearch._affordable", lambda _: generations):
         result = run_session(*planned_run(instance(name), options), workers, [], report=workers.end_stretch)
     return workers.stretches[1:], result.evaluations - result.history[0]["evaluations"]
 

@@ -13,9 +13,9 @@ import numpy as np
 import modeco
 from bench.references import instance
 from bench.tools import print_header, print_row
-from modeco.engine.session import run_session
 from modeco.parallel.maps import Workers
-from modeco.parallel.scoop_map import ScoopWorkers
+from modeco.parallel.scoop.workers import ScoopWorkers
+from modeco.session.session import run_session
 
 COUNTS = (16, 64, 256)
 # An instance, an algorithm, the generations to run first, and the population to measure.

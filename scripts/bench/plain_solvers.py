@@ -29,10 +29,10 @@ from pymoo.optimize import minimize
 
 import modeco
 from bench.plain_problems import Case, Solution
-from modeco.algorithms.modeco_surrogate import ModecoSurrogate, register_learner
+from modeco.algorithms.surrogate.algorithm import ModecoSurrogate, register_learner
+from modeco.algorithms.surrogate.learning import Learner
 from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import BlackBox
-from modeco.operators.surrogate.learning import Learner
 
 Solver = Callable[[Case, int], None]
 """Takes a case and a seed, and spends the case's budget on its objectives."""

@@ -15,7 +15,7 @@ import click
 import numpy as np
 
 from bench.tools import print_header, print_row
-from modeco.core import limits
+from modeco.io import limits
 
 # The system's figure for a child's peak memory counts its parent's too, so the child reads its own.
 _MEASURED = """

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.algorithms import earlier, memetic, thesis
+from modeco.algorithms import thesis
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.algorithms.completion import suits
+from modeco.algorithms.tours import earlier_approaches, memetic
+from modeco.config.defaults import suits
 from modeco.core.features import Feature
 from modeco.engine import scheduler
 from sample_problems import SAMPLE_NAMES, SAMPLES
@@ -14,7 +15,9 @@ from support import CrashError, assert_sound, crash_at, problem_for, without_sec
 
 # The earlier approaches and the memetic algorithm are slow to compile. Between them, three of the thesis's
 # variants make every choice that the other fifteen do.
-_SLOW = {algorithm.name for module in (earlier, memetic, thesis) for algorithm in module.ALGORITHMS}
+_SLOW = {
+    algorithm.name for module in (earlier_approaches, memetic, thesis) for algorithm in module.ALGORITHMS
+}
 _SLOW -= {"modeco1", "modeco9", "modeco14"}
 
 

@@ -11,8 +11,8 @@ import sys
 sys.path[:0] = [{str(ROOT / "tests")!r}, {str(ROOT / "scripts")!r}]
 import modeco
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.algorithms.completion import suits
-from modeco.core.compiled import reporting_kernels
+from modeco.config.defaults import suits
+from modeco.jit.compiled import reporting_kernels
 from sample_problems import SAMPLES
 
 with reporting_kernels(print):
@@ -53,7 +53,7 @@ def test_it_refuses_at_once_where_nothing_can_be_saved(monkeypatch):
 @pytest.mark.slow
 def test_a_first_run_shows_what_it_compiles_and_leaves_local_search_to_a_second_process(monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("kernels").absolute()))
-    assert python("-m", "modeco.engine.background_compiler", "tsp").returncode == 0
+    assert python("-m", "modeco.session.background_compiler", "tsp").returncode == 0
     prepared = set(Path("kernels").rglob("*.local.*.kernel"))
     done = python("-m", "modeco", "solve", "--generations", 2, "--jobs", 2)
     assert re.search(r"compiling kernel \d+: \w+", done.stderr)

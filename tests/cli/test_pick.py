@@ -84,7 +84,7 @@ def test_each_vehicle_s_route_is_drawn_from_the_depot_and_back_in_its_own_colour
     problem = modeco.load(points, problem="vrp", demands=[0, 1, 1, 1, 1], capacity=2)
     modeco.solve(problem, seed=1, generations=2).save("out")
     figures = []
-    monkeypatch.setattr("modeco.analysis.plots.png", lambda figure, title: figures.append(figure) or b"")
+    monkeypatch.setattr("modeco.report.plots.png", lambda figure, title: figures.append(figure) or b"")
     assert modeco_command("pick", "out", "--weights", "1,0").status == 0
     *routes, depot = figures[0].axes[1].lines
     assert sorted(route.get_xdata().tolist() for route in routes) == [[0, -9, -9, 0], [0, 9, 9, 0]]

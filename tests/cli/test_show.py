@@ -5,7 +5,7 @@ import pytest
 
 import modeco
 from made_up_runs import write_made_up_run
-from modeco.core import limits
+from modeco.report.explorer.page import MAX_SHOWN_RUNS
 from support import SAMPLES, modeco_command
 
 
@@ -101,6 +101,6 @@ def test_runs_must_have_one_kind_and_the_same_objectives():
 
 def test_what_cannot_be_read_or_written_gets_one_line(run):
     assert "absent: this is not the folder of a run" in refusal(run, "absent")
-    assert "21 runs are past the limit of 20" in refusal(*range(limits.MAX_SHOWN_RUNS + 1))
+    assert "21 runs are past the limit of 20" in refusal(*range(MAX_SHOWN_RUNS + 1))
     (run / "front.html").mkdir()
     assert "run/front.html: cannot write it" in refusal(run)

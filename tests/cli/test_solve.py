@@ -67,7 +67,7 @@ def test_help_imports_no_kernels():
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "--time-limit" in done.stdout
     assert "click" in imported
-    assert not imported & {"numba", "numpy", "modeco.core.compiled"}
+    assert not imported & {"numba", "numpy", "modeco.jit.compiled"}
 
 
 @pytest.mark.slow

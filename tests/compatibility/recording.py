@@ -111,7 +111,7 @@ def recorded():
 
 def _cases():
     from modeco.algorithms.catalogue import ALGORITHMS
-    from modeco.algorithms.parts import PARTS
+    from modeco.algorithms.operator_registry import PARTS
 
     for name in PROBLEMS:
         yield from ((name, {"algorithm": algorithm}) for algorithm in ALGORITHMS)

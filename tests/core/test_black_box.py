@@ -1,12 +1,13 @@
 import numpy as np
 from hypothesis import given
 
-from modeco.core.black_box import FAILED, MAX_VALUE, are_feasible, infeasible_values, penalised, took_a_call
+from modeco.core.black_box import took_a_call
+from modeco.core.infeasibility import FAILED, MAX_VALUE, are_feasible, infeasible_values, penalised
 from support import dominates, seeds
 
 
 def test_a_code_tells_values_violations_and_failures_apart_in_that_order():
-    violations = infeasible_values(np.array([1e-300, 1e-9, 2, 1e30, np.inf]))
+    violations = infeasible_values(np.array([1e-300, 1e-9, 2, 1e30, np.inf]), 1)
     values = np.vstack([[[-MAX_VALUE], [MAX_VALUE]], violations, [[FAILED]]])
     assert (np.diff(values[:, 0]) > 0).all()
     assert are_feasible(values).tolist() == [True] * 2 + [False] * 6
@@ -17,7 +18,7 @@ def test_a_code_tells_values_violations_and_failures_apart_in_that_order():
 def test_penalties_are_of_ordinary_size_and_keep_all_dominance(seed):
     generator = np.random.default_rng(seed)
     feasible = generator.integers(-2, 2, (generator.integers(0, 5), 2)).astype(float)
-    codes = infeasible_values(generator.integers(1, 4, 4).astype(float)).repeat(2, axis=1)
+    codes = infeasible_values(generator.integers(1, 4, 4).astype(float), 2)
     values = np.vstack([feasible, codes, [[FAILED] * 2]])
     found = penalised(values)
     assert np.array_equal(found[: len(feasible)], feasible)

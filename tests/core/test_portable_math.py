@@ -10,7 +10,7 @@ import pytest
 
 import modeco
 from modeco.core import portable_math
-from modeco.formats.places import Places
+from modeco.io.columns.places import Places
 
 PACKAGE = Path(modeco.__file__).parent
 DRAWS = np.random.default_rng(1).random(2000)
@@ -113,5 +113,5 @@ def test_distances_do_not_depend_on_numpy_s_last_bits(is_on_globe, function, mon
     usual = getattr(np, function)
     monkeypatch.setattr(np, function, lambda *arguments: usual(*arguments) * (1 + 4e-15))
     assert np.array_equal(places.distances(), expected)
-    monkeypatch.setattr("modeco.formats.places._NEAR_A_HALF", 0)
+    monkeypatch.setattr("modeco.io.columns.places._NEAR_A_HALF", 0)
     assert 0 < (places.distances() != expected).sum() < 50

@@ -12,8 +12,8 @@ import pytest
 
 import modeco
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.engine.islands import search, tasks
-from modeco.engine.result import Interrupted
+from modeco.engine.islands import stepper, tasks
+from modeco.session.result import Interrupted
 from sample_problems import SAMPLE_NAMES, SAMPLES
 from support import SAMPLES as STORED
 from support import (
@@ -138,7 +138,7 @@ def test_lost_islands_and_repeated_or_reordered_tasks_change_nothing(variant):
 @variants
 def test_it_does_not_matter_how_the_clock_cuts_an_interval(variant, monkeypatch):
     whole = solved(**variant)
-    monkeypatch.setattr(search, "_SECONDS_AT_A_TIME", 0)
+    monkeypatch.setattr(stepper, "_SECONDS_AT_A_TIME", 0)
     watcher, cut = watched(**variant)
     assert {len(task.generations) for task, *_ in watcher.log} == {1}
     assert outcome(cut) == outcome(whole)
@@ -184,7 +184,7 @@ def test_a_time_limit_ends_the_run_at_the_nearest_generation(monkeypatch):
         clock[0] += 0.1 * len(given[0].task.generations)
         return map(evolve, given)
 
-    monkeypatch.setattr("modeco.engine.search.Search._seconds", lambda _: clock[0])
+    monkeypatch.setattr("modeco.engine.driver.Search._seconds", lambda _: clock[0])
     result = solved(generations=None, time_limit=3.72, migration_interval=30, customise=with_map(slow))
     assert (result.stop_reason, result.generations) == ("time limit", 37)
     assert outcome(result) == outcome(solved(generations=37, migration_interval=30))

@@ -50,7 +50,8 @@ def is_saved():
 
 
 def stop_and_kill(command, is_held_up, is_saved):
-    patient = "import modeco.cli, modeco.engine.evaluator as e; e.GRACE_SECONDS = 9999; modeco.cli.main()"
+    patient = "import modeco.cli, modeco.engine.evaluation.evaluator as e\n"
+    patient += "e.GRACE_SECONDS = 9999; modeco.cli.main()"
     with start("-c", patient, *command, "--checkpoint-every", 999) as process:
         try:
             wait_until(is_held_up)

@@ -8,8 +8,8 @@ from deap.base import Toolbox
 from hypothesis import given
 
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.algorithms.completion import completed
-from modeco.algorithms.options import Options
+from modeco.config.defaults import completed
+from modeco.config.options import Options
 from modeco.core.state import State
 from modeco.core.streams import streams_at
 from modeco.engine import loop

@@ -10,8 +10,8 @@ import pytest
 
 import modeco
 from modeco.engine.run import Utilisation
-from modeco.engine.utilisation import utilisation_report
 from modeco.parallel.maps import Threads
+from modeco.report.utilisation import utilisation_report
 from support import plain_front, without_seconds
 
 pytestmark = pytest.mark.usefixtures("no_pictures")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from modeco.operators.budgets import descent_indices
+from modeco.operators.local_search.budgets import descent_indices
 
 
 @pytest.mark.parametrize("size", [10, 5000])

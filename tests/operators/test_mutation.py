@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modeco.algorithms.parts import PARTS
+from modeco.algorithms.operator_registry import PARTS
 from modeco.operators.mutation import set_mutation
 from plain_modeco import mutant
 from support import Stream, as_edges, batch_of, members, problems, random_members, random_problem, seeds

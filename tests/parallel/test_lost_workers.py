@@ -12,7 +12,7 @@ import loky
 import psutil
 import pytest
 
-from modeco.core.tested_versions import is_tested
+from modeco.jit.tested_versions import is_tested
 from modeco.parallel.processes import Processes
 from support import described, python, results_in
 

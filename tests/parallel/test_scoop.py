@@ -15,7 +15,7 @@ import pytest
 import zmq
 from zmq.utils.monitor import recv_monitor_message
 
-from modeco.parallel.scoop_keys import new_key
+from modeco.parallel.scoop.keys import new_key
 from support import (
     ROOT,
     described,
@@ -65,7 +65,7 @@ def running(*arguments, generation=6):
         try:
             wait_until(lambda: saved_generations("out") >= generation)
             family += family[0].children(recursive=True)
-            pool = [member for member in family if "modeco.analysis.plot_process" not in member.cmdline()]
+            pool = [member for member in family if "modeco.report.plot_process" not in member.cmdline()]
             leaves = [member for member in pool if not set(member.children()) & set(pool)]
             root = next((leaf for leaf in leaves if "--origin" in leaf.cmdline()), family[0])
             yield launcher, root, [leaf for leaf in leaves if leaf != root]
@@ -101,7 +101,9 @@ Traceback (most recent call last):
 
 def test_the_broker_s_traceback_excuses_no_other():
     assert is_only_the_broker_s(BROKER)
-    assert not is_only_the_broker_s(BROKER + '  File "/src/modeco/parallel/scoop_map.py", line 1, in close')
+    assert not is_only_the_broker_s(
+        BROKER + '  File "/src/modeco/parallel/scoop/workers.py", line 1, in close'
+    )
     assert not is_only_the_broker_s(BROKER + "Traceback (most recent call last):")
     assert not is_only_the_broker_s(BROKER.replace("(run)", "(watch)"))
     assert not is_only_the_broker_s(BROKER.partition("\n")[2])

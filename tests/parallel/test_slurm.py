@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from modeco.parallel.slurm import Request, batch_script, seconds_in
+from modeco.parallel.slurm.batch_script import Request, batch_script, seconds_in
 
 AWKWARD = """a b 'c' "d" $HOME `id` $(id) \\ #; *"""
 

@@ -10,7 +10,7 @@ from support import python
 
 pytestmark = pytest.mark.slow
 
-SUPERVISOR = "import sys; from modeco.parallel.slurm_job import *; sys.exit(supervise(sys.argv[1:], 3))"
+SUPERVISOR = "import sys; from modeco.parallel.slurm.job import *; sys.exit(supervise(sys.argv[1:], 3))"
 SCONTROL = """#!/bin/sh
 until test -e up; do sleep .1; done
 test -e end || echo $(($(date +%s) + {left})) > end

@@ -10,12 +10,13 @@ import pytest
 import modeco
 from modeco.core.dominance import ideal_tree
 from modeco.core.features import Feature
+from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
-from modeco.engine.storage.stored_run import read_run
 from modeco.parallel.payloads import pickled
 from modeco.problems.catalogue import KINDS
 from modeco.problems.kind import Layout
+from modeco.storage.stored_run import read_run
 from sample_problems import SAMPLE_NAMES, SAMPLES
 from support import described, modeco_command, results_in
 
@@ -42,7 +43,7 @@ def assert_solutions(sample, problem, rows):
     assert rows.shape[1:] == (problem.size,)
     assert np.array_equal(problem.canonical(rows), rows)
     values = problem.evaluate(rows)
-    assert problem.are_feasible(values).all()
+    assert are_feasible(values).all()
     sample.assert_costs(problem.labelled(rows), values * problem.signs)
 
 

@@ -14,7 +14,7 @@ import pytest
 
 import modeco
 import sample_problems
-from modeco.studies import performing
+from modeco.studies import worker
 from support import ROOT, SAMPLES, modeco_command, python, start, wait_until, write_cities
 
 STUDY = """instances = [{inputs = ["a.tsp", "b.tsp"], reference_point = [50000, 50000]}]
@@ -87,13 +87,13 @@ def test_only_new_or_damaged_runs_are_made(no_pictures):
 
 
 def test_a_failed_run_is_reported_and_loses_no_other(no_pictures, monkeypatch):
-    finished = performing._outcome
+    finished = worker._outcome
 
     def failing(job, *rest):
         return 1 / 0 if job.label == "modeco9 on a+b, seed 2" else finished(job, *rest)
 
     with monkeypatch.context() as patched:
-        patched.setattr(performing, "_outcome", failing)
+        patched.setattr(worker, "_outcome", failing)
         done = study()
     assert done.status == 1
     assert "modeco9 on a+b, seed 2 failed: ZeroDivisionError" in done.errors

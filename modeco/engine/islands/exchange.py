@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.algorithms.parts import sub_population_count
-from modeco.algorithms.settings import Settings
+from modeco.algorithms.operator_registry import sub_population_count
 from modeco.core.arrays import Floats, Integers
 from modeco.core.dominance import along_front
 from modeco.core.islands import Island, Islands
 from modeco.core.population import gathered, joined
 from modeco.core.problem import Problem
+from modeco.core.settings import Settings
 from modeco.core.state import State
 from modeco.core.streams import streams_at
 from modeco.engine.islands.tasks import IslandReport

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from deap.base import Toolbox
 
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.algorithms.islands import island_settings
-from modeco.algorithms.settings import Settings
+from modeco.config.islands import island_settings
 from modeco.core.arrays import Floats
-from modeco.core.islands import Surroundings
+from modeco.core.islands import IslandContext
 from modeco.core.population import Population, joined
 from modeco.core.problem import Problem
+from modeco.core.settings import Settings
 from modeco.core.state import State
 from modeco.core.streams import streams_at
 from modeco.engine import loop
@@ -83,7 +83,7 @@ def evolve(
         return NotCached(task.home)
     before = task.change.applied(cached.members)
     others = cached.others if task.others is None else task.others
-    toolbox = _toolbox(problem, settings, Surroundings(task.home, settings.islands or 1, task.share, others))
+    toolbox = _toolbox(problem, settings, IslandContext(task.home, settings.islands or 1, task.share, others))
     vars(toolbox).update(operators)
     seed = int(streams_at(settings.seed, 0, _SEED_POOL, task.home + 1)[-1])
     population, archive = before[: task.population], before[task.population :]
@@ -105,9 +105,9 @@ def forget(is_over: Callable[[str], bool]) -> None:
             _cache.pop(key, None)
 
 
-def _toolbox(problem: Problem, settings: Settings, surroundings: Surroundings) -> Toolbox:
-    algorithm, own = ALGORITHMS[settings.algorithm], island_settings(problem, settings, surroundings.number)
+def _toolbox(problem: Problem, settings: Settings, context: IslandContext) -> Toolbox:
+    algorithm, own = ALGORITHMS[settings.algorithm], island_settings(problem, settings, context.number)
     algorithm.register(toolbox := Toolbox(), problem, own)
-    algorithm.register_island(toolbox, problem, own, surroundings)
+    algorithm.register_island(toolbox, problem, own, context)
     toolbox.register("map", map)
     return toolbox

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.compiled import kernel
 from modeco.core.dominance import front_rows
 from modeco.core.population import Population, joined, merged
+from modeco.jit.compiled import kernel
 from modeco.operators.survival.ranking import count_up_to
 from modeco.operators.survival.thinning import evenly_spread_rows
 

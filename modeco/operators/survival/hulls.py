@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import in_any_objective
+from modeco.jit.compiled import helper, kernel
 from modeco.operators.survival.ranking import lexicographic_order
 
 

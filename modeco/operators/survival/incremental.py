@@ -3,9 +3,9 @@
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.compiled import kernel
 from modeco.core.dominance import front_rows
 from modeco.core.population import Population, merged
+from modeco.jit.compiled import kernel
 from modeco.operators.survival.archive import non_dominated
 from modeco.operators.survival.m_front import MFront
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats
-from modeco.core.compiled import kernel
 from modeco.core.dominance import ideal_tree, is_covered
 from modeco.core.population import Population
+from modeco.jit.compiled import kernel
 
 
 def unless_covered(

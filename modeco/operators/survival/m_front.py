@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers
-from modeco.problems.common import copy
+from modeco.core.kernel_helpers import copy
+from modeco.jit.compiled import helper, kernel
 
 _BOTTOM, _TOP, _FIRST = 0, 1, 2  # two sentinels that all lists share, and then the points
 _GROWTH = 0.5  # insertions before a rebuild, as a fraction of the front's size

@@ -3,8 +3,8 @@
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers
+from modeco.jit.compiled import helper, kernel
 
 _DIVISIONS = 32  # of each objective's range in the archive
 

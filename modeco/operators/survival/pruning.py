@@ -3,7 +3,7 @@
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers, scaled
-from modeco.core.compiled import helper, kernel
+from modeco.jit.compiled import helper, kernel
 
 # How many nearest neighbours SPEA2's truncation compares. Only duplicates and symmetric points tie on all.
 _COMPARED = 4

@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.compiled import helper, kernel
+from modeco.jit.compiled import helper, kernel
 
 
 def pareto_ranks(values: Floats) -> Integers:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers
 from modeco.core.streams import uniforms
+from modeco.jit.compiled import helper, kernel
 from modeco.operators.survival.pruning import most_crowded, remove_row
 
 

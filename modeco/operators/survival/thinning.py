@@ -3,10 +3,10 @@
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers, scaled
-from modeco.core.compiled import kernel
 from modeco.core.dominance import z_codes
 from modeco.core.portable_math import rounded_power
 from modeco.core.streams import scramble
+from modeco.jit.compiled import kernel
 
 
 def evenly_spread_rows(front: Floats, count: int) -> Integers:

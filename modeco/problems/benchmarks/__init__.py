@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from modeco.core.options import Group, Number, Option, WholeNumber
+from modeco.io.load_options import OBJECTIVES, LoadOptions
 from modeco.problems.kind import VectorKind
-from modeco.problems.load_options import OBJECTIVES, LoadOptions
 
 if TYPE_CHECKING:
     from modeco.core.problem import Problem

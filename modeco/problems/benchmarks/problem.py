@@ -9,11 +9,11 @@ import moocore
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Streams, scaled
-from modeco.core.compiled import kernel
 from modeco.core.dominance import front_rows
+from modeco.core.kernel_helpers import dot
 from modeco.core.streams import streams_at, uniform_rows
-from modeco.problems.common import dot
-from modeco.problems.vectors import Vectors
+from modeco.core.vectors import Vectors
+from modeco.jit.compiled import kernel
 
 DENSE, SURFACE_POINTS, _CURVE_POINTS = 100_001, 5000, 500
 
@@ -75,7 +75,7 @@ class Benchmark(Vectors):
     def evaluate(self, solutions: Array) -> Floats:
         return self.function(solutions if self._turn is None else self._upright(solutions).clip(*self._box))
 
-    def own_point(self) -> tuple[float, ...] | None:
+    def reference_point(self) -> tuple[float, ...] | None:
         """One beyond the true front's worst in each objective, as in Drozdík's section 5.3.3."""
         if not self.is_front_known:
             return None
@@ -83,7 +83,7 @@ class Benchmark(Vectors):
 
     def best_volume(self) -> float | None:
         """Return the true front's hypervolume at the problem's own point."""
-        return None if (point := self.own_point()) is None else self.front_volume(point)
+        return None if (point := self.reference_point()) is None else self.front_volume(point)
 
     def front_volume(self, point: tuple[float, ...]) -> float:
         """Measure a dense sample of the front. A subclass that has a formula overrides this."""

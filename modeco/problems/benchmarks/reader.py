@@ -5,8 +5,8 @@ from importlib import import_module
 from modeco.core import limits
 from modeco.core.problem import Problem
 from modeco.errors import InputError
+from modeco.io.load_options import LoadOptions
 from modeco.problems.benchmarks.table import BENCHMARKS
-from modeco.problems.load_options import LoadOptions
 
 _MOST_ROTATED, _MOST_OBJECTIVES = 500, 20
 

@@ -10,7 +10,8 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
-from modeco.formats.number_lines import NUMBER, NumberLines, starts_with_numbers
+from modeco.io.instances.number_lines import NUMBER, NumberLines, starts_with_numbers
+from modeco.problems.knapsack.items import MAX_ITEMS
 
 _KNAPSACK_HEADER = re.compile(
     r"\s*knapsack problem.*\(([0-9]+) knapsacks?, *([0-9]+) items?\).*", re.IGNORECASE
@@ -42,7 +43,7 @@ def lopes_knapsack(path: Path, content: str) -> Items:
     """
     lines = NumberLines(path, content)
     header = lines.take(2)
-    items = lines.count(header[0], "items", 1, limits.MAX_ITEMS)
+    items = lines.count(header[0], "items", 1, MAX_ITEMS)
     objectives = lines.count(header[1], "objectives", 1, limits.MAX_OBJECTIVES)
     capacity, table = lines.take(1), np.array([lines.take(objectives + 1) for _ in range(items)])
     lines.skip_front(objectives)
@@ -57,10 +58,9 @@ def zitzler_knapsack(path: Path, content: str) -> Items:
     if not (header := _KNAPSACK_HEADER.match(content)):
         raise InputError(f"{path}: it should begin 'knapsack problem specification'")
     count, items = (int(min(float(digits), 1e9)) for digits in header.groups())
-    if not (0 < count <= limits.MAX_OBJECTIVES and 0 < items <= limits.MAX_ITEMS):
+    if not (0 < count <= limits.MAX_OBJECTIVES and 0 < items <= MAX_ITEMS):
         raise InputError(
-            f"{path}: it is past the limits of {limits.MAX_OBJECTIVES} knapsacks and "
-            f"{limits.MAX_ITEMS:,} items"
+            f"{path}: it is past the limits of {limits.MAX_OBJECTIVES} knapsacks and {MAX_ITEMS:,} items"
         )
     expected = ["capacity", *["weight", "profit"] * items]
     values: list[float] = []

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers
-from modeco.core.compiled import helper, kernel
+from modeco.jit.compiled import helper, kernel
+
+MAX_ITEMS = 20_000
 
 
 class Items(NamedTuple):

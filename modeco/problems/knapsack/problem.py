@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
+from modeco.core.kernel_helpers import add, copy, dot, weighted
 from modeco.core.portable_math import power
-from modeco.core.problem import Alternatives, Problem, Sets
+from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import shuffle_front, uniform
+from modeco.jit.compiled import helper, kernel
+from modeco.operators.local_search.problem import LocalSearchProblem
 from modeco.problems import common
-from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
+from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.knapsack.exact.method import ExactKnapsack
 from modeco.problems.knapsack.items import Items, totals, write_total
 from modeco.problems.knapsack.weights import Weights
@@ -22,7 +24,7 @@ from modeco.problems.knapsack.weights import Weights
 _CORE = 12  # the size of a core: the items of which local search tries every subset
 
 
-class Knapsack(Problem):
+class Knapsack(LocalSearchProblem):
     kind, features = "knapsack", Feature.SETS | Feature.BITS | Feature.LOCAL_SEARCH | Feature.EXACT
 
     def __init__(
@@ -49,11 +51,8 @@ class Knapsack(Problem):
         """For each objective, the items from the most efficient to the least."""
         return np.array([self._by_efficiency(*axis) for axis in np.eye(len(self.objective_names))])
 
-    def random_solutions(self, streams: Streams) -> Array:
-        return self._from_nothing(streams)
-
     def canonical(self, rows: Array) -> Array:
-        bits = (self._checked(rows, "biu") != 0).astype(np.uint8)
+        bits = (self.checked_rows(rows, "biu") != 0).astype(np.uint8)
         if not self._weights.fit(bits).all():
             raise ValueError("an operator returned items that do not fit")
         return bits
@@ -101,7 +100,7 @@ class Knapsack(Problem):
 def _by_efficiency(items: Items, weights: Floats) -> Integers:
     """Sort the items by efficiency, best first: weighted profit over the share of capacity that they use."""
     relative_weight = (items.weights / np.maximum(items.capacities, 1)).sum(axis=1)
-    return np.argsort(common.weighted(items.costs, weights) / (relative_weight + 1e-12), kind="stable")
+    return np.argsort(weighted(items.costs, weights) / (relative_weight + 1e-12), kind="stable")
 
 
 @helper

@@ -11,16 +11,17 @@ from modeco.core.arrays import Floats
 from modeco.core.problem import Problem
 from modeco.core.rounding import without_noise
 from modeco.errors import InputError
-from modeco.formats.frames import frame_sheet, is_frame
-from modeco.formats.header_search import find_listing
-from modeco.formats.listings import check_no_totals, distinct_names
-from modeco.formats.sheets import Sheet
-from modeco.formats.table_size import RowLimit
-from modeco.formats.text import opening_of, read_text
-from modeco.problems.files import chosen_columns, one_sheet, printable, source
+from modeco.io.columns.header_search import find_listing
+from modeco.io.columns.listings import check_no_totals, distinct_names
+from modeco.io.files import chosen_columns, one_sheet, printable, source
+from modeco.io.load_options import LoadOptions
+from modeco.io.tables.frames import frame_sheet, is_frame
+from modeco.io.tables.sheets import Sheet
+from modeco.io.tables.size_check import RowLimit
+from modeco.io.text import opening_of, read_text
 from modeco.problems.knapsack import formats
+from modeco.problems.knapsack.items import MAX_ITEMS
 from modeco.problems.knapsack.problem import Knapsack
-from modeco.problems.load_options import LoadOptions
 
 _SHOWN_DIGITS = 9
 
@@ -28,7 +29,7 @@ _SHOWN_DIGITS = 9
 def read_knapsack(path: Path, options: LoadOptions) -> Problem:
     """Read a table of items if --capacity is given, and otherwise one of the public text formats."""
     if "capacity" in options:
-        sheet = one_sheet(path, options, RowLimit(limits.MAX_ITEMS, "items"))
+        sheet = one_sheet(path, options, RowLimit(MAX_ITEMS, "items"))
         problem = _listed_knapsack(sheet, options)
         problem.sources = (source(path, sheet.sha256),)
         return problem
@@ -40,7 +41,7 @@ def read_knapsack(path: Path, options: LoadOptions) -> Problem:
     options.refuse_all(path, but=("problem",))
     names = [f"profit {number + 1}" for number in range(items.profits.shape[1])]
     problem = _knapsack(path, items, names, None)
-    problem.notes = [_counts(path, items)]
+    problem.summary_lines = [_counts(path, items)]
     problem.sources = (source(path, text.sha256),)
     return problem
 
@@ -73,10 +74,10 @@ def _listed_knapsack(sheet: Sheet, options: LoadOptions) -> Problem:
     ) is None:
         raise sheet.error(f"it has no header with {' and '.join(capacities)} above a list of items")
     profits = listing.objectives()
-    if not 0 < len(profits) <= limits.MAX_OBJECTIVES or len(listing.rows) > limits.MAX_ITEMS:
+    if not 0 < len(profits) <= limits.MAX_OBJECTIVES or len(listing.rows) > MAX_ITEMS:
         raise sheet.error(
             f"it needs 1 to {limits.MAX_OBJECTIVES} columns of profits, and at most "
-            f"{limits.MAX_ITEMS:,} items; --column chooses the profits"
+            f"{MAX_ITEMS:,} items; --column chooses the profits"
         )
     table = listing.finite(columns := [*profits, *listing.columns.values()])
     check_no_totals(sheet, listing.rows, table)
@@ -89,7 +90,7 @@ def _listed_knapsack(sheet: Sheet, options: LoadOptions) -> Problem:
     problem = _knapsack(sheet.path, items, list(map(printable, names)), labels.of_rows if labels else None)
     notes = listing.roles_line(labels), *listing.passed_over([*profits, labels.column] if labels else profits)
     notes += tuple(_noise_notes(items.weights, list(capacities)))
-    problem.notes = [_counts(sheet.path, items), *(f"  {note}" for note in notes)]
+    problem.summary_lines = [_counts(sheet.path, items), *(f"  {note}" for note in notes)]
     return problem
 
 
@@ -111,7 +112,7 @@ def _counts(path: Path, items: formats.Items) -> str:
 
 
 def _knapsack(path: Path, items: formats.Items, names: list[str], labels: list[str] | None) -> Problem:
-    if items.weights.min() < 0 or np.abs(items.profits).sum(axis=0).max() > limits.MAX_TOUR_COST:
+    if items.weights.min() < 0 or np.abs(items.profits).sum(axis=0).max() > limits.MAX_TOTAL_COST:
         raise InputError(f"{path}: a weight is negative, or the profits are too large to add up exactly")
     if items.capacities.min() < 0:
         raise InputError(f"{path}: it has no feasible solution: a capacity is negative")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Integers
-from modeco.core.compiled import kernel
+from modeco.jit.compiled import kernel
 from modeco.problems.label_setting.heap import pop, push
 
 UNREACHED = 2**62

@@ -3,7 +3,7 @@
 import numpy as np
 
 from modeco.core.arrays import Integers
-from modeco.core.compiled import helper
+from modeco.jit.compiled import helper
 
 
 @helper

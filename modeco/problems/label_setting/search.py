@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Integers
-from modeco.core.compiled import helper, kernel
+from modeco.jit.compiled import helper, kernel
 from modeco.problems.label_setting.graph import ReducedGraph
 from modeco.problems.label_setting.heap import pop, push
 

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Numbers, Option, Text
-from modeco.problems.kind import File, Kind, Layout, View
-from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
+from modeco.core.sources import File
+from modeco.io.load_options import LINK_OPTIONS, LoadOptions
+from modeco.problems.kind import Kind, Layout, View
 
 if TYPE_CHECKING:
     from modeco.core.problem import Problem

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import is_covered
+from modeco.core.kernel_helpers import add, copy, dot
 from modeco.core.streams import below, uniform
-from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
+from modeco.jit.compiled import helper, kernel
+from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.path.network import Network, ShortestPathTree, add_edge_costs, extend, finish
 
 _UNBOUNDED_PROBABILITY = 0.2  # of a walk ignoring the ceiling

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from modeco.core.arrays import Array, Integers
-from modeco.core.compiled import kernel
 from modeco.core.exact import TrueValues
+from modeco.jit.compiled import kernel
 from modeco.problems.additive_costs import whole_costs
 from modeco.problems.label_setting.graph import LARGEST_SUM, Graph
 from modeco.problems.label_setting.method import LabelSetting

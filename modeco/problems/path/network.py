@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.compiled import helper, kernel
-from modeco.problems.common import add
+from modeco.core.kernel_helpers import add
+from modeco.jit.compiled import helper, kernel
 
 
 class Network(NamedTuple):

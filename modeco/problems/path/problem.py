@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
-from modeco.core.compiled import kernel
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
-from modeco.core.problem import Alternatives, Problem, Sets
+from modeco.core.kernel_helpers import copy, weighted
+from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import uniform
+from modeco.jit.compiled import kernel
+from modeco.operators.local_search.problem import LocalSearchProblem
 from modeco.problems import common
-from modeco.problems.common import copy
 from modeco.problems.path.detours import detours, tree_along
 from modeco.problems.path.exact import ExactPaths
 from modeco.problems.path.network import (
@@ -30,7 +31,7 @@ _MOST_LISTED_LINKS = 100_000  # A longer list of all links would outweigh the re
 _DISCOUNT = 1e-12  # the factor on the lengths of a mutant's edges during repair
 
 
-class ShortestPath(Problem):
+class ShortestPath(LocalSearchProblem):
     kind, features = "path", Feature.SETS | Feature.LOCAL_SEARCH | Feature.EXACT
     sample_size = 200
 
@@ -78,17 +79,14 @@ class ShortestPath(Problem):
     def exact_method(self) -> ExactMethod:
         return self._exact
 
-    def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
+    def nadir_estimate(self, evaluate: Callable[[Array], Floats]) -> Floats:
         """In a large network, random paths would take longer to find than the whole front."""
         if len(self._network.costs) <= _MOST_SAMPLED_LINKS:
-            return super().poor_values(evaluate)
+            return super().nadir_estimate(evaluate)
         return 2 * self.evaluate(self._exact.first_solutions())
 
-    def random_solutions(self, streams: Streams) -> Array:
-        return self._from_nothing(streams)
-
     def canonical(self, rows: Array) -> Array:
-        if not are_paths(paths := self._checked(rows, "i").astype(np.int32), self._network):
+        if not are_paths(paths := self.checked_rows(rows, "i").astype(np.int32), self._network):
             raise ValueError("an operator returned edges that are not a path from the source to the target")
         return paths
 
@@ -163,7 +161,7 @@ class _Reordered(Sequence[str]):
 def _shortest_path_tree(network: Network, weights: Floats) -> ShortestPathTree:
     """Return the shortest-path tree for a weighted sum of the objectives."""
     change = np.full(len(network.costs), (network.change * weights).sum())
-    return shortest_path_tree(network, common.weighted(network.costs, weights), change)
+    return shortest_path_tree(network, weighted(network.costs, weights), change)
 
 
 @kernel

@@ -9,14 +9,18 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.problem import Problem
 from modeco.errors import InputError
-from modeco.formats.arc_files import is_arc_file, joined, read_arc_file
-from modeco.formats.graphs import is_graph
-from modeco.formats.links import GraphLimit, Links
-from modeco.formats.sheets import tidy_name
-from modeco.problems.files import printable, source, stem
-from modeco.problems.graph_files import TABLE_ONLY_OPTIONS, links_of_object, reachable, read_links
-from modeco.problems.load_options import LoadOptions
+from modeco.io.columns.links import GraphLimit, Links
+from modeco.io.files import printable, source, stem
+from modeco.io.graph_files import TABLE_ONLY_OPTIONS, links_of_object, reachable, read_links
+from modeco.io.graphs import is_graph
+from modeco.io.instances.arc_files import is_arc_file, joined, read_arc_file
+from modeco.io.load_options import LoadOptions
+from modeco.io.tables.sheets import tidy_name
 from modeco.problems.path.problem import ShortestPath
+
+MAX_PATH_NODES = 2_000_000
+MAX_PATH_EDGES = 5_000_000
+MAX_PATH_CELLS = 30_000_000
 
 
 def read_path(paths: Sequence[Path], options: LoadOptions) -> Problem:
@@ -47,7 +51,7 @@ def _path_of_arc_files(paths: Sequence[Path], options: LoadOptions) -> Problem:
 
 
 def _limit() -> GraphLimit:
-    return GraphLimit(limits.MAX_PATH_NODES, limits.MAX_PATH_EDGES, limits.MAX_PATH_CELLS)
+    return GraphLimit(MAX_PATH_NODES, MAX_PATH_EDGES, MAX_PATH_CELLS)
 
 
 def path_of_object(inputs: Sequence[Any], options: LoadOptions) -> Problem:
@@ -77,7 +81,7 @@ def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two
             f"{origin}: --change-cost needs a column mode, and a number each for "
             f"{', '.join(links.cost_names)}"
         )
-    if change.max() > limits.MAX_TOUR_COST / len(links.nodes):
+    if change.max() > limits.MAX_TOTAL_COST / len(links.nodes):
         raise InputError(f"{origin}: the cost to change is too large to add up exactly")
     if is_two_way is None:
         links.doubt_directions(origin)
@@ -92,7 +96,7 @@ def _shortest_path(origin: object, links: Links, options: LoadOptions, *, is_two
         )
     names = list(map(printable, links.cost_names))
     problem = ShortestPath(links.ends, links.modes, links.costs, change, (start, end), names, links.labels())
-    problem.notes = [*notes, f"A path leads from {links.nodes[start]} to {links.nodes[end]}"]
+    problem.summary_lines = [*notes, f"A path leads from {links.nodes[start]} to {links.nodes[end]}"]
     return problem
 
 

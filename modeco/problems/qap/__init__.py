@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from modeco.problems.kind import File, Kind, Layout, StoredSolution, View, label_matrix
-from modeco.problems.load_options import LoadOptions
+from modeco.core.sources import File
+from modeco.io.load_options import LoadOptions
+from modeco.problems.kind import Kind, Layout, StoredSolution, View, label_matrix
 
 if TYPE_CHECKING:
     from modeco.core.arrays import Array

@@ -11,11 +11,11 @@ from math import factorial
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import along_front, covers, front_rows, ideal_tree, is_covered
 from modeco.core.exact import ExactMethod, ExactStep, Map, Memory, Status, TrueValues
+from modeco.core.kernel_helpers import copy
 from modeco.core.population import Population
-from modeco.problems.common import copy
+from modeco.jit.compiled import helper, kernel
 from modeco.problems.qap.rounding import (
     Rounding,
     TrueCosts,

@@ -10,19 +10,21 @@ from typing import Any
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
-from modeco.core.problem import Problem, Sets
+from modeco.core.kernel_helpers import copy, dot
+from modeco.core.problem import Sets
 from modeco.core.streams import below, shuffle_front, uniform
+from modeco.jit.compiled import helper, kernel
+from modeco.operators.local_search.problem import LocalSearchProblem
 from modeco.problems import common
-from modeco.problems.common import MAX_NEIGHBOURS, copy, dot, record_if_new
+from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.qap.exact import MOST_FACILITIES, ExactAssignments
 from modeco.problems.qap.rounding import product_decimals
 from modeco.problems.qap.tabu import tabu_search
 
 
-class QuadraticAssignment(Problem):
+class QuadraticAssignment(LocalSearchProblem):
     kind, features = "qap", Feature.SETS | Feature.PERMUTATION | Feature.LOCAL_SEARCH
 
     def __init__(self, distances: Floats, flows: Floats, objective_names: Sequence[str]) -> None:
@@ -47,11 +49,8 @@ class QuadraticAssignment(Problem):
     def exact_method(self) -> ExactMethod:
         return ExactAssignments(self._distances, self._flows)
 
-    def random_solutions(self, streams: Streams) -> Array:
-        return self._from_nothing(streams)
-
     def canonical(self, rows: Array) -> Array:
-        if (np.sort(rows := self._checked(rows, "iu")) != np.arange(self.size)).any():
+        if (np.sort(rows := self.checked_rows(rows, "iu")) != np.arange(self.size)).any():
             raise ValueError("an operator returned a row that does not hold every location once")
         return rows.astype(np.uint16)
 

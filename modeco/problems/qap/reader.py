@@ -9,20 +9,22 @@ from modeco.core import limits
 from modeco.core.arrays import Floats
 from modeco.core.problem import Problem
 from modeco.errors import InputError
-from modeco.formats.number_lines import NumberLines, starts_with_numbers
-from modeco.formats.text import read_text
-from modeco.problems.files import source
+from modeco.io.files import source
+from modeco.io.instances.number_lines import NumberLines, starts_with_numbers
+from modeco.io.text import read_text
 from modeco.problems.qap.problem import QuadraticAssignment
+
+MAX_FACILITIES = 256
 
 
 def read_assignment(path: Path) -> Problem:
     content, sha256 = read_text(path)
     distances, flows = assignment_matrices(path, content)
-    if np.abs(flows).sum(axis=(1, 2)).max() * np.abs(distances).max() > limits.MAX_TOUR_COST:
+    if np.abs(flows).sum(axis=(1, 2)).max() * np.abs(distances).max() > limits.MAX_TOTAL_COST:
         raise InputError(f"{path}: its flows and distances are too large to add up exactly")
     problem = QuadraticAssignment(distances, flows, [f"flow {number + 1}" for number in range(len(flows))])
     problem.sources = (source(path, sha256),)
-    problem.notes = [f"{path}: {problem.size} facilities and as many locations"]
+    problem.summary_lines = [f"{path}: {problem.size} facilities and as many locations"]
     return problem
 
 
@@ -35,7 +37,7 @@ def assignment_matrices(path: Path, content: str) -> tuple[Floats, Floats]:
         raise InputError(f"{path}: it should begin 'facilities = N objectives = M', or with the size alone")
     lines = NumberLines(path, content, header[0].count("\n") + 1 if header else 0)
     stated = float(header[1]) if header else lines.take(1)[0]
-    size = lines.count(stated, "facilities", 2, limits.MAX_FACILITIES)
+    size = lines.count(stated, "facilities", 2, MAX_FACILITIES)
     count = 1 + (lines.count(float(header[2]), "objectives", 1, limits.MAX_OBJECTIVES) if header else 1)
     values: list[float] = []
     while len(values) < count * size**2 or lines.width:

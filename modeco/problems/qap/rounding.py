@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats
-from modeco.core.compiled import helper
 from modeco.core.exact import TrueValues
+from modeco.jit.compiled import helper
 from modeco.problems.common import decimals
 from modeco.problems.whole_numbers import EXACTLY, as_written, floats_add_up_exactly, has_long_numbers
 

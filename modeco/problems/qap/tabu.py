@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
+from modeco.core.kernel_helpers import copy
 from modeco.core.portable_math import power
 from modeco.core.streams import below, uniform
-from modeco.problems.common import copy
+from modeco.jit.compiled import helper, kernel
 
 _SHORTEST_TENURE = 2  # iterations for which a facility may not return, plus a random share of the size
 _TENURE_SHARE = 0.3

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from modeco.problems.kind import File, Kind, View
-from modeco.problems.load_options import LINK_OPTIONS, LoadOptions
+from modeco.core.sources import File
+from modeco.io.load_options import LINK_OPTIONS, LoadOptions
+from modeco.problems.kind import Kind, View
 
 if TYPE_CHECKING:
     from modeco.core.problem import Problem

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.features import Feature
-from modeco.core.problem import Alternatives, Problem, Sets
+from modeco.core.kernel_helpers import add, copy, dot, weighted
+from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import below
+from modeco.jit.compiled import helper, kernel
+from modeco.operators.local_search.problem import LocalSearchProblem
 from modeco.problems import common
-from modeco.problems.common import MAX_NEIGHBOURS, add, copy, dot, record_if_new
+from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
 
 _CANDIDATES_PER_NODE = 5
 
@@ -25,7 +27,7 @@ class WeightedOptimum(NamedTuple):
     """The edges that would add least to that tree's weighted cost."""
 
 
-class SpanningTree(Problem):
+class SpanningTree(LocalSearchProblem):
     kind, features = "spanning-tree", Feature.SETS | Feature.LOCAL_SEARCH
 
     def __init__(
@@ -46,11 +48,8 @@ class SpanningTree(Problem):
             partial(_weighted_optimum, self._ends, self._costs, self.size + 1), 50 * self.size
         )
 
-    def random_solutions(self, streams: Streams) -> Array:
-        return self._from_nothing(streams)
-
     def canonical(self, rows: Array) -> Array:
-        trees = np.sort(self._checked(rows, "iu")).astype(np.int32)
+        trees = np.sort(self.checked_rows(rows, "iu")).astype(np.int32)
         common.check_elements(self.elements(trees), len(self._ends))
         if not _are_trees(trees, self._ends):
             raise ValueError("an operator returned edges that are not a spanning tree")
@@ -91,7 +90,7 @@ class SpanningTree(Problem):
 
 
 def _weighted_optimum(ends: Integers, costs: Floats, nodes: int, weights: Floats) -> WeightedOptimum:
-    edge_costs = common.weighted(costs, weights)
+    edge_costs = weighted(costs, weights)
     tree, reduced_costs = _kruskal(np.argsort(edge_costs, kind="stable"), ends, edge_costs, nodes)
     return WeightedOptimum(
         np.sort(tree), np.argsort(reduced_costs, kind="stable")[: _CANDIDATES_PER_NODE * nodes].copy()

@@ -6,11 +6,11 @@ from typing import Any
 
 from modeco.core.problem import Problem
 from modeco.errors import InputError
-from modeco.formats.graphs import is_graph
-from modeco.formats.links import GraphLimit, Links
-from modeco.problems.files import printable
-from modeco.problems.graph_files import links_of_object, reachable, read_links
-from modeco.problems.load_options import LoadOptions
+from modeco.io.columns.links import GraphLimit, Links
+from modeco.io.files import printable
+from modeco.io.graph_files import links_of_object, reachable, read_links
+from modeco.io.graphs import is_graph
+from modeco.io.load_options import LoadOptions
 from modeco.problems.spanning_tree.problem import SpanningTree
 
 
@@ -40,5 +40,5 @@ def _spanning_tree(origin: object, links: Links) -> Problem:
     problem = SpanningTree(
         links.ends, links.costs, list(map(printable, links.cost_names)), list(links.labels())
     )
-    problem.notes = links.described(origin, "nodes", is_two_way=True)
+    problem.summary_lines = links.described(origin, "nodes", is_two_way=True)
     return problem

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Option, Switch, Text, ValueType
-from modeco.problems.kind import File, Kind, Layout, StoredSolution, View, label_matrix
-from modeco.problems.load_options import LINK_OPTIONS, PLACE_OPTIONS, PLACES, LoadOptions
+from modeco.core.sources import File
+from modeco.io.load_options import LINK_OPTIONS, PLACE_OPTIONS, PLACES, LoadOptions
+from modeco.problems.kind import Kind, Layout, StoredSolution, View, label_matrix
 
 if TYPE_CHECKING:
     from modeco.core.arrays import Array

@@ -16,7 +16,7 @@ from modeco.core.problem import Sets
 from modeco.problems import common
 from modeco.problems.tsp import OPEN_KIND
 from modeco.problems.tsp.exact import ExactTours
-from modeco.problems.tsp.forbidden import cost_range
+from modeco.problems.tsp.forbidden import FeasibleCosts, cost_range
 from modeco.problems.tsp.problem import Permutations, TravellingSalesman
 from modeco.problems.tsp.requirements import Requirements, chains_of
 from modeco.problems.tsp.tours import tour_costs
@@ -34,12 +34,13 @@ class ConstrainedTours(TravellingSalesman):
         self._wanted, self._links = wanted, wanted.tour_links(len(costs))
         if wanted.is_open:
             self.kind, costs = OPEN_KIND.name, np.pad(costs, [(0, 1), (0, 1), (0, 0)])
-        self._upper_bound, span = cost_range(costs)
+        upper_bound, span = cost_range(costs)
         dearest = costs.max(axis=(0, 1), where=costs < np.inf, initial=0)
         super().__init__(costs, name="", objective_names=objective_names, first_label=first_label)
         self._true_costs, self._chains = self.costs, chains_of(self._links, self.directed)
         # The bonus is twice the penalty for a forbidden link.
         self._bonus = self._divisible(4 * span)
+        self._costs_with_links = FeasibleCosts(upper_bound + 1e-9 * self._bonus, span)
         if wanted.is_open or self._links:
             self.costs = self._shifted(self._divisible(dearest) * wanted.is_open)
 
@@ -66,7 +67,7 @@ class ConstrainedTours(TravellingSalesman):
         Without that, the dummy would be every city's nearest neighbour, and mislead greedy repair and the
         lists of candidates. What these add to a tour is taken off all links alike, which keeps their order.
         """
-        if (len(self._links) * self._bonus + 2 * surcharge).max() > limits.MAX_TOUR_COST / 2:
+        if (len(self._links) * self._bonus + 2 * surcharge).max() > limits.MAX_TOTAL_COST / 2:
             raise OverflowError
         costs, (tails, heads) = self._true_costs.copy(), np.array(self._links, int).reshape(-1, 2).T
         costs[-1] += surcharge
@@ -91,10 +92,9 @@ class ConstrainedTours(TravellingSalesman):
         values = tour_costs(solutions, self._true_costs)
         if (lacking := self._lack_links(solutions)).any():
             values[lacking] = tour_costs(solutions[lacking], self.costs)
-        return common.round_sums(values, self._decimals)
-
-    def are_feasible(self, values: Floats) -> Flags:
-        return super().are_feasible(values) & (values[:, 0] <= self._upper_bound[0] + self._bonus[0] / 1e9)
+        values = common.round_sums(values, self._decimals)
+        self._costs_with_links.mark_infeasible(values)
+        return values
 
     def random_solutions(self, streams: Streams) -> Array:
         return self._with_links(super().random_solutions(streams))

@@ -6,8 +6,8 @@ A state is a set of cities that have been visited after city 0, and the last of 
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.exact import TrueValues
+from modeco.jit.compiled import helper, kernel
 from modeco.problems.additive_costs import whole_costs
 from modeco.problems.label_setting.graph import LARGEST_SUM, Graph
 from modeco.problems.label_setting.method import LabelSetting

@@ -1,23 +1,40 @@
 """Forbidden links: penalty costs for them, and quick tests that no tour can avoid them."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats
+from modeco.core.infeasibility import infeasible_values
 
 
-def penalise(costs: Floats) -> Floats | None:
+class FeasibleCosts(NamedTuple):
+    """What tells the costs of a feasible tour from those of a tour that pays a penalty."""
+
+    upper_bound: Floats
+    """By objective. Tours with a penalty exceed it."""
+    span: Floats
+    """How far below the bound a tour's costs can be."""
+
+    def mark_infeasible(self, values: Floats) -> None:
+        """Replace, in place, the costs that hold a penalty by the code for their excess."""
+        is_infeasible = values[:, 0] > self.upper_bound[0]
+        if is_infeasible.any():
+            excess = np.abs(values[is_infeasible] - self.upper_bound) / self.span
+            values[is_infeasible] = infeasible_values(excess.sum(axis=1), values.shape[1])
+
+
+def penalise(costs: Floats) -> FeasibleCosts | None:
     """Replace infinite costs, in place, by a penalty that makes feasible tours dominate infeasible ones.
 
-    Return an upper bound on the costs of feasible tours, which infeasible ones exceed, or None if no link is
-    forbidden.
+    Return None if no link is forbidden.
     """
     if costs.max() < np.inf:
         return None
     upper_bound, span = cost_range(costs)
     np.copyto(costs, np.ceil(2 * span), where=~np.isfinite(costs).all(axis=2, keepdims=True))
-    return upper_bound + 1e-9 * span
+    return FeasibleCosts(upper_bound + 1e-9 * span, span)
 
 
 def cost_range(costs: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ entry, and the rest of the logic is the same.
 from typing import NamedTuple
 
 from modeco.core.arrays import Integers
-from modeco.core.compiled import helper
+from modeco.jit.compiled import helper
 from modeco.problems.tsp.tours import edge_cities
 
 

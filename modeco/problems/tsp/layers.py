@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modeco.core import limits
 from modeco.core.arrays import Floats
+from modeco.core.limits import MAX_OBJECTIVES, MAX_TOTAL_COST
 from modeco.errors import InputError
-from modeco.problems.load_options import LoadOptions
-from modeco.problems.matrices.layers import Layer, matching_order
+from modeco.io import limits
+from modeco.io.load_options import LoadOptions
+from modeco.io.matrices.layers import Layer, matching_order
 from modeco.problems.tsp import ROUTE_OPTIONS
 from modeco.problems.tsp.constrained import ConstrainedTours
 from modeco.problems.tsp.forbidden import infeasibility_reason
@@ -21,8 +22,8 @@ from modeco.problems.tsp.requirements import Link, conflict, requirements_of
 def check_objectives(count: int) -> None:
     if not count:
         raise InputError("there is no objective")
-    if count > limits.MAX_OBJECTIVES:
-        raise InputError(f"{count} objectives are past the limit of {limits.MAX_OBJECTIVES}")
+    if count > MAX_OBJECTIVES:
+        raise InputError(f"{count} objectives are past the limit of {MAX_OBJECTIVES}")
 
 
 def stacked(layers: Sequence[Layer], options: LoadOptions) -> TravellingSalesman:
@@ -37,8 +38,8 @@ def stacked(layers: Sequence[Layer], options: LoadOptions) -> TravellingSalesman
     for layer in layers:
         if layer.size != size:
             raise InputError(f"{layer.origin}: it has {layer.size} cities, but {first.origin} has {size}")
-    if not 3 <= size <= limits.MAX_CITIES:
-        raise InputError(f"{first.origin}: its {size:,} places are not from 3 to {limits.MAX_CITIES:,}")
+    if not 3 <= size <= limits.MAX_PLACES:
+        raise InputError(f"{first.origin}: its {size:,} places are not from 3 to {limits.MAX_PLACES:,}")
     if len(layers) * size**2 > limits.MAX_COSTS:
         raise InputError(
             f"{first.origin}: {len(layers)} objectives of {size:,} cities "
@@ -66,7 +67,7 @@ def stacked(layers: Sequence[Layer], options: LoadOptions) -> TravellingSalesman
     names = _distinct([layer.name for layer in layers])
     hint = max(layer.hint for layer in layers)
     problem = tour_problem(first.origin, costs, names, options, model.places, first_label, fixed, hint)
-    problem.notes = [*(note for layer in layers for note in layer.notes), *problem.notes]
+    problem.summary_lines = [*(note for layer in layers for note in layer.notes), *problem.summary_lines]
     problem.maps = {
         name: layer.points[order]
         for name, layer, order in zip(names, layers, orders, strict=True)
@@ -107,7 +108,7 @@ def tour_problem(
             raise InputError(
                 f"{origin}: its costs are too large to add up exactly with open ends or required links"
             ) from None
-        problem.notes = list(wanted.described(names))
+        problem.summary_lines = list(wanted.described(names))
         problem.options = {name: options[name] for name in ROUTE_OPTIONS if name in options}
     problem.places = places
     return problem
@@ -122,7 +123,7 @@ def _fixed_links(layer: Layer, first_label: int) -> list[Link]:
 
 def _check_costs(costs: Floats, layers: Sequence[Layer], places: Sequence[object]) -> None:
     """Refuse costs that are NaN or too large."""
-    largest = limits.MAX_TOUR_COST / len(costs)
+    largest = MAX_TOTAL_COST / len(costs)
     if -largest <= costs.min() and costs.max() <= largest:
         return
     for start, end, column in np.argwhere(~(np.abs(costs) <= largest) & (costs != np.inf))[:1].tolist():

@@ -9,23 +9,26 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
-from modeco.core.problem import Alternatives, Problem, Sets
+from modeco.core.planner import Planner
+from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import uniform_rows
+from modeco.operators.local_search.problem import LocalSearchProblem
 from modeco.problems import common
 from modeco.problems.tsp.exact import ExactTours, has_exact_method
 from modeco.problems.tsp.forbidden import penalise
-from modeco.problems.tsp.local.assembly import assembled
-from modeco.problems.tsp.local.candidates import CandidateGraph, candidate_graph
-from modeco.problems.tsp.local.combinations import distant_neighbours
-from modeco.problems.tsp.local.descent import descend
-from modeco.problems.tsp.local.neighbours import uncovered_neighbours
 from modeco.problems.tsp.ranked_edges import rankings
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
+from modeco.problems.tsp.search.assembly import assembled
+from modeco.problems.tsp.search.candidates import CandidateGraph, candidate_graph
+from modeco.problems.tsp.search.combinations import distant_neighbours
+from modeco.problems.tsp.search.descent import descend
+from modeco.problems.tsp.search.neighbours import uncovered_neighbours
+from modeco.problems.tsp.search.planner import TourPlanner
 from modeco.problems.tsp.subgraphs import walked_tours
 from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
 
 
-class TravellingSalesman(Problem):
+class TravellingSalesman(LocalSearchProblem):
     """Find round trips through all cities. `costs[a, b]` holds the costs of going from a to b.
 
     Edges are directed when any cost depends on the direction. An infinite cost forbids the link.
@@ -42,7 +45,7 @@ class TravellingSalesman(Problem):
         if has_exact_method(self.costs):
             self.features |= Feature.EXACT
             self._is_forbidden = self.costs.max(axis=2) == np.inf
-        self._feasible_bound = penalise(self.costs)
+        self._feasible_costs = penalise(self.costs)
         self.directed = not np.array_equal(self.costs, self.costs.swapaxes(0, 1))
         self.features |= Feature.NONE if self.directed else Feature.SYMMETRIC
         self._first_label = first_label
@@ -70,7 +73,7 @@ class TravellingSalesman(Problem):
         return random_tours(self.size, self.directed, streams)
 
     def canonical(self, rows: Array) -> Array:
-        return canonical_tours(self._checked(rows, "iu"), self.directed)
+        return canonical_tours(self.checked_rows(rows, "iu"), self.directed)
 
     def elements(self, solutions: Array) -> Sets:
         return Sets(tour_edges(solutions, self.directed), np.full(len(solutions), self.size))
@@ -113,21 +116,22 @@ class TravellingSalesman(Problem):
         return distant_neighbours(solution, mates, graph, ceiling, front, budget, stream)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.round_sums(tour_costs(solutions, self.costs), self._decimals)
+        values = common.round_sums(tour_costs(solutions, self.costs), self._decimals)
+        if self._feasible_costs is not None:
+            self._feasible_costs.mark_infeasible(values)
+        return values
 
-    def are_feasible(self, values: Floats) -> Flags:
-        return (
-            super().are_feasible(values)
-            if self._feasible_bound is None
-            else values[:, 0] <= self._feasible_bound[0]
-        )
+    def planner(self) -> Planner:
+        return TourPlanner(self)
 
-    def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
+    def nadir_estimate(self, evaluate: Callable[[Array], Floats]) -> Floats:
         """Return values to put the reference point beyond.
 
         With forbidden links, use the bound on feasible tours, because random tours would include penalties.
         """
-        return evaluate(self.sample()) if self._feasible_bound is None else self._feasible_bound[np.newaxis]
+        if self._feasible_costs is None:
+            return evaluate(self.sample())
+        return self._feasible_costs.upper_bound[np.newaxis]
 
     def labelled(self, solutions: Array) -> Array:
         if self.places:

@@ -10,7 +10,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.core.bit_sets import mark, take_marked
-from modeco.core.compiled import helper
+from modeco.jit.compiled import helper
 from modeco.problems.tsp.fragments import Fragments, edge_nodes, join
 
 RANK = np.uint16

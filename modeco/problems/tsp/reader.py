@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from modeco.core.problem import Problem
-from modeco.formats.distances import distance_matrix
-from modeco.formats.tsplib_objects import is_tsplib_object
-from modeco.problems.kind import File
-from modeco.problems.load_options import LoadOptions
-from modeco.problems.matrices.inputs import layers_of_file, layers_of_objects, named_inputs
+from modeco.core.sources import File
+from modeco.io.instances.distances import distance_matrix
+from modeco.io.instances.tsplib_objects import is_tsplib_object
+from modeco.io.load_options import LoadOptions
+from modeco.io.matrices.inputs import layers_of_file, layers_of_objects, named_inputs
 from modeco.problems.tsp import ROUTE_OPTIONS
 from modeco.problems.tsp.layers import check_objectives, stacked, tour_problem
 

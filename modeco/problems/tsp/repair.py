@@ -9,8 +9,8 @@ faster means of `ranked_edges`, with the same result.
 import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.streams import below
+from modeco.jit.compiled import helper, kernel
 from modeco.problems.tsp.fragments import Fragments, can_join, clear, edge_nodes, join, write_cycle
 from modeco.problems.tsp.ranked_edges import RANK, Ranking, join_by_rank, sort_by_rank
 from modeco.problems.tsp.tours import CITY, edge_cities, edge_number, write_canonical

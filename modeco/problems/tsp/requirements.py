@@ -7,8 +7,8 @@ import numpy as np
 
 from modeco.core.arrays import Flags
 from modeco.errors import InputError
-from modeco.formats.rows import tidy_name
-from modeco.problems.load_options import LoadOptions
+from modeco.io.load_options import LoadOptions
+from modeco.io.tables.rows import tidy_name
 from modeco.problems.tsp.forbidden import infeasibility_reason
 
 Link = tuple[int, int]

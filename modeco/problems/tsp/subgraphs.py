@@ -3,9 +3,9 @@
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
+from modeco.core.kernel_helpers import copy
 from modeco.core.streams import uniform
-from modeco.problems.common import copy
+from modeco.jit.compiled import helper, kernel
 from modeco.problems.tsp.fragments import Fragments, can_join, clear, join
 from modeco.problems.tsp.tours import CITY, edge_cities
 

@@ -8,9 +8,9 @@ cities: from and to if directed, else lower and higher.
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers, Streams
-from modeco.core.compiled import helper, kernel
+from modeco.core.kernel_helpers import copy
 from modeco.core.streams import shuffle_front
-from modeco.problems.common import copy
+from modeco.jit.compiled import helper, kernel
 
 CITY = np.uint16
 

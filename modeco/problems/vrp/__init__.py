@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Number, Numbers, OneOf, Option, Text, ValueType, WholeNumber, finite
-from modeco.problems.kind import File, Kind, Layout, StoredSolution, View
-from modeco.problems.load_options import (
+from modeco.core.sources import File
+from modeco.io.load_options import (
     CAPACITY,
     LINK_OPTIONS,
     OBJECTIVES,
@@ -17,6 +17,7 @@ from modeco.problems.load_options import (
     LoadOptions,
     column_options,
 )
+from modeco.problems.kind import Kind, Layout, StoredSolution, View
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 def _minutes(value: Any) -> Any:
     """Return a timedelta in minutes, and anything else as it is."""
-    from modeco.formats.durations import as_number
+    from modeco.io.tables.durations import as_number
 
     return as_number(value)
 
@@ -160,20 +161,20 @@ class Plans(Kind):
     takes_several_files = True
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
-        from modeco.problems.vrp.reader import read_vrp
+        from modeco.problems.vrp.io.reader import read_vrp
 
         return read_vrp(files, options)
 
     def implied_options(self, path: Path, options: LoadOptions) -> Mapping[str, Any] | None:
-        from modeco.formats.text import opening_of
-        from modeco.problems.vrp.recognition import routing_options
+        from modeco.io.text import opening_of
+        from modeco.problems.vrp.io.recognition import routing_options
 
         if options.keys() - {*PLAN_OPTIONS, "rounding"}:  # such as --open, which asks for a tour
             return None
         return routing_options(opening_of(path))
 
     def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
-        from modeco.problems.vrp.reader import vrp_of_objects
+        from modeco.problems.vrp.io.reader import vrp_of_objects
 
         return vrp_of_objects(inputs, options)
 

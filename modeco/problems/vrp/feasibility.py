@@ -6,15 +6,15 @@ from itertools import chain
 import numpy as np
 
 from modeco.core.arrays import Floats
-from modeco.formats.clock_times import clock_text
-from modeco.problems.vrp.instance import Deliveries, Instance
+from modeco.io.columns.clock_times import clock_text
+from modeco.problems.vrp.instance import Instance, ProblemData
 
 
-def infeasibility_reason(given: Deliveries, instance: Instance) -> str | None:
+def infeasibility_reason(given: ProblemData, instance: Instance) -> str | None:
     return next(chain(*(test(given, instance) for test in (_of_loads, _of_lengths, _of_times))), None)
 
 
-def _of_loads(given: Deliveries, instance: Instance) -> Iterator[str]:
+def _of_loads(given: ProblemData, instance: Instance) -> Iterator[str]:
     for load, demands, capacity in zip(given.demands, instance.demands.T, instance.capacities, strict=True):
         stated = _text(given.capacities[load])
         for place in np.flatnonzero(instance.is_required & (demands > capacity)):
@@ -23,7 +23,7 @@ def _of_loads(given: Deliveries, instance: Instance) -> Iterator[str]:
             yield f"the total {load} is {_text(total)}, above the fleet's {instance.vehicles} x {stated}"
 
 
-def _of_lengths(given: Deliveries, instance: Instance) -> Iterator[str]:
+def _of_lengths(given: ProblemData, instance: Instance) -> Iterator[str]:
     trips = _least_from_depot(instance.costs[0]) + _least_from_depot(instance.costs[0].T)
     for place in np.flatnonzero(instance.is_required & (trips > instance.max_length)):
         way = f"from the depot to {given.places[place]!r} and back"
@@ -32,7 +32,7 @@ def _of_lengths(given: Deliveries, instance: Instance) -> Iterator[str]:
         yield f"the way {way} is {_text(trips[place])} long, above the limit of {_text(given.max_length)}"
 
 
-def _of_times(given: Deliveries, instance: Instance) -> Iterator[str]:
+def _of_times(given: ProblemData, instance: Instance) -> Iterator[str]:
     when, names = clock_text if given.has_clock else _text, list(map(repr, given.places))
     for place in np.flatnonzero(instance.opens > instance.due):
         yield (

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Floats, Streams
-from modeco.core.compiled import helper
 from modeco.core.streams import uniform
+from modeco.jit.compiled import helper
 from modeco.problems.vrp.instance import DISTANCE, DURATION, LATENESS, LONGEST, VEHICLES, Instance
 from modeco.problems.vrp.routes import SLOTS, WAITING, WORK, Routes, open_route, timing
 

@@ -17,7 +17,7 @@ _NEAREST = 100
 
 
 @dataclass
-class Deliveries:
+class ProblemData:
     """What was read. Every array has a row for each place, and an infinite cost forbids a link."""
 
     places: tuple[str, ...]
@@ -48,7 +48,7 @@ class Deliveries:
     objectives: Sequence[str] = ("distance", "longest-route")
     notes: Sequence[str] = ()
 
-    def depot_first(self, depot: int) -> "Deliveries":
+    def depot_first(self, depot: int) -> "ProblemData":
         order = [depot, *range(depot), *range(depot + 1, len(self.places))]
         changes: dict[str, Any] = {
             "places": tuple(self.places[row] for row in order),
@@ -95,7 +95,7 @@ class Instance(NamedTuple):
     """Rows of keys by which to sort customers for insertion."""
 
 
-def instance_of(given: Deliveries) -> Instance:
+def instance_of(given: ProblemData) -> Instance:
     size, names = len(given.places), list(given.objectives)
     further = [name for name in names if name not in OBJECTIVES]
     costs = np.array([given.distances, *(given.further_costs[name] for name in further)], np.float64)

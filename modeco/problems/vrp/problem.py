@@ -10,23 +10,28 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.dominance import ideal_tree
 from modeco.core.features import Feature
-from modeco.core.problem import Alternatives, Problem, Sets
+from modeco.core.infeasibility import are_feasible, infeasible_values
+from modeco.core.kernel_helpers import weighted
+from modeco.core.planner import Planner
+from modeco.core.problem import Alternatives, Sets
+from modeco.operators.local_search.problem import LocalSearchProblem
 from modeco.problems import common
-from modeco.problems.vrp.annealing import anneal
-from modeco.problems.vrp.goals import Goals
-from modeco.problems.vrp.instance import DISTANCE, FURTHER, LONGEST, PRIZE, VEHICLES, Deliveries, instance_of
+from modeco.problems.vrp.instance import DISTANCE, FURTHER, LONGEST, PRIZE, VEHICLES, ProblemData, instance_of
 from modeco.problems.vrp.repair import repair_plans
 from modeco.problems.vrp.routes import PLACE, make_canonical, plan_totals
+from modeco.problems.vrp.search.annealing import anneal
+from modeco.problems.vrp.search.goals import Goals
+from modeco.problems.vrp.search.planner import AnnealingPlanner
 from modeco.problems.vrp.timetables import stored_details
 
 _REFERENCE_MARGIN = 1.25
 
 
-class VehicleRouting(Problem):
-    kind, features = "vrp", Feature.SETS | Feature.LOCAL_SEARCH | Feature.ANNEALING
+class VehicleRouting(LocalSearchProblem):
+    kind, features = "vrp", Feature.SETS | Feature.LOCAL_SEARCH
     sample_size = 50
 
-    def __init__(self, given: Deliveries) -> None:
+    def __init__(self, given: ProblemData) -> None:
         super().__init__(
             self.kind, given.objectives, len(given.places), [name == "prize" for name in given.objectives]
         )
@@ -43,14 +48,9 @@ class VehicleRouting(Problem):
         hours = np.concatenate([instance.service, instance.opens, instance.due[instance.due < np.inf]])
         counts = [common.decimals(each) for each in (*instance.costs, instance.times, hours, instance.prizes)]
         self._decimals = None if None in counts else max(count or 0 for count in counts)
-        largest = instance.costs.max() + instance.times.max() + 2 * np.abs(hours).max() + 1
-        self._infeasible = float(np.ceil(4 * self.size**2 * largest))  # above every total of a feasible plan
-
-    def random_solutions(self, streams: Streams) -> Array:
-        return self._from_nothing(streams)
 
     def canonical(self, rows: Array) -> Array:
-        rows = self._checked(rows, "iu")
+        rows = self.checked_rows(rows, "iu")
         is_in_range = ((rows >= 0) & (rows < self.size)).all() and not rows[:, 0].any()
         if not (is_in_range and make_canonical(self.instance, plans := rows.astype(PLACE))):
             raise ValueError("an operator returned successors that do not form routes from the depot")
@@ -79,15 +79,16 @@ class VehicleRouting(Problem):
         return repair_plans(self.instance, ordered, sets.sizes, layers, at_random, streams)
 
     def evaluate(self, solutions: Array) -> Floats:
-        """An infeasible plan has the same large value on every objective, which grows with its faults."""
         totals, faults = plan_totals(self.instance, solutions)
         values = common.round_sums(totals.take(self.instance.objectives, axis=1), self._decimals)
-        return np.where(faults[:, np.newaxis] > 0, self._infeasible * faults[:, np.newaxis], values)
+        is_infeasible = faults > 0
+        values[is_infeasible] = infeasible_values(faults[is_infeasible], len(self.objective_names))
+        return values
 
-    def are_feasible(self, values: Floats) -> Flags:
-        return values[:, 0] < self._infeasible
+    def planner(self) -> Planner:
+        return AnnealingPlanner(self)
 
-    def poor_values(self, evaluate: Callable[[Array], Floats]) -> Floats:
+    def nadir_estimate(self, evaluate: Callable[[Array], Floats]) -> Floats:
         """Take the worst of random plans, feasible or not, and of plans that send out every vehicle."""
         instance, distances = self.instance, self.instance.costs[0]
         worst = plan_totals(instance, self.sample())[0].max(axis=0) * _REFERENCE_MARGIN
@@ -106,7 +107,7 @@ class VehicleRouting(Problem):
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         no_front, budget = ideal_tree(np.empty((0, len(weights)))), max(budget, 100 * self.size)
         plans = np.vstack([solution, self.anneal(solution, weights, no_front[0], no_front, budget, stream)])
-        return plans[common.weighted(self.evaluate(plans), weights).argmin()]
+        return plans[weighted(self.evaluate(plans), weights).argmin()]
 
     def neighbours(
         self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
@@ -133,7 +134,7 @@ class VehicleRouting(Problem):
             raise ValueError(f"it must start each route with {self.places[0]!r}, and list no customer twice")
         for stop, following in pairwise([*stops, 0]):
             row[stop] = following if stop else 0
-        if not self.are_feasible(self.evaluate(plans := self.canonical(row[np.newaxis])))[0]:
+        if not are_feasible(self.evaluate(plans := self.canonical(row[np.newaxis])))[0]:
             raise ValueError("it leaves out a required customer, or breaks a limit or a time window")
         return plans[0]
 

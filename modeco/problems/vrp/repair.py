@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Flags, Integers, Streams
-from modeco.core.compiled import helper, kernel
 from modeco.core.streams import shuffle_front, uniform
+from modeco.jit.compiled import helper, kernel
 from modeco.problems.vrp.insertion import Goal, cheapest_insertion
 from modeco.problems.vrp.instance import Instance
 from modeco.problems.vrp.routes import (

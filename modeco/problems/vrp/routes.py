@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.compiled import helper, kernel
+from modeco.jit.compiled import helper, kernel
 from modeco.problems.vrp.instance import (
     DISTANCE,
     DURATION,

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.formats.clock_times import clock_text
-from modeco.formats.tables import Table
+from modeco.io.columns.clock_times import clock_text
+from modeco.io.tables.writing import Table
 from modeco.problems.vrp.instance import Instance
 
 _DIGITS = 9

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modeco.algorithms.parts import built
+from modeco.algorithms.operator_registry import built
 from modeco.errors import InputError
 from modeco.operators.survival.hulls import hull_ranks
 from plain_modeco import hull_layers

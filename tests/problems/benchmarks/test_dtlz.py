@@ -47,7 +47,7 @@ def test_the_default_sizes_are_the_published():
 @pytest.mark.parametrize("name", NAMES)
 def test_the_front_its_reference_point_and_its_volume_agree_with_pymoo_s(name, objectives):
     problem = modeco.load(name, objectives=objectives)
-    ours, theirs, point = problem.true_front(), peer_front(problem), problem.own_point()
+    ours, theirs, point = problem.true_front(), peer_front(problem), problem.reference_point()
     assert moocore.igd(theirs, ours[::10]) < 0.01
     assert moocore.igd(ours, theirs[::7]) < 0.02
     assert point == pytest.approx(theirs.max(axis=0) + 1, abs=0.002)
@@ -63,13 +63,13 @@ def test_dtlz7_has_eight_pieces_in_four_objectives_and_a_volume_just_above_its_s
     problem = modeco.load("dtlz7", objectives=4)
     front = problem.true_front()
     assert (len(front), len(np.unique(front[:, :3] > 0.5, axis=0))) == (5000, 8)
-    assert 0.98 < moocore.hypervolume(front, ref=problem.own_point()) / problem.best_volume() < 1
+    assert 0.98 < moocore.hypervolume(front, ref=problem.reference_point()) / problem.best_volume() < 1
 
 
 @pytest.mark.parametrize("name", ["dtlz5", "dtlz6"])
 def test_past_three_objectives_the_curve_is_not_claimed_to_be_the_front(name):
     problem = modeco.load(name, objectives=4)
-    assert (problem.true_front(), problem.own_point(), problem.best_volume()) == (None, None, None)
+    assert (problem.true_front(), problem.reference_point(), problem.best_volume()) == (None, None, None)
     assert modeco.solve(problem, seed=1, generations=3).hypervolume > 0
 
 

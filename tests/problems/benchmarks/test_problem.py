@@ -52,7 +52,7 @@ def test_no_random_solution_is_much_ahead_of_the_true_front_and_its_volume_is_ri
     problem = modeco.load(name)
     front, (_, values) = problem.true_front(), sample(problem, 2000)
     assert moocore.epsilon_additive(front, values) < 0.01 * np.ptp(front, axis=0).max()
-    if point := problem.own_point():
+    if point := problem.reference_point():
         assert moocore.hypervolume(front, ref=point) == pytest.approx(problem.best_volume(), rel=0.002)
 
 

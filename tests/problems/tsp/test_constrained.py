@@ -12,6 +12,7 @@ import tsplib95
 
 import modeco
 from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.core.infeasibility import are_feasible
 from modeco.core.streams import streams_at
 from support import modeco_command, plain_front
 
@@ -127,8 +128,8 @@ def test_adding_one_required_link_keeps_the_others_and_the_order_of_the_rest(dir
     problem = modeco.load(*random_costs(5, directed, size=8), required_link=[(8, 1), (1, 2), (4, 6)])
     mended = problem.canonical(np.array([range(8)]))
     assert problem.labelled(mended).tolist() == [[1, 2, 3, 4, 6, 5, 7, 8]]
-    assert problem.are_feasible(problem.evaluate(np.arange(8, dtype=mended.dtype)[np.newaxis])) == [False]
-    assert problem.are_feasible(problem.evaluate(problem.random_solutions(streams_at(0, 0, 0, 50)))).all()
+    assert are_feasible(problem.evaluate(np.arange(8, dtype=mended.dtype)[np.newaxis])) == [False]
+    assert are_feasible(problem.evaluate(problem.random_solutions(streams_at(0, 0, 0, 50)))).all()
 
 
 def without(*links, directed=False):
@@ -252,7 +253,7 @@ def test_a_run_by_flags_resumes_reads_back_and_is_picked_without_a_closing_link(
     with pytest.raises(modeco.InputError, match="its run has start 7, not 8"):
         modeco.resume("run", problem=modeco.load(start=8, open=True, required_link=[(3, 90), (90, 12)]))
     drawn = []
-    monkeypatch.setattr("modeco.engine.picking.choice_picture", lambda *given: drawn.extend(given[4]) or b"")
+    monkeypatch.setattr("modeco.report.export.choice_picture", lambda *given: drawn.extend(given[4]) or b"")
     assert modeco_command("pick", "run", "--weights", "1,0").status == 0
     assert Path("run/pick-1.csv").read_text().split() == ["solution", *map(str, stored.solutions[0])]
     assert drawn == [(stored.solutions[0] - 1).tolist()]

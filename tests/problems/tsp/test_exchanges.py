@@ -8,13 +8,13 @@ from hypothesis import given
 
 from modeco.core.dominance import ideal_tree
 from modeco.core.streams import streams_at
-from modeco.problems.tsp.local.array_tour import leaves_one_tour, loaded
-from modeco.problems.tsp.local.candidates import candidate_graph
-from modeco.problems.tsp.local.cycle_search import find_exchanges
-from modeco.problems.tsp.local.differences import collect_differences
-from modeco.problems.tsp.local.exchanges import new_exchanges
-from modeco.problems.tsp.local.reduced_costs import reduced_costs
 from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.problems.tsp.search.array_tour import leaves_one_tour, loaded
+from modeco.problems.tsp.search.candidates import candidate_graph
+from modeco.problems.tsp.search.cycle_search import find_exchanges
+from modeco.problems.tsp.search.differences import collect_differences
+from modeco.problems.tsp.search.exchanges import new_exchanges
+from modeco.problems.tsp.search.reduced_costs import reduced_costs
 from support import exact_front, problems, random_problem, seeds
 
 

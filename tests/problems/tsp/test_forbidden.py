@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import modeco
+from modeco.core.infeasibility import are_feasible
 from support import exact_front
 
 
@@ -35,4 +36,4 @@ def test_any_tour_with_a_forbidden_link_costs_more_than_every_tour_without(cheap
     problem, tours = modeco.load(costs), np.array([(0, *rest) for rest in permutations(range(1, 5))])
     values, is_allowed = problem.evaluate(problem.canonical(tours)), tours[:, 1] != 2
     assert values[~is_allowed].min() > values[is_allowed].max()
-    assert problem.are_feasible(values).tolist() == is_allowed.tolist()
+    assert are_feasible(values).tolist() == is_allowed.tolist()

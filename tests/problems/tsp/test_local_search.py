@@ -9,9 +9,9 @@ from hypothesis import given
 
 from modeco.core.dominance import ideal_tree
 from modeco.core.streams import streams_at
-from modeco.problems.tsp.local import array_tour
-from modeco.problems.tsp.local.candidates import candidate_graph, edge_cost
 from modeco.problems.tsp.problem import TravellingSalesman
+from modeco.problems.tsp.search import array_tour
+from modeco.problems.tsp.search.candidates import candidate_graph, edge_cost
 from support import plain, problems, random_problem, seeds
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import modeco
+from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
 from plain_routes import Rules, all_plans, split
@@ -94,7 +95,7 @@ def test_every_plan_is_judged_as_the_checker_judges_it(seed):
         for route in plan:
             row[route] = [*route[1:], 0]
         values = problem.evaluate(problem.canonical(row[np.newaxis]))
-        found = tuple(values[0] * problem.signs) if problem.are_feasible(values)[0] else None
+        found = tuple(values[0] * problem.signs) if are_feasible(values)[0] else None
         assert found == values_of(rules, problem, plan)
 
 

@@ -7,9 +7,9 @@ and Vanderpooten's local upper bounds, on whole numbers.
 import numpy as np
 
 from modeco.core.arrays import Floats
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import covers
-from modeco.problems.common import copy
+from modeco.core.kernel_helpers import copy
+from modeco.jit.compiled import helper, kernel
 
 
 @kernel

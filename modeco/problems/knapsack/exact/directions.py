@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers
-from modeco.core.compiled import kernel
-from modeco.problems.common import dot, weighted
+from modeco.core.kernel_helpers import dot, weighted
+from modeco.jit.compiled import kernel
 from modeco.problems.knapsack.exact.enumeration import Outcome, Task
 from modeco.problems.knapsack.exact.model import Model
 from modeco.problems.knapsack.exact.multipliers import affordable_effort, entropy

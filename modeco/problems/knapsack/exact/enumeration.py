@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers
-from modeco.core.compiled import helper, kernel
 from modeco.core.dominance import is_covered
-from modeco.problems.common import add, copy, dot, record_if_new, weighted
+from modeco.core.kernel_helpers import add, copy, dot, weighted
+from modeco.jit.compiled import helper, kernel
+from modeco.problems.common import record_if_new
 from modeco.problems.knapsack.exact.model import Model
 from modeco.problems.knapsack.exact.table import Table, apply_subset, tabulate
 

@@ -19,7 +19,7 @@ from modeco.problems.knapsack.exact.directions import Directions
 from modeco.problems.knapsack.exact.enumeration import enumerate_within
 from modeco.problems.knapsack.exact.model import Model, divisors_of, reduced
 from modeco.problems.knapsack.exact.multipliers import multipliers_for
-from modeco.problems.knapsack.items import totals
+from modeco.problems.knapsack.items import MAX_ITEMS, totals
 from modeco.problems.knapsack.weights import Weights
 from modeco.problems.whole_numbers import Sums
 
@@ -32,7 +32,7 @@ _MOST_POINTS = 250_000
 _STEPS_BY_DEFAULT = 60
 _FEW_ITEMS, _FEW_CAPACITIES = 50, 3
 _SEARCHED_ITEMS, _SEARCHED_GENERATIONS = 2500, (5, 25)  # items x generations of a search that comes first
-_MOST_ITEMS = {1: limits.MAX_ITEMS, 2: 5000, 3: 300, 4: 150, 5: 70, 6: 45, 7: 30}  # by objectives
+_MOST_ITEMS = {1: MAX_ITEMS, 2: 5000, 3: 300, 4: 150, 5: 70, 6: 45, 7: 30}  # by objectives
 _MOST_ITEMS_OTHERWISE = 22
 
 

@@ -8,8 +8,8 @@ in y. A parabola stands in for the logarithm. Any multipliers give a valid bound
 import numpy as np
 
 from modeco.core.arrays import Floats
-from modeco.core.compiled import helper, kernel
-from modeco.problems.common import copy, dot
+from modeco.core.kernel_helpers import copy, dot
+from modeco.jit.compiled import helper, kernel
 from modeco.problems.knapsack.exact.model import Model
 
 _WIDTH = 3.0  # of the parabola: an item with a larger reduced cost adds nothing to the effort

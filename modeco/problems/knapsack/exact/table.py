@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers
-from modeco.core.compiled import helper, kernel
-from modeco.problems.common import add, copy, dot, weighted
+from modeco.core.kernel_helpers import add, copy, dot, weighted
+from modeco.jit.compiled import helper, kernel
 
 _BITS = 20  # for each of a state's row and its grade, in the key that they are sorted by
 _FLIP_BITS = 24

@@ -1,0 +1,1 @@
+"""Published multi-objective algorithms, for comparison."""

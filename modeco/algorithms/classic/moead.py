@@ -1,0 +1,151 @@
+"""MOEA/D, the multi-objective evolutionary algorithm based on decomposition (Zhang and Li, 2007).
+
+Member i is the best solution so far to subproblem i, which minimises a scalar function of the objectives
+under weight vector i: Tchebycheff's up to two objectives, and penalty-based boundary intersection (PBI)
+above. Each objective is normalised from the best value so far to the worst in the population. With many
+objectives a range can then shrink for good, and part of the front is lost.
+
+The original is steady-state: a child can be a parent of the very next one. Here each subproblem has one
+child per generation, all bred from the same population so that workers can share them. The children then
+replace their neighbours one after another, in random order. Each replaces at most two (Li and Zhang, 2009),
+as in jMetalPy. pymoo sets no limit, but with normalisation that lets one end of the front take over.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from deap.base import Toolbox
+
+from modeco.algorithms.base import GENETIC_OPERATORS, GeneticAlgorithm
+from modeco.core.arrays import Floats, Integers
+from modeco.core.mating_batch import Feedback, MatingBatch
+from modeco.core.population import Population
+from modeco.core.problem import Problem
+from modeco.core.settings import Settings
+from modeco.core.streams import StreamsFor, uniform_rows, uniforms
+from modeco.jit.compiled import helper, kernel
+from modeco.operators.mating import batch_of_pairs
+from modeco.operators.reference_directions import reference_directions, unit_directions, usual_count
+from modeco.operators.survival.pruning import nearest_neighbours
+
+_NEIGHBOURS = 20
+_NEIGHBOUR_MATING = 0.9
+_PBI_PENALTY = 5.0
+_MOST_REPLACED = 2
+# Tchebycheff's function measures from this far beyond the ideal point, as a share of each range. The outer
+# subproblems then pull the ends of the front outward. Without them, a range that has shrunk stays small.
+_UTOPIAN_MARGIN = 0.02
+
+
+class Moead(GeneticAlgorithm):
+    name = "moead"
+    summary = "MOEA/D, which solves a scalar subproblem for each weight vector"
+    parts = GENETIC_OPERATORS
+    optional_parts = ("archive",)
+
+    def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        population = usual_count(len(problem.objective_names))
+        return super().defaults(problem, chosen) | {"population": population, "crossover_rate": 1.0}
+
+    def min_population(self, problem: Problem, settings: Settings) -> int:
+        return 1
+
+    def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        super().register(toolbox, problem, settings)
+        toolbox.register("pair", neighbourhood_mating)
+        toolbox.register("select", select)
+        toolbox.register("learn", remember_ideal)
+
+
+ALGORITHMS = [Moead()]
+
+
+@lru_cache(8)
+def neighbourhoods(objectives: int, count: int) -> Integers:
+    """Return for each subproblem itself and those with the nearest weights."""
+    rows = np.arange(count)[:, np.newaxis]
+    # With one objective all weights are equal, and the subproblems lie in a row.
+    places = reference_directions(objectives, count).copy() if objectives > 1 else rows.astype(np.float64)
+    others = nearest_neighbours(places, min(_NEIGHBOURS, count) - 1)[0] if count > 1 else rows[:, :0]
+    return np.hstack([rows, others])
+
+
+def neighbourhood_mating(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
+    """Draw two different parents for each subproblem: from its neighbours, or now and then from all."""
+    count, objectives = parents.values.shape
+    streams, neighbours = streams_for(count), neighbourhoods(objectives, count)
+    where, first, second = uniform_rows(streams, 3).T
+    is_local = where < _NEIGHBOUR_MATING
+    choices = np.full(count, count)
+    choices[is_local] = neighbours.shape[1]
+    firsts = (first * choices).astype(np.int64)
+    drawn = np.array([firsts, (firsts + 1 + (second * (choices - 1)).astype(np.int64)) % choices])
+    firsts, seconds = np.where(is_local, neighbours[np.arange(count), drawn * is_local], drawn)
+    return batch_of_pairs(parents, firsts, seconds, streams)
+
+
+def select(values: Floats, count: int, *, memory: Floats, streams_for: StreamsFor) -> Integers:
+    """Let child i replace neighbours of subproblem i that it beats on their own subproblems."""
+    objectives, ideal = values.shape[1], _ideal(memory, values)
+    spans = values[:count].max(axis=0) - ideal
+    spans = np.where(spans > 0, spans, values.max(axis=0) - ideal)
+    points = (values - ideal) / np.where(spans > 0, spans, 1)
+    weights = (reference_directions if objectives <= 2 else unit_directions)(objectives, count)
+    streams, neighbours = streams_for(count), neighbourhoods(objectives, count)
+    shuffles = uniform_rows(streams, neighbours.shape[1]).argsort(kind="stable")
+    order = uniforms(streams).argsort(kind="stable")
+    return replaced(points, weights, np.take_along_axis(neighbours, shuffles, axis=1), order)
+
+
+def remember_ideal(feedback: Feedback) -> Floats:
+    """Return the best value so far of each objective, which the population may have lost."""
+    return _ideal(feedback.memory, np.concatenate([feedback.before.values, *feedback.trial_values]))
+
+
+def _ideal(memory: Floats, values: Floats) -> Floats:
+    return np.minimum(memory, values.min(axis=0)) if len(memory) else values.min(axis=0)
+
+
+@kernel
+def replaced(points: Floats, weights: Floats, neighbours: Integers, order: Integers) -> Integers:
+    """Return the row that each subproblem holds once the children have had their turns in this order."""
+    count = len(weights)
+    holders, costs = np.empty(count, np.int64), np.empty(count)
+    for subproblem in range(count):
+        holders[subproblem], costs[subproblem] = subproblem, _cost(points[subproblem], weights[subproblem])
+    for child in order:
+        wins = 0
+        for subproblem in neighbours[child]:
+            cost = _cost(points[count + child], weights[subproblem])
+            if cost < costs[subproblem]:
+                holders[subproblem], costs[subproblem] = count + child, cost
+                wins += 1
+                if wins == _MOST_REPLACED:
+                    break
+    return holders
+
+
+@helper
+def _cost(point: Floats, weights: Floats) -> float:
+    return _tchebycheff(point, weights) if len(point) <= 2 else _boundary_intersection(point, weights)
+
+
+@helper
+def _tchebycheff(point: Floats, weights: Floats) -> float:
+    worst = 0.0
+    for objective in range(len(point)):
+        worst = max(worst, weights[objective] * (point[objective] + _UTOPIAN_MARGIN))
+    return worst
+
+
+@helper
+def _boundary_intersection(point: Floats, direction: Floats) -> float:
+    """Return the distance along a unit vector plus a penalty on the distance from its line."""
+    along = square = 0.0
+    for objective in range(len(point)):
+        along += point[objective] * direction[objective]
+    for objective in range(len(point)):
+        square += (point[objective] - along * direction[objective]) ** 2
+    return along + _PBI_PENALTY * np.sqrt(square)

@@ -1,0 +1,79 @@
+"""Earlier approaches in which the difference of two permutations is the reordering from one to the other."""
+
+import numpy as np
+
+from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.kernel_helpers import copy
+from modeco.core.mating_batch import MatingBatch
+from modeco.core.streams import shuffle_front, uniform
+from modeco.jit.compiled import helper, kernel
+from modeco.operators.mutation import scaled_size
+
+_INDEX = np.uint32  # unsigned, which spares Numba's test for a negative index
+
+
+def permutation_matrix(batch: MatingBatch) -> Integers:
+    """Apply to the base part of the permutation that turns the third donor into the second (3.2.1)."""
+    return _permute(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
+
+
+def list_of_movements(batch: MatingBatch) -> Integers:
+    """Apply to the base some of the swaps that turn the third donor into the second (section 3.2.7)."""
+    return _move(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
+
+
+@kernel
+def _permute(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
+    """The thesis's Algorithm 3.1. A permutation matrix is stored as two index arrays, by row and column."""
+    size = parents.shape[1]
+    mutants = np.empty((len(donors), size), parents.dtype)
+    positions, columns, rows = np.empty(size, _INDEX), np.empty(size, _INDEX), np.empty(size, _INDEX)
+    for trial in range(len(donors)):
+        _invert(parents[donors[trial, 2]], positions)
+        for row in range(size):
+            columns[row] = positions[parents[donors[trial, 1], row]]
+        _invert(columns, rows)
+        for column in range(size):
+            if columns[column] != column and uniform(streams[trial : trial + 1]) > scale_factor[trial]:
+                _swap(columns, rows, rows[column], column)
+        for row in range(size):
+            mutants[trial, row] = parents[donors[trial, 0], columns[row]]
+    return mutants
+
+
+@kernel
+def _move(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
+    """The thesis's Algorithm 3.5: list the swaps, and apply a random fraction F of them to the base."""
+    size = parents.shape[1]
+    mutants, moving = np.empty((len(donors), size), parents.dtype), np.empty(size, parents.dtype)
+    positions, firsts, partners = np.empty(size, _INDEX), np.empty(size, _INDEX), np.empty(size, _INDEX)
+    for trial in range(len(donors)):
+        goal, mutant, count = parents[donors[trial, 1]], mutants[trial], 0
+        copy(parents[donors[trial, 0]], mutant)
+        copy(parents[donors[trial, 2]], moving)
+        _invert(moving, positions)
+        for position in range(size):
+            # An item that is in place is swapped with itself and not counted, which saves a branch.
+            item, partner = moving[position], positions[goal[position]]
+            moving[partner], positions[item] = item, partner
+            firsts[np.uint64(count)], partners[position] = position, partner
+            count += partner != position
+        kept = scaled_size(scale_factor[trial], count)
+        shuffle_front(streams[trial : trial + 1], firsts[:count], kept)
+        for position in firsts[:kept]:
+            mutant[position], mutant[partners[position]] = mutant[partners[position]], mutant[position]
+    return mutants
+
+
+@helper
+def _invert(items: Integers, positions: Integers) -> None:
+    """Fill `positions` with the inverse of a permutation."""
+    for position in range(len(items)):
+        positions[items[position]] = position
+
+
+@helper
+def _swap(items: Integers, positions: Integers, first: int, second: int) -> None:
+    """Swap two items, and update the inverse permutation."""
+    items[first], items[second] = items[second], items[first]
+    positions[items[first]], positions[items[second]] = first, second

@@ -1,0 +1,1 @@
+"""Generations in which every evaluation is counted, as a budget or a costly function requires."""

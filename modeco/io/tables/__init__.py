@@ -1,0 +1,1 @@
+"""Tables of cells, from and to CSV, workbooks and data frames."""

@@ -1,0 +1,1 @@
+"""Pareto local search for any problem. docs/methods/local-search.md describes it."""

@@ -1,0 +1,1 @@
+"""Workers under SCOOP, on one host or several."""

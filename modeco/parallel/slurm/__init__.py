@@ -1,0 +1,1 @@
+"""Submitting a SLURM job, and running inside one."""

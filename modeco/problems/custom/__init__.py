@@ -1,0 +1,1 @@
+"""The problems that users define by their own functions."""

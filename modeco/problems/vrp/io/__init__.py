@@ -1,0 +1,1 @@
+"""Reading vehicle routing problems, and writing their solutions."""

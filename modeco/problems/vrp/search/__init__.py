@@ -1,0 +1,1 @@
+"""Simulated annealing on vehicle routes. docs/methods/vehicle-routing.md describes it."""

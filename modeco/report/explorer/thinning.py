@@ -1,0 +1,101 @@
+"""Choosing the solutions that a page holds, if it cannot hold them all."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from modeco.analysis.choosing import chosen_row
+from modeco.core.arrays import Integers
+from modeco.problems.kind import Layout
+from modeco.storage.stored_run import StoredRun
+
+_GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
+_MOST_VALUES = 20  # as in assets/elements.js, which gives only the range of a variable with more
+_OF_LINKS = (Layout.ROUND_TRIP, Layout.OPEN_PATH, Layout.ROUTES)
+
+
+class Priorities:
+    """The rows of a front from the most useful to the least.
+
+    First come the knee and the extremes. Next are enough solutions to show which elements are in all and
+    which in none, and then the rest, spread evenly. Nothing is computed while all rows are wanted.
+    """
+
+    def __init__(self, run: StoredRun) -> None:
+        self._run, self._total = run, len(run.front)
+
+    def first(self, count: int) -> Integers:
+        """Return so many rows, in ascending order."""
+        if count == self._total:
+            return np.arange(count)
+        # The examples may crowd at one end of the front, so they leave half of the places to the rest.
+        rows = np.concatenate([self._landmarks, self._examples[: count // 2], evenly_spread(self._total)])
+        return np.sort(rows[np.sort(np.unique(rows, return_index=True)[1])][:count])
+
+    def show_all_elements(self, count: int) -> bool:
+        """Tell whether an element that is in all or none of the first rows is so in the whole front."""
+        return count == self._total or bool(np.isin(self._examples, self.first(count)).all())
+
+    @cached_property
+    def _landmarks(self) -> Integers:
+        front, names, signs = self._run.front, self._run.objective_names, self._run.signs
+        knee = chosen_row(front, names, [], None, scale=True, signs=signs)
+        return np.array([knee, *front.argmin(axis=0), *front.argmax(axis=0)])
+
+    @cached_property
+    def _examples(self) -> Integers:
+        """The rows that are the first to have some element, or the first to lack one."""
+        finder = _ElementFinder(self._run)
+        rows = [row for row, each in enumerate(self._run.each_solution()) if finder.is_new(each.labels)]
+        return np.array(rows)
+
+
+class _ElementFinder:
+    """Keeps the union and the intersection of the solutions' elements."""
+
+    def __init__(self, run: StoredRun) -> None:
+        alternatives = run.alternatives()
+        self._layout, self._is_directed = run.kind.view.layout, alternatives.is_directed
+        self._listed = {place for place, options in enumerate(alternatives.options) if options}
+        self._in_some: set[Hashable] = set()
+        self._in_all: set[Hashable] | None = None
+        self._values, self._continuous = Counter[int](), set[int]()
+
+    def is_new(self, labels: Sequence[str]) -> bool:
+        """Add a solution, and tell whether that changed either set."""
+        if self._layout in _OF_LINKS and self._has_only_known_links(labels):
+            return False
+        elements = self._elements(labels)
+        if self._in_all is not None and self._in_all <= elements <= self._in_some:
+            return False
+        if self._layout is Layout.VALUES:
+            self._values.update(pair[0] for pair in enumerate(labels) if pair not in self._in_some)
+            many = {place for place, values in self._values.items() if values > _MOST_VALUES}
+            self._continuous = many - self._listed
+        self._in_all = elements if self._in_all is None else self._in_all & elements
+        self._in_some |= elements
+        return True
+
+    def _has_only_known_links(self, labels: Sequence[str]) -> bool:
+        """A quicker test for most tours of a large front, in which no link is common to all."""
+        return self._in_all == set() and self._in_some.issuperset(self._links(labels))
+
+    def _links(self, labels: Sequence[str]) -> Iterator[tuple[str, str]]:
+        """Routes close like one round trip, as each is followed by the depot that starts the next."""
+        return pairwise(labels if self._layout is Layout.OPEN_PATH else [*labels, *labels[:1]])
+
+    def _elements(self, labels: Sequence[str]) -> set[Hashable]:
+        if self._layout in (Layout.SET, Layout.CHAIN):
+            return set(labels)
+        if self._layout in _OF_LINKS:
+            links: set[Hashable] = set(self._links(labels))
+            return links if self._is_directed else links.union(self._links(labels[::-1]))
+        return {pair for pair in enumerate(labels) if pair[0] not in self._continuous}
+
+
+def evenly_spread(total: int) -> Integers:
+    """Return all rows in an order whose every beginning is spread over the front."""
+    return np.argsort(np.arange(total) * _GOLDEN_RATIO % 1)

@@ -1,0 +1,1 @@
+"""Starting, resuming and ending a run, and its result."""

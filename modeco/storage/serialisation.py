@@ -1,0 +1,274 @@
+"""A run as JSON and named arrays, for run.json, checkpoints and the keys of a study's runs.
+
+Every string here is part of a released format, and is spelled out so that renaming a field cannot change it.
+Settings are stored under the names of their options, which are public.
+"""
+
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count, takewhile
+from typing import Any
+
+import numpy as np
+from deap.tools import Logbook
+
+from modeco.core.arrays import Array
+from modeco.core.exact import ExactState, Status
+from modeco.core.islands import Island, Islands
+from modeco.core.population import Population, joined
+from modeco.core.settings import OPTIONS, Settings
+from modeco.core.solution_table import SolutionTable, keys_of, names_of
+from modeco.core.sources import Source
+from modeco.core.state import State
+from modeco.engine.evaluation.log import EvaluationLog
+from modeco.engine.run import ProblemRecord, Run
+
+_WHOLE_COLUMNS = ("generation", "evaluations", "front_size")
+
+
+def run_description(run: Run) -> dict[str, Any]:
+    """Return what run.json and the checkpoint both say."""
+    problem, hosts = run.problem, Counter[str]()
+    for worker, tasks in run.tasks.items():
+        hosts[worker.split("/")[0]] += tasks
+    return {
+        "reference_point": run.reference_point,
+        "problem": {
+            "name": problem.name,
+            "size": problem.size,
+            "objectives": problem.objective_names,
+            "kind": problem.kind,
+            "maximised": problem.maximised,
+            "options": problem.options,
+            "places": problem.places,
+            **({"understood": problem.understood} if problem.understood else {}),
+            **({"signatures": problem.signatures} if problem.signatures else {}),
+        },
+        "inputs": [_source_entry(source) for source in problem.sources],
+        "settings": {name: getattr(run.settings, name) for name in OPTIONS},
+        "toolbox": run.toolbox_file and _source_entry(run.toolbox_file),
+        "customised": run.customised,
+        "parallel": {"backend": run.backend, "hosts": hosts, "tasks": run.tasks},
+    }
+
+
+def run_arrays(run: Run) -> dict[str, Array]:
+    """Return the rest of a checkpoint."""
+    given = {
+        "element_costs": run.element_costs,
+        "start_solutions": None if run.state else run.start_solutions,
+    }
+    arrays = {name: array for name, array in given.items() if array is not None}
+    arrays |= _log_arrays(run.log) if run.log else {}
+    if run.state is None:
+        return arrays
+    # None, which a hypervolume may be, becomes NaN.
+    arrays |= {f"history.{name}": np.array(run.history.select(name), float) for name in run.history[0]}
+    arrays |= _member_arrays("population", run.state.population) | _member_arrays(
+        "archive", run.state.archive
+    )
+    arrays["last_improvement"] = np.array(run.state.last_improvement)
+    for number, trials in enumerate(run.state.in_flight):
+        arrays |= {f"in_flight.{number}.{name}": array for name, array in trials.items()}
+    return (
+        arrays
+        | _memory_arrays("memory", run.state.memory)
+        | _island_arrays(run.state)
+        | _exact_arrays(run.state.exact)
+    )
+
+
+def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Run:
+    """Undo `run_description` and `run_arrays`. A setting that is newer than the run is None."""
+    run = Run(
+        settings=Settings(**description["settings"]),
+        problem=restored_problem(description),
+        toolbox_file=_source(description["toolbox"]) if description.get("toolbox") else None,
+        history=restored_history(_within("history", arrays)),
+        reference_point=tuple(description["reference_point"]),
+        customised=description["customised"],
+        tasks=description["parallel"]["tasks"],
+        start_solutions=arrays.get("start_solutions"),
+        log=_log(arrays) if "known.keys" in arrays else None,
+        element_costs=arrays.get("element_costs"),
+    )
+    if run.history:
+        run.state = State(
+            seed=run.settings.seed,
+            generation=run.history[-1]["generation"],
+            evaluations=run.history[-1]["evaluations"],
+            population=_members("population", arrays),
+            archive=_members("archive", arrays),
+            memory=_memory("memory", arrays),
+            last_improvement=int(arrays.get("last_improvement", arrays["archive.born"].max())),
+            exact=_exact(arrays) if "exact.status" in arrays else None,
+            in_flight=tuple(takewhile(bool, (_within(f"in_flight.{number}", arrays) for number in count()))),
+        )
+        if "islands.front" in arrays:
+            run.state = replace(run.state, islands=_islands(run.state, run.settings.islands or 0, arrays))
+    return run
+
+
+def restored_problem(description: Mapping[str, Any]) -> ProblemRecord:
+    """The earliest files of version 1 are all of tours, and lack the keys that have a default here."""
+    problem = description["problem"]
+    return ProblemRecord(
+        name=problem["name"],
+        kind=problem.get("kind", "tsp"),
+        size=int(problem["size"]),
+        objective_names=tuple(map(str, problem["objectives"])),
+        maximised=problem.get("maximised", ()),
+        sources=tuple(map(_source, description["inputs"])),
+        options=problem.get("options", {}),
+        places=tuple(problem.get("places", ())),
+        signatures=problem.get("signatures", {}),
+        understood=problem.get("understood", ()),
+    )
+
+
+def run_key(run: Run) -> str:
+    """Return a hash of all that a run's front depends on. A study stores the run under it."""
+    settings = {
+        name: value
+        for name, option in OPTIONS.items()
+        if option.affects_front and (value := getattr(run.settings, name)) is not None
+    }
+    settings |= {"toolbox": run.toolbox_file.sha256} if run.toolbox_file else {}
+    inputs = [(source.sha256, source.leading_rows) for source in run.problem.sources] or run.problem.name
+    whole = [inputs, settings, *filter(None, [run.problem.options])]
+    return hashlib.sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def _source_entry(source: Source) -> dict[str, Any]:
+    return {"path": source.path, "sha256": source.sha256, "cities": source.leading_rows}
+
+
+def _source(entry: Mapping[str, Any]) -> Source:
+    return Source(path=entry["path"], sha256=entry["sha256"], leading_rows=entry.get("cities"))
+
+
+def _exact_arrays(exact: ExactState | None) -> dict[str, Array]:
+    if exact is None:
+        return {}
+    own = {"status": int(exact.status), "waiting": exact.waiting, "was_thinned": exact.was_thinned}
+    own |= {} if exact.is_from_earlier_release else {"doubt": exact.doubt}
+    own |= {f"memory.{name}": array for name, array in exact.memory.items()}
+    return {f"exact.{name}": np.asarray(value) for name, value in own.items()}
+
+
+def _exact(arrays: Mapping[str, Array]) -> ExactState:
+    own = _within("exact", arrays)
+    return ExactState(
+        memory=_within("memory", own),
+        status=Status(int(own["status"])),
+        waiting=own["waiting"],
+        was_thinned=bool(own["was_thinned"]),
+        doubt=str(own.get("doubt", "")),
+        is_from_earlier_release="doubt" not in own,
+    )
+
+
+def _member_arrays(group: str, members: Population) -> dict[str, Array]:
+    return {
+        f"{group}.solutions": members.solutions,
+        f"{group}.values": members.values,
+        f"{group}.objective": members.objective,
+        f"{group}.scale_factor": members.scale_factor,
+        f"{group}.crossover_rate": members.crossover_rate,
+        f"{group}.born": members.born,
+        f"{group}.visits": members.visits,
+    }
+
+
+def _members(group: str, arrays: Mapping[str, Array]) -> Population:
+    return Population(
+        solutions=arrays[f"{group}.solutions"],
+        values=arrays[f"{group}.values"],
+        objective=arrays[f"{group}.objective"],
+        scale_factor=arrays[f"{group}.scale_factor"],
+        crossover_rate=arrays[f"{group}.crossover_rate"],
+        born=arrays[f"{group}.born"],
+        visits=arrays[f"{group}.visits"],
+    )
+
+
+def _memory_arrays(group: str, memory: Any) -> dict[str, Array]:
+    if isinstance(memory, Mapping):
+        return {f"{group}.{name}": array for name, array in memory.items()}
+    return {group: memory} if len(memory) else {}
+
+
+def _memory(group: str, arrays: Mapping[str, Array]) -> Any:
+    return _within(group, arrays) or arrays.get(group, np.empty(0))
+
+
+def _island_arrays(state: State) -> dict[str, Array]:
+    if (islands := state.islands) is None:
+        return {}
+    spare = islands.members[len(state.population) + len(state.archive) :]
+    arrays = {"islands.front": islands.front} | _member_arrays("islands.spare", spare)
+    for number, island in enumerate(islands.each):
+        group = f"islands.{number}"
+        arrays |= {f"{group}.population": island.population, f"{group}.archive": island.archive}
+        arrays |= _memory_arrays(f"{group}.memory", island.memory)
+    return arrays
+
+
+def _islands(state: State, islands: int, arrays: Mapping[str, Array]) -> Islands:
+    each = (
+        Island(arrays[f"{group}.population"], arrays[f"{group}.archive"], _memory(f"{group}.memory", arrays))
+        for group in (f"islands.{number}" for number in range(islands))
+    )
+    members = joined([state.population, state.archive, _members("islands.spare", arrays)])
+    return Islands(members, tuple(each), arrays["islands.front"])
+
+
+def _log_arrays(log: EvaluationLog) -> dict[str, Array]:
+    arrays = dict(zip(("known.keys", "known.values", "known.counts"), log.known.columns, strict=True))
+    arrays |= {"calls": np.array(log.calls), "failures": np.array(log.failures), "scale": log.earlier_scale}
+    if log.overlong_objectives:
+        arrays["overlong_objectives"] = np.array(sorted(log.overlong_objectives))
+    if log.failed_rules:
+        arrays["failed_rules"] = keys_of(sorted(log.failed_rules))
+    if log.pending:
+        names = ("pending.keys", "pending.solutions", "pending.values")
+        arrays |= dict(zip(names, log.pending_arrays(sorted(log.pending)), strict=True))
+    return arrays
+
+
+def _log(arrays: Mapping[str, Array]) -> EvaluationLog:
+    log = EvaluationLog(SolutionTable(arrays["known.keys"], arrays["known.values"], arrays["known.counts"]))
+    if "pending.keys" in arrays:
+        log.add(names_of(arrays["pending.keys"]), arrays["pending.solutions"], arrays["pending.values"])
+    log.calls = int(arrays["calls"])
+    log.failures = int(arrays["failures"])
+    log.earlier_scale = arrays["scale"]
+    log.overlong_objectives = set(map(str, arrays.get("overlong_objectives", ())))
+    if "failed_rules" in arrays:
+        log.failed_rules = set(names_of(arrays["failed_rules"]))
+    return log
+
+
+def _within(group: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+    return {
+        name.removeprefix(f"{group}."): array
+        for name, array in arrays.items()
+        if name.startswith(f"{group}.")
+    }
+
+
+def restored_history(arrays: Mapping[str, Array]) -> Logbook:
+    """Return the history with these columns, in which NaN stands for None."""
+    history = Logbook()
+    columns = {name: column.tolist() for name, column in arrays.items()}
+    for row in zip(*columns.values(), strict=True):
+        history.record(**{name: _cell(name, value) for name, value in zip(columns, row, strict=True)})
+    return history
+
+
+def _cell(name: str, value: float) -> float | None:
+    return None if math.isnan(value) else int(value) if name in _WHOLE_COLUMNS else value

@@ -1,0 +1,187 @@
+"""Reading a finished run from its run folder, or from a study's store."""
+
+import csv
+import json
+import math
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modeco.core.arrays import Floats
+from modeco.core.problem import Alternatives
+from modeco.errors import InputError
+from modeco.io.spreadsheet_text import unescape_formulas
+from modeco.io.text import read_text
+from modeco.problems.catalogue import kind_named
+from modeco.problems.kind import Kind, StoredSolution
+from modeco.storage import bundle, run_store
+from modeco.storage.bundle import check_version
+from modeco.storage.run_folder import FORMAT_VERSION, checksum
+from modeco.storage.serialisation import restored_problem
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """A finished run's front and description. Its solutions are read on demand."""
+
+    folder: Path
+    size: int
+    objective_names: tuple[str, ...]
+    front: Floats
+    inputs: object
+    """Identifies the problem: it is equal for runs on the same input."""
+    settings: dict[str, Any]
+    reference_point: tuple[float, ...]
+    kind: Kind
+    signs: Floats
+    """-1 for an objective that is maximised, and else 1."""
+    places: tuple[str, ...]
+    problem_name: str
+    stop_reason: str
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self.stop_reason == "interrupted"
+
+    def solution(self, row: int) -> StoredSolution:
+        """Return one solution in the input's labels, without holding the others in memory."""
+        solution = self.solutions({row})[0]
+        if not (path := self.folder / "details.json").exists():
+            return solution
+        with as_input_errors(path):
+            check_version(path, (details := _json(path))["format_version"], FORMAT_VERSION)
+            return solution._replace(details=details)
+
+    def solutions(self, rows: Container[int] | None = None) -> list[StoredSolution]:
+        return list(self.each_solution(rows))
+
+    def each_solution(self, rows: Container[int] | None = None) -> Iterator[StoredSolution]:
+        """Yield these solutions or all, in the file's order, without holding them in memory."""
+        path, count = self.folder / "solutions.csv", 0
+        sound: set[str] = set()
+        with as_input_errors(path), path.open(encoding="utf-8-sig") as lines:
+            for count, line in enumerate(filter(str.strip, lines), start=1):
+                if rows is None or count - 1 in rows:
+                    solution = self._parsed(line)
+                    labels = solution.labels
+                    # Checking takes longer than reading, and each tour only reorders the labels of the last.
+                    if not (len(labels) == len(sound) == self.size and sound == set(labels)):
+                        self._check(solution, count)
+                        sound = set(labels)
+                    yield solution
+            if count != len(self.front):
+                raise ValueError(f"it has {count:,} rows for {len(self.front):,} points")
+
+    def _parsed(self, line: str) -> StoredSolution:
+        cells = next(csv.reader([line.rstrip("\r\n")]))
+        # Only a solution of full length can have an empty label. In any other, empty cells are padding.
+        labels = cells if len(cells) == len(self.places) == self.size else list(filter(None, cells))
+        labels = list(map(unescape_formulas, labels)) if "'" in line else labels
+        return StoredSolution(labels, self.size, self.places)
+
+    def _check(self, solution: StoredSolution, number: int) -> None:
+        try:
+            self.kind.route(solution)
+        except ValueError as error:
+            raise ValueError(f"row {number}: {error}") from None
+
+    def maps(self) -> dict[str, Floats]:
+        """Return the coordinates for drawing routes, by objective, if the problem has any."""
+        if not (path := self.folder / "maps.json").exists():
+            return {}
+        with as_input_errors(path):
+            return {
+                name: np.asarray_chkfinite(points, float).reshape(self.size, 2)
+                for name, points in _json(path).items()
+            }
+
+    def alternatives(self) -> Alternatives:
+        """Return what the solutions were chosen from. Release 0.1 did not record it."""
+        if not (path := self.folder / "alternatives.json").exists():
+            return Alternatives()
+        with as_input_errors(path):
+            stored = _json(path)
+            options = [list(map(str, each)) for each in stored["options"]]
+            if len(options) not in (0, self.size):
+                raise ValueError(f"it has options for {len(options):,} of {self.size:,} variables")
+            return Alternatives(list(map(str, stored["elements"])), options, bool(stored["directed"]))
+
+    def history(self) -> dict[str, list[float | None]]:
+        """Return the columns of history.csv. An empty cell is None."""
+        with as_input_errors(path := self.folder / "history.csv"):
+            header, *rows = filter(None, csv.reader(read_text(path).content.split("\n")))
+            if not rows or any(len(row) != len(header) for row in rows):
+                raise ValueError(f"it needs rows of {len(header)} values")
+            return {name: [_finite(row[place]) for row in rows] for place, name in enumerate(header)}
+
+
+def read_run(folder: Path) -> StoredRun:
+    """Read a run folder, and verify front.csv against the checksum in run.json."""
+    if not (path := folder / "run.json").is_file():
+        raise InputError(f"{folder}: this is not the folder of a run that has ended: it has no run.json")
+    with as_input_errors(path):
+        described = _json(path)
+        check_version(path, described["format_version"], FORMAT_VERSION)
+        run, expected = _from_description(folder, described), described["front_sha256"]
+    with as_input_errors(path := folder / "front.csv"):
+        _, *lines = filter(str.strip, read_text(path).content.split("\n"))
+        front = np.array([[float(cell.strip('" ')) for cell in line.split(",")] for line in lines])
+        # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
+        if front.shape[1:] != (len(run.objective_names),) or checksum(front) != expected:
+            raise ValueError("its values or their order are not those that the run wrote")
+    return replace(run, front=front)
+
+
+def read_study_run(path: Path) -> StoredRun:
+    """Read the front and description of one of a study's runs. Its solutions are not available."""
+    described, arrays = bundle.read(path, run_store.FORMAT_VERSION, "run")
+    if "front" not in arrays:
+        raise InputError(f"{path}: this is the checkpoint of a run that has not ended")
+    with as_input_errors(path):
+        return replace(_from_description(path, described), front=arrays["front"])
+
+
+def _from_description(place: Path, described: dict[str, Any]) -> StoredRun:
+    """Build a StoredRun, with an empty front, from the contents of run.json."""
+    problem = restored_problem(described)
+    files = [(source.sha256, source.leading_rows) for source in problem.sources]
+    return StoredRun(
+        folder=place,
+        size=problem.size,
+        objective_names=problem.objective_names,
+        front=np.empty(0),
+        inputs=(files or problem.name, problem.options),
+        settings=dict(described["settings"]),
+        reference_point=tuple(map(float, described["reference_point"])),
+        kind=kind_named(problem.kind),
+        signs=np.array([-1.0 if name in problem.maximised else 1.0 for name in problem.objective_names]),
+        places=tuple(problem.places),
+        problem_name=str(problem.name),
+        stop_reason=str(described["stop_reason"]),
+    )
+
+
+def _finite(cell: str) -> float | None:
+    return number if cell and math.isfinite(number := float(cell)) else None
+
+
+def _json(path: Path) -> Any:
+    return json.loads(read_text(path).content)
+
+
+@contextmanager
+def as_input_errors(path: Path) -> Iterator[None]:
+    """Turn errors from reading or parsing a file into an InputError that names it."""
+    try:
+        yield
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (ValueError, OverflowError, KeyError, TypeError, AttributeError, csv.Error) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: it is damaged or was changed: {cause}") from None
