@@ -85,9 +85,8 @@ class Algorithm:
         mutation = chosen_parts(vars(settings)).get("mutation")
         return sub_population_count(problem, settings) * (1 + (mutation.donors if mutation else 3))
 
-    def objection(self, problem: Problem, settings: Settings) -> str | None:
-        """Return why these settings cannot work on this problem, beyond what `needs` and the parts say."""
-        return None
+    def validate(self, problem: Problem, settings: Settings) -> None:
+        """Raise InputError if these settings cannot work on this problem, for a reason of its own."""
 
     def merge_generation(self, settings: Settings) -> int:
         """Return when sub-populations merge. A time limit has no say, so that a seed fixes the result."""

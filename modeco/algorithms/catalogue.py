@@ -19,16 +19,11 @@ _MODULES = [
     "de",
     "thesis",
     "tours.earlier_approaches",
-    "classic.demo",
-    "classic.gde3",
-    "classic.nsga2",
+    "classic.differential",
+    "classic.genetic",
     "classic.nsga3",
     "classic.moead",
     "classic.sms_emoa",
-    "classic.spea2",
-    "classic.steady_state",
-    "classic.nrsga",
-    "classic.paes",
     "tours.memetic",
 ]
 

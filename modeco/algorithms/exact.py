@@ -10,6 +10,7 @@ from modeco.algorithms.local_search import ModecoLocalSearch
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
+from modeco.errors import InputError
 
 
 class Auto(ModecoLocalSearch):
@@ -17,8 +18,9 @@ class Auto(ModecoLocalSearch):
     summary = "The exact method within a limit of work, and modeco-ls beside it: the default where it applies"
     needs = ModecoLocalSearch.needs | Feature.EXACT
 
-    def objection(self, problem: Problem, settings: Settings) -> str | None:
-        return "an exact method does not run on islands; use modeco-ls" if settings.islands else None
+    def validate(self, problem: Problem, settings: Settings) -> None:
+        if settings.islands:
+            raise InputError("an exact method does not run on islands; use modeco-ls")
 
 
 class Exact(Auto):

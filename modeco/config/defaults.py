@@ -70,10 +70,13 @@ def _settings(algorithm: Algorithm, given: Mapping[str, Any], problem: Problem) 
         _conflict(settings, problem)
         or island_objection(algorithm, problem, settings)
         or _wrong_size(algorithm, settings, problem)
-        or algorithm.objection(problem, settings)
     )
     if fault:
         raise InputError(f"{problem.name}: {fault}")
+    try:
+        algorithm.validate(problem, settings)
+    except InputError as error:
+        raise InputError(f"{problem.name}: {error}") from None
     return settings
 
 

@@ -1,7 +1,7 @@
 """What the search knows of a problem whose objectives are a user's function."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -109,9 +109,10 @@ class BlackBox(Problem):
         """Yield those solutions one at a time, always in the same order."""
         raise NotImplementedError
 
-    def probed_costs(self, evaluate: Callable[[Array], Floats]) -> Floats:
-        """Estimate the costs that greedy repair needs, if any, by evaluating some solutions."""
+    def probe_costs(self) -> Generator[Array, Floats, Floats]:
+        """Estimate the costs that greedy repair needs. It yields solutions, and is sent their values."""
+        yield from ()
         return np.empty(0)
 
     def use_costs(self, costs: Floats) -> None:
-        """Take what `probed_costs` returned."""
+        """Take what `probe_costs` returned."""

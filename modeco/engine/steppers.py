@@ -219,7 +219,13 @@ class BlackBoxStepper(CountingStepper):
         """Probe once in a run for the costs that greedy repair needs."""
         if not self._has_costs and ALGORITHMS[self._run.settings.algorithm].probes_costs:
             if self._run.element_costs is None:
-                self._run.element_costs = self._black_box.probed_costs(self._evaluate)
+                probing = self._black_box.probe_costs()
+                try:
+                    solutions = next(probing)
+                    while True:
+                        solutions = probing.send(self._evaluate(solutions))
+                except StopIteration as end:
+                    self._run.element_costs = end.value
             self._black_box.use_costs(self._run.element_costs)
             self._stages.resend()
         self._has_costs = True

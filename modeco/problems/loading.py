@@ -8,12 +8,12 @@ from typing import Any
 from modeco.core.problem import Problem
 from modeco.core.sources import File
 from modeco.errors import InputError
+from modeco.garbage import collection_paused
 from modeco.io import scripts
 from modeco.io.datasets.locating import locate_files
 from modeco.io.files import stem
 from modeco.io.input_warnings import deferring_input_warnings
 from modeco.io.load_options import LoadOptions
-from modeco.io.tables.delimited import collector_paused
 from modeco.problems.catalogue import DEFAULT_KIND, KINDS, NAMED_PROBLEMS, load_options
 from modeco.problems.tsp.reader import example
 
@@ -89,7 +89,7 @@ def read_problem(files: Sequence[File], name: str, options: LoadOptions) -> Prob
         options.refuse_all(first)
         return scripts.problem_in(scripts.Script.read(first))
     options.refuse_all(first, but=("problem", *kind.options))
-    with deferring_input_warnings(), collector_paused():
+    with deferring_input_warnings(), collection_paused():
         problem = kind.read(files, options)
     problem.name, problem.options = name, dict(options)
     return problem

@@ -20,6 +20,7 @@ from modeco.core.population import Population
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
 from modeco.core.streams import StreamsFor, uniform_rows
+from modeco.errors import InputError
 from modeco.jit.compiled import helper, kernel
 from modeco.operators.mating import batch_of_pairs
 from modeco.operators.survival.replacement import pareto
@@ -38,13 +39,13 @@ class SmsEmoa(GeneticAlgorithm):
     def min_population(self, problem: Problem, settings: Settings) -> int:
         return 1
 
-    def objection(self, problem: Problem, settings: Settings) -> str | None:
-        if (objectives := len(problem.objective_names)) <= MAX_OBJECTIVES:
-            return None
-        return (
-            f"{self.name} takes up to {MAX_OBJECTIVES} objectives, as exact hypervolume contributions are "
-            f"too slow for more, but this problem has {objectives}; use nsga3 or moead"
-        )
+    def validate(self, problem: Problem, settings: Settings) -> None:
+        objectives = len(problem.objective_names)
+        if objectives > MAX_OBJECTIVES:
+            raise InputError(
+                f"{self.name} takes up to {MAX_OBJECTIVES} objectives, as exact hypervolume contributions "
+                f"are too slow for more, but this problem has {objectives}; use nsga3 or moead"
+            )
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)

@@ -1,14 +1,14 @@
 """Splitting delimited text into rows: its separator, its comments, and a header that is written as one."""
 
 import csv
-import gc
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import islice, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
+from modeco.garbage import collection_paused
 from modeco.io.numerals import Cell, is_blank, is_number
 from modeco.io.tables.headings import heading
 from modeco.io.tables.rows import PackedCells, Row
@@ -149,25 +149,13 @@ class _ShortenedLines:
         return cut if is_plain and rest.count(self._separator, 0, 40 * _LONG_ROW) > _LONG_ROW else 0
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Pause the garbage collector, which would walk a million new rows again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def split_rows(content: str, separator: str, most_cells: int) -> list[Row] | None:
     """Return the rows that are neither empty nor comments, or None if there are too many cells.
 
     Raise csv.Error if a quotation mark is unclosed.
     """
     rows, stripped, lines = [], _Stripped().__getitem__, _ShortenedLines(content, separator)
-    with collector_paused():
+    with collection_paused():
         for number, cells in enumerate(_split(lines, separator), start=1):
             if lines.rest or len(cells) > _LONG_ROW:
                 text, lines.rest = "\0".join(map(str.strip, cells)) + lines.rest.replace(separator, "\0"), ""

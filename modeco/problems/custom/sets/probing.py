@@ -1,12 +1,12 @@
 """Estimating what each element adds to each objective, for greedy repair, from small changes to solutions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
-from modeco.core.arrays import Floats, Integers
+from modeco.core.arrays import Array, Floats, Integers
 from modeco.problems.custom.sets.generic_repair import Chosen, GenericRepair, Rules
 
 _MAX_SAMPLES, _USUAL_CALLS, _PARTNERS = 5, 200, 5
@@ -28,7 +28,9 @@ class _Matrix(NamedTuple):
         return _Matrix(self.entries, self.columns, self.rows, self.shape[::-1])
 
 
-def element_costs(repair: GenericRepair, values_of: Callable[[Sequence[Chosen]], Floats]) -> Floats | None:
+def element_costs(
+    repair: GenericRepair, values_of: Callable[[Sequence[Chosen]], Generator[Array, Floats, Floats]]
+) -> Generator[Array, Floats, Floats | None]:
     """Return a row of costs for each objective, or None if no small change keeps a solution feasible.
 
     It takes a call for each element, and up to five where there are few. A failed call's values are NaN.
@@ -38,7 +40,7 @@ def element_costs(repair: GenericRepair, values_of: Callable[[Sequence[Chosen]],
     for _ in range(min(max(_USUAL_CALLS // rules.size, 1), _MAX_SAMPLES)):
         chosen = repair.repaired(set(), 0, True, generator)
         changes = list(_feasible_changes(rules, chosen, generator))
-        values = values_of([chosen, *(chosen ^ change for change in changes)])
+        values = yield from values_of([chosen, *(chosen ^ change for change in changes)])
         for change, difference in zip(changes, values[1:] - values[0], strict=True):
             if not np.isnan(difference).any():
                 terms += [(-1 if each in chosen else 1, len(differences), each) for each in change]

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, compress
 from numbers import Integral
@@ -12,6 +12,7 @@ import numpy as np
 
 from modeco.core import user_code
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
+from modeco.core.coroutines import run_to_end
 from modeco.core.features import Feature
 from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Alternatives, Sets
@@ -152,17 +153,18 @@ class SetProblem(CustomProblem):
             causes.append("`feasible` returned False")
         return f"{self.name}: {'; '.join(filter(None, causes))}"
 
-    def probed_costs(self, evaluate: Callable[[Array], Floats]) -> Floats:
-        def values_of(sets: Sequence[Chosen]) -> Floats:
-            values = evaluate(self._rows(sets))
-            return np.where(are_feasible(values)[:, np.newaxis], values, np.nan)
-
-        if (costs := element_costs(self._blind_repair, values_of)) is not None:
+    def probe_costs(self) -> Generator[Array, Floats, Floats]:
+        costs = yield from element_costs(self._blind_repair, self._probe_values)
+        if costs is not None:
             return costs
         if self._tests["fits"] is None and self._constraints is None and self.space_size() > 1:
             message = "%s: no small change keeps a set feasible, so few may be found; give `fits`."
             logging.getLogger("modeco").warning(message, self.name)
         return np.zeros((len(self.signs), self.size))
+
+    def _probe_values(self, sets: Sequence[Chosen]) -> Generator[Array, Floats, Floats]:
+        values = yield self._rows(sets)
+        return np.where(are_feasible(values)[:, np.newaxis], values, np.nan)
 
     def use_costs(self, costs: Floats) -> None:
         self._costs = costs
@@ -262,7 +264,7 @@ class SetProblem(CustomProblem):
     @cached_property
     def _greedy_repair(self) -> GenericRepair:
         """A run provides the costs. Outside one, as in a plain DEAP loop, they are probed for here."""
-        costs = self.probed_costs(self.evaluate) if self._costs is None else self._costs
+        costs = run_to_end(self.probe_costs(), self.evaluate) if self._costs is None else self._costs
         return self._blind_repair.with_costs(costs)
 
     def _members(self, chosen: Chosen) -> frozenset[Any]:
