@@ -2,5 +2,5 @@
 
 from modeco.parallel.scoop.node import serve_node
 
-if __name__ == "__serve_node__":
+if __name__ == "__main__":
     serve_node()

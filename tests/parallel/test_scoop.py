@@ -237,14 +237,9 @@ def test_the_instance_reaches_each_worker_once():
 
 
 def test_a_worker_that_never_answers_is_an_error():
-    Path(script("os._exit(1)")).write_text(
-        Path("script.py")
-        .read_text()
-        .replace(
-            "    solve_script()",
-            "    from modeco.parallel import scoop_map\n    scoop_map.START_SECONDS = 1\n    solve_script()",
-        )
-    )
+    file = Path(script("os._exit(1)"))
+    impatient = "from modeco.parallel.scoop import workers; workers.START_SECONDS = 1; solve_script()"
+    file.write_text(file.read_text().replace("solve_script()", impatient))
     done = python(*stock("script.py"), "--out", "out")
     assert done.returncode != 0
     assert "modeco: 2 of 3 workers did not answer within 1 s" in done.stderr
