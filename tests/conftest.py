@@ -69,7 +69,7 @@ def no_pictures(monkeypatch):
     """Leave the pictures of runs, picks and studies empty, as drawing takes longer than most searches."""
     for name in ("front_picture", "convergence_picture"):
         monkeypatch.setattr(f"modeco.report.plots.{name}", lambda *_: b"")
-    monkeypatch.setattr("modeco.report.export.choice_picture", lambda *_: b"")
+    monkeypatch.setattr("modeco.report.export.choice_picture", lambda **_: b"")
     monkeypatch.setattr("modeco.studies.reporting.figures_of", lambda found: {})
 
 

@@ -1,6 +1,7 @@
 """`modeco pick`."""
 
 from pathlib import Path
+from textwrap import indent
 
 import click
 
@@ -37,21 +38,27 @@ def pick(
 
     from modeco.analysis.choosing import chosen_row, parsed_limit
     from modeco.report.export import write_choice
+    from modeco.report.presentation import solution_text
     from modeco.storage.stored_run import read_run
 
     run = read_run(folder)
     names = run.objective_names
-    limits = [
-        parsed_limit(text, names, is_upper)
-        for texts, is_upper in ((at_most, True), (at_least, False))
-        for text in texts
-    ]
+    limits = [parsed_limit(text, names, is_upper=True) for text in at_most]
+    limits += [parsed_limit(text, names, is_upper=False) for text in at_least]
     row = chosen_row(run.front, names, limits, weights, scale=not unscaled, signs=run.signs)
-    paths = write_choice(run, row, out or folder)
+    solution = run.solution(row)
+    text = solution_text(run, solution)
+    paths = write_choice(run, row, solution, out or folder)
+
     click.echo(f"Solution {row + 1} of {len(run.front)}")
     for name, values in zip(names, run.front.T, strict=True):
         click.echo(f"  {name}: {values[row]:,.12g}  (of {values.min():,.12g} to {values.max():,.12g})")
-    if printed := run.kind.printed(run.solution(row)):
-        click.echo(f"  {printed}")
-    *first, last = map(click.format_filename, paths)
-    click.echo(f"Saved as {', '.join(first)}{' and ' * bool(first)}{last}")
+    if text:
+        click.echo(indent(text, "  "))
+    if paths:
+        click.echo(f"Saved as {_listed(paths)}")
+
+
+def _listed(paths: list[Path]) -> str:
+    *others, last = map(click.format_filename, paths)
+    return f"{', '.join(others)} and {last}" if others else last

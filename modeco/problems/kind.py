@@ -1,14 +1,16 @@
-"""What the rest of MODECO knows of a kind of problem: how it is read, and how a solution is written out.
+"""A kind of problem: how its input is read, and how its solutions are checked, printed, exported and drawn.
 
 `modeco --help` imports this module and each kind's `__init__.py`, so they import NumPy only when called.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import reprlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from modeco.core.options import Option
 from modeco.core.sources import File
@@ -19,61 +21,208 @@ if TYPE_CHECKING:
     from modeco.core.arrays import Array
     from modeco.core.problem import Problem
 
+MOST_PRINTED_LETTERS = 2000
+_LARGEST_COORDINATE = 1e100  # far enough from the largest float that scaling a drawing cannot overflow
+
+_Answer = TypeVar("_Answer")
+
 
 class StoredSolution(NamedTuple):
-    """A row of solutions.csv, with what run.json says of its problem."""
+    """A solution as a run folder holds it, with what the folder says of its problem.
+
+    Attributes
+    ----------
+    labels : sequence of str
+        Its row of solutions.csv: what `Problem.labelled` returned, as text.
+    size : int
+        The size of the problem.
+    places : sequence of str
+        The names of the problem's places or variables. It is empty if they have none.
+    details : mapping
+        What `Problem.details` returned, read back from details.json. Only `Kind.describe` and
+        `Kind.export` get it. Elsewhere it is empty.
+    """
 
     labels: Sequence[str]
     size: int
     places: Sequence[str]
     details: Mapping[str, Any] = {}
-    """What `Problem.details` returned. Only a solution that is read singly has it."""
 
 
 class Layout(StrEnum):
-    """What the labels of a stored solution mean, and so how `modeco show` draws and compares it."""
+    """What the labels of a solution mean, and so how it is listed, compared and drawn.
+
+    Attributes
+    ----------
+    SET
+        The elements that were chosen.
+    CHAIN
+        The elements that were chosen, each of which leads to the next.
+    ROUND_TRIP
+        All places, in the order of the visits. The last leads back to the first.
+    OPEN_PATH
+        All places, in the order of the visits, with no return.
+    ROUTES
+        Round trips one after another, each starting with the depot. A place may be left out.
+    ORDER
+        All items, from first to last.
+    ASSIGNMENT
+        A different label for each variable, such that all labels are used.
+    VALUES
+        A value for each variable.
+    """
 
     SET = "set"
-    """The elements that were chosen."""
     CHAIN = "chain"
-    """The same, but each leads to the next."""
     ROUND_TRIP = "round trip"
-    """All places, in the order of the visits. The elements are the links between them."""
     OPEN_PATH = "open path"
-    """The same, but no link leads from the last place back to the first."""
     ROUTES = "routes"
-    """Round trips one after another, each starting with the depot. A place may be left out."""
     ORDER = "order"
-    """All items, from first to last."""
     ASSIGNMENT = "assignment"
-    """A different label for each variable, such that all are used."""
     VALUES = "values"
-    """A value for each variable."""
 
 
-class View(NamedTuple):
-    """How `modeco show` presents a solution."""
+ROUTE_LAYOUTS = (Layout.ROUND_TRIP, Layout.OPEN_PATH, Layout.ROUTES)
+"""The layouts whose labels are places, and whose elements are the links between them."""
+
+
+@dataclass(frozen=True)
+class View:
+    """The form of a kind's solutions, and the words for their parts.
+
+    Parameters
+    ----------
+    layout : Layout, default Layout.SET
+        What the labels of a solution mean.
+    noun : str, default "element"
+        What each label is, in the singular, such as "site". For variables, what each variable is.
+    value_noun : str, optional
+        What the labels of an assignment are, such as "location".
+    size_counts_elements : bool, default False
+        Whether the problem's size is the number of elements that a set is chosen from. The page can then
+        count those that no solution has.
+    """
 
     layout: Layout = Layout.SET
     noun: str = "element"
-    """What each label of a solution is, or for variables what it is the value of."""
     value_noun: str = ""
-    """What the labels of an assignment are."""
     size_counts_elements: bool = False
-    """Whether the problem's size is the number of elements that a set is chosen from."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.layout, Layout):
+            raise TypeError(f"layout must be a Layout, such as Layout.SET, not {self.layout!r}")
+        if not (self.noun and isinstance(self.noun, str) and isinstance(self.value_noun, str)):
+            raise TypeError("noun and value_noun must be text, and noun must not be empty")
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A map of a problem, on which `modeco pick` and `modeco show` draw its solutions.
+
+    All elements are drawn faintly, and those of a solution over them. If the layout is a round trip, an open
+    path or routes, a solution's labels are points instead, and are joined in their order. A label that the
+    drawing lacks is not drawn.
+
+    Parameters
+    ----------
+    points : mapping
+        The x and y of each point, by its label. Both axes have one scale, and y points up.
+    elements : mapping, optional
+        For each element's label, the labels of its points. It marks one point, or is a line through several.
+    title : str, optional
+        A caption.
+
+    Raises
+    ------
+    ValueError
+        If a point lacks two finite coordinates, or an element has no points or an unknown one.
+
+    Notes
+    -----
+    Labels are turned into text, as those of a stored solution are.
+
+    Examples
+    --------
+    >>> drawing = Drawing(
+    ...     points={"Mill": (0, 0), "Inn": (4, 1), "Quay": (5, 3)},
+    ...     elements={"depot at the mill": ["Mill"], "coast road": ["Mill", "Inn", "Quay"]},
+    ... )
+    """
+
+    points: Mapping[Any, Sequence[float]]
+    elements: Mapping[Any, Sequence[Any]] = field(default_factory=dict)
+    title: str = ""
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.points, Mapping) and isinstance(self.elements, Mapping)):
+            raise ValueError("a drawing's points and elements must be dictionaries by label")
+        if not self.points:
+            raise ValueError("a drawing needs at least one point")
+        points = {str(label): _coordinates(label, given) for label, given in self.points.items()}
+        elements = {str(label): _point_labels(label, given, points) for label, given in self.elements.items()}
+        object.__setattr__(self, "points", points)
+        object.__setattr__(self, "elements", elements)
+        object.__setattr__(self, "title", str(self.title))
+
+
+def _coordinates(point: object, given: Any) -> tuple[float, float]:
+    try:
+        x, y = map(float, given)
+    except (TypeError, ValueError, OverflowError):
+        is_sound = False
+    else:
+        is_sound = abs(x) <= _LARGEST_COORDINATE and abs(y) <= _LARGEST_COORDINATE
+    if isinstance(given, str) or not is_sound:
+        name = reprlib.repr(point)
+        raise ValueError(f"the point {name} needs two finite coordinates, not {reprlib.repr(given)}")
+    return x, y
+
+
+def _point_labels(element: object, given: Any, points: Mapping[str, object]) -> tuple[str, ...]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    labels = tuple(map(str, given)) if is_list else ()
+    if not labels:
+        name = reprlib.repr(element)
+        raise ValueError(f"the element {name} needs a list of one or more points, not {reprlib.repr(given)}")
+    for label in labels:
+        if label not in points:
+            name = reprlib.repr(element)
+            raise ValueError(f"the element {name} has {reprlib.repr(label)}, which is not a point")
+    return labels
 
 
 class Kind:
+    """A kind of problem, such as the knapsack problem: how it is read, and how its solutions are presented.
+
+    A subclass sets `name`, and overrides what it needs. The methods that present a solution work from a run
+    folder alone, without the problem or its input. By default a solution is a list of labels.
+    `describe`, `export` and `drawings` raise `InputError`, with the cause, if the stored details are damaged.
+    The user sees any other exception of theirs as one line, with its place in the code.
+
+    Attributes
+    ----------
+    name : str
+        The `Problem.kind` of its problems. Stored runs hold it, so it must never change.
+    summary : str
+        One line for `modeco list`. A kind that has one is a choice of `--problem`, and implements `read`.
+    options : mapping of str to Option
+        The keywords of `modeco.load` that it takes, each of which is also a flag.
+    takes_several_files : bool
+        Whether `read` may get more than one file.
+    named_problems : mapping of str to str
+        The names that `modeco.load` passes to `generate`, each with a line for `modeco list`.
+    view : View
+        The form of its solutions.
+    """
+
     name: str
-    """`Problem.kind` of its problems. Stored runs hold it, so it never changes."""
     summary: str = ""
-    """One line for `modeco list`. A kind that has one is a choice of `--problem`, and implements `read`."""
     options: Mapping[str, Option] = {}
-    """The keywords of `modeco.load` that it takes, each of which is also a flag."""
     takes_several_files = False
     named_problems: Mapping[str, str] = {}
-    """The names that `modeco.load` passes to `generate`, each with a line for `modeco list`."""
     view = View()
+
+    # Reading a problem
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
         """Return the problem in these files, with its `sources`. Raise InputError if they are unfit."""
@@ -95,43 +244,138 @@ class Kind:
         """Return small problems that between them use all the kind's kernels, for `modeco compile`."""
         return []
 
+    # Reading solutions back from a run folder
+
+    def check(self, solution: StoredSolution) -> None:
+        """Refuse a stored solution that is damaged. By default any labels pass.
+
+        Parameters
+        ----------
+        solution : StoredSolution
+            A solution without its `details`. One that only reorders the labels of the last may go unchecked.
+
+        Raises
+        ------
+        ValueError
+            With the cause, such as "it holds a site twice". The user also sees the file and the row.
+        """
+
     def as_given(self, solution: StoredSolution) -> Any:
-        """Return a stored solution in a form that `Problem.encoded` takes."""
+        """Return a stored solution in a form that `Problem.encoded` takes, so that a run can start from it.
+
+        By default that is its labels.
+        """
         return solution.labels
 
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
-        """Return stored solutions as `Problem.labelled` gave them.
+        """Return stored solutions as `Problem.labelled` gave them, for `modeco.read_result`.
 
-        `parsed` turns a list or dictionary of labels into a tuple or dictionary of the values they stand for.
+        Parameters
+        ----------
+        solutions : sequence of StoredSolution
+            All the solutions of a run.
+        parsed : callable
+            Turns a list or dictionary of labels into a tuple or dictionary of the values that they stand for.
+
+        Returns
+        -------
+        numpy.ndarray
+            An entry or a row for each solution. By default each entry is a tuple.
         """
         import numpy as np
 
         return np.fromiter((parsed(self.as_given(each)) for each in solutions), object, len(solutions))
 
-    def route(self, solution: StoredSolution) -> list[int]:
-        """Return the places to join on a map, counted from 0.
+    # Presenting a solution
 
-        Raise ValueError if the solution is damaged, which must not depend on the order of its labels.
+    def describe(self, solution: StoredSolution) -> str:
+        """Return the text that `modeco pick` prints below the objective values.
+
+        Parameters
+        ----------
+        solution : StoredSolution
+            The chosen solution.
+
+        Returns
+        -------
+        str
+            Any number of lines, which `pick` indents. By default, the labels with commas between them.
+        """
+        return ", ".join(solution.labels)[:MOST_PRINTED_LETTERS] or "nothing"
+
+    def export(self, solution: StoredSolution, name: str, comment: str) -> Mapping[str, str]:
+        """Return the files that `modeco pick` writes.
+
+        Parameters
+        ----------
+        solution : StoredSolution
+            The chosen solution.
+        name : str
+            The files' name without a suffix, such as "pick-7", for a format that has a field for it.
+        comment : str
+            The objective values in one line, for the same purpose.
+
+        Returns
+        -------
+        mapping of str to str
+            Each file's text by its suffix, such as ".csv". The picture takes ".png". By default there is one
+            CSV file, with a label in each row.
+        """
+        return {".csv": csv_text(["solution"], [[label] for label in solution.labels])}
+
+    def drawings(self, details: Mapping[str, Any]) -> Sequence[Drawing]:
+        """Return the maps on which `modeco pick` and `modeco show` draw solutions.
+
+        Parameters
+        ----------
+        details : mapping
+            What `Problem.details` returned, read back from details.json.
+
+        Returns
+        -------
+        sequence of Drawing
+            Usually one, and by default none. The first three are shown. One with more than 20,000 points,
+            or whose elements list more than 200,000 in all, is left out with a warning.
         """
         return []
 
-    def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
-        """Return the suffix and the text of the file that `modeco pick` writes."""
-        from modeco.io.tables.writing import Table
 
-        return ".csv", Table("", ["solution"], [[self.cell(label)] for label in solution.labels]).csv()
+class VectorKind(Kind):
+    """A kind whose solutions are vectors of real numbers."""
 
-    def exported_files(self, solution: StoredSolution, name: str, comment: str) -> dict[str, str]:
-        """Return the texts by suffix, for a kind that has several."""
-        return dict([self.exported(solution, name, comment)])
+    view = View(Layout.VALUES, "variable")
 
-    def cell(self, label: str) -> str | float:
-        """Return a label as that file should hold it. Text is escaped for spreadsheets, and numbers not."""
-        return label
+    def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
+        return label_matrix(solutions, "float64")
 
-    def printed(self, solution: StoredSolution) -> str | None:
-        """Return what `modeco pick` prints of the solution."""
-        return ", ".join(solution.labels)[:2000] or "nothing"
+    def export(self, solution: StoredSolution, name: str, comment: str) -> Mapping[str, str]:
+        return {".csv": csv_text(["solution"], [[float(label)] for label in solution.labels])}
+
+
+def call_kind(method: Callable[..., _Answer], *arguments: Any, expected: type[Exception]) -> _Answer:
+    """Call a method of a kind, which may be a plug-in's.
+
+    An `expected` exception passes. Any other becomes a KindError that says in a line what was raised where.
+    """
+    from modeco.core import user_code
+
+    try:
+        return method(*arguments)
+    except (expected, MemoryError):
+        raise
+    except user_code.FAULTS as error:
+        raise KindError(f"{method.__qualname__} raised {user_code.whence(error)}") from error
+
+
+class KindError(ValueError):
+    """A method of a kind failed, or returned something that it must not."""
+
+
+def csv_text(header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> str:
+    """Return a table as CSV. Text is escaped so that no spreadsheet runs it, and numbers are not."""
+    from modeco.io.tables.writing import Table
+
+    return Table("", header, rows).csv()
 
 
 def label_matrix(solutions: Sequence[StoredSolution], dtype: str) -> Array:
@@ -142,13 +386,3 @@ def label_matrix(solutions: Sequence[StoredSolution], dtype: str) -> Array:
         if len(solution.labels) != solution.size:
             raise ValueError(f"row {number} has {len(solution.labels):,} values, not {solution.size:,}")
     return np.array([solution.labels for solution in solutions], dtype)
-
-
-class VectorKind(Kind):
-    view = View(Layout.VALUES, "variable")
-
-    def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
-        return label_matrix(solutions, "float64")
-
-    def cell(self, label: str) -> float:
-        return float(label)

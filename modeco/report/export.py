@@ -1,31 +1,33 @@
-"""Writing out one solution of a run."""
+"""Writing out one solution of a run: its kind's files, and a picture."""
 
-from itertools import pairwise
 from pathlib import Path
 
 from modeco.errors import InputError
 from modeco.io.numerals import number_text
-from modeco.problems.kind import Kind, Layout, StoredSolution
+from modeco.problems.kind import StoredSolution
 from modeco.report.plots import choice_picture
-from modeco.storage.stored_run import StoredRun, as_input_errors
+from modeco.report.presentation import drawings_of, solution_files
+from modeco.storage.stored_run import StoredRun
 
-_MOST_MAPS = 3
+_LONGEST_TITLE = 120
 
 
-def write_choice(run: StoredRun, row: int, folder: Path) -> list[Path]:
-    """Write the solution and a picture, named after its row, and return their paths."""
-    solution, stem = run.solution(row), f"pick-{row + 1}"
-    values = ", ".join(
-        f"{name} {number_text(value)}"
-        for name, value in zip(run.objective_names, run.front[row].tolist(), strict=True)
-    )
-    with as_input_errors(run.folder / "details.json"):
-        texts = run.kind.exported_files(solution, stem, values)
-    contents = {folder / f"{stem}{suffix}": text.encode() for suffix, text in texts.items()}
-    maps = dict(list(run.maps().items())[:_MOST_MAPS])
-    if maps or len(run.objective_names) > 1:
+def write_choice(run: StoredRun, row: int, solution: StoredSolution, folder: Path) -> list[Path]:
+    """Write the solution of this row and a picture, both named after the row, and return their paths."""
+    stem = f"pick-{row + 1}"
+    values = _values_text(run, row)
+    texts = solution_files(run, solution, stem, values)
+    contents = {folder / name: text.encode(errors="replace") for name, text in texts.items()}
+    drawings = drawings_of(run, solution)
+    if drawings or len(run.objective_names) > 1:
         contents[folder / f"{stem}.png"] = choice_picture(
-            run.front, run.objective_names, row, maps, _routes(run.kind, solution), run.places, values[:120]
+            front=run.front,
+            names=run.objective_names,
+            row=row,
+            drawings=drawings,
+            layout=run.kind.view.layout,
+            labels=solution.labels,
+            title=values[:_LONGEST_TITLE],
         )
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -38,10 +40,6 @@ def write_choice(run: StoredRun, row: int, folder: Path) -> list[Path]:
     return list(contents)
 
 
-def _routes(kind: Kind, solution: StoredSolution) -> list[list[int]]:
-    """Return the places that each vehicle passes, with its return to the start if it makes one."""
-    places = kind.route(solution)
-    if kind.view.layout is Layout.OPEN_PATH:
-        return [places]
-    starts = [position for position, place in enumerate(places) if place == places[0]]
-    return [[*places[start:stop], places[0]] for start, stop in pairwise([*starts, len(places)])]
+def _values_text(run: StoredRun, row: int) -> str:
+    values = zip(run.objective_names, run.front[row].tolist(), strict=True)
+    return ", ".join(f"{name} {number_text(value)}" for name, value in values)

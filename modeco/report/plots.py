@@ -2,8 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Mapping, Sequence
-from colorsys import hls_to_rgb
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
@@ -13,9 +12,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from modeco.core.arrays import Floats, scaled
+from modeco.problems.kind import Drawing, Layout
+from modeco.report.maps import CHOSEN_COLOUR, draw_map
 
-_COLOUR, _CHOSEN = "#1f5fa8", "#d1491f"
-_MOST_LINES, _MOST_NAMES = 2000, 60
+_COLOUR = "#1f5fa8"
+_MOST_LINES = 2000
 
 
 def front_picture(front: Floats, names: Sequence[str], title: str) -> bytes:
@@ -62,55 +63,35 @@ def _scatter(axes: Axes, points: Floats, names: Sequence[str], **style: Any) -> 
 
 
 def choice_picture(
+    *,
     front: Floats,
     names: Sequence[str],
     row: int,
-    maps: Mapping[str, Floats],
-    routes: Sequence[Sequence[int]],
-    places: Sequence[str],
+    drawings: Sequence[Drawing],
+    layout: Layout,
+    labels: Sequence[str],
     title: str,
 ) -> bytes:
-    """Draw where a solution lies on the front, and its routes on each map.
-
-    A route is the numbers of the places to join, so a round trip ends with its first again.
-    """
-    panels = (len(names) > 1) + len(maps)
-    figure = Figure(figsize=(max(7, 5 * panels), 4.6), layout="constrained")
-    remaining = list(figure.subplots(1, panels, squeeze=False)[0])
-    if len(names) == 2:
-        axes = remaining.pop(0)
-        axes.scatter(*front.T, s=6, color=_COLOUR, linewidths=0)
-        axes.scatter(*front[row], s=70, color=_CHOSEN, zorder=3)
-        label(axes, *names)
-    elif len(names) > 2:
-        axes = remaining.pop(0)
-        _parallel_coordinates(axes, front, names)
-        axes.plot(scaled(front)[row], color=_CHOSEN, linewidth=2.5, marker="o")
-    for axes, (name, points) in zip(remaining, maps.items(), strict=True):
-        _draw_routes(axes, points, routes)
-        for place, point in zip(places if len(places) <= _MOST_NAMES else (), points, strict=False):
-            axes.annotate(place[:24], point, (3, 3), textcoords="offset points", fontsize=7, parse_math=False)
-        axes.set_title(f"on the map of {name}", parse_math=False, fontsize="medium")
-        axes.set_aspect("equal", adjustable="datalim")
-        axes.set_axis_off()
+    """Draw where a row lies on the front, and its solution, which has these labels, on each drawing."""
+    has_front = len(names) > 1
+    panel_count = len(drawings) + 1 if has_front else len(drawings)
+    figure = Figure(figsize=(max(7, 5 * panel_count), 4.6), layout="constrained")
+    panels = list(figure.subplots(1, panel_count, squeeze=False)[0])
+    if has_front:
+        _draw_choice(panels.pop(0), front, names, row)
+    for axes, drawing in zip(panels, drawings, strict=True):
+        draw_map(axes, drawing, layout, labels)
     return png(figure, title)
 
 
-def _draw_routes(axes: Axes, points: Floats, routes: Sequence[Sequence[int]]) -> None:
-    """Draw each route in its own colour, their start as a square, and the places that none visits hollow."""
-    size = min(3, 30 / len(points) ** 0.5)
-    for number, route in enumerate(routes):
-        colour = _CHOSEN if len(routes) == 1 else _route_colour(number)
-        axes.plot(*points[list(route)].T, color=colour, linewidth=0.9, marker="o", markersize=size)
-    if len(unvisited := np.delete(points, [place for route in routes for place in route], axis=0)):
-        axes.plot(*unvisited.T, "o", color="grey", markerfacecolor="white", markersize=size + 1)
-    if routes:
-        axes.plot(*points[routes[0][0]], color="black", marker="s")
-
-
-def _route_colour(number: int) -> tuple[float, float, float]:
-    """Return the colour that `modeco show` gives the route. Hues advance by the golden angle."""
-    return hls_to_rgb((212 + 137.5 * number) % 360 / 360, (0.4, 0.5, 0.32)[number % 3], 0.7)
+def _draw_choice(axes: Axes, front: Floats, names: Sequence[str], row: int) -> None:
+    if len(names) == 2:
+        axes.scatter(front[:, 0], front[:, 1], s=6, color=_COLOUR, linewidths=0)
+        axes.scatter(front[row, 0], front[row, 1], s=70, color=CHOSEN_COLOUR, zorder=3)
+        label(axes, *names)
+    else:
+        _parallel_coordinates(axes, front, names)
+        axes.plot(scaled(front)[row], color=CHOSEN_COLOUR, linewidth=2.5, marker="o")
 
 
 def _parallel_coordinates(axes: Axes, front: Floats, names: Sequence[str], colour: Any = _COLOUR) -> None:

@@ -17,7 +17,7 @@ from modeco.errors import InputError
 from modeco.io.spreadsheet_text import unescape_formulas
 from modeco.io.text import read_text
 from modeco.problems.catalogue import kind_named
-from modeco.problems.kind import Kind, StoredSolution
+from modeco.problems.kind import Kind, StoredSolution, call_kind
 from modeco.storage import bundle, run_store
 from modeco.storage.bundle import check_version
 from modeco.storage.run_folder import FORMAT_VERSION, checksum
@@ -85,7 +85,7 @@ class StoredRun:
 
     def _check(self, solution: StoredSolution, number: int) -> None:
         try:
-            self.kind.route(solution)
+            call_kind(self.kind.check, solution, expected=ValueError)
         except ValueError as error:
             raise ValueError(f"row {number}: {error}") from None
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Option, Switch, Text, ValueType
@@ -85,25 +85,26 @@ class Tours(Kind):
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
         return label_matrix(solutions, "object" if any(each.places for each in solutions) else "int32")
 
-    def route(self, solution: StoredSolution) -> list[int]:
-        labels, places = solution.labels, solution.places
+    def check(self, solution: StoredSolution) -> None:
+        labels = solution.labels
+        places = solution.places
         if not places:
-            labels, first = [label.strip() for label in labels], min(map(int, labels))
+            labels = [label.strip() for label in labels]
+            first = min(map(int, labels))
             places = [str(first + step) for step in range(solution.size)]
         if sorted(labels) != sorted(places):
             raise ValueError(f"it does not hold each of {solution.size} cities once")
-        numbers = {place: number for number, place in enumerate(places)}
-        return [numbers[label] for label in labels]
 
-    def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
-        """Return a suffix and the text to save. Numbered cities are written in TSPLIB's format for tours."""
+    def describe(self, solution: StoredSolution) -> str:
+        """List named places. A list of numbers would tell the reader nothing."""
+        return super().describe(solution) if solution.places else ""
+
+    def export(self, solution: StoredSolution, name: str, comment: str) -> Mapping[str, str]:
+        """Write named places as CSV, and numbered cities in TSPLIB's format for tours."""
         if solution.places:
-            return super().exported(solution, name, comment)
+            return super().export(solution, name, comment)
         header = [f"NAME : {name}", f"COMMENT : {comment}", "TYPE : TOUR", f"DIMENSION : {solution.size}"]
-        return ".tour", "\n".join([*header, "TOUR_SECTION", *solution.labels, "-1", "EOF\n"])
-
-    def printed(self, solution: StoredSolution) -> str | None:
-        return super().printed(solution) if solution.places else None
+        return {".tour": "\n".join([*header, "TOUR_SECTION", *solution.labels, "-1", "EOF\n"])}
 
 
 class OpenPaths(Tours):
@@ -113,9 +114,10 @@ class OpenPaths(Tours):
     view = View(Layout.OPEN_PATH, "stop")
     summary = ""
 
-    def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
-        """Return a plain list, as TSPLIB's format for tours would imply a link back to the start."""
-        return Kind.exported(self, solution, name, comment)
+    def export(self, solution: StoredSolution, name: str, comment: str) -> Mapping[str, str]:
+        """Write a plain list, as TSPLIB's format for tours would imply a link back to the start."""
+        return Kind.export(self, solution, name, comment)
 
 
-KIND, OPEN_KIND = Tours(), OpenPaths()
+KIND = Tours()
+OPEN_KIND = OpenPaths()

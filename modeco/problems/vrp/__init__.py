@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from modeco.core.options import Group, Number, Numbers, OneOf, Option, Text, ValueType, WholeNumber, finite
 from modeco.core.sources import File
+from modeco.errors import InputError
 from modeco.io.load_options import (
     CAPACITY,
     LINK_OPTIONS,
@@ -191,26 +193,42 @@ class Plans(Kind):
         is_numbered = bool(solutions) and are_numbers(solutions[0].places)
         return super().restored(solutions, lambda labels: tuple(map(int if is_numbered else str, labels)))
 
-    def route(self, solution: StoredSolution) -> list[int]:
-        numbers = {place: number for number, place in enumerate(solution.places)}
-        stops = [numbers.get(label, -1) for label in solution.labels]
-        customers = list(filter(None, stops))
-        if -1 in stops or stops[:1] not in ([], [0]) or len(set(customers)) < len(customers):
+    def check(self, solution: StoredSolution) -> None:
+        labels = solution.labels
+        if not labels:
+            return
+        customers = [label for label in labels if label != labels[0]]
+        are_known = set(labels) <= set(solution.places)
+        if not are_known or labels[0] != solution.places[0] or len(set(customers)) < len(customers):
             raise ValueError("it is not routes from the depot that visit known places at most once")
-        return stops
 
-    def exported_files(self, solution: StoredSolution, name: str, comment: str) -> dict[str, str]:
-        plan = self._plan(solution)
-        files = {".csv": plan.table().csv(), ".sol": plan.vrplib(), ".geojson": plan.geojson()}
+    def describe(self, solution: StoredSolution) -> str:
+        with _reading_details():
+            return _plan(solution).printed().replace("\n  ", "\n")
+
+    def export(self, solution: StoredSolution, name: str, comment: str) -> Mapping[str, str]:
+        with _reading_details():
+            plan = _plan(solution)
+            files = {".csv": plan.table().csv(), ".sol": plan.vrplib(), ".geojson": plan.geojson()}
         return {suffix: text for suffix, text in files.items() if text}
 
-    def printed(self, solution: StoredSolution) -> str:
-        return self._plan(solution).printed()
 
-    def _plan(self, solution: StoredSolution) -> Plan:
-        from modeco.problems.vrp.timetables import Plan
+def _plan(solution: StoredSolution) -> Plan:
+    from modeco.problems.vrp.timetables import Plan
 
-        return Plan(self.route(solution), solution.places, solution.details)
+    numbers = {place: number for number, place in enumerate(solution.places)}
+    return Plan([numbers[label] for label in solution.labels], solution.places, solution.details)
+
+
+@contextmanager
+def _reading_details() -> Iterator[None]:
+    """Turn the errors that damaged details cause into an InputError with the cause."""
+    try:
+        yield
+    except KeyError as error:
+        raise InputError(f"{error} is missing") from None
+    except (ValueError, TypeError, IndexError, AttributeError, OverflowError) as error:
+        raise InputError(str(error)) from None
 
 
 KIND = Plans()

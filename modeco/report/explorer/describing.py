@@ -1,20 +1,22 @@
 """What the page says of a run, apart from its points and solutions."""
 
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from modeco.problems.kind import Layout
+from modeco.problems.kind import Drawing
+from modeco.report.presentation import drawings_of, place_names
 from modeco.storage.stored_run import StoredRun
 
 MAX_SHOWN_ALTERNATIVES = 20_000  # elements or options; past this, the page only counts those that are unused
-_MOST_MAPS, _MOST_GENERATIONS = 3, 1000
+_MOST_GENERATIONS = 1000
 
 
 def description(run: StoredRun) -> dict[str, Any]:
     """Return it under the names that the scripts use."""
-    view, alternatives = run.kind.view, run.alternatives()
+    view = run.kind.view
+    alternatives = run.alternatives()
+    solution = run.solution(0)
     listed = len(alternatives.elements) + sum(map(len, alternatives.options))
     is_listed = listed <= MAX_SHOWN_ALTERNATIVES
     return {
@@ -30,8 +32,8 @@ def description(run: StoredRun) -> dict[str, Any]:
         "layout": view.layout,
         "noun": view.noun,
         "valueNoun": view.value_noun,
-        "places": _cities(run) if view.layout in (Layout.ROUND_TRIP, Layout.OPEN_PATH) else run.places,
-        "maps": [[name, points.tolist()] for name, points in islice(run.maps().items(), _MOST_MAPS)],
+        "places": place_names(run, solution),
+        "drawings": list(map(_drawing_fields, drawings_of(run, solution))),
         "isDirected": alternatives.is_directed,
         "elementCount": len(alternatives.elements) or (run.size if view.size_counts_elements else None),
         "elements": alternatives.elements if is_listed else [],
@@ -39,10 +41,13 @@ def description(run: StoredRun) -> dict[str, Any]:
     }
 
 
-def _cities(run: StoredRun) -> list[str]:
-    """Return the labels in the order of the maps' points."""
-    solution = run.solution(0)
-    return [label for _, label in sorted(zip(run.kind.route(solution), solution.labels, strict=True))]
+def _drawing_fields(drawing: Drawing) -> dict[str, Any]:
+    """Return points and elements as lists of pairs, since a JavaScript object would reorder numbered keys."""
+    return {
+        "title": drawing.title,
+        "points": list(drawing.points.items()),
+        "elements": list(drawing.elements.items()),
+    }
 
 
 def _history(run: StoredRun) -> dict[str, list[float | None]]:

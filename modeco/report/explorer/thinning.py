@@ -9,12 +9,11 @@ import numpy as np
 
 from modeco.analysis.choosing import chosen_row
 from modeco.core.arrays import Integers
-from modeco.problems.kind import Layout
+from modeco.problems.kind import ROUTE_LAYOUTS, Layout
 from modeco.storage.stored_run import StoredRun
 
 _GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 _MOST_VALUES = 20  # as in assets/elements.js, which gives only the range of a variable with more
-_OF_LINKS = (Layout.ROUND_TRIP, Layout.OPEN_PATH, Layout.ROUTES)
 
 
 class Priorities:
@@ -66,7 +65,7 @@ class _ElementFinder:
 
     def is_new(self, labels: Sequence[str]) -> bool:
         """Add a solution, and tell whether that changed either set."""
-        if self._layout in _OF_LINKS and self._has_only_known_links(labels):
+        if self._layout in ROUTE_LAYOUTS and self._has_only_known_links(labels):
             return False
         elements = self._elements(labels)
         if self._in_all is not None and self._in_all <= elements <= self._in_some:
@@ -90,7 +89,7 @@ class _ElementFinder:
     def _elements(self, labels: Sequence[str]) -> set[Hashable]:
         if self._layout in (Layout.SET, Layout.CHAIN):
             return set(labels)
-        if self._layout in _OF_LINKS:
+        if self._layout in ROUTE_LAYOUTS:
             links: set[Hashable] = set(self._links(labels))
             return links if self._is_directed else links.union(self._links(labels[::-1]))
         return {pair for pair in enumerate(labels) if pair[0] not in self._continuous}

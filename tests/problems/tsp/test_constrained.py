@@ -252,11 +252,12 @@ def test_a_run_by_flags_resumes_reads_back_and_is_picked_without_a_closing_link(
     assert_true(costs, {"start": 7, "open": True, "required_link": [(3, 90), (90, 12)]}, stored)
     with pytest.raises(modeco.InputError, match="its run has start 7, not 8"):
         modeco.resume("run", problem=modeco.load(start=8, open=True, required_link=[(3, 90), (90, 12)]))
-    drawn = []
-    monkeypatch.setattr("modeco.report.export.choice_picture", lambda *given: drawn.extend(given[4]) or b"")
+    figures = []
+    monkeypatch.setattr("modeco.report.plots.png", lambda figure, title: figures.append(figure) or b"")
     assert modeco_command("pick", "run", "--weights", "1,0").status == 0
     assert Path("run/pick-1.csv").read_text().split() == ["solution", *map(str, stored.solutions[0])]
-    assert drawn == [(stored.solutions[0] - 1).tolist()]
+    path, _ = figures[0].axes[1].lines
+    assert np.array_equal(path.get_xydata(), next(iter(problem.maps.values()))[stored.solutions[0] - 1])
 
 
 def test_two_flags_with_one_place_each_are_not_a_link():

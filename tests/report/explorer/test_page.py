@@ -14,6 +14,8 @@ from playwright.sync_api import sync_playwright
 from made_up_runs import neighbouring_tours, sphere_front, write_made_up_run
 from modeco.core.problem import Alternatives
 from modeco.io.spreadsheet_text import escape_formulas
+from modeco.problems.kind import Layout, View
+from network_kind import PLANS, TOWNS, install, write_network_run
 from support import SAMPLES, modeco_command
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("no_pictures")]
@@ -226,6 +228,49 @@ def test_each_vehicle_has_its_own_colour_and_list_and_plans_are_compared_by_link
     page.field("cost 1 at least").fill("1")
     page.find("#status:has-text('limits')").wait_for()
     assert set(page.listed("#in-all")) == {"1 \u2013 2", "2 \u2013 3"}
+
+
+def drawn(page, section, layer):
+    """Return the points that a layer of a map marks, and the number of its lines."""
+    paths = page.find(f"{section} path.{layer}").all()
+    lines = sum(path.get_attribute("d").count("M") for path in paths)
+    return page.texts(f"{section} .mark.{layer}"), lines
+
+
+def test_the_elements_of_an_outsider_s_kind_are_drawn_and_compared_on_its_map(page, monkeypatch):
+    install(monkeypatch)
+    page.open(write_network_run())
+    page.click_at(page.spot("#pairs .point"))
+    assert page.texts("#details .chips li") == list(PLANS[0])
+    assert page.texts("#details svg text") == list(TOWNS)
+    assert drawn(page, "#details", "unchosen") == (["Mill", "Quay", "<b>$Fort$"], 5)
+    assert drawn(page, "#details", "chosen") == (["Mill"], 2)
+    assert page.texts("#details .legend li") == ["■<i>$coast^$ line"]
+    assert page.text("#details figcaption").startswith("The <u>$county^$. The chosen parts")
+    assert page.find("figure").locator("b, i, u").count() == 0
+    assert drawn(page, "#shared-maps", "always") == (["Mill"], 0)
+
+    page.find("#keep").click()
+    page.find("#next").click()
+    assert drawn(page, "#details", "chosen") == (["Mill"], 1)
+    assert drawn(page, "#details", "only-selected") == (["Quay"], 2)
+    assert drawn(page, "#details", "only-kept") == ([], 1)
+    assert page.listed("div.only-kept") == ["lane", "licence"]
+
+
+def test_the_routes_of_an_outsider_s_kind_are_drawn_on_its_map(page, monkeypatch):
+    install(monkeypatch, view=View(Layout.ROUTES, "stop"), check=lambda self, solution: None)
+    page.open(write_network_run([("Inn", "Mill", "Inn", "7", "Quay")]))
+    assert page.texts("#details .depot") == ["Inn"]
+    assert page.texts("#details circle.unvisited") == page.listed("div.unvisited") == ["<b>$Fort$"]
+    assert [path.get_attribute("d").count("M") for path in page.find("#details path").all()] == [5, 2, 3]
+
+
+def test_a_run_whose_kind_is_not_installed_is_a_list_of_labels(page):
+    page.open(write_network_run())
+    page.select(2)
+    assert page.texts("#details li") == list(PLANS[1])
+    assert page.find("figure").count() == 0
 
 
 def test_brushing_limits_the_choice_the_elements_and_the_download(page):

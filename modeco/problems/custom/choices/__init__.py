@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from modeco.problems.kind import Kind, Layout, StoredSolution, View
+from modeco.problems.kind import MOST_PRINTED_LETTERS, Kind, Layout, StoredSolution, View, csv_text
 
 if TYPE_CHECKING:
     from modeco.core.problem import Problem
@@ -26,28 +28,25 @@ class CustomChoices(Kind):
     def as_given(self, solution: StoredSolution) -> dict[str, str]:
         return dict(zip(solution.places, solution.labels, strict=True))
 
-    def route(self, solution: StoredSolution) -> list[int]:
+    def check(self, solution: StoredSolution) -> None:
         if len(solution.labels) != solution.size:
             raise ValueError(f"it does not hold a value for each of {solution.size} variables")
-        return []
 
-    def exported(self, solution: StoredSolution, name: str, comment: str) -> tuple[str, str]:
-        from modeco.io.tables.writing import Table
+    def describe(self, solution: StoredSolution) -> str:
+        choices = [f"{variable}={label}" for variable, label in self.as_given(solution).items()]
+        return ", ".join(choices)[:MOST_PRINTED_LETTERS]
 
-        cells = [
-            [place, self.cell(label)] for place, label in zip(solution.places, solution.labels, strict=True)
-        ]
-        return ".csv", Table("", ["variable", "value"], cells).csv()
+    def export(self, solution: StoredSolution, name: str, comment: str) -> Mapping[str, str]:
+        rows = [[variable, _cell(label)] for variable, label in self.as_given(solution).items()]
+        return {".csv": csv_text(["variable", "value"], rows)}
 
-    def cell(self, label: str) -> str | float:
-        """A negative number would be escaped as a formula if it were text."""
-        try:
-            return float(label) if label.startswith("-") and label[-1].isdigit() else label
-        except ValueError:
-            return label
 
-    def printed(self, solution: StoredSolution) -> str:
-        return ", ".join(map("{}={}".format, solution.places, solution.labels))[:2000]
+def _cell(label: str) -> str | float:
+    """Return a negative number as a number, since as text it would be escaped like a formula."""
+    if label.startswith("-") and label[-1].isdigit():
+        with suppress(ValueError):
+            return float(label)
+    return label
 
 
 KIND = CustomChoices()

@@ -1,9 +1,12 @@
 // A solution in its problem's own terms, and how two differ. Both follow the layout that its kind declares.
 
 import { chips, element, filledInSteps, longTable, swatch } from "dom.js";
-import { depotOf, linkName, linksOf, planMaps, routeColour, routeMaps, routesOf } from "routes.js";
-import { labelsOf, layout, noun, valueName, variableName } from "runs.js";
+import { lineColour, mapFigure, mapGrid, shapesOf } from "maps.js";
+import { depotOf, linkName, linksOf, planMaps, routeMaps, routesOf } from "routes.js";
+import { hasLinks, labelsOf, layout, noun, valueName, variableName } from "runs.js";
 import { capitalised, count, counted, shownLabel } from "text.js";
+
+const MOST_NAMED_LINES = 12;
 
 const heading = (text) => element("h3", {}, text);
 const valueText = (label) => (label === undefined ? "" : valueName(shownLabel(label)));
@@ -51,9 +54,9 @@ function linkChanges(run, before, after, draw) {
   const distinct = (labels) => [...new Map(linksOf(labels).map((link) => [keyOf(link), link])).values()];
   const parts = split(distinct(before), distinct(after), keyOf);
   const layers = [
-    { links: parts.common, className: "common" },
-    { links: parts.dropped, className: "only-kept" },
-    { links: parts.added, className: "only-selected" },
+    { shapes: parts.common, className: "common" },
+    { shapes: parts.dropped, className: "only-kept" },
+    { shapes: parts.added, className: "only-selected" },
   ];
   return [
     draw(run, after, layers, "Added links are solid red, and dropped ones dashed."),
@@ -63,7 +66,7 @@ function linkChanges(run, before, after, draw) {
 
 const oneRoute = (ending) => ({
   describe: (run, labels) => [
-    routeMaps(run, labels, [{ links: linksOf(labels) }]),
+    routeMaps(run, labels, [{ shapes: linksOf(labels) }]),
     heading(`${counted(labels.length, noun)}, ${ending}`),
     chips(labels, "ol", 40),
   ],
@@ -79,7 +82,7 @@ function placeList(className, title, places) {
 function vehicleList(routes) {
   function item([number, [, ...stops]]) {
     const title = `Vehicle ${number + 1}: ${counted(stops.length, noun)}`;
-    return element("div", {}, element("h4", {}, swatch("■", routeColour(number)), title), chips(stops, "ol", 40));
+    return element("div", {}, element("h4", {}, swatch("■", lineColour(number)), title), chips(stops, "ol", 40));
   }
   const list = element("div", { className: "vehicles" });
   return [list, filledInSteps(list, [...routes.entries()], (some) => some.map(item), 10)];
@@ -88,7 +91,7 @@ function vehicleList(routes) {
 const plan = {
   describe(run, labels) {
     const routes = routesOf(labels);
-    const layers = routes.map((stops, number) => ({ links: linksOf(stops), colour: routeColour(number) }));
+    const layers = routes.map((stops, number) => ({ shapes: linksOf(stops), colour: lineColour(number) }));
     const visited = new Set([depotOf(run), ...labels]);
     const unvisited = run.places.filter((place) => !visited.has(place));
     return [
@@ -160,5 +163,49 @@ const view = {
   values: variables,
 }[layout];
 
-export const description = (solution) => view.describe(solution.run, labelsOf(solution));
-export const comparison = (kept, selected) => view.compare(labelsOf(kept), labelsOf(selected), selected, kept);
+/** Return a map of the chosen elements. A line through more than two points gets its own colour, as lines overlap. */
+function chosenFigure(drawing, labels) {
+  const isLine = (label) => drawing.elements.get(label)?.length > 2;
+  const lines = [...new Set(labels.filter(isLine))];
+  const colourOf = (number) => lineColour(number + 1); // the first is the blue of marks and links
+  const marksAndLinks = labels.filter((label) => !isLine(label));
+  const layers = [
+    { shapes: shapesOf(drawing, marksAndLinks), className: "chosen" },
+    ...lines.map((line, number) => ({
+      shapes: shapesOf(drawing, [line]),
+      className: "chosen",
+      colour: colourOf(number),
+    })),
+  ];
+  const figure = mapFigure(drawing, layers, `The chosen ${noun}s are in colour, and the others grey.`);
+  if (lines.length && lines.length <= MOST_NAMED_LINES) {
+    const entries = lines.map((line, number) => element("li", {}, swatch("■", colourOf(number)), line));
+    figure.lastChild.append(element("ul", { className: "legend" }, ...entries));
+  }
+  return figure;
+}
+
+function changesFigure(drawing, { common, dropped, added }) {
+  const layers = [
+    { shapes: shapesOf(drawing, common), className: "chosen" },
+    { shapes: shapesOf(drawing, dropped), className: "only-kept" },
+    { shapes: shapesOf(drawing, added), className: "only-selected" },
+  ];
+  return mapFigure(drawing, layers, `Added ${noun}s are solid red, dropped ones dashed, and those in both blue.`);
+}
+
+/** Return the maps on which a solution's labels are elements. Those of routes come with their lists. */
+const elementMaps = (run, figureOf) => (hasLinks ? [] : [mapGrid(run.drawings.map(figureOf))]);
+
+export function description(solution) {
+  const labels = labelsOf(solution);
+  const maps = elementMaps(solution.run, (drawing) => chosenFigure(drawing, labels));
+  return [...maps, ...view.describe(solution.run, labels)];
+}
+
+export function comparison(kept, selected) {
+  const before = labelsOf(kept);
+  const after = labelsOf(selected);
+  const maps = elementMaps(selected.run, (drawing) => changesFigure(drawing, split(before, after)));
+  return [...maps, ...view.compare(before, after, selected, kept)];
+}

@@ -22,6 +22,15 @@ export function extent(column, points) {
   return [low, high];
 }
 
+const drawingOf = ({ title, points, elements }) => ({ title, points: new Map(points), elements: new Map(elements) });
+
+/** Return the run's places. Routes whose problem names none have those that are visited or drawn. */
+function placesOf(about, labels) {
+  if (about.places.length || about.layout !== "routes") return about.places;
+  const drawn = about.drawings.flatMap(({ points }) => points.map(([label]) => label));
+  return [...new Set([...labels, ...drawn])];
+}
+
 async function unpacked(packed, place) {
   const json = async (name) => JSON.parse(new TextDecoder().decode(await inflated(packed[name])));
   const numbers = async (name, type = Uint32Array) => new type(await inflated(packed[name]));
@@ -41,6 +50,8 @@ async function unpacked(packed, place) {
   const [symbol, glyph] = SYMBOLS[Math.floor(place / COLOURS.length) % SYMBOLS.length];
   return {
     ...about,
+    places: placesOf(about, labels),
+    drawings: about.drawings.map(drawingOf),
     rows,
     points,
     columns,

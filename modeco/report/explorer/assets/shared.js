@@ -2,13 +2,14 @@
 
 import { byId, chips, element, filledInSteps, longTable } from "dom.js";
 import { elementsOf, tally } from "elements.js";
-import { depotOf, mapDrawings } from "routes.js";
+import { mapFigure, shapesOf } from "maps.js";
+import { depotOf } from "routes.js";
 import { hasLinks, layout, noun, objectives, runs, variableName } from "runs.js";
 import { state, update, watch } from "state.js";
 import { count, counted, isNumber, percent, shown } from "text.js";
 
 const SLICES = 24; // of the front, in the strip beside an element
-const SHADES = 8; // of the links on a map
+const SHADES = 8; // of the elements on a map
 const MOST_LINKS = 5000;
 const WHAT = hasLinks ? "link" : ({ order: "placing", assignment: "placing", values: "value" }[layout] ?? noun);
 
@@ -114,18 +115,38 @@ function drawRanges(matches) {
   byId("ranges").replaceChildren(...(places.length ? [element("h3", {}, "Variables with many values"), table] : []));
 }
 
-function drawMaps() {
-  const { run, elements, points, counts, used } = found;
-  const layers = Array.from({ length: SHADES }, (_, shade) => ({ links: [], opacity: (shade + 0.4) / SHADES }));
-  layers.push({ links: [], className: "always" });
-  for (const id of used.slice(0, Math.max(MOST_LINKS, run.places.length))) {
-    layers[Math.floor((SHADES * counts[id]) / points.length)].links.push(elements.linkOf(id));
-  }
+/** Return a layer for each shade, and one for the elements in every solution. `shapesOfId` draws one element. */
+function shadedLayers(ids, shapesOfId) {
+  const { points, counts } = found;
+  const layers = Array.from({ length: SHADES }, (_, shade) => ({ shapes: [], opacity: (shade + 0.4) / SHADES }));
+  layers.push({ shapes: [], className: "always" });
+  for (const id of ids) layers[Math.floor((SHADES * counts[id]) / points.length)].shapes.push(...shapesOfId(id));
+  return layers;
+}
+
+function linkFigures() {
+  const { run, elements, used } = found;
+  const commonest = used.slice(0, Math.max(MOST_LINKS, run.places.length));
+  const layers = shadedLayers(commonest, (id) => [elements.linkOf(id)]);
   const visited = new Set(used.flatMap(elements.linkOf));
   const hollow = visited.size < run.places.length ? " No solution visits the hollow places." : "";
   const remark = `Thick black links are in every solution. The rarer a link, the fainter it is.${hollow}`;
-  const marked = { first: depotOf(run), visited };
-  byId("shared-maps").replaceChildren(...(points.length ? mapDrawings(run, layers, remark, marked) : []));
+  return run.drawings.map((drawing) => mapFigure(drawing, layers, remark, { first: depotOf(run), visited }));
+}
+
+function memberFigures() {
+  const { run, elements, used } = found;
+  const remark = `Black ${noun}s are in every solution, and grey ones in none. The rarer a blue one, the fainter it is.`;
+  return run.drawings.map((drawing) => {
+    const layers = shadedLayers(used, (id) => shapesOf(drawing, [elements.nameOf(id)]));
+    return mapFigure(drawing, layers, remark);
+  });
+}
+
+function sharedFigures() {
+  if (!found.points.length || !found.run.drawings.length) return [];
+  if (hasLinks) return linkFigures();
+  return layout === "set" || layout === "chain" ? memberFigures() : [];
 }
 
 export function startShared() {
@@ -134,8 +155,7 @@ export function startShared() {
     survey();
     byId("elements-scope").textContent = scope();
     drawLists();
-    if (found.run.maps.length) drawMaps();
-    else byId("shared-maps").replaceChildren();
+    byId("shared-maps").replaceChildren(...sharedFigures());
   });
   watch(["marked"], () => {
     for (const button of document.querySelectorAll(".shares button")) {
