@@ -1,7 +1,7 @@
 """The operators that an option such as `--crossover` chooses from: what each needs, and how it is built."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from modeco.core.problem import Problem
 from modeco.core.settings import DIFFERENTIAL, GENETIC, Settings
 from modeco.operators import adaptive, control, crossover, mutation, permutations, pools, real, repair
 from modeco.operators.set_crossover import set_crossover
-from modeco.operators.survival import nrsga, paes, pruning, replacement, spea2, steady_state
+from modeco.operators.survival import fitness, pruning, replacement, steady_state
 from modeco.operators.survival.archive import of_population, of_survivors
 from modeco.operators.survival.incremental import IncrementalArchive
 from modeco.problems.tsp import edge_crossover
@@ -20,15 +20,22 @@ from modeco.problems.tsp.walk_repair import by_walking
 Operator = Callable[..., Any]
 Builder = Callable[[Problem, Settings], Any]
 
-SETS, PERMUTATION, TOUR, REAL = Feature.SETS, Feature.PERMUTATION, Feature.TOUR, Feature.REAL
+_LARGEST_REAL_SCALE = 2.0
+_LARGEST_SET_SCALE = 1.0  # since F * S is a subset of S
+_CONVEX_ANGLE = 180.0  # degrees
 
 
 @dataclass(frozen=True)
 class Choice:
+    """One value of an option such as `--crossover`."""
+
     summary: str
+    """One line for `modeco list`."""
     build: Builder
     """Returns the operator for a problem and a run's settings."""
+    _: KW_ONLY
     needs: Feature = Feature.NONE
+    """What a problem must offer."""
     family: str | None = None
     """The family of algorithms that it works in, if not both."""
     objectives: int | None = None
@@ -38,6 +45,7 @@ class Choice:
     uses_archive: bool = False
     """Whether the archive steers the search, and so cannot be left out."""
     default_pruning: str | None = None
+    """Of a replacement: the pruning that its source uses."""
 
 
 class Control(NamedTuple):
@@ -49,6 +57,11 @@ class Control(NamedTuple):
     """Draws the first population's CR, where that is not uniform."""
 
 
+def _is_genetic(settings: Settings) -> bool:
+    """Settings do not name the family, but only those of a genetic algorithm have a mutation rate."""
+    return settings.mutation_rate is not None
+
+
 def _plain(operator: Any) -> Builder:
     return lambda problem, settings: operator
 
@@ -57,99 +70,115 @@ def _with_problem(operator: Operator, **keywords: Any) -> Builder:
     return lambda problem, settings: partial(operator, problem=problem, **keywords)
 
 
-def _move(move: int) -> Builder:
-    return _plain(partial(permutations.permutation_mutation, move=move))
+def _set_mutation(number: str) -> Choice:
+    build = _with_problem(mutation.set_mutation, formula=number)
+    return Choice(f"The set {mutation.FORMULAS[number]}", build, needs=Feature.SETS, family=DIFFERENTIAL)
 
 
 def _differential(formula: str, donors: int = 3) -> Choice:
-    return Choice(formula, _plain(real.differential), REAL, DIFFERENTIAL, donors=donors)
+    """The strategies share one mutation, and differ in the donors that `mating.by_strategy` gives it."""
+    return Choice(formula, _plain(real.differential), needs=Feature.REAL, family=DIFFERENTIAL, donors=donors)
+
+
+def _genetic_mutation(summary: str, mutate: Operator, needs: Feature) -> Choice:
+    def build(problem: Problem, settings: Settings) -> Operator:
+        return partial(mutate, problem=problem, rate=settings.mutation_rate)
+
+    return Choice(summary, build, needs=needs, family=GENETIC)
+
+
+def _permutation_mutation(summary: str, move: int, needs: Feature = Feature.PERMUTATION) -> Choice:
+    def build(problem: Problem, settings: Settings) -> Operator:
+        assert settings.mutation_rate is not None
+        return partial(permutations.permutation_mutation, move=move, rate=settings.mutation_rate)
+
+    return Choice(summary, build, needs=needs, family=GENETIC)
 
 
 _MUTATIONS = {
-    **{
-        number: Choice(
-            f"The set a {outer} F(b {inner} c)",
-            _with_problem(mutation.set_mutation, formula=number),
-            SETS,
-            DIFFERENTIAL,
-        )
-        for number, (outer, inner) in mutation.FORMULA_SYMBOLS.items()
-    },
+    **{number: _set_mutation(number) for number in mutation.FORMULAS},
     "rand/1": _differential("a + F(b - c)"),
     "best/1": _differential("best + F(a - b)"),
     "rand/2": _differential("a + F(b - c) + F(d - e)", donors=5),
     "best/2": _differential("best + F(a - b) + F(c - d)", donors=5),
     "current-to-best/1": _differential("target + F(best - target) + F(a - b)"),
-    "polynomial": Choice("Deb's polynomial mutation", _with_problem(real.polynomial), REAL, GENETIC),
-    "inversion": Choice("Reverses a segment", _move(permutations.INVERSION), PERMUTATION, GENETIC),
-    "swap": Choice("Swaps two items", _move(permutations.SWAP), PERMUTATION, GENETIC),
-    "double-bridge": Choice(
-        "Rejoins four segments in another order", _move(permutations.DOUBLE_BRIDGE), TOUR, GENETIC
+    "polynomial": _genetic_mutation("Deb's polynomial mutation", real.polynomial, Feature.REAL),
+    "inversion": _permutation_mutation("Reverses a segment", permutations.INVERSION),
+    "swap": _permutation_mutation("Swaps two items", permutations.SWAP),
+    "double-bridge": _permutation_mutation(
+        "Rejoins four segments in another order", permutations.DOUBLE_BRIDGE, Feature.TOUR
     ),
-    "drop": Choice(
-        "Drops a few elements, and repairs at random",
-        _with_problem(mutation.remove_random_elements),
-        SETS,
-        GENETIC,
+    "drop": _genetic_mutation(
+        "Drops a few elements, and repairs at random", mutation.remove_random_elements, Feature.SETS
     ),
 }
 
 
 def _greedy_repair(problem: Problem, settings: Settings) -> Operator:
-    return partial(repair.greedy, problem=problem, objective=(settings.repair_objective or 1) - 1)
+    counted_from_one = settings.repair_objective or 1
+    return partial(repair.greedy, problem=problem, objective=counted_from_one - 1)
 
 
 _REPAIRS = {
     "objective-wise": Choice(
-        "Greedy, on the objective of the mutant's base", _with_problem(repair.objective_wise), SETS
+        "Greedy, on the objective of the mutant's base",
+        _with_problem(repair.objective_wise),
+        needs=Feature.SETS,
     ),
-    "greedy": Choice("Greedy, on one objective", _greedy_repair, SETS),
-    "random": Choice("Adds random elements", _with_problem(repair.at_random), SETS),
-    "half": Choice("Objective-wise or random, with equal odds", _with_problem(repair.half_and_half), SETS),
+    "greedy": Choice("Greedy, on one objective", _greedy_repair, needs=Feature.SETS),
+    "random": Choice("Adds random elements", _with_problem(repair.at_random), needs=Feature.SETS),
+    "half": Choice(
+        "Objective-wise or random, with equal odds", _with_problem(repair.half_and_half), needs=Feature.SETS
+    ),
     "walk": Choice(
         "Looks for a tour within the mutant, or keeps the base",
         _with_problem(by_walking),
-        TOUR | Feature.SYMMETRIC,
+        needs=Feature.TOUR | Feature.SYMMETRIC,
     ),
 }
 
 
 def _set_crossover(problem: Problem, settings: Settings) -> Operator:
-    is_genetic = settings.mutation_rate is not None
-    return partial(set_crossover, problem=problem, is_even=is_genetic)
+    return partial(set_crossover, problem=problem, is_even=_is_genetic(settings))
 
 
 _CROSSOVERS = {
     "ox": Choice(
         "Order crossover, at a segment that grows with CR",
         _plain(crossover.exponential_ox),
-        PERMUTATION,
-        DIFFERENTIAL,
+        needs=Feature.PERMUTATION,
+        family=DIFFERENTIAL,
     ),
     "ox-two-cut": Choice(
-        "Order crossover between two random cuts", _plain(crossover.two_cut_ox), PERMUTATION
+        "Order crossover between two random cuts", _plain(crossover.two_cut_ox), needs=Feature.PERMUTATION
     ),
-    "gpx": Choice("Generalised partition crossover", _with_problem(edge_crossover.partition), TOUR),
-    "aex": Choice("Alternating edges", _plain(edge_crossover.alternating_edges), TOUR),
-    "gx": Choice("Greedy recombination", _with_problem(greedy_recombination), TOUR),
-    "pmx": Choice("Partially mapped crossover", _plain(permutations.partially_mapped), PERMUTATION),
-    "cycle": Choice("Cycle crossover", _plain(permutations.cycle_crossover), PERMUTATION),
+    "gpx": Choice(
+        "Generalised partition crossover", _with_problem(edge_crossover.partition), needs=Feature.TOUR
+    ),
+    "aex": Choice("Alternating edges", _plain(edge_crossover.alternating_edges), needs=Feature.TOUR),
+    "gx": Choice("Greedy recombination", _with_problem(greedy_recombination), needs=Feature.TOUR),
+    "pmx": Choice(
+        "Partially mapped crossover", _plain(permutations.partially_mapped), needs=Feature.PERMUTATION
+    ),
+    "cycle": Choice("Cycle crossover", _plain(permutations.cycle_crossover), needs=Feature.PERMUTATION),
     "uniform-order": Choice(
         "Each place takes the next missing item of a random parent",
         _plain(permutations.uniform_order),
-        PERMUTATION,
+        needs=Feature.PERMUTATION,
     ),
     "binomial": Choice(
-        "Each variable comes from the mutant with probability CR", _plain(real.binomial), REAL
+        "Each variable comes from the mutant with probability CR", _plain(real.binomial), needs=Feature.REAL
     ),
     "exponential": Choice(
         "A run of variables, which grows with CR, comes from the mutant",
         _plain(real.exponential),
-        REAL,
-        DIFFERENTIAL,
+        needs=Feature.REAL,
+        family=DIFFERENTIAL,
     ),
-    "sbx": Choice("Simulated binary crossover", _with_problem(real.simulated_binary), REAL),
-    "sets": Choice("Uniform crossover of the elements on which the parents differ", _set_crossover, SETS),
+    "sbx": Choice("Simulated binary crossover", _with_problem(real.simulated_binary), needs=Feature.REAL),
+    "sets": Choice(
+        "Uniform crossover of the elements on which the parents differ", _set_crossover, needs=Feature.SETS
+    ),
     "none": Choice("The mutant is the trial", _plain(crossover.no_crossover)),
 }
 
@@ -172,10 +201,8 @@ def _with_pruning(select: Operator) -> Builder:
 
 
 def _hulls(problem: Problem, settings: Settings) -> Operator:
-    """Only a concave hull has an angle."""
-    return partial(
-        replacement.concave_hull, alpha=settings.alpha or 180.0, copies=settings.hull_copies or "successive"
-    )
+    alpha = settings.alpha or _CONVEX_ANGLE  # Only a concave hull has the option.
+    return partial(replacement.concave_hull, alpha=alpha, copies=settings.hull_copies or "successive")
 
 
 _REPLACEMENTS = {
@@ -209,11 +236,13 @@ _REPLACEMENTS = {
     "steady-state-random": Choice(
         "As steady-state, judged on a random objective", _plain(steady_state.by_random_objective)
     ),
-    "nrsga": Choice("By front, number of dominators and the nearest neighbour", _plain(nrsga.select)),
-    "spea2": Choice("By the strength of dominators, then by distance", _plain(spea2.select)),
+    "nrsga": Choice(
+        "By front, number of dominators and the nearest neighbour", _plain(fitness.nrsga_survivors)
+    ),
+    "spea2": Choice("By the strength of dominators, then by distance", _plain(fitness.spea2_survivors)),
     "paes": Choice(
         "A trial against its target, with the archive's density as the tie-break",
-        _plain(paes.select),
+        _plain(steady_state.by_paes_rule),
         family=DIFFERENTIAL,
         uses_archive=True,
     ),
@@ -239,15 +268,13 @@ def sub_population_count(problem: Problem, settings: Settings) -> int:
     """Return how many parts the population starts in."""
     if settings.delta is None:
         return 1
-    return len(problem.objective_names) + (settings.populations == "per-objective-plus-one")
+    objectives = len(problem.objective_names)
+    return objectives + 1 if settings.populations == "per-objective-plus-one" else objectives
 
 
 def _sub_populations(problem: Problem, settings: Settings) -> Operator:
     """The algorithm adds the `merge_generation`, which depends on its default length of a run."""
-    count = sub_population_count(problem, settings)
-    return lambda state, merge_generation: pools.sub_populations(
-        state, count=count, merge_generation=merge_generation
-    )
+    return partial(pools.sub_populations, count=sub_population_count(problem, settings))
 
 
 _POPULATIONS = {
@@ -261,32 +288,47 @@ _POPULATIONS = {
 
 
 def fixed_parameters(settings: Settings) -> dict[str, Any]:
-    """Return F and CR, each None unless it is fixed. A genetic algorithm's mutation rate travels as F."""
-    scale_factor = settings.scale_factor if settings.mutation_rate is None else settings.mutation_rate
+    """Return F and CR, each None unless it is fixed.
+
+    No operator of a genetic algorithm reads F. It is filled all the same, with the mutation rate, or in the
+    memetic algorithm with a trial's number of double bridges. Checkpoints store that value, the history
+    reports it as `mean_f`, and a DE mutation that a user registers scales by it.
+    """
+    scale_factor = settings.mutation_rate if _is_genetic(settings) else settings.scale_factor
     return {"scale_factor": scale_factor, "crossover_rate": settings.crossover_rate}
 
 
-def _adaptive(adapt: Operator, learn: Operator = control.no_learning, **more: Operator) -> Builder:
+def _fixed(problem: Problem, settings: Settings) -> Control:
+    return Control(partial(control.fixed, **fixed_parameters(settings)))
+
+
+def _largest_scale_factor(problem: Problem) -> float:
+    return _LARGEST_REAL_SCALE if Feature.REAL in problem.features else _LARGEST_SET_SCALE
+
+
+def _mdde(problem: Problem, settings: Settings) -> Control:
+    assert settings.horizon is not None
+    return Control(partial(adaptive.mdde, largest=_largest_scale_factor(problem), horizon=settings.horizon))
+
+
+def _adaptive(
+    adapt: Operator, learn: Operator = control.no_learning, first_rates: Operator | None = None
+) -> Builder:
     def build(problem: Problem, settings: Settings) -> Control:
-        horizon = {} if settings.horizon is None else {"horizon": settings.horizon}
-        largest = 2.0 if REAL in problem.features else 1.0
-        return Control(partial(adapt, largest=largest, **horizon), learn, **more)
+        return Control(partial(adapt, largest=_largest_scale_factor(problem)), learn, first_rates)
 
     return build
 
 
 _CONTROLS = {
-    "fixed": Choice(
-        "The same F and CR throughout",
-        lambda problem, settings: Control(partial(control.fixed, **fixed_parameters(settings))),
-    ),
+    "fixed": Choice("The same F and CR throughout", _fixed),
     "jde": Choice("Each is drawn anew with probability 0.1", _plain(Control(control.jde))),
     "evolved": Choice("DE's own mutation acts on both", _plain(Control(control.evolved))),
     "evolved-f": Choice(
         "DE's own mutation acts on F, and CR is random", _plain(Control(control.evolved_scale))
     ),
     "random": Choice("Both are drawn anew for every trial", _plain(Control(control.at_random))),
-    "mdde": Choice("Both fall geometrically", _adaptive(adaptive.mdde)),
+    "mdde": Choice("Both fall geometrically", _mdde),
     "jade2": Choice(
         "Both are drawn around the values that made dominating trials",
         _adaptive(adaptive.jade2, adaptive.jade2_learning),
@@ -298,7 +340,7 @@ _CONTROLS = {
     "pdcade": Choice(
         "Each variable has its own, set to keep up its variance",
         _adaptive(adaptive.pdcade, adaptive.pdcade_learning),
-        REAL,
+        needs=Feature.REAL,
     ),
     "spde": Choice(
         "F is normal, and DE's mutation acts on CR",
@@ -318,6 +360,7 @@ PARTS: Mapping[str, Mapping[str, Choice]] = {
     "populations": _POPULATIONS,
     "control": _CONTROLS,
 }
+"""The choices for each part of an algorithm. The settings have an option of the same name."""
 
 FALLBACKS = {"mutation": ("rand/1", "inversion", "drop"), "crossover": ("binomial", "ox-two-cut", "sets")}
 """Where an algorithm's own choice does not suit a problem, the first of these that does takes its place."""
@@ -330,4 +373,5 @@ def chosen_parts(settings: Mapping[str, Any]) -> dict[str, Choice]:
 
 def built(part: str, problem: Problem, settings: Settings, otherwise: str = "") -> Any:
     """Return the operator that the settings choose for a part, or else the one called `otherwise`."""
-    return PARTS[part][getattr(settings, part) or otherwise].build(problem, settings)
+    name = getattr(settings, part) or otherwise
+    return PARTS[part][name].build(problem, settings)

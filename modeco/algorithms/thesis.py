@@ -6,6 +6,8 @@ from modeco.algorithms.base import SET_OPERATORS, DifferentialEvolution
 
 
 class ThesisVariant(DifferentialEvolution):
+    """The set operators with one choice each of replacement, populations and parameter control."""
+
     def __init__(self, number: int, replacement: str, populations: str, control: str) -> None:
         self.name = f"modeco{number}"
         self.summary = (
@@ -18,8 +20,9 @@ class ThesisVariant(DifferentialEvolution):
         }
 
 
-# The table numbers the combinations in this order.
-_COMBINATIONS = product(
-    ("pareto", "concave-hull"), ("one", "per-objective-plus-one", "archive"), ("fixed", "jde", "evolved-f")
-)
+_REPLACEMENTS = ("pareto", "concave-hull")
+_POPULATIONS = ("one", "per-objective-plus-one", "archive")
+_CONTROLS = ("fixed", "jde", "evolved-f")
+_COMBINATIONS = product(_REPLACEMENTS, _POPULATIONS, _CONTROLS)  # in the order of the table
+
 ALGORITHMS = [ThesisVariant(number, *choices) for number, choices in enumerate(_COMBINATIONS, start=1)]

@@ -10,30 +10,36 @@ from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.records import changed
 from modeco.core.streams import uniforms
 
-_JDE_CHANGE = 0.1
+_JDE_REDRAW_PROBABILITY = 0.1
 _JDE_LOWEST_SCALE = 0.1
 
 
 def fixed(batch: MatingBatch, *, scale_factor: float, crossover_rate: float) -> MatingBatch:
     """Give every trial the same F and CR."""
-    return _with_parameters(batch, np.full(len(batch), scale_factor), np.full(len(batch), crossover_rate))
+    count = len(batch)
+    return changed(
+        batch, scale_factor=np.full(count, scale_factor), crossover_rate=np.full(count, crossover_rate)
+    )
 
 
 def jde(batch: MatingBatch) -> MatingBatch:
     """jDE: redraw each of F and CR with probability 0.1 (Brest et al., 2006; equations 4.6.1 and 4.6.2)."""
     fresh_scale = _JDE_LOWEST_SCALE + (1 - _JDE_LOWEST_SCALE) * uniforms(batch.streams)
-    scale_factor = np.where(uniforms(batch.streams) < _JDE_CHANGE, fresh_scale, batch.scale_factor)
+    redraws_scale = uniforms(batch.streams) < _JDE_REDRAW_PROBABILITY
     fresh_rate = uniforms(batch.streams)
-    crossover_rate = np.where(uniforms(batch.streams) < _JDE_CHANGE, fresh_rate, batch.crossover_rate)
-    return _with_parameters(batch, scale_factor, crossover_rate)
+    redraws_rate = uniforms(batch.streams) < _JDE_REDRAW_PROBABILITY
+    return changed(
+        batch,
+        scale_factor=np.where(redraws_scale, fresh_scale, batch.scale_factor),
+        crossover_rate=np.where(redraws_rate, fresh_rate, batch.crossover_rate),
+    )
 
 
 def evolved(batch: MatingBatch) -> MatingBatch:
     """Apply DE's own mutation to the donors' F and CR (equations 4.6.4 and 4.6.5)."""
-    parents = batch.parents
-    return _with_parameters(
-        batch, _mutated(parents.scale_factor, batch), _mutated(parents.crossover_rate, batch)
-    )
+    scale_factor = _mutated(batch.parents.scale_factor, batch)
+    crossover_rate = _mutated(batch.parents.crossover_rate, batch)
+    return changed(batch, scale_factor=scale_factor, crossover_rate=crossover_rate)
 
 
 def evolved_scale(brood: MatingBatch) -> MatingBatch:
@@ -58,12 +64,16 @@ def evolved_scale(brood: MatingBatch) -> MatingBatch:
     ----------
     Guerreiro's thesis (2017), equations 4.6.4 and 4.6.6.
     """
-    return _with_parameters(brood, _mutated(brood.parents.scale_factor, brood), uniforms(brood.streams))
+    scale_factor = _mutated(brood.parents.scale_factor, brood)
+    crossover_rate = uniforms(brood.streams)
+    return changed(brood, scale_factor=scale_factor, crossover_rate=crossover_rate)
 
 
 def at_random(batch: MatingBatch) -> MatingBatch:
     """Draw F and CR anew for every trial."""
-    return _with_parameters(batch, uniforms(batch.streams), uniforms(batch.streams))
+    scale_factor = uniforms(batch.streams)
+    crossover_rate = uniforms(batch.streams)
+    return changed(batch, scale_factor=scale_factor, crossover_rate=crossover_rate)
 
 
 def no_learning(feedback: Feedback) -> Floats:
@@ -74,8 +84,5 @@ def no_learning(feedback: Feedback) -> Floats:
 def _mutated(parameter: Floats, batch: MatingBatch) -> Floats:
     """Apply DE/rand/1 with a random factor to the donors' values of a parameter."""
     base, first, second = parameter.take(batch.donors.T[:3])
-    return np.minimum(np.maximum(base + uniforms(batch.streams) * (first - second), 0.0), 1.0)
-
-
-def _with_parameters(batch: MatingBatch, scale_factor: Floats, crossover_rate: Floats) -> MatingBatch:
-    return changed(batch, scale_factor=scale_factor, crossover_rate=crossover_rate)
+    mutated = base + uniforms(batch.streams) * (first - second)
+    return np.minimum(np.maximum(mutated, 0.0), 1.0)  # faster than `clip` on short arrays

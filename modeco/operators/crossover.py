@@ -60,7 +60,8 @@ def binomial_mask(batch: MatingBatch, size: int) -> Flags:
     """
     rates = batch.crossover_rate[:, np.newaxis] if batch.by_variable is None else batch.by_variable[1]
     is_crossed = uniform_rows(batch.streams, size) < rates
-    is_crossed[np.arange(len(batch)), (uniforms(batch.streams) * size).astype(np.int64)] = True
+    forced = (uniforms(batch.streams) * size).astype(np.int64)
+    is_crossed[np.arange(len(batch)), forced] = True
     return is_crossed
 
 
@@ -83,24 +84,32 @@ def exponential_segments(size: int, crossover_rate: Floats, streams: Streams) ->
     segments = np.empty((len(streams), 2), np.int64)
     for row in range(len(streams)):
         stream = streams[row : row + 1]
-        start, length = below(stream, size), 1
+        start = below(stream, size)
+        length = 1
         while length < size and uniform(stream) < crossover_rate[row]:
             length += 1
-        segments[row, 0], segments[row, 1] = start, length
+        segments[row, 0] = start
+        segments[row, 1] = length
     return segments
 
 
 @kernel
 def _two_cut_segments(size: int, crossover_rate: Floats, streams: Streams) -> Integers:
+    """Return a start and a length for each row: between two cuts with probability CR, or else all of it."""
     segments = np.empty((len(streams), 2), np.int64)
     for row in range(len(streams)):
         stream = streams[row : row + 1]
-        start, length = 0, size
+        start = 0
+        length = size
         if uniform(stream) < crossover_rate[row]:
-            first, second = below(stream, size), below(stream, size - 1)
-            second += second >= first
-            start, length = min(first, second), abs(first - second) + 1
-        segments[row, 0], segments[row, 1] = start, length
+            first = below(stream, size)
+            second = below(stream, size - 1)
+            if second >= first:
+                second += 1
+            start = min(first, second)
+            length = abs(first - second) + 1
+        segments[row, 0] = start
+        segments[row, 1] = length
     return segments
 
 
@@ -112,29 +121,36 @@ def order_crossover(keepers: Integers, fillers: Integers, segments: Integers) ->
     """
     children = np.empty_like(keepers)
     size = keepers.shape[1]
-    missing, sequence = np.ones(size, np.bool_), np.empty(size + 1, keepers.dtype)
+    is_missing = np.ones(size, np.bool_)
+    sequence = np.empty(size + 1, keepers.dtype)  # with a spare place for `_cross` to write to
     for row in range(len(keepers)):
-        _cross(keepers[row], fillers[row], segments[row, 0], segments[row, 1], missing, sequence)
-        _rotate(sequence[:size], segments[row, 0], children[row])
+        start = segments[row, 0]
+        length = segments[row, 1]
+        _cross(keepers[row], fillers[row], start, length, is_missing, sequence)
+        _rotate(sequence[:size], start, children[row])
     return children
 
 
 @helper
 def _cross(
-    keeper: Integers, filler: Integers, start: int, length: int, missing: Flags, sequence: Integers
+    keeper: Integers, filler: Integers, start: int, length: int, is_missing: Flags, sequence: Integers
 ) -> None:
-    """Write the child into `sequence`, beginning at its segment."""
+    """Write the child into `sequence`, from its segment on. `is_missing` is all true before and after."""
     size = len(keeper)
     for step in range(length):
-        sequence[step] = keeper[start + step - size]
-        missing[sequence[step]] = False
-    count, resume = length, start + length - size * (start + length >= size)
-    for stretch in (filler[resume:], filler[:resume]):
+        sequence[step] = keeper[start + step - size]  # A negative index wraps around.
+        is_missing[sequence[step]] = False
+    after_segment = start + length
+    if after_segment >= size:
+        after_segment -= size
+    count = length
+    for stretch in (filler[after_segment:], filler[:after_segment]):
         for item in stretch:
+            # Every item is written and only a missing one counted, to avoid an unpredictable branch.
             sequence[np.uint64(count)] = item
-            count += missing[item]
+            count += is_missing[item]
     for item in sequence[:length]:
-        missing[item] = True
+        is_missing[item] = True
 
 
 @helper

@@ -97,11 +97,13 @@ def deap_selection(selection: Operator, **arguments: Any) -> Operator:
 
 
 def _cross(crossover: Operator, problem: Problem, mutants: Array, batch: MatingBatch) -> tuple[Array, ...]:
-    firsts, seconds = mutants.tolist(), batch.parents.solutions[batch.targets].tolist()
-    is_crossed, seeds = uniforms(batch.streams) < batch.crossover_rate, _seeds(batch)
+    firsts = mutants.tolist()
+    seconds = batch.parents.solutions[batch.targets].tolist()
+    is_crossed = uniforms(batch.streams) < batch.crossover_rate
+    seeds = _draw_seeds(batch)
     with _restoring_global_generators():
         for row in np.flatnonzero(is_crossed):
-            _seed(seeds[row])
+            _seed_global_generators(seeds[row])
             try:
                 firsts[row], seconds[row] = crossover(firsts[row], seconds[row])
             except IndexError as error:
@@ -111,7 +113,8 @@ def _cross(crossover: Operator, problem: Problem, mutants: Array, batch: MatingB
     children = np.array(firsts), np.array(seconds)
     if Feature.BITS not in problem.features:
         return children
-    objectives, at_random = batch.parents.objective[batch.targets], np.zeros(len(batch), np.bool_)
+    objectives = batch.parents.objective[batch.targets]
+    at_random = np.zeros(len(batch), np.bool_)
     return tuple(
         problem.repair(problem.elements(each), objectives, at_random, batch.streams) for each in children
     )
@@ -120,8 +123,8 @@ def _cross(crossover: Operator, problem: Problem, mutants: Array, batch: MatingB
 def _mutate(mutation: Operator, problem: Problem, batch: MatingBatch) -> Sets | Array:
     mutants = batch.parents.solutions[batch.donors[:, 0]].tolist()
     with _restoring_global_generators():
-        for row, seed in enumerate(_seeds(batch)):
-            _seed(seed)
+        for row, seed in enumerate(_draw_seeds(batch)):
+            _seed_global_generators(seed)
             (mutants[row],) = mutation(mutants[row])
     if Feature.BITS in problem.features:
         return problem.elements(np.array(mutants))
@@ -137,21 +140,25 @@ class _Minimised(Fitness):
 
 class _Individual:
     def __init__(self, row: int, values: list[float]) -> None:
-        self.row, self.fitness = row, _Minimised(values)
+        self.row = row
+        self.fitness = _Minimised(values)
 
 
 def _select(selection: Operator, values: Floats, count: int) -> Integers:
+    individuals = [_Individual(row, each) for row, each in enumerate(values.tolist())]
+    checksum = zlib.crc32(values.astype("<f8").tobytes())
     with _restoring_global_generators():
-        _seed(zlib.crc32(values.astype("<f8").tobytes()))
-        chosen = selection([_Individual(row, each) for row, each in enumerate(values.tolist())], count)
+        _seed_global_generators(checksum)
+        chosen = selection(individuals, count)
     return np.array([individual.row for individual in chosen])
 
 
-def _seeds(batch: MatingBatch) -> list[int]:
+def _draw_seeds(batch: MatingBatch) -> list[int]:
+    """Draw a whole number of 53 bits from each trial's stream."""
     return (uniforms(batch.streams) * 2**53).astype(np.int64).tolist()
 
 
-def _seed(seed: int) -> None:
+def _seed_global_generators(seed: int) -> None:
     random.seed(seed)
     np.random.seed(seed % 2**32)  # noqa: NPY002
 
@@ -160,9 +167,10 @@ def _seed(seed: int) -> None:
 def _restoring_global_generators() -> Iterator[None]:
     """Lock the global generators of `random` and NumPy, and restore their states on exit."""
     with _lock:
-        states = random.getstate(), np.random.get_state()  # noqa: NPY002
+        python_state = random.getstate()
+        numpy_state = np.random.get_state()  # noqa: NPY002
         try:
             yield
         finally:
-            random.setstate(states[0])
-            np.random.set_state(states[1])  # noqa: NPY002
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)  # noqa: NPY002

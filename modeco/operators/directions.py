@@ -8,7 +8,8 @@ from modeco.core.arrays import Floats, Integers
 from modeco.core.portable_math import rounded_power, times_root
 from modeco.jit.compiled import helper, kernel
 
-DIRECTIONS = 256
+_SEQUENCE_LENGTH = 256  # the weight vectors besides the axes
+_FIXED_POINT_ITERATIONS = 100
 _LEAST_WEIGHT = 1e-6  # not zero, so that the other objectives break ties
 
 
@@ -17,8 +18,10 @@ def weights_for(front: Floats) -> Floats:
 
     The scales are rounded to powers of two, so that the weights stay the same while the front improves.
     """
-    spans, sizes = np.ptp(front, axis=0), np.abs(front).max(axis=0)
-    spans = np.where(spans > 0, spans, np.where(sizes > 0, sizes, 1))
+    spans = np.ptp(front, axis=0)
+    magnitudes = np.abs(front).max(axis=0)
+    fallbacks = np.where(magnitudes > 0, magnitudes, 1)
+    spans = np.where(spans > 0, spans, fallbacks)
     _, exponents = np.frexp(spans.max() / spans * np.sqrt(0.5))  # of the nearest powers of two
     return np.ldexp(unit_directions(front.shape[1]), exponents)
 
@@ -30,23 +33,32 @@ def unit_directions(objectives: int) -> Floats:
     It is Roberts's (2018) additive low-discrepancy sequence, biased towards the axes, where fronts have long
     tails.
     """
-    ratio = 2.0
-    for _ in range(100):
-        ratio = rounded_power(1 + ratio, 1 / objectives)
+    ratio = _generalised_golden_ratio(objectives)
     strides = [rounded_power(ratio, -axis) for axis in range(1, objectives)]
-    cuts = (0.5 + np.arange(DIRECTIONS)[:, np.newaxis] * np.array(strides)) % 1
+    cuts = (0.5 + np.arange(_SEQUENCE_LENGTH)[:, np.newaxis] * np.array(strides)) % 1
     shares = np.diff(np.sort(cuts), prepend=0, append=1)
-    vectors = np.vstack([np.eye(objectives), np.vectorize(times_root)(shares)]).clip(min=_LEAST_WEIGHT)
+    biased = np.vectorize(times_root)(shares)
+    vectors = np.vstack([np.eye(objectives), biased]).clip(min=_LEAST_WEIGHT)
     return vectors / np.sqrt((vectors**2).sum(axis=1, keepdims=True))
+
+
+def _generalised_golden_ratio(degree: int) -> float:
+    """Return the positive root of x ** degree = x + 1."""
+    ratio = 2.0
+    for _ in range(_FIXED_POINT_ITERATIONS):
+        ratio = rounded_power(1 + ratio, 1 / degree)
+    return ratio
 
 
 @kernel
 def lowest_sums(front: Floats, weights: Floats) -> tuple[Floats, Integers]:
     """Return, for each weight vector, the lowest weighted sum on the front and the row that attains it."""
-    least, best_rows = np.full(len(weights), np.inf), np.zeros(len(weights), np.int64)
-    columns, sums = weights.T.copy(), np.empty(len(weights))
+    least = np.full(len(weights), np.inf)
+    best_rows = np.zeros(len(weights), np.int64)
+    columns = weights.T.copy()
+    sums = np.empty(len(weights))
     for row in range(len(front)):
-        _weighted_sums(front[row], columns, sums)
+        _write_weighted_sums(front[row], columns, sums)
         _keep_least(sums, row, least, best_rows)
     return least, best_rows
 
@@ -58,9 +70,10 @@ def closest_directions(points: Floats, weights: Floats, least: Floats) -> Intege
     That vector approximates the normal of the front at the point.
     """
     directions = np.empty(len(points), np.int64)
-    columns, sums = weights.T.copy(), np.empty(len(weights))
+    columns = weights.T.copy()
+    sums = np.empty(len(weights))
     for row in range(len(points)):
-        _weighted_sums(points[row], columns, sums)
+        _write_weighted_sums(points[row], columns, sums)
         best = 0
         for direction in range(len(sums)):
             if sums[direction] - least[direction] < sums[best] - least[best]:
@@ -71,13 +84,18 @@ def closest_directions(points: Floats, weights: Floats, least: Floats) -> Intege
 
 @helper
 def _keep_least(sums: Floats, row: int, least: Floats, best_rows: Integers) -> None:
+    """Record each sum that is a new lowest, with its row. It always reads and writes, so it vectorises."""
     for direction in range(len(sums)):
-        new, old, best_row = sums[direction], least[direction], best_rows[direction]
-        least[direction], best_rows[direction] = (new, row) if new < old else (old, best_row)
+        new = sums[direction]
+        old = least[direction]
+        old_row = best_rows[direction]
+        is_lower = new < old
+        least[direction] = new if is_lower else old
+        best_rows[direction] = row if is_lower else old_row
 
 
 @helper
-def _weighted_sums(point: Floats, columns: Floats, sums: Floats) -> None:
+def _write_weighted_sums(point: Floats, columns: Floats, sums: Floats) -> None:
     """Write a point's weighted sums into `sums`. Unlike a matrix product, this rounds alike everywhere."""
     for direction in range(len(sums)):
         sums[direction] = 0

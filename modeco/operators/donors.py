@@ -1,21 +1,17 @@
 """Choosing the donors of DE's mutation."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from modeco.core.arrays import Integers, Streams
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
-from modeco.core.streams import below, scramble
+from modeco.core.streams import StreamsFor, below, scramble
 from modeco.jit.compiled import kernel
 
-TRIES = 50
+_MAX_DRAWS = 50  # for one donor
 
 
-def distinct_donors(
-    parents: Population, generation: int, streams_for: Callable[[int], Streams]
-) -> MatingBatch:
+def distinct_donors(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """Make every parent a target, and draw three random donors for it. For the `pair` slot.
 
     The target and its donors are four different solutions, not merely different rows. If 50 draws find no
@@ -41,8 +37,19 @@ def distinct_donors(
     """
     streams = streams_for(len(parents))
     donors = draw_donors(_fingerprints(parents.solutions), streams, 3)
-    targets = np.arange(len(parents))
-    return MatingBatch(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
+    return batch_of_all(parents, donors, streams)
+
+
+def batch_of_all(parents: Population, donors: Integers, streams: Streams) -> MatingBatch:
+    """Return a mating batch in which every parent is a target once, as in DE."""
+    return MatingBatch(
+        parents=parents,
+        targets=np.arange(len(parents)),
+        donors=donors,
+        scale_factor=parents.scale_factor,
+        crossover_rate=parents.crossover_rate,
+        streams=streams,
+    )
 
 
 @kernel
@@ -62,12 +69,12 @@ def _fingerprints(solutions: Integers) -> Streams:
 
 @kernel
 def draw_donors(keys: Streams, streams: Streams, count: int) -> Integers:
-    """Draw `count` donors per row, whose keys differ from its own and each other's if `TRIES` draws allow."""
+    """Draw `count` donors per row, whose keys differ from its own and each other's if `_MAX_DRAWS` allow."""
     donors = np.empty((len(keys), count), np.int64)
     for target in range(len(keys)):
         stream = streams[target : target + 1]
         for chosen in range(count):
-            for _ in range(TRIES):
+            for _ in range(_MAX_DRAWS):
                 donor = below(stream, len(keys))
                 is_new = keys[donor] != keys[target]
                 for earlier in range(chosen):

@@ -15,6 +15,8 @@ from modeco.operators.mutation import FORMULAS, mutated_sets
 
 
 class Generator(Protocol):
+    """What these operators use of `random.Random`."""
+
     def getrandbits(self, count: int, /) -> int: ...
 
 
@@ -33,7 +35,7 @@ def random_solution(*, problem: Problem, generator: Generator) -> list[Any]:
     list
         The solution in the problem's encoding, such as a tour of cities counted from 0.
     """
-    return problem.random_solutions(_stream(generator))[0].tolist()
+    return problem.random_solutions(_draw_stream(generator))[0].tolist()
 
 
 def fitness_of(individual: Sequence[Any], *, problem: Problem) -> tuple[float, ...]:
@@ -104,8 +106,9 @@ def mutant_set(
             f"the formula must be one of {', '.join(FORMULAS)}, and the scale factor from 0 to 1"
         )
     sets = problem.elements(problem.canonical(np.array([base, first, second])))
-    donors, scale = np.array([[0, 1, 2]]), np.array([scale_factor], float)
-    elements, sizes = mutated_sets(*sets, donors, scale, _stream(generator), *FORMULAS[formula])
+    donors = np.array([[0, 1, 2]])
+    factors = np.array([scale_factor], float)
+    elements, sizes = mutated_sets(sets, donors, factors, _draw_stream(generator), FORMULAS[formula])
     return set(elements[0, : sizes[0]].tolist())
 
 
@@ -138,16 +141,17 @@ def repaired(
     ValueError
         If a number is not an element of the problem.
     """
-    if objective is not None and objective not in range(len(problem.objective_names)):
-        raise InputError(
-            f"the objective must be from 0 to {len(problem.objective_names) - 1}, not {objective!r}"
-        )
+    count = len(problem.objective_names)
+    if objective is not None and objective not in range(count):
+        raise InputError(f"the objective must be from 0 to {count - 1}, not {objective!r}")
     numbers = sorted(set(elements))
-    sets = Sets(np.array([[*numbers, 0]], np.int32), np.array([len(numbers)]))
-    objectives, at_random = np.array([objective or 0]), np.array([objective is None])
-    return problem.repair(sets, objectives, at_random, _stream(generator))[0].tolist()
+    row = np.array([[*numbers, 0]], np.int32)  # padded, so that an empty set still has a column
+    sets = Sets(row, np.array([len(numbers)]))
+    objectives = np.array([objective or 0])
+    at_random = np.array([objective is None])
+    return problem.repair(sets, objectives, at_random, _draw_stream(generator))[0].tolist()
 
 
-def _stream(generator: Generator) -> Streams:
+def _draw_stream(generator: Generator) -> Streams:
     """Seed one random stream from the caller's generator."""
     return np.array([generator.getrandbits(64)], np.uint64)

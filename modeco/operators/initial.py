@@ -8,12 +8,12 @@ import numpy as np
 from modeco.core.arrays import Array, Floats, Streams
 from modeco.core.population import Population, new_members
 from modeco.core.problem import Problem
-from modeco.core.streams import uniforms
+from modeco.core.streams import StreamsFor, uniforms
 from modeco.core.user_code import encoded_solutions
 
 
 def random_population(
-    streams_for: Callable[[int], Streams],
+    streams_for: StreamsFor,
     evaluate: Callable[[Array], Floats],
     *,
     problem: Problem,
@@ -47,13 +47,12 @@ def random_population(
         The evaluated members.
     """
     streams = streams_for(size)
-    return _initial_members(
-        problem.random_solutions(streams), streams, evaluate, scale_factor, crossover_rate
-    )
+    solutions = problem.random_solutions(streams)
+    return members_of(solutions, streams, evaluate, scale_factor=scale_factor, crossover_rate=crossover_rate)
 
 
 def given_population(
-    streams_for: Callable[[int], Streams],
+    streams_for: StreamsFor,
     evaluate: Callable[[Array], Floats],
     *,
     problem: Problem,
@@ -99,26 +98,25 @@ def given_population(
     return members_of(rows, streams, evaluate)
 
 
-def members_of(solutions: Array, streams: Streams, evaluate: Callable[[Array], Floats]) -> Population:
-    """Evaluate solutions, and give each a random objective, F and CR."""
-    return _initial_members(solutions, streams, evaluate, None, None)
-
-
-def _initial_members(
+def members_of(
     solutions: Array,
     streams: Streams,
     evaluate: Callable[[Array], Floats],
-    scale_factor: float | None,
-    crossover_rate: float | Callable[[Streams], Floats] | None,
+    *,
+    scale_factor: float | None = None,
+    crossover_rate: float | Callable[[Streams], Floats] | None = None,
 ) -> Population:
-    """Evaluate solutions, and give each its objective for repair, its F and its CR."""
+    """Evaluate solutions, and give each a random objective for repair. F and CR are random unless given."""
     values = evaluate(solutions)
     objective = (uniforms(streams) * values.shape[1]).astype(np.int64)
-    scale, rate = _initial_parameter(scale_factor, streams), _initial_parameter(crossover_rate, streams)
-    return new_members(solutions, values, objective, scale, rate)
+    scale_factors = _initial_parameter(scale_factor, streams)
+    crossover_rates = _initial_parameter(crossover_rate, streams)
+    return new_members(solutions, values, objective, scale_factors, crossover_rates)
 
 
 def _initial_parameter(given: float | Callable[[Streams], Floats] | None, streams: Streams) -> Floats:
     if given is None:
         return uniforms(streams)
-    return given(streams) if callable(given) else np.full(len(streams), given)
+    if callable(given):
+        return given(streams)
+    return np.full(len(streams), given)

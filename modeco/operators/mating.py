@@ -13,8 +13,8 @@ from modeco.core.dominance import gains_and_losses
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
 from modeco.core.streams import StreamsFor, uniform_rows, uniforms
-from modeco.operators.donors import draw_donors
-from modeco.operators.survival import nrsga, spea2
+from modeco.operators.donors import batch_of_all, draw_donors
+from modeco.operators.survival.fitness import nrsga_fitness, spea2_fitness
 from modeco.operators.survival.pruning import crowding_by_rank, crowding_distances
 from modeco.operators.survival.ranking import pareto_ranks
 
@@ -35,21 +35,24 @@ def by_strategy(
 
     With several objectives, the best is a random non-dominated member.
     """
-    streams, targets, roles = streams_for(len(parents)), np.arange(len(parents)), STRATEGIES[strategy]
-    drawn = draw_donors(targets.astype(np.uint64), streams, sum(map(str.isdigit, roles)))
-    columns = {"T": targets, **{str(number): column for number, column in enumerate(drawn.T)}}
+    streams = streams_for(len(parents))
+    targets = np.arange(len(parents))
+    roles = STRATEGIES[strategy]
+    random_roles = [role for role in roles if role.isdigit()]
+    drawn = draw_donors(targets.astype(np.uint64), streams, len(random_roles))
+    columns = dict(zip(random_roles, drawn.T, strict=True))
+    columns["T"] = targets
     if "B" in roles:
         leaders = np.flatnonzero(moocore.is_nondominated(parents.values, keep_weakly=True))
         columns["B"] = leaders[(uniforms(streams) * len(leaders)).astype(np.int64)]
     donors = np.column_stack([columns[role] for role in roles])
-    return MatingBatch(parents, targets, donors, parents.scale_factor, parents.crossover_rate, streams)
+    return batch_of_all(parents, donors, streams)
 
 
 def self_pairing(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """PAES: pair every member with itself, so that it has one child by mutation alone."""
-    return batch_of_pairs(
-        parents, np.arange(len(parents)), np.arange(len(parents)), streams_for(len(parents))
-    )
+    everyone = np.arange(len(parents))
+    return batch_of_pairs(parents, everyone, everyone, streams_for(len(parents)))
 
 
 def crowded_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
@@ -58,22 +61,23 @@ def crowded_tournaments(parents: Population, generation: int, streams_for: Strea
     crowding = crowding_by_rank(parents.values, ranks)
 
     def wins(one: Integers, other: Integers) -> Flags:
-        return np.where(
-            ranks[one] == ranks[other], crowding[one] >= crowding[other], ranks[one] < ranks[other]
-        )
+        own_rank = ranks[one]
+        other_rank = ranks[other]
+        return np.where(own_rank == other_rank, crowding[one] >= crowding[other], own_rank < other_rank)
 
     return _tournaments(parents, streams_for, wins)
 
 
 def strength_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """SPEA2's binary tournaments: the lower fitness wins."""
-    fitness = spea2.fitness(parents.values)
+    fitness = spea2_fitness(parents.values)
     return _tournaments(parents, streams_for, lambda one, other: fitness[one] <= fitness[other])
 
 
 def dominance_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """Binary tournaments by dominance, then crowding distance (Srinivasan and Rachmawati, Figure 2)."""
-    values, crowding = parents.values, crowding_distances(parents.values)
+    values = parents.values
+    crowding = crowding_distances(values)
 
     def wins(one: Integers, other: Integers) -> Flags:
         gains, loses = gains_and_losses(values[one], values[other])
@@ -86,8 +90,11 @@ def universal_sampling(parents: Population, generation: int, streams_for: Stream
     """NRSGA: choose in proportion to fitness, and pair the chosen at random."""
     streams = streams_for(len(parents))
     draws = uniform_rows(streams, 3)
-    chosen = stochastic_universal_sampling(nrsga.fitness(parents.values), 2 * len(parents), draws[0, 2])
-    firsts, seconds = chosen[draws[:, :2].argsort(axis=None)].reshape(2, -1)
+    chosen = stochastic_universal_sampling(
+        nrsga_fitness(parents.values), 2 * len(parents), offset=draws[0, 2]
+    )
+    shuffle = draws[:, :2].argsort(axis=None)
+    firsts, seconds = chosen[shuffle].reshape(2, -1)
     return batch_of_pairs(parents, firsts, seconds, streams)
 
 
@@ -103,15 +110,21 @@ def _tournaments(
 ) -> MatingBatch:
     """Choose both parents by binary tournaments. Every member enters four, so chance leaves none out."""
     streams = streams_for(len(parents))
-    entrants = uniform_rows(streams, 4).argsort(axis=0).T.reshape(2, len(parents), 2)
-    one, other = entrants[:, :, 0], entrants[:, :, 1]
+    shuffles = uniform_rows(streams, 4).argsort(axis=0).T
+    entrants = shuffles.reshape(2, len(parents), 2)  # by parent, trial and side
+    one = entrants[:, :, 0]
+    other = entrants[:, :, 1]
     firsts, seconds = np.where(wins(one, other), one, other)
     return batch_of_pairs(parents, firsts, seconds, streams)
 
 
 def batch_of_pairs(parents: Population, firsts: Integers, seconds: Integers, streams: Streams) -> MatingBatch:
     """Return a mating batch in which `firsts` are the targets and `seconds` the first donors."""
-    donors = np.column_stack([seconds, firsts, seconds])
     return MatingBatch(
-        parents, firsts, donors, parents.scale_factor[firsts], parents.crossover_rate[firsts], streams
+        parents=parents,
+        targets=firsts,
+        donors=np.column_stack([seconds, firsts, seconds]),
+        scale_factor=parents.scale_factor[firsts],
+        crossover_rate=parents.crossover_rate[firsts],
+        streams=streams,
     )

@@ -8,7 +8,9 @@ import numpy as np
 from modeco.core.arrays import Integers, Streams
 from modeco.core.streams import uniform_rows
 
-_NEARBY, _SPREAD = 256, 512  # how many points an island is told of: on either side, and of the whole front
+# How many points of other islands an island is told of.
+_NEARBY_POINTS = 256  # on either side of its own
+_SPREAD_POINTS = 512  # over the whole front
 
 
 def shares(count: int, islands: int) -> list[range]:
@@ -19,10 +21,13 @@ def shares(count: int, islands: int) -> list[range]:
 
 def around(share: range, count: int) -> Integers:
     """Return a sample of the positions outside a stretch, ascending: all that are near, and some others."""
-    spread = np.arange(min(count, _SPREAD)) * (count - 1) // max(1, min(count, _SPREAD) - 1)
-    low, high = max(0, share.start - _NEARBY), min(count, share.stop + _NEARBY)
-    near = np.arange(low, share.start), np.arange(share.stop, high)
-    return np.concatenate([spread[spread < low], *near, spread[spread >= high]])
+    sampled = min(count, _SPREAD_POINTS)
+    spread = np.arange(sampled) * (count - 1) // max(1, sampled - 1)
+    low = max(0, share.start - _NEARBY_POINTS)
+    high = min(count, share.stop + _NEARBY_POINTS)
+    just_before = np.arange(low, share.start)
+    just_after = np.arange(share.stop, high)
+    return np.concatenate([spread[spread < low], just_before, just_after, spread[spread >= high]])
 
 
 def migrated(populations: Sequence[Integers], streams: Streams, *, everyone: bool = False) -> list[Integers]:
@@ -32,13 +37,16 @@ def migrated(populations: Sequence[Integers], streams: Streams, *, everyone: boo
     one place move on by the same random number of islands. `streams` has one for each place that all have.
     With `everyone`, each place is moved by any number, which mixes the populations evenly.
     """
-    count, places = len(populations), len(streams)
-    order, distance = uniform_rows(streams, 2).T
+    islands = len(populations)
+    places = len(streams)
+    priority, distance = uniform_rows(streams, 2).T
     if everyone:
-        shifts = (distance * count).astype(np.int64)
+        shifts = (distance * islands).astype(np.int64)
     else:
-        shifts = 1 + (distance * (count - 1)).astype(np.int64)
-        shifts[order.argsort(kind="stable")[(places + 1) // 2 :]] = 0
+        shifts = 1 + (distance * (islands - 1)).astype(np.int64)
+        staying = priority.argsort(kind="stable")[(places + 1) // 2 :]
+        shifts[staying] = 0
     table = np.array([population[:places] for population in populations])
-    moved = np.take_along_axis(table, (np.arange(count)[:, np.newaxis] - shifts) % count, axis=0)
+    origins = (np.arange(islands)[:, np.newaxis] - shifts) % islands
+    moved = np.take_along_axis(table, origins, axis=0)
     return [np.concatenate([new, old[places:]]) for new, old in zip(moved, populations, strict=True)]

@@ -19,25 +19,41 @@ from modeco.errors import InputError
 from modeco.jit.compiled import helper, kernel
 
 # A set operation is encoded as a bit mask of the regions of the Venn diagram that it keeps.
-_LEFT, _RIGHT, _BOTH = 1, 2, 4
+_LEFT = 1
+_RIGHT = 2
+_BOTH = 4
 UNION = _LEFT | _RIGHT | _BOTH
 INTERSECTION = _BOTH
 DIFFERENCE = _LEFT
 SYMMETRIC_DIFFERENCE = _LEFT | _RIGHT
 
-# The outer and inner operation, by the thesis's equation number.
-FORMULAS = {
-    "3.3.2": (INTERSECTION, UNION),
-    "3.3.3": (INTERSECTION, INTERSECTION),
-    "3.3.4": (UNION, DIFFERENCE),
-    "3.3.5": (UNION, UNION),
-    "3.3.6": (UNION, INTERSECTION),
-    "3.3.7": (UNION, SYMMETRIC_DIFFERENCE),
-    "3.3.8": (DIFFERENCE, DIFFERENCE),
-    "3.3.9": (DIFFERENCE, SYMMETRIC_DIFFERENCE),
-}
 _SYMBOLS = {UNION: "|", INTERSECTION: "&", DIFFERENCE: "-", SYMMETRIC_DIFFERENCE: "^"}
-FORMULA_SYMBOLS = {number: (_SYMBOLS[outer], _SYMBOLS[inner]) for number, (outer, inner) in FORMULAS.items()}
+
+_LOPSIDED_RATIO = 6  # of the sets' sizes, from which `_merge_by_runs` is faster
+_ROUNDING_TOLERANCE = 1e-12
+
+
+class Formula(NamedTuple):
+    """The two set operations of `base OUTER F * (first INNER second)`."""
+
+    outer: int
+    inner: int
+
+    def __str__(self) -> str:
+        return f"a {_SYMBOLS[self.outer]} F(b {_SYMBOLS[self.inner]} c)"
+
+
+# By the thesis's equation number.
+FORMULAS = {
+    "3.3.2": Formula(INTERSECTION, UNION),
+    "3.3.3": Formula(INTERSECTION, INTERSECTION),
+    "3.3.4": Formula(UNION, DIFFERENCE),
+    "3.3.5": Formula(UNION, UNION),
+    "3.3.6": Formula(UNION, INTERSECTION),
+    "3.3.7": Formula(UNION, SYMMETRIC_DIFFERENCE),
+    "3.3.8": Formula(DIFFERENCE, DIFFERENCE),
+    "3.3.9": Formula(DIFFERENCE, SYMMETRIC_DIFFERENCE),
+}
 
 
 def set_mutation(brood: MatingBatch, *, problem: Problem, formula: str = "3.3.9") -> Sets:
@@ -78,42 +94,36 @@ def set_mutation(brood: MatingBatch, *, problem: Problem, formula: str = "3.3.9"
     """
     if formula not in FORMULAS:
         raise InputError(f"the formula must be one of {', '.join(FORMULAS)}, not {formula!r}")
-    return combined(brood, problem, *FORMULAS[formula])
+    sets = problem.elements(brood.parents.solutions)
+    return mutated_sets(sets, brood.donors, brood.scale_factor, brood.streams, FORMULAS[formula])
 
 
-def remove_random_elements(batch: MatingBatch, *, problem: Problem) -> Sets:
-    """With probability F, remove one to three random elements from each base."""
+def remove_random_elements(batch: MatingBatch, *, problem: Problem, rate: float) -> Sets:
+    """With probability `rate`, remove one to three random elements from each base."""
     elements, sizes = problem.elements(batch.parents.solutions[batch.donors[:, 0]])
-    draws = uniform_rows(batch.streams, 4)
+    draws = uniform_rows(batch.streams, 4)  # three to choose elements, and the last for how many
     is_kept = np.arange(elements.shape[1]) < sizes[:, np.newaxis]
-    for column, probability in enumerate((1, 2 / 3, 1 / 3)):
-        rows = np.flatnonzero(draws[:, 3] < probability * batch.scale_factor)
-        is_kept[rows, (draws[rows, column] * sizes[rows]).astype(np.int64)] = False
-    return Sets(
-        np.take_along_axis(elements, np.argsort(~is_kept, kind="stable"), axis=1), is_kept.sum(axis=1)
-    )
-
-
-def combined(batch: MatingBatch, problem: Problem, outer: int, inner: int) -> Sets:
-    """Apply the set mutation with these outer and inner operations."""
-    sets = problem.elements(batch.parents.solutions)
-    return Sets(*mutated_sets(*sets, batch.donors, batch.scale_factor, batch.streams, outer, inner))
+    for removal, probability in enumerate((1, 2 / 3, 1 / 3)):
+        rows = np.flatnonzero(draws[:, 3] < probability * rate)
+        places = (draws[rows, removal] * sizes[rows]).astype(np.int64)
+        is_kept[rows, places] = False
+    kept_first = np.argsort(~is_kept, kind="stable")
+    return Sets(np.take_along_axis(elements, kept_first, axis=1), is_kept.sum(axis=1))
 
 
 def mutated_sets(
-    elements: Integers,
-    sizes: Integers,
-    donors: Integers,
-    scale_factor: Floats,
-    streams: Streams,
-    outer: int,
-    inner: int,
-) -> tuple[Integers, Integers]:
-    """Return the elements and sizes of `base OUTER F * (first INNER second)` for each row of donors."""
-    sets, rows = (np.ascontiguousarray(elements), sizes), donors.T.copy()
-    differences = _combine(*sets, rows[1], inner, *sets, rows[2])
+    sets: Sets, donors: Integers, scale_factor: Floats, streams: Streams, formula: Formula
+) -> Sets:
+    """Return `base OUTER F * (first INNER second)` for each row of donors, which are rows of `sets`."""
+    elements, sizes = sets
+    operands = np.ascontiguousarray(elements), sizes
+    rows = donors.T.copy()
+    base = rows[0]
+    first = rows[1]
+    second = rows[2]
+    differences = _combine(*operands, first, formula.inner, *operands, second)
     _scale_sets(*differences, scale_factor, streams)
-    return _combine(*sets, rows[0], outer, *differences, np.arange(len(donors)))
+    return Sets(*_combine(*operands, base, formula.outer, *differences, np.arange(len(donors))))
 
 
 class _Merge(NamedTuple):
@@ -125,8 +135,7 @@ class _Merge(NamedTuple):
     results: Integers
 
 
-_LOPSIDED = 6  # the ratio of the sets' sizes from which `_merge_by_runs` is faster
-_Cursor = tuple[np.uint64, np.uint64, np.uint64]  # a position in each of a merge's arrays
+_Cursor = tuple[np.uint64, np.uint64, np.uint64]  # a position in `left`, `right` and `results`
 
 
 @kernel
@@ -143,8 +152,12 @@ def _combine(
 
     A step of a merge must wait for the one before. So two merges take turns, which the processor overlaps.
     """
-    count, width = len(left_rows), left.shape[1] + (right.shape[1] if operation & _RIGHT else 0) + 1
-    results, sizes = np.empty((count, width), np.int32), np.empty(count, np.int64)
+    count = len(left_rows)
+    width = left.shape[1] + 1  # with a spare place, as `_step` also writes what it does not keep
+    if operation & _RIGHT:
+        width += right.shape[1]
+    results = np.empty((count, width), np.int32)
+    sizes = np.empty(count, np.int64)
     merge = _Merge(
         left.reshape(left.size), operation, right.reshape(right.size), results.reshape(results.size)
     )
@@ -154,10 +167,12 @@ def _combine(
         other = _cursor(left_rows[twin] * left.shape[1], right_rows[twin] * right.shape[1], twin * width)
         ends = _ends(one, left_sizes[left_rows[row]], right_sizes[right_rows[row]])
         other_ends = _ends(other, left_sizes[left_rows[twin]], right_sizes[right_rows[twin]])
-        if _LOPSIDED * right_sizes[right_rows[row]] < left_sizes[left_rows[row]]:
-            one, other = _merge_by_runs(merge, one, ends), _merge_by_runs(merge, other, other_ends)
+        if _LOPSIDED_RATIO * right_sizes[right_rows[row]] < left_sizes[left_rows[row]]:
+            one = _merge_by_runs(merge, one, ends)
+            other = _merge_by_runs(merge, other, other_ends)
         while twin > row and _is_before(one, ends) and _is_before(other, other_ends):
-            one, other = _step(merge, one), _step(merge, other)
+            one = _step(merge, one)
+            other = _step(merge, other)
         sizes[row] = _finish(merge, one, ends) - row * width
         sizes[twin] = _finish(merge, other, other_ends) - twin * width
     return results, sizes
@@ -165,7 +180,7 @@ def _combine(
 
 @helper
 def _cursor(left: int, right: int, result: int) -> _Cursor:
-    """Unsigned positions spare Numba's test for a negative index."""
+    """Return the positions as unsigned numbers, which spares Numba's test for a negative index."""
     return np.uint64(left), np.uint64(right), np.uint64(result)
 
 
@@ -183,23 +198,28 @@ def _is_before(cursor: _Cursor, ends: _Cursor) -> bool:
 def _step(merge: _Merge, cursor: _Cursor) -> _Cursor:
     """Pass the lowest remaining element, and keep it if the operation does. This has no branches."""
     left, right, result = cursor
-    first, second = merge.left[left], merge.right[right]
-    in_left, in_right = np.uint64(first <= second), np.uint64(first >= second)
+    first = merge.left[left]
+    second = merge.right[right]
+    in_left = np.uint64(first <= second)
+    in_right = np.uint64(first >= second)
     merge.results[result] = min(first, second)
-    is_kept = np.uint64(2 * merge.operation) >> (in_left + in_right + in_right) & np.uint64(1)
+    region = in_left + in_right + in_right  # 1 for the left alone, 2 for the right alone, 3 for both
+    is_kept = np.uint64(2 * merge.operation) >> region & np.uint64(1)
     return left + in_left, right + in_right, result + is_kept
 
 
 @helper
 def _merge_by_runs(merge: _Merge, cursor: _Cursor, ends: _Cursor) -> _Cursor:
     """Merge up to the end of either set. This is faster where the right one has far fewer elements."""
-    is_kept, one = np.uint64(merge.operation & _LEFT), np.uint64(1)
+    is_kept = np.uint64(merge.operation & _LEFT)  # 1 or 0, which is added in place of a branch
+    one = np.uint64(1)
     while _is_before(cursor, ends):
         left, right, result = cursor
         bound = min(merge.right[right], merge.left[ends[0] - one])
         while merge.left[left] < bound:
             merge.results[result] = merge.left[left]
-            left, result = left + one, result + is_kept
+            left += one
+            result += is_kept
         cursor = _step(merge, (left, right, result))
     return cursor
 
@@ -210,10 +230,9 @@ def _finish(merge: _Merge, cursor: _Cursor, ends: _Cursor) -> int:
     while _is_before(cursor, ends):
         cursor = _step(merge, cursor)
     end = np.int64(cursor[2])
-    for region, rest in (
-        (_LEFT, merge.left[cursor[0] : ends[0]]),
-        (_RIGHT, merge.right[cursor[1] : ends[1]]),
-    ):
+    left_rest = merge.left[cursor[0] : ends[0]]
+    right_rest = merge.right[cursor[1] : ends[1]]
+    for region, rest in ((_LEFT, left_rest), (_RIGHT, right_rest)):
         if merge.operation & region:
             copy(rest, merge.results[end:])
             end += len(rest)
@@ -223,7 +242,8 @@ def _finish(merge: _Merge, cursor: _Cursor, ends: _Cursor) -> int:
 @kernel
 def _scale_sets(elements: Integers, sizes: Integers, factors: Floats, streams: Streams) -> None:
     """Replace each set S by F * S."""
-    indices, bits = np.empty(elements.shape[1], np.uint32), np.zeros(elements.shape[1] // 64 + 1, np.int64)
+    indices = np.empty(elements.shape[1], np.uint32)
+    bits = np.zeros(elements.shape[1] // 64 + 1, np.int64)
     for row in range(len(sizes)):
         sizes[row] = _scale(elements[row, : sizes[row]], factors[row], streams[row : row + 1], indices, bits)
 
@@ -231,7 +251,7 @@ def _scale_sets(elements: Integers, sizes: Integers, factors: Floats, streams: S
 @helper
 def scaled_size(factor: float, size: int) -> int:
     """Return ceil(factor * size), with a tolerance: in floating point, 0.55 * 100 is just above 55."""
-    return math.ceil(factor * size * (1 - 1e-12))
+    return math.ceil(factor * size * (1 - _ROUNDING_TOLERANCE))
 
 
 @helper
@@ -239,7 +259,7 @@ def _scale(elements: Integers, factor: float, stream: Streams, indices: Integers
     """Move a random ceil(factor * size) of the elements to the front, in order, and return how many."""
     size = len(elements)
     kept = scaled_size(factor, size)
-    draw_the_kept = 2 * kept <= size
+    draw_the_kept = 2 * kept <= size  # or else the dropped, whichever are fewer
     draws = kept if draw_the_kept else size - kept
     for index in range(size):
         indices[index] = index

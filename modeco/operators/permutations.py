@@ -1,6 +1,6 @@
 """The genetic algorithms' crossovers and mutations of permutations, as in Chiarandini's lecture notes.
 
-Parents are crossed with probability CR. A mutation makes as many moves as the batch's F, on average.
+Parents are crossed with probability CR.
 """
 
 import numpy as np
@@ -11,16 +11,20 @@ from modeco.core.streams import below, uniform, uniform_rows
 from modeco.jit.compiled import helper, kernel
 from modeco.operators.crossover import apply_crossover_rate
 
-INVERSION, SWAP, DOUBLE_BRIDGE = range(3)
+# The moves of a mutation.
+INVERSION = 0
+SWAP = 1
+DOUBLE_BRIDGE = 2
+
+_BRIDGE_SEGMENTS = 4
 
 
 def partially_mapped(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
     """Partially mapped crossover (PMX): exchange a segment, and fix duplicates by the mapping it defines."""
-    targets, size = batch.parents.solutions[batch.targets], mutants.shape[1]
-    cuts = np.sort((uniform_rows(batch.streams, 2) * size).astype(np.int64))
-    return apply_crossover_rate(
-        (pmx_children(mutants, targets, cuts), pmx_children(targets, mutants, cuts)), mutants, batch
-    )
+    targets = batch.parents.solutions[batch.targets]
+    cuts = np.sort((uniform_rows(batch.streams, 2) * mutants.shape[1]).astype(np.int64))
+    children = pmx_children(mutants, targets, cuts), pmx_children(targets, mutants, cuts)
+    return apply_crossover_rate(children, mutants, batch)
 
 
 def cycle_crossover(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
@@ -31,9 +35,8 @@ def cycle_crossover(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ..
     targets = batch.parents.solutions[batch.targets]
     coins = uniform_rows(batch.streams, mutants.shape[1]) < 0.5
     keeps = np.take_along_axis(coins, cycle_starts(mutants, targets), axis=1)
-    return apply_crossover_rate(
-        (np.where(keeps, mutants, targets), np.where(keeps, targets, mutants)), mutants, batch
-    )
+    children = np.where(keeps, mutants, targets), np.where(keeps, targets, mutants)
+    return apply_crossover_rate(children, mutants, batch)
 
 
 def uniform_order(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
@@ -44,17 +47,23 @@ def uniform_order(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]
     return apply_crossover_rate(children, mutants, batch)
 
 
-def permutation_mutation(batch: MatingBatch, *, move: int) -> Integers:
-    """Mutate each base by F random moves on average: inversions, swaps or double bridges."""
-    bases = batch.parents.solutions[batch.donors[:, 0]]
-    _rearrange(bases, move, batch.scale_factor, batch.streams)
+def permutation_mutation(batch: MatingBatch, *, move: int, rate: float) -> Integers:
+    """With probability `rate`, mutate each base by one random move: an inversion, swap or double bridge."""
+    return rearranged_bases(batch, move, np.full(len(batch), rate))
+
+
+def rearranged_bases(batch: MatingBatch, move: int, mean_moves: Floats) -> Integers:
+    """Return each trial's base after random moves. Their number is `mean_moves`, rounded at random."""
+    bases = batch.parents.solutions.take(batch.donors[:, 0], axis=0)
+    _rearrange(bases, move, mean_moves, batch.streams)
     return bases
 
 
 @kernel
 def pmx_children(firsts: Integers, seconds: Integers, cuts: Integers) -> Integers:
     """Return PMX children: each first parent with the second's items between the cuts, both included."""
-    children, positions = firsts.copy(), np.empty(firsts.shape[1], np.int64)
+    children = firsts.copy()
+    positions = np.empty(firsts.shape[1], np.int64)
     for row in range(len(firsts)):
         child = children[row]
         for position in range(len(child)):
@@ -62,14 +71,16 @@ def pmx_children(firsts: Integers, seconds: Integers, cuts: Integers) -> Integer
         for position in range(cuts[row, 0], cuts[row, 1] + 1):
             other = positions[seconds[row, position]]
             child[position], child[other] = child[other], child[position]
-            positions[child[position]], positions[child[other]] = position, other
+            positions[child[position]] = position
+            positions[child[other]] = other
     return children
 
 
 @kernel
 def cycle_starts(firsts: Integers, seconds: Integers) -> Integers:
     """Return, for each position, the first position of its cycle."""
-    starts, positions = np.full(firsts.shape, -1), np.empty(firsts.shape[1], np.int64)
+    starts = np.full(firsts.shape, -1)
+    positions = np.empty(firsts.shape[1], np.int64)
     for row in range(len(firsts)):
         for position in range(len(positions)):
             positions[firsts[row, position]] = position
@@ -84,7 +95,8 @@ def cycle_starts(firsts: Integers, seconds: Integers) -> Integers:
 @kernel
 def interleaved(firsts: Integers, seconds: Integers, takes_second: Flags) -> Integers:
     """Fill each position with the first unused item of the parent that `takes_second` selects."""
-    children, last_used = np.empty_like(firsts), np.full(firsts.shape[1], -1)
+    children = np.empty_like(firsts)
+    last_used = np.full(firsts.shape[1], -1)  # the row that last took each item, so that it needs no reset
     for row in range(len(firsts)):
         first = second = 0
         for position in range(len(last_used)):
@@ -92,10 +104,9 @@ def interleaved(firsts: Integers, seconds: Integers, takes_second: Flags) -> Int
                 first += 1
             while last_used[seconds[row, second]] == row:
                 second += 1
-            children[row, position] = (
-                seconds[row, second] if takes_second[row, position] else firsts[row, first]
-            )
-            last_used[children[row, position]] = row
+            item = seconds[row, second] if takes_second[row, position] else firsts[row, first]
+            children[row, position] = item
+            last_used[item] = row
     return children
 
 
@@ -106,30 +117,30 @@ def _reverse(items: Integers, start: int, stop: int) -> None:
 
 
 @kernel
-def _rearrange(rows: Integers, move: int, rates: Floats, streams: Streams) -> None:
+def _rearrange(rows: Integers, move: int, mean_moves: Floats, streams: Streams) -> None:
     size = rows.shape[1]
     for row in range(len(rows)):
-        items, stream = rows[row], streams[row : row + 1]
-        for _ in range(int(rates[row] + uniform(stream))):
+        items = rows[row]
+        stream = streams[row : row + 1]
+        moves = int(mean_moves[row] + uniform(stream))
+        for _ in range(moves):
             first = below(stream, size)
             second = (first + 1 + below(stream, size - 1)) % size
             if move == SWAP:
                 items[first], items[second] = items[second], items[first]
-            elif move == INVERSION or size < 4:
+            elif move == INVERSION or size < _BRIDGE_SEGMENTS:
                 _reverse(items, min(first, second), max(first, second) + 1)
             else:
-                _double_bridge(items, stream)
+                _apply_double_bridge(items, stream)
 
 
 @helper
-def _double_bridge(items: Integers, stream: Streams) -> None:
-    """Cut into A B C D at random, and rejoin as A D C B. That changes four edges and reverses none."""
+def _apply_double_bridge(items: Integers, stream: Streams) -> None:
+    """Cut into A B C D at random, and rejoin as A D C B: reverse each of B, C and D, and then all three."""
     first = second = third = 0
     while not first < second < third:
-        first, second, third = (
-            1 + below(stream, len(items) - 1),
-            1 + below(stream, len(items) - 1),
-            1 + below(stream, len(items) - 1),
-        )
+        first = 1 + below(stream, len(items) - 1)
+        second = 1 + below(stream, len(items) - 1)
+        third = 1 + below(stream, len(items) - 1)
     for start, stop in ((first, second), (second, third), (third, len(items)), (first, len(items))):
         _reverse(items, start, stop)

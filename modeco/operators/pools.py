@@ -22,6 +22,7 @@ class Pool(NamedTuple):
 
 
 def one_population(state: State) -> list[Pool]:
+    """Let the whole population mate, and leave the archive out."""
     return [Pool(state.population)]
 
 
@@ -54,6 +55,7 @@ def population_and_least_visited(state: State, *, most: int) -> list[Pool]:
 
 
 def archive_only(state: State) -> list[Pool]:
+    """Let the archive mate, for a search that keeps no population."""
     return [Pool(state.archive, is_archive=True)]
 
 
@@ -66,7 +68,7 @@ def sub_populations(state: State, *, count: int, merge_generation: int) -> list[
     if state.generation >= merge_generation:
         return [Pool(population)]
     share, surplus = divmod(len(population), count)
-    bounds = [0, *range(share + surplus, len(population) + 1, share)]
+    bounds = [0, *range(share + surplus, len(population) + 1, share)]  # The first takes the surplus.
     parts = [population[start:stop] for start, stop in pairwise(bounds)]
     for objective, part in enumerate(parts[: population.values.shape[1]]):
         parts[objective] = replace(part, objective=np.full(len(part), objective))

@@ -11,6 +11,7 @@ from modeco.jit.compiled import helper, kernel
 from modeco.operators.crossover import binomial_mask, exponential_segments
 
 _DISTRIBUTION_INDEX = 20  # of SBX and polynomial mutation (Deb et al., 2002); integer powers are fast
+_LEAST_GAP = 1e-14  # between two parents' variables, below which SBX leaves them alone
 
 
 def differential(batch: MatingBatch) -> Floats:
@@ -39,33 +40,40 @@ def exponential(mutants: Floats, batch: MatingBatch) -> tuple[Floats]:
 
 def simulated_binary(mutants: Floats, batch: MatingBatch, *, problem: Vectors) -> tuple[Floats]:
     """Simulated binary crossover (SBX) within bounds (Deb and Agrawal, 1995), with probability CR."""
-    firsts, seconds = problem.canonical(mutants), batch.parents.solutions[batch.targets]
-    bounds = problem.low, problem.high
-    return (_simulated_binary(firsts, seconds, *bounds, batch.crossover_rate, batch.streams),)
+    firsts = problem.canonical(mutants)
+    seconds = batch.parents.solutions[batch.targets]
+    children = _sbx_children(firsts, seconds, problem.low, problem.high, batch.crossover_rate, batch.streams)
+    return (children,)
 
 
-def polynomial(batch: MatingBatch, *, problem: Vectors) -> Floats:
-    """Apply Deb's polynomial mutation to each base. The batch's F is the probability per variable."""
+def polynomial(batch: MatingBatch, *, problem: Vectors, rate: float) -> Floats:
+    """Apply Deb's polynomial mutation to each variable of each base, with probability `rate`."""
     bases = batch.parents.solutions[batch.donors[:, 0]]
-    _polynomial(bases, problem.low, problem.high, batch.scale_factor, batch.streams)
+    _mutate_polynomially(bases, problem.low, problem.high, float(rate), batch.streams)
     return bases
 
 
 @kernel
-def _simulated_binary(
+def _sbx_children(
     firsts: Floats, seconds: Floats, low: Floats, high: Floats, rates: Floats, streams: Streams
 ) -> Floats:
+    """Return one of SBX's two children for each pair. Half of the variables are crossed, as in NSGA-II."""
     children = firsts.copy()
     for row in range(len(firsts)):
         stream = streams[row : row + 1]
-        for column in range(len(low) if uniform(stream) < rates[row] else 0):
+        if uniform(stream) >= rates[row]:
+            continue
+        for column in range(len(low)):
             lesser = min(firsts[row, column], seconds[row, column])
             greater = max(firsts[row, column], seconds[row, column])
-            if uniform(stream) <= 0.5 and greater - lesser > 1e-14:
-                draw, is_upper = uniform(stream), uniform(stream) <= 0.5
+            gap = greater - lesser
+            if uniform(stream) <= 0.5 and gap > _LEAST_GAP:
+                draw = uniform(stream)
+                is_upper = uniform(stream) <= 0.5
                 room = high[column] - greater if is_upper else lesser - low[column]
-                reach = _spread_factor(draw, room / (greater - lesser)) * (greater - lesser)
-                children[row, column] = (lesser + greater + (reach if is_upper else -reach)) / 2
+                spread = _spread_factor(draw, room / gap) * gap
+                signed_spread = spread if is_upper else -spread
+                children[row, column] = (lesser + greater + signed_spread) / 2
     return children
 
 
@@ -73,18 +81,22 @@ def _simulated_binary(
 def _spread_factor(draw: float, room: float) -> float:
     """Return SBX's spread factor for a uniform draw, truncated so that the child stays within its bound."""
     share = draw * (2 - (1 / (1 + 2 * max(room, 0.0))) ** (_DISTRIBUTION_INDEX + 1))
-    return power(share if share <= 1 else 1 / (2 - share), 1 / (_DISTRIBUTION_INDEX + 1))
+    base = share if share <= 1 else 1 / (2 - share)
+    return power(base, 1 / (_DISTRIBUTION_INDEX + 1))
 
 
 @kernel
-def _polynomial(rows: Floats, low: Floats, high: Floats, rates: Floats, streams: Streams) -> None:
+def _mutate_polynomially(rows: Floats, low: Floats, high: Floats, rate: float, streams: Streams) -> None:
     for row in range(len(rows)):
         stream = streams[row : row + 1]
         for column in range(len(low)):
-            if uniform(stream) < rates[row] and low[column] < high[column]:
-                draw, span = uniform(stream), high[column] - low[column]
-                behind = abs(rows[row, column] - (high[column] if draw < 0.5 else low[column])) / span
+            if uniform(stream) < rate and low[column] < high[column]:
+                draw = uniform(stream)
+                goes_down = draw < 0.5
+                span = high[column] - low[column]
+                bound_behind = high[column] if goes_down else low[column]
+                behind = abs(rows[row, column] - bound_behind) / span
                 tail = 2 * min(draw, 1 - draw)
                 share = tail + (1 - tail) * behind ** (_DISTRIBUTION_INDEX + 1)
                 step = 1 - power(share, 1 / (_DISTRIBUTION_INDEX + 1))
-                rows[row, column] += span * (-step if draw < 0.5 else step)
+                rows[row, column] += span * (-step if goes_down else step)

@@ -11,7 +11,11 @@ from modeco.core.streams import streams_at, uniform_rows
 
 _USUAL_COUNT = 100
 _CUSTOMARY_COUNTS = {3: 91}  # Papers use 12 partitions, although the 105 points of 13 are nearer.
-_FEWEST_CANDIDATES, _CANDIDATES_PER_GAP = 1000, 10
+
+# The fixed random sample from which a lattice is filled up.
+_FEWEST_CANDIDATES = 1000
+_CANDIDATES_PER_GAP = 10
+_CANDIDATES_POOL = 7  # the address of its streams
 
 
 def usual_count(objectives: int) -> int:
@@ -19,9 +23,13 @@ def usual_count(objectives: int) -> int:
 
     Where no lattice of two partitions or more has 2 to 199 points, it is 100 or one per objective.
     """
+    if objectives in _CUSTOMARY_COUNTS:
+        return _CUSTOMARY_COUNTS[objectives]
     sizes = (lattice_size(objectives, partitions) for partitions in range(2, _USUAL_COUNT))
-    nearest = _CUSTOMARY_COUNTS.get(objectives) or min(sizes, key=lambda size: abs(size - _USUAL_COUNT))
-    return nearest if 1 < nearest < 2 * _USUAL_COUNT else max(_USUAL_COUNT, objectives)
+    nearest = min(sizes, key=lambda size: abs(size - _USUAL_COUNT))
+    if 1 < nearest < 2 * _USUAL_COUNT:
+        return nearest
+    return max(_USUAL_COUNT, objectives)
 
 
 @lru_cache(8)
@@ -67,11 +75,15 @@ def lattice(objectives: int, partitions: int) -> Floats:
 
 def _filled_up(points: Floats, count: int) -> Floats:
     """Keep adding the point of a fixed random sample that is farthest from all the others."""
-    if not (missing := count - len(points)):
+    missing = count - len(points)
+    if not missing:
         return points
-    streams = streams_at(0, 0, 7, _FEWEST_CANDIDATES + _CANDIDATES_PER_GAP * missing)
-    candidates = np.diff(np.sort(uniform_rows(streams, points.shape[1] - 1)), prepend=0, append=1)
-    chosen, gaps = list(points), np.full(len(candidates), np.inf)
+    sample_size = _FEWEST_CANDIDATES + _CANDIDATES_PER_GAP * missing
+    streams = streams_at(seed=0, generation=0, pool=_CANDIDATES_POOL, count=sample_size)
+    cuts = np.sort(uniform_rows(streams, points.shape[1] - 1))
+    candidates = np.diff(cuts, prepend=0, append=1)
+    chosen = list(points)
+    gaps = np.full(len(candidates), np.inf)  # the squared distance to the nearest chosen point
     for row in range(count):
         if row == len(chosen):
             chosen.append(candidates[gaps.argmax()])

@@ -11,7 +11,8 @@ from modeco.core.streams import uniforms
 def greedy(mutants: Sets, batch: MatingBatch, *, problem: Problem, objective: int) -> Array:
     """Repair greedily, always on the same objective."""
     objectives = np.full(len(batch), objective)
-    return problem.repair(mutants, objectives, np.zeros(len(batch), np.bool_), batch.streams)
+    is_random = np.zeros(len(batch), np.bool_)
+    return problem.repair(mutants, objectives, is_random, batch.streams)
 
 
 def objective_wise(mutants: Sets, brood: MatingBatch, *, problem: Problem) -> Array:
@@ -40,23 +41,28 @@ def objective_wise(mutants: Sets, brood: MatingBatch, *, problem: Problem) -> Ar
     ----------
     Guerreiro's thesis (2017), Algorithms 3.8 and 4.2.
     """
-    return problem.repair(mutants, _base_objectives(brood), np.zeros(len(brood), np.bool_), brood.streams)
+    is_random = np.zeros(len(brood), np.bool_)
+    return problem.repair(mutants, _base_objectives(brood), is_random, brood.streams)
 
 
 def half_and_half(mutants: Sets, batch: MatingBatch, *, problem: Problem) -> Array:
     """Repair each mutant objective-wise or by adding random elements, with equal probability."""
-    return problem.repair(mutants, _base_objectives(batch), uniforms(batch.streams) < 0.5, batch.streams)
+    is_random = uniforms(batch.streams) < 0.5
+    return problem.repair(mutants, _base_objectives(batch), is_random, batch.streams)
 
 
 def at_random(mutants: Sets, batch: MatingBatch, *, problem: Problem) -> Array:
     """Resolve conflicts between elements on a random objective, then add random elements."""
     objectives = (uniforms(batch.streams) * len(problem.objective_names)).astype(np.int64)
-    return problem.repair(mutants, objectives, np.ones(len(batch), np.bool_), batch.streams)
+    is_random = np.ones(len(batch), np.bool_)
+    return problem.repair(mutants, objectives, is_random, batch.streams)
 
 
 def at_random_if_sets(mutants: Sets | Array, batch: MatingBatch, *, problem: Problem) -> Array:
     """Repair mutants at random if they are sets, and return them unchanged if they are solutions."""
-    return at_random(Sets(*mutants), batch, problem=problem) if isinstance(mutants, tuple) else mutants
+    if isinstance(mutants, tuple):
+        return at_random(Sets(*mutants), batch, problem=problem)
+    return mutants
 
 
 def no_repair(mutants: Array, batch: MatingBatch) -> Array:

@@ -8,6 +8,8 @@ from modeco.core.problem import Problem, Sets
 from modeco.core.streams import uniform, uniforms
 from modeco.jit.compiled import kernel
 
+_PAST_THE_END = 2**31  # above every element
+
 
 def set_crossover(
     mutants: Array, brood: MatingBatch, *, problem: Problem, is_even: bool = False
@@ -43,7 +45,8 @@ def set_crossover(
     targets = problem.elements(brood.parents.solutions[brood.targets])
     children = Sets(*_uniform_crossover(*problem.elements(mutants), *targets, rates, brood.streams))
     objectives = brood.parents.objective[brood.targets]
-    return (problem.repair(children, objectives, np.zeros(len(brood), np.bool_), brood.streams),)
+    is_random = np.zeros(len(brood), np.bool_)
+    return (problem.repair(children, objectives, is_random, brood.streams),)
 
 
 @kernel
@@ -59,16 +62,21 @@ def _uniform_crossover(
     children = np.zeros((len(streams), 2 * mutants.shape[1] + 1), np.int32)
     sizes = np.zeros(len(streams), np.int64)
     for row in range(len(streams)):
-        stream, first, second = streams[row : row + 1], 0, 0
+        stream = streams[row : row + 1]
+        first = 0
+        second = 0
         while first < mutant_sizes[row] or second < target_sizes[row]:
-            mutant_element = mutants[row, first] if first < mutant_sizes[row] else 2**31
-            target_element = targets[row, second] if second < target_sizes[row] else 2**31
+            mutant_element = mutants[row, first] if first < mutant_sizes[row] else _PAST_THE_END
+            target_element = targets[row, second] if second < target_sizes[row] else _PAST_THE_END
+            in_mutant = mutant_element <= target_element
+            in_target = target_element <= mutant_element
+            is_kept = True
+            if mutant_element != target_element:
+                follows_mutant = uniform(stream) < crossover_rate[row]
+                is_kept = follows_mutant == in_mutant
+            # The flags are added as 0 or 1, to avoid unpredictable branches.
             children[row, sizes[row]] = min(mutant_element, target_element)
-            sizes[row] += mutant_element == target_element or (uniform(stream) < crossover_rate[row]) == (
-                mutant_element < target_element
-            )
-            first, second = (
-                first + (mutant_element <= target_element),
-                second + (target_element <= mutant_element),
-            )
+            sizes[row] += is_kept
+            first += in_mutant
+            second += in_target
     return children, sizes

@@ -2,7 +2,9 @@
 
 from modeco.core.state import State
 
-_FEWEST_ROUNDS, _MOST_ROUNDS = 30, 1500
+# A search has never `stalled` before the first of these, and always has by the second.
+_FEWEST_GENERATIONS = 30
+_MOST_GENERATIONS = 1500
 
 
 def never(state: State) -> bool:
@@ -24,7 +26,9 @@ def never(state: State) -> bool:
 def all_identical(state: State) -> bool:
     """Tell whether the population has become copies of one solution."""
     solutions = state.population.solutions
-    return solutions[0].tolist() == solutions[-1].tolist() and bool((solutions == solutions[0]).all())
+    if solutions[0].tolist() != solutions[-1].tolist():  # which nearly always spares the full comparison
+        return False
+    return bool((solutions == solutions[0]).all())
 
 
 def stagnated(state: State, *, generations: int, watches_members: bool, needs_differences: bool) -> bool:
@@ -33,9 +37,12 @@ def stagnated(state: State, *, generations: int, watches_members: bool, needs_di
     With `watches_members`, a change of any member counts too. That suits one-to-one replacement, where a
     member only ever gets better. With `needs_differences`, a population of copies is the end, as it is in DE.
     """
-    newest = max(state.last_improvement, state.population.born.max(initial=0) if watches_members else 0)
-    is_stuck = needs_differences and len(state.population) > 0 and all_identical(state)
-    return state.generation - newest >= generations or is_stuck
+    if needs_differences and len(state.population) > 0 and all_identical(state):
+        return True
+    last_change = state.last_improvement
+    if watches_members:
+        last_change = max(last_change, state.population.born.max(initial=0))
+    return state.generation - last_change >= generations
 
 
 def stalled(state: State) -> bool:
@@ -44,6 +51,8 @@ def stalled(state: State) -> bool:
     The threshold grows with the generations, so that the search also ends on a front that never stops
     growing.
     """
-    recent = (state.archive.born > state.generation * 2 / 3).mean()
-    age = state.generation / _MOST_ROUNDS
-    return state.generation >= _FEWEST_ROUNDS and bool(recent <= age * age)
+    if state.generation < _FEWEST_GENERATIONS:
+        return False
+    recent_share = (state.archive.born > state.generation * 2 / 3).mean()
+    age = state.generation / _MOST_GENERATIONS
+    return bool(recent_share <= age * age)

@@ -102,7 +102,7 @@ def _update_times(objectives: int, points: int, count: int, with_deap: bool) -> 
         for seed in range(_UPDATES)
     ]
     both = np.vstack([start.values, batches[0].values])
-    IncrementalArchive(None).updated(start[:50], batches[0][:5])  # which loads the kernels
+    IncrementalArchive(None).update_by_m_front(start[:50], batches[0][:5])  # which loads the kernels
     sifts: list[float] = []
     spent: list[float] = []
     archivist, archive = IncrementalArchive(None), start
@@ -112,7 +112,7 @@ def _update_times(objectives: int, points: int, count: int, with_deap: bool) -> 
         if sum(sifts) < 2:
             sifts.append(_timed(partial(non_dominated, start, batch)))
         started = time.perf_counter()
-        archive = archivist.updated(archive, batch)
+        archive = archivist.update_by_m_front(archive, batch)
         spent.append(time.perf_counter() - started)
     # The first update builds the lists, which then last until half as many points again have entered.
     updates_per_build = max(1, points // 2 // count)

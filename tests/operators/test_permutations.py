@@ -27,16 +27,15 @@ def test_the_lecture_s_examples_of_pmx_cycle_and_order_crossover():
 )
 def test_a_mutation_changes_so_many_edges(move, changed):
     problem = random_problem(200)
-    batch = batch_of(random_members(problem, 1, scale_factor=1.0), [[0, 0, 0]] * 50)
-    before, *after = as_edges(
-        problem.elements(
-            problem.canonical(
-                np.vstack([batch.parents.solutions, permutations.permutation_mutation(batch, move=move)])
-            )
-        )
-    )
-    assert (
-        np.median([len(edges - before) for edges in after])
-        == max(len(edges - before) for edges in after)
-        == changed
-    )
+    batch = batch_of(random_members(problem, 1), [[0, 0, 0]] * 50)
+    mutants = permutations.permutation_mutation(batch, move=move, rate=1.0)
+    tours = problem.canonical(np.vstack([batch.parents.solutions, mutants]))
+    before, *after = as_edges(problem.elements(tours))
+    changes = [len(edges - before) for edges in after]
+    assert np.median(changes) == max(changes) == changed
+
+
+def test_the_share_of_mutants_follows_the_rate_and_not_f():
+    batch = batch_of(random_members(random_problem(20), 1, scale_factor=0.9), [[0, 0, 0]] * 2000)
+    mutants = permutations.permutation_mutation(batch, move=permutations.SWAP, rate=0.3)
+    assert (mutants != batch.parents.solutions).any(axis=1).mean() == pytest.approx(0.3, abs=0.04)

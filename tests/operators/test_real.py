@@ -21,9 +21,7 @@ ZDT4 = modeco.load("zdt4")
 
 @given(seeds)
 def test_sbx_and_polynomial_mutation_are_deap_s_under_the_same_draws(seed):
-    batch = batch_of(
-        random_members(ZDT4, 2, seed, scale_factor=0.5, crossover_rate=1.0), [[1, 1, 1]], seed=seed
-    )
+    batch = batch_of(random_members(ZDT4, 2, seed, crossover_rate=1.0), [[1, 1, 1]], seed=seed)
     target, donor = batch.parents.solutions
     bounds, stream = {"eta": 20, "low": ZDT4.low.tolist(), "up": ZDT4.high.tolist()}, Stream(batch.streams[0])
     stream.random()  # whether to cross
@@ -31,7 +29,7 @@ def test_sbx_and_polynomial_mutation_are_deap_s_under_the_same_draws(seed):
         child, _ = deap.tools.cxSimulatedBinaryBounded(donor.tolist(), target.tolist(), **bounds)
         (mutant,) = deap.tools.mutPolynomialBounded(donor.tolist(), indpb=0.5, **bounds)
     assert np.allclose(real.simulated_binary(donor[np.newaxis], batch, problem=ZDT4), child)
-    assert np.allclose(real.polynomial(batch, problem=ZDT4), mutant)
+    assert np.allclose(real.polynomial(batch, problem=ZDT4, rate=0.5), mutant)
 
 
 @pytest.mark.parametrize("strategy", mating.STRATEGIES)

@@ -44,8 +44,10 @@ class SteadyState(GeneticAlgorithm):
     parts = GENETIC_OPERATORS | {"replacement": "steady-state"}
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
-        published = {"mutation_rate": 0.08} if Feature.REAL in problem.features else {}
-        return super().defaults(problem, chosen) | published
+        defaults = super().defaults(problem, chosen)
+        if Feature.REAL in problem.features:
+            defaults["mutation_rate"] = 0.08  # as published
+        return defaults
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
@@ -60,8 +62,10 @@ class Nrsga(GeneticAlgorithm):
     parts = GENETIC_OPERATORS | {"replacement": "nrsga"}
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
-        published = {"mutation_rate": 0.01} if Feature.REAL in problem.features else {}
-        return super().defaults(problem, chosen) | {"crossover_rate": 0.8} | published
+        defaults = super().defaults(problem, chosen) | {"crossover_rate": 0.8}
+        if Feature.REAL in problem.features:
+            defaults["mutation_rate"] = 0.01  # as published
+        return defaults
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
@@ -76,7 +80,8 @@ class Paes(GeneticAlgorithm):
     parts = {"mutation": "polynomial", "replacement": "paes", "control": "fixed"}
     locked_parts = ("replacement", "control")
     # It has a tenth of the other genetic algorithms' population, and so gets ten times their generations.
-    generations, real_generations = 25_000, 2500
+    generations = 25_000
+    real_generations = 2500
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
         return super().defaults(problem, chosen) | {"population": 10, "crossover_rate": 0.0}

@@ -19,7 +19,9 @@ import numpy as np
 from deap.base import Toolbox
 
 from modeco.algorithms.base import GENETIC_OPERATORS, GeneticAlgorithm
+from modeco.algorithms.classic.parameters import MoeadParameters
 from modeco.core.arrays import Floats, Integers
+from modeco.core.kernel_helpers import dot
 from modeco.core.mating_batch import Feedback, MatingBatch
 from modeco.core.population import Population
 from modeco.core.problem import Problem
@@ -30,13 +32,8 @@ from modeco.operators.mating import batch_of_pairs
 from modeco.operators.reference_directions import reference_directions, unit_directions, usual_count
 from modeco.operators.survival.pruning import nearest_neighbours
 
-_NEIGHBOURS = 20
-_NEIGHBOUR_MATING = 0.9
-_PBI_PENALTY = 5.0
-_MOST_REPLACED = 2
-# Tchebycheff's function measures from this far beyond the ideal point, as a share of each range. The outer
-# subproblems then pull the ends of the front outward. Without them, a range that has shrunk stays small.
-_UTOPIAN_MARGIN = 0.02
+_DEFAULTS = MoeadParameters()
+_MOST_TCHEBYCHEFF_OBJECTIVES = 2
 
 
 class Moead(GeneticAlgorithm):
@@ -63,40 +60,70 @@ ALGORITHMS = [Moead()]
 
 
 @lru_cache(8)
-def neighbourhoods(objectives: int, count: int) -> Integers:
-    """Return for each subproblem itself and those with the nearest weights."""
-    rows = np.arange(count)[:, np.newaxis]
+def neighbourhoods(objectives: int, count: int, size: int) -> Integers:
+    """Return a row of at most `size` for each subproblem: itself, and those with the nearest weights."""
+    own = np.arange(count)[:, np.newaxis]
+    if count == 1:
+        return own
     # With one objective all weights are equal, and the subproblems lie in a row.
-    places = reference_directions(objectives, count).copy() if objectives > 1 else rows.astype(np.float64)
-    others = nearest_neighbours(places, min(_NEIGHBOURS, count) - 1)[0] if count > 1 else rows[:, :0]
-    return np.hstack([rows, others])
+    places = reference_directions(objectives, count).copy() if objectives > 1 else own.astype(np.float64)
+    others, _ = nearest_neighbours(places, min(size, count) - 1)
+    return np.hstack([own, others])
 
 
-def neighbourhood_mating(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
+def neighbourhood_mating(
+    parents: Population, generation: int, streams_for: StreamsFor, parameters: MoeadParameters = _DEFAULTS
+) -> MatingBatch:
     """Draw two different parents for each subproblem: from its neighbours, or now and then from all."""
     count, objectives = parents.values.shape
-    streams, neighbours = streams_for(count), neighbourhoods(objectives, count)
-    where, first, second = uniform_rows(streams, 3).T
-    is_local = where < _NEIGHBOUR_MATING
+    streams = streams_for(count)
+    neighbours = neighbourhoods(objectives, count, parameters.neighbours)
+    scope_draws, first_draws, second_draws = uniform_rows(streams, 3).T
+    is_local = scope_draws < parameters.neighbour_mating
     choices = np.full(count, count)
     choices[is_local] = neighbours.shape[1]
-    firsts = (first * choices).astype(np.int64)
-    drawn = np.array([firsts, (firsts + 1 + (second * (choices - 1)).astype(np.int64)) % choices])
-    firsts, seconds = np.where(is_local, neighbours[np.arange(count), drawn * is_local], drawn)
+    first = (first_draws * choices).astype(np.int64)
+    offset = 1 + (second_draws * (choices - 1)).astype(np.int64)
+    drawn = np.array([first, (first + offset) % choices])
+    drawn_neighbours = neighbours[np.arange(count), np.where(is_local, drawn, 0)]
+    firsts, seconds = np.where(is_local, drawn_neighbours, drawn)
     return batch_of_pairs(parents, firsts, seconds, streams)
 
 
-def select(values: Floats, count: int, *, memory: Floats, streams_for: StreamsFor) -> Integers:
+def select(
+    values: Floats,
+    count: int,
+    *,
+    memory: Floats,
+    streams_for: StreamsFor,
+    parameters: MoeadParameters = _DEFAULTS,
+) -> Integers:
     """Let child i replace neighbours of subproblem i that it beats on their own subproblems."""
-    objectives, ideal = values.shape[1], _ideal(memory, values)
-    spans = values[:count].max(axis=0) - ideal
-    spans = np.where(spans > 0, spans, values.max(axis=0) - ideal)
-    points = (values - ideal) / np.where(spans > 0, spans, 1)
-    weights = (reference_directions if objectives <= 2 else unit_directions)(objectives, count)
-    streams, neighbours = streams_for(count), neighbourhoods(objectives, count)
+    objectives = values.shape[1]
+    if objectives <= _MOST_TCHEBYCHEFF_OBJECTIVES:
+        weights = reference_directions(objectives, count)
+    else:
+        weights = unit_directions(objectives, count)
+    streams = streams_for(count)
+    neighbours = neighbourhoods(objectives, count, parameters.neighbours)
     shuffles = uniform_rows(streams, neighbours.shape[1]).argsort(kind="stable")
     order = uniforms(streams).argsort(kind="stable")
-    return replaced(points, weights, np.take_along_axis(neighbours, shuffles, axis=1), order)
+    return final_holders(
+        _normalised(values, count, _ideal(memory, values)),
+        weights,
+        np.take_along_axis(neighbours, shuffles, axis=1),
+        order,
+        parameters.most_replaced,
+        parameters.utopian_margin,
+        parameters.pbi_penalty,
+    )
+
+
+def _normalised(values: Floats, count: int, ideal: Floats) -> Floats:
+    """Scale each objective from the ideal point to the worst parent, or failing a range the worst child."""
+    spans = values[:count].max(axis=0) - ideal
+    spans = np.where(spans > 0, spans, values.max(axis=0) - ideal)
+    return (values - ideal) / np.where(spans > 0, spans, 1)
 
 
 def remember_ideal(feedback: Feedback) -> Floats:
@@ -109,43 +136,55 @@ def _ideal(memory: Floats, values: Floats) -> Floats:
 
 
 @kernel
-def replaced(points: Floats, weights: Floats, neighbours: Integers, order: Integers) -> Integers:
+def final_holders(
+    points: Floats,
+    weights: Floats,
+    neighbours: Integers,
+    order: Integers,
+    most_replaced: int,
+    margin: float,
+    penalty: float,
+) -> Integers:
     """Return the row that each subproblem holds once the children have had their turns in this order."""
     count = len(weights)
-    holders, costs = np.empty(count, np.int64), np.empty(count)
+    holders = np.empty(count, np.int64)
+    costs = np.empty(count)
     for subproblem in range(count):
-        holders[subproblem], costs[subproblem] = subproblem, _cost(points[subproblem], weights[subproblem])
+        holders[subproblem] = subproblem
+        costs[subproblem] = _cost(points[subproblem], weights[subproblem], margin, penalty)
     for child in order:
         wins = 0
         for subproblem in neighbours[child]:
-            cost = _cost(points[count + child], weights[subproblem])
+            cost = _cost(points[count + child], weights[subproblem], margin, penalty)
             if cost < costs[subproblem]:
-                holders[subproblem], costs[subproblem] = count + child, cost
+                holders[subproblem] = count + child
+                costs[subproblem] = cost
                 wins += 1
-                if wins == _MOST_REPLACED:
+                if wins == most_replaced:
                     break
     return holders
 
 
 @helper
-def _cost(point: Floats, weights: Floats) -> float:
-    return _tchebycheff(point, weights) if len(point) <= 2 else _boundary_intersection(point, weights)
+def _cost(point: Floats, weights: Floats, margin: float, penalty: float) -> float:
+    if len(point) <= _MOST_TCHEBYCHEFF_OBJECTIVES:
+        return _tchebycheff(point, weights, margin)
+    return _boundary_intersection(point, weights, penalty)
 
 
 @helper
-def _tchebycheff(point: Floats, weights: Floats) -> float:
+def _tchebycheff(point: Floats, weights: Floats, margin: float) -> float:
     worst = 0.0
     for objective in range(len(point)):
-        worst = max(worst, weights[objective] * (point[objective] + _UTOPIAN_MARGIN))
+        worst = max(worst, weights[objective] * (point[objective] + margin))
     return worst
 
 
 @helper
-def _boundary_intersection(point: Floats, direction: Floats) -> float:
+def _boundary_intersection(point: Floats, direction: Floats, penalty: float) -> float:
     """Return the distance along a unit vector plus a penalty on the distance from its line."""
-    along = square = 0.0
-    for objective in range(len(point)):
-        along += point[objective] * direction[objective]
+    along = dot(point, direction)
+    square = 0.0
     for objective in range(len(point)):
         square += (point[objective] - along * direction[objective]) ** 2
-    return along + _PBI_PENALTY * np.sqrt(square)
+    return along + penalty * np.sqrt(square)

@@ -27,9 +27,11 @@ from modeco.jit.compiled import helper, kernel
 from modeco.operators.mating import batch_of_pairs
 from modeco.operators.reference_directions import unit_directions, usual_count
 
-_OFF_AXIS_WEIGHT = 1e6
+_OFF_AXIS_WEIGHT = 1e6  # in the achievement scalarising function
+_LEAST_PIVOT = 1e-12
 # These two are shares of the population's range, so that no objective's unit matters.
-_ON_AXIS, _NEGLIGIBLE = 1e-3, 1e-6
+_ON_AXIS_TOLERANCE = 1e-3
+_LEAST_INTERCEPT = 1e-6
 
 
 class Nsga3(GeneticAlgorithm):
@@ -66,13 +68,14 @@ def select(values: Floats, count: int, *, memory: Floats, streams_for: StreamsFo
     """Keep the best fronts, and cut the last of them by niching."""
     ranks = moocore.pareto_rank(values)
     last_rank = np.partition(ranks, count - 1)[count - 1]
-    sure, contested = np.flatnonzero(ranks < last_rank), np.flatnonzero(ranks == last_rank)
+    sure = np.flatnonzero(ranks < last_rank)
+    contested = np.flatnonzero(ranks == last_rank)
     points = normalised(values, ranks == ranks.min(), anchors(memory, values, count))
     directions = unit_directions(values.shape[1], count)
     niches, distances = associated(points[np.concatenate([sure, contested])], directions)
-    crowds = np.bincount(niches[: len(sure)], minlength=count)
+    niche_counts = np.bincount(niches[: len(sure)], minlength=count)
     draws = uniform_rows(streams_for(len(contested)), 2)
-    order = niching_order(niches[len(sure) :], distances[len(sure) :], crowds, draws)
+    order = niching_order(niches[len(sure) :], distances[len(sure) :], niche_counts, draws)
     return np.concatenate([sure, contested[order[: count - len(sure)]]])
 
 
@@ -97,11 +100,13 @@ def normalised(values: Floats, is_on_front: Flags, anchors: Floats) -> Floats:
     An intercept goes no further than the worst value. Where the extreme points span no plane that cuts
     every axis, the front's worst values stand in, and the worst of all where the front has no range.
     """
-    ideal, spans = anchors[0], _spans(values, anchors[0])
+    ideal = anchors[0]
+    spans = _spans(values, ideal)
     reach = intercepts((anchors[1:] - ideal) / spans)
-    if not (reach > _NEGLIGIBLE).all():
+    if not (reach > _LEAST_INTERCEPT).all():
         reach = (_greatest(values[is_on_front]) - ideal) / spans
-    return (values - ideal) / (spans * np.where(reach > _NEGLIGIBLE, np.minimum(reach, 1), 1))
+    reach = np.where(reach > _LEAST_INTERCEPT, np.minimum(reach, 1), 1)
+    return (values - ideal) / (spans * reach)
 
 
 def _spans(values: Floats, ideal: Floats) -> Floats:
@@ -109,18 +114,21 @@ def _spans(values: Floats, ideal: Floats) -> Floats:
     return np.where(spans > 0, spans, 1)
 
 
-def niching_order(niches: Integers, distances: Floats, crowds: Integers, draws: Floats) -> Integers:
+def niching_order(niches: Integers, distances: Floats, niche_counts: Integers, draws: Floats) -> Integers:
     """Return the candidates in the order in which niching takes them. `draws` has two numbers for each.
 
     An empty niche takes its nearest candidate first, and otherwise the choice is random. A candidate's
     turn is the size that its niche has by then, so sorting by turns always serves the smallest niche.
     """
-    by_distance = np.lexsort((draws[:, 0], distances, niches))
+    within_niche = draws[:, 0]
+    between_niches = draws[:, 1]
+    by_distance = np.lexsort((within_niche, distances, niches))
     ordered = niches[by_distance]
     places = np.arange(len(niches)) - np.searchsorted(ordered, ordered)
-    is_later = (places > 0) | (crowds[ordered] > 0)
-    queue = by_distance[np.lexsort((draws[by_distance, 0], is_later, ordered))]
-    return queue[np.lexsort((draws[queue, 1], crowds[ordered] + places))]
+    turns = niche_counts[ordered] + places
+    is_random = turns > 0
+    queue = by_distance[np.lexsort((within_niche[by_distance], is_random, ordered))]
+    return queue[np.lexsort((between_niches[queue], turns))]
 
 
 @kernel
@@ -138,23 +146,29 @@ def _greatest(values: Floats) -> Floats:
 @kernel
 def extreme_rows(values: Floats, ideal: Floats, spans: Floats) -> Integers:
     """Return for each axis the first row with the least achievement scalarising function."""
-    rows, least, point = np.zeros(len(ideal), np.int64), np.empty(len(ideal)), np.empty(len(ideal))
+    rows = np.zeros(len(ideal), np.int64)
+    least = np.empty(len(ideal))
+    point = np.empty(len(ideal))
     for row in range(len(values)):
         for axis in range(len(ideal)):
             point[axis] = (values[row, axis] - ideal[axis]) / spans[axis]
         for axis in range(len(ideal)):
             achievement = _achievement(point, axis)
             if row == 0 or achievement < least[axis]:
-                rows[axis], least[axis] = row, achievement
+                rows[axis] = row
+                least[axis] = achievement
     return rows
 
 
 @helper
 def _achievement(point: Floats, axis: int) -> float:
-    """Points that are all but on the axis count as on it, so that the best converged of them wins."""
+    """Return the achievement scalarising function of a point, for the direction of one axis.
+
+    Points that are all but on the axis count as on it, so that the best converged of them wins.
+    """
     worst = point[axis]
     for objective in range(len(point)):
-        if objective != axis and point[objective] >= _ON_AXIS:
+        if objective != axis and point[objective] >= _ON_AXIS_TOLERANCE:
             worst = max(worst, _OFF_AXIS_WEIGHT * point[objective])
     return worst
 
@@ -166,12 +180,13 @@ def intercepts(extremes: Floats) -> Floats:
     This is Gauss-Jordan elimination. Unlike LAPACK's, it rounds alike on every machine.
     """
     size = len(extremes)
-    system, cuts = np.ones((size, size + 1)), np.zeros(size)
+    system = np.ones((size, size + 1))
+    cuts = np.zeros(size)
     for row in range(size):
         copy(extremes[row], system[row])
     for column in range(size):
         _bring_up_pivot(system, column)
-        if abs(system[column, column]) < 1e-12:
+        if abs(system[column, column]) < _LEAST_PIVOT:
             return cuts
         _eliminate(system, column)
     for axis in range(size):
@@ -183,7 +198,8 @@ def intercepts(extremes: Floats) -> Floats:
 def _bring_up_pivot(system: Floats, column: int) -> None:
     pivot = column
     for row in range(column, len(system)):
-        pivot = row if abs(system[row, column]) > abs(system[pivot, column]) else pivot
+        if abs(system[row, column]) > abs(system[pivot, column]):
+            pivot = row
     for place in range(system.shape[1]):
         system[column, place], system[pivot, place] = system[pivot, place], system[column, place]
 
@@ -199,20 +215,24 @@ def _eliminate(system: Floats, column: int) -> None:
 @kernel
 def associated(points: Floats, directions: Floats) -> tuple[Integers, Floats]:
     """Return the unit vector whose line is nearest to each point, and the squared distance from that line."""
-    niches, squares = np.empty(len(points), np.int64), np.zeros(len(points))
+    niches = np.empty(len(points), np.int64)
+    squares = np.zeros(len(points))
     for row in range(len(points)):
-        niches[row], length = _longest_projection(points[row], directions)
+        niche, length = _longest_projection(points[row], directions)
+        niches[row] = niche
         for objective in range(points.shape[1]):
-            squares[row] += (points[row, objective] - length * directions[niches[row], objective]) ** 2
+            squares[row] += (points[row, objective] - length * directions[niche, objective]) ** 2
     return niches, squares
 
 
 @helper
 def _longest_projection(point: Floats, directions: Floats) -> tuple[int, float]:
-    """The nearest line through the origin is the one on which a point's projection is longest."""
-    nearest, longest = 0, 0.0
+    """Return the direction on which a point's projection is longest, and that length. Its line is nearest."""
+    nearest = 0
+    longest = 0.0
     for niche in range(len(directions)):
         length = dot(point, directions[niche])
         if length > longest:
-            nearest, longest = niche, length
+            nearest = niche
+            longest = length
     return nearest, longest

@@ -28,6 +28,8 @@ from modeco.operators.survival.replacement import pareto
 MAX_OBJECTIVES = 6
 REFERENCE = 11.0
 """Each coordinate of the reference point, for a front scaled from 0 to 1. So far out, it keeps the ends."""
+_SWEPT_OBJECTIVES = 3
+_NO_ROW = -1
 
 
 class SmsEmoa(GeneticAlgorithm):
@@ -59,7 +61,8 @@ ALGORITHMS = [SmsEmoa()]
 def binary_tournaments(parents: Population, generation: int, streams_for: StreamsFor) -> MatingBatch:
     """Choose each parent from two random members: the one that dominates, or else the first."""
     streams = streams_for(len(parents))
-    one, other = uniform_rows(streams, 4).T.argsort(kind="stable").reshape(2, 2, -1)
+    shuffles = uniform_rows(streams, 4).T.argsort(kind="stable")
+    one, other = shuffles.reshape(2, 2, -1)  # by side, parent and trial
     gains, loses = gains_and_losses(parents.values[other], parents.values[one])
     firsts, seconds = np.where(gains & ~loses, other, one)
     return batch_of_pairs(parents, firsts, seconds, streams)
@@ -74,22 +77,27 @@ def by_contribution(front: Floats, count: int) -> Integers:
     if len(front) <= count or front.shape[1] == 1:
         return np.arange(len(front))[-count:]
     points = scaled(front)
-    if points.shape[1] > 3:
+    if points.shape[1] > _SWEPT_OBJECTIVES:
         return np.flatnonzero(_kept_by_moocore(points, count))
-    columns = np.zeros((3, len(points)))  # A plane figure becomes a prism.
+    columns = np.zeros((_SWEPT_OBJECTIVES, len(points)))  # A plane figure becomes a prism.
     columns[: points.shape[1]] = points.T
     return np.flatnonzero(_kept_by_sweeps(columns, count))
 
 
 def _kept_by_moocore(points: Floats, count: int) -> Flags:
-    is_kept, bounds = np.ones(len(points), np.bool_), np.zeros(len(points))
+    is_kept = np.ones(len(points), np.bool_)
+    bounds = np.zeros(len(points))
     for _ in range(len(points) - count):
-        measured = -1
-        while (least := int(bounds.argmin())) != measured:
+        measured = _NO_ROW
+        least = int(bounds.argmin())
+        while least != measured:
             is_kept[least] = False
-            bounds[least], measured = _added_volume(points[least], points[is_kept]), least
+            bounds[least] = _added_volume(points[least], points[is_kept])
             is_kept[least] = True
-        is_kept[least], bounds[least] = False, np.inf
+            measured = least
+            least = int(bounds.argmin())
+        is_kept[least] = False
+        bounds[least] = np.inf
     return is_kept
 
 
@@ -105,25 +113,33 @@ def _added_volume(point: Floats, others: Floats) -> float:
 def _kept_by_sweeps(columns: Floats, count: int) -> Flags:
     """`columns` has a row for each of three objectives. A dropped point moves to the reference point."""
     size = columns.shape[1]
-    is_kept, bounds, rivals = np.ones(size, np.bool_), np.zeros(size), np.empty(size, np.int64)
+    is_kept = np.ones(size, np.bool_)
+    bounds = np.zeros(size)
+    rivals = np.empty(size, np.int64)
     for row in range(size):
         bounds[row] = contribution(columns, row, rivals)
     for _ in range(size - count):
-        measured, least = -1, _least(bounds)
+        measured = _NO_ROW
+        least = _least(bounds)
         while least != measured:
-            bounds[least], measured = contribution(columns, least, rivals), least
+            bounds[least] = contribution(columns, least, rivals)
+            measured = least
             least = _least(bounds)
-        is_kept[least], bounds[least] = False, np.inf
-        columns[0, least] = columns[1, least] = columns[2, least] = REFERENCE
+        is_kept[least] = False
+        bounds[least] = np.inf
+        for objective in range(_SWEPT_OBJECTIVES):
+            columns[objective, least] = REFERENCE
     return is_kept
 
 
 @helper
 def _least(bounds: Floats) -> int:
-    least, lowest = 0, np.inf
+    least = 0
+    lowest = np.inf
     for row in range(len(bounds)):
         if bounds[row] < lowest:
-            least, lowest = row, bounds[row]
+            least = row
+            lowest = bounds[row]
     return least
 
 
@@ -131,11 +147,13 @@ def _least(bounds: Floats) -> int:
 def contribution(columns: Floats, row: int, rivals: Integers) -> float:
     """Return the volume that one point alone dominates, in O(n + k * k) time for k rivals.
 
-    It sweeps up the third objective through the point's box. `rivals` is scratch space.
+    It sweeps up the third objective through the point's box, which runs from left to right in the first
+    objective, from front to back in the second, and up to its top in the third. `rivals` is scratch space.
     """
     right, back, top = _far_corner(columns, row)
     count = _find_rivals(columns, row, right, back, top, rivals)
-    volume, level = 0.0, columns[2, row]
+    volume = 0.0
+    level = columns[2, row]
     while level < top:
         area, above = _slice(columns, row, rivals[:count], right, back, level, top)
         volume += area * (above - level)
@@ -146,17 +164,24 @@ def contribution(columns: Floats, row: int, rivals: Integers) -> float:
 @helper
 def _far_corner(columns: Floats, row: int) -> tuple[float, float, float]:
     """Bound what a point alone dominates. Another that is no worse in two objectives cuts off the third."""
-    x, y, z = columns[0, row], columns[1, row], columns[2, row]
+    x = columns[0, row]
+    y = columns[1, row]
+    z = columns[2, row]
     right = back = top = REFERENCE
     for other in range(columns.shape[1]):
-        in_x, in_y, in_z = columns[0, other] <= x, columns[1, other] <= y, columns[2, other] <= z
+        in_x = columns[0, other] <= x
+        in_y = columns[1, other] <= y
+        in_z = columns[2, other] <= z
         lowers_right = in_y & in_z & (columns[0, other] < right)
         lowers_back = in_x & in_z & (columns[1, other] < back)
         lowers_top = in_x & in_y & (columns[2, other] < top)
         if (lowers_right | lowers_back | lowers_top) and other != row:  # seldom, so the branch is cheap
-            right = columns[0, other] if lowers_right else right
-            back = columns[1, other] if lowers_back else back
-            top = columns[2, other] if lowers_top else top
+            if lowers_right:
+                right = columns[0, other]
+            if lowers_back:
+                back = columns[1, other]
+            if lowers_top:
+                top = columns[2, other]
     return right, back, top
 
 
@@ -181,12 +206,15 @@ def _slice(
     columns: Floats, row: int, rivals: Integers, right: float, back: float, level: float, top: float
 ) -> tuple[float, float]:
     """Return the area that the point alone dominates at this level, and the level at which that changes."""
-    area, left, front = 0.0, columns[0, row], columns[1, row]
+    area = 0.0
+    left = columns[0, row]
+    front = columns[1, row]
     for rival in rivals:
         if columns[2, rival] > level:
             top = min(top, columns[2, rival])
         else:
             edge = max(left, columns[0, rival])
             area += (edge - left) * (back - front)
-            left, back = edge, max(front, min(back, columns[1, rival]))
+            left = edge
+            back = max(front, min(back, columns[1, rival]))
     return area + (right - left) * (back - front), top

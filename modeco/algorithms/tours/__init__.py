@@ -1,1 +1,1 @@
-"""The ways to apply DE to tours that came before the thesis, as its section 3.2 describes them."""
+"""The algorithms that work only on tours: DE before the thesis (its section 3.2), and a memetic algorithm."""

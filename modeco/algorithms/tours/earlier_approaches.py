@@ -4,7 +4,6 @@ Each is `de` with another mutation and repair. Where an approach has a crossover
 """
 
 from functools import partial
-from typing import cast
 
 from deap.base import Toolbox
 
@@ -22,89 +21,93 @@ _WITH_OX = {"crossover": "ox", **PLAIN_DE}
 
 
 class _EarlierApproach(SingleObjectiveDE):
-    def __init__(self, name: str, title: str, parts: dict[str, str], needs: Feature = Feature.NONE) -> None:
-        self.name, self.summary = name, f"An earlier approach: {title}"
-        self.parts, self.needs = parts, Feature.TOUR | needs
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        *,
+        mutate: Operator,
+        make_tour: Operator | None = None,
+        parts: dict[str, str],
+        needs: Feature = Feature.TOUR,
+    ) -> None:
+        """`make_tour` is the repair. Without one, the mutation must give tours."""
+        self.name = name
+        self.summary = f"An earlier approach: {title}"
+        self.parts = parts
+        self.needs = needs
+        self._mutate = mutate
+        self._make_tour = make_tour
 
 
 class _OnPositions(_EarlierApproach):
     """Works on the positions of cities, so a rotated or reversed tour counts as another solution."""
 
-    def __init__(
-        self, name: str, title: str, mutate: Operator, make_tour: Operator, parts: dict[str, str]
-    ) -> None:
-        super().__init__(name, title, parts)
-        self._mutate, self._repair = mutate, make_tour
-
     def view(self, problem: Problem) -> Problem:
-        return cast(TravellingSalesman, problem).as_permutations()
+        assert isinstance(problem, TravellingSalesman)
+        return problem.as_permutations()
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
         toolbox.register("mutate", self._mutate)
-        toolbox.register("repair", self._repair)
+        toolbox.register("repair", self._make_tour or repair.no_repair)
 
 
 class _OnEdges(_EarlierApproach):
-    """Works on edges. Without a repair, its mutation must give tours."""
-
-    def __init__(
-        self,
-        name: str,
-        title: str,
-        mutate: Operator,
-        make_tour: Operator | None,
-        parts: dict[str, str],
-        needs: Feature = Feature.NONE,
-    ) -> None:
-        super().__init__(name, title, parts, needs)
-        self._mutate, self._repair = mutate, make_tour
+    """Works on edges, for which its operators need the problem."""
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
         toolbox.register("mutate", self._mutate, problem=problem)
-        toolbox.register(
-            "repair", partial(self._repair, problem=problem) if self._repair else repair.no_repair
-        )
+        if self._make_tour is None:
+            toolbox.register("repair", repair.no_repair)
+        else:
+            toolbox.register("repair", self._make_tour, problem=problem)
 
 
 def _real_coded(name: str, title: str) -> _OnPositions:
-    mutate, decode = partial(real_coded.trial_vectors, coding=name), partial(real_coded.decoded, coding=name)
-    return _OnPositions(name, title, mutate, decode, PLAIN_DE)
+    return _OnPositions(
+        name,
+        title,
+        mutate=partial(real_coded.trial_vectors, coding=name),
+        make_tour=partial(real_coded.decoded, coding=name),
+        parts=PLAIN_DE,
+    )
 
 
 ALGORITHMS = [
     _OnPositions(
-        "permutation-matrix",
-        "Price's permutation matrices",
-        swaps.permutation_matrix,
-        repair.no_repair,
-        _WITH_OX,
+        "permutation-matrix", "Price's permutation matrices", mutate=swaps.permutation_matrix, parts=_WITH_OX
     ),
-    _OnEdges("adjacency-matrix", "Price's adjacency matrices", edge_sets.adjacency_matrix, None, _WITH_OX),
+    _OnEdges(
+        "adjacency-matrix", "Price's adjacency matrices", mutate=edge_sets.adjacency_matrix, parts=_WITH_OX
+    ),
     _real_coded("rpi", "relative position indexing"),
     _real_coded("fbt", "the forward and backward transformation"),
     _real_coded("sub-range", "sub-range encoding"),
     _real_coded("dsh", "discrete set handling"),
-    _OnPositions(
-        "dlm", "the differential list of movements", swaps.list_of_movements, repair.no_repair, _WITH_OX
-    ),
+    _OnPositions("dlm", "the differential list of movements", mutate=swaps.list_of_movements, parts=_WITH_OX),
     _OnEdges(
         "maravilha",
         "Maravilha's exact subproblems",
-        partial(set_mutation, formula="3.3.7"),
-        edge_sets.best_of_union,
-        PLAIN_DE,
-        Feature.SYMMETRIC,
+        mutate=partial(set_mutation, formula="3.3.7"),
+        make_tour=edge_sets.best_of_union,
+        parts=PLAIN_DE,
+        needs=Feature.TOUR | Feature.SYMMETRIC,
     ),
     _OnEdges(
         "liu-maeda",
         "Liu and Maeda's edges with possibilities",
-        edge_sets.by_possibility,
-        repair.objective_wise,
-        _WITH_OX,
+        mutate=edge_sets.by_possibility,
+        make_tour=repair.objective_wise,
+        parts=_WITH_OX,
     ),
     _OnEdges(
-        "liu", "Liu's edges by city", edge_sets.by_city, repair.objective_wise, PLAIN_DE, Feature.SYMMETRIC
+        "liu",
+        "Liu's edges by city",
+        mutate=edge_sets.by_city,
+        make_tour=repair.objective_wise,
+        parts=PLAIN_DE,
+        needs=Feature.TOUR | Feature.SYMMETRIC,
     ),
 ]

@@ -1,18 +1,22 @@
 """The memetic algorithm for one objective in Chiarandini's lecture notes.
 
-A member whose value is infinite is due for renewal. It gets one trial, which any value lets take its place.
+An ordinary generation crosses random pairs and mutates random members, and the best distinct tours survive.
+The first generation and each restart renew members instead: each gets one trial, which takes its place
+whatever its length. Every trial is improved by local search.
 """
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from deap.base import Toolbox
 
 from modeco.algorithms.base import GeneticAlgorithm
-from modeco.core.arrays import Array, Floats, Streams
+from modeco.algorithms.tours.edge_sets import edge_numbers
+from modeco.algorithms.tours.parameters import MemeticParameters
+from modeco.core.arrays import Array, Flags, Floats, Integers
 from modeco.core.features import Feature
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
@@ -23,11 +27,12 @@ from modeco.core.streams import StreamsFor, uniform_rows
 from modeco.operators.initial import given_population
 from modeco.operators.local_search.planner import LocalSearchPlan, local_search
 from modeco.operators.mating import batch_of_pairs
+from modeco.operators.permutations import DOUBLE_BRIDGE, rearranged_bases
 from modeco.operators.pools import Pool
+from modeco.operators.survival.replacement import best_distinct
 from modeco.problems.tsp.problem import TravellingSalesman
 
-_LEAST_DISTANCE = 10  # edges, or a tenth of a small tour's
-_RESTART_BRIDGES = 0.05  # for each city
+_DEFAULTS = MemeticParameters()
 
 
 class Memetic(GeneticAlgorithm):
@@ -53,68 +58,151 @@ class Memetic(GeneticAlgorithm):
         super().register(toolbox, problem, settings)
         toolbox.register("populate", randomised_greedy, problem=problem, size=settings.population)
         toolbox.register("divide", restarting, problem=problem)
-        toolbox.register("pair", _plan, crossings=settings.crossover_rate, mutations=settings.mutation_rate)
+        toolbox.register(
+            "pair", plan_trials, crossover_rate=settings.crossover_rate, mutation_rate=settings.mutation_rate
+        )
         toolbox.register("adapt", _as_planned)
+        toolbox.register("mutate", double_bridges)
         toolbox.register("improve", local_search, problem=problem)
+        toolbox.register("select", select)
 
 
 ALGORITHMS = [Memetic()]
 
 
+@dataclass(frozen=True, kw_only=True)
+class MemeticPlan(LocalSearchPlan):
+    """A descent for each trial, with the mutation before it and the replacement after it."""
+
+    bridges: Floats
+    """The number of double bridges. A fraction is rounded at random."""
+    renews_target: Flags
+    """Whether the trial's target leaves the population, however good it is."""
+
+
 def randomised_greedy(
-    streams_for: StreamsFor, evaluate: Callable[[Array], Floats], *, problem: TravellingSalesman, size: int
+    streams_for: StreamsFor,
+    evaluate: Callable[[Array], Floats],
+    *,
+    problem: TravellingSalesman,
+    size: int,
+    parameters: MemeticParameters = _DEFAULTS,
 ) -> Population:
-    """Lay a random path through a quarter of the cities, and complete it greedily."""
-    streams: Streams = streams_for(size)
-    path = uniform_rows(streams, problem.size).argsort(axis=1)[:, : max(2, problem.size // 4)]
-    ends = np.array([path[:, :-1], path[:, 1:]])
-    starts, stops = ends if problem.directed else np.sort(ends, axis=0)
-    edges = Sets(np.sort(starts << 16 | stops).astype(np.int32), np.full(size, starts.shape[1]))
-    tours = problem.repair(edges, np.zeros(size, np.int64), np.zeros(size, np.bool_), streams)
+    """Lay a random path through some of the cities for each member, and complete it greedily."""
+    streams = streams_for(size)
+    cities = max(2, problem.size // parameters.random_path_divisor)
+    paths = uniform_rows(streams, problem.size).argsort(axis=1)[:, :cities]
+    edges = edge_numbers(paths[:, :-1], paths[:, 1:], directed=problem.directed)
+    sets = Sets(np.sort(edges), np.full(size, cities - 1))
+    objectives = np.zeros(size, np.int64)
+    is_random = np.zeros(size, np.bool_)
+    tours = problem.repair(sets, objectives, is_random, streams)
     return given_population(streams_for, evaluate, problem=problem, solutions=tours.tolist())
 
 
-def restarting(state: State, *, problem: TravellingSalesman) -> list[Pool]:
-    """Renew all members at first, and all but the best whenever they have grown too alike."""
+def restarting(
+    state: State, *, problem: TravellingSalesman, parameters: MemeticParameters = _DEFAULTS
+) -> list[Pool]:
+    """Renew all members at first, and all but the best whenever they have grown too alike.
+
+    A member that is renewed is born in the coming generation, even if it turns out no different.
+    """
     members = state.population
-    if state.generation and mean_distance(problem, members) >= min(_LEAST_DISTANCE, problem.size / 10):
+    least_distance = min(parameters.restart_distance, problem.size / parameters.restart_distance_divisor)
+    is_first = state.generation == 0
+    if not is_first and mean_distance(problem, members) >= least_distance:
         return [Pool(members)]
-    is_kept = (np.arange(len(members)) == members.values.argmin()) & (state.generation > 0)
-    return [Pool(replace(members, values=np.where(is_kept[:, np.newaxis], members.values, np.inf)))]
+    born = np.full(len(members), state.generation + 1)
+    if not is_first:
+        best = members.values.argmin()
+        born[best] = members.born[best]
+    return [Pool(replace(members, born=born))]
 
 
 def mean_distance(problem: TravellingSalesman, members: Population) -> float:
     """Return in how many edges two members differ, on average."""
     _, counts = np.unique(problem.elements(members.solutions).elements, return_counts=True)
-    return problem.size - (counts * (counts - 1)).sum() / (len(members) * (len(members) - 1))
+    shared_edges = (counts * (counts - 1)).sum()
+    pairs = len(members) * (len(members) - 1)
+    return problem.size - shared_edges / pairs
 
 
-def _plan(
-    parents: Population, generation: int, streams_for: StreamsFor, *, crossings: float, mutations: float
+def plan_trials(
+    parents: Population,
+    generation: int,
+    streams_for: StreamsFor,
+    *,
+    crossover_rate: float,
+    mutation_rate: float,
+    parameters: MemeticParameters = _DEFAULTS,
 ) -> MatingBatch:
-    """Cross random pairs and mutate random members, so many for each member. All then descend."""
+    """Plan a trial for each member that this generation renews, or else its crossovers and mutations."""
+    renewed = np.flatnonzero(parents.born == generation)
+    if len(renewed) == 0:
+        return _crossovers_and_mutations(parents, streams_for, crossover_rate, mutation_rate)
     size = parents.solutions.shape[1]
-    if len(due := np.flatnonzero(np.isinf(parents.values[:, 0]))):
-        batch = batch_of_pairs(parents, due, due, streams_for(len(due)))
-        bridges = max(1.0, _RESTART_BRIDGES * size) if generation > 1 else 0.0
-        rates, moves = np.zeros(len(due)), np.full(len(due), bridges)
-    else:
-        counts = math.ceil(crossings * len(parents)), math.ceil(mutations * len(parents))
-        rates = np.repeat([1.0, 0.0], counts if any(counts) else (0, 1))
-        streams, moves = streams_for(len(rates)), 1 - rates
-        first, step = (uniform_rows(streams, 2) * [len(parents), len(parents) - 1]).astype(np.int64).T
-        second = np.where(rates > 0, (first + 1 + step) % len(parents), first)
-        batch = batch_of_pairs(parents, first, second, streams)
-    ones = np.ones(len(batch), np.int64)
-    plan = LocalSearchPlan(
-        weights=np.ones((len(batch), 1)),
-        descent_steps=ones,
-        exploration_steps=0 * ones,
-        ceilings=np.zeros(len(batch)),
-        front=parents.values[:0],
+    bridges = 0.0 if generation == 1 else max(1.0, parameters.restart_bridges * size)
+    batch = batch_of_pairs(parents, renewed, renewed, streams_for(len(renewed)))
+    is_crossed = np.zeros(len(batch), np.bool_)
+    return _with_plan(batch, is_crossed, np.full(len(batch), bridges), renews_targets=True)
+
+
+def _crossovers_and_mutations(
+    parents: Population, streams_for: StreamsFor, crossover_rate: float, mutation_rate: float
+) -> MatingBatch:
+    """Cross random pairs and mutate random members. The rates are the numbers of each per member."""
+    count = len(parents)
+    crossovers = math.ceil(crossover_rate * count)
+    mutations = math.ceil(mutation_rate * count)
+    trials = max(1, crossovers + mutations)
+    is_crossed = np.arange(trials) < crossovers
+    streams = streams_for(trials)
+    first_draws, second_draws = uniform_rows(streams, 2).T
+    firsts = (first_draws * count).astype(np.int64)
+    offsets = 1 + (second_draws * (count - 1)).astype(np.int64)
+    seconds = np.where(is_crossed, (firsts + offsets) % count, firsts)
+    bridges = np.where(is_crossed, 0.0, 1.0)
+    batch = batch_of_pairs(parents, firsts, seconds, streams)
+    return _with_plan(batch, is_crossed, bridges, renews_targets=False)
+
+
+def _with_plan(
+    batch: MatingBatch, is_crossed: Flags, bridges: Floats, *, renews_targets: bool
+) -> MatingBatch:
+    trials = len(batch)
+    plan = MemeticPlan(
+        weights=np.ones((trials, 1)),
+        descent_steps=np.ones(trials, np.int64),
+        exploration_steps=np.zeros(trials, np.int64),
+        ceilings=np.zeros(trials),
+        front=batch.parents.values[:0],
+        bridges=bridges,
+        renews_target=np.full(trials, renews_targets),
     )
-    return replace(batch, scale_factor=moves, crossover_rate=rates, search_plan=plan)
+    # `operator_registry.fixed_parameters` says why F is filled.
+    return replace(
+        batch, scale_factor=bridges, crossover_rate=is_crossed.astype(np.float64), search_plan=plan
+    )
 
 
 def _as_planned(batch: MatingBatch) -> MatingBatch:
+    """Keep the F and CR that `plan_trials` has set."""
     return batch
+
+
+def double_bridges(batch: MatingBatch) -> Integers:
+    """Mutate each base by as many double bridges as the batch's plan says."""
+    return rearranged_bases(batch, DOUBLE_BRIDGE, _plan_of(batch).bridges)
+
+
+def select(values: Floats, count: int, *, batch: MatingBatch) -> Integers:
+    """Keep the best distinct values among the trials and the members that were not renewed."""
+    renewed = batch.targets[_plan_of(batch).renews_target]
+    rows = np.delete(np.arange(len(values)), renewed)
+    return rows[best_distinct(values[rows], count)]
+
+
+def _plan_of(batch: MatingBatch) -> MemeticPlan:
+    if not isinstance(batch.search_plan, MemeticPlan):
+        raise ValueError("the memetic algorithm needs a batch from its own `pair`")
+    return batch.search_plan

@@ -15,7 +15,7 @@ from modeco.jit.compiled import kernel
 from modeco.operators.crossover import binomial_mask
 from modeco.operators.survival.ranking import group_ties
 
-_ALPHA = 500 / (10**3 - 1)
+_ALPHA = 500 / (10**3 - 1)  # the scale of the forward transformation
 
 
 class Coding(NamedTuple):
@@ -40,7 +40,9 @@ def _ranks(vectors: Floats) -> Floats:
 def _stable_ranks(vectors: Floats, orders: Integers) -> Floats:
     """Rank each row's numbers from 1, and equal ones from left to right, whichever way `orders` has them."""
     size = vectors.shape[1]
-    ranks, groups, places = np.empty(vectors.shape), np.empty(size, np.uint64), np.empty(size, np.int64)
+    ranks = np.empty(vectors.shape)
+    groups = np.empty(size, np.uint64)
+    places = np.empty(size, np.int64)
     for row in range(len(vectors)):
         group_ties(vectors[row], orders[row], groups, places)
         for position in range(size):
@@ -79,59 +81,67 @@ CODINGS = {
 
 def trial_vectors(batch: MatingBatch, *, coding: str) -> Floats:
     """Apply DE/rand/1 and the binomial crossover (equations 2.1.3 and 2.1.9) to the encoded parents."""
-    encode, streams = CODINGS[coding].encode, batch.streams
+    encode = CODINGS[coding].encode
     cities = batch.parents.solutions + 1.0
     rows = np.vstack([batch.targets, batch.donors.T])
     if CODINGS[coding].is_random:
-        vectors = np.concatenate([encode(cities.take(each, axis=0), streams) for each in rows])
+        vectors = np.concatenate([encode(cities.take(each, axis=0), batch.streams) for each in rows])
         rows = np.arange(rows.size).reshape(rows.shape)
     else:
-        vectors = encode(cities, streams)
-    return _crossed(
-        vectors, np.ascontiguousarray(rows), batch.scale_factor, binomial_mask(batch, cities.shape[1])
-    )
+        vectors = encode(cities, batch.streams)
+    is_crossed = binomial_mask(batch, cities.shape[1])
+    return _crossed(vectors, np.ascontiguousarray(rows), batch.scale_factor, is_crossed)
 
 
 @kernel
 def _crossed(vectors: Floats, rows: Integers, scale_factor: Floats, is_crossed: Flags) -> Floats:
-    """`rows` has a column for each trial, with the vectors of its target and its three donors."""
+    """Return the trial vectors. `rows` has a column for each, with its target and its three donors."""
     trials = np.empty(is_crossed.shape)
     for trial in range(len(trials)):
-        target, base = vectors[rows[0, trial]], vectors[rows[1, trial]]
-        first, second, factor = vectors[rows[2, trial]], vectors[rows[3, trial]], scale_factor[trial]
+        target = vectors[rows[0, trial]]
+        base = vectors[rows[1, trial]]
+        first = vectors[rows[2, trial]]
+        second = vectors[rows[3, trial]]
+        factor = scale_factor[trial]
         for position in range(len(target)):
-            own, mutant = target[position], base[position] + factor * (first[position] - second[position])
+            own = target[position]
+            mutant = base[position] + factor * (first[position] - second[position])
             trials[trial, position] = mutant if is_crossed[trial, position] else own
     return trials
 
 
 def decoded(vectors: Floats, batch: MatingBatch, *, coding: str) -> Integers:
     """Decode real vectors, and repair the results into permutations."""
-    return _permutations(CODINGS[coding].decode(vectors).astype(np.int64) - 1, batch.streams)
+    cities = CODINGS[coding].decode(vectors).astype(np.int64) - 1
+    _repair_permutations(cities, batch.streams)
+    return cities
 
 
 @kernel
-def _permutations(cities: Integers, streams: Streams) -> Integers:
+def _repair_permutations(cities: Integers, streams: Streams) -> None:
     """Redraw cities that are out of range, and replace repeats with the missing cities (Algorithm 3.4)."""
     size = cities.shape[1]
-    is_missing, missing, gaps = np.empty(size, np.bool_), np.empty(size, np.int64), np.empty(size, np.uint64)
+    is_missing = np.empty(size, np.bool_)
+    missing = np.empty(size, np.int64)
+    gaps = np.empty(size, np.uint64)  # the positions of repeats
     for row in range(len(cities)):
-        stream, repeats, count = streams[row : row + 1], 0, 0
+        stream = streams[row : row + 1]
         for city in range(size):
             is_missing[city] = True
         for position in range(size):
             if not 0 <= cities[row, position] < size:
                 cities[row, position] = below(stream, size)
         # These loops always write, and count only what applies, to avoid unpredictable branches.
+        repeats = 0
         for position in range(size):
             index = np.uint64(cities[row, position])
             gaps[np.uint64(repeats)] = position
             repeats += not is_missing[index]
             is_missing[index] = False
+        count = 0
         for city in range(size):
             missing[np.uint64(count)] = city
             count += is_missing[city]
         shuffle_front(stream, missing[:count], count)
         for number in range(count):
             cities[row, gaps[number]] = missing[number]
-    return cities

@@ -14,20 +14,22 @@ _INDEX = np.uint32  # unsigned, which spares Numba's test for a negative index
 
 def permutation_matrix(batch: MatingBatch) -> Integers:
     """Apply to the base part of the permutation that turns the third donor into the second (3.2.1)."""
-    return _permute(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
+    return _permuted_bases(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
 
 
 def list_of_movements(batch: MatingBatch) -> Integers:
     """Apply to the base some of the swaps that turn the third donor into the second (section 3.2.7)."""
-    return _move(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
+    return _swapped_bases(batch.parents.solutions, batch.donors, batch.scale_factor, batch.streams)
 
 
 @kernel
-def _permute(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
+def _permuted_bases(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
     """The thesis's Algorithm 3.1. A permutation matrix is stored as two index arrays, by row and column."""
     size = parents.shape[1]
     mutants = np.empty((len(donors), size), parents.dtype)
-    positions, columns, rows = np.empty(size, _INDEX), np.empty(size, _INDEX), np.empty(size, _INDEX)
+    positions = np.empty(size, _INDEX)
+    columns = np.empty(size, _INDEX)
+    rows = np.empty(size, _INDEX)
     for trial in range(len(donors)):
         _invert(parents[donors[trial, 2]], positions)
         for row in range(size):
@@ -42,21 +44,29 @@ def _permute(parents: Integers, donors: Integers, scale_factor: Floats, streams:
 
 
 @kernel
-def _move(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
+def _swapped_bases(parents: Integers, donors: Integers, scale_factor: Floats, streams: Streams) -> Integers:
     """The thesis's Algorithm 3.5: list the swaps, and apply a random fraction F of them to the base."""
     size = parents.shape[1]
-    mutants, moving = np.empty((len(donors), size), parents.dtype), np.empty(size, parents.dtype)
-    positions, firsts, partners = np.empty(size, _INDEX), np.empty(size, _INDEX), np.empty(size, _INDEX)
+    mutants = np.empty((len(donors), size), parents.dtype)
+    moving = np.empty(size, parents.dtype)  # the third donor, on its way to the second
+    positions = np.empty(size, _INDEX)
+    firsts = np.empty(size, _INDEX)  # one position of each swap
+    partners = np.empty(size, _INDEX)  # for such a position, the other one
     for trial in range(len(donors)):
-        goal, mutant, count = parents[donors[trial, 1]], mutants[trial], 0
+        goal = parents[donors[trial, 1]]
+        mutant = mutants[trial]
         copy(parents[donors[trial, 0]], mutant)
         copy(parents[donors[trial, 2]], moving)
         _invert(moving, positions)
+        count = 0
         for position in range(size):
             # An item that is in place is swapped with itself and not counted, which saves a branch.
-            item, partner = moving[position], positions[goal[position]]
-            moving[partner], positions[item] = item, partner
-            firsts[np.uint64(count)], partners[position] = position, partner
+            item = moving[position]
+            partner = positions[goal[position]]
+            moving[partner] = item
+            positions[item] = partner
+            firsts[np.uint64(count)] = position
+            partners[position] = partner
             count += partner != position
         kept = scaled_size(scale_factor[trial], count)
         shuffle_front(streams[trial : trial + 1], firsts[:count], kept)
@@ -76,4 +86,5 @@ def _invert(items: Integers, positions: Integers) -> None:
 def _swap(items: Integers, positions: Integers, first: int, second: int) -> None:
     """Swap two items, and update the inverse permutation."""
     items[first], items[second] = items[second], items[first]
-    positions[items[first]], positions[items[second]] = first, second
+    positions[items[first]] = first
+    positions[items[second]] = second

@@ -4,12 +4,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from modeco.core.arrays import Floats, Integers
-from modeco.core.dominance import front_rows
+from modeco.core.arrays import Flags, Floats, Integers
+from modeco.core.dominance import front_rows, ideal_tree, is_covered
 from modeco.core.population import Population, joined, merged
 from modeco.jit.compiled import kernel
 from modeco.operators.survival.ranking import count_up_to
 from modeco.operators.survival.thinning import evenly_spread_rows
+
+ArchiveUpdate = Callable[[Population, Population], Population]
+"""Returns the new archive, given the current one and the newcomers."""
 
 
 def non_dominated(archive: Population, newcomers: Population, *, max_points: int | None = None) -> Population:
@@ -39,21 +42,27 @@ def non_dominated(archive: Population, newcomers: Population, *, max_points: int
     """
     values = np.concatenate([archive.values, newcomers.values])
     if len(archive) and values.shape[1] == 2:
-        rows = _candidates(np.ascontiguousarray(values, np.float64), len(archive))
+        rows = _candidate_rows(np.ascontiguousarray(values, np.float64), len(archive))
         rows = rows[non_dominated_rows(values.take(rows, axis=0), max_points)]
     else:
         rows = non_dominated_rows(values, max_points)
-    return archive if len(archive) == len(rows) == 1 and rows[0] == 0 else merged(archive, newcomers, rows)
+    if len(archive) == len(rows) == 1 and rows[0] == 0:  # the usual outcome with one objective
+        return archive
+    return merged(archive, newcomers, rows)
 
 
 @kernel
-def _candidates(values: Floats, archived: int) -> Integers:
+def _candidate_rows(values: Floats, archived: int) -> Integers:
     """Return all rows but the newcomers that the archived point to their left covers, as most of them are."""
-    rows, count, firsts = np.arange(len(values)), archived, values[1:, 0]
+    rows = np.arange(len(values))
+    count = archived
+    firsts = values[1:, 0]  # without row 0, so that a newcomer left of all points is compared with that row
     for row in range(archived, len(values)):
         left = count_up_to(firsts, archived - 1, values[row, 0])
+        is_uncovered = (values[row, 0] < values[left, 0]) | (values[row, 1] < values[left, 1])
+        # Every row is written and only a candidate counted, to avoid an unpredictable branch.
         rows[count] = row
-        count += (values[row, 0] < values[left, 0]) | (values[row, 1] < values[left, 1])
+        count += is_uncovered
     return rows[:count]
 
 
@@ -71,7 +80,7 @@ def of_survivors(
     *,
     population: Population,
     uncontested: Sequence[Population],
-    update: Callable[[Population, Population], Population],
+    update: ArchiveUpdate,
 ) -> Population:
     """Offer `update` the population in place of its trials (thesis, Algorithms 4.1, 4.7 and 4.8).
 
@@ -85,3 +94,25 @@ def of_population(
 ) -> Population:
     """Return the population's non-dominated members as the archive, for algorithms that keep none."""
     return non_dominated(population[:0], population, max_points=max_points)
+
+
+def unless_covered(update: ArchiveUpdate, others: Floats) -> ArchiveUpdate:
+    """Return an `archive` operator that first drops the newcomers which one of `others` dominates or equals.
+
+    Otherwise an island would fill the rest of the front with points that other islands have long beaten.
+    """
+    tree = ideal_tree(others)
+
+    def update_with_uncovered(archive: Population, newcomers: Population) -> Population:
+        rows = np.flatnonzero(_are_uncovered(tree, newcomers.values))
+        return update(archive, newcomers[rows])
+
+    return update_with_uncovered
+
+
+@kernel
+def _are_uncovered(tree: Floats, points: Floats) -> Flags:
+    are_uncovered = np.empty(len(points), np.bool_)
+    for row in range(len(points)):
+        are_uncovered[row] = not is_covered(tree, points[row])
+    return are_uncovered

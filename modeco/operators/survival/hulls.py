@@ -14,13 +14,14 @@ def hull_ranks(values: Floats, count: int, alpha: float, copies: str = "successi
     """Return each point's layer, from 0. Peeling stops at `count` points; the rest share a last rank.
 
     `alpha` is the sharpest inward bend allowed, in degrees: 180 gives convex hulls, and 90 any bend.
-    The `copies` of a point fall into successive layers, have a shared one, or come last, except the first.
-    Each layer takes one linear scan.
+    `copies` says where the repeats of a point go: into "successive" layers, into one "shared" with the first,
+    or "last". Each layer takes one linear scan.
     """
     order = lexicographic_order(values)
     if copies == "successive":
         return _peel(values, order, count, math.radians(alpha))
-    ordered, is_first = values.take(order, axis=0), np.ones(len(order), np.bool_)
+    ordered = values.take(order, axis=0)
+    is_first = np.ones(len(order), np.bool_)
     is_first[1:] = in_any_objective(ordered[1:] != ordered[:-1])
     distinct = order[is_first]
     ranks = _peel(values, distinct, min(count, len(distinct)), math.radians(alpha))
@@ -32,11 +33,14 @@ def hull_ranks(values: Floats, count: int, alpha: float, copies: str = "successi
 @kernel
 def _peel(values: Floats, order: Integers, count: int, alpha: float) -> Integers:
     """Rank at least `count` of the rows that `order` lists."""
-    unranked, spare = len(values), len(order) - count
-    ranks, hull = np.full(len(values), unranked), np.empty(len(values), np.int64)
+    unranked = len(values)  # a rank after every layer
+    spare = len(order) - count
+    ranks = np.full(len(values), unranked)
+    hull = np.empty(len(values), np.int64)
     layer = 0
     while len(order) > spare:
-        for point in hull[: _scan(values, order, alpha, hull)]:
+        size = _scan(values, order, alpha, hull)
+        for point in hull[:size]:
             ranks[point] = layer
         order = order[ranks[order] == unranked]
         layer += 1
@@ -62,7 +66,10 @@ def _scan(values: Floats, order: Integers, alpha: float, hull: Integers) -> int:
 @helper
 def _is_too_concave(before: Floats, corner: Floats, after: Floats, alpha: float) -> bool:
     """Tell whether the path through `corner` turns clockwise, with an inner angle below `alpha`."""
-    back_x, back_y = before[0] - corner[0], before[1] - corner[1]
-    ahead_x, ahead_y = after[0] - corner[0], after[1] - corner[1]
-    cross, dot = back_x * ahead_y - back_y * ahead_x, back_x * ahead_x + back_y * ahead_y
+    back_x = before[0] - corner[0]
+    back_y = before[1] - corner[1]
+    ahead_x = after[0] - corner[0]
+    ahead_y = after[1] - corner[1]
+    cross = back_x * ahead_y - back_y * ahead_x
+    dot = back_x * ahead_x + back_y * ahead_y
     return cross > 0 and math.atan2(cross, dot) < alpha

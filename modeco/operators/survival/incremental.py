@@ -9,11 +9,21 @@ from modeco.jit.compiled import kernel
 from modeco.operators.survival.archive import non_dominated
 from modeco.operators.survival.m_front import MFront
 
+# Where the M-front is faster, as measured in docs/results/speed.md.
+_FEWEST_OBJECTIVES = 3
+_FEWEST_POINTS = 1000
+_POINTS_PER_NEWCOMER = 10
+_LARGE_FRONT = 3000  # points, in more than three objectives
+_POINTS_PER_NEWCOMER_IF_LARGE = 25
+
 
 def is_m_front_faster(objectives: int, points: int, newcomers: int) -> bool:
-    """Tell whether the M-front is faster than filtering all points, as measured in docs/results/speed.md."""
-    points_per_newcomer = 10 if objectives == 3 or points < 3000 else 25
-    return objectives >= 3 and points >= max(1000, newcomers * points_per_newcomer)
+    """Tell whether inserting the newcomers into an M-front is faster than filtering all points."""
+    if objectives < _FEWEST_OBJECTIVES or points < _FEWEST_POINTS:
+        return False
+    is_large = objectives > _FEWEST_OBJECTIVES and points >= _LARGE_FRONT
+    points_per_newcomer = _POINTS_PER_NEWCOMER_IF_LARGE if is_large else _POINTS_PER_NEWCOMER
+    return points >= newcomers * points_per_newcomer
 
 
 class IncrementalArchive:
@@ -26,26 +36,31 @@ class IncrementalArchive:
         self._max_points = max_points
         self._front: MFront | None = None
         self._values: Floats | None = None
+        """Those of the archive that the M-front stands for."""
         self._numbers = np.empty(0, np.int64)
+        """The index in the M-front of each row of that archive."""
 
     def __call__(self, archive: Population, newcomers: Population) -> Population:
         may_overflow = len(archive) + len(newcomers) > (self._max_points or np.inf)
         if may_overflow or not is_m_front_faster(archive.values.shape[1], len(archive), len(newcomers)):
             self._front = None
             return non_dominated(archive, newcomers, max_points=self._max_points)
-        return self.updated(archive, newcomers)
+        return self.update_by_m_front(archive, newcomers)
 
-    def updated(self, archive: Population, newcomers: Population) -> Population:
+    def update_by_m_front(self, archive: Population, newcomers: Population) -> Population:
         """Update the archive through the M-front, rebuilding that if it is stale or full."""
         rows = front_rows(newcomers.values)
         if self._front is None or self._values is not archive.values or self._front.room < len(rows):
-            self._front, self._numbers = MFront(archive.values, len(rows)), np.arange(len(archive))
+            self._front = MFront(archive.values, least_room=len(rows))
+            self._numbers = np.arange(len(archive))
         numbers = self._front.insert(newcomers.values[rows])
-        rows, numbers = rows[numbers >= 0], numbers[numbers >= 0]
-        old = np.flatnonzero(self._front.holds(self._numbers))
-        indices = np.searchsorted(old, _insertion_indices(archive.values, newcomers.values[rows]))
-        result = merged(archive, newcomers, np.insert(old, indices, len(archive) + rows))
-        self._values, self._numbers = result.values, np.insert(self._numbers[old], indices, numbers)
+        has_entered = numbers >= 0
+        entered = rows[has_entered]
+        staying = np.flatnonzero(self._front.holds(self._numbers))
+        places = np.searchsorted(staying, _insertion_indices(archive.values, newcomers.values[entered]))
+        result = merged(archive, newcomers, np.insert(staying, places, len(archive) + entered))
+        self._values = result.values
+        self._numbers = np.insert(self._numbers[staying], places, numbers[has_entered])
         return result
 
 
@@ -54,11 +69,16 @@ def _insertion_indices(front: Floats, points: Floats) -> Integers:
     """Return each point's insertion index in a lexicographically sorted front, by binary search."""
     indices = np.empty(len(points), np.int64)
     for row in range(len(points)):
-        low, high = 0, len(front)
+        low = 0
+        high = len(front)
         while low < high:
-            middle, column = (low + high) // 2, 0
+            middle = (low + high) // 2
+            column = 0
             while column < front.shape[1] - 1 and front[middle, column] == points[row, column]:
                 column += 1
-            low, high = (middle + 1, high) if front[middle, column] < points[row, column] else (low, middle)
+            if front[middle, column] < points[row, column]:
+                low = middle + 1
+            else:
+                high = middle
         indices[row] = low
     return indices

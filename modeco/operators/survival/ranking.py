@@ -25,8 +25,10 @@ def lexicographic_order(values: Floats) -> Integers:
 def _settle_ties(columns: Floats, orders: Integers) -> Integers:
     """Sort stably by each column from the last, by dealing the rows out to the places of their values."""
     count = columns.shape[1]
-    rows, dealt = np.arange(count), np.empty(count, np.int64)
-    groups, places = np.empty(count, np.uint64), np.empty(count, np.int64)
+    rows = np.arange(count)
+    dealt = np.empty(count, np.int64)
+    groups = np.empty(count, np.uint64)
+    places = np.empty(count, np.int64)
     for objective in range(len(columns) - 1, -1, -1):
         group_ties(columns[objective], orders[objective], groups, places)
         for row in rows:
@@ -39,23 +41,32 @@ def _settle_ties(columns: Floats, orders: Integers) -> Integers:
 @helper
 def group_ties(numbers: Floats, order: Integers, groups: Integers, places: Integers) -> None:
     """Give each number the group of its equals, and each group its first place in the ascending `order`."""
-    group, previous = 0, -np.inf
+    group = 0
+    previous = -np.inf
     for place in range(len(order)):
         index = np.uint64(order[place])
-        group = max(group, place * (numbers[index] != previous))
-        groups[index], places[place], previous = group, place, numbers[index]
+        starts_group = numbers[index] != previous
+        group = max(group, place * starts_group)  # without a branch, since ties are unpredictable
+        groups[index] = group
+        places[place] = place
+        previous = numbers[index]
 
 
 @kernel
 def _sweep(values: Floats, order: Integers) -> Integers:
     """In lexicographic order, put each point in the first rank whose last point is above it."""
-    ranks, lowest = np.empty(len(values), np.int64), np.empty(len(values))
-    count = rank = 0
+    ranks = np.empty(len(values), np.int64)
+    lowest = np.empty(len(values))  # the second objective of each rank's last point
+    rank_count = 0
+    rank = 0
     for place in range(len(order)):
-        row, before = order[place], order[place - 1]
-        if place == 0 or values[row, 0] != values[before, 0] or values[row, 1] != values[before, 1]:
-            rank = count_up_to(lowest, count, values[row, 1])
-            lowest[rank], count = values[row, 1], max(count, rank + 1)
+        row = order[place]
+        before = order[place - 1]
+        is_copy = place > 0 and values[row, 0] == values[before, 0] and values[row, 1] == values[before, 1]
+        if not is_copy:
+            rank = count_up_to(lowest, rank_count, values[row, 1])
+            lowest[rank] = values[row, 1]
+            rank_count = max(rank_count, rank + 1)
         ranks[row] = rank
     return ranks
 
@@ -66,6 +77,7 @@ def count_up_to(ascending: Floats, count: int, value: float) -> int:
     low = 0
     while count > 0:
         half = (count + 1) >> 1
-        low += half & -int(ascending[np.uint64(low + half - 1)] <= value)
+        is_beyond = ascending[np.uint64(low + half - 1)] <= value
+        low += half & -int(is_beyond)  # The mask has all bits or none.
         count -= half
     return low

@@ -19,7 +19,8 @@ Pruning = Callable[[Floats, int], Integers]
 
 def one_to_one(values: Floats, count: int) -> Integers:
     """Let each trial replace its target unless it is worse (equation 2.1.11)."""
-    return np.arange(count) + count * (values[count:, 0] <= values[:count, 0])
+    targets = np.arange(count)
+    return np.where(values[count:, 0] <= values[:count, 0], targets + count, targets)
 
 
 def pareto(values: Floats, count: int, *, pruning: Pruning = by_crowding) -> Integers:
@@ -59,20 +60,24 @@ def best_distinct(values: Floats, count: int) -> Integers:
     """For one objective: keep the best distinct values, and use duplicates only to fill up the count."""
     order = np.argsort(values[:, 0], kind="stable")
     ordered = values[order, 0]
-    is_spare = np.concatenate([[False], ordered[1:] == ordered[:-1]]) | np.isinf(ordered)
-    return order[np.argsort(is_spare, kind="stable")[:count]]
+    is_duplicate = np.concatenate([[False], ordered[1:] == ordered[:-1]])
+    return order[np.argsort(is_duplicate, kind="stable")[:count]]
 
 
 def demo(values: Floats, count: int, *, pruning: Pruning = by_nearest) -> Integers:
     """DEMO: drop a trial or target that the other dominates, and rank the rest (Drozdík, Algorithm 3)."""
     gains, loses = gains_and_losses(values[count:], values[:count])
-    return _pareto_among(np.concatenate([loses | ~gains, gains | ~loses]), values, count, pruning)
+    target_stays = loses | ~gains
+    trial_stays = gains | ~loses
+    return _pareto_among(np.concatenate([target_stays, trial_stays]), values, count, pruning)
 
 
 def gde3(values: Floats, count: int, *, pruning: Pruning = stepwise) -> Integers:
     """GDE3: as `demo`, but a trial also replaces a target that it equals (Kukkonen and Lampinen, 2005)."""
     gains, loses = gains_and_losses(values[count:], values[:count])
-    return _pareto_among(np.concatenate([loses, gains | ~loses]), values, count, pruning)
+    target_stays = loses
+    trial_stays = gains | ~loses
+    return _pareto_among(np.concatenate([target_stays, trial_stays]), values, count, pruning)
 
 
 def _pareto_among(stays: Flags, values: Floats, count: int, pruning: Pruning) -> Integers:
@@ -83,5 +88,7 @@ def _pareto_among(stays: Flags, values: Floats, count: int, pruning: Pruning) ->
 def _best_ranked(ranks: Integers, values: Floats, count: int, pruning: Pruning = by_crowding) -> Integers:
     """Keep whole ranks while they fit, and prune the next one to fill up the count."""
     last_rank = np.bincount(ranks).cumsum().searchsorted(count)
-    sure, contested = (ranks < last_rank).nonzero()[0], (ranks == last_rank).nonzero()[0]
-    return np.concatenate([sure, contested[pruning(values.take(contested, axis=0), count - len(sure))]])
+    (sure,) = (ranks < last_rank).nonzero()
+    (contested,) = (ranks == last_rank).nonzero()
+    kept = pruning(values.take(contested, axis=0), count - len(sure))
+    return np.concatenate([sure, contested[kept]])

@@ -8,6 +8,8 @@ from modeco.core.portable_math import rounded_power
 from modeco.core.streams import scramble
 from modeco.jit.compiled import kernel
 
+_MOST_AXES = 62  # one for each bit of a Z-order code
+
 
 def evenly_spread_rows(front: Floats, count: int) -> Integers:
     """Return `count` evenly spread rows of a front, ascending, including the best of each objective.
@@ -18,9 +20,11 @@ def evenly_spread_rows(front: Floats, count: int) -> Integers:
     """
     points = scaled(front)
     # Shrink the projection so that one of the grids has about `count` cells.
-    axes = min(points.shape[1] - 1, 62)
-    shrink = rounded_power(count / (1 << int(count - 1).bit_length()), 1 / axes)
-    codes, bits = z_codes(scaled(points[:, :-1] - points[:, -1:]) * shrink)
+    axes = min(points.shape[1] - 1, _MOST_AXES)
+    next_power_of_two = 1 << int(count - 1).bit_length()
+    shrink = rounded_power(count / next_power_of_two, 1 / axes)
+    projected = scaled(points[:, :-1] - points[:, -1:])
+    codes, bits = z_codes(projected * shrink)
     order = np.argsort(codes, kind="stable")
     ranks = np.empty(len(front))
     ranks[order] = _ranks(codes[order], bits, points.sum(axis=1)[order])
@@ -31,7 +35,8 @@ def evenly_spread_rows(front: Floats, count: int) -> Integers:
 @kernel
 def _ranks(codes: Integers, bits: int, sums: Floats) -> Floats:
     """Return the depth of the coarsest cell that each point represents, plus a hash of the cell for ties."""
-    ranks, leaders = np.full(len(codes), bits + 1.0), np.arange(len(codes))
+    ranks = np.full(len(codes), bits + 1.0)
+    leaders = np.arange(len(codes))  # the representatives of one grid's cells
     count = len(codes)
     for shift in range(bits + 1):
         kept = 0
@@ -43,5 +48,7 @@ def _ranks(codes: Integers, bits: int, sums: Floats) -> Floats:
                 leaders[kept - 1] = row
         count = kept
         for row in leaders[:count]:
-            ranks[row] = bits - shift + (scramble(np.uint64(codes[row] >> shift)) >> np.uint64(32)) / 2.0**32
+            cell = np.uint64(codes[row] >> shift)
+            tie_break = (scramble(cell) >> np.uint64(32)) / 2.0**32  # from 0 to 1
+            ranks[row] = bits - shift + tie_break
     return ranks

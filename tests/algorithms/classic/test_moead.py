@@ -12,10 +12,12 @@ from scipy.spatial.distance import cdist, pdist
 
 import modeco
 from modeco.algorithms.classic import moead
+from modeco.algorithms.classic.parameters import MoeadParameters
 from modeco.core.streams import streams_at
 from modeco.operators.reference_directions import reference_directions, unit_directions, usual_count
 from support import cloud, feedback_of, random_members, random_problem
 
+PARAMETERS = MoeadParameters()
 NOTHING = np.empty(0)
 
 
@@ -49,16 +51,25 @@ def test_further_directions_go_into_the_widest_gaps():
 @pytest.mark.parametrize(("objectives", "count"), [(2, 100), (3, 91), (4, 7), (2, 1)])
 def test_a_neighbourhood_is_the_twenty_nearest_weights(objectives, count):
     distances = cdist(*[reference_directions(objectives, count)] * 2)
-    found = np.take_along_axis(distances, moead.neighbourhoods(objectives, count), axis=1)
+    found = np.take_along_axis(
+        distances, moead.neighbourhoods(objectives, count, PARAMETERS.neighbours), axis=1
+    )
     assert np.allclose(found, np.sort(distances)[:, :20])
 
 
 def test_with_one_objective_every_subproblem_has_neighbours_of_its_own():
-    assert np.abs(moead.neighbourhoods(1, 100) - np.arange(100)[:, np.newaxis]).max() == 19
+    assert (
+        np.abs(moead.neighbourhoods(1, 100, PARAMETERS.neighbours) - np.arange(100)[:, np.newaxis]).max()
+        == 19
+    )
 
 
 def test_parents_differ_and_nine_couples_in_ten_are_neighbours():
-    parents, neighbours, local = random_members(modeco.load("zdt1"), 100), moead.neighbourhoods(2, 100), []
+    parents, neighbours, local = (
+        random_members(modeco.load("zdt1"), 100),
+        moead.neighbourhoods(2, 100, PARAMETERS.neighbours),
+        [],
+    )
     for seed in range(30):
         batch = moead.neighbourhood_mating(parents, 1, partial(streams_at, seed, 1, 0))
         assert (batch.targets != batch.donors[:, 0]).all()
@@ -70,7 +81,10 @@ def test_parents_differ_and_nine_couples_in_ten_are_neighbours():
 @pytest.mark.parametrize("objectives", [1, 2, 3, 5])
 def test_replacement_follows_a_plain_version_with_pymoo_s_functions(objectives):
     points, order = cloud(1, objectives, 60, noise=1), np.random.default_rng(1).permutation(30)
-    weights, neighbours = reference_directions(objectives, 30), moead.neighbourhoods(objectives, 30)
+    weights, neighbours = (
+        reference_directions(objectives, 30),
+        moead.neighbourhoods(objectives, 30, PARAMETERS.neighbours),
+    )
     function, origin = (Tchebicheff(), -0.02) if objectives <= 2 else (PBI(theta=5), 0)
     costs = function.do(points, weights, _type="many_to_many", ideal_point=np.full(objectives, origin))
     holders = list(range(30))
@@ -79,7 +93,8 @@ def test_replacement_follows_a_plain_version_with_pymoo_s_functions(objectives):
         for each in beaten[:2]:
             holders[each] = 30 + child
     taken = weights if objectives <= 2 else unit_directions(objectives, 30)
-    assert moead.replaced(points, taken, neighbours, order).tolist() == holders
+    constants = PARAMETERS.most_replaced, PARAMETERS.utopian_margin, PARAMETERS.pbi_penalty
+    assert moead.final_holders(points, taken, neighbours, order, *constants).tolist() == holders
     assert 5 < sum(holder >= 30 for holder in holders) < 30
 
 
@@ -90,6 +105,17 @@ def test_selection_ignores_the_objectives_units_and_heeds_the_memory(objectives)
     rows = select(values, memory=NOTHING).tolist()
     assert select(values * 1000.0 ** np.arange(objectives) - 77, memory=NOTHING).tolist() == rows
     assert select(values, memory=-np.eye(objectives)[0]).tolist() != rows
+
+
+def test_mating_and_selection_take_other_parameters():
+    parameters = MoeadParameters(neighbours=3, neighbour_mating=1, most_replaced=1)
+    streams_for = partial(streams_at, 1, 1, 0)
+    batch = moead.neighbourhood_mating(random_members(modeco.load("zdt1"), 30), 1, streams_for, parameters)
+    assert np.abs(batch.targets - np.arange(30)).max() <= 2
+    select = partial(moead.select, cloud(2, 2, 60), 30, memory=NOTHING, streams_for=streams_for)
+    assert len(set(select(parameters=parameters))) == 30 > len(set(select()))
+    with pytest.raises(ValueError, match="most_replaced"):
+        MoeadParameters(most_replaced=0)
 
 
 def test_the_ideal_point_is_the_best_of_memory_parents_and_children():

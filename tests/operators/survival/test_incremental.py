@@ -20,7 +20,7 @@ def test_the_incremental_archive_equals_the_plain_one_row_for_row(seed, objectiv
     found = expected
     for start in range(60, 300, 20):
         found, expected = (
-            archivist.updated(found, everyone[start : start + 20]),
+            archivist.update_by_m_front(found, everyone[start : start + 20]),
             non_dominated(expected, everyone[start : start + 20]),
         )
         assert np.array_equal(found.solutions, expected.solutions)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 
 from modeco.operators.survival import pruning, steady_state
@@ -29,3 +30,21 @@ def test_figure_4_ousts_the_worst_on_either_objective_and_a_copy_is_dropped():
         for shift in np.linspace(0, 1, 20)
     }
     assert losers == {(0,), (1,)}
+
+
+@pytest.mark.parametrize(
+    ("child", "is_accepted"),
+    [
+        ([49, 49], True),
+        ([51, 51], False),
+        ([5, 100], False),
+        ([90, 0], True),
+        ([20, 70], True),
+        ([50.2, 50.9], False),
+    ],
+)
+def test_paes_accepts_by_dominance_the_archive_and_the_emptier_cell(child, is_accepted):
+    archive = np.array([[0, 100], [50, 51], [50.5, 50.5], [100, 0]])
+    assert steady_state.by_paes_rule(np.array([[50.5, 50.5], child]), 1, archive=archive).tolist() == [
+        is_accepted
+    ]
