@@ -1,1 +1,1 @@
-"""Quality indicators, statistical tests, plots and reports for fronts."""
+"""Measuring fronts, testing the differences between runs, and choosing a point."""

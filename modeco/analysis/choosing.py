@@ -1,12 +1,13 @@
 """Choosing one point of a front."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeco.core.arrays import Floats, scaled
+from modeco.core.arrays import Floats, Integers, scaled
 from modeco.errors import InputError
 
 
@@ -33,26 +34,48 @@ def chosen_row(
     objectives with a limit on their worse side, unless all have one, because "cost at most X" asks for the
     best of the other objectives.
     """
+    rows = _rows_within(front, names, limits)
+    signs = np.ones(len(names)) * signs
+    minimised = front * signs
+    if weights is None:
+        sums = _weighted_sums(scaled(minimised[rows]), _knee_weights(limits, signs))
+    else:
+        _check_weights(weights, names)
+        values = scaled(minimised) if scale else minimised
+        sums = _weighted_sums(values[rows], weights)
+    tie_breakers = _weighted_sums(scaled(minimised)[rows], np.ones(len(names)))
+    best = np.lexsort([tie_breakers, sums])[0]
+    return int(rows[best])
+
+
+def _rows_within(front: Floats, names: Sequence[str], limits: Sequence[Limit]) -> Integers:
+    """Return the rows that meet all limits. Raise InputError, naming the first limit that leaves none."""
     rows = np.arange(len(front))
     for objective, value, is_upper in limits:
         column = front[rows, objective]
-        if not len(within := rows[column <= value if is_upper else column >= value]):
+        is_within = column <= value if is_upper else column >= value
+        if not is_within.any():
             among = "" if len(rows) == len(front) else " within the other limits"
             raise InputError(
                 f"no point has {names[objective]} at {'most' if is_upper else 'least'} {value:.12g}; "
                 f"it runs from {column.min():.12g} to {column.max():.12g}{among}"
             )
-        rows = within
-    front, signs = front * signs, np.ones(len(names)) * signs
-    if weights is None:
-        capped = [limit.objective for limit in limits if limit.is_upper == (signs[limit.objective] > 0)]
-        is_free = ~np.isin(range(len(names)), capped)
-        sums = _weighted_sums(scaled(front[rows]), is_free if is_free.any() else ~is_free)
-    elif len(weights) == len(names) and min(weights) >= 0 and 0 < sum(weights) < np.inf:
-        sums = _weighted_sums((scaled(front) if scale else front)[rows], weights)
-    else:
+        rows = rows[is_within]
+    return rows
+
+
+def _knee_weights(limits: Sequence[Limit], signs: Floats) -> Floats:
+    weights = np.ones(len(signs))
+    for limit in limits:
+        is_minimised = signs[limit.objective] > 0
+        if limit.is_upper == is_minimised:
+            weights[limit.objective] = 0
+    return weights if weights.any() else np.ones(len(signs))
+
+
+def _check_weights(weights: Sequence[float], names: Sequence[str]) -> None:
+    if not (len(weights) == len(names) and min(weights) >= 0 and 0 < sum(weights) < np.inf):
         raise InputError(f"give one weight each for {', '.join(names)}, none negative and not all zero")
-    return int(rows[np.lexsort([_weighted_sums(scaled(front)[rows], np.ones(len(names))), sums])[0]])
 
 
 def _weighted_sums(values: Floats, weights: Iterable[float]) -> Floats:
@@ -65,11 +88,11 @@ def _weighted_sums(values: Floats, weights: Iterable[float]) -> Floats:
 
 def parsed_limit(text: str, names: Sequence[str], is_upper: bool) -> Limit:
     """Read OBJECTIVE=VALUE, where the objective is a name or a number counted from 1."""
-    name, _, number = (part.strip() for part in text.rpartition("="))
-    known = {str(place + 1): place for place in range(len(names))}
-    known |= {key: place for place, key in enumerate(names)}
+    key, _, number = text.rpartition("=")
+    objectives = {str(place + 1): place for place in range(len(names))}
+    objectives |= {name: place for place, name in enumerate(names)}
     try:
-        return Limit(known[name], float(number), is_upper)
+        return Limit(objectives[key.strip()], float(number), is_upper)
     except (KeyError, ValueError):
         raise InputError(
             f"the limit {text!r} is not OBJECTIVE=NUMBER with one of {', '.join(names)}"
@@ -92,7 +115,8 @@ def listed_weights(given: Any, names: Sequence[str]) -> list[float]:
     if hasattr(given, "keys"):  # a dictionary, or a Series of pandas
         weights = {objective_number("weights", name, names): value for name, value in dict(given).items()}
         given = [weights.get(objective, 0) for objective in range(len(names))]
-    if np.ndim(array := np.array(given, object)) != 1:
+    array = np.array(given, object)
+    if array.ndim != 1:
         raise InputError(f"weights must be a list of numbers or a dictionary by objective, not {given!r}")
     return [_number("weights", weight) for weight in array]
 
@@ -105,6 +129,6 @@ def objective_number(subject: str, name: object, names: Sequence[str]) -> int:
 
 
 def _number(subject: str, value: Any) -> float:
-    if not isinstance(value, Real) or value != value:
+    if not isinstance(value, Real) or math.isnan(value):
         raise InputError(f"{subject}: {value!r} is not a number")
     return float(value)

@@ -9,7 +9,7 @@ import moocore
 from modeco.core.arrays import Floats
 
 _MOST_OBJECTIVES = 31  # moocore's limit
-_MOST_WORK = 1e7
+_MOST_STEPS = 1e7
 
 
 def hypervolume(front: Floats, reference_point: tuple[float, ...]) -> float | None:
@@ -22,14 +22,15 @@ def hypervolume(front: Floats, reference_point: tuple[float, ...]) -> float | No
         return 0.0
     if objectives == 1:
         return max(float(reference_point[0] - front.min()), 0.0)
-    if objectives > _MOST_OBJECTIVES or points ** (objectives - 2) > _MOST_WORK:
+    if objectives > _MOST_OBJECTIVES or points ** (objectives - 2) > _MOST_STEPS:
         return None
     return float(moocore.hypervolume(front, ref=reference_point))
 
 
 def warn_if_beyond(points: Floats, reference_point: tuple[float, ...]) -> None:
     """Log a warning if some points do not dominate the reference point, and so add no hypervolume."""
-    if outside := int((points >= reference_point).any(axis=1).sum()):
+    outside = int((points >= reference_point).any(axis=1).sum())
+    if outside:
         message = "%d of %d points lie beyond the reference point and add no hypervolume."
         logging.getLogger("modeco").warning(message, outside, len(points))
 
@@ -41,6 +42,7 @@ def reference_point_beyond(values: Floats) -> tuple[float, ...]:
 
 def with_signs(point: Iterable[float], signs: Floats) -> tuple[float, ...]:
     """Negate a point's maximised objectives, to convert it to or from the minimised form."""
+    # Adding 0 turns -0.0 into 0.0.
     return tuple([float(value) * sign + 0.0 for value, sign in zip(point, signs.tolist(), strict=True)])
 
 
@@ -49,4 +51,7 @@ def _round_up(number: float) -> float:
     if number == 0:
         return 1.0
     exponent = math.floor(math.log10(abs(number))) - 1
-    return float(f"{math.floor(number / 10.0**exponent + 1e-9) + 1}e{exponent}")
+    digits = math.floor(
+        number / 10.0**exponent + 1e-9
+    )  # the quotient may be rounded just below a whole number
+    return float(f"{digits + 1}e{exponent}")

@@ -32,7 +32,8 @@ MAXIMISED = (
     "relative_hypervolume",
 )
 
-_WEIGHTS = 1000
+_WEIGHT_COUNT = 1000
+_POINTS_PER_BATCH = 100  # each so many points add a batch of weights, which bounds the memory
 _UTOPIA = -0.1  # better than the reference's ideal point, so that R3 never divides by zero
 
 
@@ -40,17 +41,19 @@ class Indicators:
     """Scores fronts against one reference front and reference point, precomputing what they share."""
 
     def __init__(self, reference: Floats, point: tuple[float, ...]) -> None:
-        self._reference, self._point = reference, point
+        self._reference = reference
+        self._point = point
         if len(point) > 1:
             self._volume = hypervolume(reference, point)
-            self._weights = _weights(len(point))
+            self._weights = _weight_vectors(len(point))
             self._distances = self._tchebycheff(reference)
 
     def indicators(self, front: Floats) -> dict[str, float | None]:
         """Return every indicator by name, with None for one that is undefined or too slow to compute."""
         if front.shape[1] == 1:
             return {"best": float(front.min())}
-        reference, volume = self._reference, hypervolume(front, self._point)
+        reference = self._reference
+        volume = hypervolume(front, self._point)
         r2, r3 = self._r_indicators(front)
         return {
             "front_size": len(front),
@@ -72,13 +75,16 @@ class Indicators:
 
         These are equations 2.2.25 and 2.2.26 with the sign reversed, on objectives scaled to the reference.
         """
-        own, best = self._tchebycheff(front), self._distances
+        distances = self._tchebycheff(front)
         if front.shape[1] == 2:
-            first, second = (
-                moocore.r2_exact(self._scaled(each), [0, 0]) for each in (front, self._reference)
-            )
-            return float(first - second), float((own / best - 1).mean())
-        return float((own - best).mean()), float((own / best - 1).mean())
+            r2 = self._exact_r2(front) - self._exact_r2(self._reference)
+        else:
+            r2 = (distances - self._distances).mean()
+        r3 = (distances / self._distances - 1).mean()
+        return float(r2), float(r3)
+
+    def _exact_r2(self, points: Floats) -> float:
+        return moocore.r2_exact(self._scaled(points), [0, 0])
 
     def _scaled(self, points: Floats) -> Floats:
         spans = np.ptp(self._reference, axis=0)
@@ -87,10 +93,12 @@ class Indicators:
     def _tchebycheff(self, points: Floats) -> Floats:
         """Return the lowest weighted Tchebycheff distance to the utopia point, for each weight vector."""
         columns = self._scaled(points).T
-        batches = np.array_split(self._weights, min(_WEIGHTS, len(points) // 100 + 1))
-        return np.concatenate(
-            [reduce(np.maximum, map(np.outer, batch.T, columns)).min(axis=1) for batch in batches]
-        )
+        batch_count = min(_WEIGHT_COUNT, len(points) // _POINTS_PER_BATCH + 1)
+        lowest = []
+        for weights in np.array_split(self._weights, batch_count):
+            weighted = map(np.outer, weights.T, columns)  # for each objective, weight vectors by points
+            lowest.append(reduce(np.maximum, weighted).min(axis=1))
+        return np.concatenate(lowest)
 
 
 def _multiplicative_epsilon(front: Floats, reference: Floats) -> float | None:
@@ -99,22 +107,27 @@ def _multiplicative_epsilon(front: Floats, reference: Floats) -> float | None:
     An objective that is negative throughout is treated as a positive one that is maximised.
     """
     both = np.vstack([front, reference])
-    if not ((is_maximised := both.max(axis=0) < 0) | (both.min(axis=0) > 0)).all():
+    is_negative = both.max(axis=0) < 0
+    is_positive = both.min(axis=0) > 0
+    if not (is_negative | is_positive).all():
         return None
-    return moocore.epsilon_mult(np.abs(front), np.abs(reference), maximise=is_maximised)
+    return moocore.epsilon_mult(np.abs(front), np.abs(reference), maximise=is_negative)
 
 
-def _weights(objectives: int) -> Floats:
+def _weight_vectors(objectives: int) -> Floats:
     """Return evenly spread weight vectors. They come from a Halton sequence, so they never vary."""
     from scipy.stats import qmc
 
-    cuts = qmc.Halton(objectives - 1, scramble=False).random(_WEIGHTS)
+    cuts = qmc.Halton(objectives - 1, scramble=False).random(_WEIGHT_COUNT)
     return np.diff(np.sort(cuts), prepend=0, append=1)
 
 
 def spacing(front: Floats) -> float | None:
     """Return the standard deviation of the Manhattan distances to nearest neighbours (Schott, 1995)."""
-    return float(KDTree(front).query(front, [2], p=1)[0].std(ddof=1)) if len(front) > 1 else None
+    if len(front) < 2:
+        return None
+    distances, _ = KDTree(front).query(front, k=[2], p=1)  # the nearest of all is the point itself
+    return float(distances.std(ddof=1))
 
 
 def spread(front: Floats, reference: Floats) -> float | None:
@@ -126,11 +139,14 @@ def spread(front: Floats, reference: Floats) -> float | None:
         return None
     tree = KDTree(front)
     if front.shape[1] == 2:
-        gaps = np.linalg.norm(np.diff(front[front[:, 0].argsort()], axis=0), axis=1)
+        in_order = front[front[:, 0].argsort()]
+        gaps = np.linalg.norm(np.diff(in_order, axis=0), axis=1)
     else:
-        gaps = tree.query(front, [2])[0].ravel()
-    to_extremes = tree.query(reference[reference.argmin(axis=0)])[0].sum()
-    return float((to_extremes + np.abs(gaps - gaps.mean()).sum()) / (to_extremes + gaps.sum()))
+        gaps = tree.query(front, k=[2])[0].ravel()
+    extremes = reference[reference.argmin(axis=0)]
+    to_extremes = tree.query(extremes)[0].sum()
+    unevenness = np.abs(gaps - gaps.mean()).sum()
+    return float((to_extremes + unevenness) / (to_extremes + gaps.sum()))
 
 
 def dominance_rank(front: Floats, others: Sequence[Floats]) -> int:

@@ -25,28 +25,38 @@ class Contrast(NamedTuple):
     @property
     def better(self) -> str | None:
         """The better group, or None if the difference is not significant."""
-        return None if self.corrected_p >= LEVEL else self.first if self.effect > 0.5 else self.second
+        if self.corrected_p >= LEVEL:
+            return None
+        return self.first if self.effect > 0.5 else self.second
 
 
 def pairwise_tests(
     samples: Mapping[str, Sequence[float]], *, maximise: bool, pairs: Sequence[tuple[str, str]] | None = None
 ) -> list[Contrast]:
     """Apply the two-sided Mann-Whitney test to these pairs or to all, with Holm's correction."""
-    pairs, effects, p_values = pairs or list(combinations(samples, 2)), [], []
-    for pair in pairs:
-        first, second = (np.array(samples[name]) * (1 if maximise else -1) for name in pair)
-        is_flat = np.ptp(np.concatenate([first, second])) == 0
-        wins, p_value = (len(first) * len(second) / 2, 1.0) if is_flat else mannwhitneyu(first, second)
-        effects.append(float(wins) / (len(first) * len(second)))
-        p_values.append(float(p_value))
-    corrected = holm(np.array(p_values)).tolist()
+    pairs = pairs or list(combinations(samples, 2))
+    sign = 1 if maximise else -1
+    gains = {name: sign * np.array(values) for name, values in samples.items()}
+    outcomes = [_mann_whitney(gains[first], gains[second]) for first, second in pairs]
+    corrected = holm(np.array([p for _, p in outcomes])).tolist()
     return [
-        Contrast(*pair, *figures) for pair, *figures in zip(pairs, effects, p_values, corrected, strict=True)
+        Contrast(first=first, second=second, effect=effect, p=p, corrected_p=corrected_p)
+        for (first, second), (effect, p), corrected_p in zip(pairs, outcomes, corrected, strict=True)
     ]
+
+
+def _mann_whitney(first: Floats, second: Floats) -> tuple[float, float]:
+    """Return the chance that a value of the first sample exceeds one of the second, and the p-value."""
+    if np.ptp(np.concatenate([first, second])) == 0:
+        return 0.5, 1.0
+    wins, p = mannwhitneyu(first, second)
+    return float(wins) / (len(first) * len(second)), float(p)
 
 
 def holm(p_values: Floats) -> Floats:
     """Apply Holm's correction for multiple comparisons to p-values."""
-    order, corrected = np.argsort(p_values), np.empty(len(p_values))
-    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(p_values), 0, -1)).clip(max=1)
+    order = np.argsort(p_values)
+    tests_left = np.arange(len(p_values), 0, -1)
+    corrected = np.empty(len(p_values))
+    corrected[order] = np.maximum.accumulate(p_values[order] * tests_left).clip(max=1)
     return corrected

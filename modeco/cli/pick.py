@@ -10,14 +10,36 @@ from modeco.core.options import numbers
 
 @click.command()
 @click.argument("folder", type=Path, metavar="RUN")
-@click.option("--knee", is_flag=True, help="Choose the best balance of the objectives.  [default]")
-@click.option("--weights", type=numbers, metavar="W,W,...", help="Choose the least weighted sum.")
+@click.option(
+    "--knee", is_flag=True, help="Choose the solution that best balances the objectives.  [default]"
+)
+@click.option(
+    "--weights",
+    type=numbers,
+    metavar="W,W,...",
+    help="Choose the solution with the least weighted sum of the objectives.",
+)
 @click.option(
     "--unscaled", is_flag=True, help="Weigh objectives in their own units, not from 0 (best) to 1 (worst)."
 )
-@click.option("--at-most", multiple=True, metavar="OBJECTIVE=X", help="An upper limit. May be repeated.")
-@click.option("--at-least", multiple=True, metavar="OBJECTIVE=X", help="A lower limit. May be repeated.")
-@click.option("--out", type=Path, metavar="DIR", help="Where to write it and its picture.  [default: RUN]")
+@click.option(
+    "--at-most",
+    multiple=True,
+    metavar="OBJECTIVE=X",
+    help="Consider only solutions whose objective is X or less. May be repeated.",
+)
+@click.option(
+    "--at-least",
+    multiple=True,
+    metavar="OBJECTIVE=X",
+    help="Consider only solutions whose objective is X or more. May be repeated.",
+)
+@click.option(
+    "--out",
+    type=Path,
+    metavar="DIR",
+    help="The folder to write the solution and its picture to.  [default: RUN]",
+)
 def pick(
     folder: Path,
     knee: bool,

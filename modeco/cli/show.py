@@ -7,8 +7,10 @@ import click
 
 @click.command()
 @click.argument("folders", nargs=-1, required=True, type=Path, metavar="RUN...")
-@click.option("--no-open", is_flag=True, help="Only write the page.")
-@click.option("--out", type=Path, metavar="DIR", help="Where to write it.  [default: the first RUN]")
+@click.option("--no-open", is_flag=True, help="Write the page, but do not open it.")
+@click.option(
+    "--out", type=Path, metavar="DIR", help="The folder to write the page to.  [default: the first RUN]"
+)
 def show(folders: tuple[Path, ...], no_open: bool, out: Path | None) -> None:
     """Explore the fronts of runs in a browser.
 

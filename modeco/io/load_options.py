@@ -31,7 +31,11 @@ class LoadOptions(dict[str, Any]):
         """What --two-way or --one-way says, or None if neither is given."""
         if "two_way" in self and "one_way" in self:
             raise InputError("--one-way and --two-way contradict each other")
-        return True if "two_way" in self else False if "one_way" in self else None
+        if "two_way" in self:
+            return True
+        if "one_way" in self:
+            return False
+        return None
 
     def refuse_all(self, subject: object, but: Collection[str] = ()) -> None:
         """Refuse options that would have no effect, as they show that the user expects something else."""
@@ -52,13 +56,15 @@ class _CodePage(ValueType):
         return value
 
 
-class _Placeholders(ValueType):
+class _NoLinkCosts(ValueType):
     wanted = "one or more numbers, or none"
 
     def checked(self, value: Any) -> list[float]:
         if isinstance(value, str):
             value = () if value.lower() == "none" else numbers(value)
-        return [finite(each) for each in (value if isinstance(value, Iterable) else [value])]
+        if not isinstance(value, Iterable):
+            value = [value]
+        return list(map(finite, value))
 
 
 def _capacity(text: str) -> tuple[str | None, float]:
@@ -70,11 +76,14 @@ def _capacity(text: str) -> tuple[str | None, float]:
 
 
 class _Capacities(ValueType):
-    wanted, is_repeatable = "a finite number for each column of weights", True
+    wanted = "a finite number for each column of weights"
+    is_repeatable = True
     parser = staticmethod(_capacity)
 
     def collected(self, parsed: Any) -> Any:
-        return parsed[0][1] if [column for column, _ in parsed] == [None] else dict(parsed)
+        """Return the limits by column, or a lone limit that names no column as a number."""
+        limits = dict(parsed)
+        return limits[None] if len(parsed) == 1 and None in limits else limits
 
     def checked(self, value: Any) -> dict[str, float] | float:
         if not isinstance(value, Mapping):
@@ -89,83 +98,95 @@ def _count_or_names(text: str) -> int | list[str]:
 
 
 class _Objectives(ValueType):
-    wanted, parser = "a whole number above 0, or for a vrp their names", staticmethod(_count_or_names)
+    wanted = "a whole number above 0, or for a vrp their names"
+    parser = staticmethod(_count_or_names)
 
     def checked(self, value: Any) -> int | list[str]:
         if not isinstance(value, Iterable):
             return WholeNumber(1).checked(value)
-        if not (names := list(map(str.strip, value.split(",") if isinstance(value, str) else value))):
+        if isinstance(value, str):
+            value = value.split(",")
+        names = list(map(str.strip, value))
+        if not names:
             raise ValueError
         return names
 
 
-def column_options(**contents: str) -> dict[str, Option]:
-    return {
-        f"{role}_column": Option(
-            Text(), "NAME", f"The column of {content}, by heading or letter.", Group.INPUT
-        )
-        for role, content in contents.items()
-    }
+def column_option(content: str) -> Option:
+    """Return the option that names the column of a table with this content."""
+    return Option(
+        Text(), "NAME", f"The column that holds {content}. Give its heading or letter.", Group.INPUT
+    )
 
 
 TABLE_OPTIONS = {
     "decimal": Option(
-        OneOf(["point", "comma"]), "point|comma", "The decimal mark, where a table is ambiguous.", Group.INPUT
+        OneOf(["point", "comma"]),
+        "point|comma",
+        "The decimal mark of a table whose numbers can be read either way.",
+        Group.INPUT,
     ),
     "encoding": Option(
         _CodePage(),
         "NAME",
-        "The code page of a table that is not Unicode.",
+        "The code page of a table that is not in Unicode.",
         Group.INPUT,
         default_note="cp1252",
     ),
     "sheet": Option(
-        Texts(), "NAME", "The sheet of a workbook. Repeat it for several objectives.", Group.INPUT
+        Texts(), "NAME", "The sheet to read from a workbook. Repeat it for several objectives.", Group.INPUT
     ),
     "column": Option(
         Texts(),
         "NAME",
-        "The column of an objective, in a list of links or items. May be repeated.",
+        "A column that holds an objective, in a list of links or items. May be repeated.",
         Group.INPUT,
         default_note="all numbers but identifiers, counters and coordinates",
     ),
-    "ignore_column": Option(Texts(), "NAME", "A column to pass over. May be repeated.", Group.INPUT),
+    "ignore_column": Option(Texts(), "NAME", "A column to leave unread. May be repeated.", Group.INPUT),
 }
-NAME_OPTIONS = column_options(name="the names of places or items")
-PLACE_OPTIONS = NAME_OPTIONS | column_options(
-    x="the places' x", y="the places' y", latitude="the places' latitudes", longitude="the places' longitudes"
-)
-LINK_OPTIONS = (
-    TABLE_OPTIONS
-    | column_options(
-        **{"from": "where each link starts"}, to="where each link ends", mode="each link's mode of travel"
-    )
-    | {
-        "two_way": Option(
-            Switch(), None, "Each link in a list, or in half a matrix, also leads back.", Group.INPUT
-        ),
-        "one_way": Option(Switch(), None, "Links lead only as listed, so do not warn of it.", Group.INPUT),
-        "no_link": Option(
-            _Placeholders(),
-            "X,Y,...",
-            "The costs that stand for no link, such as -1 or 9999, or none.",
-            Group.INPUT,
-        ),
-    }
-)
+NAME_OPTIONS = {"name_column": column_option("the name of each place or item")}
+PLACE_OPTIONS = NAME_OPTIONS | {
+    "x_column": column_option("each place's x coordinate"),
+    "y_column": column_option("each place's y coordinate"),
+    "latitude_column": column_option("each place's latitude"),
+    "longitude_column": column_option("each place's longitude"),
+}
+LINK_OPTIONS = TABLE_OPTIONS | {
+    "from_column": column_option("the place where each link starts"),
+    "to_column": column_option("the place where each link ends"),
+    "mode_column": column_option("each link's mode of travel"),
+    "two_way": Option(
+        Switch(),
+        None,
+        "Let each link in a list, or in half a matrix, be used in both directions.",
+        Group.INPUT,
+    ),
+    "one_way": Option(
+        Switch(), None, "Use each link only in the direction that is listed, without a warning.", Group.INPUT
+    ),
+    "no_link": Option(
+        _NoLinkCosts(),
+        "X,Y,...",
+        "The costs that mean that there is no link, such as -1 or 9999. Give none if all are real costs.",
+        Group.INPUT,
+    ),
+}
 CAPACITY = Option(
     _Capacities(),
     "COLUMN=LIMIT",
-    "A column of weights or demands, and the most that a knapsack or vehicle takes. May be repeated. "
-    "For a vrp with one such column, the number is enough.",
+    "Limit the sum of a column of weights or demands, in a knapsack or on each vehicle. May be repeated. "
+    "For a vrp with one such column, the limit alone is enough.",
     Group.INPUT,
 )
 OBJECTIVES = Option(
     _Objectives(),
     "NAME,...|M",
-    "For a vrp, some of distance, longest-route, vehicles, duration, lateness, prize and its matrices. "
-    "For dtlz, wfg and q, their number.",
+    "The objectives of a vrp, chosen from distance, longest-route, vehicles, duration, lateness, prize and "
+    "the names of its matrices. For the test problems dtlz, wfg and q, the number of objectives.",
     Group.INPUT,
     default_note="distance,longest-route for a vrp",
 )
-PLACES = Option(Texts(), "NAME", "The names of the rows of arrays.", Group.INPUT, has_flag=False)
+PLACES = Option(
+    Texts(), "NAME", "The names of the places, one for each row of the arrays.", Group.INPUT, has_flag=False
+)

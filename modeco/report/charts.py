@@ -7,19 +7,23 @@ import moocore
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import BoundaryNorm, Normalize
 from matplotlib.figure import Figure
 
 from modeco.core.arrays import Floats
-from modeco.report.plots import label, png
+from modeco.report.plots import label_axes, png
 
 Curve = tuple[Floats, Floats]
 
 _DPI = 100
 _LONGEST_NAME = 60
 _MAX_EAF_POINTS = 400  # points per front, as EAF differences take quadratic time and memory
+_LEAST_SHADED = 0.2  # smaller EAF differences stay white
+_SHADE_EDGES = [-1, -0.8, -0.6, -0.4, -_LEAST_SHADED, _LEAST_SHADED, 0.4, 0.6, 0.8, 1]
+_MOST_TICKS = 7
 
 
 def fronts_chart(fronts: Mapping[str, Floats], names: Sequence[str], title: str) -> bytes:
@@ -28,8 +32,8 @@ def fronts_chart(fronts: Mapping[str, Floats], names: Sequence[str], title: str)
     axes = figure.add_subplot()
     for front in fronts.values():
         axes.plot(*front.T[:2], linestyle="", marker="o", markersize=2.5, markeredgewidth=0)
-    label(axes, *names[:2])
-    _legend(figure, axes, list(fronts), markerscale=3)
+    label_axes(axes, *names[:2])
+    _add_legend(figure, axes, list(fronts), markerscale=3)
     return png(figure, title, _DPI)
 
 
@@ -52,9 +56,9 @@ def curves_chart(
             axes.plot(*curve, linewidth=1.3, color=f"C{groups.index(name)}")
         if level is not None:
             axes.axhline(level, color="black", linewidth=0.8, linestyle=":")
-        label(axes, x_label, y_label)
+        label_axes(axes, x_label, y_label)
         axes.set_xscale(scale)
-    _legend(figure, axes, list(curves))
+    _add_legend(figure, axes, list(curves))
     return png(figure, title, _DPI)
 
 
@@ -65,7 +69,7 @@ def box_chart(samples: Mapping[str, Sequence[float]], measure: str, title: str) 
     axes.boxplot(list(samples.values()), orientation="horizontal", widths=0.6)
     axes.set_yticks(range(1, len(samples) + 1), list(map(_short, samples)), parse_math=False)
     axes.invert_yaxis()
-    label(axes, measure, "")
+    label_axes(axes, measure, "")
     return png(figure, title, _DPI)
 
 
@@ -81,13 +85,17 @@ def heat_chart(
     for number, (name, grid) in enumerate(grids.items(), start=1):
         axes = figure.add_subplot(rows, columns, number)
         image = axes.imshow(grid, origin="lower", aspect="auto", norm=norm)
-        for axis, values, text in ((axes.xaxis, rates, "CR"), (axes.yaxis, scales, "F")):
-            step = len(values) // 7 + 1
-            axis.set_ticks(range(0, len(values), step), [f"{value:g}" for value in values[::step]])
-            axis.set_label_text(text)
+        _label_grid_axis(axes.xaxis, rates, "CR")
+        _label_grid_axis(axes.yaxis, scales, "F")
         axes.set_title(_short(name), parse_math=False, fontsize="small")
     figure.colorbar(image, ax=figure.axes, label=f"mean {measure}", extend="both", aspect=20 * rows)
     return png(figure, title, _DPI)
+
+
+def _label_grid_axis(axis: Axis, values: Sequence[float], name: str) -> None:
+    step = len(values) // _MOST_TICKS + 1
+    axis.set_ticks(range(0, len(values), step), [f"{value:g}" for value in values[::step]])
+    axis.set_label_text(name)
 
 
 def attainment_chart(
@@ -104,14 +112,12 @@ def attainment_chart(
     columns = min(2, len(pairs))
     rows = math.ceil(len(pairs) / columns)
     figure = Figure(figsize=(2 + 5 * columns, 0.6 + 4.2 * rows), layout="constrained")
-    shades = ScalarMappable(
-        BoundaryNorm([-1, -0.8, -0.6, -0.4, -0.2, 0.2, 0.4, 0.6, 0.8, 1], 256), colormaps["RdBu"]
-    )
-    for number, pair in enumerate(pairs, start=1):
+    shades = ScalarMappable(BoundaryNorm(_SHADE_EDGES, 256), colormaps["RdBu"])
+    for number, (first, second) in enumerate(pairs, start=1):
         axes = figure.add_subplot(rows, columns, number)
-        _attainment_panel(axes, [fronts[name] for name in pair], signs, shades)
-        axes.set_title("blue: {}\nred: {}".format(*map(_short, pair)), parse_math=False, fontsize="medium")
-        label(axes, *names)
+        _draw_attainment(axes, _thinned(fronts[first], signs), _thinned(fronts[second], signs), signs, shades)
+        axes.set_title(f"blue: {_short(first)}\nred: {_short(second)}", parse_math=False, fontsize="medium")
+        label_axes(axes, *names)
     figure.colorbar(
         shades, ax=figure.axes, label="difference in the share of runs that attain a point", aspect=20 * rows
     )
@@ -124,9 +130,10 @@ def attainment_differences(first: Sequence[Floats], second: Sequence[Floats]) ->
     The difference is the fraction of the first group's runs that attain the rectangle, minus the second's.
     """
     count = min(len(first), len(second))
-    numbered = _with_run_numbers(first[:count]), _with_run_numbers(second[:count])
+    first_points = _with_run_numbers(first[:count])
+    second_points = _with_run_numbers(second[:count])
     try:
-        rectangles = moocore.eafdiff(*numbered, intervals=count, rectangles=True)
+        rectangles = moocore.eafdiff(first_points, second_points, intervals=count, rectangles=True)
     except ValueError as error:
         if "size 0" not in str(error):  # moocore raises this when there are no rectangles
             raise
@@ -140,19 +147,30 @@ def _with_run_numbers(fronts: Sequence[Floats]) -> Floats:
     return np.column_stack([np.vstack(fronts), runs])
 
 
-def _attainment_panel(
-    axes: Axes, groups: Sequence[Sequence[Floats]], signs: Floats, shades: ScalarMappable
+def _thinned(fronts: Sequence[Floats], signs: Floats) -> list[Floats]:
+    """Return evenly spaced points of each front, with all objectives minimised."""
+    return [front[:: len(front) // _MAX_EAF_POINTS + 1] * signs for front in fronts]
+
+
+def _draw_attainment(
+    axes: Axes, first: Sequence[Floats], second: Sequence[Floats], signs: Floats, shades: ScalarMappable
 ) -> None:
-    groups = [[front[:: len(front) // _MAX_EAF_POINTS + 1] * signs for front in group] for group in groups]
-    numbered = _with_run_numbers([front for group in groups for front in group])
-    points, runs = numbered[:, :2], numbered[:, 2].astype(np.int64)
+    """Draw the EAF differences of two groups of minimised fronts, with the user's signs."""
+    numbered = _with_run_numbers([*first, *second])
+    points = numbered[:, :2]
+    runs = numbered[:, 2].astype(np.int64)
     margin = 0.03 * np.ptp(points, axis=0) + 1e-9
-    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    found = attainment_differences(*groups)
-    found = found[np.abs(found[:, 4]) > 0.2]
-    corners = np.minimum(found[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2), high) * signs
-    colours = shades.to_rgba(found[:, 4] * (1 - 1e-9))
+    low = points.min(axis=0) - margin
+    high = points.max(axis=0) + margin
+
+    rectangles = attainment_differences(first, second)
+    rectangles = rectangles[np.abs(rectangles[:, 4]) > _LEAST_SHADED]
+    left, bottom, right, top, differences = rectangles.T
+    corners = np.column_stack([left, bottom, right, bottom, right, top, left, top]).reshape(-1, 4, 2)
+    corners = np.minimum(corners, high) * signs
+    colours = shades.to_rgba(differences * (1 - 1e-9))  # so that one on an edge takes the paler shade
     axes.add_collection(PolyCollection(list(corners), facecolors=colours, linewidths=0, antialiased=False))
+
     for percentile in (0, 100):  # the best and the worst that any run attains
         surface = moocore.eaf(points, runs, percentiles=[percentile])[:, :2]
         surface = np.vstack([[surface[0, 0], high[1]], surface, [high[0], surface[-1, 1]]])
@@ -161,7 +179,7 @@ def _attainment_panel(
     axes.set(xlim=x_limits, ylim=y_limits)
 
 
-def _legend(figure: Figure, axes: Axes, names: Sequence[str], markerscale: float = 1) -> None:
+def _add_legend(figure: Figure, axes: Axes, names: Sequence[str], markerscale: float = 1) -> None:
     """Add a legend. Its labels are set afterwards, because Matplotlib hides those that begin with _."""
     legend = figure.legend(
         axes.lines[: len(names)],
@@ -176,5 +194,6 @@ def _legend(figure: Figure, axes: Axes, names: Sequence[str], markerscale: float
 
 def _short(name: str) -> str:
     """Shorten a long name by leaving out its middle."""
-    name, half = " ".join(name.split()), _LONGEST_NAME // 2
+    name = " ".join(name.split())
+    half = _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"

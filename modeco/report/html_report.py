@@ -8,6 +8,7 @@ from html import escape
 from modeco.io.tables.writing import Table
 
 _MOST_ROWS = 300
+_LEAST_LISTED_SECTIONS = 3
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330; background: white; }
 body { max-width: 72rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
@@ -34,7 +35,6 @@ class Section:
 
 def page(title: str, notes: Sequence[str], sections: Sequence[Section]) -> str:
     """Return the HTML of a report."""
-    links = (f'<a href="#part-{number}">{escape(each.title)}</a>' for number, each in enumerate(sections))
     lines = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -42,22 +42,33 @@ def page(title: str, notes: Sequence[str], sections: Sequence[Section]) -> str:
         """style-src 'unsafe-inline'">""",
         f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>",
         f"<h1>{escape(title)}</h1>",
-        *(f"<p>{escape(note)}</p>" for note in notes),
-        *(["<nav>", *links, "</nav>"] if len(sections) > 2 else []),
-        *(line for number, section in enumerate(sections) for line in _section(section, number)),
-        "</body></html>\n",
     ]
+    lines += [f"<p>{escape(note)}</p>" for note in notes]
+    if len(sections) >= _LEAST_LISTED_SECTIONS:
+        lines += _contents(sections)
+    for number, section in enumerate(sections):
+        lines += _section(section, number)
+    lines.append("</body></html>\n")
     return "\n".join(lines)
+
+
+def _contents(sections: Sequence[Section]) -> Iterator[str]:
+    yield "<nav>"
+    for number, section in enumerate(sections):
+        yield f'<a href="#part-{number}">{escape(section.title)}</a>'
+    yield "</nav>"
 
 
 def _section(section: Section, number: int) -> Iterator[str]:
     yield f'<h2 id="part-{number}">{escape(section.title)}</h2>'
-    yield from (_table(table, is_captioned=table.caption != section.title) for table in section.tables)
+    for table in section.tables:
+        yield _table(table, is_captioned=table.caption != section.title)
     for name, table in section.folded.items():
         if table.rows:
             yield f"<details><summary>{escape(name)}</summary>{_table(table)}</details>"
     for place, (instance, pictures) in enumerate(section.pictures.items()):
-        yield f"<details{'' if place else ' open'}><summary>Figures for {escape(instance)}</summary>"
+        opening = "<details open>" if place == 0 else "<details>"
+        yield f"{opening}<summary>Figures for {escape(instance)}</summary>"
         for kind, picture in pictures.items():
             source = f"data:image/png;base64,{b64encode(picture).decode()}"
             yield f'<img alt="{escape(instance)}: {kind}" src="{source}">'

@@ -1,4 +1,4 @@
-"""Drawing a run's picture in a second process, which imports matplotlib while the run starts and searches.
+"""Drawing a run's picture in a second process, which imports Matplotlib while the run starts and searches.
 
 That import takes as long as all else in a small run. This module must stay quick to import.
 """
@@ -12,43 +12,58 @@ from typing import Any
 
 from modeco.garbage import collect_rarely
 
-_waiting: list[Popen[bytes]] = []
+_process: Popen[bytes] | None = None
+"""The process that waits to draw one picture, if there is one."""
 
 
 @contextmanager
 def preloading(is_worthwhile: bool) -> Iterator[None]:
-    """Within this block, the first call of `drawn` goes to a process that starts now."""
+    """Start a process now, which serves the first call of `draw_picture` within this block."""
+    global _process
     if is_worthwhile and "matplotlib" not in sys.modules:
         with suppress(OSError):
-            command = [sys.executable, "-P", "-m", __name__]
-            _waiting.append(Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL))
+            _process = Popen([sys.executable, "-P", "-m", __name__], stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
     try:
         yield
     finally:
-        while _waiting:
-            with _waiting.pop() as process:
-                process.kill()
+        unused = _take_process()
+        if unused is not None:
+            with unused:
+                unused.kill()
 
 
-def drawn(function: str, *arguments: Any) -> bytes:
-    """Call a function of `plots`. If the second process has failed in any way, this one does it."""
-    if _waiting:
-        with _waiting.pop() as process:
-            picture, _ = process.communicate(pickle.dumps((function, arguments)))
+def draw_picture(function_name: str, *arguments: Any) -> bytes:
+    """Call a function of `plots` in the waiting process, or in this one if none waits or that fails."""
+    process = _take_process()
+    if process is not None:
+        with process:
+            picture, _ = process.communicate(pickle.dumps((function_name, arguments)))
         if process.returncode == 0:
             return picture
+    return _draw_here(function_name, *arguments)
+
+
+def _take_process() -> Popen[bytes] | None:
+    global _process
+    process = _process
+    _process = None
+    return process
+
+
+def _draw_here(function_name: str, *arguments: Any) -> bytes:
     from modeco.report import plots
 
-    return getattr(plots, function)(*arguments)
+    return getattr(plots, function_name)(*arguments)
 
 
 def _serve() -> None:
+    """Draw a trial picture, which loads Matplotlib and its font, and then the one that is asked for."""
     collect_rarely()
     import numpy as np
 
-    drawn("front_picture", np.eye(2), ["a", "b"], "")  # which loads the font
-    function, arguments = pickle.load(sys.stdin.buffer)
-    sys.stdout.buffer.write(drawn(function, *arguments))
+    _draw_here("front_picture", np.eye(2), ["a", "b"], "")
+    function_name, arguments = pickle.load(sys.stdin.buffer)
+    sys.stdout.buffer.write(_draw_here(function_name, *arguments))
 
 
 if __name__ == "__main__":

@@ -23,11 +23,12 @@ def front_picture(front: Floats, names: Sequence[str], title: str) -> bytes:
     """Plot a front: a scatter plot per pair of objectives, or parallel coordinates for more than three."""
     figure = Figure(figsize=(13, 4.6) if len(names) == 3 else (7, 5.2), layout="constrained")
     if len(names) > 3:
-        _parallel_coordinates(figure.add_subplot(), front, names)
+        _draw_parallel_coordinates(figure.add_subplot(), front, names)
     else:
         pairs = list(combinations(range(len(names)), 2))
-        for axes, (x, y) in zip(figure.subplots(1, len(pairs), squeeze=False)[0], pairs, strict=True):
-            _scatter(axes, front[:, [x, y]], [names[x], names[y]], color=_COLOUR)
+        panels = figure.subplots(1, len(pairs), squeeze=False)[0]
+        for axes, (x, y) in zip(panels, pairs, strict=True):
+            _draw_scatter(axes, front[:, [x, y]], [names[x], names[y]], color=_COLOUR)
     return png(figure, title)
 
 
@@ -41,10 +42,10 @@ def convergence_picture(generations: Sequence[int], best: Sequence[float], name:
 def draw_front(axes: Axes, front: Floats, names: Sequence[str], legend: str) -> None:
     """Draw two objectives as a scatter plot, or more as parallel coordinates, in the axes' next colour."""
     if len(names) == 2:
-        _scatter(axes, front, names, label=legend)
+        _draw_scatter(axes, front, names, label=legend)
     else:
         [line] = axes.plot([], label=legend)
-        _parallel_coordinates(axes, front, names, line.get_color())
+        _draw_parallel_coordinates(axes, front, names, line.get_color())
 
 
 def draw_convergence(
@@ -53,13 +54,13 @@ def draw_convergence(
     """Draw the best value so far against the generation."""
     axes.plot(generations, best, drawstyle="steps-post", marker="o", markevery=[-1], **style)
     axes.locator_params(axis="x", integer=True)
-    label(axes, "generation", name)
+    label_axes(axes, "generation", name)
 
 
-def _scatter(axes: Axes, points: Floats, names: Sequence[str], **style: Any) -> None:
-    size = np.clip(60 / len(points) ** 0.25 - 4, 1, 30) / 1.5
+def _draw_scatter(axes: Axes, points: Floats, names: Sequence[str], **style: Any) -> None:
+    size = np.clip(60 / len(points) ** 0.25 - 4, 1, 30) / 1.5  # smaller where there are more
     axes.scatter(points[:, 0], points[:, 1], s=size, linewidths=0, **style)
-    label(axes, *names)
+    label_axes(axes, *names)
 
 
 def choice_picture(
@@ -88,24 +89,25 @@ def _draw_choice(axes: Axes, front: Floats, names: Sequence[str], row: int) -> N
     if len(names) == 2:
         axes.scatter(front[:, 0], front[:, 1], s=6, color=_COLOUR, linewidths=0)
         axes.scatter(front[row, 0], front[row, 1], s=70, color=CHOSEN_COLOUR, zorder=3)
-        label(axes, *names)
+        label_axes(axes, *names)
     else:
-        _parallel_coordinates(axes, front, names)
+        _draw_parallel_coordinates(axes, front, names)
         axes.plot(scaled(front)[row], color=CHOSEN_COLOUR, linewidth=2.5, marker="o")
 
 
-def _parallel_coordinates(axes: Axes, front: Floats, names: Sequence[str], colour: Any = _COLOUR) -> None:
-    lines = [
-        np.column_stack([np.arange(len(names)), row])
-        for row in scaled(front)[:: len(front) // _MOST_LINES + 1]
-    ]
-    axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=len(lines) ** -0.35))
+def _draw_parallel_coordinates(
+    axes: Axes, front: Floats, names: Sequence[str], colour: Any = _COLOUR
+) -> None:
+    step = len(front) // _MOST_LINES + 1
+    lines = [np.column_stack([np.arange(len(names)), row]) for row in scaled(front)[::step]]
+    opacity = len(lines) ** -0.35
+    axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=opacity))
     axes.set_xticks(range(len(names)), names, parse_math=False)
     axes.autoscale_view()
-    label(axes, "", "from the front's least (0) to its greatest (1)")
+    label_axes(axes, "", "from the front's least (0) to its greatest (1)")
 
 
-def label(axes: Axes, x_label: str, y_label: str) -> None:
+def label_axes(axes: Axes, x_label: str, y_label: str) -> None:
     """Label both axes, and apply the style that all plots share."""
     axes.set_xlabel(x_label, parse_math=False)
     axes.set_ylabel(y_label, parse_math=False)

@@ -26,11 +26,11 @@ def front_frame(front: Floats, names: Sequence[str], solutions: Array) -> "panda
     for name, cells in parts.items():
         # Left to itself, pandas would make None into NaN, and whole numbers beside it into floats.
         is_mixed = len(set(map(type, cells))) != 1
-        columns[_unused(name, columns)] = pandas.Series(cells, dtype=object if is_mixed else None)
+        columns[_unused_name(name, columns)] = pandas.Series(cells, dtype=object if is_mixed else None)
     return pandas.DataFrame(columns)
 
 
-def _unused(name: Any, taken: Collection[Any]) -> Any:
+def _unused_name(name: Any, taken: Collection[Any]) -> Any:
     while name in taken:
         name = f"{name}_"
     return name
@@ -42,16 +42,7 @@ def front_html(
     """Return lines of text, a table of each objective's range and value at the knee, and a picture."""
     parts = [f"<p>{'<br>'.join(map(escape, lines))}</p>"]
     if len(front):
-        minimised = front * signs
-        columns = {"best": minimised.min(axis=0) * signs}
-        if len(front) > 1:
-            columns["knee"] = front[chosen_row(front, names, [], None, scale=True, signs=signs)]
-            columns["worst"] = minimised.max(axis=0) * signs
-        rows = [_row("th", ["objective", "goal", *columns])]
-        for name, sign, *values in zip(names, signs, *columns.values(), strict=True):
-            goal = "minimise" if sign > 0 else "maximise"
-            rows.append(_row("td", [name, goal, *(f"{value:,.10g}" for value in values)]))
-        parts.append(f"<table>{''.join(rows)}</table>")
+        parts.append(_range_table(front, names, signs))
     if picture:
         source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
         parts.append(
@@ -61,5 +52,20 @@ def front_html(
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
+def _range_table(front: Floats, names: Sequence[str], signs: Floats) -> str:
+    minimised = front * signs
+    columns = {"best": minimised.min(axis=0) * signs}
+    if len(front) > 1:
+        columns["knee"] = front[chosen_row(front, names, [], None, scale=True, signs=signs)]
+        columns["worst"] = minimised.max(axis=0) * signs
+    rows = [_row("th", ["objective", "goal", *columns])]
+    for objective, name in enumerate(names):
+        goal = "minimise" if signs[objective] > 0 else "maximise"
+        values = [f"{column[objective]:,.10g}" for column in columns.values()]
+        rows.append(_row("td", [name, goal, *values]))
+    return f"<table>{''.join(rows)}</table>"
+
+
 def _row(tag: str, cells: Sequence[str]) -> str:
-    return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+    content = "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells)
+    return f"<tr>{content}</tr>"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from modeco.engine.run import Run
-from modeco.report.plot_process import drawn
+from modeco.report.plot_process import draw_picture
 from modeco.session.result_data import ResultData
 from modeco.storage import checkpoint, run_folder
 from modeco.storage.serialisation import run_arrays, run_description
@@ -55,8 +55,8 @@ def picture_of(result: ResultData) -> bytes:
     title = title_of(result)
     if len(result.objective_names) == 1:
         generations, best = ([row[name] for row in result.history] for name in ("generation", "best_1"))
-        return drawn("convergence_picture", generations, best, result.objective_names[0], title)
-    return drawn(
+        return draw_picture("convergence_picture", generations, best, result.objective_names[0], title)
+    return draw_picture(
         "front_picture", result.front, result.objective_names, f"{title}, {len(result.front):,} points"
     )
 

@@ -5,14 +5,14 @@ from support import python
 SCRIPT = """
 import sys
 import numpy as np
-from modeco.analysis import plot_process
+from modeco.report import plot_process
 
 arguments = "front_picture", np.array([[1.0, 4.0], [3.0, 2.0]]), ["time", "cost"], "a title"
 with plot_process.preloading(True):
     if sys.argv[1] == "dead":
-        plot_process._waiting[0].kill()
-    first = plot_process.drawn(*arguments)
-    print("matplotlib" in sys.modules, first[1:4], first == plot_process.drawn(*arguments))
+        plot_process._process.kill()
+    first = plot_process.draw_picture(*arguments)
+    print("matplotlib" in sys.modules, first[1:4], first == plot_process.draw_picture(*arguments))
 """
 
 

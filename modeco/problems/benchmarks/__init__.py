@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 from modeco.core.options import Group, Number, Option, WholeNumber
 from modeco.io.load_options import OBJECTIVES, LoadOptions
+from modeco.problems.benchmarks.table import BENCHMARKS
 from modeco.problems.kind import VectorKind
 
 if TYPE_CHECKING:
     from modeco.core.problem import Problem
-
-from modeco.problems.benchmarks.table import BENCHMARKS
 
 
 class Benchmarks(VectorKind):
@@ -25,7 +24,7 @@ class Benchmarks(VectorKind):
         "rotation": Option(
             Number(wanted="an angle in degrees"),
             "DEGREES",
-            "Rotates a test problem in every plane.",
+            "Rotate a test problem by this angle, in the plane of every pair of axes.",
             Group.INPUT,
         ),
     }
@@ -38,7 +37,9 @@ class Benchmarks(VectorKind):
     def examples(self, objectives: int) -> list[Problem]:
         from modeco.problems.benchmarks.reader import benchmark
 
-        return [benchmark("dtlz2", LoadOptions(objectives=objectives, rotation=10))] if objectives > 1 else []
+        if objectives == 1:
+            return []
+        return [benchmark("dtlz2", LoadOptions(objectives=objectives, rotation=10))]
 
 
 KIND = Benchmarks()

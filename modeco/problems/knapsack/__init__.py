@@ -35,12 +35,20 @@ class Knapsacks(Kind):
         from modeco.problems.knapsack.problem import Knapsack
 
         table = examples.numbers(examples.SIZE, objectives + 1)
-        profits, weights, labels = table[:, 1:], table[:, :1], range(examples.SIZE)
-        return [Knapsack(profits, weights, weights.sum(axis=0) // 2, examples.names(objectives), labels)]
+        weights = table[:, :1]
+        problem = Knapsack(
+            profits=table[:, 1:],
+            weights=weights,
+            capacities=weights.sum(axis=0) // 2,
+            objective_names=examples.names(objectives),
+            labels=range(examples.SIZE),
+        )
+        return [problem]
 
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
         """Items either count from 1 or have names, which are text even if they look like numbers."""
-        numbers = {str(number + 1) for each in solutions[:1] for number in range(each.size)}
+        item_count = solutions[0].size if solutions else 0
+        numbers = {str(number) for number in range(1, item_count + 1)}
         are_numbered = all(numbers.issuperset(each.labels) for each in solutions)
         return super().restored(solutions, parsed if are_numbered else tuple)
 

@@ -24,7 +24,7 @@ class Paths(Kind):
         "change_cost": Option(
             Numbers("a number for each objective, none negative", low=0),
             "X,Y,...",
-            "What each change of mode adds to a path's objectives.",
+            "The cost of each change of mode along a path, with a number for each objective.",
             Group.INPUT,
         ),
     }
@@ -41,13 +41,23 @@ class Paths(Kind):
         return path_of_object(inputs, options)
 
     def examples(self, objectives: int) -> list[Problem]:
+        import numpy as np
+
         from modeco.problems import examples
         from modeco.problems.path.problem import ShortestPath
 
-        ends, names = examples.all_pairs(), examples.names(objectives)
-        costs = examples.numbers(len(ends), objectives) * (ends[:, 1:] - ends[:, :1])
-        journey, labels = (0, examples.SIZE - 1), list(map(str, ends))
-        return [ShortestPath(ends, 0 * ends[:, 0], costs, 0 * costs[0], journey, names, labels)]
+        ends = examples.all_pairs()
+        lengths = ends[:, 1:] - ends[:, :1]
+        problem = ShortestPath(
+            ends=ends,
+            modes=np.zeros(len(ends), ends.dtype),
+            costs=examples.numbers(len(ends), objectives) * lengths,
+            change=np.zeros(objectives),
+            journey=(0, examples.SIZE - 1),
+            objective_names=examples.names(objectives),
+            labels=list(map(str, ends)),
+        )
+        return [problem]
 
 
 KIND = Paths()

@@ -34,7 +34,8 @@ class SpanningTrees(Kind):
         from modeco.problems.spanning_tree.problem import SpanningTree
 
         ends = examples.all_pairs()
-        costs, labels = examples.numbers(len(ends), objectives), list(map(str, ends))
+        costs = examples.numbers(len(ends), objectives)
+        labels = list(map(str, ends))
         return [SpanningTree(ends, costs, examples.names(objectives), labels)]
 
 

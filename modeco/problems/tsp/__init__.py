@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 class _Links(ValueType):
     """Each link becomes a pair of names. Text with several commas stays text, until the names are known."""
 
-    wanted, is_repeatable = "two places with a comma between them, or a list of pairs", True
+    wanted = "two places with a comma between them, or a list of pairs"
+    is_repeatable = True
 
     @staticmethod
     def parser(text: str) -> str:
@@ -28,10 +29,16 @@ class _Links(ValueType):
 
     def checked(self, value: Any) -> list[str | list[str]]:
         links = [value] if isinstance(value, str) else list(value)
-        is_one_pair = len(links) == 2 and not any(
-            "," in each if isinstance(each, str) else isinstance(each, Iterable) for each in links
-        )
-        return list(map(self._link, [links] if is_one_pair else links))
+        is_one_pair = len(links) == 2 and all(map(self._is_place, links))
+        if is_one_pair:
+            return [self._link(links)]
+        return list(map(self._link, links))
+
+    @staticmethod
+    def _is_place(given: Any) -> bool:
+        if isinstance(given, str):
+            return "," not in given
+        return not isinstance(given, Iterable)
 
     @staticmethod
     def _link(given: Any) -> str | list[str]:
@@ -44,11 +51,17 @@ class _Links(ValueType):
 ROUTE_OPTIONS = {
     "start": Option(Text(), "NAME", "The place at which a round trip or an open path starts.", Group.INPUT),
     "end": Option(
-        Text(), "NAME", "The place at which it ends. Unless that is the start, the path is open.", Group.INPUT
+        Text(),
+        "NAME",
+        "The place at which a path ends. If that is its start, it is a round trip.",
+        Group.INPUT,
     ),
     "open": Option(Switch(), None, "Visit every place, and do not return to the first.", Group.INPUT),
     "required_link": Option(
-        _Links(), "FROM,TO", "Two places that must follow each other. May be repeated.", Group.INPUT
+        _Links(),
+        "FROM,TO",
+        "Visit these two places one straight after the other. May be repeated.",
+        Group.INPUT,
     ),
 }
 
@@ -79,11 +92,13 @@ class Tours(Kind):
         from modeco.problems import examples
         from modeco.problems.tsp.problem import TravellingSalesman
 
-        costs, names = examples.numbers(examples.SIZE, examples.SIZE, objectives), examples.names(objectives)
+        costs = examples.numbers(examples.SIZE, examples.SIZE, objectives)
+        names = examples.names(objectives)
         return [TravellingSalesman(costs + costs.swapaxes(0, 1), name=self.name, objective_names=names)]
 
     def restored(self, solutions: Sequence[StoredSolution], parsed: Callable[[Any], Any]) -> Array:
-        return label_matrix(solutions, "object" if any(each.places for each in solutions) else "int32")
+        are_named = any(solution.places for solution in solutions)
+        return label_matrix(solutions, "object" if are_named else "int32")
 
     def check(self, solution: StoredSolution) -> None:
         labels = solution.labels

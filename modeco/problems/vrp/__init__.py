@@ -17,7 +17,7 @@ from modeco.io.load_options import (
     PLACE_OPTIONS,
     PLACES,
     LoadOptions,
-    column_options,
+    column_option,
 )
 from modeco.problems.kind import Kind, Layout, StoredSolution, View
 
@@ -41,21 +41,28 @@ class _Duration(ValueType):
 
     def checked(self, value: Any) -> float:
         if isinstance(value, str):
-            hours, colon, minutes = value.partition(":")
-            if colon and not (hours.isdecimal() and len(minutes) == 2 and 0 <= int(minutes) < 60):
-                raise ValueError
-            value = 60 * int(hours) + int(minutes) if colon else float(value)
+            value = self._parsed(value)
         return Number(0).checked(_minutes(value))
+
+    @staticmethod
+    def _parsed(text: str) -> float:
+        hours, colon, minutes = text.partition(":")
+        if not colon:
+            return float(text)
+        if not (hours.isdecimal() and len(minutes) == 2 and 0 <= int(minutes) < 60):
+            raise ValueError
+        return 60 * int(hours) + int(minutes)
 
 
 class _Windows(ValueType):
     wanted = "a pair of numbers for each place: its earliest and latest start of service"
 
     def checked(self, value: Any) -> list[list[float]]:
-        windows = [map(_minutes, window) for window in value]
-        return [
-            [finite(opens), math.inf if closes == math.inf else finite(closes)] for opens, closes in windows
-        ]
+        windows = []
+        for window in value:
+            opens, closes = map(_minutes, window)
+            windows.append([finite(opens), math.inf if closes == math.inf else finite(closes)])
+        return windows
 
 
 class _ServiceTimes(Numbers):
@@ -65,7 +72,11 @@ class _ServiceTimes(Numbers):
 
 def _for_arrays(values: ValueType, content: str) -> Option:
     return Option(
-        values, "X,Y,...", f"For a vrp in arrays, each place's {content}.", Group.INPUT, has_flag=False
+        values,
+        "X,Y,...",
+        f"Each place's {content}, for a vrp that is given as arrays.",
+        Group.INPUT,
+        has_flag=False,
     )
 
 
@@ -87,12 +98,15 @@ PLAN_OPTIONS = {
         Group.INPUT,
     ),
     "max_duration": Option(
-        _Duration(), "MINUTES|H:MM", "The longest time that a vehicle may be out.", Group.INPUT
+        _Duration(),
+        "MINUTES|H:MM",
+        "The longest time that a vehicle may be away from the depot.",
+        Group.INPUT,
     ),
     "depot": Option(
         Text(),
         "NAME",
-        "Where vehicles start and end.",
+        "The place where vehicles start and end.",
         Group.INPUT,
         default_note="the place called depot, or the first",
     ),
@@ -104,35 +118,36 @@ TRAVEL_OPTIONS = {
         "The distance that a vehicle covers in an hour.",
         Group.INPUT,
     ),
-    **{
-        f"{role}_matrix": Option(
-            Text(),
-            "NAME",
-            f"The matrix of {content} for vehicles.",
-            Group.INPUT,
-            default_note="the one whose name says so",
-        )
-        for role, content in (("distance", "distances"), ("time", "travel times"))
-    },
+    "distance_matrix": Option(
+        Text(),
+        "NAME",
+        "The matrix that holds the distances of a vrp.",
+        Group.INPUT,
+        default_note="the one whose name says so",
+    ),
+    "time_matrix": Option(
+        Text(),
+        "NAME",
+        "The matrix that holds the travel times of a vrp.",
+        Group.INPUT,
+        default_note="the one whose name says so",
+    ),
     "time_unit": Option(
         OneOf(["seconds", "minutes", "hours"]),
         "UNIT",
-        "Whether that of travel times has seconds, minutes or hours.",
+        "The unit of the travel-time matrix: seconds, minutes or hours.",
         Group.INPUT,
         default_note="as its name says, or minutes",
     ),
 }
-STOP_OPTIONS = (
-    PLACE_OPTIONS
-    | {"ignore_column": LINK_OPTIONS["ignore_column"]}
-    | column_options(
-        opens="when service may start at each stop",
-        closes="when it must have started",
-        window="both, as in 08:30-12:00",
-        service="how long service takes",
-        prize="what serving an optional stop earns",
-    )
-)
+STOP_OPTIONS = PLACE_OPTIONS | {
+    "ignore_column": LINK_OPTIONS["ignore_column"],
+    "opens_column": column_option("each stop's earliest start of service"),
+    "closes_column": column_option("each stop's latest start of service"),
+    "window_column": column_option("each stop's time window, such as 08:30-12:00"),
+    "service_column": column_option("each stop's service time"),
+    "prize_column": column_option("the prize for serving each optional stop"),
+}
 ARRAY_OPTIONS = {
     "demands": _for_arrays(_AMOUNTS, "demand"),
     "service_times": _for_arrays(_ServiceTimes(_AMOUNTS.wanted, low=0), "service time"),
@@ -142,7 +157,8 @@ ARRAY_OPTIONS = {
 _ROUNDING = Option(
     OneOf(["nearest", "truncate", "none"]),
     "nearest|truncate|none",
-    "The distances of a VRPLIB or Solomon file: whole numbers, cut to one decimal, or exact.",
+    "Round the distances of a VRPLIB or Solomon file to whole numbers, cut them to one decimal, "
+    "or keep them exact.",
     Group.INPUT,
     default_note="truncate with time windows, or else nearest",
 )
@@ -191,7 +207,8 @@ class Plans(Kind):
         from modeco.problems.vrp.problem import are_numbers
 
         is_numbered = bool(solutions) and are_numbers(solutions[0].places)
-        return super().restored(solutions, lambda labels: tuple(map(int if is_numbered else str, labels)))
+        label_type = int if is_numbered else str
+        return super().restored(solutions, lambda labels: tuple(map(label_type, labels)))
 
     def check(self, solution: StoredSolution) -> None:
         labels = solution.labels
@@ -204,7 +221,7 @@ class Plans(Kind):
 
     def describe(self, solution: StoredSolution) -> str:
         with _reading_details():
-            return _plan(solution).printed().replace("\n  ", "\n")
+            return _plan(solution).printed().replace("\n  ", "\n")  # `pick` adds the indent
 
     def export(self, solution: StoredSolution, name: str, comment: str) -> Mapping[str, str]:
         with _reading_details():

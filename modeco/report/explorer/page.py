@@ -16,7 +16,7 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from modeco.errors import InputError
-from modeco.report.explorer.packing import packed_run
+from modeco.report.explorer.run_data import packed_run
 from modeco.storage.stored_run import StoredRun, read_run
 
 MAX_PAGE_BYTES = 18_000_000  # of front.html, which is then under 25 MB even when encoded for mail
@@ -34,12 +34,10 @@ def write_page(folders: Sequence[Path], out: Path) -> Path:
         "plotly": get_plotlyjs(),
         "modules": _import_map(),
     }
-    room, packed = MAX_PAGE_BYTES - len(_encoded(template.substitute(parts, runs=""))), []
-    for place, (run, name) in enumerate(zip(runs, _names(runs), strict=True)):
-        share = room // (len(runs) - place) - len(",")
-        packed.append(packed_run(run, name, share, has_other_input=run.inputs != runs[0].inputs))
-        room -= len(packed[-1]) + len(",")
-    return _written(out / "front.html", _encoded(template.substitute(parts, runs=",".join(packed))))
+    room = MAX_PAGE_BYTES - len(_encoded(template.substitute(parts, runs="")))
+    path = out / "front.html"
+    _write_whole(path, _encoded(template.substitute(parts, runs=_packed_runs(runs, room))))
+    return path
 
 
 def open_page(path: Path) -> None:
@@ -56,13 +54,25 @@ def _read_runs(folders: Sequence[Path]) -> list[StoredRun]:
         distinct.setdefault(os.path.realpath(folder), folder)
     if len(distinct) > MAX_SHOWN_RUNS:
         raise InputError(f"{len(distinct):,} runs are past the limit of {MAX_SHOWN_RUNS} on one page")
-    first, *others = runs = list(map(read_run, distinct.values()))
-    for run in others:
+    runs = list(map(read_run, distinct.values()))
+    first = runs[0]
+    for run in runs[1:]:
         if run.kind.view != first.kind.view:
             raise InputError(f"{run.folder}: it is of another kind of problem than {first.folder}")
         if _goals(run) != _goals(first):
             raise InputError(f"{run.folder}: it is to {_goals(run)}, but {first.folder} to {_goals(first)}")
     return runs
+
+
+def _packed_runs(runs: Sequence[StoredRun], room: int) -> str:
+    """Return the runs' data with commas between them. Each run gets an equal share of the room left."""
+    packed = []
+    for place, (run, name) in enumerate(zip(runs, _names(runs), strict=True)):
+        share = room // (len(runs) - place) - len(",")
+        text = packed_run(run, name, share, has_other_input=run.inputs != runs[0].inputs)
+        packed.append(text)
+        room -= len(text) + len(",")
+    return ",".join(packed)
 
 
 def _goals(run: StoredRun) -> str:
@@ -74,10 +84,11 @@ def _names(runs: Sequence[StoredRun]) -> list[str]:
     """Name each run by its path. An absolute one is cut short, as the page may be sent to others."""
     paths = [Path(os.path.abspath(run.folder)) for run in runs]  # noqa: PTH100 (a link keeps its name)
     shared = os.path.commonpath([path.parent for path in paths])
-    return [
-        str(path.relative_to(shared) if run.folder.is_absolute() or not run.folder.name else run.folder)
-        for run, path in zip(runs, paths, strict=True)
-    ]
+    names = []
+    for run, path in zip(runs, paths, strict=True):
+        is_kept = not run.folder.is_absolute() and run.folder.name != ""  # "." has no name
+        names.append(str(run.folder if is_kept else path.relative_to(shared)))
+    return names
 
 
 def _asset(name: str) -> str:
@@ -97,7 +108,7 @@ def _encoded(page: str) -> bytes:
     return page.encode(errors="replace")
 
 
-def _written(path: Path, content: bytes) -> Path:
+def _write_whole(path: Path, content: bytes) -> None:
     """Write under another name first, so that a full disk leaves an earlier page intact."""
     partial = path.with_name(f".{path.name}-{os.getpid()}")
     try:
@@ -108,4 +119,3 @@ def _written(path: Path, content: bytes) -> Path:
         with suppress(OSError):
             partial.unlink()
         raise InputError(f"{path}: cannot write it: {error.strerror}; choose a folder with --out") from None
-    return path

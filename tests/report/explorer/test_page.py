@@ -450,7 +450,7 @@ def test_names_stay_text_in_the_page_the_plots_and_the_downloads(page):
 
 
 def test_a_large_front_is_thinned_with_a_note_and_still_agrees_with_pick(page, monkeypatch):
-    monkeypatch.setattr("modeco.report.explorer.packing._MOST_LABELS", 20_000)
+    monkeypatch.setattr("modeco.report.explorer.run_data._MOST_LABELS", 20_000)
     tours = neighbouring_tours(100_000, 8)
     page.open(write_made_up_run(Path("run"), "tsp", sphere_front(100_000, 2), tours))
     assert "details of 2,500 of the 100,000 solutions" in page.text("#thinning")

@@ -5,12 +5,14 @@ import { extent, signs } from "runs.js";
 
 /** Return the points within the limits. `lower` and `upper` have a number or null for each objective. */
 export function pointsWithin(run, lower, upper) {
-  return run.columns.reduce((points, column, objective) => {
-    const [low, high] = [lower[objective] ?? -Infinity, upper[objective] ?? Infinity];
-    return low === -Infinity && high === Infinity
-      ? points
-      : points.filter((point) => column[point] >= low && column[point] <= high);
-  }, run.points);
+  let { points } = run;
+  run.columns.forEach((column, objective) => {
+    if (lower[objective] === null && upper[objective] === null) return;
+    const low = lower[objective] ?? -Infinity;
+    const high = upper[objective] ?? Infinity;
+    points = points.filter((point) => column[point] >= low && column[point] <= high);
+  });
+  return points;
 }
 
 export function areValid(weights) {
@@ -22,9 +24,11 @@ export function areValid(weights) {
 function weightedSums(run, points, weights, extents) {
   const sums = new Float64Array(points.length);
   run.columns.forEach((column, objective) => {
-    const [sign, weight] = [signs[objective], weights[objective]];
+    const sign = signs[objective];
+    const weight = weights[objective];
     const [low, high] = extents?.[objective] ?? [0, 0];
-    const [best, span] = [sign > 0 ? low : -high, high - low || 1];
+    const best = sign > 0 ? low : -high;
+    const span = high - low || 1;
     for (let place = 0; place < points.length; place++) {
       sums[place] += ((column[points[place]] * sign - best) / span) * weight;
     }
@@ -32,18 +36,19 @@ function weightedSums(run, points, weights, extents) {
   return sums;
 }
 
+/** The knee ignores the objectives with a limit on their worse side, unless all have one. */
 function kneeSums(run, points, lower, upper) {
   const isFree = signs.map((sign, objective) => (sign > 0 ? upper : lower)[objective] === null);
-  const weights = isFree.map((free) => Number(free || !isFree.includes(true)));
+  const areAllLimited = !isFree.includes(true);
+  const weights = isFree.map((free) => (free || areAllLimited ? 1 : 0));
   return weightedSums(run, points, weights, run.columns.map((column) => extent(column, points)));
 }
 
 /** Return the best of these points, or null if there are none or the weights are not valid. */
 export function bestPoint(run, points, { lower, upper, byWeights, weights, isUnscaled }) {
   if (!points.length || (byWeights && !areValid(weights))) return null;
-  const sums = byWeights
-    ? weightedSums(run, points, weights, isUnscaled ? null : run.extents)
-    : kneeSums(run, points, lower, upper);
+  const extents = isUnscaled ? null : run.extents;
+  const sums = byWeights ? weightedSums(run, points, weights, extents) : kneeSums(run, points, lower, upper);
   const ties = weightedSums(run, points, signs.map(() => 1), run.extents);
   let best = 0;
   for (let place = 1; place < points.length; place++) {

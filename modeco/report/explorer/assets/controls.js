@@ -10,8 +10,13 @@ import { count, counted, shellWord, shown } from "text.js";
 function field(key, objective, ariaLabel, properties) {
   const input = element("input", { type: "number", step: "any", ariaLabel, ...properties });
   const isWeight = key === "weights";
-  const entered = () => (input.value === "" ? (isWeight ? 0 : null) : input.valueAsNumber);
-  input.oninput = () => update({ [key]: state[key].with(objective, entered()), ...(isWeight && { byWeights: true }) });
+  const whenEmpty = isWeight ? 0 : null;
+  const entered = () => (input.value === "" ? whenEmpty : input.valueAsNumber);
+  input.oninput = () => {
+    const changes = { [key]: state[key].with(objective, entered()) };
+    if (isWeight) changes.byWeights = true;
+    update(changes);
+  };
   watch([key, "run"], () => {
     if (entered() !== state[key][objective]) input.value = state[key][objective] ?? "";
   });
@@ -38,12 +43,14 @@ function pickCommand() {
     values.flatMap((value, objective) => (value === null ? [] : [flag, `${objectives[objective]}=${value}`]));
   const folder = state.run.name.startsWith("-") ? `./${state.run.name}` : state.run.name;
   const words = ["modeco", "pick", folder, ...limits("--at-least", state.lower), ...limits("--at-most", state.upper)];
-  if (state.byWeights) words.push("--weights", state.weights.join(","), ...(state.isUnscaled ? ["--unscaled"] : []));
+  if (state.byWeights) words.push("--weights", state.weights.join(","));
+  if (state.byWeights && state.isUnscaled) words.push("--unscaled");
   return words.map(shellWord).join(" ");
 }
 
 function status() {
-  const [within, total] = [state.within.get(state.run).length, state.run.points.length];
+  const within = state.within.get(state.run).length;
+  const total = state.run.points.length;
   if (!within) return "No solution is within the limits.";
   if (!state.best) return "Give weights that are not negative, and not all zero.";
   const share = within < total ? `Within the limits: ${count(within)} of ${counted(total, "solution")}. ` : "";

@@ -5,6 +5,8 @@ import { axis, draw } from "plots.js";
 import { objectives, runs } from "runs.js";
 import { plotText, shown } from "text.js";
 
+const MOST_MARKERS = 39;
+// Each is a column of history.csv, and its name on the page.
 const EFFORTS = [["evaluations", "evaluations"], ["seconds", "seconds"], ["generation", "generation"]];
 const MEASURES = [
   ...(objectives.length > 1 ? [["hypervolume", "hypervolume"]] : []),
@@ -13,11 +15,12 @@ const MEASURES = [
 ];
 
 function trace(run, effort, measure) {
-  const [x, y] = [run.history[effort] ?? [], run.history[measure] ?? []];
+  const x = run.history[effort] ?? [];
+  const y = run.history[measure] ?? [];
   return {
     x,
     y,
-    mode: y.length < 40 ? "lines+markers" : "lines",
+    mode: y.length <= MOST_MARKERS ? "lines+markers" : "lines",
     line: { color: run.colour, shape: "hv", width: 2 },
     marker: { symbol: run.symbol, size: 5 },
     hoverinfo: "text",
@@ -26,7 +29,8 @@ function trace(run, effort, measure) {
 }
 
 function redraw() {
-  const [effort, measure] = [byId("effort"), byId("measure")];
+  const effort = byId("effort");
+  const measure = byId("measure");
   const [xaxis, yaxis] = [effort, measure].map((choice) => axis(choice.selectedOptions[0]?.textContent ?? ""));
   const traces = runs.map((run) => trace(run, effort.value, measure.value));
   draw(byId("history"), traces, { xaxis, yaxis, dragmode: "zoom" }, { doubleClick: "autosize" });

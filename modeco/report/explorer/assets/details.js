@@ -1,19 +1,25 @@
 // A solution in its problem's own terms, and how two differ. Both follow the layout that its kind declares.
 
-import { chips, element, filledInSteps, longTable, swatch } from "dom.js";
+import { chips, element, fillInSteps, longTable, swatch } from "dom.js";
 import { lineColour, mapFigure, mapGrid, shapesOf } from "maps.js";
 import { depotOf, linkName, linksOf, planMaps, routeMaps, routesOf } from "routes.js";
 import { hasLinks, labelsOf, layout, noun, valueName, variableName } from "runs.js";
 import { capitalised, count, counted, shownLabel } from "text.js";
 
 const MOST_NAMED_LINES = 12;
+// How many names a list shows until it is asked for more.
+const FIRST_CHANGES = 18;
+const FIRST_STOPS = 40;
+const FIRST_LABELS = 120;
+const FIRST_VEHICLES = 10;
 
 const heading = (text) => element("h3", {}, text);
 const valueText = (label) => (label === undefined ? "" : valueName(shownLabel(label)));
 
 /** Return the items of two lists as those in both, only in the first and only in the second. */
 function split(before, after, keyOf = (item) => item) {
-  const [old, current] = [new Set(before.map(keyOf)), new Set(after.map(keyOf))];
+  const old = new Set(before.map(keyOf));
+  const current = new Set(after.map(keyOf));
   return {
     common: after.filter((item) => old.has(keyOf(item))),
     dropped: before.filter((item) => !current.has(keyOf(item))),
@@ -24,14 +30,15 @@ function split(before, after, keyOf = (item) => item) {
 function changeLists({ common, dropped, added }, what, nameOf = (item) => item) {
   function part(className, verb, items) {
     const title = heading(`${verb} ${counted(items.length, what)}`);
-    return element("div", { className }, title, chips(items.map(nameOf), "ul", 18));
+    return element("div", { className }, title, chips(items.map(nameOf), "ul", FIRST_CHANGES));
   }
   return [part("only-selected", "Adds", added), part("only-kept", "Drops", dropped), part("common", "Keeps", common)];
 }
 
 /** Return the numbers in a longest increasing subsequence. */
-function longestRise(numbers) {
-  const [ends, before] = [[], new Map()];
+function longestIncreasing(numbers) {
+  const ends = []; // ends[n] is the least last number of an increasing subsequence of n + 1 numbers
+  const before = new Map();
   for (const number of numbers) {
     const length = ends.findLastIndex((end) => end < number) + 1;
     before.set(number, ends[length - 1]);
@@ -42,8 +49,10 @@ function longestRise(numbers) {
   return found;
 }
 
+// Each layout has a view: `describe` returns the elements that show one solution, and `compare` those for two.
+
 const members = (tag) => ({
-  describe: (run, labels) => [heading(counted(labels.length, noun)), chips(labels, tag, 120)],
+  describe: (run, labels) => [heading(counted(labels.length, noun)), chips(labels, tag, FIRST_LABELS)],
   compare: (before, after) => changeLists(split(before, after), noun),
 });
 
@@ -68,7 +77,7 @@ const oneRoute = (ending) => ({
   describe: (run, labels) => [
     routeMaps(run, labels, [{ shapes: linksOf(labels) }]),
     heading(`${counted(labels.length, noun)}, ${ending}`),
-    chips(labels, "ol", 40),
+    chips(labels, "ol", FIRST_STOPS),
   ],
   compare: (before, after, { run }) => linkChanges(run, before, after, routeMaps),
 });
@@ -76,16 +85,17 @@ const oneRoute = (ending) => ({
 const stopsOf = (labels) => labels.filter((label) => label !== labels[0]);
 
 function placeList(className, title, places) {
-  return places.length ? [element("div", { className }, heading(title), chips(places, "ul", 18))] : [];
+  return places.length ? [element("div", { className }, heading(title), chips(places, "ul", FIRST_CHANGES))] : [];
 }
 
 function vehicleList(routes) {
   function item([number, [, ...stops]]) {
     const title = `Vehicle ${number + 1}: ${counted(stops.length, noun)}`;
-    return element("div", {}, element("h4", {}, swatch("■", lineColour(number)), title), chips(stops, "ol", 40));
+    const titleLine = element("h4", {}, swatch("■", lineColour(number)), title);
+    return element("div", {}, titleLine, chips(stops, "ol", FIRST_STOPS));
   }
   const list = element("div", { className: "vehicles" });
-  return [list, filledInSteps(list, [...routes.entries()], (some) => some.map(item), 10)];
+  return [list, fillInSteps(list, [...routes.entries()], (some) => some.map(item), FIRST_VEHICLES)];
 }
 
 const plan = {
@@ -94,9 +104,10 @@ const plan = {
     const layers = routes.map((stops, number) => ({ shapes: linksOf(stops), colour: lineColour(number) }));
     const visited = new Set([depotOf(run), ...labels]);
     const unvisited = run.places.filter((place) => !visited.has(place));
+    const vehicles = counted(routes.length, "vehicle");
     return [
       planMaps(run, labels, layers, ""),
-      heading(routes.length ? `${counted(routes.length, "vehicle")}, from ${labels[0]} and back` : "No vehicle sets out"),
+      heading(routes.length ? `${vehicles}, from ${labels[0]} and back` : "No vehicle sets out"),
       ...vehicleList(routes),
       ...placeList("unvisited", `Does not visit ${counted(unvisited.length, "place")}`, unvisited),
     ];
@@ -116,20 +127,24 @@ const plan = {
 };
 
 const order = {
-  describe: (run, labels) => [heading(`${counted(labels.length, "item")} in order`), chips(labels, "ol", 120)],
+  describe: (run, labels) => [
+    heading(`${counted(labels.length, "item")} in order`),
+    chips(labels, "ol", FIRST_LABELS),
+  ],
   // One item that moves shifts many, so this lists the fewest moves that turn one order into the other.
   compare(before, after) {
     const was = new Map(before.map((label, place) => [label, place]));
-    const staying = longestRise(after.filter((label) => was.has(label)).map((label) => was.get(label)));
+    const staying = longestIncreasing(after.filter((label) => was.has(label)).map((label) => was.get(label)));
     const position = (place) => (place === undefined ? "" : count(place + 1));
-    const moves = after.flatMap((label, place) =>
-      staying.has(was.get(label)) ? [] : [[label, position(was.get(label)), position(place)]],
-    );
+    const moves = [];
+    after.forEach((label, place) => {
+      if (!staying.has(was.get(label))) moves.push([label, position(was.get(label)), position(place)]);
+    });
     return [
       heading(`Moves ${counted(moves.length, "item")}, and keeps the order of the rest`),
       longTable(["Item", "From position", "To position"], moves),
       heading("The selected order"),
-      chips(after, "ol", 120),
+      chips(after, "ol", FIRST_LABELS),
     ];
   },
 };
@@ -141,7 +156,8 @@ const variables = {
   ],
   compare(before, after, selected, kept) {
     const byName = ({ run }, labels) => new Map(labels.map((label, place) => [variableName(run, place), label]));
-    const [old, current] = [byName(kept, before), byName(selected, after)];
+    const old = byName(kept, before);
+    const current = byName(selected, after);
     const names = [...new Set([...current.keys(), ...old.keys()])];
     const changed = names.filter((name) => old.get(name) !== current.get(name));
     const rows = changed.map((name) => [name, valueText(old.get(name)), valueText(current.get(name))]);

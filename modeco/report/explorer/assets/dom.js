@@ -3,6 +3,7 @@
 import { count } from "text.js";
 
 const AT_FIRST = 60;
+const FIRST_ROWS = 30;
 const MORE = 1000;
 
 export const byId = (id) => document.getElementById(id);
@@ -34,7 +35,7 @@ export function tableHead(headings) {
 }
 
 /** Fill `list` with the first items, and return a button that adds more. `build` turns items into elements. */
-export function filledInSteps(list, items, build, atFirst = AT_FIRST) {
+export function fillInSteps(list, items, build, atFirst = AT_FIRST) {
   const button = element("button", { className: "more", onclick: () => add(MORE) });
   function add(number) {
     list.append(...build(items.slice(list.children.length, list.children.length + number)));
@@ -49,12 +50,12 @@ export function filledInSteps(list, items, build, atFirst = AT_FIRST) {
 export function chips(names, tag = "ul", atFirst = AT_FIRST) {
   const list = element(tag, { className: "chips" });
   const build = (some) => some.map((name) => element("li", {}, name));
-  return element("div", {}, list, filledInSteps(list, names, build, atFirst));
+  return element("div", {}, list, fillInSteps(list, names, build, atFirst));
 }
 
 export function longTable(headings, items, cellsOf = (cells) => cells) {
   const body = element("tbody");
-  const button = filledInSteps(body, items, (some) => some.map((item) => tableRow(cellsOf(item))), 30);
+  const button = fillInSteps(body, items, (some) => some.map((item) => tableRow(cellsOf(item))), FIRST_ROWS);
   return element("div", {}, element("table", {}, tableHead(headings), body), button);
 }
 

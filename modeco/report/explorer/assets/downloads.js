@@ -5,7 +5,7 @@ import { routesOf } from "routes.js";
 import { labelsOf, layout, noun, numberOf, objectives, valuesOf, variableName } from "runs.js";
 import { isNumber } from "text.js";
 
-// As in formats/spreadsheet_text.py: an apostrophe goes before anything that a spreadsheet would run.
+// As in io/spreadsheet_text.py: an apostrophe goes before anything that a spreadsheet would run.
 const FORMULA = /(^|[;\t\r\n])(?=['"\s]*[=+\-@])/g;
 
 function cell(value) {
@@ -24,12 +24,14 @@ function download(name, rows) {
 /** Return a name and a value for each of a solution's labels. */
 function parts(run, labels) {
   if (layout === "routes") {
+    const stopName = (place) => (place ? `${noun} ${place}` : "depot");
     return routesOf(labels).flatMap((stops, vehicle) =>
-      stops.map((label, place) => [`vehicle ${vehicle + 1} ${place ? `${noun} ${place}` : "depot"}`, label]),
+      stops.map((label, place) => [`vehicle ${vehicle + 1} ${stopName(place)}`, label]),
     );
   }
-  const name = (place) => ({ set: noun, values: variableName(run, place) })[layout] ?? `${noun} ${place + 1}`;
-  return labels.map((label, place) => [name(place), label]);
+  if (layout === "set") return labels.map((label) => [noun, label]);
+  if (layout === "values") return labels.map((label, place) => [variableName(run, place), label]);
+  return labels.map((label, place) => [`${noun} ${place + 1}`, label]);
 }
 
 export function downloadSolution(solution) {

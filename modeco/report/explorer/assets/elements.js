@@ -77,15 +77,17 @@ function pairNames(run, firsts) {
   return [...Array(firsts).keys()].flatMap((first) => run.labels.map((_, code) => rules.name(run, first, code)));
 }
 
-function indexed(run) {
+/** Return the number of the element at each cell of the run's codes, or -1, and the key of each element. */
+function numberElements(run, continuous) {
   const { codes, starts, labels } = run;
-  const continuous = continuousVariables(run);
-  const isContinuous = new Uint8Array(continuous.length && starts[1]);
-  continuous.forEach((place) => (isContinuous[place] = 1));
+  const isContinuous = new Uint8Array(continuous.length ? starts[1] : 0);
+  for (const place of continuous) isContinuous[place] = 1;
   const isUnordered = hasLinks && !run.isDirected;
-  const [ids, numbers] = [new Int32Array(codes.length).fill(-1), new Map()];
+  const ids = new Int32Array(codes.length).fill(-1);
+  const numbers = new Map();
   for (let solution = 0; solution < run.solutionCount; solution++) {
-    const [start, end] = [starts[solution], starts[solution + 1]];
+    const start = starts[solution];
+    const end = starts[solution + 1];
     for (let cell = start; cell < end; cell++) {
       if (continuous.length && isContinuous[cell - start]) continue;
       const first = rules.firstOf(run, cell, start, end);
@@ -93,11 +95,20 @@ function indexed(run) {
       const second = codes[cell];
       const key = isUnordered && first > second ? second * labels.length + first : first * labels.length + second;
       let id = numbers.get(key);
-      if (id === undefined) numbers.set(key, (id = numbers.size));
+      if (id === undefined) {
+        id = numbers.size;
+        numbers.set(key, id);
+      }
       ids[cell] = id;
     }
   }
-  const keys = [...numbers.keys()];
+  return { ids, keys: [...numbers.keys()] };
+}
+
+function indexed(run) {
+  const { starts, labels } = run;
+  const continuous = continuousVariables(run);
+  const { ids, keys } = numberElements(run, continuous);
   const pairOf = (id) => [Math.floor(keys[id] / labels.length), keys[id] % labels.length];
   const [possible, possibleCount] = rules.all(run);
   return {
@@ -122,7 +133,8 @@ export function elementsOf(run) {
 
 /** Return for each element how many of these points' solutions have it. */
 export function tally(elements, points) {
-  const [counts, last] = [new Uint32Array(elements.count), new Int32Array(elements.count).fill(-1)];
+  const counts = new Uint32Array(elements.count);
+  const last = new Int32Array(elements.count).fill(-1); // the last point that was counted for each
   for (const point of points) {
     const ids = elements.idsAt(point);
     for (let place = 0; place < ids.length; place++) {

@@ -11,12 +11,13 @@ import { count } from "text.js";
 
 const MOST_PAIRED = 5;
 const CONTENTS = ["within", "run", "marked", "isZoomed", "paired"];
-const hasMany = objectives.length > 2;
+const hasParallelPlot = objectives.length > 2;
 
-function fill() {
-  const [groups, ranges] = [pointGroups(), visibleRanges()];
+function fillPlots() {
+  const groups = pointGroups();
+  const ranges = visibleRanges();
   const total = groups.reduce((sum, { points }) => sum + points.length, 0);
-  const drawn = Math.min(fillPairs(groups, ranges), hasMany ? fillParallel(groups, ranges) : total);
+  const drawn = Math.min(fillPairs(groups, ranges), hasParallelPlot ? fillParallel(groups, ranges) : total);
   byId("drawn").textContent =
     drawn < total
       ? `The plots are thinned to as few as ${count(drawn)} of ${count(total)} points, but limits and weights ` +
@@ -26,11 +27,11 @@ function fill() {
 
 function drawLegend() {
   const names = { best: state.byWeights ? "best by the weights" : "knee", kept: "kept", selected: "selected" };
-  const entries = [
-    ...(runs.length > 1 ? runs.map((run) => [run.glyph, run.colour, run.name]) : []),
-    ...(state.marked ? [["●", COLOURS.marked, `with ${state.marked.name}`]] : []),
-    ...MARKS.filter(({ key }) => state[key]).map(({ key, glyph, colour }) => [glyph, colour, names[key]]),
-  ];
+  const entries = runs.length > 1 ? runs.map((run) => [run.glyph, run.colour, run.name]) : [];
+  if (state.marked) entries.push(["●", COLOURS.marked, `with ${state.marked.name}`]);
+  for (const { key, glyph, colour } of MARKS) {
+    if (state[key]) entries.push([glyph, colour, names[key]]);
+  }
   const item = ([glyph, colour, name]) => element("li", {}, swatch(glyph, colour), name);
   byId("legend").replaceChildren(...entries.map(item));
 }
@@ -48,7 +49,7 @@ function startPairChoice() {
 }
 
 export function startFront() {
-  byId("parallel").hidden = !hasMany;
+  byId("parallel").hidden = !hasParallelPlot;
   byId("paired").hidden = objectives.length < 4;
   if (objectives.length === 1) {
     // Each run has one solution, so there is nothing to plot, limit or weigh.
@@ -60,10 +61,10 @@ export function startFront() {
   startPairChoice();
   arrangePairs();
   watch(["paired"], arrangePairs);
-  watch(CONTENTS, fill);
+  watch(CONTENTS, fillPlots);
   watch([...CONTENTS, "best", "selected", "kept"], () => {
     drawPairs();
-    if (hasMany) drawParallel();
+    if (hasParallelPlot) drawParallel();
     drawLegend();
   });
 }

@@ -12,7 +12,7 @@ export function pointGroups() {
   const inside = ordered.map((run) => ({ run, points: state.within.get(run), colour: run.colour }));
   const outside = inside.map(({ run, points }) => {
     const isWithin = new Uint8Array(run.points.length);
-    points.forEach((point) => (isWithin[point] = 1));
+    for (const point of points) isWithin[point] = 1;
     return { run, points: run.points.filter((point) => !isWithin[point]), colour: COLOURS.outside };
   });
   if (state.marked) {
@@ -21,7 +21,8 @@ export function pointGroups() {
     inside.push({ run, points: held.filter((point) => !state.marked.has(point)), colour });
     inside.push({ run, points: held.filter(state.marked.has), colour: COLOURS.marked });
   }
-  return [...(isZoomed() ? [] : outside), ...inside].filter(({ points }) => points.length);
+  const groups = isZoomed() ? inside : [...outside, ...inside];
+  return groups.filter(({ points }) => points.length);
 }
 
 const isZoomed = () => state.isZoomed && runs.some((run) => state.within.get(run).length);
@@ -30,7 +31,8 @@ const isZoomed = () => state.isZoomed && runs.some((run) => state.within.get(run
 export function visibleRanges() {
   return extents.map((whole, objective) => {
     const each = isZoomed() ? runs.map((run) => extent(run.columns[objective], state.within.get(run))) : [whole];
-    const [low, high] = [Math.min(...each.map(([least]) => least)), Math.max(...each.map(([, most]) => most))];
+    const low = Math.min(...each.map(([least]) => least));
+    const high = Math.max(...each.map(([, most]) => most));
     const room = low < high ? 0 : Math.abs(low) / 10 || 1;
     return [low - room, high + room];
   });

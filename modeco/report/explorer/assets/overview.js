@@ -4,6 +4,8 @@ import { byId, element, swatch, tableHead, tableRow } from "dom.js";
 import { objectives, runs, signs } from "runs.js";
 import { count, counted, listed, shown } from "text.js";
 
+const MOST_NAMED_OBJECTIVES = 6;
+
 function thinningNote(run) {
   if (run.solutionCount === run.total) return "";
   const start = `To stay small, this page has the details of ${count(run.solutionCount)} of the`;
@@ -28,20 +30,26 @@ function runRow(run) {
   ]);
 }
 
-export function startOverview() {
+function summary() {
   const goals = [["minimise", 1], ["maximise", -1]].flatMap(([verb, sign]) => {
     const names = objectives.filter((_, objective) => signs[objective] === sign);
     return names.length ? [`${verb} ${listed(names)}`] : [];
   });
   const solutions = counted(runs.reduce((total, run) => total + run.total, 0), "solution");
   const source = runs.length > 1 ? counted(runs.length, "run") : runs[0].name;
-  const aim = objectives.length > 6 ? `with ${objectives.length} objectives` : `to ${goals.join(" and to ")}`;
-  byId("summary").textContent = `${solutions} from ${source}, ${aim}.`;
+  const isBrief = objectives.length > MOST_NAMED_OBJECTIVES;
+  const aim = isBrief ? `with ${objectives.length} objectives` : `to ${goals.join(" and to ")}`;
+  return `${solutions} from ${source}, ${aim}.`;
+}
 
+function inputNote() {
   const others = runs.filter((run) => run.hasOtherInput).map((run) => run.name);
-  const inputNote = others.length ? `The input of ${listed(others)} differs from that of ${runs[0].name}.` : "";
-  byId("thinning").textContent = [inputNote, ...runs.map(thinningNote)].filter(Boolean).join(" ");
+  return others.length ? `The input of ${listed(others)} differs from that of ${runs[0].name}.` : "";
+}
 
+export function startOverview() {
+  byId("summary").textContent = summary();
+  byId("thinning").textContent = [inputNote(), ...runs.map(thinningNote)].filter(Boolean).join(" ");
   byId("runs").append(
     tableHead([
       "Run", "Algorithm", "Seed", "Solutions", "Hypervolume", "Generations", "Evaluations", "Seconds", "Stopped by",

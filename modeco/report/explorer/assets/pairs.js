@@ -7,23 +7,29 @@ import { objectives, runs, valuesOf } from "runs.js";
 import { state } from "state.js";
 
 const MOST_POINTS = 4000; // in all the plots together
+const MOST_LARGE_MARKERS = 200;
 
 let panels = [];
 
 function padded([low, high]) {
-  return [low - (high - low) * 0.05, high + (high - low) * 0.05];
+  const margin = (high - low) * 0.05;
+  return [low - margin, high + margin];
+}
+
+function markerSize() {
+  const size = runs.some((run) => run.total > MOST_LARGE_MARKERS) ? 5 : 9;
+  return panels.length > 1 ? size - 1 : size;
 }
 
 function trace(group, pair, ranges, most) {
   const { run, colour } = group;
   const points = onePerCell(group, pair, ranges, most);
   const [x, y] = pair.map((objective) => points.map((point) => run.columns[objective][point]));
-  const size = (runs.some((each) => each.total > 200) ? 5 : 9) - (panels.length > 1);
   return {
     x,
     y,
     mode: "markers",
-    marker: { color: colour, size, symbol: run.symbol },
+    marker: { color: colour, size: markerSize(), symbol: run.symbol },
     hoverinfo: "text",
     hovertext: points.map((point) => hoverText({ run, point })),
     meta: runs.indexOf(run),

@@ -9,9 +9,11 @@ import { plotText, shown } from "text.js";
 
 const MOST_CORNERS = 3000; // lines times objectives
 const MOST_LAYERS = 10;
+const LINES_PER_LAYER = 40;
 const NARROWEST = 60; // pixels for an axis that has its numbers written at it
 
-let traces, ends;
+let traces;
+let ends; // for each objective, its values at the bottom and at the top of its axis
 
 const heightOf = (objective, value) => (value - ends[objective][0]) / (ends[objective][1] - ends[objective][0]);
 const valueAt = (objective, height) => ends[objective][0] + height * (ends[objective][1] - ends[objective][0]);
@@ -20,7 +22,7 @@ const heightsOf = (solution) => valuesOf(solution).map((value, objective) => hei
 /** Deal the lines out to several faint traces, so that the plot is darker where more of them run. */
 function layers(group, most) {
   const points = evenlySpaced(group, most);
-  const number = Math.min(MOST_LAYERS, Math.ceil(points.length / 40));
+  const number = Math.min(MOST_LAYERS, Math.ceil(points.length / LINES_PER_LAYER));
   const opacity = 0.8 / number ** 0.8;
   const dealt = (layer) => points.filter((_, place) => place % number === layer);
   return Array.from({ length: number }, (_, layer) => trace(group, dealt(layer), opacity));
@@ -42,7 +44,8 @@ function trace({ run, colour }, points, opacity) {
 }
 
 function axisShapes(objective) {
-  const [lower, upper] = [state.lower[objective], state.upper[objective]];
+  const lower = state.lower[objective];
+  const upper = state.upper[objective];
   const upright = (heights, line) => ({ type: "line", x0: objective, x1: objective, ...heights, line });
   const shapes = [upright({ y0: 0, y1: 1 }, { color: COLOURS.ink, width: 1 })];
   if (lower === null && upper === null) return shapes;
@@ -60,7 +63,8 @@ function markShape({ key, colour }) {
 
 /** A box limits the axes that it crosses, or else the nearest. */
 function rangesOf({ x, y }) {
-  const [left, right] = [Math.min(...x), Math.max(...x)];
+  const left = Math.min(...x);
+  const right = Math.max(...x);
   const crossed = [...objectives.keys()].filter((objective) => objective >= left && objective <= right);
   const nearest = Math.max(0, Math.min(objectives.length - 1, Math.round((left + right) / 2)));
   return (crossed.length ? crossed : [nearest]).map((each) => [each, y.map((height) => valueAt(each, height))]);
@@ -75,14 +79,19 @@ export function fillParallel(groups, ranges) {
   return traces.reduce((sum, { x }) => sum + x.length, 0) / (objectives.length + 1);
 }
 
+/** Return the numbers to write below and above the axis at `x`. */
+function endLabels(values, x) {
+  return values.map((value, y) => {
+    const text = shown(Math.abs(value) < 1000 ? Number(value.toPrecision(4)) : Math.round(value));
+    return { x, y, text, showarrow: false, yanchor: y ? "bottom" : "top" };
+  });
+}
+
 export function drawParallel() {
   const plot = byId("parallel");
-  const [isNew, width] = [!plot.layout, plot.clientWidth / objectives.length];
-  const endLabels = (pair, x) =>
-    pair.map((value, y) => {
-      const text = shown(Math.abs(value) < 1000 ? Number(value.toPrecision(4)) : Math.round(value));
-      return { x, y, text, showarrow: false, yanchor: y ? "bottom" : "top" };
-    });
+  const isNew = !plot.layout;
+  const width = plot.clientWidth / objectives.length;
+  const marks = MARKS.filter(({ key }) => state[key]).map(markShape);
   draw(plot, traces, {
     margin: { l: 46, r: 10, t: 28, b: 6 },
     xaxis: {
@@ -96,7 +105,7 @@ export function drawParallel() {
     },
     yaxis: { range: [-0.1, 1.1], tickvals: [0, 1], ticktext: ["worst", "best"], automargin: true, zeroline: false },
     annotations: width < NARROWEST ? [] : ends.flatMap(endLabels),
-    shapes: [...[...objectives.keys()].flatMap(axisShapes), ...MARKS.filter(({ key }) => state[key]).map(markShape)],
+    shapes: [...[...objectives.keys()].flatMap(axisShapes), ...marks],
   });
   if (isNew) listen(plot, runs, rangesOf);
 }

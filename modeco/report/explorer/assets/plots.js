@@ -5,6 +5,7 @@ import { select, state, update } from "state.js";
 import { capitalised, plotText, shown } from "text.js";
 
 const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
+const MOST_HOVER_LINES = 12;
 const CONFIG = {
   displayModeBar: false,
   responsive: true,
@@ -43,7 +44,7 @@ export function draw(plot, traces, layout, config = {}) {
 
 export function hoverText(solution) {
   const lines = valuesOf(solution).map((value, objective) => `${plotText(objectives[objective])}: ${shown(value)}`);
-  return [plotText(capitalised(nameOf(solution))), ...lines.slice(0, 12)].join("<br>");
+  return [plotText(capitalised(nameOf(solution))), ...lines.slice(0, MOST_HOVER_LINES)].join("<br>");
 }
 
 /**
@@ -57,9 +58,11 @@ export function listen(plot, runs, rangesOf) {
 
 /** Limit each objective to its range, in round numbers. A side of the box that is beyond the front sets none. */
 function setLimits(ranges) {
-  const [lower, upper] = [[...state.lower], [...state.upper]];
+  const lower = [...state.lower];
+  const upper = [...state.upper];
   for (const [objective, range] of ranges) {
-    const [from, to] = [Math.min(...range), Math.max(...range)];
+    const from = Math.min(...range);
+    const to = Math.max(...range);
     const [low, high] = extents[objective];
     const digits = 2 - Math.floor(Math.log10(to - from || 1));
     const rounded = (value) => Number(`${Math.round(value * 10 ** digits)}e${-digits}`);

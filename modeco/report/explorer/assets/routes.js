@@ -50,7 +50,7 @@ export function planMaps(run, labels, layers, remark) {
   const key = `The square is the depot${hollow}. ${remark}`;
   let { drawings } = run;
   if (!drawings.length && depot !== undefined) {
-    const [, ...stops] = new Set([...visited, ...run.places]);
+    const stops = [...new Set([...visited, ...run.places])].filter((place) => place !== depot);
     const ring = ringDrawing(stops, "The input has no coordinates, so the stops run clockwise");
     drawings = [{ ...ring, points: new Map([[depot, [0, 0]], ...ring.points]) }];
   }

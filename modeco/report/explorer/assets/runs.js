@@ -1,4 +1,4 @@
-// The runs, unpacked from what packing.py wrote.
+// The runs, unpacked from what run_data.py wrote.
 //
 // A "point" is an index into a run's columns. It equals the row of front.csv unless points were left out.
 
@@ -14,7 +14,8 @@ async function inflated(base64) {
 
 /** Return the least and the greatest of a column's values at these points. */
 export function extent(column, points) {
-  let [low, high] = [Infinity, -Infinity];
+  let low = Infinity;
+  let high = -Infinity;
   for (const point of points) {
     if (column[point] < low) low = column[point];
     if (column[point] > high) high = column[point];
@@ -31,6 +32,18 @@ function placesOf(about, labels) {
   return [...new Set([...labels, ...drawn])];
 }
 
+/** Return the place of each row among `solutionRows`, or -1. Both are in ascending order. */
+function solutionNumbers(rows, solutionRows) {
+  const numbers = new Int32Array(rows.length).fill(-1);
+  let next = 0;
+  rows.forEach((row, point) => {
+    if (row !== solutionRows[next]) return;
+    numbers[point] = next;
+    next++;
+  });
+  return numbers;
+}
+
 async function unpacked(packed, place) {
   const json = async (name) => JSON.parse(new TextDecoder().decode(await inflated(packed[name])));
   const numbers = async (name, type = Uint32Array) => new type(await inflated(packed[name]));
@@ -44,9 +57,6 @@ async function unpacked(packed, place) {
   ]);
   const points = rows.map((_, point) => point);
   const columns = about.objectives.map((_, each) => values.subarray(each * rows.length, (each + 1) * rows.length));
-  const solutionOf = new Int32Array(rows.length);
-  let next = 0;
-  for (const point of points) solutionOf[point] = rows[point] === solutionRows[next] ? next++ : -1;
   const [symbol, glyph] = SYMBOLS[Math.floor(place / COLOURS.length) % SYMBOLS.length];
   return {
     ...about,
@@ -60,7 +70,7 @@ async function unpacked(packed, place) {
     // Solution s has the labels numbered codes[starts[s]] up to codes[starts[s + 1]].
     codes: await numbers("codes", labels.length <= 2 ** 16 ? Uint16Array : Uint32Array),
     starts,
-    solutionOf, // by point, and -1 where the solution was left out
+    solutionOf: solutionNumbers(rows, solutionRows), // by point, and -1 where the solution was left out
     solutionCount: solutionRows.length,
     colour: COLOURS[place % COLOURS.length],
     symbol,

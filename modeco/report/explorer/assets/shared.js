@@ -1,6 +1,6 @@
 // Which elements are in all of the solutions within the limits, which in some, and which in none.
 
-import { byId, chips, element, filledInSteps, longTable } from "dom.js";
+import { byId, chips, element, fillInSteps, longTable } from "dom.js";
 import { elementsOf, tally } from "elements.js";
 import { mapFigure, shapesOf } from "maps.js";
 import { depotOf } from "routes.js";
@@ -11,12 +11,15 @@ import { count, counted, isNumber, percent, shown } from "text.js";
 const SLICES = 24; // of the front, in the strip beside an element
 const SHADES = 8; // of the elements on a map
 const MOST_LINKS = 5000;
-const WHAT = hasLinks ? "link" : ({ order: "placing", assignment: "placing", values: "value" }[layout] ?? noun);
+const FIRST_NAMES = 30; // that a list shows until it is asked for more
+const FIRST_SHARES = 12;
+const NOUNS = { order: "placing", assignment: "placing", values: "value" };
+const ELEMENT_NOUN = hasLinks ? "link" : (NOUNS[layout] ?? noun);
 
-let found;
+let found; // what countElements found last
 
 /** Count the elements in slices of the front, which is sorted by the first objective. */
-function survey() {
+function countElements() {
   const { run } = state;
   const elements = elementsOf(run);
   const points = state.within.get(run).filter((point) => run.solutionOf[point] >= 0);
@@ -27,7 +30,9 @@ function survey() {
     counts: tally(elements, points.subarray(edge(slice), edge(slice + 1))),
   }));
   const counts = new Uint32Array(elements.count);
-  for (const slice of slices) for (let id = 0; id < counts.length; id++) counts[id] += slice.counts[id];
+  for (const slice of slices) {
+    for (let id = 0; id < counts.length; id++) counts[id] += slice.counts[id];
+  }
   const used = [...counts.keys()].filter((id) => counts[id]).sort((a, b) => counts[b] - counts[a]);
   found = { run, elements, points, slices, counts, used };
 }
@@ -45,7 +50,7 @@ function scope() {
 }
 
 function shareItem(id) {
-  const { elements, run, slices, counts, points } = found;
+  const { elements, slices, counts, points } = found;
   const name = elements.nameOf(id);
   const has = (point) => elements.idsAt(point).includes(id);
   const onclick = () => update({ marked: state.marked?.id === id ? null : { id, name, has } });
@@ -63,7 +68,7 @@ function shareItem(id) {
 }
 
 function fillColumn(id, title, total, ...contents) {
-  const heading = element("h3", {}, total === null ? title : `${title}: ${counted(total, WHAT)}`);
+  const heading = element("h3", {}, total === null ? title : `${title}: ${counted(total, ELEMENT_NOUN)}`);
   byId(id).replaceChildren(heading, ...contents);
 }
 
@@ -74,11 +79,12 @@ function drawUnused(matches) {
   if (!elements.possible) {
     const total = elements.possibleCount === null ? null : elements.possibleCount - used.length;
     const why = "They are too many to list, or the run folder does not name them.";
-    return fillColumn("in-none", "In no solution", total, hint(total === 0 ? "" : why));
+    fillColumn("in-none", "In no solution", total, hint(total === 0 ? "" : why));
+    return;
   }
   const names = new Set(used.map(elements.nameOf));
   const unused = elements.possible.filter((name) => !names.has(name));
-  fillColumn("in-none", "In no solution", unused.length, chips(unused.filter(matches), "ul", 30));
+  fillColumn("in-none", "In no solution", unused.length, chips(unused.filter(matches), "ul", FIRST_NAMES));
 }
 
 function drawLists() {
@@ -88,9 +94,10 @@ function drawLists() {
   const matching = (ids) => (wanted ? ids.filter((id) => matches(elements.nameOf(id))) : ids);
   const always = used.filter((id) => counts[id] === points.length);
   const sometimes = used.slice(always.length);
-  fillColumn("in-all", "In every solution", always.length, chips(matching(always).map(elements.nameOf), "ul", 30));
+  const names = matching(always).map(elements.nameOf);
+  fillColumn("in-all", "In every solution", always.length, chips(names, "ul", FIRST_NAMES));
   const list = element("ul", { className: "shares" });
-  const more = filledInSteps(list, matching(sometimes), (ids) => ids.map(shareItem), 12);
+  const more = fillInSteps(list, matching(sometimes), (ids) => ids.map(shareItem), FIRST_SHARES);
   const help = `Each strip runs from low to high ${objectives[0]}. Click a name to mark its solutions in the plots.`;
   fillColumn("in-some", "In some", sometimes.length, hint(sometimes.length ? help : ""), list, more);
   drawUnused(matches);
@@ -104,7 +111,8 @@ function rangeRow(place) {
   const labels = Array.from(points, (point) => run.labels[run.codes[run.starts[run.solutionOf[point]] + place]]);
   if (!labels.every(isNumber)) return [variableName(run, place), "", counted(new Set(labels).size, "value"), ""];
   const sorted = Float64Array.from(labels, Number).sort();
-  const median = (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
+  const middle = (sorted.length - 1) / 2;
+  const median = (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
   return [variableName(run, place), ...[sorted[0], median, sorted.at(-1)].map(shown)];
 }
 
@@ -120,7 +128,10 @@ function shadedLayers(ids, shapesOfId) {
   const { points, counts } = found;
   const layers = Array.from({ length: SHADES }, (_, shade) => ({ shapes: [], opacity: (shade + 0.4) / SHADES }));
   layers.push({ shapes: [], className: "always" });
-  for (const id of ids) layers[Math.floor((SHADES * counts[id]) / points.length)].shapes.push(...shapesOfId(id));
+  for (const id of ids) {
+    const shade = Math.floor((SHADES * counts[id]) / points.length);
+    layers[shade].shapes.push(...shapesOfId(id));
+  }
   return layers;
 }
 
@@ -136,7 +147,7 @@ function linkFigures() {
 
 function memberFigures() {
   const { run, elements, used } = found;
-  const remark = `Black ${noun}s are in every solution, and grey ones in none. The rarer a blue one, the fainter it is.`;
+  const remark = `Black ${noun}s are in every solution, and grey ones in none. Rare ones are a faint blue.`;
   return run.drawings.map((drawing) => {
     const layers = shadedLayers(used, (id) => shapesOf(drawing, [elements.nameOf(id)]));
     return mapFigure(drawing, layers, remark);
@@ -152,7 +163,7 @@ function sharedFigures() {
 export function startShared() {
   byId("search").oninput = drawLists;
   watch(["within", "run"], () => {
-    survey();
+    countElements();
     byId("elements-scope").textContent = scope();
     drawLists();
     byId("shared-maps").replaceChildren(...sharedFigures());

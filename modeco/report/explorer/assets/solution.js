@@ -7,18 +7,22 @@ import { areSame, labelsOf, nameOf, numberOf, objectives, runs, signs, valuesOf 
 import { select, state, update, watch } from "state.js";
 import { capitalised, count, listed, percent, shown } from "text.js";
 
+const PAGES = 20; // presses of Page Down from one end of the front to the other
 const STEPS = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1, Home: -Infinity, End: Infinity };
 
 /** Move so many solutions along the front, within the limits. */
 function step(by) {
   const points = state.within.get(state.run);
+  if (!points.length) return;
+  // A selected solution outside the limits lies between two of these points, so the next is at its own place.
   const before = points.filter((point) => point < state.selected.point).length;
-  const place = before + by - (by > 0 && points[before] !== state.selected.point);
-  if (points.length) select({ run: state.run, point: points[Math.max(0, Math.min(points.length - 1, place))] });
+  const isOutside = points[before] !== state.selected.point;
+  const place = isOutside && by > 0 ? before + by - 1 : before + by;
+  select({ run: state.run, point: points[Math.max(0, Math.min(points.length - 1, place))] });
 }
 
 function stepByKey(event) {
-  const page = Math.ceil(state.within.get(state.run).length / 20);
+  const page = Math.ceil(state.within.get(state.run).length / PAGES);
   const by = { ...STEPS, PageDown: page, PageUp: -page }[event.key];
   if (by === undefined || event.altKey || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
@@ -44,7 +48,8 @@ function valueTable(solution) {
 }
 
 function changesBetween(kept, selected) {
-  const [before, after] = [valuesOf(kept), valuesOf(selected)];
+  const before = valuesOf(kept);
+  const after = valuesOf(selected);
   return objectives.map((name, objective) => {
     const change = after[objective] - before[objective];
     const share = Math.abs(change / before[objective]);
@@ -56,8 +61,9 @@ function changesBetween(kept, selected) {
 
 function changeTable(changes) {
   const rows = changes.map(({ name, before, after, change, relative, gain }) => {
-    const text = change ? `${change > 0 ? "+" : "−"}${shown(Math.abs(change))}${relative}` : "none";
-    const cell = element("span", { className: ["loss", "", "gain"][gain + 1] }, text);
+    const sign = change > 0 ? "+" : "−";
+    const className = gain > 0 ? "gain" : "loss";
+    const cell = change ? element("span", { className }, `${sign}${shown(Math.abs(change))}${relative}`) : "none";
     return tableRow([name, shown(before), element("b", {}, shown(after)), cell]);
   });
   return [tableHead(["Objective", "Kept", "Selected", "Change"]), element("tbody", {}, ...rows)];
@@ -69,42 +75,58 @@ function trade(changes) {
   return `Against ${nameOf(state.kept)}, it gains ${amounts(1)}, and gives up ${amounts(-1)}.`;
 }
 
-function missingNote(solution) {
-  const way = areSame(solution, state.best) ? "The modeco pick command on this page writes it out. " : "";
-  const text = `This page leaves out the details of ${nameOf(solution)}. ${way}It is that row of solutions.csv.`;
-  const { run, point } = solution;
-  const held = state.within.get(run).filter((each) => run.solutionOf[each] >= 0);
-  const note = element("p", { className: "note" }, text);
-  if (solution !== state.selected || !held.length) return [note];
+/** Return the one of these points that is nearest to a solution, with the objectives scaled. */
+function nearest({ run, point }, points) {
   const distance = (other) =>
     run.columns.reduce((sum, column, objective) => {
       const [low, high] = run.extents[objective];
       return sum + ((column[other] - column[point]) / (high - low || 1)) ** 2;
     }, 0);
-  const onclick = () => select({ run, point: held.reduce((a, b) => (distance(b) < distance(a) ? b : a)) });
+  return { run, point: points.reduce((best, other) => (distance(other) < distance(best) ? other : best)) };
+}
+
+function missingNote(solution) {
+  const way = areSame(solution, state.best) ? "The modeco pick command on this page writes it out. " : "";
+  const text = `This page leaves out the details of ${nameOf(solution)}. ${way}It is that row of solutions.csv.`;
+  const note = element("p", { className: "note" }, text);
+  const { run } = solution;
+  const held = state.within.get(run).filter((point) => run.solutionOf[point] >= 0);
+  if (solution !== state.selected || !held.length) return [note];
+  const onclick = () => select(nearest(solution, held));
   return [note, element("button", { onclick }, "Show the nearest that it has")];
+}
+
+function headingOf(selected) {
+  let text = `Solution ${numberOf(selected)} of ${count(selected.run.total)}`;
+  if (runs.length > 1) text += ` in ${selected.run.name}`;
+  if (!state.within.get(selected.run).includes(selected.point)) text += ", outside the limits";
+  return text;
+}
+
+function drawAlone(selected) {
+  byId("trade").textContent = state.kept ? `${capitalised(nameOf(state.kept))} is kept. Now select another.` : "";
+  byId("values").replaceChildren(...valueTable(selected));
+  byId("details").replaceChildren(...(labelsOf(selected) ? description(selected) : missingNote(selected)));
+}
+
+function drawCompared(kept, selected) {
+  const changes = changesBetween(kept, selected);
+  byId("trade").textContent = trade(changes);
+  byId("values").replaceChildren(...changeTable(changes));
+  const missing = [selected, kept].find((solution) => !labelsOf(solution));
+  byId("details").replaceChildren(...(missing ? missingNote(missing) : comparison(kept, selected)));
 }
 
 function redraw() {
   const { selected, kept, best } = state;
-  const other = kept && !areSame(kept, selected) ? kept : null;
-  const place = `Solution ${numberOf(selected)} of ${count(selected.run.total)}`;
-  const isOutside = !state.within.get(selected.run).includes(selected.point);
-  byId("solution-heading").textContent =
-    place + (runs.length > 1 ? ` in ${selected.run.name}` : "") + (isOutside ? ", outside the limits" : "");
+  byId("solution-heading").textContent = headingOf(selected);
   byId("number").value = numberOf(selected);
   byId("to-best").textContent = state.byWeights ? "Best" : "Knee";
   byId("to-best").disabled = !best;
   byId("keep").textContent = kept ? "Stop comparing" : "Keep to compare";
   byId("download-solution").disabled = !labelsOf(selected);
-
-  const changes = other && changesBetween(other, selected);
-  const prompt = kept ? `${capitalised(nameOf(kept))} is kept. Now select another.` : "";
-  byId("trade").textContent = other ? trade(changes) : prompt;
-  byId("values").replaceChildren(...(other ? changeTable(changes) : valueTable(selected)));
-  const missing = [selected, other].find((solution) => solution && !labelsOf(solution));
-  const details = () => (other ? comparison(other, selected) : description(selected));
-  byId("details").replaceChildren(...(missing ? missingNote(missing) : details()));
+  if (kept && !areSame(kept, selected)) drawCompared(kept, selected);
+  else drawAlone(selected);
 }
 
 export function startSolution() {

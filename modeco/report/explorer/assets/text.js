@@ -14,7 +14,7 @@ export const listed = (phrases) => new Intl.ListFormat("en-GB").format(phrases);
 export function shown(value) {
   const size = Math.abs(value);
   if (size >= 1e16 || (size > 0 && size < 1e-5)) return Number(value.toPrecision(7)).toExponential();
-  return (size >= 1e5 ? WHOLE : DECIMALS).format(value + 0);
+  return (size >= 1e5 ? WHOLE : DECIMALS).format(value + 0); // adding 0 turns -0 into 0
 }
 
 /** Round a label that is a long decimal number, and leave any other as it is. */

@@ -1,4 +1,4 @@
-"""Choosing the solutions that a page holds, if it cannot hold them all."""
+"""Which solutions a page holds first, if it cannot hold them all."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
@@ -24,7 +24,8 @@ class Priorities:
     """
 
     def __init__(self, run: StoredRun) -> None:
-        self._run, self._total = run, len(run.front)
+        self._run = run
+        self._total = len(run.front)
 
     def first(self, count: int) -> Integers:
         """Return so many rows, in ascending order."""
@@ -32,7 +33,8 @@ class Priorities:
             return np.arange(count)
         # The examples may crowd at one end of the front, so they leave half of the places to the rest.
         rows = np.concatenate([self._landmarks, self._examples[: count // 2], evenly_spread(self._total)])
-        return np.sort(rows[np.sort(np.unique(rows, return_index=True)[1])][:count])
+        _, first_mentions = np.unique(rows, return_index=True)
+        return np.sort(rows[np.sort(first_mentions)[:count]])
 
     def show_all_elements(self, count: int) -> bool:
         """Tell whether an element that is in all or none of the first rows is so in the whole front."""
@@ -40,30 +42,35 @@ class Priorities:
 
     @cached_property
     def _landmarks(self) -> Integers:
-        front, names, signs = self._run.front, self._run.objective_names, self._run.signs
-        knee = chosen_row(front, names, [], None, scale=True, signs=signs)
-        return np.array([knee, *front.argmin(axis=0), *front.argmax(axis=0)])
+        run = self._run
+        knee = chosen_row(run.front, run.objective_names, [], None, scale=True, signs=run.signs)
+        return np.array([knee, *run.front.argmin(axis=0), *run.front.argmax(axis=0)])
 
     @cached_property
     def _examples(self) -> Integers:
         """The rows that are the first to have some element, or the first to lack one."""
-        finder = _ElementFinder(self._run)
-        rows = [row for row, each in enumerate(self._run.each_solution()) if finder.is_new(each.labels)]
+        seen = _SeenElements(self._run)
+        rows = []
+        for row, solution in enumerate(self._run.each_solution()):
+            if seen.add(solution.labels):
+                rows.append(row)
         return np.array(rows)
 
 
-class _ElementFinder:
-    """Keeps the union and the intersection of the solutions' elements."""
+class _SeenElements:
+    """The union and the intersection of the solutions' elements."""
 
     def __init__(self, run: StoredRun) -> None:
         alternatives = run.alternatives()
-        self._layout, self._is_directed = run.kind.view.layout, alternatives.is_directed
-        self._listed = {place for place, options in enumerate(alternatives.options) if options}
+        self._layout = run.kind.view.layout
+        self._is_directed = alternatives.is_directed
+        self._with_options = {place for place, options in enumerate(alternatives.options) if options}
         self._in_some: set[Hashable] = set()
         self._in_all: set[Hashable] | None = None
-        self._values, self._continuous = Counter[int](), set[int]()
+        self._value_counts = Counter[int]()
+        self._continuous: set[int] = set()
 
-    def is_new(self, labels: Sequence[str]) -> bool:
+    def add(self, labels: Sequence[str]) -> bool:
         """Add a solution, and tell whether that changed either set."""
         if self._layout in ROUTE_LAYOUTS and self._has_only_known_links(labels):
             return False
@@ -71,12 +78,18 @@ class _ElementFinder:
         if self._in_all is not None and self._in_all <= elements <= self._in_some:
             return False
         if self._layout is Layout.VALUES:
-            self._values.update(pair[0] for pair in enumerate(labels) if pair not in self._in_some)
-            many = {place for place, values in self._values.items() if values > _MOST_VALUES}
-            self._continuous = many - self._listed
+            self._count_new_values(labels)
         self._in_all = elements if self._in_all is None else self._in_all & elements
         self._in_some |= elements
         return True
+
+    def _count_new_values(self, labels: Sequence[str]) -> None:
+        """Count each variable's values. One with many, and with no list of options, becomes continuous."""
+        for place, label in enumerate(labels):
+            if (place, label) not in self._in_some:
+                self._value_counts[place] += 1
+        with_many = {place for place, count in self._value_counts.items() if count > _MOST_VALUES}
+        self._continuous = with_many - self._with_options
 
     def _has_only_known_links(self, labels: Sequence[str]) -> bool:
         """A quicker test for most tours of a large front, in which no link is common to all."""
@@ -92,7 +105,7 @@ class _ElementFinder:
         if self._layout in ROUTE_LAYOUTS:
             links: set[Hashable] = set(self._links(labels))
             return links if self._is_directed else links.union(self._links(labels[::-1]))
-        return {pair for pair in enumerate(labels) if pair[0] not in self._continuous}
+        return {(place, label) for place, label in enumerate(labels) if place not in self._continuous}
 
 
 def evenly_spread(total: int) -> Integers:
