@@ -6,6 +6,7 @@ from bench import (
     ablation,
     black_box,
     companions,
+    computed_fronts,
     costly,
     exact,
     islands,
@@ -22,6 +23,7 @@ from bench import (
     scaling,
     speed,
     startup,
+    time_to_front,
     tours,
     vehicles,
 )
@@ -58,8 +60,10 @@ benchmarks = click.Group(
         page.page,
         outlook.outlook,
         islands.islands,
+        time_to_front.time_to_front,
+        computed_fronts.compute_fronts,
     ],
-    help="Each command prints Markdown tables. Run one at a time, on an otherwise idle machine.",
+    help="Each benchmark prints Markdown tables. Run one at a time, on an otherwise idle machine.",
 )
 
 if __name__ == "__main__":

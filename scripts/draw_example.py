@@ -17,10 +17,11 @@ import modeco
 
 PICTURE = Path(__file__).parent.parent / "docs" / "front-and-routes.png"
 BUDGET = 40_000
-FRONT_COLOUR, TOUR_COLOURS = "#1f5fa8", ("#1b8a5a", "#d1491f", "#7a4fb0")
+FRONT_COLOUR = "#1f5fa8"
+TOUR_COLOURS = ("#1b8a5a", "#d1491f", "#7a4fb0")
 
 
-def solved() -> tuple[modeco.Result, dict[str, NDArray[np.float64]]]:
+def solve_example() -> tuple[modeco.Result, dict[str, NDArray[np.float64]]]:
     """Return the README's run, and the cities' coordinates for each objective."""
     with tempfile.TemporaryDirectory() as folder:
         result = modeco.solve(seed=1, generations=20, out=folder)
@@ -28,10 +29,11 @@ def solved() -> tuple[modeco.Result, dict[str, NDArray[np.float64]]]:
     return result, {name: np.array(points) for name, points in maps.items()}
 
 
-def drawn(result: modeco.Result, maps: dict[str, NDArray[np.float64]]) -> Figure:
+def draw(result: modeco.Result, maps: dict[str, NDArray[np.float64]]) -> Figure:
     figure = Figure(figsize=(11, 3.5), layout="constrained")
     halves = figure.add_gridspec(1, 2, width_ratios=(1, 2))
-    left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+    left = figure.add_subfigure(halves[0])
+    right = figure.add_subfigure(halves[1])
     front = left.subplots()
     front.scatter(result.front[:, 0], result.front[:, 1], s=4, color=FRONT_COLOUR, linewidths=0)
     front.set(title=f"The front: {len(result.front):,} tours", xlabel="distance", ylabel="cost")
@@ -56,11 +58,10 @@ def drawn(result: modeco.Result, maps: dict[str, NDArray[np.float64]]) -> Figure
 
 def main() -> None:
     full_colour = BytesIO()
-    drawn(*solved()).savefig(full_colour, format="png", dpi=110)
+    draw(*solve_example()).savefig(full_colour, format="png", dpi=110)
     # A palette makes the file several times smaller.
-    Image.open(full_colour).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(
-        PICTURE, optimize=True
-    )
+    with_palette = Image.open(full_colour).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE)
+    with_palette.save(PICTURE, optimize=True)
 
 
 if __name__ == "__main__":

@@ -61,10 +61,10 @@ def sphere_front(points: int, objectives: int) -> Floats:
 
 def neighbouring_tours(count: int, cities: int) -> Array:
     """Return tours of which each differs from the one before by a reversed stretch."""
-    tours, tour = np.empty((count, cities), np.int32), np.arange(1, cities + 1)
-    for row, (start, stop) in enumerate(
-        np.sort(np.random.default_rng(0).integers(1, cities + 1, (count, 2)))
-    ):
+    tours = np.empty((count, cities), np.int32)
+    tour = np.arange(1, cities + 1)
+    stretches = np.sort(np.random.default_rng(0).integers(1, cities + 1, (count, 2)))
+    for row, (start, stop) in enumerate(stretches):
         tour[start:stop] = tour[start:stop][::-1]
         tours[row] = tour
     return tours

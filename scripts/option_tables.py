@@ -18,7 +18,8 @@ def _row(flag: DeclaredFlag) -> str:
 
 
 def tables() -> str:
-    flags, lines = [each for each in solve.params if isinstance(each, DeclaredFlag)], []
+    flags = [each for each in solve.params if isinstance(each, DeclaredFlag)]
+    lines = []
     for group in Group:
         lines += ["", f"### {group.value}", "", "| Flag | Meaning | Default |", "| --- | --- | --- |"]
         lines += [_row(flag) for flag in flags if flag.declared.group is group]

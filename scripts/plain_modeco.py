@@ -108,10 +108,10 @@ def repaired(
     if rng is not None:
         others = rng.sample(others, len(others))
     tour: set[Edge] = set()
-    leaving, entering = [0] * instance.size, [0] * instance.size
-    room = 1
-    if not instance.directed:
-        entering, room = leaving, 2
+    # How many edges leave and enter each city. Without directions, both are its degree.
+    leaving = [0] * instance.size
+    entering = [0] * instance.size if instance.directed else leaving
+    room = 1 if instance.directed else 2
     path = [[city] for city in range(instance.size)]
     for a, b in instance.by_cost(edges, objective) + others:
         if leaving[a] < room and entering[b] < room and (a, b) not in tour:
@@ -132,7 +132,8 @@ def repaired(
 
 def exponential_segment(size: int, rate: float, rng: random.Random) -> tuple[int, int]:
     """Algorithm 2.2, as its prose has it."""
-    start, length = rng.randrange(size), 1
+    start = rng.randrange(size)
+    length = 1
     while length < size and rng.random() < rate:
         length += 1
     return start, length
@@ -141,18 +142,19 @@ def exponential_segment(size: int, rate: float, rng: random.Random) -> tuple[int
 def ordered_child(keeper: list[int], filler: list[int], start: int, length: int) -> list[int]:
     """OX, as in section 3.3.3. DEAP's cxOrdered cannot be told where to cut."""
     size = len(keeper)
-    segment = (keeper * 2)[start : start + length]
+    end = start + length
+    segment = [keeper[place % size] for place in range(start, end)]
     kept = set(segment)
-    child = segment + [
-        city for city in (filler * 3)[start + length : start + length + size] if city not in kept
-    ]
+    from_the_end = filler[end % size :] + filler[: end % size]
+    child = segment + [city for city in from_the_end if city not in kept]
     return child[size - start :] + child[: size - start]
 
 
 def trial(instance: Instance, population: Sequence[Tour], target: Tour, rng: random.Random) -> Tour:
     parents = donors(population, target, rng)
     edges = repaired(instance, mutant("3.3.9", parents, 0.9, rng), parents[0].objective)
-    new, old = instance.cities(edges), instance.cities(target)
+    new = instance.cities(edges)
+    old = instance.cities(target)
     segment = exponential_segment(instance.size, 0.7, rng)
     first = instance.tour(ordered_child(new, old, *segment), target.objective)
     second = instance.tour(ordered_child(old, new, *segment), target.objective)
@@ -162,7 +164,7 @@ def trial(instance: Instance, population: Sequence[Tour], target: Tour, rng: ran
     return second if heads or second.fitness.dominates(first.fitness) else first
 
 
-def generation(
+def run_generation(
     instance: Instance,
     population: list[Tour],
     archive: tools.ParetoFront,
@@ -179,7 +181,8 @@ def hull_layers(
     points: Sequence[tuple[float, float]], alpha: float | None
 ) -> list[list[tuple[float, float]]]:
     """Algorithm 4.6, or Algorithm 4.3 without an angle, until all points are ranked."""
-    left, layers = sorted(points), []
+    left = sorted(points)
+    layers = []
     while left:
         end = min(range(len(left)), key=lambda index: left[index][1])
         hull = [left[0]]
@@ -206,5 +209,8 @@ def _is_clockwise(*corner: tuple[float, float]) -> bool:
 def _angle(*corner: tuple[float, float]) -> float:
     """The angle at the middle point, by the law of cosines."""
     a, b, c = corner
-    back, ahead, across = math.dist(a, b), math.dist(b, c), math.dist(a, c)
-    return math.degrees(math.acos(max(-1, min(1, (back**2 + ahead**2 - across**2) / (2 * back * ahead)))))
+    back = math.dist(a, b)
+    ahead = math.dist(b, c)
+    across = math.dist(a, c)
+    cosine = (back**2 + ahead**2 - across**2) / (2 * back * ahead)
+    return math.degrees(math.acos(max(-1, min(1, cosine))))

@@ -2,44 +2,54 @@
 
 import heapq
 import math
+import operator
 import random
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 Link = tuple[int, int, str, tuple[int, ...]]
+"""The tail, the head, the mode and the costs."""
 
 # By mode: what a unit of length adds to time, cost and emissions.
 _RATES = {"road": (3, 4, 6), "rail": (2, 7, 2), "barge": (8, 1, 3)}
-SHAPES = ("near", "grid", "random")
+_GRID_WIDTH = 20
+_MAP_SIDE = 14
+_LINKS_PER_NODE = {"near": 6, "grid": 4, "random": 5}
 
 
 def network(shape: str, nodes: int, objectives: int, seed: int) -> list[Link]:
     """Return one-way links. Node 0 and the last node lie far apart, and a road leads through all."""
-    generator, width = random.Random(seed), 20
-    points = [
-        divmod(node, width) if shape == "grid" else (generator.uniform(0, 14), generator.uniform(0, 14))
-        for node in range(nodes)
-    ]
-    points.sort(key=(lambda point: 0) if shape == "grid" else sum)
+    generator = random.Random(seed)
+    points = _points(shape, nodes, generator)
     links = []
     for tail, point in enumerate(points):
         nearest = sorted(range(nodes), key=lambda head: math.dist(point, points[head]))[1:]
-        heads = generator.sample(nearest, 5) if shape == "random" else nearest[: 4 if shape == "grid" else 6]
-        for head in {*heads, min(tail + 1, nodes - 1)} - {tail}:
-            for mode in sorted(set(generator.choices(list(_RATES), k=2))) if head in heads else ["road"]:
-                length = math.dist(point, points[head])
-                costs = (
-                    round(10 * rate * length * generator.uniform(0.5, 1.5))
-                    for rate in _RATES[mode][:objectives]
-                )
-                links.append((tail, head, mode, tuple(costs)))
+        count = _LINKS_PER_NODE[shape]
+        heads = generator.sample(nearest, count) if shape == "random" else nearest[:count]
+        next_on_road = min(tail + 1, nodes - 1)
+        for head in {*heads, next_on_road} - {tail}:
+            modes = sorted(set(generator.choices(list(_RATES), k=2))) if head in heads else ["road"]
+            length = math.dist(point, points[head])
+            for mode in modes:
+                rates = _RATES[mode][:objectives]
+                costs = tuple(round(10 * rate * length * generator.uniform(0.5, 1.5)) for rate in rates)
+                links.append((tail, head, mode, costs))
     return links
 
 
+def _points(shape: str, nodes: int, generator: random.Random) -> Sequence[tuple[float, float]]:
+    if shape == "grid":
+        return [divmod(node, _GRID_WIDTH) for node in range(nodes)]
+    points = [(generator.uniform(0, _MAP_SIDE), generator.uniform(0, _MAP_SIDE)) for _ in range(nodes)]
+    return sorted(points, key=sum)
+
+
 def write_network(path: Path, links: Sequence[Link]) -> Path:
-    header = ["from", "to", "mode", *("time", "cost", "emissions")[: len(links[0][3])]]
-    rows: list[Sequence[object]] = [header, *([*link[:3], *link[3]] for link in links)]
+    objectives = len(links[0][3])
+    header = ["from", "to", "mode", *("time", "cost", "emissions")[:objectives]]
+    rows: list[Sequence[object]] = [header]
+    rows += [(tail, head, mode, *costs) for tail, head, mode, costs in links]
     path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
     return path
 
@@ -59,54 +69,71 @@ def exact_paths(
         if any(all(map(int.__le__, other, costs)) for other in reversed(own)):
             continue
         own.append(costs)
-        for _, head, then, steps in leaving[node] if node != target else ():
-            changes = mode not in ("", then)
-            total = tuple(
-                cost + step + changes * extra for cost, step, extra in zip(costs, steps, change, strict=True)
-            )
-            heapq.heappush(heap, (total, head, then))
+        if node == target:
+            continue
+        for _, head, next_mode, steps in leaving[node]:
+            total = tuple(map(operator.add, costs, steps))
+            if mode not in ("", next_mode):
+                total = tuple(map(operator.add, total, change))
+            heapq.heappush(heap, (total, head, next_mode))
     return settled[target, ""]
 
 
 def grid(side: int, seed: int, highest: int = 100) -> list[Link]:
     """Return a square grid whose links each have two random costs, and others for the way back."""
-    generator, links = random.Random(seed), list[Link]()
+    generator = random.Random(seed)
+    links: list[Link] = []
     for node in range(side * side):
-        others = [node + 1] * ((node + 1) % side > 0) + [node + side] * (node + side < side * side)
-        for ends in [pair for other in others for pair in ((node, other), (other, node))]:
-            links.append((*ends, "", (generator.randint(1, highest), generator.randint(1, highest))))
+        row, column = divmod(node, side)
+        neighbours = []
+        if column + 1 < side:
+            neighbours.append(node + 1)
+        if row + 1 < side:
+            neighbours.append(node + side)
+        for other in neighbours:
+            for tail, head in ((node, other), (other, node)):
+                costs = (generator.randint(1, highest), generator.randint(1, highest))
+                links.append((tail, head, "", costs))
     return links
 
 
 def bi_objective_a_star(links: Sequence[Link], source: int, target: int) -> list[tuple[int, int]]:
     """Return the front of two costs by BOA* (Hernández and others, 2020), without the paths."""
-    leaving, entering = defaultdict(list), defaultdict(list)
+    leaving = defaultdict(list)
+    entering = defaultdict(list)
     for tail, head, _, (first, second) in links:
         leaving[tail].append((head, first, second))
         entering[head].append((tail, first, second))
-    firsts, seconds = (_distances_to(target, entering, column) for column in (1, 2))
-    least: dict[int, float] = defaultdict(lambda: math.inf)
-    heap, front = [(firsts[source], seconds[source], source)], []
+    first_to_go = _distances_to(target, entering, column=1)
+    second_to_go = _distances_to(target, entering, column=2)
+    least_second: dict[int, float] = defaultdict(lambda: math.inf)
+    heap = [(first_to_go[source], second_to_go[source], source)]
+    front = []
     while heap:
-        total, other_total, node = heapq.heappop(heap)
-        spent, other_spent = total - firsts[node], other_total - seconds[node]
-        if other_spent >= least[node] or other_total >= least[target]:
+        first_bound, second_bound, node = heapq.heappop(heap)
+        first_spent = first_bound - first_to_go[node]
+        second_spent = second_bound - second_to_go[node]
+        if second_spent >= least_second[node] or second_bound >= least_second[target]:
             continue
-        least[node] = other_spent
+        least_second[node] = second_spent
         if node == target:
-            front.append((total, other_total))
+            front.append((first_bound, second_bound))
             continue
         for head, first, second in leaving[node]:
-            further = other_spent + second
-            if head in firsts and further < least[head] and further + seconds[head] < least[target]:
-                heapq.heappush(heap, (spent + first + firsts[head], further + seconds[head], head))
+            second_at_head = second_spent + second
+            if head not in first_to_go or second_at_head >= least_second[head]:
+                continue
+            bound_at_head = second_at_head + second_to_go[head]
+            if bound_at_head < least_second[target]:
+                heapq.heappush(heap, (first_spent + first + first_to_go[head], bound_at_head, head))
     return front
 
 
 def _distances_to(
     target: int, entering: dict[int, list[tuple[int, int, int]]], column: int
 ) -> dict[int, int]:
-    distances, heap = {}, [(0, target)]
+    distances = {}
+    heap = [(0, target)]
     while heap:
         distance, node = heapq.heappop(heap)
         if node not in distances:

@@ -4,10 +4,22 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 Routes = Sequence[Sequence[int]]
 _SLACK = 1e-6
+_LATENESS_SLACK = 1e-10
+_BISECTIONS = 50
+
+
+class _Drive(NamedTuple):
+    end: float
+    lateness: float
+    is_allowed: bool
+
+
+def _route_cost(costs: Any, route: Sequence[int]) -> float:
+    return sum(costs[tail][head] for tail, head in pairwise([0, *route, 0]))
 
 
 @dataclass
@@ -30,59 +42,82 @@ class Rules:
 
     def totals(self, routes: Routes) -> dict[str, float] | None:
         """Return every objective's value, or None if the plan breaks a rule."""
-        visited, customers = [stop for route in routes for stop in route], set(range(1, len(self.distances)))
-        if (
-            len(set(visited)) < len(visited)
-            or not customers - set(self.optional) <= set(visited) <= customers
-        ):
+        visited = [stop for route in routes for stop in route]
+        if len(routes) > self.vehicles or not self._serves_customers(visited):
             return None
-        legs = [list(pairwise([0, *route, 0])) for route in routes]
-        lengths = [sum(self.distances[a][b] for a, b in each) for each in legs]
-        if len(routes) > self.vehicles or max(lengths, default=0) > min(self.max_length + _SLACK, 1e300):
+        lengths = [_route_cost(self.distances, route) for route in routes]
+        longest = max(lengths, default=0)
+        if longest == math.inf or longest > self.max_length + _SLACK:
             return None
-        if any(
-            sum(demands[stop] for stop in route) > most + _SLACK
-            for demands, most in self.loads
-            for route in routes
-        ):
+        if any(map(self._is_overloaded, routes)):
             return None
-        timings = [timing for route in routes if (timing := self.timing(route))]
-        if len(timings) < len(routes):
-            return None
-        return {
+        durations = []
+        latenesses = []
+        for route in routes:
+            timing = self.timing(route)
+            if timing is None:
+                return None
+            duration, lateness = timing
+            durations.append(duration)
+            latenesses.append(lateness)
+        totals = {
             "distance": sum(lengths),
-            "longest-route": max(lengths, default=0),
+            "longest-route": longest,
             "vehicles": len(routes),
-            "duration": sum(duration for duration, _ in timings),
-            "lateness": sum(lateness for _, lateness in timings),
+            "duration": sum(durations),
+            "lateness": sum(latenesses),
             "prize": 0 if self.prizes is None else sum(self.prizes[stop] for stop in [0, *visited]),
-            **{
-                name: sum(costs[a][b] for each in legs for a, b in each)
-                for name, costs in self.further.items()
-            },
         }
+        legs = [leg for route in routes for leg in pairwise([0, *route, 0])]
+        for name, costs in self.further.items():
+            totals[name] = sum(costs[tail][head] for tail, head in legs)
+        return totals
+
+    def _serves_customers(self, visited: Sequence[int]) -> bool:
+        customers = set(range(1, len(self.distances)))
+        required = customers - set(self.optional)
+        return len(set(visited)) == len(visited) and required <= set(visited) <= customers
+
+    def _is_overloaded(self, route: Sequence[int]) -> bool:
+        return any(sum(demands[stop] for stop in route) > most + _SLACK for demands, most in self.loads)
 
     def timing(self, route: Sequence[int]) -> tuple[float, float] | None:
-        """Return the duration and lateness, with the latest departure that adds no lateness, by bisection."""
-        early = late = 0.0 if self.windows is None else self.windows[0][0]
-        end, lateness, is_allowed = self._driven(route, early)
-        late = end
-        for _ in range(50 if self.windows is not None else 0):
-            _, more, is_still_allowed = self._driven(route, middle := (early + late) / 2)
-            early, late = (middle, late) if is_still_allowed and more <= lateness + 1e-10 else (early, middle)
-        duration = self._driven(route, early)[0] - early
-        return (duration, lateness) if is_allowed and duration <= self.max_duration + _SLACK else None
+        """Return the duration and lateness, with the latest departure that adds no lateness."""
+        departure = 0.0 if self.windows is None else self.windows[0][0]
+        earliest = self._drive(route, departure)
+        if not earliest.is_allowed:
+            return None
+        if self.windows is not None:
+            departure = self._latest_departure(route, departure, earliest)
+        duration = self._drive(route, departure).end - departure
+        if duration <= self.max_duration + _SLACK:
+            return duration, earliest.lateness
+        return None
 
-    def _driven(self, route: Sequence[int], clock: float) -> tuple[float, float, bool]:
-        times, lateness, is_allowed = self.distances if self.times is None else self.times, 0.0, True
+    def _latest_departure(self, route: Sequence[int], early: float, earliest: _Drive) -> float:
+        late = earliest.end
+        for _ in range(_BISECTIONS):
+            middle = (early + late) / 2
+            drive = self._drive(route, middle)
+            if drive.is_allowed and drive.lateness <= earliest.lateness + _LATENESS_SLACK:
+                early = middle
+            else:
+                late = middle
+        return early
+
+    def _drive(self, route: Sequence[int], clock: float) -> _Drive:
+        times = self.distances if self.times is None else self.times
+        lateness = 0.0
+        is_allowed = True
         for last, stop in pairwise([0, *route, 0]):
             opens, closes = (0, math.inf) if self.windows is None else self.windows[stop]
-            clock = max(
-                opens, clock + times[last][stop] + (0 if self.service is None else self.service[last])
-            )
+            service = 0 if self.service is None else self.service[last]
+            clock = max(opens, clock + times[last][stop] + service)
             lateness += max(0, clock - closes)
-            is_allowed &= clock <= closes + _SLACK or (self.is_soft and stop != 0)
-        return clock, lateness, is_allowed
+            may_be_late = self.is_soft and stop != 0
+            if clock > closes + _SLACK and not may_be_late:
+                is_allowed = False
+        return _Drive(clock, lateness, is_allowed)
 
 
 def split(stops: Sequence[int]) -> list[list[int]]:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
+from unittest.mock import patch
 
 import moocore
 import numpy as np
@@ -9,10 +11,10 @@ import pytest
 from click.testing import CliRunner
 from scipy.optimize import LinearConstraint, linear_sum_assignment, milp
 
-from bench import black_box, plain_instances, plain_problems
+from bench import black_box, computed_fronts, plain_instances, plain_problems
 from bench.plain_problems import PROBLEMS
 from bench.plain_scores import best_of, stored
-from bench.plain_solvers import ablated, default_search, nsga2, recorded
+from bench.plain_solvers import ablated, default_search, nsga2, record_calls
 
 GENERATED = [name for name in PROBLEMS if name != "features"]
 
@@ -48,7 +50,7 @@ def test_the_peer_evaluates_only_feasible_solutions_of_its_own_instance(name):
 
 
 def test_calls_beyond_the_budget_do_not_count():
-    assert recorded(nsga2, PROBLEMS["flow_shop"](0), 1, 150).values.shape == (150, 2)
+    assert record_calls(nsga2, PROBLEMS["flow_shop"](0), 1, 150).values.shape == (150, 2)
 
 
 def test_a_ratio_worked_on_paper():
@@ -72,7 +74,7 @@ def test_a_target_is_decided_only_by_what_was_measured(leads, verdict):
 @pytest.mark.slow
 def test_an_ablation_changes_nothing_but_what_it_names():
     default, whole, *others = (
-        recorded(solver, PROBLEMS["cover"](0), 1, 500).values.tolist()
+        record_calls(solver, PROBLEMS["cover"](0), 1, 500).values.tolist()
         for solver in (default_search, ablated(), ablated(learns_costs=False), ablated(mutates_sets=False))
     )
     assert len(default) == 500
@@ -85,24 +87,54 @@ def test_missing_data_is_named():
     assert "there is no file $MODECO_DATA/knapsack/knapsack.100.2" in outcome.output
 
 
+def test_without_a_stored_front_the_runs_are_scored_against_their_own_best():
+    arguments = ["--problem", "machines", "--method", "nsga2", "--seeds", "1"]
+    with patch.dict(PROBLEMS, machines=lambda _: replace(plain_problems.machines(), budget=200)):
+        outcome = CliRunner().invoke(black_box.targets, arguments)
+    assert "There is no stored front for machines" in outcome.output
+    assert "| machines | 1.0000 |" in outcome.output
+
+
+@pytest.fixture
+def stored_fronts(data):
+    if not (data.parent / "black-box" / "fronts").is_dir():
+        pytest.skip("there is no black-box/fronts beside MODECO_DATA")
+
+
+@pytest.mark.usefixtures("stored_fronts")
 def test_the_stored_fronts_fit_the_problems(data):
-    release = stored("release").reference.front
+    release = stored("release").front
     assert PROBLEMS["release"](0).objectives(range(100)) == tuple(release[release[:, 1].argmin()])
-    published = -np.loadtxt(data / "knapsack/knapsack.100.2.pareto")
-    assert stored("knapsack").reference.ratio(published) == pytest.approx(1)
+    knapsack = np.loadtxt(data.parent / "black-box/fronts/knapsack.txt")
+    assert stored("knapsack").ratio(knapsack) == pytest.approx(1)
+
+
+@pytest.mark.usefixtures("stored_fronts")
+def test_the_reference_points_keep_the_manual_s_scores_on_one_scale():
+    points = {
+        "features": (0.8128, 41.7),
+        "release": (1190.2, 248.5),
+        "cover": (794.6, 544.3),
+        "facilities": (122.363, 297.3),
+        "knapsack": (-3131.9, -3132.8),
+        "flow_shop": (1456.6, 16694.3),
+        "lateness": (1049.4, 8500.6),
+        "machines": (315.4, 988.1),
+    }
     for name in PROBLEMS:
-        reference, nsga2_ratio, best = stored(name)
+        reference = stored(name)
+        assert reference.point == pytest.approx(points[name], abs=1e-4)
         assert (reference.front < reference.point).all()
-        assert 0 < nsga2_ratio <= best <= 1
 
 
-def test_the_cheapest_covers_are_the_ends_of_the_stored_front(data):
+@pytest.mark.usefixtures("stored_fronts")
+def test_the_cheapest_covers_are_the_ends_of_the_stored_front():
     case = PROBLEMS["cover"](0)
     holds = np.random.default_rng(3).random((40, 100)) < 0.1
     for objective, costs in enumerate(costs_of(case)):
         chosen = optimum(costs, holds, least=1)
         assert case.violation(chosen) == 0
-        assert case.objectives(chosen)[objective] == stored("cover").reference.front[:, objective].min()
+        assert case.objectives(chosen)[objective] == stored("cover").front[:, objective].min()
 
 
 @pytest.mark.parametrize("name", plain_instances.INSTANCES["flow-shop"][1])
@@ -128,12 +160,37 @@ def test_the_best_assignments_are_the_ends_of_the_published_front(data, name):
 )
 def test_the_best_subsets_are_the_ends_of_the_known_front(data, kind, name, bound):
     case, front = plain_instances.INSTANCES[kind][0](name)
-    matrix, _ = plain_instances._rows_and_values(f"{kind}/{name}.dat")
+    matrix, _ = computed_fronts.read_voptlib(data / kind / f"{name}.dat")
     for objective, costs in enumerate(costs_of(case)):
         chosen = optimum(costs, matrix, **bound)
         assert case.violation(chosen) == 0
         assert case.objectives(chosen)[objective] == front[:, objective].min()
     assert case.violation(range(case.size) if kind == "set-packing" else ()) > 0
+
+
+def test_missing_fronts_are_computed_and_then_kept(monkeypatch):
+    files = {
+        # Columns 1 and 3 cover both rows, and so do 2 and 3, or 4 alone.
+        "set-covering/small.dat": "2 4\n1 4 1 2\n5 1 1 9\n3 1 2 4\n2 3 4\n",
+        "roads/DC.txt": "sp min 3 3\n1 1\n3 -1\n1 2 1 4\n2 3 1 4\n1 3 5 1\n",
+        "roads/DC_ODpairs.txt": "1 1\n3 -1\n\n2 1\n3 -1\n",
+    }
+    for name, text in files.items():
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text(text)
+    monkeypatch.setenv("MODECO_DATA", ".")
+    assert computed_fronts.covering_front("small").tolist() == [[2, 6], [5, 2]]
+    assert CliRunner().invoke(computed_fronts.compute_fronts).output.count("Wrote") == 2
+    assert Path("set-covering/small.computed.front").read_text() == "2 6\n5 2\n"
+    assert Path("roads/DC.computed.front").read_text() == "1 3 2 8\n1 3 5 1\n2 3 1 4\n"
+    assert CliRunner().invoke(computed_fronts.compute_fronts).output.count("Kept") == 2
+
+
+def test_computing_a_stored_front_again_gives_the_same(data):
+    covering = computed_fronts.compute_covering_front(data / "set-covering/2scp11A.dat")
+    assert covering.tolist() == computed_fronts.covering_front("2scp11A").tolist()
+    roads = computed_fronts.compute_road_fronts(data / "roads/DC.txt")
+    assert roads.tolist() == computed_fronts.road_fronts("DC").tolist()
 
 
 def test_all_cuts_of_twelve_nodes_give_the_published_front(data):

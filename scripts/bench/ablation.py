@@ -9,29 +9,34 @@ from deap.base import Toolbox
 
 import modeco
 from bench.references import instance, summary
-from bench.tools import print_header, print_row
+from bench.tools import print_header, print_row, seeds_option
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem, Sets
 from modeco.operators.mutation import set_mutation
 
+_GENERATIONS = {"kroAB100": 40, "randomAB100": 40, "kroAB200": 35, "pr1002": 20}
+
 
 @click.command()
-@click.option("--seeds", default=5, show_default=True)
-def ablation(seeds: int) -> None:
+@seeds_option(5)
+def ablation(seeds: range) -> None:
     """modeco-ls with random kicks in place of the set mutation, for the same number of rounds."""
     print_header("Instance", "Rounds", "Set mutation", "As many edges, at random", "Four edges, at random")
-    for name, rounds in (("kroAB100", 40), ("randomAB100", 40), ("kroAB200", 35), ("pr1002", 20)):
+    for name, generations in _GENERATIONS.items():
         problem = instance(name)
-        solve = partial(modeco.solve, problem, generations=rounds, jobs=2)
-        cells = [
-            summary(name, [solve(seed=seed, customise=change).front for seed in range(1, seeds + 1)])
-            for change in (None, _kicking(problem, None), _kicking(problem, 4))
-        ]
-        print_row(name, rounds, *cells)
+        solve = partial(modeco.solve, problem, generations=generations, jobs=2)
+        cells = []
+        for customise in (None, _random_kicks(problem), _random_kicks(problem, edges=4)):
+            fronts = [solve(seed=seed, customise=customise).front for seed in seeds]
+            cells.append(summary(name, fronts))
+        print_row(name, generations, *cells)
 
 
-def _kicking(problem: Problem, edges: int | None) -> Callable[[Toolbox], None]:
-    """Drop random edges of the base, which the random repair then replaces."""
+def _random_kicks(problem: Problem, edges: int | None = None) -> Callable[[Toolbox], None]:
+    """Return a `customise` that drops random edges of the base, which the random repair then replaces.
+
+    Without `edges`, it drops as many as the set mutation would.
+    """
 
     def kick(batch: MatingBatch) -> Sets:
         tours = problem.elements(batch.parents.solutions[batch.donors[:, 0]]).elements

@@ -10,14 +10,15 @@ import numpy as np
 
 from bench.plain_instances import INSTANCES
 from bench.plain_problems import PROBLEMS, Case
-from bench.plain_scores import Reference, Stored, best_of, stored
-from bench.plain_solvers import Calls, Solver, ablated, default_search, nsga2, optuna_default, recorded
-from bench.tools import print_header, print_row
+from bench.plain_scores import Reference, best_of, stored
+from bench.plain_solvers import Calls, Solver, ablated, default_search, nsga2, optuna_default, record_calls
+from bench.tools import print_header, print_row, seeds_option
 from modeco.core.arrays import Floats
 
-_FEW = 300  # calls, for the comparison with Optuna
-_EXACT = ("release", "cover", "knapsack")
-_MISSING = "-"
+_FEW_CALLS = 300  # for the comparison with Optuna
+_WITH_EXACT_FRONTS = ("release", "cover", "knapsack")
+_PACKAGES = {"modeco": "modeco", "nsga2": "pymoo", "optuna": "optuna"}
+_PUBLIC_SOLVERS = {"modeco": ("MODECO", default_search), "nsga2": ("NSGA-II", nsga2)}
 _VARIANTS = {
     "default": default_search,
     "no-set-mutation": ablated(mutates_sets=False),
@@ -25,8 +26,22 @@ _VARIANTS = {
     "neither": ablated(learns_costs=False, mutates_sets=False),
 }
 
+# The titles of the columns, each of which is one solver with one budget.
+_OURS = "MODECO"
+_OURS_FIFTH = "MODECO, 20% of the calls"
+_OURS_FEW = f"MODECO, {_FEW_CALLS} calls"
+_NSGA2 = "NSGA-II"
+_OPTUNA_FEW = f"Optuna, {_FEW_CALLS} calls"
+_OURS_OF_STORED = "MODECO, of the stored front"
 
-def _selection(flag: str, names: Iterable[str]) -> Callable[[Any], Any]:
+_TABLES = (
+    (_OURS, _OURS_FIFTH, _NSGA2),
+    (_OURS_FEW, _OPTUNA_FEW, f"{_OURS_FEW}, distant point", f"{_OPTUNA_FEW}, distant point"),
+    tuple(f"{column}, seconds" for column in (_OURS, _NSGA2, _OURS_FEW, _OPTUNA_FEW)),
+)
+
+
+def _selection_option(flag: str, names: Iterable[str]) -> Callable[[Any], Any]:
     choices = list(names)
     return click.option(
         f"--{flag}",
@@ -38,8 +53,7 @@ def _selection(flag: str, names: Iterable[str]) -> Callable[[Any], Any]:
     )
 
 
-_seeds = click.option("--seeds", type=click.IntRange(1), default=5, show_default=True)
-_instance = click.option(
+_instance_option = click.option(
     "--instance",
     type=click.IntRange(0),
     default=0,
@@ -47,10 +61,10 @@ _instance = click.option(
 )
 
 
-def _runs(solver: Solver, case: Case, seeds: int, budget: int) -> list[Calls]:
+def _run_seeds(solver: Solver, case: Case, seeds: range, budget: int) -> list[Calls]:
     logging.getLogger("modeco").setLevel(logging.ERROR)  # Short runs end far from the front, and say so.
-    recorded(solver, case, 0, budget // 20)  # which imports what is needed, and compiles or loads the kernels
-    return [recorded(solver, case, seed + 1, budget) for seed in range(seeds)]
+    record_calls(solver, case, 0, budget // 20)  # imports what is needed, and compiles or loads the kernels
+    return [record_calls(solver, case, seed, budget) for seed in seeds]
 
 
 def _values(runs: Mapping[Any, list[Calls]]) -> list[Floats]:
@@ -62,47 +76,60 @@ def _ratios(reference: Reference, runs: list[Calls]) -> Floats:
 
 
 def _mean_and_worst(ratios: Floats) -> str:
-    return f"{ratios.mean():.4f} ({ratios.min():.4f})" if len(ratios) > 1 else f"{ratios[0]:.4f}"
+    if len(ratios) == 1:
+        return f"{ratios[0]:.4f}"
+    return f"{ratios.mean():.4f} ({ratios.min():.4f})"
 
 
-def _seconds(runs: list[Calls]) -> float:
-    return float(np.mean([run.seconds for run in runs]))
+def _stored_references(problems: Iterable[str], instance: int) -> dict[str, Reference | None]:
+    return {name: stored(name) if instance == 0 else None for name in problems}
+
+
+def _print_missing(references: Mapping[str, Reference | None]) -> None:
+    missing = [name for name, reference in references.items() if reference is None]
+    if missing:
+        print(
+            f"There is no stored front for {', '.join(missing)}. The reference is the best front of all "
+            "runs here, so these scores compare only with each other."
+        )
 
 
 class _Comparison(NamedTuple):
-    """One problem's figures. Those that were not measured are absent."""
+    """One problem's figures, by column. Those that were not measured are absent."""
 
     cells: dict[str, str]
     means: dict[str, float]
 
 
-def _compared(case: Case, known: Stored | None, methods: tuple[str, ...], seeds: int) -> _Comparison:
-    plan = [
-        ("modeco", "MODECO, 300", default_search, _FEW),
-        ("modeco", "MODECO, a fifth", default_search, case.budget // 5),
-        ("modeco", "MODECO", default_search, case.budget),
-        ("nsga2", "NSGA-II", nsga2, case.budget),
-        ("optuna", "Optuna, 300", optuna_default, _FEW),
+def _compare(case: Case, known: Reference | None, methods: tuple[str, ...], seeds: range) -> _Comparison:
+    columns = [
+        (_OURS_FEW, "modeco", default_search, _FEW_CALLS),
+        (_OURS_FIFTH, "modeco", default_search, case.budget // 5),
+        (_OURS, "modeco", default_search, case.budget),
+        (_NSGA2, "nsga2", nsga2, case.budget),
+        (_OPTUNA_FEW, "optuna", optuna_default, _FEW_CALLS),
     ]
-    runs = {
-        column: _runs(solver, case, seeds, budget)
-        for method, column, solver, budget in plan
-        if method in methods
-    }
-    reference = known.reference if known else best_of(_values(runs))
+    runs = {}
+    for column, method, solver, budget in columns:
+        if method in methods:
+            runs[column] = _run_seeds(solver, case, seeds, budget)
+
+    reference = known or best_of(_values(runs))
     ratios = {column: _ratios(reference, each) for column, each in runs.items()}
-    if short := {column: each for column, each in runs.items() if column.endswith("300")}:
-        wide = reference.widened(_values(short))
-        ratios |= {f"{column}, wide": _ratios(wide, each) for column, each in short.items()}
+    short_runs = {column: runs[column] for column in (_OURS_FEW, _OPTUNA_FEW) if column in runs}
+    distant = reference.widened(_values(short_runs))
+    for column, each in short_runs.items():
+        ratios[f"{column}, distant point"] = _ratios(distant, each)
+
     means = {column: float(each.mean()) for column, each in ratios.items()}
     cells = {column: _mean_and_worst(each) for column, each in ratios.items()}
-    if known:
-        earlier = {"NSGA-II, earlier": known.nsga2, "Best earlier": known.best}
-        means, cells = means | earlier, cells | {column: f"{each:.3f}" for column, each in earlier.items()}
-        if "MODECO" in means:
-            means["MODECO, of the stored front"] = means["MODECO"]
-    seconds = {f"{column}, seconds": _seconds(each) for column, each in runs.items()}
-    return _Comparison(cells | {column: f"{each:.2f}" for column, each in seconds.items()}, means | seconds)
+    if known and _OURS in means:
+        means[_OURS_OF_STORED] = means[_OURS]
+    for column, each in runs.items():
+        seconds = float(np.mean([run.seconds for run in each]))
+        means[f"{column}, seconds"] = seconds
+        cells[f"{column}, seconds"] = f"{seconds:.2f}"
+    return _Comparison(cells, means)
 
 
 class Target(NamedTuple):
@@ -119,133 +146,139 @@ class Target(NamedTuple):
                 outcomes[name] = self.holds(means[name])
             except KeyError:  # the problem or a method was left out
                 continue
-        held, missed = sum(outcomes.values()), [name for name, holds in outcomes.items() if not holds]
-        is_met, is_missed = held >= len(self.problems) - self.may_miss, len(missed) > self.may_miss
-        word = "yes" if is_met else "no" if is_missed else "undecided"
-        return f"{held} of {len(outcomes)}", ", ".join(missed) or _MISSING, word
-
-
-def _is_level(ours: float, theirs: float) -> bool:
-    """The earlier figures have three decimals."""
-    return round(ours, 3) >= round(theirs, 3)
+        held = sum(outcomes.values())
+        missed = [name for name, holds in outcomes.items() if not holds]
+        if held >= len(self.problems) - self.may_miss:
+            word = "yes"
+        elif len(missed) > self.may_miss:
+            word = "no"
+        else:
+            word = "undecided"
+        return f"{held} of {len(outcomes)}", ", ".join(missed) or "-", word
 
 
 _TARGETS = (
-    Target("Above NSGA-II on all eight", lambda means: means["MODECO"] > means["NSGA-II"]),
+    Target("Above NSGA-II on all eight", lambda means: means[_OURS] > means[_NSGA2]),
     Target(
-        "Level with the best earlier figure on all eight",
-        lambda means: _is_level(means["MODECO"], means["Best earlier"]),
-    ),
-    Target(
-        "At a fifth of the budget, level with NSGA-II on six",
-        lambda means: _is_level(means["MODECO, a fifth"], means["NSGA-II"]),
+        "At a fifth of the budget, level with NSGA-II to three decimals on six",
+        lambda means: round(means[_OURS_FIFTH], 3) >= round(means[_NSGA2], 3),
         may_miss=2,
     ),
     Target(
         "0.997 of the three exact fronts",
-        lambda means: means["MODECO, of the stored front"] >= 0.997,
-        _EXACT,
+        lambda means: means[_OURS_OF_STORED] >= 0.997,
+        problems=_WITH_EXACT_FRONTS,
     ),
     Target(
-        "At 300 calls, above Optuna on six",
-        lambda means: means["MODECO, 300"] > means["Optuna, 300"],
+        f"At {_FEW_CALLS} calls, above Optuna on six",
+        lambda means: means[_OURS_FEW] > means[_OPTUNA_FEW],
         may_miss=2,
     ),
     Target(
         "At 20,000 calls, no more CPU time than NSGA-II on all seven",
-        lambda means: means["MODECO, seconds"] <= means["NSGA-II, seconds"],
-        tuple(name for name in PROBLEMS if name != "features"),
+        lambda means: means[f"{_OURS}, seconds"] <= means[f"{_NSGA2}, seconds"],
+        problems=tuple(name for name in PROBLEMS if name != "features"),
     ),
-)
-_TABLES = (
-    ("MODECO", "MODECO, a fifth", "NSGA-II", "NSGA-II, earlier", "Best earlier"),
-    ("MODECO, 300", "Optuna, 300", "MODECO, 300, wide", "Optuna, 300, wide"),
-    ("MODECO, seconds", "NSGA-II, seconds", "MODECO, 300, seconds", "Optuna, 300, seconds"),
 )
 
 
 @click.command("black-box")
-@_selection("problem", PROBLEMS)
-@_selection("method", ("modeco", "nsga2", "optuna"))
-@_seeds
-@_instance
-def targets(problems: tuple[str, ...], methods: tuple[str, ...], seeds: int, instance: int) -> None:
+@_selection_option("problem", PROBLEMS)
+@_selection_option("method", _PACKAGES)
+@seeds_option(5)
+@_instance_option
+def targets(problems: tuple[str, ...], methods: tuple[str, ...], seeds: range, instance: int) -> None:
     """Eight user-defined problems beside NSGA-II and Optuna, and which targets are met."""
-    packages = {"modeco": "modeco", "nsga2": "pymoo", "optuna": "optuna"}
-    versions = ", ".join(f"{packages[method]} {version(packages[method])}" for method in methods)
-    cases = {name: (PROBLEMS[name](instance), None if instance else stored(name)) for name in problems}
-    print(f"Seeds: {seeds}. Instance: {instance}. Versions: {versions}.")
+    cases = {name: PROBLEMS[name](instance) for name in problems}
+    references = _stored_references(problems, instance)
+    versions = ", ".join(f"{_PACKAGES[method]} {version(_PACKAGES[method])}" for method in methods)
+    print(f"Seeds: {len(seeds)}. Instance: {instance}. Versions: {versions}.")
+    _print_missing(references)
     rows = {}
-    for name, (case, known) in cases.items():
+    for name, case in cases.items():
         click.echo(f"Running {name}", err=True)
-        rows[name] = _compared(case, known, methods, seeds)
+        rows[name] = _compare(case, references[name], methods, seeds)
     for table in _TABLES:
-        if columns := [column for column in table if column in rows[problems[0]].cells]:
+        columns = [column for column in table if column in rows[problems[0]].cells]
+        if columns:
             print_header("Problem", *columns)
             for name, row in rows.items():
                 print_row(name, *(row.cells[column] for column in columns))
+    means = {name: row.means for name, row in rows.items()}
     print_header("Target", "Holds on", "Missed on", "Met")
     for target in _TARGETS:
-        print_row(target.text, *target.verdict({name: row.means for name, row in rows.items()}))
+        print_row(target.text, *target.verdict(means))
 
 
 @click.command("black-box-ablation")
-@_selection("problem", PROBLEMS)
-@_selection("method", _VARIANTS)
-@_seeds
-@_instance
-def ablation(problems: tuple[str, ...], methods: tuple[str, ...], seeds: int, instance: int) -> None:
+@_selection_option("problem", PROBLEMS)
+@_selection_option("method", _VARIANTS)
+@seeds_option(5)
+@_instance_option
+def ablation(problems: tuple[str, ...], methods: tuple[str, ...], seeds: range, instance: int) -> None:
     """The same problems without the set mutation, the learnt costs, or both."""
-    cases = {name: (PROBLEMS[name](instance), None if instance else stored(name)) for name in problems}
-    print(f"Seeds: {seeds}. Instance: {instance}.")
+    cases = {name: PROBLEMS[name](instance) for name in problems}
+    references = _stored_references(problems, instance)
+    print(f"Seeds: {len(seeds)}. Instance: {instance}.")
+    _print_missing(references)
     print_header("Problem", "Calls", *(method.replace("-", " ").capitalize() for method in methods))
-    for name, (case, known) in cases.items():
-        budgets = case.budget // 5, case.budget
+    for name, case in cases.items():
+        budgets = (case.budget // 5, case.budget)
         runs = {
-            (budget, method): _runs(_VARIANTS[method], case, seeds, budget)
+            (budget, method): _run_seeds(_VARIANTS[method], case, seeds, budget)
             for budget in budgets
             for method in methods
         }
-        reference = known.reference if known else best_of(_values(runs))
+        reference = references[name] or best_of(_values(runs))
         for budget in budgets:
-            cells = (_mean_and_worst(_ratios(reference, runs[budget, method])) for method in methods)
+            cells = [_mean_and_worst(_ratios(reference, runs[budget, method])) for method in methods]
             print_row(name, f"{budget:,}", *cells)
 
 
-def _against_front(front: Floats, runs: list[Calls]) -> tuple[str, str]:
+def _against_front(front: Floats, runs: list[Calls]) -> list[str]:
     """Return the hypervolume ratio, and how many of the known points are equalled or dominated."""
-    reached = [sum((run.values <= point).all(axis=1).any() for point in front) for run in runs]
-    return _mean_and_worst(_ratios(best_of([front]), runs)), f"{np.mean(reached):.1f} of {len(front)}"
+    reached = [_points_reached(front, run.values) for run in runs]
+    return [_mean_and_worst(_ratios(best_of([front]), runs)), f"{np.mean(reached):.1f} of {len(front)}"]
 
 
-def _against_best(best: Floats, runs: list[Calls]) -> tuple[str, ...]:
+def _points_reached(front: Floats, values: Floats) -> int:
+    return sum((values <= point).all(axis=1).any() for point in front)
+
+
+def _against_best(best: Floats, runs: list[Calls]) -> list[str]:
     """Return the excess of each objective's lowest value over the best known."""
     lowest = np.mean([run.values.min(axis=0) for run in runs], axis=0)
-    return tuple(
-        f"{ours / known - 1:+.2%} on {known:,.0f}" for ours, known in zip(lowest, best[0], strict=True)
-    )
+    return [f"{ours / known - 1:+.2%} on {known:,.0f}" for ours, known in zip(lowest, best[0], strict=True)]
+
+
+def _print_public_table(
+    kinds: list[str],
+    methods: tuple[str, ...],
+    seeds: range,
+    score: Callable[[Floats, list[Calls]], list[str]],
+    figures: tuple[str, str],
+) -> None:
+    solvers = dict(_PUBLIC_SOLVERS[method] for method in methods)
+    print_header("Problem", "Instance", *(f"{title}, {figure}" for title in solvers for figure in figures))
+    for kind in kinds:
+        read, names = INSTANCES[kind]
+        for name in names:
+            case, known = read(name)
+            cells = []
+            for solver in solvers.values():
+                cells += score(known, _run_seeds(solver, case, seeds, case.budget))
+            print_row(kind, name, *cells)
 
 
 @click.command("black-box-public")
-@_selection("problem", INSTANCES)
-@_selection("method", ("modeco", "nsga2"))
-@_seeds
-def public(problems: tuple[str, ...], methods: tuple[str, ...], seeds: int) -> None:
+@_selection_option("problem", INSTANCES)
+@_selection_option("method", _PUBLIC_SOLVERS)
+@seeds_option(5)
+def public(problems: tuple[str, ...], methods: tuple[str, ...], seeds: range) -> None:
     """Public instances as plain functions, beside NSGA-II and the known values."""
-    solvers = {"modeco": ("MODECO", default_search), "nsga2": ("NSGA-II", nsga2)}
-    print(f"Seeds: {seeds}. Calls: {Case.budget:,}.")
-    for kinds, score, figures in (
-        ([kind for kind in problems if kind != "flow-shop"], _against_front, ("hypervolume", "points")),
-        ([kind for kind in problems if kind == "flow-shop"], _against_best, ("makespan", "flow time")),
-    ):
-        if kinds:
-            columns = (f"{solvers[method][0]}, {figure}" for method in methods for figure in figures)
-            print_header("Problem", "Instance", *columns)
-        for kind in kinds:
-            read, names = INSTANCES[kind]
-            for name in names:
-                case, known = read(name)
-                scores = (
-                    score(known, _runs(solvers[method][1], case, seeds, case.budget)) for method in methods
-                )
-                print_row(kind, name, *(cell for each in scores for cell in each))
+    print(f"Seeds: {len(seeds)}. Calls: {Case.budget:,}.")
+    with_fronts = [kind for kind in problems if kind != "flow-shop"]
+    if with_fronts:
+        _print_public_table(with_fronts, methods, seeds, _against_front, ("hypervolume", "points"))
+    if "flow-shop" in problems:
+        _print_public_table(["flow-shop"], methods, seeds, _against_best, ("makespan", "flow time"))

@@ -1,10 +1,7 @@
 """NSGA-II against pymoo's, and the M-front against other ways to keep a front."""
 
-import time
-from collections.abc import Callable
-from functools import partial
+from itertools import product
 from statistics import mean, median
-from typing import Any
 
 import click
 import deap.tools
@@ -15,126 +12,153 @@ from scipy.stats import mannwhitneyu
 
 import modeco
 from bench import peers
-from bench.tools import one_core, print_header, print_row
+from bench.references import instance
+from bench.tools import one_core, print_header, print_row, seeds_option, time_call
 from modeco.core.arrays import Floats
 from modeco.core.population import Population, new_members
 from modeco.operators.survival.archive import non_dominated
 from modeco.operators.survival.incremental import IncrementalArchive, is_m_front_faster
 
-_CASES = {"zdt1": (250, (1.1, 1.1)), "kroAB100": (1000, (200_000, 200_000))}
+# Each instance's generations and reference point.
+_NSGA2_CASES = {"zdt1": (250, (1.1, 1.1)), "kroAB100": (1000, (200_000, 200_000))}
+_NSGA2_POPULATION = 100
+
+_ARCHIVE_OBJECTIVES = (3, 4, 5, 8)
+_ARCHIVE_SIZES = (1000, 10_000, 100_000)
 _UPDATES = 4
+# A slow method makes fewer updates, once they have taken so long.
+_FILTERING_SECONDS = 2
+_M_FRONT_SECONDS = 5
 
 
 @click.command()
-@click.option("--seeds", default=10, show_default=True)
-def nsga2(seeds: int) -> None:
+@seeds_option(10)
+def nsga2(seeds: range) -> None:
     """Our NSGA-II and pymoo's at population 100 and equal evaluations, judged by their last populations."""
     print_header("Instance", "Generations", "Ours, s", "pymoo, s", "Ratio", "Our hypervolume", "pymoo's", "p")
     with one_core():
-        for name, (generations, point) in _CASES.items():
-            problem, seconds, volumes = modeco.load(name), [], []
-            for seed in range(1, seeds + 1):
-                ours = modeco.solve(
-                    problem,
-                    algorithm="nsga2",
-                    archive="population",
-                    seed=seed,
-                    generations=generations,
-                    reference_point=point,
-                )
-                run = (
-                    peers.nsga2_on_zdt1(seed)
-                    if name == "zdt1"
-                    else peers.nsga2(vars(problem)["costs"], 100, seed)
-                )
-                for _ in range(generations + 1):
-                    spent, front = next(run)
-                seconds.append((ours.seconds, spent))
-                volumes.append((ours.hypervolume, moocore.hypervolume(front, ref=point)))
-            (own, theirs), samples = np.median(seconds, axis=0), np.array(volumes).T
-            figures = (f"{mean(sample):.5g} ± {sample.std(ddof=1):.2g}" for sample in samples)
-            print_row(
-                name,
-                generations,
-                f"{own:.2f}",
-                f"{theirs:.2f}",
-                f"{theirs / own:.1f}",
-                *figures,
-                f"{mannwhitneyu(*samples)[1]:.2g}",
-            )
+        for name in _NSGA2_CASES:
+            _print_nsga2_row(name, seeds)
+
+
+def _print_nsga2_row(name: str, seeds: range) -> None:
+    generations, point = _NSGA2_CASES[name]
+    problem = modeco.load(name)
+    ours = []
+    theirs = []
+    for seed in seeds:
+        result = modeco.solve(
+            problem,
+            algorithm="nsga2",
+            archive="population",
+            seed=seed,
+            generations=generations,
+            reference_point=point,
+        )
+        ours.append((result.seconds, result.hypervolume))
+        seconds, front = peers.advance(_pymoo_steps(name, seed), generations)
+        theirs.append((seconds, moocore.hypervolume(front, ref=point)))
+    our_seconds, our_volumes = np.array(ours).T
+    their_seconds, their_volumes = np.array(theirs).T
+    print_row(
+        name,
+        generations,
+        f"{median(our_seconds):.2f}",
+        f"{median(their_seconds):.2f}",
+        f"{median(their_seconds) / median(our_seconds):.1f}",
+        *(f"{mean(volumes):.5g} ± {volumes.std(ddof=1):.2g}" for volumes in (our_volumes, their_volumes)),
+        f"{mannwhitneyu(our_volumes, their_volumes).pvalue:.2g}",
+    )
+
+
+def _pymoo_steps(name: str, seed: int) -> peers.Steps:
+    if name == "zdt1":
+        return peers.nsga2_on_zdt1(_NSGA2_POPULATION, seed)
+    return peers.nsga2(instance(name).costs, _NSGA2_POPULATION, seed)
 
 
 @click.command()
 @click.option("--newcomers", default=(100, 10_000), multiple=True, show_default=True)
 def archives(newcomers: tuple[int, ...]) -> None:
     """Milliseconds to bring a front up to date with a generation's trials. DEAP gets the first count only."""
-    print_header("Objectives", "Points", "Newcomers", "DEAP", "moocore", "Sifting", "M-front", "Default")
+    print_header(
+        "Objectives", "Points", "New points", "DEAP", "moocore", "Filtering", "M-front", "Method used"
+    )
     with one_core():
-        for objectives in (3, 4, 5, 8):
-            for points in (1000, 10_000, 100_000):
-                for count in newcomers:
-                    times = _update_times(objectives, points, count, count == newcomers[0])
-                    print_row(
-                        objectives,
-                        f"{points:,}",
-                        f"{count:,}",
-                        *times,
-                        "M-front" if is_m_front_faster(objectives, points, count) else "Sifting",
-                    )
+        for objectives, points, count in product(_ARCHIVE_OBJECTIVES, _ARCHIVE_SIZES, newcomers):
+            print_row(
+                objectives,
+                f"{points:,}",
+                f"{count:,}",
+                *_time_updates(objectives, points, count, with_deap=count == newcomers[0]),
+                "M-front" if is_m_front_faster(objectives, points, count) else "Filtering",
+            )
 
 
 def _members(count: int, objectives: int, seed: int, spread: float) -> Population:
-    """Points on a sphere do not dominate each other. With some spread, some do and some are dominated."""
+    """Return points near a sphere. Without spread, none dominates another."""
     generator = np.random.default_rng(seed)
     values = np.abs(generator.normal(size=(count, objectives)))
-    values *= (1 + generator.uniform(-spread, 2 * spread, (count, 1))) / np.linalg.norm(
-        values, axis=1, keepdims=True
-    )
-    zeros = np.zeros(count, np.int64)
-    return new_members(np.zeros((count, 10), np.uint16), values, zeros, np.zeros(count), np.zeros(count))
+    radii = 1 + generator.uniform(-spread, 2 * spread, (count, 1))
+    values *= radii / np.linalg.norm(values, axis=1, keepdims=True)
+    solutions = np.zeros((count, 10), np.uint16)
+    return new_members(solutions, values, np.zeros(count, np.int64), np.zeros(count), np.zeros(count))
 
 
-def _update_times(objectives: int, points: int, count: int, with_deap: bool) -> list[str]:
-    start = _members(points, objectives, 0, 0)
-    start = start[np.lexsort(start.values.T[::-1])]
-    batches = [
-        _members(count, objectives, seed + 1, 0.5 * points ** (-1 / (objectives - 1)))
-        for seed in range(_UPDATES)
+def _time_updates(objectives: int, points: int, count: int, with_deap: bool) -> list[str]:
+    front = _members(points, objectives, seed=0, spread=0)
+    front = front[np.lexsort(front.values.T[::-1])]
+    spacing = points ** (-1 / (objectives - 1))
+    batches = [_members(count, objectives, seed, spacing / 2) for seed in range(1, _UPDATES + 1)]
+    both = np.vstack([front.values, batches[0].values])
+    IncrementalArchive(None).update_by_m_front(front[:50], batches[0][:5])  # loads the kernels
+    moocore_seconds, _ = time_call(moocore.is_nondominated, both)
+    return [
+        _milliseconds(_time_deap(both)) if with_deap else "",
+        _milliseconds(moocore_seconds),
+        _milliseconds(_time_filtering(front, batches)),
+        _milliseconds(_time_m_front(front, batches)),
     ]
-    both = np.vstack([start.values, batches[0].values])
-    IncrementalArchive(None).update_by_m_front(start[:50], batches[0][:5])  # which loads the kernels
-    sifts: list[float] = []
-    spent: list[float] = []
-    archivist, archive = IncrementalArchive(None), start
+
+
+def _milliseconds(seconds: float) -> str:
+    """Return two significant digits, without an exponent."""
+    rounded = float(f"{1000 * seconds:.2g}")
+    return f"{rounded:,g}"
+
+
+def _time_filtering(front: Population, batches: list[Population]) -> float:
+    times = []
     for batch in batches:
-        if sum(spent[1:]) > 5:
+        seconds, _ = time_call(non_dominated, front, batch)
+        times.append(seconds)
+        if sum(times) > _FILTERING_SECONDS:
             break
-        if sum(sifts) < 2:
-            sifts.append(_timed(partial(non_dominated, start, batch)))
-        started = time.perf_counter()
-        archive = archivist.update_by_m_front(archive, batch)
-        spent.append(time.perf_counter() - started)
-    # The first update builds the lists, which then last until half as many points again have entered.
-    updates_per_build = max(1, points // 2 // count)
-    incremental = median(spent[1:]) + max(0.0, spent[0] - median(spent[1:])) / updates_per_build
-    times = [
-        _deap_seconds(both) if with_deap else None,
-        _timed(partial(moocore.is_nondominated, both)),
-        median(sifts),
-        incremental,
-    ]
-    return ["" if seconds is None else f"{float(f'{1000 * seconds:.2g}'):,g}" for seconds in times]
+    return median(times)
 
 
-def _timed(work: Callable[[], Any]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
+def _time_m_front(front: Population, batches: list[Population]) -> float:
+    """Time an update, with its share of building the lists.
+
+    The first update builds them, and they last until half as many points again have entered.
+    """
+    updates_per_build = max(1, len(front) // 2 // len(batches[0]))
+    archive = IncrementalArchive(None)
+    with_build, front = time_call(archive.update_by_m_front, front, batches[0])
+    times = []
+    for batch in batches[1:]:
+        seconds, front = time_call(archive.update_by_m_front, front, batch)
+        times.append(seconds)
+        if sum(times) > _M_FRONT_SECONDS:
+            break
+    building = max(0.0, with_build - median(times))
+    return median(times) + building / updates_per_build
 
 
-def _deap_seconds(values: Floats) -> float:
+def _time_deap(values: Floats) -> float:
     minimised = type("Minimised", (Fitness,), {"weights": (-1.0,) * values.shape[1]})
     individuals = [type("Individual", (), {"fitness": minimised(row)}) for row in values.tolist()]
-    return _timed(
-        partial(deap.tools.sortLogNondominated, individuals, len(individuals), first_front_only=True)
+    seconds, _ = time_call(
+        lambda: deap.tools.sortLogNondominated(individuals, len(individuals), first_front_only=True)
     )
+    return seconds

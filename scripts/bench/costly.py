@@ -1,40 +1,61 @@
-"""What many workers gain on costly objectives."""
+"""What many workers gain on costly objectives, for a fixed number of calls."""
 
 import os
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import click
-import moocore
 import numpy as np
 
-from bench.tools import print_header, print_row, run_apart
+from bench import sleeping_knapsack
+from bench.plain_scores import best_of
+from bench.tools import print_header, print_row, run_in_subprocess
 from modeco.core.arrays import Floats
 
-_PROBLEM = Path(__file__).with_name("sleeping_knapsack.py")
-_CALLS_PER_WORKER, _SLEEP = 250, 0.1
+MEAN_SLEEP = 0.1
+_CALLS_PER_WORKER = 250
+_BACK_ENDS = {"SCOOP": ("--scoop",), "processes": ()}
 
 
-class _Measured(NamedTuple):
-    front: Floats
-    gain: float
-    """The seconds in all calls, the least that one worker needs, over those from first call to last."""
-    overall_gain: float
-    largest_share: float
+class SleepingRun(NamedTuple):
+    """A run on the sleeping knapsack. The arrays have a row for each call, in the order of their ends.
+
+    Times are seconds from the start of the command.
+    """
+
+    processes: Floats
+    starts: Floats
+    ends: Floats
+    relative_sleeps: Floats
+    values: Floats
+    """The profits, negated."""
+    seconds: float
     utilisation: float
 
 
-def _measured(sleep: float, evaluations: int, *options: object) -> _Measured:
+def run_sleeping(*options: object, sleep: float, calls: int, seed: int = 1) -> SleepingRun:
     with tempfile.TemporaryDirectory() as folder:
-        os.environ |= {"SLEEP": str(sleep), "CALLS": (log := f"{folder}/calls")}
-        started = time.time()
-        run = run_apart(_PROBLEM, "--seed", 1, "--max-evaluations", evaluations, *options)
-        seconds, (processes, starts, ends) = time.time() - started, np.loadtxt(log).T
-    work, most = (ends - starts).sum(), np.unique(processes, return_counts=True)[1].max()
-    busy = run.description.get("utilisation", 1.0)
-    return _Measured(run.front, work / (ends.max() - starts.min()), work / seconds, most / len(starts), busy)
+        log = Path(folder, "calls")
+        with patch.dict(os.environ, SLEEP=str(sleep), CALLS=str(log)):
+            started = time.time()
+            run = run_in_subprocess(
+                sleeping_knapsack.__file__, "--seed", seed, "--max-evaluations", calls, *options
+            )
+            seconds = time.time() - started
+        rows = np.loadtxt(log, ndmin=2)
+    processes, starts, ends, relative_sleeps, *profits = rows[rows[:, 2].argsort()].T
+    return SleepingRun(
+        processes=processes,
+        starts=starts - started,
+        ends=ends - started,
+        relative_sleeps=relative_sleeps,
+        values=-np.column_stack(profits),
+        seconds=seconds,
+        utilisation=run.description.get("utilisation", 1.0),
+    )
 
 
 @click.command()
@@ -43,17 +64,31 @@ def _measured(sleep: float, evaluations: int, *options: object) -> _Measured:
 def costly(counts: tuple[int, ...], window: int | None) -> None:
     """The gain over one worker on calls of about 0.1 s, and the front beside that of a window of 1."""
     print_header(
-        *("Workers", "Back end", "Calls", "Gain once all are up", "Gain with start-up", "Busy"),
-        *("Most calls by one process", "Hypervolume over that of window 1"),
+        "Workers",
+        "Back end",
+        "Calls",
+        "Gain once all are up",
+        "Gain with start-up",
+        "Busy",
+        "Most calls by one process",
+        "Hypervolume over that of window 1",
     )
-    given = ("--window", window) if window else ()
+    window_flags = ("--window", window) if window else ()
     for count in counts:
         calls = _CALLS_PER_WORKER * count
-        smallest = _measured(0, calls, "--window", 1).front  # It also compiles the kernels.
-        for name, pool in (("SCOOP", ("--scoop",)), ("processes", ())):
-            run = _measured(_SLEEP, calls, "--jobs", count, *pool, *given)
-            corner = 1.1 * smallest.min(axis=0) - 0.1 * smallest.max(axis=0)
-            own, best = (moocore.hypervolume(-front, ref=-corner) for front in (run.front, smallest))
-            gains = f"{run.gain:.1f}", f"{run.overall_gain:.1f}"
-            shares = f"{run.utilisation:.0%}", f"{run.largest_share:.1%}", f"{own / best:.3f}"
-            print_row(count, name, f"{calls:,}", *gains, *shares)
+        one_at_a_time = run_sleeping("--window", 1, sleep=0, calls=calls)  # also compiles the kernels
+        reference = best_of([one_at_a_time.values])
+        for name, flags in _BACK_ENDS.items():
+            run = run_sleeping("--jobs", count, *flags, *window_flags, sleep=MEAN_SLEEP, calls=calls)
+            on_one_worker = (run.ends - run.starts).sum()
+            _, calls_by_process = np.unique(run.processes, return_counts=True)
+            print_row(
+                count,
+                name,
+                f"{calls:,}",
+                f"{on_one_worker / (run.ends.max() - run.starts.min()):.1f}",
+                f"{on_one_worker / run.seconds:.1f}",
+                f"{run.utilisation:.0%}",
+                f"{calls_by_process.max() / calls_by_process.sum():.1%}",
+                f"{reference.ratio(run.values):.3f}",
+            )

@@ -4,7 +4,8 @@ import logging
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from statistics import mean
+from typing import Any, NamedTuple
 
 import click
 import moocore
@@ -17,7 +18,7 @@ from pymoo.problems import get_problem
 from pymoo.util.ref_dirs import get_reference_directions
 
 import modeco
-from bench.tools import print_header, print_row
+from bench.tools import print_header, print_row, seeds_option
 from modeco.core.arrays import Floats
 
 _PEERS: dict[str, Callable[[Floats], Any]] = {
@@ -34,12 +35,12 @@ Solver = Callable[[int, int], tuple[Floats, int]]
 """Takes a seed and a number of generations, and returns the last population's values and the evaluations."""
 
 
-def _ours(algorithm: str, name: str, seed: int, generations: int) -> tuple[Floats, int]:
+def _run_ours(algorithm: str, name: str, seed: int, generations: int) -> tuple[Floats, int]:
     result = modeco.solve(modeco.load(name), algorithm=algorithm, seed=seed, generations=generations)
     return result.front, result.evaluations
 
 
-def _pymoo(algorithm: str, name: str, seed: int, generations: int) -> tuple[Floats, int]:
+def _run_pymoo(algorithm: str, name: str, seed: int, generations: int) -> tuple[Floats, int]:
     problem = get_problem(name, n_var=modeco.load(name).size)
     directions = get_reference_directions(
         "das-dennis", problem.n_obj, n_partitions=_PARTITIONS[problem.n_obj]
@@ -49,30 +50,45 @@ def _pymoo(algorithm: str, name: str, seed: int, generations: int) -> tuple[Floa
     return result.pop.get("F"), result.algorithm.evaluator.n_eval
 
 
-def _measured(solver: Solver, seed: int, generations: int) -> tuple[float, float, int]:
-    """Return the hypervolume, the CPU seconds and the evaluations of one run."""
+class _Run(NamedTuple):
+    hypervolume: float
+    cpu_seconds: float
+    evaluations: int
+
+
+def _measure(solver: Solver, seed: int, generations: int) -> _Run:
     started = time.process_time()
     values, evaluations = solver(seed, generations)
     seconds = time.process_time() - started
-    return moocore.hypervolume(values, ref=_REFERENCE), seconds, evaluations
+    return _Run(moocore.hypervolume(values, ref=_REFERENCE), seconds, evaluations)
 
 
-def _compare(algorithm: str, name: str, seeds: int, generations: int) -> None:
-    solvers = partial(_ours, algorithm, name), partial(_pymoo, algorithm, name)
-    for solver in solvers:
+def _print_comparison(algorithm: str, name: str, seeds: range, generations: int) -> None:
+    our_solver = partial(_run_ours, algorithm, name)
+    their_solver = partial(_run_pymoo, algorithm, name)
+    for solver in (our_solver, their_solver):
         solver(0, 10)  # which compiles or loads the kernels
-    runs = np.array([[_measured(each, seed + 1, generations) for each in solvers] for seed in range(seeds)])
-    volumes, seconds, evaluations = runs.T
-    if np.ptp(evaluations):
-        raise click.ClickException(f"{algorithm} on {name}: the evaluations differ: {evaluations.tolist()}")
+    ours = []
+    theirs = []
+    for seed in seeds:
+        ours.append(_measure(our_solver, seed, generations))
+        theirs.append(_measure(their_solver, seed, generations))
+    evaluations = sorted({run.evaluations for run in ours + theirs})
+    if len(evaluations) > 1:
+        raise click.ClickException(f"{algorithm} on {name}: the evaluations differ: {evaluations}")
+    our_volumes = [run.hypervolume for run in ours]
+    their_volumes = [run.hypervolume for run in theirs]
+    our_seconds = mean(run.cpu_seconds for run in ours)
+    their_seconds = mean(run.cpu_seconds for run in theirs)
     print_row(
         algorithm,
         name,
-        f"{evaluations[0, 0]:,.0f}",
-        *(f"{each.mean():.4f} ({each.min():.4f})" for each in volumes),
-        f"{volumes[0].mean() / volumes[1].mean() - 1:+.2%}",
-        *(f"{each.mean():.2f}" for each in seconds),
-        f"{seconds[1].mean() / seconds[0].mean():.1f}",
+        f"{evaluations[0]:,}",
+        *(f"{mean(volumes):.4f} ({min(volumes):.4f})" for volumes in (our_volumes, their_volumes)),
+        f"{np.mean(our_volumes) / np.mean(their_volumes) - 1:+.2%}",
+        f"{our_seconds:.2f}",
+        f"{their_seconds:.2f}",
+        f"{their_seconds / our_seconds:.1f}",
     )
 
 
@@ -80,13 +96,13 @@ def _compare(algorithm: str, name: str, seeds: int, generations: int) -> None:
 @click.option(
     "--algorithm", "algorithms", type=click.Choice(list(_PEERS)), multiple=True, help="Default: all."
 )
-@click.option("--seeds", type=click.IntRange(1), default=5, show_default=True)
+@seeds_option(5)
 @click.option("--generations", type=click.IntRange(1), default=250, show_default=True)
-def beside_pymoo(algorithms: tuple[str, ...], seeds: int, generations: int) -> None:
+def beside_pymoo(algorithms: tuple[str, ...], seeds: range, generations: int) -> None:
     """Hypervolume and CPU time of moead, nsga3 and sms-emoa beside pymoo's, at equal evaluations."""
     logging.getLogger("modeco").setLevel(logging.ERROR)  # The warm-ups end far from the front, and say so.
-    volumes, times = ("Hypervolume (worst)", "pymoo's (worst)", "Difference"), ("Seconds", "pymoo's")
-    print_header("Algorithm", "Problem", "Evaluations", *volumes, *times, "Times as fast")
+    volumes = ("Hypervolume (worst)", "pymoo's (worst)", "Difference")
+    print_header("Algorithm", "Problem", "Evaluations", *volumes, "Seconds", "pymoo's", "Times as fast")
     for algorithm in algorithms or _PEERS:
         for name in _PROBLEMS:
-            _compare(algorithm, name, seeds, generations)
+            _print_comparison(algorithm, name, seeds, generations)

@@ -11,11 +11,13 @@ import click
 import numpy as np
 import psutil
 
-from bench.tools import print_header, print_row
+from bench.tools import POLL_SECONDS, print_header, print_row
 from modeco.cli.solve import solve
 from modeco.cli.submitted import megabytes_needed
 
-CASES = [
+_CITIES = 3000
+# The workers, and the arguments of `modeco solve`.
+_CASES = [
     (3, "kroAB100"),
     (3, "3000a.tsp 3000b.tsp"),
     (7, "3000a.tsp 3000b.tsp"),
@@ -24,25 +26,33 @@ CASES = [
 ]
 
 
+def _write_cities(path: Path, seed: int) -> None:
+    points = np.random.default_rng(seed).integers(0, 5000, (_CITIES, 2))
+    header = f"TYPE: TSP\nDIMENSION: {_CITIES}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+    cities = "".join(f"{city} {x} {y}\n" for city, (x, y) in enumerate(points, start=1))
+    path.write_text(header + cities)
+
+
 @click.command()
 def memory() -> None:
     """The megabytes that a job on one node asks for, and the peak of all its processes together."""
     print_header("Input and options", "Workers", "Asked, MB", "Peak, MB")
     with tempfile.TemporaryDirectory() as folder:
         for seed, name in enumerate(("3000a.tsp", "3000b.tsp")):
-            points = np.random.default_rng(seed).integers(0, 5000, (3000, 2))
-            cities = "".join(f"{city} {x} {y}\n" for city, (x, y) in enumerate(points, start=1))
-            head = "TYPE: TSP\nDIMENSION: 3000\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
-            Path(folder, name).write_text(head + cities)
-        for workers, case in CASES:
+            _write_cities(Path(folder, name), seed)
+        for workers, case in _CASES:
             words = [str(Path(folder, word)) if word.endswith(".tsp") else word for word in case.split()]
             print_row(f"`{case}`", workers, *asked_and_peak(words, workers))
 
 
 def asked_and_peak(arguments: list[str], workers: int) -> tuple[int, int]:
-    """Add up each process's highest resident memory in two generations, as a cautious scheduler would."""
+    """Return the megabytes that a job would ask for, and those that two generations take.
+
+    The latter adds up each process's highest resident memory, as a cautious scheduler would.
+    """
     arguments = [*arguments, "--seed", "1", "--generations", "2", "--quiet"]
-    asked = megabytes_needed("solve", solve.make_context("solve", list(arguments)).params, workers, 1)
+    parsed = solve.make_context("solve", list(arguments)).params
+    asked = megabytes_needed("solve", parsed, workers, 1)
     peaks: dict[int, int] = {}
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "modeco", "solve", *arguments, "--out", folder]
@@ -51,7 +61,7 @@ def asked_and_peak(arguments: list[str], workers: int) -> tuple[int, int]:
                 with suppress(psutil.NoSuchProcess):
                     for process in (root, *root.children(recursive=True)):
                         peaks[process.pid] = max(peaks.get(process.pid, 0), process.memory_info().rss)
-                time.sleep(0.05)
+                time.sleep(POLL_SECONDS)
     if root.returncode:
         raise subprocess.CalledProcessError(root.returncode, command)
     return asked, sum(peaks.values()) // 2**20

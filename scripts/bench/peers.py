@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from itertools import product
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,16 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.problems import get_problem
 
 from modeco.core.arrays import Floats, Integers
+
+Steps = Iterator[tuple[float, Floats]]
+"""The seconds spent so far and the values found, after each step of a search."""
+
+_WEIGHT_DIVISIONS = {1: 1, 2: 100, 3: 13}  # by the number of objectives
+
+
+def advance(steps: Steps, generations: int) -> tuple[float, Floats]:
+    """Run a search for so many generations after generation 0, and return its last step."""
+    return next(islice(steps, generations, None))
 
 
 def tour_values(costs: Floats, tours: Integers) -> Floats:
@@ -30,7 +40,7 @@ class _Tours(Problem):
         out["F"] = tour_values(self._costs, tours)
 
 
-def nsga2(costs: Floats, population: int, seed: int) -> Iterator[tuple[float, Floats]]:
+def nsga2(costs: Floats, population: int, seed: int) -> Steps:
     """Yield the seconds spent and the front after each generation of pymoo's NSGA-II, from generation 0."""
     algorithm = NSGA2(
         pop_size=population,
@@ -39,15 +49,15 @@ def nsga2(costs: Floats, population: int, seed: int) -> Iterator[tuple[float, Fl
         mutation=InversionMutation(),
         eliminate_duplicates=False,
     )
-    return _stepped(algorithm, _Tours(costs), seed)
+    return _run_steps(algorithm, _Tours(costs), seed)
 
 
-def nsga2_on_zdt1(seed: int) -> Iterator[tuple[float, Floats]]:
+def nsga2_on_zdt1(population: int, seed: int) -> Steps:
     """The same with pymoo's defaults, but without its search for duplicates, which only slows it."""
-    return _stepped(NSGA2(pop_size=100, eliminate_duplicates=False), get_problem("zdt1"), seed)
+    return _run_steps(NSGA2(pop_size=population, eliminate_duplicates=False), get_problem("zdt1"), seed)
 
 
-def _stepped(algorithm: Any, problem: Any, seed: int) -> Iterator[tuple[float, Floats]]:
+def _run_steps(algorithm: Any, problem: Any, seed: int) -> Steps:
     algorithm.setup(problem, termination=NoTermination(), seed=seed)
     seconds = 0.0
     while True:
@@ -80,7 +90,7 @@ def rust_nsga2(costs: Floats, population: int, generations: int, seed: int) -> t
     return time.perf_counter() - started, algorithm.population.fitness
 
 
-def lkh(costs: Floats) -> Iterator[tuple[float, Floats]]:
+def lkh(costs: Floats) -> Steps:
     """Yield the seconds spent and all tours' values after each weighted sum that LKH solves, in one run each.
 
     There are 101 even weights for two objectives and 105 for three, coarse grids first.
@@ -88,9 +98,13 @@ def lkh(costs: Floats) -> Iterator[tuple[float, Floats]]:
     import elkai
 
     objectives = costs.shape[2]
-    parts = {1: 1, 2: 100}.get(objectives, 13)
-    grid = [shares for shares in product(range(parts + 1), repeat=objectives) if sum(shares) == parts]
-    started, tours = time.perf_counter(), []
-    for shares in sorted(grid, key=lambda shares: -np.gcd.reduce(shares)):
-        tours.append(elkai.DistanceMatrix((costs @ shares).astype(int).tolist()).solve_tsp(runs=1)[:-1])
+    divisions = _WEIGHT_DIVISIONS[objectives]
+    grid = [each for each in product(range(divisions + 1), repeat=objectives) if sum(each) == divisions]
+    grid.sort(key=lambda weights: -np.gcd.reduce(weights))
+    tours = []
+    started = time.perf_counter()
+    for weights in grid:
+        matrix = elkai.DistanceMatrix((costs @ weights).astype(int).tolist())
+        closed_tour = matrix.solve_tsp(runs=1)
+        tours.append(closed_tour[:-1])
         yield time.perf_counter() - started, tour_values(costs, np.array(tours))

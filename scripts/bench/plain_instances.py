@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench.plain_problems import Case, Solution, covering, data_file, packing, scheduling
+from bench.computed_fronts import covering_front, read_voptlib
+from bench.plain_problems import Case, Solution, covering, packing, scheduling
+from bench.tools import data_file
 from modeco.core.arrays import Floats, Integers
 
 
@@ -25,8 +27,10 @@ def flow_shop(name: str) -> Instance:
     numbers = _numbers(f"flowshop/{name}.txt")
     jobs, machines = numbers[:2]
     rows = csv.DictReader(data_file("flowshop/best-known.csv").read_text().splitlines())
-    best = next([row["makespan_ub"], row["flowtime_ub"]] for row in rows if row["instance"] == name)
-    return Instance(scheduling(numbers[2:].reshape(machines, jobs).T.tolist()), np.array([best], float))
+    row = next(row for row in rows if row["instance"] == name)
+    best = np.array([[row["makespan_ub"], row["flowtime_ub"]]], float)
+    times = numbers[2:].reshape(machines, jobs).T
+    return Instance(scheduling(times.tolist()), best)
 
 
 def assignment(name: str) -> Instance:
@@ -42,27 +46,15 @@ def assignment(name: str) -> Instance:
     return Instance(Case("order", size, objectives), front)
 
 
-def _rows_and_values(name: str) -> tuple[Integers, Integers]:
-    """Read vOptLib's format. Return which columns each row has, and each objective's values."""
-    numbers = _numbers(name)
-    rows, columns = numbers[:2]
-    matrix, place = np.zeros((rows, columns), np.int64), 2 + 2 * columns
-    for row in matrix:
-        end = place + 1 + numbers[place]
-        row[numbers[place + 1 : end] - 1], place = 1, end
-    return matrix, numbers[2 : 2 + 2 * columns].reshape(2, columns)
-
-
 def set_packing(name: str) -> Instance:
-    matrix, profits = _rows_and_values(f"set-packing/{name}.dat")
+    matrix, profits = read_voptlib(data_file(f"set-packing/{name}.dat"))
     front = np.loadtxt(data_file(f"set-packing/{name}.front"), ndmin=2)
     return Instance(packing(matrix, np.ones(len(matrix), np.int64), profits), -front)
 
 
 def set_covering(name: str) -> Instance:
-    matrix, costs = _rows_and_values(f"set-covering/{name}.dat")
-    front = np.loadtxt(data_file(f"set-covering/{name}.computed.front"), ndmin=2)
-    return Instance(covering(matrix.astype(bool), costs), front)
+    matrix, costs = read_voptlib(data_file(f"set-covering/{name}.dat"))
+    return Instance(covering(matrix.astype(bool), costs), covering_front(name))
 
 
 def max_cut(nodes: str) -> Instance:
@@ -70,10 +62,10 @@ def max_cut(nodes: str) -> Instance:
     size = int(nodes)
     weights = np.zeros((2, size, size))
     for objective, matrix in enumerate(weights):
-        first, second, weight = (
-            _numbers(f"maxcut/maxcut_instance_{size}_{objective}.txt")[2:].reshape(-1, 3).T
-        )
-        matrix[first - 1, second - 1] = matrix[second - 1, first - 1] = weight
+        edges = _numbers(f"maxcut/maxcut_instance_{size}_{objective}.txt")[2:].reshape(-1, 3)
+        first, second, weight = edges.T
+        matrix[first - 1, second - 1] = weight
+        matrix[second - 1, first - 1] = weight
 
     def objectives(chosen: Solution) -> tuple[float, ...]:
         side = np.zeros(size)

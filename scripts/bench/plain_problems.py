@@ -4,17 +4,15 @@ A subset is a collection of indices, an order is a tuple of all indices, and a c
 option for each variable. Instance 0 of a problem is the one with a reference front. Others have other data.
 """
 
-import os
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
-import click
 import numpy as np
 from numpy.random import Generator
 
+from bench.tools import data_file
 from modeco.core.arrays import Array, Integers
 
 Solution = Collection[int]
@@ -33,13 +31,6 @@ class Case:
     members: tuple[int, int] | None = None  # the least and the most in a subset
     options: int = 0  # of each variable of a choice
     budget: int = 20_000
-
-
-def data_file(name: str) -> Path:
-    path = Path(os.environ.get("MODECO_DATA", ""), name)
-    if not path.is_file():
-        raise click.ClickException(f"there is no file $MODECO_DATA/{name}")
-    return path
 
 
 def sized(size: int, objectives: Objectives, least: int, most: int, budget: int = Case.budget) -> Case:
@@ -65,9 +56,9 @@ def covering(holds: Array, costs: Integers) -> Case:
     return Case(
         "subset",
         holds.shape[1],
-        lambda chosen: tuple(costs[:, list(chosen)].sum(1).tolist()),
-        lambda chosen: int((~holds[:, list(chosen)].any(1)).sum()),
-        add_holders,
+        objectives=lambda chosen: tuple(costs[:, list(chosen)].sum(1).tolist()),
+        violation=lambda chosen: int((~holds[:, list(chosen)].any(1)).sum()),
+        repair=add_holders,
     )
 
 
@@ -85,9 +76,9 @@ def packing(weights: Integers, capacities: Integers, profits: Integers) -> Case:
     return Case(
         "subset",
         weights.shape[1],
-        lambda chosen: tuple((-profits[:, list(chosen)].sum(1)).tolist()),
-        lambda chosen: int((weights[:, list(chosen)].sum(1) - capacities).clip(0).sum()),
-        drop_until_it_fits,
+        objectives=lambda chosen: tuple((-profits[:, list(chosen)].sum(1)).tolist()),
+        violation=lambda chosen: int((weights[:, list(chosen)].sum(1) - capacities).clip(0).sum()),
+        repair=drop_until_it_fits,
     )
 
 
@@ -95,13 +86,15 @@ def scheduling(times: list[list[int]]) -> Case:
     """Order jobs, each with a time on every machine: makespan against total flow time."""
 
     def objectives(order: Solution) -> tuple[float, float]:
-        free, flow = [0] * len(times[0]), 0
+        free_at = [0] * len(times[0])
+        flow_time = 0
         for job in order:
             done = 0
             for machine, time in enumerate(times[job]):
-                done = free[machine] = max(done, free[machine]) + time
-            flow += done
-        return free[-1], flow
+                done = max(done, free_at[machine]) + time
+                free_at[machine] = done
+            flow_time += done
+        return free_at[-1], flow_time
 
     return Case("order", len(times), objectives)
 
@@ -123,19 +116,18 @@ def features(instance: int = 0) -> Case:
         model = KNeighborsClassifier(1, algorithm="brute").fit(pixels[train], labels[train])
         return 1 - model.score(pixels[test], labels[test]), len(chosen)
 
-    return sized(64, objectives, 1, 64, budget=1000)
+    return sized(64, objectives, least=1, most=64, budget=1000)
 
 
 def release(instance: int = 0) -> Case:
     """Choose requirements, some of which need earlier ones: cost against value."""
     draw = _generator(2, instance)
-    cost, value = draw.integers(1, 21, 100).tolist(), draw.integers(1, 51, 100).tolist()
-    needs = [
-        set(draw.choice(i, draw.integers(1, 3), replace=False).tolist())
-        if i > 5 and draw.random() < 0.5
-        else set()
-        for i in range(100)
-    ]
+    cost = draw.integers(1, 21, 100).tolist()
+    value = draw.integers(1, 51, 100).tolist()
+    needs: list[set[int]] = [set() for _ in range(100)]
+    for i in range(6, 100):
+        if draw.random() < 0.5:
+            needs[i] = set(draw.choice(i, draw.integers(1, 3), replace=False).tolist())
     links = [(i, needed) for i in range(100) for needed in needs[i]]
 
     def objectives(chosen: Solution) -> tuple[float, float]:
@@ -156,7 +148,7 @@ def release(instance: int = 0) -> Case:
                 if row[i]:
                     row[needed] = True
 
-    return Case("subset", 100, objectives, unmet, add_or_drop)
+    return Case("subset", 100, objectives, violation=unmet, repair=add_or_drop)
 
 
 def cover(instance: int = 0) -> Case:
@@ -170,15 +162,17 @@ def cover(instance: int = 0) -> Case:
 def facilities(instance: int = 0) -> Case:
     """Open 8 of 80 sites: the clients' mean distance against the worst."""
     draw = _generator(4, instance)
-    sites, scattered = draw.random((80, 2)) * 1000, draw.random((50, 2)) * 1000
-    clustered = draw.random((3, 2))[draw.integers(0, 3, 150)] * 800 + 100 + draw.normal(0, 60, (150, 2))
+    sites = draw.random((80, 2)) * 1000
+    scattered = draw.random((50, 2)) * 1000
+    centres = draw.random((3, 2)) * 800 + 100
+    clustered = centres[draw.integers(0, 3, 150)] + draw.normal(0, 60, (150, 2))
     distances = np.linalg.norm(sites[:, None] - np.vstack([scattered, clustered]), axis=2).round()
 
     def objectives(chosen: Solution) -> tuple[float, float]:
         nearest = distances[list(chosen)].min(0)
         return nearest.mean(), nearest.max()
 
-    return sized(80, objectives, 8, 8)
+    return sized(80, objectives, least=8, most=8)
 
 
 def knapsack(instance: int = 0) -> Case:
@@ -201,15 +195,19 @@ def flow_shop(instance: int = 0) -> Case:
 
 def lateness(instance: int = 0) -> Case:
     """Call at 30 stops from a depot: length against total lateness."""
-    draw, depot = _generator(7, instance), 30
+    draw = _generator(7, instance)
+    depot = 30
     places = draw.random((31, 2)) * 100
     distances = np.linalg.norm(places[:, None] - places, axis=2).round().tolist()
     due = draw.integers(50, 500, 30).tolist()
 
     def objectives(order: Solution) -> tuple[float, float]:
-        clock, late, here = 0, 0, depot
+        clock = 0
+        late = 0
+        here = depot
         for stop in order:
-            clock, here = clock + distances[here][stop], stop
+            clock += distances[here][stop]
+            here = stop
             late += max(0, clock - due[stop])
         return clock + distances[here][depot], late
 
@@ -219,7 +217,8 @@ def lateness(instance: int = 0) -> Case:
 def machines(instance: int = 0) -> Case:
     """Give each of 40 tasks to one of 6 machines: makespan against cost."""
     draw = _generator(8, instance)
-    times, costs = draw.integers(5, 41, (40, 6)).tolist(), draw.integers(5, 41, (40, 6)).tolist()
+    times = draw.integers(5, 41, (40, 6)).tolist()
+    costs = draw.integers(5, 41, (40, 6)).tolist()
 
     def objectives(choice: Solution) -> tuple[float, float]:
         loads = [0] * 6

@@ -1,17 +1,16 @@
 """Scoring the calls of a run on a plain function."""
 
-import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import click
 import moocore
 import numpy as np
 
-from bench.plain_problems import data_file
+from bench.tools import data_folder
 from modeco.core.arrays import Floats
 
-_FOLDER = "../black-box"
+# The scores of lateness have always been measured from here, far beyond the point that the rule gives.
+_FIXED_POINTS = {"lateness": (1049.4, 8500.6)}
 
 
 class Reference(NamedTuple):
@@ -23,12 +22,12 @@ class Reference(NamedTuple):
         return moocore.hypervolume(values, ref=self.point) / moocore.hypervolume(self.front, ref=self.point)
 
     def widened(self, runs: Iterable[Floats]) -> "Reference":
-        """Move the point out until every run's whole front counts."""
+        """Return the reference with its point moved out until every run's whole front counts."""
         fronts = np.vstack([self.front, *map(moocore.filter_dominated, runs)])
-        return Reference(self.front, np.maximum(self.point, _beyond(fronts)))
+        return Reference(self.front, np.maximum(self.point, reference_point(fronts)))
 
 
-def _beyond(points: Floats) -> Floats:
+def reference_point(points: Floats) -> Floats:
     """Return the worst value of each objective, plus a tenth of its range."""
     ranges = np.ptp(points, axis=0)
     return points.max(axis=0) + np.where(ranges > 0, ranges, 1) / 10
@@ -36,23 +35,17 @@ def _beyond(points: Floats) -> Floats:
 
 def best_of(runs: Iterable[Floats]) -> Reference:
     front = moocore.filter_dominated(np.vstack([moocore.filter_dominated(values) for values in runs]))
-    return Reference(front, _beyond(front))
+    return Reference(front, reference_point(front))
 
 
-class Stored(NamedTuple):
-    """What the folder of reference fronts says of a problem."""
-
-    reference: Reference
-    nsga2: float
-    best: float
-
-
-def stored(name: str) -> Stored:
-    """Read a front, and its row of the README: the reference point, then four methods with NSGA-II second."""
-    row = re.search(rf"^\| {name} \|(.*)\|$", data_file(f"{_FOLDER}/README.md").read_text("utf-8"), re.M)
-    if not row:
-        raise click.ClickException(f"$MODECO_DATA/{_FOLDER}/README.md has no row for {name}")
-    point, *cells = row[1].replace("\N{MINUS SIGN}", "-").split("|")
-    ratios = [float(found[1]) if (found := re.match(r" (\d\.\d+)", cell)) else 0.0 for cell in cells]
-    front = np.loadtxt(data_file(f"{_FOLDER}/fronts/{name}.txt"), ndmin=2)
-    return Stored(Reference(front, np.array(point.split(","), float)), ratios[1], max(ratios))
+def stored(name: str) -> Reference | None:
+    """Return the reference of instance 0 of a problem, or None if there is no file with its front."""
+    path = data_folder() / ".." / "black-box" / "fronts" / f"{name}.txt"
+    published = data_folder() / "knapsack" / "knapsack.100.2.pareto"
+    if name == "knapsack" and published.exists():
+        front = -np.loadtxt(published)
+    elif path.exists():
+        front = np.loadtxt(path, ndmin=2)
+    else:
+        return None
+    return Reference(front, np.array(_FIXED_POINTS.get(name, reference_point(front))))

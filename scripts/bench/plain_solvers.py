@@ -43,7 +43,7 @@ class Calls(NamedTuple):
     seconds: float
 
 
-def recorded(solver: Solver, case: Case, seed: int, budget: int) -> Calls:
+def record_calls(solver: Solver, case: Case, seed: int, budget: int) -> Calls:
     """Return the values of the calls within the budget, in order, and the CPU time on one thread."""
     from threadpoolctl import threadpool_limits
 
@@ -60,8 +60,9 @@ def recorded(solver: Solver, case: Case, seed: int, budget: int) -> Calls:
     return Calls(np.array(values[:budget], float), seconds)
 
 
-def _stated(case: Case) -> BlackBox:
-    indices, names = range(case.size), ["first", "second"]
+def _as_problem(case: Case) -> BlackBox:
+    indices = range(case.size)
+    names = ["first", "second"]
     if case.kind == "subset":
         return modeco.SetProblem(
             indices, objectives=case.objectives, constraints=case.violation, size=case.members, names=names
@@ -76,12 +77,12 @@ def _stated(case: Case) -> BlackBox:
 
 
 def default_search(case: Case, seed: int) -> None:
-    modeco.solve(_stated(case), seed=seed, max_evaluations=case.budget)
+    modeco.solve(_as_problem(case), seed=seed, max_evaluations=case.budget)
 
 
 def ablated(*, learns_costs: bool = True, mutates_sets: bool = True) -> Solver:
     def solver(case: Case, seed: int) -> None:
-        problem = _stated(case)
+        problem = _as_problem(case)
         learner = Learner(problem, seed, learns_costs=learns_costs, mutates_sets=mutates_sets)
 
         def customise(toolbox: Toolbox) -> None:
@@ -102,14 +103,7 @@ def _solution(case: Case, row: Array) -> Solution:
     return tuple((np.flatnonzero(row) if case.kind == "subset" else row).tolist())
 
 
-def _repaired(case: Case, rows: Array, draw: Generator) -> Array:
-    if case.repair:
-        for row in rows:
-            case.repair(row, draw)
-    return rows
-
-
-class _Plain(Problem):
+class _PymooProblem(Problem):
     def __init__(self, case: Case) -> None:
         most = {"subset": 1, "order": case.size - 1, "choice": case.options - 1}[case.kind]
         super().__init__(n_var=case.size, n_obj=2, xl=0, xu=most)
@@ -119,14 +113,17 @@ class _Plain(Problem):
         out["F"] = np.array([self._case.objectives(_solution(self._case, row)) for row in rows], float)
 
 
-class _Feasible(Repair):
-    def __init__(self, case: Case, seed: int) -> None:
+class _PymooRepair(Repair):
+    def __init__(self, repair: Callable[[Array, Generator], None], seed: int) -> None:
         super().__init__()
+        self._repair = repair
         # The second number keeps these draws apart from pymoo's, which start from the same seed.
-        self._repair = partial(_repaired, case, draw=np.random.default_rng([seed, 1]))
+        self._draw = np.random.default_rng([seed, 1])
 
     def _do(self, _: Any, rows: Array, **__: Any) -> Array:
-        return self._repair(rows)
+        for row in rows:
+            self._repair(row, self._draw)
+        return rows
 
 
 def nsga2(case: Case, seed: int) -> None:
@@ -142,10 +139,10 @@ def nsga2(case: Case, seed: int) -> None:
         sampling=sampling,
         crossover=crossover,
         mutation=mutation,
-        repair=_Feasible(case, seed) if case.repair else None,
+        repair=_PymooRepair(case.repair, seed) if case.repair else None,
         eliminate_duplicates=True,
     )
-    minimize(_Plain(case), algorithm, ("n_eval", case.budget), seed=seed, copy_algorithm=False)
+    minimize(_PymooProblem(case), algorithm, ("n_eval", case.budget), seed=seed, copy_algorithm=False)
 
 
 def optuna_default(case: Case, seed: int) -> None:
@@ -155,17 +152,21 @@ def optuna_default(case: Case, seed: int) -> None:
     optuna.logging.set_verbosity(logging.ERROR)
     create = partial(optuna.create_study, directions=["minimize"] * 2)
     sampler = type(create().sampler)  # which depends on Optuna's version, and takes a seed in no other way
-    study, draw = create(sampler=sampler(seed=seed)), np.random.default_rng(seed)
-    variable = (
-        optuna.distributions.FloatDistribution(0, 1)
-        if case.kind == "order"
-        else optuna.distributions.CategoricalDistribution(range(case.options) or (False, True))
-    )
+    study = create(sampler=sampler(seed=seed))
+    draw = np.random.default_rng(seed)
+    if case.kind == "order":
+        variable = optuna.distributions.FloatDistribution(0, 1)
+    elif case.kind == "choice":
+        variable = optuna.distributions.CategoricalDistribution(range(case.options))
+    else:
+        variable = optuna.distributions.CategoricalDistribution((False, True))
     space = {str(index): variable for index in range(case.size)}
     for _ in range(case.budget):
         trial = study.ask(space)
-        asked = np.array(list(map(trial.params.__getitem__, space)))
-        row = _repaired(case, np.array([asked]), draw)[0]
+        asked = np.array([trial.params[name] for name in space])
+        row = asked.copy()
+        if case.repair:
+            case.repair(row, draw)
         solution = _solution(case, np.argsort(row) if case.kind == "order" else row)
         values = list(map(float, case.objectives(solution)))  # `add_trial` does not convert integers
         if (row == asked).all():

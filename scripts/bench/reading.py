@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 
-from bench.tools import print_header, print_row
+from bench.tools import print_header, print_row, ratios
 from modeco.io import limits
 
 # The system's figure for a child's peak memory counts its parent's too, so the child reads its own.
@@ -28,6 +28,7 @@ except ValueError as error:
 peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
 print(json.dumps([time.process_time(), int(peak) * 1024 / 1e6, refusal]))
 """
+_NODES = 5000
 _TREE = {"problem": "spanning-tree"}
 
 
@@ -56,17 +57,18 @@ _FORMS = {
 }
 
 
-def _cost(statement: str) -> Cost:
+def _measure(statement: str) -> Cost:
     command = [sys.executable, "-c", _MEASURED.format(statement)]
     return Cost(*json.loads(subprocess.run(command, check=True, capture_output=True).stdout))
 
 
-def _load(path: Path, options: dict[str, Any]) -> Cost:
-    return _cost(f"import modeco; modeco.load({str(path)!r}, **{options!r})")
+def _measure_load(path: Path, options: dict[str, Any]) -> Cost:
+    return _measure(f"import modeco; modeco.load({str(path)!r}, **{options!r})")
 
 
 def _matrix(size: int, form: Form) -> Iterator[str]:
-    random, names = np.random.default_rng(1), [form.name.format(number) for number in range(size)]
+    random = np.random.default_rng(1)
+    names = [form.name.format(number) for number in range(size)]
     pool = np.array(
         [f"{cost:.6f}".replace(".", form.decimal) for cost in random.uniform(0, 1000, 10**5)], object
     )
@@ -80,14 +82,16 @@ def _matrix(size: int, form: Form) -> Iterator[str]:
 
 
 def _links(count: int, separator: str = ",") -> Iterator[str]:
-    """Yield links among 5,000 nodes, with two costs each and no pair twice."""
+    """Yield links with two costs each and no pair twice."""
     yield separator.join(["from", "to", "km", "minutes"])
-    for number, (km, minutes) in enumerate(np.random.default_rng(1).uniform(1, 99, (count, 2)).tolist()):
-        step, tail = divmod(number, 5000)
-        yield separator.join([f"N{tail}", f"N{(tail + step + 1) % 5000}", f"{km:.3f}", f"{minutes:.1f}"])
+    costs = np.random.default_rng(1).uniform(1, 99, (count, 2)).tolist()
+    for number, (km, minutes) in enumerate(costs):
+        step, tail = divmod(number, _NODES)
+        head = (tail + step + 1) % _NODES
+        yield separator.join([f"N{tail}", f"N{head}", f"{km:.3f}", f"{minutes:.1f}"])
 
 
-def _list(header: str, count: int) -> Iterator[str]:
+def _numbered_rows(header: str, count: int) -> Iterator[str]:
     yield header
     yield from (f"N{number},{number % 997},{number % 991}" for number in range(count))
 
@@ -111,20 +115,33 @@ def reading(repeats: int, only: str) -> None:
     print_header("Table", "File, MB", "MODECO, s", "pandas, s", "Ratio", "MODECO, MB", "pandas, MB")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
-        for name, lines, form, options in (case for case in cases if only in case[0]):
-            _write(path, lines)
-            dialect = f"sep={form.separator!r}, decimal={form.decimal!r}"
-            peer = f"import pandas; pandas.read_csv({str(path)!r}, {dialect})"
-            ours, theirs = zip(*((_load(path, options), _cost(peer)) for _ in range(repeats)), strict=True)
-            if refusal := ours[0].refusal or theirs[0].refusal:
-                raise click.ClickException(refusal)
-            print_row(
-                name,
-                f"{path.stat().st_size / 1e6:.1f}",
-                *(f"{median(cost.seconds for cost in side):.2f}" for side in (ours, theirs)),
-                f"{median(a.seconds / b.seconds for a, b in zip(ours, theirs, strict=True)):.1f}",
-                *(f"{max(cost.megabytes for cost in side):.0f}" for side in (ours, theirs)),
-            )
+        for name, lines, form, options in cases:
+            if only in name:
+                _write(path, lines)
+                _print_reading(name, path, form, options, repeats)
+
+
+def _print_reading(name: str, path: Path, form: Form, options: dict[str, Any], repeats: int) -> None:
+    peer = f"import pandas; pandas.read_csv({str(path)!r}, sep={form.separator!r}, decimal={form.decimal!r})"
+    ours = []
+    theirs = []
+    for _ in range(repeats):
+        ours.append(_measure_load(path, options))
+        theirs.append(_measure(peer))
+    refusal = ours[0].refusal or theirs[0].refusal
+    if refusal:
+        raise click.ClickException(refusal)
+    our_seconds = [cost.seconds for cost in ours]
+    their_seconds = [cost.seconds for cost in theirs]
+    print_row(
+        name,
+        f"{path.stat().st_size / 1e6:.1f}",
+        f"{median(our_seconds):.2f}",
+        f"{median(their_seconds):.2f}",
+        f"{median(ratios(our_seconds, their_seconds)):.1f}",
+        f"{max(cost.megabytes for cost in ours):.0f}",
+        f"{max(cost.megabytes for cost in theirs):.0f}",
+    )
 
 
 @click.command()
@@ -142,11 +159,11 @@ def refusals() -> None:
         (f"{links:,} links, spaces", partial(_links, links, " "), _TREE),
         (f"{links:,} links in Lopes's format", lambda: ["100", *["1 2 30 40"] * links, "0"], _TREE),
         *(
-            (f"A list of {count:,} places", partial(_list, "name,x,y", count), {})
+            (f"A list of {count:,} places", partial(_numbered_rows, "name,x,y", count), {})
             for count in (10_001, 900_000)
         ),
         *(
-            (f"{count:,} items", partial(_list, "item,kg,value", count), knapsack)
+            (f"{count:,} items", partial(_numbered_rows, "item,kg,value", count), knapsack)
             for count in (20_001, 900_000)
         ),
         ("513 MiB", lambda: ["x" * 2**20] * 513, {}),
@@ -155,8 +172,9 @@ def refusals() -> None:
     print_header("Input", "File, MB", "Seconds", "Peak MB")
     for name, lines, options in cases:
         with tempfile.TemporaryDirectory() as folder:
-            _write(path := Path(folder, "table.gz" if "gzipped" in name else "table.csv"), lines())
-            cost = _load(path, options)
+            path = Path(folder, "table.gz" if "gzipped" in name else "table.csv")
+            _write(path, lines())
+            cost = _measure_load(path, options)
             if "limit" not in cost.refusal and "at most" not in cost.refusal:
                 raise click.ClickException(f"{name} is not refused for its size. {cost.refusal}")
             print_row(

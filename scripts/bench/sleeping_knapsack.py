@@ -1,6 +1,7 @@
 """A problem file: a knapsack of 60 items whose objectives sleep, so that many workers fit on few cores.
 
-Each call sleeps for a log-normal time with the mean $SLEEP. It logs its process and times in $CALLS.
+Each call sleeps for a log-normal time with the mean $SLEEP. It then adds a line to the file $CALLS: its
+process, when it began and ended, its sleep as a multiple of the mean, and the two profits.
 """
 
 import os
@@ -10,25 +11,30 @@ from pathlib import Path
 
 import modeco
 
+_ITEMS = 60
 _SIGMA = 0.8
 _draw = random.Random(1)
-_WEIGHT, _FIRST, _SECOND = ([_draw.randint(10, 100) for _ in range(60)] for _ in range(3))
+WEIGHTS = [_draw.randint(10, 100) for _ in range(_ITEMS)]
+PROFITS = [[_draw.randint(10, 100) for _ in range(_ITEMS)] for _ in range(2)]
+CAPACITY = sum(WEIGHTS) / 2
 
 
-def profits(chosen: frozenset[int]) -> tuple[int, int]:
-    started, draw = time.time(), random.Random(str(sorted(chosen)))
-    time.sleep(float(os.environ["SLEEP"]) * draw.lognormvariate(-(_SIGMA**2) / 2, _SIGMA))
+def profits(chosen: frozenset[int]) -> list[int]:
+    started = time.time()
+    relative_sleep = random.Random(str(sorted(chosen))).lognormvariate(-(_SIGMA**2) / 2, _SIGMA)
+    time.sleep(float(os.environ["SLEEP"]) * relative_sleep)
+    first, second = (sum(each[item] for item in chosen) for each in PROFITS)
     with Path(os.environ["CALLS"]).open("a") as file:
-        file.write(f"{os.getpid()} {started} {time.time()}\n")
-    return sum(_FIRST[item] for item in chosen), sum(_SECOND[item] for item in chosen)
+        file.write(f"{os.getpid()} {started} {time.time()} {relative_sleep} {first} {second}\n")
+    return [first, second]
 
 
 def overweight(chosen: frozenset[int]) -> float:
-    return sum(_WEIGHT[item] for item in chosen) - sum(_WEIGHT) / 2
+    return sum(WEIGHTS[item] for item in chosen) - CAPACITY
 
 
 problem = modeco.SetProblem(
-    range(60),
+    range(_ITEMS),
     objectives=profits,
     constraints=overweight,
     names=["first", "second"],

@@ -1,4 +1,4 @@
-"""How long a command takes from start to end, beside another release."""
+"""How long a command takes from start to end, alone or beside another release."""
 
 import os
 import subprocess
@@ -10,17 +10,19 @@ from statistics import median
 
 import click
 
-from bench.tools import SCRIPT, print_header, print_row
+from bench.tools import ROOT, print_header, print_row, ratios, span
 
-_DELIVERY = [str(SCRIPT.parent / "docs" / "delivery" / name) for name in ("time.csv", "cost.csv")]
+_FIRST_RUN = ["--generations", "1"]
+_SMALL_RUN = [str(ROOT / "docs" / "delivery" / name) for name in ("time.csv", "cost.csv")]
+_WARM_RUNS_PER_COLD = 3
 _BYTE_COMPILE = "import compileall, modeco; compileall.compile_dir(modeco.__path__[0], quiet=1)"
 
 
-def _seconds(python: str, arguments: list[str], cache: str) -> float:
-    """Run outside the clone and without $PYTHONPATH, so that each Python finds its own MODECO."""
-    environment = (
-        os.environ | {"NUMBA_CACHE_DIR": cache} | ({} if python == sys.executable else {"PYTHONPATH": ""})
-    )
+def _time_command(python: str, arguments: list[str], cache: Path) -> float:
+    """Run outside the clone, and a peer without $PYTHONPATH, so that each Python finds its own MODECO."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    if python != sys.executable:
+        environment["PYTHONPATH"] = ""
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([python, "-c", _BYTE_COMPILE], cwd=folder, env=environment, check=True)  # as pip does
         command = [python, "-m", "modeco", "solve", *arguments, "--seed", "1"]
@@ -29,30 +31,37 @@ def _seconds(python: str, arguments: list[str], cache: str) -> float:
         return time.perf_counter() - started
 
 
-def _print_ratio(case: str, turns: list[list[float]]) -> None:
-    ratios = [ours / theirs for ours, theirs in turns]
-    medians = (f"{median(column):.2f}" for column in (*zip(*turns, strict=True), ratios))
-    print_row(case, *medians, f"{min(ratios):.2f} to {max(ratios):.2f}")
+def _time_each(pythons: list[str], arguments: list[str], caches: Path) -> list[float]:
+    return [_time_command(python, arguments, caches / str(side)) for side, python in enumerate(pythons)]
+
+
+def _print_times(case: str, turns: list[list[float]]) -> None:
+    ours = [turn[0] for turn in turns]
+    if len(turns[0]) == 1:
+        print_row(case, f"{median(ours):.2f}", span(ours, ".2f"))
+        return
+    theirs = [turn[1] for turn in turns]
+    relative = ratios(ours, theirs)
+    print_row(case, *(f"{median(each):.2f}" for each in (ours, theirs, relative)), span(relative, ".2f"))
 
 
 @click.command()
-@click.argument("peer", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("peer", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option(
     "--repeats", default=3, show_default=True, help="Cold runs. There are three times as many warm."
 )
-def startup(peer: Path, repeats: int) -> None:
+def startup(peer: Path | None, repeats: int) -> None:
     """A first run and a small later one. PEER is the Python of an environment with another release."""
-    print_header("Run", "This release, s", "Peer, s", "Ratio", "Range")
-    pythons = sys.executable, str(peer.absolute())
+    pythons = [sys.executable]
+    if peer:
+        pythons.append(str(peer.absolute()))
+        print_header("Run", "This release, s", "Peer, s", "Ratio", "Range")
+    else:
+        print_header("Run", "Seconds", "Range")
     with tempfile.TemporaryDirectory() as root:
-        caches = [[f"{root}/{turn}-{side}" for side in range(2)] for turn in range(repeats)]
-
-        def turn(arguments: list[str], folders: list[str]) -> list[float]:
-            return [_seconds(python, arguments, each) for python, each in zip(pythons, folders, strict=True)]
-
-        _print_ratio(
-            "The example, one generation, nothing compiled",
-            [turn(["--generations", "1"], each) for each in caches],
-        )
-        warm = [turn(_DELIVERY, caches[0]) for _ in range(3 * repeats + 1)]
-        _print_ratio("Two CSV files of 12 places, compiled", warm[1:])
+        caches = [Path(root, str(turn)) for turn in range(repeats)]
+        cold = [_time_each(pythons, _FIRST_RUN, each) for each in caches]
+        _print_times("The example, one generation, nothing compiled", cold)
+        _time_each(pythons, _SMALL_RUN, caches[0])  # compiles what the example did not need
+        warm = [_time_each(pythons, _SMALL_RUN, caches[0]) for _ in range(_WARM_RUNS_PER_COLD * repeats)]
+        _print_times("Two CSV files of 12 places, compiled", warm)
