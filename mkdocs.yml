@@ -96,5 +96,6 @@ nav:
       - results/speed.md
       - results/thesis.md
       - results/companion-papers.md
+      - results/public-data.md
   - extending.md
   - glossary.md

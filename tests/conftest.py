@@ -1,12 +1,13 @@
 import gc
 import os
 import signal
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("black_boxes", "support", "sample_problems")
+pytest.register_assert_rewrite("black_boxes", "check_front", "manual_fronts", "support", "sample_problems")
 
 settings.register_profile(
     "quick",
@@ -38,7 +39,7 @@ _FIRST = [
     "algorithms/test_contract.py",
     "problems/test_contract.py",
     "studies/test_study.py",
-    "test_docs.py",
+    "docs/test_examples.py",
 ]
 
 
@@ -54,14 +55,25 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: places.get(item.path, len(places)))
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _offline(tmp_path_factory):
+    """Keep every test and fixture away from the user's data and cache, and off the network.
+
+    Only the fixture `data` gives the public instances back, so nothing can need them and fail to skip.
+    """
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        monkeypatch.delenv("MODECO_DATA", raising=False)
+        monkeypatch.setenv("MODECO_CACHE", str(tmp_path_factory.mktemp("cache")))
+        monkeypatch.setenv("MODECO_MIRROR", "http://127.0.0.1:9")
+        monkeypatch.setenv("no_proxy", "*")
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _isolated(monkeypatch, tmp_path):
-    """Keep each test in its own folder, away from the user's data and cache, and off the network."""
+    """Give each test a folder and a cache of its own."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("MODECO_DATA", raising=False)
     monkeypatch.setenv("MODECO_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setenv("MODECO_MIRROR", "http://127.0.0.1:9")
-    monkeypatch.setenv("no_proxy", "*")
 
 
 @pytest.fixture
@@ -83,7 +95,9 @@ def eager(monkeypatch):
 def data(monkeypatch, _isolated):
     """The folder of public instances."""
     if _DATA is None or not (_DATA / "tsplib").is_dir():
-        pytest.skip("set MODECO_DATA to a folder with the public instances")
+        pytest.skip(
+            "there is no public data in MODECO_DATA; docs/results/public-data.md says where to get it"
+        )
     monkeypatch.setenv("MODECO_DATA", str(_DATA))
     return _DATA
 
@@ -93,5 +107,24 @@ def pytest_runtest_makereport():
     """Where everything is meant to be installed, a skip is a failure."""
     report = yield
     if report.skipped and os.environ.get("MODECO_FORBID_SKIPS"):
-        report.outcome, report.longrepr = "failed", f"no test may be skipped here: {report.longrepr[2]}"
+        report.outcome = "failed"
+        report.longrepr = f"no test may be skipped here: {_skip_reason(report)}"
     return report
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Say for each reason how many tests of each file were skipped."""
+    files_by_reason = defaultdict(Counter)
+    for report in terminalreporter.stats.get("skipped", []):
+        files_by_reason[_skip_reason(report)][report.fspath] += 1
+    if files_by_reason:
+        terminalreporter.section("skipped tests", yellow=True)
+    for reason, files in sorted(files_by_reason.items()):
+        terminalreporter.line(f"{files.total()} skipped: {reason}")
+        for file, count in sorted(files.items()):
+            terminalreporter.line(f"    {file}: {count}")
+
+
+def _skip_reason(report):
+    _file, _line, message = report.longrepr
+    return message.removeprefix("Skipped: ")

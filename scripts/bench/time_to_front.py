@@ -66,7 +66,7 @@ def _time_and_gain(seconds: Sequence[float], baseline: Sequence[float]) -> tuple
 
 
 def _print_two_workers(goals: Sequence[_Goal], seeds: range) -> None:
-    print("\nMeasured: seconds of the search, without starting the process or its pool.")
+    print("\nMeasured: seconds of the search. They include loading the kernels, but not starting the pool.")
     print_header("Instance", "Algorithm", "Hypervolume ratio", "Workers", "Seconds", "Gain")
     for goal in goals:
         turns = []

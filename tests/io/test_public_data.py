@@ -1,13 +1,14 @@
 """The public instances, which are not part of the repository."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import modeco
+from check_front import check_front
 from modeco.io.instances.tsplib import open_tsplib
-from support import python
 
 
 def test_every_instance_loads(data):
@@ -23,7 +24,8 @@ def test_all_optimal_tours_cost_their_listed_optimum(data):
     optima = dict(re.findall(r"(\w+)\s*:\s*(\d+)", (data / "tsplib" / "optima.txt").read_text()))
     found = {}
     for path in data.glob("tsplib/*.opt.tour"):
-        problem = modeco.load(name := path.name.split(".")[0])
+        name = path.name.split(".")[0]
+        problem = modeco.load(name)
         cities = path.read_text().split("TOUR_SECTION")[1].split()[: problem.size]
         found[name] = problem.evaluate(problem.canonical(np.array([cities], int) - 1))[0, 0]
     assert len(found) == 32
@@ -38,10 +40,11 @@ def test_a_pair_s_name_stands_for_its_files(data):
 
 
 @pytest.mark.parametrize("files", [["kroA100.tsp", "kroB100.tsp"], ["gr96.tsp"], ["ftv33.atsp"]], ids=str)
-def test_an_independent_checker_accepts_the_run_folder(data, files):
-    if not (checker := data.parent / "tools" / "check_front.py").exists():
-        pytest.skip("there is no tools/check_front.py beside MODECO_DATA")
+def test_an_independent_checker_accepts_the_run_folder_and_no_wrong_cost(data, files):
     paths = [data / "tsplib" / name for name in files]
     modeco.solve(modeco.load(*paths), seed=1, generations=10).save("out")
-    done = python(checker, "out", *paths)
-    assert done.returncode == 0, done.stdout + done.stderr
+    check_front("out", paths)
+    front = Path("out/front.csv")
+    front.write_text(re.sub(r"\n(?=\d)", "\n1", front.read_text(), count=1))
+    with pytest.raises(AssertionError, match="true costs"):
+        check_front("out", paths)

@@ -23,34 +23,42 @@ from support import (
 
 pytestmark = pytest.mark.slurm
 
-SANDBOX = Path(os.environ.get("MODECO_DATA", "")).absolute().parent / "tools" / "slurm-sandbox"
+SANDBOX = Path(__file__).with_name("slurm-sandbox")
+PROGRAMS = ("slurmctld", "slurmd", "munged", "ip", "unshare", "nsenter")
 RUN = ("--seed", "1", "--generations", "26", "--checkpoint-every", "0")
+
+
+def skip_without_a_sandbox():
+    if os.geteuid() != 0 or not all(map(shutil.which, PROGRAMS)):
+        pytest.skip("a private SLURM cluster needs root, and Debian's slurm-wlm, munge and iproute2")
+    tried = subprocess.run(["unshare", "--net", "--uts", "--mount", "true"], capture_output=True, text=True)
+    if tried.returncode:
+        pytest.skip(f"a private SLURM cluster needs namespaces of its own: {tried.stderr.strip()}")
 
 
 @pytest.fixture(scope="module")
 def cluster():
     """Yield a function that runs a command on the first node."""
-    if not (SANDBOX.exists() and shutil.which("slurmctld") and os.geteuid() == 0):
-        pytest.skip("needs root, slurm-wlm, munge, and tools/slurm-sandbox beside MODECO_DATA")
-    own = {"SLURM_SANDBOX": tempfile.mkdtemp(prefix="slurm-")}
+    skip_without_a_sandbox()
+    # The paths of pytest's own folders are too long for the cluster's sockets.
+    with tempfile.TemporaryDirectory(prefix="slurm-") as scratch:
 
-    def sandbox(*command):
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        environment = {**os.environ, **own, "PATH": path}
-        return subprocess.run(
-            ["bash", SANDBOX, *map(str, command)],
-            env=environment,
-            capture_output=True,
-            text=True,
-            timeout=240,
-        )
+        def sandbox(*command):
+            path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+            return subprocess.run(
+                ["bash", SANDBOX, Path(scratch, "cluster"), *map(str, command)],
+                env=os.environ | {"PATH": path},
+                capture_output=True,
+                text=True,
+                timeout=240,
+            )
 
-    try:
-        started = sandbox("up", 2)
-        assert re.search(r"2 +idle", started.stdout), started
-        yield lambda *command: sandbox("run", *command)
-    finally:
-        sandbox("down")
+        try:
+            started = sandbox("up")
+            assert started.returncode == 0, started.stderr
+            yield lambda *command: sandbox("run", *command)
+        finally:
+            sandbox("down")
 
 
 @pytest.fixture(scope="module")
@@ -67,9 +75,8 @@ def submit(cluster, *arguments):
 
 
 def shown(cluster, job, field):
-    return re.search(rf"\b{field}=(.*?)(?= \w+=|$)", cluster("scontrol", "show", "job", job).stdout, re.M)[
-        1
-    ].strip()
+    description = cluster("scontrol", "show", "job", job).stdout
+    return re.search(rf"\b{field}=(.*?)(?= \w+=|$)", description, re.M)[1].strip()
 
 
 def drain(cluster):
@@ -176,7 +183,8 @@ def test_variables_yield_to_submit_and_are_named_in_the_log_of_a_script_submitte
     Path("saved").write_text(
         cluster(sys.executable, "-m", "modeco", "submit", "--dry-run", *arguments).stdout
     )
-    job, by_hand = submit(cluster, *arguments)[1], cluster("sbatch", "saved").stdout.split()[-1]
+    _, job = submit(cluster, *arguments)
+    by_hand = cluster("sbatch", "saved").stdout.split()[-1]
     drain(cluster)
     fields = "TimeLimit", "Requeue", "NumCPUs", "JobName"
     assert [shown(cluster, job, field) for field in fields] == ["00:09:00", "1", "1", "mine"]
