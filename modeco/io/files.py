@@ -1,4 +1,4 @@
-"""File handling that the readers of all kinds of problem share."""
+"""What the readers of all kinds of problem do with a file: name it, record it, and apply the options."""
 
 import re
 from pathlib import Path
@@ -9,6 +9,8 @@ from modeco.io.columns.listings import ChosenColumns
 from modeco.io.load_options import LoadOptions
 from modeco.io.tables.sheets import Dialect, Sheet, read_sheets
 from modeco.io.tables.size_check import LINKS, RowLimit
+
+_EXTENSIONS = re.compile(r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|json|py|gr))?(\.gz)?$", re.IGNORECASE)
 
 
 def one_sheet(path: Path, options: LoadOptions, row_limit: RowLimit = LINKS) -> Sheet:
@@ -21,14 +23,7 @@ def one_sheet(path: Path, options: LoadOptions, row_limit: RowLimit = LINKS) -> 
 
 def stem(path: Path) -> str:
     """Return a file's name without its known extensions, for naming a problem or objective."""
-    name = re.sub(
-        r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|json|py|gr))?(\.gz)?$",
-        "",
-        path.name,
-        count=1,
-        flags=re.IGNORECASE,
-    )
-    return printable(name)
+    return printable(_EXTENSIONS.sub("", path.name, count=1))
 
 
 def printable(name: str) -> str:
@@ -46,5 +41,7 @@ def dialect_of(options: LoadOptions) -> Dialect:
 
 
 def chosen_columns(options: LoadOptions) -> ChosenColumns:
+    """Return what --column, --ignore-column and each --ROLE-column say."""
     roles = {name.removesuffix("_column"): options[name] for name in options if name.endswith("_column")}
-    return ChosenColumns(roles, options.get("column", ()), roles.pop("ignore", ()))
+    ignored = roles.pop("ignore", ())
+    return ChosenColumns(roles=roles, objectives=options.get("column", ()), ignored=ignored)

@@ -15,7 +15,7 @@ from modeco.io.columns.links import GraphLimit, Links
 from modeco.io.numerals import is_number
 from modeco.io.tables.durations import as_number, is_duration
 from modeco.io.tables.headings import heading
-from modeco.io.tables.sheets import tidy_name
+from modeco.io.tables.rows import tidy_name
 
 _Edge = tuple[Any, Any, Mapping[Any, Any]]
 
@@ -35,8 +35,10 @@ def graph_links(origin: str, graph: Any, chosen: Sequence[str] | None, limit: Gr
     edges: list[_Edge] = list(graph.edges(data=True))
     if not edges:
         raise InputError(f"{origin}: it has no edges")
-    nodes, modes = _names(origin, "node", graph.nodes), _modes(origin, edges)
-    if fault := limit.fault(len(nodes), len(edges), len(set(modes))):
+    nodes = _names(origin, "node", graph.nodes)
+    modes = _modes(origin, edges)
+    fault = limit.fault(nodes=len(nodes), links=len(edges), modes=len(set(modes)))
+    if fault:
         raise InputError(f"{origin}: {fault}")
     attributes = _cost_attributes(origin, edges, chosen)
     edges, modes, rows = _without_loops(edges, modes)
@@ -61,24 +63,33 @@ def graph_links(origin: str, graph: Any, chosen: Sequence[str] | None, limit: Gr
     )
 
 
+def _attribute_names(edges: Sequence[_Edge]) -> list[Any]:
+    """Return the attributes that any edge has, in the order of first appearance and without the mode."""
+    names = dict.fromkeys(name for _, _, attributes in edges for name in attributes)
+    return [name for name in names if name != _MODE]
+
+
 def _passed_over(edges: Sequence[_Edge], costs: Sequence[Any]) -> list[str]:
-    names = {name: None for *_, attributes in edges for name in attributes if name not in (_MODE, *costs)}
-    return [f"Passed over: {', '.join(map(str, names)):.200}"] if names else []
+    names = [str(name) for name in _attribute_names(edges) if name not in costs]
+    return [f"Passed over: {', '.join(names):.200}"] if names else []
 
 
 def _without_loops(edges: list[_Edge], modes: list[str]) -> tuple[list[_Edge], list[str], list[int]]:
     """Return the other edges, their modes, and their positions among all edges, counted from 1."""
     kept = [place for place, (tail, head, _) in enumerate(edges) if tail != head]
-    return [edges[place] for place in kept], [modes[place] for place in kept], [place + 1 for place in kept]
+    positions = [place + 1 for place in kept]
+    return [edges[place] for place in kept], [modes[place] for place in kept], positions
 
 
 def _names(origin: str, noun: str, things: Iterable[Any]) -> dict[Any, str]:
     """Return each thing's name. As in a table, names must differ in more than their case and spacing."""
-    names, owners = {thing: tidy_name(str(thing)) for thing in things}, dict[str, Any]()
+    names = {thing: tidy_name(str(thing)) for thing in things}
+    owners: dict[str, Any] = {}
     for thing, name in names.items():
         if not name:
             raise InputError(f"{origin}: the {noun} {thing!r} needs a name that is not blank")
-        if (other := owners.setdefault(name.casefold(), thing)) is not thing:
+        other = owners.setdefault(name.casefold(), thing)
+        if other is not thing:
             raise InputError(
                 f"{origin}: the {noun}s {other!r} and {thing!r} need names that differ in more than "
                 "case, spacing or type"
@@ -91,26 +102,29 @@ def _modes(origin: str, edges: Sequence[_Edge]) -> list[str]:
     if not any(_MODE in attributes for _, _, attributes in edges):
         return [""] * len(edges)
     modes = [str(_attribute(origin, edge, _MODE)) for edge in edges]
-    return list(map(_names(origin, "mode", modes).__getitem__, modes))
+    names = _names(origin, "mode", modes)
+    return [names[mode] for mode in modes]
 
 
 def _cost_attributes(origin: str, edges: Sequence[_Edge], chosen: Sequence[str] | None) -> list[Any]:
-    names = [
-        name for name in {name: None for *_, attributes in edges for name in attributes} if name != _MODE
-    ]
-    known = {str(name).casefold(): name for name in names} | {str(name): name for name in names}
-    for name in chosen or ():
-        if name not in known and name.casefold() not in known:
-            choices = f"; choose from {', '.join(map(repr, names))}" if names else ""
-            raise InputError(f"{origin}: no edge has a cost called {name!r}{choices}")
-    found = [known.get(name, known.get(name.casefold())) for name in chosen or ()] or [
-        name
-        for name in names
-        if not _has_other_meaning(str(name)) and any(_may_be_cost(each.get(name)) for *_, each in edges)
-    ]
+    names = _attribute_names(edges)
+    if chosen:
+        return list(dict.fromkeys(_attribute_called(origin, name, names) for name in chosen))
+    candidates = [name for name in names if not _has_other_meaning(str(name))]
+    found = [name for name in candidates if any(_may_be_cost(values.get(name)) for _, _, values in edges)]
     if not found:
         raise InputError(f"{origin}: its edges have no attribute that is a number, such as weight")
-    return list(dict.fromkeys(found))
+    return found
+
+
+def _attribute_called(origin: str, wanted: str, names: Sequence[Any]) -> Any:
+    """Return the attribute with this name, or else with this name in another case."""
+    known = {str(name).casefold(): name for name in names} | {str(name): name for name in names}
+    for spelling in (wanted, wanted.casefold()):
+        if spelling in known:
+            return known[spelling]
+    choices = f"; choose from {', '.join(map(repr, names))}" if names else ""
+    raise InputError(f"{origin}: no edge has a cost called {wanted!r}{choices}")
 
 
 def _has_other_meaning(name: str) -> bool:
@@ -128,9 +142,17 @@ def _may_be_cost(value: object) -> bool:
 
 
 def _attribute(origin: str, edge: _Edge, name: Any) -> Any:
-    if (value := edge[2].get(name)) is None:
+    value = edge[2].get(name)
+    if value is None:
         raise InputError(f"{origin}: the edge {edge[:2]!r} has no {name!r}, which other edges have")
     return value
+
+
+def _is_valid_cost(value: Any, largest: float) -> bool:
+    if not _is_number(value):
+        return False
+    is_nan = value != value  # math.isnan would overflow on a huge integer
+    return value == math.inf or (not is_nan and abs(value) <= largest)
 
 
 def _costs(origin: str, edges: Sequence[_Edge], attributes: Sequence[Any], largest: float) -> Floats:
@@ -138,7 +160,7 @@ def _costs(origin: str, edges: Sequence[_Edge], attributes: Sequence[Any], large
     for row, edge in enumerate(edges):
         for column, name in enumerate(attributes):
             value = as_number(_attribute(origin, edge, name))
-            if not _is_number(value) or not (value == math.inf or (value == value and abs(value) <= largest)):
+            if not _is_valid_cost(value, largest):
                 raise InputError(
                     f"{origin}: the edge {edge[:2]!r} has {name!r} {value!r:.40}; a cost must be a number "
                     f"within ±{largest:.3g}, or inf to leave the edge out; column= chooses the costs"

@@ -5,18 +5,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_held: ContextVar[list[str] | None] = ContextVar("held doubts", default=None)
+_deferred: ContextVar[list[str] | None] = ContextVar("deferred input warnings", default=None)
 
 
 def warn_of_input(message: object) -> None:
-    if (held := _held.get()) is None:
+    """Log a warning, or keep it for later inside `deferring_input_warnings`."""
+    deferred = _deferred.get()
+    if deferred is None:
         logging.getLogger("modeco").warning("%s.", message)
     else:
-        held.append(str(message))
+        deferred.append(str(message))
 
 
 def warn_of_vehicle_data(origin: object, unread: Sequence[str]) -> None:
-    """Warn that an input of which only the costs are read also has these, which vehicle routes might use."""
+    """Warn that only an input's costs are read, and not `unread`, which vehicle routes might use."""
     if unread:
         warn_of_input(
             f"{origin}: only its distances are read, and not {', '.join(unread):.300}; "
@@ -27,11 +29,11 @@ def warn_of_vehicle_data(origin: object, unread: Sequence[str]) -> None:
 @contextmanager
 def deferring_input_warnings() -> Iterator[None]:
     """Give the block's warnings at its end, and none if it fails, so that a refusal stays one line."""
-    held: list[str] = []
-    token = _held.set(held)
+    deferred: list[str] = []
+    token = _deferred.set(deferred)
     try:
         yield
     finally:
-        _held.reset(token)
-    for message in dict.fromkeys(held):
+        _deferred.reset(token)
+    for message in dict.fromkeys(deferred):
         warn_of_input(message)

@@ -11,6 +11,7 @@ import filelock
 from modeco.errors import InputError
 
 _WAIT_SECONDS = 3.0  # long enough for a process that is just exiting
+_LOCKS_UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 
 @contextmanager
@@ -22,7 +23,7 @@ def locked(folder: Path, wait_seconds: float | None = None) -> Iterator[None]:
     except filelock.Timeout:
         raise InputError(f"{folder}: another process is running in this folder") from None
     except (OSError, NotImplementedError) as error:
-        if getattr(error, "errno", errno.ENOSYS) not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+        if getattr(error, "errno", errno.ENOSYS) not in _LOCKS_UNSUPPORTED:
             raise InputError(f"{folder}: cannot write there: {error}") from None
         logging.getLogger("modeco").warning(
             "%s has no file locks, so do not start a second run in it.", folder

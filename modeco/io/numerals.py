@@ -20,7 +20,7 @@ _SPELLINGS = (
     "kJ, MJ, kcal, kB, MB, GB, TB, km/h kph, mph, pcs pc piece pieces, units unit, points point pts, "
     "euros euro, dollars dollar, cents cent ct, %, ° deg degree degrees"
 )
-_UNITS = {
+_UNITS = {  # from each spelling to the first of its unit
     spelling.lower() if len(spelling) > 1 else spelling: spellings.split()[0]
     for spellings in _SPELLINGS.split(",")
     for spelling in spellings.split()
@@ -29,6 +29,9 @@ _SUFFIX = re.compile(r"(?<=[0-9])\s?([a-zA-Z%°][a-zA-Z/]{0,12}[23²³]?)\.?$")
 _AMOUNT = re.compile(r"[0-9.,]+\s?([a-zA-Z]+)[.,]?")
 _LIKE_A_CODE = re.compile("[0-9]+[a-zA-Z]").fullmatch
 _HAS_DIGIT = re.compile("[0-9]").search
+_SURELY_FINITE_DIGITS = 300  # a float holds 308
+_LARGEST_WHOLE = 1e16  # from which repr uses an exponent
+# By decimal mark. Group 1 is the character that groups thousands, if there is one.
 _NUMBER_PATTERNS = {
     mark: re.compile(
         rf"(?=[^e]*[0-9])[+-]?"
@@ -36,11 +39,13 @@ _NUMBER_PATTERNS = {
         rf"(?:[{mark}][0-9]*)?(?:e[+-]?[0-9]+)?",
         re.IGNORECASE,
     )
-    for mark, other in (".,", ",.")
+    for mark, other in ((".", ","), (",", "."))
 }
 
 
 class Reading(NamedTuple):
+    """A cell split into its number, currency and unit."""
+
     values: dict[str, float]
     """The cell's value under each decimal mark that makes it a number."""
     currency: str = ""
@@ -55,18 +60,30 @@ def reading(cell: Cell) -> Reading:
     if not _HAS_DIGIT(cell):
         is_infinite = cell in BLANKS or cell.lower() in _INFINITE
         return Reading(dict.fromkeys(_NUMBER_PATTERNS, math.inf) if is_infinite else {})
-    text, currency, unit = cell, "", ""
-    if sign := _CURRENCY.search(cell):
-        text, currency = cell[: sign.start()] + cell[sign.end() :], sign[0]
-    elif (suffix := _SUFFIX.search(cell)) and (unit := _unit(suffix[1])):
-        text = cell[: suffix.start()]
+    text, currency, unit = _split_amount(cell)
     text = text.replace("\u2212", "-").strip()
-    found: dict[str, float] = {}
+    values = {}
     for mark, pattern in _NUMBER_PATTERNS.items():
-        if match := pattern.fullmatch(text):
-            number = float((text.replace(match[1], "") if match[1] else text).replace(mark, "."))
-            found |= {mark: number} if math.isfinite(number) else {}
-    return Reading(found, currency, unit)
+        match = pattern.fullmatch(text)
+        if match:
+            ungrouped = text.replace(match[1], "") if match[1] else text
+            number = float(ungrouped.replace(mark, "."))
+            if math.isfinite(number):
+                values[mark] = number
+    return Reading(values, currency, unit)
+
+
+def _split_amount(cell: str) -> tuple[str, str, str]:
+    """Return the rest of a cell, its currency and its unit. It has at most one of the last two."""
+    currency = _CURRENCY.search(cell)
+    if currency:
+        return cell[: currency.start()] + cell[currency.end() :], currency[0], ""
+    suffix = _SUFFIX.search(cell)
+    if suffix:
+        unit = _unit(suffix[1])
+        if unit:
+            return cell[: suffix.start()], "", unit
+    return cell, "", ""
 
 
 def _unit(word: str) -> str:
@@ -87,25 +104,28 @@ def is_number(cell: Cell) -> bool:
     """Tell whether a cell looks like a number. 1g does not, though it has a value where one is needed."""
     if not isinstance(cell, str):
         return True
-    if len(cell) < 300 and cell.isascii() and cell.replace(".", "", 1).isdigit():  # the usual case, quickly
-        return True
+    if len(cell) < _SURELY_FINITE_DIGITS and cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return True  # the usual case, quickly
     return cell not in BLANKS and not _LIKE_A_CODE(cell) and bool(reading(cell).values)
 
 
-def fault(cell: Cell, *, may_close: bool) -> str:
+def why_no_number(cell: Cell, *, may_close: bool) -> str:
     """Say why a cell is no number. `may_close` tells whether an empty one would close a link."""
-    cause = f"{(text := str(cell)[:40])!r} is not a number"
-    if not _AMOUNT.sub("", text).strip() and sum(bool(_unit(word)) for word in _AMOUNT.findall(text)) > 1:
+    text = str(cell)[:40]
+    cause = f"{text!r} is not a number"
+    has_only_amounts = not _AMOUNT.sub("", text).strip()
+    units = [word for word in _AMOUNT.findall(text) if _unit(word)]
+    if has_only_amounts and len(units) > 1:
         return f"{cause}, as it has several units; write it in one"
-    return (
-        f"{cause}; to close the link, leave the cell empty"
-        if may_close and not any(map(str.isdigit, text))
-        else cause
-    )
+    if may_close and not any(map(str.isdigit, text)):
+        return f"{cause}; to close the link, leave the cell empty"
+    return cause
 
 
 def number_text(number: float | None) -> str:
     """Format a number so that it reads back exactly, and a whole one without a decimal point."""
     if number is None:
         return ""
-    return str(int(number)) if number == int(number) and abs(number) < 1e16 else repr(number)
+    if number == int(number) and abs(number) < _LARGEST_WHOLE:
+        return str(int(number))
+    return repr(number)

@@ -18,14 +18,18 @@ def module_checksums(source: str, loaded: Iterable[str]) -> dict[str, str]:
     Import statements are followed without running them, so those inside functions count too. `loaded` names
     further modules, for imports that no statement shows.
     """
-    waiting, seen, checksums = [*loaded, *_imported_names(source, "")], set(), {}
+    waiting = [*loaded, *_imported_names(source, "")]
+    seen = set()
+    checksums = {}
     while waiting:
-        if (name := waiting.pop()) in seen or not name:
+        name = waiting.pop()
+        if not name or name in seen:
             continue
         seen.add(name)
-        waiting.append(name.rpartition(".")[0])
+        package, _, _ = name.rpartition(".")
+        waiting.append(package)
         spec = _spec(name)
-        if spec and spec.has_location and spec.origin and _is_the_user_s(Path(spec.origin)):
+        if spec and spec.has_location and spec.origin and _belongs_to_user(Path(spec.origin)):
             with suppress(OSError):
                 contents = Path(spec.origin).read_bytes()
                 checksums[name] = hashlib.sha256(contents).hexdigest()
@@ -54,14 +58,16 @@ def _spec(name: str) -> ModuleSpec | None:
     with suppress(ImportError, ValueError):
         if name in sys.modules or not package:
             return find_spec(name)
-        if (parent := _spec(package)) and parent.submodule_search_locations:
-            if spec := PathFinder.find_spec(last, list(parent.submodule_search_locations)):
+        parent = _spec(package)
+        if parent and parent.submodule_search_locations:
+            spec = PathFinder.find_spec(last, list(parent.submodule_search_locations))
+            if spec:
                 spec.name = name
             return spec
     return None
 
 
-def _is_the_user_s(file: Path) -> bool:
+def _belongs_to_user(file: Path) -> bool:
     file = file.resolve()
     is_installed = bool({"site-packages", "dist-packages"} & set(file.parts))
     return not is_installed and not any(map(file.is_relative_to, _libraries()))

@@ -7,7 +7,6 @@ import io
 import logging
 import re
 import zlib
-from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
@@ -18,9 +17,13 @@ from modeco.errors import InputError
 from modeco.io import limits
 
 PIECE = 2**18  # bytes or characters that are handled at a time
-WORKBOOK_MARKS = OLD_WORKBOOK, ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
-_MOST_PACKING = 1032  # the best ratio of deflate
-_GZIP_MARK = b"\x1f\x8b"
+# The first bytes of each format.
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+ZIP_SIGNATURE = b"PK\x03\x04"
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_BEST_COMPRESSION = 1032  # the highest ratio of deflate
+_DOS_END_OF_FILE = "\x1a"
+_SAMPLE_BYTES = 20  # of a word that is shown, on either side of its odd letter
 # UTF-32's little-endian mark begins like UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -54,12 +57,15 @@ def text_of(path: Path, data: bytes, code_page: str | None = None, *, has_names:
     would garble them, so Windows-1252 is tried instead and checked.
     """
     try:
-        if (content := _decode_unicode(data)) is None:
-            is_guess = has_names and not code_page
-            content = _decode_western(path, data) if is_guess else data.decode(code_page or "latin-1")
+        content = _decode_unicode(data)
+        if content is None:
+            if has_names and not code_page:
+                content = _decode_western(path, data)
+            else:
+                content = data.decode(code_page or "latin-1")
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: the {error.encoding} text is cut off or damaged") from None
-    content = _normalised(content).removesuffix("\x1a")
+    content = _normalised(content).removesuffix(_DOS_END_OF_FILE)
     if "\0" in content:
         raise InputError(f"{path}: this is not a text file, or it is damaged: it holds NUL bytes")
     return Text(content, hashlib.sha256(data).hexdigest())
@@ -77,7 +83,8 @@ def lines_of(content: str) -> Iterator[str]:
     def pieces() -> Iterator[io.StringIO]:
         start = 0
         while start < len(content):
-            end = content.find("\n", start + PIECE) + 1 or len(content)
+            newline = content.find("\n", start + PIECE)
+            end = newline + 1 if newline >= 0 else len(content)
             yield io.StringIO(content[start:end])
             start = end
 
@@ -86,7 +93,9 @@ def lines_of(content: str) -> Iterator[str]:
 
 def opening_of(path: Path) -> str:
     """Return the first lines of a file, to tell its format by. Those of a workbook are empty."""
-    return "" if first_bytes(path).startswith(WORKBOOK_MARKS) else next(text_pieces(path), "")
+    if first_bytes(path).startswith((XLS_SIGNATURE, ZIP_SIGNATURE)):
+        return ""
+    return next(text_pieces(path), "")
 
 
 def first_bytes(path: Path) -> bytes:
@@ -97,10 +106,12 @@ def text_pieces(path: Path) -> Iterator[str]:
     """Yield a file's text in pieces of whole lines, unless a line is very long. Letters may be garbled."""
     pieces = _byte_pieces(path)
     first = next(pieces, b"")
-    decoder, rest = codecs.getincrementaldecoder(_wide_encoding(first) or "utf-8")("replace"), ""
+    decoder = codecs.getincrementaldecoder(_wide_encoding(first) or "utf-8")(errors="replace")
+    rest = ""
     for data in chain([first], pieces):
         text = _normalised(rest + decoder.decode(data)).lstrip("\ufeff")
-        end = len(text) if len(data) < PIECE else text.rfind("\n") + 1 or len(text)
+        is_last = len(data) < PIECE
+        end = len(text) if is_last or "\n" not in text else text.rfind("\n") + 1
         yield text[:end]
         rest = text[end:]
     if rest:
@@ -110,11 +121,15 @@ def text_pieces(path: Path) -> Iterator[str]:
 def check_unpacked_size(path: Path) -> None:
     """Refuse a gzipped file that is past the limit, without holding it in memory."""
     with suppress(OSError), path.open("rb") as file:  # reading the file reports it
-        if file.read(2) == _GZIP_MARK and path.stat().st_size * _MOST_PACKING > limits.MAX_FILE_BYTES:
-            file.seek(-4, io.SEEK_END)
-            # The stated size is only that of the last part, and wraps around at 4 GiB.
-            if not path.stat().st_size <= int.from_bytes(file.read(4), "little") <= limits.MAX_FILE_BYTES:
-                deque(_byte_pieces(path), maxlen=0)
+        packed_size = path.stat().st_size
+        if file.read(2) != _GZIP_SIGNATURE or packed_size * _BEST_COMPRESSION <= limits.MAX_FILE_BYTES:
+            return
+        file.seek(-4, io.SEEK_END)
+        stated_size = int.from_bytes(file.read(4), "little")
+        # The stated size is only that of the last part, and wraps around at 4 GiB.
+        if not packed_size <= stated_size <= limits.MAX_FILE_BYTES:
+            for _ in _byte_pieces(path):  # which raises past the limit
+                pass
 
 
 def read_bytes(path: Path) -> bytes:
@@ -126,18 +141,23 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _byte_pieces(path: Path) -> Iterator[bytes]:
+    """Yield a file's unpacked bytes, and raise InputError as soon as they are past the limit."""
     try:
-        size = path.stat().st_size
-        if size <= limits.MAX_FILE_BYTES:
-            with path.open("rb") as file:
-                stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MARK) else file
-                size = 0
-                while (piece := stream.read(PIECE)) and (size := size + len(piece)) <= limits.MAX_FILE_BYTES:
-                    yield piece
+        _check_file_size(path, path.stat().st_size)
+        with path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_SIGNATURE) else file
+            size = 0
+            while piece := stream.read(PIECE):
+                size += len(piece)
+                _check_file_size(path, size)
+                yield piece
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path}: the gzip data is cut off or damaged") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _check_file_size(path: Path, size: int) -> None:
     if size > limits.MAX_FILE_BYTES:
         raise InputError(f"{path}: it is larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
 
@@ -150,11 +170,7 @@ def _decode_western(path: Path, data: bytes) -> str:
     odd = _NOT_WESTERN.search(content)
     first = odd or re.search(r"[^\0-\x7f]", content)
     assert first is not None
-    word = (
-        re.search(rb"[\w\x80-\xff]*$", data[max(0, first.start() - 20) : first.start()]),
-        re.match(rb"[\w\x80-\xff]{0,20}", data[first.start() :]),
-    )
-    sample = b"".join(part[0] for part in word if part)
+    sample = _word_around(data, first.start())
     place = f"{path}: line {len(data[: first.end()].splitlines())}"
     if odd:
         options = (f"{page} ({sample.decode(page, 'replace')})" for page in _CODE_PAGES)
@@ -170,20 +186,28 @@ def _decode_western(path: Path, data: bytes) -> str:
     return content
 
 
+def _word_around(data: bytes, position: int) -> bytes:
+    before = re.search(rb"[\w\x80-\xff]*$", data[max(0, position - _SAMPLE_BYTES) : position])
+    after = re.match(rb"[\w\x80-\xff]*", data[position : position + _SAMPLE_BYTES])
+    return b"".join(part[0] for part in (before, after) if part)
+
+
 def _wide_encoding(data: bytes) -> str | None:
     """Return the form of UTF-16 or UTF-32 that the data begins in, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # Without a byte order mark, UTF-16 is recognised by the zero bytes in its first two characters.
-    if len(data) >= 4 and data[0:4].count(0) == 2 and data[0:4:2].count(0) != 1:
+    zeros = [position for position, byte in enumerate(data[:4]) if byte == 0]
+    if len(data) >= 4 and zeros in ([1, 3], [0, 2]):
         return "utf-16-le" if data[0] else "utf-16-be"
     return None
 
 
 def _decode_unicode(data: bytes) -> str | None:
     """Decode UTF-8, UTF-16 or UTF-32, or return None if the data is none of these."""
-    if encoding := _wide_encoding(data):
+    encoding = _wide_encoding(data)
+    if encoding:
         return data.decode(encoding).lstrip("\ufeff")
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)

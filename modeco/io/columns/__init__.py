@@ -1,1 +1,1 @@
-"""What the columns of a table mean: headings, numbers, times, places and links."""
+"""Tables with a header and a row for each place, link, stop or item, and what their columns mean."""

@@ -10,22 +10,25 @@ from modeco.io.tables.durations import Minutes
 
 MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 DAY = 24 * 60
-_UNITS = {
-    "s sec secs second seconds": "seconds",
-    "min mins minute minutes": "minutes",
-    "h hr hrs hour hours": "hours",
+_SPELLINGS = {
+    "seconds": ("s", "sec", "secs", "second", "seconds"),
+    "minutes": ("min", "mins", "minute", "minutes"),
+    "hours": ("h", "hr", "hrs", "hour", "hours"),
 }
+_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
 _TIME = (
     r"(?:(?P<date>[0-9]{4}-[0-9]{2}-[0-9]{2})[ T]|(?P<days>[0-9]{1,3}) days?,? )?(?P<hours>[0-9]{1,3})"
     r"(?:[:h](?P<minutes>[0-5][0-9])(?::(?P<seconds>[0-5][0-9](?:\.[0-9]+)?))?)? ?(?:(?P<half>[ap])\.?m\.?)?"
 )
 _ONE_TIME = re.compile(rf"(?:the date or time )?{_TIME}", re.IGNORECASE)  # as a workbook's cell is described
 _BETWEEN = re.compile(r"\s*[\u2013\u2014]\s*|\s+(?:-|to)\s+|(?<![0-9]{4})(?<!-[0-9]{2})-", re.IGNORECASE)
+_EXCEL_FIRST_YEAR = 1900
 _EXCEL_START = date(1899, 12, 31)  # 26:00 is stored as two o'clock on the next day
 
 
 class ClockTime(NamedTuple):
     minutes: float
+    """Since midnight. They may go on past the end of the day."""
     day: date | None
 
 
@@ -40,7 +43,9 @@ def clock_time(cell: Cell) -> ClockTime | None:
     if match["half"]:
         if not 1 <= hours <= 12:
             return None
-        hours = hours % 12 + 12 * (match["half"].lower() == "p")
+        hours %= 12
+        if match["half"].lower() == "p":
+            hours += 12
     minutes = (
         DAY * int(match["days"] or 0)
         + 60 * hours
@@ -51,7 +56,7 @@ def clock_time(cell: Cell) -> ClockTime | None:
         day = date.fromisoformat(match["date"]) if match["date"] else None
     except ValueError:
         return None
-    if day and day.year == 1900:
+    if day and day.year == _EXCEL_FIRST_YEAR:
         return ClockTime(minutes + DAY * (day - _EXCEL_START).days, None)
     return ClockTime(minutes, day)
 
@@ -63,7 +68,7 @@ def split_window(cell: Cell) -> list[str]:
 
 def time_unit(word: str) -> str | None:
     """Return seconds, minutes or hours for any of their spellings."""
-    return next((unit for spellings, unit in _UNITS.items() if word.casefold() in spellings.split()), None)
+    return _UNITS.get(word.casefold())
 
 
 def clock_text(minutes: float) -> str:

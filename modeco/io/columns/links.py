@@ -13,12 +13,14 @@ from modeco.core.limits import MAX_TOTAL_COST
 from modeco.io import limits
 from modeco.io.columns.header_search import find_listing
 from modeco.io.columns.listings import ChosenColumns, Listing, distinct_names
-from modeco.io.columns.missing_links import with_links_closed
+from modeco.io.columns.missing_links import close_links
 from modeco.io.input_warnings import warn_of_input
-from modeco.io.tables.rows import Row, cells_of
+from modeco.io.tables.rows import cells_of, name_in
 from modeco.io.tables.sheets import Sheet
 
 ENDS = ("from", "to")
+_NO_ROW = -1
+_NO_NAME = -1
 
 
 class GraphLimit(NamedTuple):
@@ -32,7 +34,7 @@ class GraphLimit(NamedTuple):
     def usual(cls) -> "GraphLimit":
         return cls(limits.MAX_NODES, limits.MAX_EDGES, limits.MAX_TABLE_CELLS)
 
-    def fault(self, nodes: int, links: int, modes: int) -> str | None:
+    def fault(self, nodes: int = 0, links: int = 0, modes: int = 0) -> str | None:
         """Return what is wrong if a graph is past the limit."""
         sizes = {
             "nodes": (nodes, self.nodes),
@@ -45,18 +47,26 @@ class GraphLimit(NamedTuple):
         return None
 
 
+def pair_keys(ends: Integers, nodes: int) -> Integers:
+    """Return a number for each link, which two links share if they have the same tail and head."""
+    return ends[:, 0] * nodes + ends[:, 1]
+
+
 class LinkLabels(Sequence[str]):
     """A label such as "A to B by rail" for each link, made on demand. Duplicates get their row number."""
 
     def __init__(self, links: "Links") -> None:
-        self._nodes, self._ends, self._modes = links.nodes, links.ends, links.modes
-        self._ways = [f" by {name}" if name else "" for name in links.mode_names]
-        keys = links.ends @ [len(links.nodes), 1] * len(self._ways) + links.modes
-        _, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
-        self._rows = np.where(counts[places] > 1, links.rows, -1)
+        self._nodes = links.nodes
+        self._ends = links.ends
+        self._modes = links.modes
+        self._mode_phrases = [f" by {name}" if name else "" for name in links.mode_names]
+        keys = pair_keys(links.ends, len(links.nodes)) * len(links.mode_names) + links.modes
+        _, groups, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        is_repeated = counts[groups] > 1
+        self._rows = np.where(is_repeated, links.rows, _NO_ROW)
         if links.listing:
-            repeated = np.flatnonzero(self._rows >= 0)
-            self._rows[repeated] = [links.listing.rows[row].number for row in self._rows[repeated].tolist()]
+            rows = links.listing.rows
+            self._rows[is_repeated] = [rows[row].number for row in links.rows[is_repeated].tolist()]
 
     def __len__(self) -> int:
         return len(self._ends)
@@ -69,9 +79,8 @@ class LinkLabels(Sequence[str]):
         return self._label(tail, head, self._modes[link], self._rows[link])
 
     def _label(self, tail: int, head: int, mode: int, row: int) -> str:
-        return (
-            f"{self._nodes[tail]} to {self._nodes[head]}{self._ways[mode]}{f' (row {row})' * bool(row >= 0)}"
-        )
+        label = f"{self._nodes[tail]} to {self._nodes[head]}{self._mode_phrases[mode]}"
+        return label if row == _NO_ROW else f"{label} (row {row})"
 
 
 class Links(NamedTuple):
@@ -94,20 +103,22 @@ class Links(NamedTuple):
     @property
     def has_each_pair_once(self) -> bool:
         """Whether no link has its reverse, as in a list that is meant to hold both ways."""
-        forward, back = (ends @ [len(self.nodes), 1] for ends in (self.ends, self.ends[:, ::-1]))
+        forward = pair_keys(self.ends, len(self.nodes))
+        back = pair_keys(self.ends[:, ::-1], len(self.nodes))
         return len(forward) > 0 and not np.isin(back, forward).any()
 
     def described(self, origin: object, noun: str, *, is_two_way: bool) -> list[str]:
         """Return lines that say what was read. `noun` is what the nodes are, in the plural."""
-        links = f"{len(self.ends):,} {'two' if is_two_way else 'one'}-way link{'s' * (len(self.ends) != 1)}"
+        direction = "two-way" if is_two_way else "one-way"
+        links = "link" if len(self.ends) == 1 else "links"
         return [
-            f"{origin}: {links} between {len(self.nodes):,} {noun}",
+            f"{origin}: {len(self.ends):,} {direction} {links} between {len(self.nodes):,} {noun}",
             *(f"  {note}" for note in self.notes),
             *(f"  {name} is in minutes" for name in self.duration_names),
         ]
 
     def doubt_directions(self, origin: object) -> None:
-        """For links that are read as one-way only because the user has not said."""
+        """Warn if links that are read as one-way, because the user has not said, look meant for both ways."""
         if self.listing and self.has_each_pair_once:
             warn_of_input(
                 f"{origin}: each pair is listed once, and is read as a one-way link; "
@@ -116,10 +127,12 @@ class Links(NamedTuple):
 
     def both_ways(self) -> "Links":
         """Return the links together with their reverses."""
-        doubled: dict[str, Any] = {
-            name: np.concatenate([getattr(self, name)] * 2) for name in ("modes", "costs", "rows")
-        }
-        return self._replace(ends=np.vstack([self.ends, self.ends[:, ::-1]]), **doubled)
+        return self._replace(
+            ends=np.vstack([self.ends, self.ends[:, ::-1]]),
+            modes=np.concatenate([self.modes, self.modes]),
+            costs=np.concatenate([self.costs, self.costs]),
+            rows=np.concatenate([self.rows, self.rows]),
+        )
 
     def labels(self) -> Sequence[str]:
         return LinkLabels(self)
@@ -134,60 +147,84 @@ def find_links(
     limit: GraphLimit | None = None,
 ) -> Links | None:
     """Read a sheet as an edge list, or return None if it has no from and to columns."""
-    if (listing := find_listing(sheet, ENDS, chosen, optional=["mode"], is_plain=is_plain)) is None:
+    listing = find_listing(sheet, ENDS, chosen, optional=["mode"], is_plain=is_plain)
+    if listing is None:
         return None
     limit = limit or GraphLimit.usual()
-    if fault := limit.fault(0, len(listing.rows), 0):
+    fault = limit.fault(links=len(listing.rows))
+    if fault:
         raise sheet.error(fault)
-    if not (columns := listing.objectives()):
+    columns = listing.objectives()
+    if not columns:
         raise sheet.error("it has no column of costs; --column can name one", listing.header)
     cost_names = distinct_names(sheet, [(listing.header, column) for column in columns])
-    nodes, ends = _numbered(listing, [listing.columns["from"], listing.columns["to"]])
-    mode_names, modes = (
-        _numbered(listing, [listing.columns["mode"]]) if "mode" in listing.columns else (("",), ends * 0)
-    )
-    if fault := limit.fault(len(nodes), len(ends), len(mode_names)):
+    nodes, ends = _number_names(listing, [listing.columns["from"], listing.columns["to"]])
+    mode_names, modes = _read_modes(listing)
+    fault = limit.fault(nodes=len(nodes), modes=len(mode_names))
+    if fault:
         raise sheet.error(fault)
-    costs = with_links_closed(sheet.numbers(listing.rows, columns), no_link, sheet.path)
-    listing.check(
-        np.isinf(costs) | (np.abs(costs) <= MAX_TOTAL_COST / len(nodes)),
-        columns,
-        "this cost is too large to add up exactly",
-    )
-    rows = np.flatnonzero(np.isfinite(costs).all(axis=1) & (ends[:, 0] != ends[:, 1]))
+    costs = close_links(sheet.numbers(listing.rows, columns), no_link, sheet.path)
+    is_exact = np.isinf(costs) | (np.abs(costs) <= MAX_TOTAL_COST / len(nodes))
+    listing.check(is_exact, columns, "this cost is too large to add up exactly")
+    is_open = np.isfinite(costs).all(axis=1)
+    is_loop = ends[:, 0] == ends[:, 1]
+    rows = np.flatnonzero(is_open & ~is_loop)
     notes = [listing.roles_line(), *listing.passed_over(columns)]
-    if left_out := len(listing.rows) - len(rows):
+    left_out = len(listing.rows) - len(rows)
+    if left_out:
         notes.append(f"Rows left out, as closed links or loops: {left_out:,}")
-    links = Links(
-        nodes, ends[rows], modes[rows, 0], costs[rows], cost_names, mode_names, rows, listing, notes
-    )
-    timed = [
+    duration_names = [
         name for name, column in zip(cost_names, columns, strict=True) if column in sheet.duration_columns
     ]
-    return links._replace(duration_names=timed)
+    return Links(
+        nodes=nodes,
+        ends=ends[rows],
+        modes=modes[rows],
+        costs=costs[rows],
+        cost_names=cost_names,
+        mode_names=mode_names,
+        rows=rows,
+        listing=listing,
+        notes=notes,
+        duration_names=duration_names,
+    )
 
 
-def _numbered(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], Integers]:
+def _read_modes(listing: Listing) -> tuple[tuple[str, ...], Integers]:
+    """Return the modes' names, and each row's mode. Without such a column there is one mode, with no name."""
+    if "mode" not in listing.columns:
+        return ("",), np.zeros(len(listing.rows), np.int64)
+    names, modes = _number_names(listing, [listing.columns["mode"]])
+    return names, modes[:, 0]
+
+
+def _number_names(listing: Listing, columns: list[int]) -> tuple[tuple[str, ...], Integers]:
     """Return the distinct names in these columns, ignoring case, and each cell's index among them."""
     cells = cells_of(listing.rows, columns)
-    known: dict[str, tuple[int, str]] = {}
+    names: list[str] = []
+    by_name = {"": _NO_NAME}
     by_cell = {}
     for cell in dict.fromkeys(cells):
-        name = Row(0, [cell]).name(0)
-        by_cell[cell] = known.setdefault(name.casefold(), (len(known), name))[0] if name else -1
+        name = name_in(cell)
+        key = name.casefold()
+        if key not in by_name:
+            by_name[key] = len(names)
+            names.append(name)
+        by_cell[cell] = by_name[key]
     numbers = np.fromiter(map(by_cell.__getitem__, cells), np.int64, len(cells)).reshape(-1, len(columns))
-    listing.check(numbers >= 0, columns, "a name is needed here")
-    if len(known) <= limits.MAX_NODES:  # Larger networks are not typed, and checking them would be slow.
-        _warn_of_alike(listing, known)
-    return tuple(name for _, name in known.values()), numbers
+    listing.check(numbers != _NO_NAME, columns, "a name is needed here")
+    if len(names) <= limits.MAX_NODES:  # Larger networks are not typed, and checking them would be slow.
+        _warn_of_alike(listing, names)
+    return tuple(names), numbers
 
 
-def _warn_of_alike(listing: Listing, known: dict[str, tuple[int, str]]) -> None:
+def _warn_of_alike(listing: Listing, names: Sequence[str]) -> None:
     """Warn about names that differ only in spaces, final punctuation or Unicode form."""
     alike: dict[str, str] = {}
-    for key, (_, name) in known.items():
-        letters = re.sub(r"[.,\s]+$|\s", "", unicodedata.normalize("NFKC", key))
-        if (other := alike.setdefault(letters, name)) != name:
+    for name in names:
+        letters = re.sub(r"[.,\s]+$|\s", "", unicodedata.normalize("NFKC", name.casefold()))
+        other = alike.setdefault(letters, name)
+        if other != name:
             logging.getLogger("modeco").warning(
                 "%s: %r and %r are taken to differ.", listing.sheet.path, other, name
             )

@@ -14,39 +14,43 @@ _FAR_ABOVE = 5  # times the largest other cost
 _MANY_ZEROS = 0.25  # of a matrix's links
 
 
-def with_links_closed(costs: Floats, no_link: Sequence[float] | None, origin: object) -> Floats:
+def close_links(costs: Floats, no_link: Sequence[float] | None, origin: object) -> Floats:
     """Return the costs with the values of --no-link as infinite. Without it, warn of any that look so."""
     if no_link is not None:
         return np.where(np.isin(costs, no_link), np.inf, costs)
-    if (value := likely_placeholder(costs)) is not None:
-        _doubt_value(origin, value, int((costs == value).sum()))
+    value = _likely_placeholder(costs)
+    if value is not None:
+        _warn_of_placeholder(origin, value, int((costs == value).sum()))
     return costs
 
 
-def likely_placeholder(costs: Floats) -> float | None:
+def _likely_placeholder(costs: Floats) -> float | None:
     """Return a cost such as -1 if no other is negative, or one such as 9999 if it is far above all others."""
-    least, most = costs.min(initial=0), costs.max(where=costs < np.inf, initial=0)
-    if _NEGATIVE_PLACEHOLDER.fullmatch(f"{least:.17g}") and not ((least < costs) & (costs < 0)).any():
-        return float(least)
-    is_round = _PLACEHOLDER.fullmatch(f"{most:.0f}") and most.is_integer()
-    return (
-        float(most)
-        if is_round and most >= _FAR_ABOVE * costs.max(where=costs < most, initial=0) > 0
-        else None
-    )
+    least = costs.min(initial=0)
+    if _NEGATIVE_PLACEHOLDER.fullmatch(f"{least:.17g}"):
+        has_other_negatives = ((least < costs) & (costs < 0)).any()
+        if not has_other_negatives:
+            return float(least)
+    most = costs.max(where=costs < np.inf, initial=0)
+    if _PLACEHOLDER.fullmatch(f"{most:.0f}") and most.is_integer():
+        next_most = costs.max(where=costs < most, initial=0)
+        if next_most > 0 and most >= _FAR_ABOVE * next_most:
+            return float(most)
+    return None
 
 
 def has_zero_triangle(matrix: Floats) -> bool:
     """Tell whether all costs on one side of the diagonal are 0, and not all on the other."""
-    is_lower = not any(row[place + 1 :].any() for place, row in enumerate(matrix))
-    return is_lower != (not any(row[:place].any() for place, row in enumerate(matrix)))
+    has_costs_above = any(row[place + 1 :].any() for place, row in enumerate(matrix))
+    has_costs_below = any(row[:place].any() for place, row in enumerate(matrix))
+    return has_costs_above != has_costs_below
 
 
-def settled_matrix(
+def apply_link_options(
     matrix: Floats, origin: object, no_link: Sequence[float] | None, is_two_way: bool | None
 ) -> Floats:
     """Apply --no-link and --two-way or --one-way to a matrix whose diagonal is 0, or warn without them."""
-    if is_triangle := has_zero_triangle(matrix):
+    if has_zero_triangle(matrix):
         if is_two_way:
             matrix = matrix + matrix.T
         elif is_two_way is None:
@@ -54,13 +58,15 @@ def settled_matrix(
                 f"{origin}: all costs on one side of the diagonal are 0, so those links are free; "
                 "give --two-way to use the other side for both ways, or --one-way if this is meant"
             )
-    zeros = matrix.size - int(np.count_nonzero(matrix)) - len(matrix)
-    if no_link is None and not is_triangle and _MANY_ZEROS <= zeros / (matrix.size - len(matrix)) < 1:
-        _doubt_value(origin, 0, zeros)
-    return with_links_closed(matrix, no_link, origin)
+    elif no_link is None:
+        links = matrix.size - len(matrix)
+        zeros = links - int(np.count_nonzero(matrix))
+        if _MANY_ZEROS <= zeros / links < 1:
+            _warn_of_placeholder(origin, 0, zeros)
+    return close_links(matrix, no_link, origin)
 
 
-def _doubt_value(origin: object, value: float, count: int) -> None:
+def _warn_of_placeholder(origin: object, value: float, count: int) -> None:
     links = "1 link costs" if count == 1 else f"{count:,} links cost"
     warn_of_input(
         f"{origin}: {links} {value:.0f}; if that stands for no link, give --no-link {value:.0f}, "

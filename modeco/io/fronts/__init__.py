@@ -1,1 +1,1 @@
-"""The fronts that other programs write."""
+"""Reading the fronts that other programs write."""

@@ -1,1 +1,1 @@
-"""The text formats of public instances."""
+"""The text formats of public instances: TSPLIB, Solomon's, road networks and plain lines of numbers."""

@@ -41,21 +41,33 @@ def is_arc_file(path: Path) -> bool:
 
 def read_arc_file(path: Path, limit: GraphLimit) -> ArcFile:
     """Read DIMACS's format, or that of Raith and Ehrgott."""
-    if (header := _header(opening_of(path))) is None:
+    header = _header(opening_of(path))
+    if header is None:
         raise InputError(f"{path}: it does not begin with 'p sp NODES ARCS' or 'sp min NODES ARCS'")
-    nodes, arcs = int(header["nodes"]), int(header["arcs"])
-    if fault := limit.fault(nodes, arcs, 1):
+    nodes = int(header["nodes"])
+    arcs = int(header["arcs"])
+    fault = limit.fault(nodes=nodes, links=arcs)
+    if fault:
         raise InputError(f"{path}: {fault}")
-    text, is_dimacs = read_text(path), header.re is _DIMACS
-    body = _Body(path, text.content, header[0].count("\n"), is_dimacs)
+    text = read_text(path)
+    is_dimacs = header.re is _DIMACS
+    body = _Body(path, text.content, skipped=header[0].count("\n"), is_dimacs=is_dimacs)
     if max(nodes, arcs) * body.width > limit.cells:
         raise InputError(f"{path}: it has more cells than the limit of {limit.cells:,}")
     table = body.table(arcs)
-    ends, costs = table[:, :2], table[:, 2:]
+    ends = table[:, :2]
+    costs = table[:, 2:]
     body.check((ends >= 1) & (ends <= nodes) & (ends == ends.round()), f"nodes count from 1 to {nodes}")
     body.check(np.abs(costs) <= limits.MAX_TOTAL_COST / nodes, "this cost is too large to add up exactly")
     journey = {} if is_dimacs else {role: header[role].lstrip("0") for role in ("source", "target")}
-    return ArcFile(path, text.sha256, nodes, ends.astype(np.int64) - 1, costs, journey)
+    return ArcFile(
+        path=path,
+        sha256=text.sha256,
+        nodes=nodes,
+        ends=ends.astype(np.int64) - 1,
+        costs=costs,
+        journey=journey,
+    )
 
 
 def joined(files: Sequence[ArcFile], cost_names: Sequence[str], limit: GraphLimit) -> Links:
@@ -87,13 +99,18 @@ class _Body:
     """The lines after the header. NumPy parses them, and Python reads them only to name a fault."""
 
     def __init__(self, path: Path, content: str, skipped: int, is_dimacs: bool) -> None:
-        self._path, self._content, self._skipped, self._is_dimacs = path, content, skipped, is_dimacs
-        self.width = max(3, len(next(self._lines(), (0, []))[1]))
+        self._path = path
+        self._content = content
+        self._skipped = skipped
+        self._is_dimacs = is_dimacs
+        _, first_words = next(self._lines(), (0, []))
+        self.width = max(3, len(first_words))  # two ends and at least one cost
 
     def table(self, arcs: int) -> Floats:
-        content = (
-            self._content.replace("\na", "\n ").replace("\nc", "\n#") if self._is_dimacs else self._content
-        )
+        """Return a row for each arc, after checking that there are as many as the header promises."""
+        content = self._content
+        if self._is_dimacs:  # whose arcs begin with a, and comments with c
+            content = content.replace("\na", "\n ").replace("\nc", "\n#")
         try:
             with warnings.catch_warnings(action="ignore"):  # of blank lines, or none at all
                 table = np.loadtxt(
@@ -111,20 +128,23 @@ class _Body:
     def check(self, is_right: np.ndarray, cause: str) -> None:
         """Raise InputError at the first arc whose row is not all true."""
         if not is_right.all():
-            number, _ = next(islice(self._lines(), int(is_right.all(axis=1).argmin()), None))
+            arc = int(is_right.all(axis=1).argmin())
+            number, _ = next(islice(self._lines(), arc, None))
             raise InputError(f"{self._path}: line {number}: {cause}")
 
     def _lines(self) -> Iterator[tuple[int, list[str]]]:
         for number, line in islice(enumerate(lines_of(self._content), start=1), self._skipped, None):
             if self._is_dimacs:
                 line = "" if line.startswith("c") else line.removeprefix("a")
-            if words := line.partition("#")[0].split():
+            words = line.partition("#")[0].split()
+            if words:
                 yield number, words
 
     def _first_fault(self) -> InputError:
         for number, words in self._lines():
-            if bad := [word for word in words if not NUMBER.fullmatch(word) or np.isinf(float(word))]:
-                return InputError(f"{self._path}: line {number}: {bad[0][:40]!r} is not a number")
+            for word in words:
+                if not NUMBER.fullmatch(word) or np.isinf(float(word)):
+                    return InputError(f"{self._path}: line {number}: {word[:40]!r} is not a number")
             if len(words) != self.width:
                 return InputError(
                     f"{self._path}: line {number}: it has {len(words)} numbers, not {self.width}"

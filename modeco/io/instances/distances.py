@@ -46,7 +46,8 @@ def _maximum(point: Floats, others: Floats) -> Floats:
 
 
 def _geographic(point: Floats, others: Floats) -> Floats:
-    (latitude, longitude), (latitudes, longitudes) = _radians(point), _radians(others).T
+    latitude, longitude = _radians(point)
+    latitudes, longitudes = _radians(others).T
     across = np.cos(longitude - longitudes)
     cosine = ((1 + across) * np.cos(latitude - latitudes) - (1 - across) * np.cos(latitude + latitudes)) / 2
     return np.floor(_EARTH_RADIUS * np.arccos(cosine.clip(-1, 1)) + 1)
@@ -79,5 +80,7 @@ def distance_matrix(points: Floats, kind: str) -> Floats:
     matrix = np.zeros((len(points), len(points)))
     with np.errstate(over="ignore", invalid="ignore"):
         for city in range(1, len(points)):
-            matrix[city, :city] = matrix[:city, city] = distance(points[city], points[:city])
+            to_earlier = distance(points[city], points[:city])
+            matrix[city, :city] = to_earlier
+            matrix[:city, city] = to_earlier
     return matrix

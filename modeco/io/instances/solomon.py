@@ -17,10 +17,11 @@ _FLEET_HEADER = re.compile(r"^[ \t]*NUMBER\s+CAPACITY[ \t]*$", _FLAGS)
 _CUSTOMER_HEADER = re.compile(r"^ *CUST +NO\.? +XCOORD\.? +YCOORD\.? +DEMAND +READY.*$", _FLAGS)
 _TITLE = re.compile(r"^[ \t]*CUST(OMER| +NO).*$", _FLAGS)
 _COLUMNS = 7
+_MOST_VEHICLES = 10**9
 
 
 class Solomon(NamedTuple):
-    """The depot comes first in every array."""
+    """An instance's fleet and places. The depot comes first in every array."""
 
     vehicles: int | None
     capacity: float | None
@@ -37,14 +38,14 @@ def is_solomon(opening: str) -> bool:
 
 
 def read_solomon(path: Path, content: str) -> Solomon:
-    """Some copies state the fleet in lines such as CAPACITY 200, or not at all."""
+    """Read an instance. Some copies state the fleet in lines such as CAPACITY 200, or not at all."""
     fleet_header = _FLEET_HEADER.search(content)
     header = fleet_header or _CUSTOMER_HEADER.search(content)
     assert header is not None
     above = content[: header.end()]
     lines = NumberLines(path, _TITLE.sub("", content), skipped=above.count("\n") + 1)
     vehicles, capacity = lines.take(2) if fleet_header else _stated_fleet(above)
-    fleet = None if vehicles is None else lines.count(vehicles, "vehicles", 1, 10**9)
+    fleet = None if vehicles is None else lines.count(vehicles, "vehicles", 1, _MOST_VEHICLES)
     table = _customers(lines)
     if not len(table):
         raise InputError(f"{path}: it lists no places, and may be cut off")
@@ -70,7 +71,7 @@ def _stated_fleet(text: str) -> list[float | None]:
 
 
 def _customers(lines: NumberLines) -> Floats:
-    """Stop after one row more than any problem may have, which the caller refuses."""
+    """Read the places' rows. Stop after one more than any problem may have, which the caller refuses."""
     rows: list[list[float]] = []
     while lines.width and len(rows) <= limits.MAX_PLACES:
         rows.append(lines.take(_COLUMNS))

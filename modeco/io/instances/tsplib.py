@@ -20,7 +20,6 @@ from modeco.io.instances.tsplib_layout import FormatError, Layout, Section, spli
 from modeco.io.text import opening_of, read_text
 
 DIMENSION_LINE = re.compile(r"^[ \t]*DIMENSION[ \t:]*([0-9]{1,40})[ \t]*$", re.IGNORECASE | re.MULTILINE)
-_FEWEST_CITIES = 3
 _EXACT_SCALE = 1000
 _LARGEST_SCALE = 1e9
 _READ_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION")
@@ -61,8 +60,9 @@ class TsplibFile:
 def open_tsplib(path: Path) -> TsplibFile:
     """Read a TSPLIB file and check its header, without computing any costs yet."""
     try:
-        if (stated := DIMENSION_LINE.search(opening_of(path))) and int(stated[1]) > limits.MAX_PLACES:
-            checked_size(Layout({"DIMENSION": stated[1]}))  # which spares reading a large file
+        stated = DIMENSION_LINE.search(opening_of(path))
+        if stated and int(stated[1]) > limits.MAX_PLACES:
+            checked_size(Layout({"DIMENSION": stated[1]}))  # refuses it, before a large file is read
         text, sha256 = read_text(path)
         layout = split_sections(text)
         size = checked_size(layout)
@@ -76,11 +76,12 @@ def map_points(layout: Layout, size: int) -> Floats | None:
     """Return the display data, or else the cities' coordinates, or None if neither is sound."""
     kind = layout.keywords.get("EDGE_WEIGHT_TYPE", "")
     for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
-        is_costed = name == "NODE_COORD_SECTION" and kind in DISTANCES
+        gives_costs = name == "NODE_COORD_SECTION" and kind in DISTANCES
+        metric = kind if gives_costs else "EUC_2D"
         with suppress(FormatError):
-            points, _ = _coordinates(_numbers_of(layout, name), size, kind if is_costed else "EUC_2D")
+            points, _ = _coordinates(_numbers_of(layout, name), size, metric)
             if np.isfinite(points).all():
-                return points[:, ::-1] if is_costed and kind == "GEO" else points[:, :2]
+                return points[:, ::-1] if metric == "GEO" else points[:, :2]  # GEO has the latitude first
     return None
 
 
@@ -92,20 +93,20 @@ def checked_size(layout: Layout) -> int:
     dimension = _required(layout, "DIMENSION")
     if not (dimension.isascii() and dimension.isdigit()):
         raise FormatError(f"DIMENSION must be a whole number, not {dimension[:40]!r}")
-    if not _FEWEST_CITIES <= float(dimension) <= limits.MAX_PLACES:
+    if not limits.MIN_PLACES <= float(dimension) <= limits.MAX_PLACES:
         raise FormatError(
             f"DIMENSION is {dimension[:40]}, "
-            f"outside the limits of {_FEWEST_CITIES} to {limits.MAX_PLACES:,} cities"
+            f"outside the limits of {limits.MIN_PLACES} to {limits.MAX_PLACES:,} cities"
         )
     for name in layout.sections:
         if is_among(name, OF_OTHER_PROBLEMS):
             raise FormatError(f"{name} is not supported")
-    fixed_edges(layout)
+    fixed_edges(layout)  # which refuses a malformed section
     return int(dimension)
 
 
 def warn_of_unread(origin: object, layout: Layout) -> None:
-    """Name all that a file states beside its costs and fixed edges."""
+    """Warn of all that a file states beside its costs and fixed edges."""
     kind = problem_type(layout)
     unread = unread_entries(layout, _READ_SECTIONS)
     if is_routing_type(kind):
@@ -130,7 +131,8 @@ def fixed_edges(layout: Layout) -> list[tuple[int, int]]:
     """Return the pairs of cities that every tour must link, in the file's numbering."""
     section = layout.sections.get("FIXED_EDGES_SECTION")
     words = section.body.split() if section else []
-    words = words[:-1] if words[-1:] == ["-1"] else words
+    if words and words[-1] == "-1":
+        words.pop()
     if len(words) % 2 or not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
         raise FormatError("FIXED_EDGES_SECTION must hold pairs of cities, and then -1")
     return list(zip(map(int, words[::2]), map(int, words[1::2]), strict=True))
@@ -160,7 +162,8 @@ def cost_matrix(layout: Layout, size: int) -> tuple[Floats, int]:
     kind = _required(layout, "EDGE_WEIGHT_TYPE")
     scale = scale_of(layout)
     if kind == "EXPLICIT":
-        matrix, first_city = _explicit_matrix(layout, size), 1
+        matrix = _explicit_matrix(layout, size)
+        first_city = 1
         with np.errstate(over="ignore"):
             matrix *= scale
     elif kind not in DISTANCES:
@@ -196,14 +199,17 @@ def _coordinates(section: Section, size: int, kind: str) -> tuple[Floats, int]:
             )
         if float(city) > size:
             raise FormatError(f"line {line}: there is a city {city[:40]}, but DIMENSION is {size}")
-        if lines.setdefault(int(city), line) != line:
-            raise FormatError(f"line {line}: city {city} was already given on line {lines[int(city)]}")
-        points[int(city)] = list(map(float, point))
-        if not all(map(math.isfinite, points[int(city)])):
+        number = int(city)
+        if number in lines:
+            raise FormatError(f"line {line}: city {city} was already given on line {lines[number]}")
+        lines[number] = line
+        points[number] = list(map(float, point))
+        if not all(map(math.isfinite, points[number])):
             raise FormatError(f"line {line}: a coordinate is too large")
     _check_count(len(lines), size, "cities")
     first_city = min(lines)
-    if gaps := set(range(first_city, first_city + size)) - set(lines):
+    gaps = set(range(first_city, first_city + size)) - set(lines)
+    if gaps:
         raise FormatError(f"city {min(gaps)} is missing")
     return np.array([points[city] for city in sorted(points)]), first_city
 
@@ -222,22 +228,30 @@ def _explicit_matrix(layout: Layout, size: int) -> Floats:
     else:
         matrix = _symmetric_matrix(weights, size, *_TRIANGLES[shape])
     np.fill_diagonal(matrix, 0)
-    if problem_type(layout) == "TSP" and (differs := matrix != matrix.T).any():
+    if problem_type(layout) == "TSP":
+        _check_symmetric(matrix)
+    return matrix
+
+
+def _check_symmetric(matrix: Floats) -> None:
+    differs = matrix != matrix.T
+    if differs.any():
         start, end = _first_pair(differs)
         raise FormatError(
             f"its TYPE is TSP, but city {start + 1} to {end + 1} costs {matrix[start, end]:.15g} and the way "
             f"back {matrix[end, start]:.15g}; if that is meant, make it ATSP"
         )
-    return matrix
 
 
 def _symmetric_matrix(weights: Floats, size: int, is_lower: bool, has_diagonal: bool) -> Floats:
     """Build a symmetric matrix from the weights of one triangle."""
-    _check_count(len(weights), size * (size + 1 if has_diagonal else size - 1) // 2, "weights")
+    side = size if has_diagonal else size - 1
+    _check_count(len(weights), side * (side + 1) // 2, "weights")
     lower = np.tri(size, k=0 if has_diagonal else -1, dtype=np.bool_)
     cells = lower if is_lower else lower.T
     matrix = np.zeros((size, size))
-    matrix[cells] = matrix.T[cells] = weights
+    matrix[cells] = weights
+    matrix.T[cells] = weights
     return matrix
 
 

@@ -24,13 +24,16 @@ class FormatError(ValueError):
 
 @dataclass(frozen=True)
 class Section:
+    """The text between one keyword's line and the next."""
+
     first_line: int
     body: str
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Yield the number and the words of each line that is not blank."""
         for line, text in enumerate(self.body.split("\n"), start=self.first_line):
-            if words := text.split():
+            words = text.split()
+            if words:
                 yield line, words
 
     def check_numbers(self) -> None:
@@ -43,6 +46,8 @@ class Section:
 
 @dataclass
 class Layout:
+    """A file's keywords and sections, before any is interpreted."""
+
     keywords: dict[str, str] = field(default_factory=dict)
     """The keywords that affect costs, with their values in upper case."""
     sections: dict[str, Section] = field(default_factory=dict)
@@ -60,7 +65,8 @@ def split_sections(text: str, keywords: Sequence[str] = READ_KEYWORDS) -> Layout
         raise FormatError("the file is empty")
     layout = Layout(is_closed=text[-1].isspace())
     section: str | None = None
-    line, position = 1, 0
+    line = 1
+    position = 0
     for match in _WORD_LINE.finditer(text):
         _add_body(layout, section, Section(line, text[position : match.start()]))
         line += text.count("\n", position, match.start())
@@ -72,7 +78,8 @@ def split_sections(text: str, keywords: Sequence[str] = READ_KEYWORDS) -> Layout
             return layout
         section = keyword if keyword.endswith("_SECTION") else None
         if section:
-            position -= len(match[1]) - match[1].rindex(value) if value else 0
+            if value:  # the section's data begin on its own line
+                position = match.start(1) + match[1].rindex(value)
         elif keyword not in keywords:
             layout.other_keywords[keyword] = value
         elif layout.keywords.setdefault(keyword, value.upper()) != value.upper():
@@ -82,11 +89,15 @@ def split_sections(text: str, keywords: Sequence[str] = READ_KEYWORDS) -> Layout
 
 
 def _keyword_of(text: str, line: int) -> tuple[str, str]:
-    first, *rest = text.split(maxsplit=1)
-    if first.upper() in (*READ_KEYWORDS, "NAME", "COMMENT") and not "".join(rest).startswith(":"):
-        return first.upper(), "".join(rest)  # the colon was left out
-    if match := _KEYWORD.fullmatch(text):
-        keyword, value = re.sub("[ -]", "_", match[1].upper()), match[2]
+    """Return a line's keyword, in upper case and with underscores, and its value."""
+    first = text.split(maxsplit=1)[0]
+    rest = text.removeprefix(first).lstrip()
+    if first.upper() in (*READ_KEYWORDS, "NAME", "COMMENT") and not rest.startswith(":"):
+        return first.upper(), rest  # the colon was left out
+    match = _KEYWORD.fullmatch(text)
+    if match:
+        keyword = re.sub("[ -]", "_", match[1].upper())
+        value = match[2]
         if value is not None or keyword == "EOF" or keyword.endswith("_SECTION"):
             return keyword, value or ""
     raise _unexpected_text(text, line)
@@ -98,7 +109,9 @@ def _add_body(layout: Layout, section: str | None, body: Section) -> None:
     if section is not None:
         layout.sections[section] = body
         return
-    for line, words in body.rows():
+    stray = next(body.rows(), None)
+    if stray:
+        line, words = stray
         raise _unexpected_text(" ".join(words), line)
 
 

@@ -65,8 +65,7 @@ def open_tsplib_object(origin: str, instance: Any) -> TsplibObject:
         if keyword in READ_KEYWORDS and value is not None:
             layout.keywords[keyword] = str(value).strip().upper()
         elif keyword.endswith("_SECTION") and value is not None and len(value):
-            rows = ([key, _line(row)] for key, row in value.items()) if isinstance(value, Mapping) else value
-            layout.sections[keyword] = Section(1, "\n".join(map(_line, rows)))
+            layout.sections[keyword] = _section(value)
         elif value:
             layout.other_keywords[keyword] = str(value)
     try:
@@ -88,10 +87,19 @@ def _refuse_vehicle_routes(layout: Layout) -> None:
             raise FormatError(f"{name} is not supported; {advice}")
 
 
+def _section(value: Any) -> Section:
+    """Return a field as the text of its section. A dictionary's keys begin the lines."""
+    if isinstance(value, Mapping):
+        lines = [f"{key} {_line(row)}" for key, row in value.items()]
+    else:
+        lines = list(map(_line, value))
+    return Section(first_line=1, body="\n".join(lines))
+
+
 def _line(row: object) -> str:
     return " ".join(map(str, row)) if isinstance(row, Iterable) else str(row)
 
 
 def _input_error(origin: str, error: FormatError) -> InputError:
-    """Leave out the line's number, which is not that of the file that the object may have come from."""
+    """Return the error without its line number, which is not that of any file the object came from."""
     return InputError(f"{origin}: {re.sub(r'^line [0-9]+: ', '', str(error))}")

@@ -7,12 +7,15 @@ import numpy as np
 
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
-from modeco.io.tables.sheets import tidy_name
+from modeco.io.tables.rows import tidy_name
 
 SAME_PLACES = "a round trip needs the same places as origins and as destinations"
+_JSON_NOUNS: dict[type, str] = {list: "lists", dict: "objects", str: "texts"}
 
 
 class RouteTable(NamedTuple):
+    """The matrices in one answer, and what it says of their places."""
+
     costs: dict[str, Floats]
     """A matrix for each objective, infinite where there is no route."""
     places: tuple[str, ...] = ()
@@ -25,7 +28,9 @@ class RouteTable(NamedTuple):
 
     def unit(self, objective: str) -> str:
         """Return the unit of an objective. GraphHopper's weights have none."""
-        return {"distance": self.length_unit, "weight": ""}.get(objective, "seconds")
+        if objective == "distance":
+            return self.length_unit
+        return "" if objective == "weight" else "seconds"
 
 
 def service_failure(code: object, message: object) -> InputError:
@@ -34,9 +39,9 @@ def service_failure(code: object, message: object) -> InputError:
 
 
 def checked_list(value: Any, kind: type, name: str) -> list[Any]:
+    """Return a JSON value, after checking that it is a list of members of this kind."""
     if not isinstance(value, list) or not all(isinstance(member, kind) for member in value):
-        members = {"list": "lists", "dict": "objects", "str": "texts"}[kind.__name__]
-        raise InputError(f"{name} must be a list of {members}")
+        raise InputError(f"{name} must be a list of {_JSON_NOUNS[kind]}")
     return value
 
 
@@ -64,7 +69,8 @@ def in_one_order(costs: dict[str, Floats], origins: list[str], destinations: lis
         return costs
     if origins and sorted(set(origins)) == sorted(destinations):
         columns = {place: number for number, place in enumerate(destinations)}
-        return {name: matrix[:, [columns[place] for place in origins]] for name, matrix in costs.items()}
+        order = [columns[place] for place in origins]
+        return {name: matrix[:, order] for name, matrix in costs.items()}
     # The places are not listed, or one may have two spellings. The way to itself costs nothing.
     for place in np.flatnonzero(np.isfinite(first.diagonal()) & (first.diagonal() > 0)).tolist():
         if not (origins and destinations and origins[place] == destinations[place]):

@@ -10,7 +10,7 @@ import numpy as np
 
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
-from modeco.io.columns.places import Places
+from modeco.io.columns.places import LARGEST_DEGREES, Places
 from modeco.io.input_warnings import warn_of_input
 from modeco.io.routing_services.answers import (
     RouteTable,
@@ -36,32 +36,43 @@ def array_table(path: Path, answer: dict[str, Any]) -> RouteTable:
     negatives = {}
     for key, name in ARRAY_OBJECTIVES.items():
         if answer.get(key) is not None and name not in costs:
-            costs[name] = _array(answer[key], key)
+            costs[name] = _read_matrix(answer[key], key)
             negatives[name] = _first_negative(costs[name], key)
     if len({len(matrix) for matrix in costs.values()}) != 1:
         raise InputError("durations and distances must be matrices of one size")
     _apply_hints(answer.get("hints"), costs)
     origins = _waypoints(answer, "sources")
     destinations = _waypoints(answer, "destinations")
-    ends = [[str(end.get("location") or end.get("name")) for end in side] for side in (origins, destinations)]
-    if isinstance(cells := answer.get("fallback_speed_cells"), list) and cells:
-        logging.getLogger("modeco").warning(
-            "OSRM found no route for %d of the links, and estimated them as the crow flies.", len(cells)
-        )
+    _warn_of_estimates(answer)
     unread = list(filter(_OF_VEHICLES.search, answer))
     if unread:
         warn_of_input(f"{path}: only its matrices are read, and not {', '.join(unread):.300}")
     return RouteTable(
-        costs=in_one_order(costs, *ends),
+        costs=in_one_order(costs, _place_keys(origins), _place_keys(destinations)),
         places=tuple(place_name(origin.get("name")) for origin in origins),
-        points=_map([origin.get("location") for origin in origins]),
+        points=_map_points([origin.get("location") for origin in origins]),
         length_unit=_length_unit(path, answer),
         negatives=negatives,
     )
 
 
-def _array(value: Any, key: str) -> Floats:
-    check_square(rows := checked_list(value, list, key), key)
+def _place_keys(waypoints: list[dict[str, Any]]) -> list[str]:
+    """Return what identifies each waypoint: its location, or else its name."""
+    return [str(waypoint.get("location") or waypoint.get("name")) for waypoint in waypoints]
+
+
+def _warn_of_estimates(answer: dict[str, Any]) -> None:
+    cells = answer.get("fallback_speed_cells")
+    if isinstance(cells, list) and cells:
+        logging.getLogger("modeco").warning(
+            "OSRM found no route for %d of the links, and estimated them as the crow flies.", len(cells)
+        )
+
+
+def _read_matrix(value: Any, key: str) -> Floats:
+    """Return a square array of numbers, with infinity for null."""
+    rows = checked_list(value, list, key)
+    check_square(rows, key)
     for number, row in enumerate(rows):
         if not {float, type(None)}.issuperset(map(type, row)):
             column = next(place for place, cell in enumerate(row) if not isinstance(cell, float | None))
@@ -85,7 +96,7 @@ def _first_negative(matrix: Floats, key: str) -> str:
 
 
 def _waypoints(answer: dict[str, Any], key: str) -> list[dict[str, Any]]:
-    """openrouteservice writes null for a place that is near no road."""
+    """Return the sources or destinations. Refuse null, which openrouteservice writes far from any road."""
     waypoints = answer.get(key) or []
     if isinstance(waypoints, list) and None in waypoints:
         number = waypoints.index(None)
@@ -93,24 +104,27 @@ def _waypoints(answer: dict[str, Any], key: str) -> list[dict[str, Any]]:
     return checked_list(waypoints, dict, key)
 
 
-def _map(locations: list[Any]) -> Floats | None:
+def _map_points(locations: list[Any]) -> Floats | None:
     """Project longitudes and latitudes, if every place has them."""
     with suppress(TypeError, ValueError):
         points = np.array(locations, np.float64)
-        if points.shape[1:] == (2,) and (np.abs(points) <= [360, 90]).all():
+        if points.shape[1:] == (2,) and (np.abs(points) <= LARGEST_DEGREES).all():
             return Places(points, is_on_globe=True).map_points()
     return None
 
 
 def _apply_hints(hints: Any, costs: dict[str, Floats]) -> None:
     """Refuse the points that GraphHopper did not find, and forbid the pairs that it could not connect."""
+    if not isinstance(hints, list):
+        return
     size = len(next(iter(costs.values())))
-    for hint in hints if isinstance(hints, list) else ():
+    for hint in hints:
         if not isinstance(hint, dict):
             continue
         for key in ("invalid_from_points", "invalid_to_points"):
-            for number in _indices(hint.get(key) or [], size, key):
-                raise InputError(f"the service did not find place {number + 1} ({key} has {number})")
+            invalid = _indices(hint.get(key) or [], size, key)
+            if invalid:
+                raise InputError(f"the service did not find place {invalid[0] + 1} ({key} has {invalid[0]})")
         for pair in checked_list(hint.get("point_pairs") or [], list, "point_pairs"):
             if len(pair) != 2:
                 raise InputError("point_pairs must be a list of pairs")
@@ -126,7 +140,7 @@ def _indices(given: Any, size: int, name: str) -> list[int]:
 
 
 def _length_unit(path: Path, answer: dict[str, Any]) -> str:
-    """Valhalla states its units at the top, and openrouteservice in its copy of the query."""
+    """Return the unit of length, which Valhalla states at the top and openrouteservice in its query."""
     stated = answer.get("units")
     for key in ("metadata", "info"):
         with suppress(KeyError, TypeError):
@@ -161,6 +175,6 @@ def valhalla_arrays(answer: dict[str, Any]) -> dict[str, Any]:
 
 def _valhalla_waypoints(answer: dict[str, Any], key: str) -> list[dict[str, Any]]:
     places = answer.get(key) or []
-    if isinstance(places, list) and len(places) == 1:  # older versions wrap the list in another
-        places = places[0] if isinstance(places[0], list) else places
+    if isinstance(places, list) and len(places) == 1 and isinstance(places[0], list):
+        places = places[0]  # older versions wrap the list in another
     return [{"location": [place.get("lon"), place.get("lat")]} for place in checked_list(places, dict, key)]

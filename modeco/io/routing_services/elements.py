@@ -42,44 +42,60 @@ def distance_matrix_table(answer: dict[str, Any]) -> RouteTable:
         for number, row in enumerate(checked_list(answer.get("rows"), dict, "rows"))
     ]
     check_square(rows, "rows")
-    origins, destinations = (
-        [place_name(address) for address in checked_list(answer.get(key) or [], str, key)]
-        for key in ("origin_addresses", "destination_addresses")
-    )
+    origins = _addresses(answer, "origin_addresses")
+    destinations = _addresses(answer, "destination_addresses")
     for number, row in enumerate(rows):
         if all(element.get("status") == "NOT_FOUND" for element in row):
             raise InputError(f"Google did not find the address of origin {number + 1} (NOT_FOUND)")
     return RouteTable(in_one_order(_matrices(rows), origins, destinations), tuple(origins))
 
 
+def _addresses(answer: dict[str, Any], key: str) -> list[str]:
+    return [place_name(address) for address in checked_list(answer.get(key) or [], str, key)]
+
+
 def route_matrix_table(path: Path, answer: list[Any]) -> RouteTable:
     """Read an answer of Google's computeRouteMatrix, which comes in any order and may leave out zeros."""
-    found: dict[tuple[int, int], dict[str, Any]] = {}
-    for number, element in enumerate(checked_list(answer, dict, "it"), start=1):
-        ends = [element.get(key, 0.0) for key in ("originIndex", "destinationIndex")]
-        if not all(isinstance(end, float) and end.is_integer() and end >= 0 for end in ends):
-            raise InputError(f"element {number}: its indices must be whole numbers from 0")
-        if found.setdefault((int(ends[0]), int(ends[1])), element) != element:
-            raise InputError(
-                f"element {number}: originIndex {ends[0]:g} and destinationIndex {ends[1]:g} come twice; "
-                "each request counts from 0, so renumber answers that were joined"
-            )
-    size, width = (max(side) + 1 for side in zip(*found, strict=True))
-    if max(size, width) > limits.MAX_PLACES:
-        raise InputError(f"it has more places than the limit of {limits.MAX_PLACES:,}")
-    if size != width:
-        raise InputError(f"it has {size:,} origins and {width:,} destinations; {SAME_PLACES}")
-    for start in range(size):
-        found.setdefault((start, start), {"condition": "ROUTE_NOT_FOUND"})
-        for end in range(size):
-            if (start, end) not in found:
-                raise InputError(f"it has no element with originIndex {start} and destinationIndex {end}")
-    rows = [[found[start, end] for end in range(size)] for start in range(size)]
+    rows = _square_rows(_elements_by_ends(answer))
     _restore_omitted(path, rows)
     costs = _matrices(rows)
     if np.array_equal(costs.get("static_duration", ()), costs.get("duration", ())):  # without traffic
         costs.pop("static_duration", None)
-    return RouteTable(in_one_order(costs, [], []))
+    return RouteTable(in_one_order(costs, origins=[], destinations=[]))
+
+
+def _elements_by_ends(answer: list[Any]) -> dict[tuple[int, int], dict[str, Any]]:
+    found: dict[tuple[int, int], dict[str, Any]] = {}
+    for number, element in enumerate(checked_list(answer, dict, "it"), start=1):
+        start = element.get("originIndex", 0.0)
+        end = element.get("destinationIndex", 0.0)
+        if not all(isinstance(index, float) and index.is_integer() and index >= 0 for index in (start, end)):
+            raise InputError(f"element {number}: its indices must be whole numbers from 0")
+        if found.setdefault((int(start), int(end)), element) != element:
+            raise InputError(
+                f"element {number}: originIndex {start:g} and destinationIndex {end:g} come twice; "
+                "each request counts from 0, so renumber answers that were joined"
+            )
+    return found
+
+
+def _square_rows(found: dict[tuple[int, int], dict[str, Any]]) -> list[list[dict[str, Any]]]:
+    """Arrange the elements in rows. Only those on the diagonal may be missing."""
+    size = max(start for start, _ in found) + 1
+    width = max(end for _, end in found) + 1
+    if max(size, width) > limits.MAX_PLACES:
+        raise InputError(f"it has more places than the limit of {limits.MAX_PLACES:,}")
+    if size != width:
+        raise InputError(f"it has {size:,} origins and {width:,} destinations; {SAME_PLACES}")
+    rows = []
+    for start in range(size):
+        row = []
+        for end in range(size):
+            if start != end and (start, end) not in found:
+                raise InputError(f"it has no element with originIndex {start} and destinationIndex {end}")
+            row.append(found.get((start, end), {"condition": "ROUTE_NOT_FOUND"}))
+        rows.append(row)
+    return rows
 
 
 def _restore_omitted(path: Path, rows: list[list[dict[str, Any]]]) -> None:
@@ -112,9 +128,11 @@ def _restore_omitted(path: Path, rows: list[list[dict[str, Any]]]) -> None:
 
 def _is_empty(element: dict[str, Any]) -> bool:
     """Tell whether an element has no values and reports no error. Some clients write the distance as 0."""
-    status = element.get("status") or {}
-    is_sound = status == "OK" or (isinstance(status, dict) and not status.get("code"))
-    return is_sound and not any(element.get(key) for key in ELEMENT_OBJECTIVES)
+    return _is_ok(element.get("status") or "OK") and not any(element.get(key) for key in ELEMENT_OBJECTIVES)
+
+
+def _is_ok(status: Any) -> bool:
+    return status == "OK" or (isinstance(status, dict) and not status.get("code"))
 
 
 def _stated_route(element: dict[str, Any]) -> bool | None:
@@ -127,11 +145,13 @@ def _are_one_place(rows: list[list[dict[str, Any]]], first: int, second: int) ->
     """Tell whether two stops have no values between them, and the same ones to all others."""
     if not _is_empty(rows[second][first]):
         return False
-    from_first, from_second = (
-        [element.get("distanceMeters") or element.get("duration") for element in rows[stop]]
-        for stop in (first, second)
-    )
+    from_first = list(map(_extent, rows[first]))
+    from_second = list(map(_extent, rows[second]))
     return any(from_first) and from_first == from_second
+
+
+def _extent(element: dict[str, Any]) -> Any:
+    return element.get("distanceMeters") or element.get("duration")
 
 
 def _matrices(rows: list[list[dict[str, Any]]]) -> dict[str, Floats]:
@@ -159,7 +179,7 @@ def _has_route(element: dict[str, Any], where: str) -> bool:
     status = element.get("status") or "OK"
     if status in _NO_ROUTE or _stated_route(element) is False:
         return False
-    if status == "OK" or (isinstance(status, dict) and not status.get("code")):
+    if _is_ok(status):
         return True
     cause = status.get("message", status) if isinstance(status, dict) else status
     raise InputError(f"Google reports an error {where}: {str(cause)[:200]!r}")

@@ -12,10 +12,7 @@ import numpy as np
 from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.io import limits
-from modeco.io.routing_services.answers import (
-    RouteTable,
-    service_failure,
-)
+from modeco.io.routing_services.answers import RouteTable, service_failure
 from modeco.io.routing_services.arrays import ARRAY_OBJECTIVES, array_table, valhalla_arrays
 from modeco.io.routing_services.elements import ELEMENT_OBJECTIVES, distance_matrix_table, route_matrix_table
 from modeco.io.tables.headings import heading
@@ -27,12 +24,13 @@ _ELEMENT_KEYS = ('"distance"', '"duration"', '"originIndex"')
 
 def read_route_table(path: Path, chosen: Sequence[str] | None = None) -> RouteTable | None:
     """Read the chosen objectives, or by default all. Return None if the file is not JSON."""
-    if not _is_json_within_limits(path):
+    if not is_json(path):
         return None
+    _check_size(path)
     text = read_text(path)
     try:
-        table = _table(path, _parsed(text.content))
-        costs = _chosen(path, table.costs, chosen)
+        table = _read_answer(path, _parsed(text.content))
+        costs = _choose_objectives(path, table.costs, chosen)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     are_distinct = len({place.casefold() for place in table.places} - {""}) == len(table.places)
@@ -43,18 +41,17 @@ def is_json(path: Path) -> bool:
     return bool(_START.match(opening_of(path)))
 
 
-def _is_json_within_limits(path: Path) -> bool:
-    """Tell whether a file starts as JSON does, and if so count its values without keeping them."""
-    if not is_json(path):
-        return False
-    values, keys = 0, np.zeros(len(_ELEMENT_KEYS), int)
+def _check_size(path: Path) -> None:
+    """Refuse JSON with too many values or elements, counting them without keeping them."""
+    values = 0
+    key_counts = np.zeros(len(_ELEMENT_KEYS), int)
     for piece in text_pieces(path):
-        keys += [piece.count(key) for key in _ELEMENT_KEYS]
-        if (values := values + piece.count(",")) > limits.MAX_TABLE_CELLS:
+        values += piece.count(",")
+        key_counts += [piece.count(key) for key in _ELEMENT_KEYS]
+        if values > limits.MAX_TABLE_CELLS:
             raise InputError(f"{path}: it has more values than the limit of {limits.MAX_TABLE_CELLS:,}")
-        if keys.max() > limits.MAX_EDGES:
+        if key_counts.max() > limits.MAX_EDGES:
             raise InputError(f"{path}: it has more elements than the limit of {limits.MAX_EDGES:,}")
-    return True
 
 
 def _parsed(content: str) -> Any:
@@ -67,8 +64,10 @@ def _parsed(content: str) -> Any:
         raise InputError("the JSON is nested too deeply") from None
 
 
-def _table(path: Path, answer: Any) -> RouteTable:
-    for part in answer if isinstance(answer, list) else [answer]:
+def _read_answer(path: Path, answer: Any) -> RouteTable:
+    """Tell by its keys which service an answer comes from, and read it."""
+    parts = answer if isinstance(answer, list) else [answer]
+    for part in parts:
         _check_no_error(part)
     if isinstance(answer, dict):
         if "rows" in answer or "origin_addresses" in answer or "error_message" in answer:
@@ -101,8 +100,10 @@ def _has_index(element: Any) -> bool:
     return isinstance(element, dict) and "originIndex" in element
 
 
-def _chosen(path: Path, costs: dict[str, Floats], chosen: Sequence[str] | None) -> dict[str, Floats]:
-    """Return the chosen objectives, or else all those that every route has."""
+def _choose_objectives(
+    path: Path, costs: dict[str, Floats], chosen: Sequence[str] | None
+) -> dict[str, Floats]:
+    """Return the chosen objectives, or else all those that every route has. Set their diagonals to 0."""
     objectives = ELEMENT_OBJECTIVES | ARRAY_OBJECTIVES
     known = {heading(text).key: name for key, name in objectives.items() for text in (key, name)}
     for text in chosen or ():
@@ -111,7 +112,9 @@ def _chosen(path: Path, costs: dict[str, Floats], chosen: Sequence[str] | None) 
     names = dict.fromkeys([known[heading(text).key] for text in chosen] if chosen else costs)
     for name in list(names):
         np.fill_diagonal(costs[name], 0)
-        for start, end in np.argwhere(np.isnan(costs[name]))[:1].tolist():
+        lacking = np.argwhere(np.isnan(costs[name]))
+        if len(lacking):
+            start, end = lacking[0]
             cause = f"the route from origin {start + 1} to destination {end + 1} has no {name}"
             if chosen or len(names) == 1:
                 raise InputError(cause)

@@ -1,1 +1,1 @@
-"""Tables of cells, from and to CSV, workbooks and data frames."""
+"""Tables of cells, headings and numbers: read from CSV, workbooks and data frames, and written as text."""

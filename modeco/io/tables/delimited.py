@@ -2,36 +2,44 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice, takewhile
-from operator import itemgetter
+from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from modeco.garbage import collection_paused
 from modeco.io.numerals import Cell, is_blank, is_number
 from modeco.io.tables.headings import heading
-from modeco.io.tables.rows import PackedCells, Row
+from modeco.io.tables.rows import LONG_ROW, PackedCells, Row
 from modeco.io.text import lines_of
 
 _SEPARATORS = "\t;|, "  # from the least likely to stand inside a cell to the most
-_SAMPLE_ROWS, _SAMPLE_CELLS = 60, 50
-_LONG_ROW, _LONG_LINE = 64, 256  # cells, and characters
-_MOST_SHARED = 2**17
+_SAMPLE_ROWS = 60
+_SAMPLE_LINES = 20 * _SAMPLE_ROWS  # comments, and cells of several lines, take up some
+_SAMPLE_CELLS = 50  # of each row
+_NUMERIC_SHARE = 0.9  # of the cells, above which rows hold hardly anything but numbers
+_LONG_LINE = 256  # characters
+_LONGEST_PACKED_CELL = 40  # characters, on average
+_MOST_SHARED = 2**17  # distinct cells that are remembered
+_BLANKS = " \t\v\f\x1c\x1d\x1e\x1f"  # what str.strip removes from a line of ASCII
 _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 _DECLARATION = re.compile(r'"?sep=([^"\n])"?[,;]*\n')
 _LIKE_A_NUMBER = re.compile(r"\W{0,3}[0-9]")
 _QUOTATION = re.compile(r'(?<![^\s;|])"(?:[^"]|"")*+"(?![^\s;|])')
+_QUOTE_OR_SEPARATING_COMMA = re.compile(r'"|(?<![0-9]),|,(?![0-9]++(?!,))')
 _PROSE = frozenset(["and", "by", "for", "in", "is", "of", "on", "the", "with"])
 _COMMENT = re.compile(r"#(?![,;\t|0-9]| of |N/A)")
 
 
-def prepared(content: str) -> tuple[str, str | None]:
+def prepare_text(content: str) -> tuple[str, str | None]:
     """Return the text without invisible characters, and the separator that a first line "sep=;" declares."""
     for letter in _INVISIBLE:
         content = content.replace(letter, "")
     declared = _DECLARATION.match(content)
-    return (content[declared.end() - 1 :], declared[1]) if declared else (content, None)
+    if not declared:
+        return content, None
+    return content[declared.end() - 1 :], declared[1]  # its newline stays, so rows keep their numbers
 
 
 class _Fit(NamedTuple):
@@ -53,31 +61,66 @@ def separator_of(content: str) -> str:
     So of the separators that split most rows alike, one that also splits a header comes before one that
     yields more numbers. Spaces stand in any text, so they win only if they yield little but numbers.
     """
-    lines = list(islice((line for line in lines_of(content) if line.strip()), 20 * _SAMPLE_ROWS))
-    for sample in ([line for line in lines if not _COMMENT.match(line)], lines):  # a name may begin with #
-        fits = {separator: _fit(sample, separator) for separator in _SEPARATORS}
-        if any(fits[other].rows for other in "\t;| ") and _is_quoted_without_commas(sample[:_SAMPLE_ROWS]):
-            fits[","] = _Fit(0, 0, has_header=False, is_numeric=False)
-        if (most := max(fit.rows for fit in fits.values())) > 1:
-            break
+    lines = list(islice((line for line in lines_of(content) if line.strip()), _SAMPLE_LINES))
+    fits = _fits([line for line in lines if not _COMMENT.match(line)])
+    if _most_rows(fits) <= 1:  # the lines that begin with # may be rows, since a name may begin so
+        fits = _fits(lines)
+    most_rows = _most_rows(fits)
+    if not most_rows:
+        return " "
 
     def rank(separator: str) -> tuple[int, ...]:
-        numbers, rows, has_header, is_numeric = fits[separator]
-        is_likely = separator != " " and (numbers > 0 or has_header)
-        return 2 * rows >= most, is_numeric, is_likely, has_header or separator == " ", numbers
+        fit = fits[separator]
+        is_space = separator == " "
+        splits_most_rows = 2 * fit.rows >= most_rows
+        is_likely = not is_space and (fit.numbers > 0 or fit.has_header)
+        return splits_most_rows, fit.is_numeric, is_likely, fit.has_header or is_space, fit.numbers
 
-    return max(_SEPARATORS, key=rank) if most else " "
+    return max(_SEPARATORS, key=rank)
+
+
+def _fits(lines: list[str]) -> dict[str, _Fit]:
+    fits = {separator: _fit(lines, separator) for separator in _SEPARATORS}
+    has_alternative = any(fit.rows for separator, fit in fits.items() if separator != ",")
+    if has_alternative and _is_quoted_without_commas(lines[:_SAMPLE_ROWS]):
+        fits[","] = _Fit(numbers=0, rows=0, has_header=False, is_numeric=False)
+    return fits
+
+
+def _most_rows(fits: dict[str, _Fit]) -> int:
+    return max(fit.rows for fit in fits.values())
 
 
 def _is_quoted_without_commas(lines: list[str]) -> bool:
     """Tell whether there are quotations, none beside a comma, and any comma outside them may be decimal."""
     rest, count = _QUOTATION.subn("", "".join(lines))
-    return count > 0 and not re.search(r'"|(?<![0-9]),|,(?![0-9]++(?!,))', rest)
+    return count > 0 and not _QUOTE_OR_SEPARATING_COMMA.search(rest)
 
 
 def _fit(lines: Iterable[str], separator: str) -> _Fit:
+    runs = _runs_of_like_width(lines, separator)
+    run = max(runs, key=lambda run: len(_rows_with_digits(run)), default=[])
+    data = _rows_with_digits(run)
+    numbers = _count_numbers(data)
+    cells = sum(not is_blank(cell) for row in data for cell in row)
+    top = next((row for row in run[:-1] if len(row) > 2), None)  # any title may hold one comma
+    has_header = False
+    if top is not None and _count_numbers([top]) == 0:
+        has_header = numbers > 0 or not _rows_with_digits([top])
+    return _Fit(
+        numbers=sum(map(_count_numbers, runs)),
+        rows=len(data),
+        has_header=has_header,
+        is_numeric=numbers > _NUMERIC_SHARE * cells,
+    )
+
+
+def _runs_of_like_width(lines: Iterable[str], separator: str) -> list[list[list[str]]]:
+    """Split the first rows, and group them. A run ends at a single cell, or before a much wider row."""
+    if separator == " ":
+        lines = (line.strip() + "\n" for line in lines)
     runs: list[list[list[str]]] = []
-    widest, lines = 0, (line.strip() + "\n" if separator == " " else line for line in lines)
+    widest = 0
     with suppress(csv.Error):  # under the wrong separator, a long line is one overlong cell
         for row in islice(filter(any, _split(lines, separator)), _SAMPLE_ROWS):
             if len(row) < 2:
@@ -87,19 +130,15 @@ def _fit(lines: Iterable[str], separator: str) -> _Fit:
                 runs.append([])
             widest = max(widest, len(row))
             runs[-1].append([cell.strip() for cell in row[:_SAMPLE_CELLS]])
+    return runs
 
-    def with_digits(run: list[list[str]]) -> list[list[str]]:
-        return [row for row in run if any(map(_LIKE_A_NUMBER.match, row))]
 
-    def count(rows: Iterable[list[str]]) -> int:
-        return sum(is_number(cell) and not cell.endswith(",") for row in rows for cell in row)
+def _rows_with_digits(rows: list[list[str]]) -> list[list[str]]:
+    return [row for row in rows if any(map(_LIKE_A_NUMBER.match, row))]
 
-    run = max(runs, key=lambda run: len(with_digits(run)), default=[])
-    data = with_digits(run)
-    cells = sum(not is_blank(cell) for row in data for cell in row)
-    top = [row for row in run[:-1] if len(row) > 2][:1]  # any title may hold one comma
-    has_header = bool(top) and not count(top) and (count(data) > 0 or not with_digits(top))
-    return _Fit(sum(map(count, runs)), len(data), has_header, count(data) > 0.9 * cells)
+
+def _count_numbers(rows: list[list[str]]) -> int:
+    return sum(is_number(cell) and not cell.endswith(",") for row in rows for cell in row)
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -112,7 +151,8 @@ class _Stripped(dict[str, str]):
     def __missing__(self, cell: str) -> str:
         if len(self) > _MOST_SHARED:
             self.clear()
-        stripped = self[cell] = cell.strip()
+        stripped = cell.strip()
+        self[cell] = stripped
         return stripped
 
 
@@ -124,29 +164,38 @@ class _ShortenedLines:
     """
 
     def __init__(self, content: str, separator: str) -> None:
-        self._content, self._separator, self.rest = content, separator, ""
-        self._padding = [blank for blank in " \t\v\f\x1c\x1d\x1e\x1f" if blank != separator]
-        self._padding += ["  "] * (separator == " ")
+        self.rest = ""
+        self._content = content
+        self._separator = separator
+        self._padding = [blank for blank in _BLANKS if blank != separator]
+        if separator == " ":
+            self._padding.append("  ")
 
     def __iter__(self) -> Iterator[str]:
         for line in lines_of(self._content):
             if self._separator == " ":
                 line = line.strip() + "\n"
-            if len(line) > _LONG_LINE and (cut := self._cut(line)):
-                self.rest = line[cut:].removesuffix("\n")
-                yield line[:cut]
-                if self.rest:
-                    self.rest = ""
-                    yield line[cut:]
-            else:
+            cut = self._plain_end(line) if len(line) > _LONG_LINE else None
+            if cut is None:
                 yield line
+                continue
+            self.rest = line[cut:].removesuffix("\n")
+            yield line[:cut]
+            if self.rest:
+                self.rest = ""
+                yield line[cut:]
 
-    def _cut(self, line: str) -> int:
-        """Return the position of the separator at which the plain end begins, or 0."""
-        cut = line.find(self._separator, line.rfind('"') + 1 or 1)
-        rest = line[max(cut, 0) :]
-        is_plain = cut > 0 and rest.isascii() and not any(map(rest.__contains__, self._padding))
-        return cut if is_plain and rest.count(self._separator, 0, 40 * _LONG_ROW) > _LONG_ROW else 0
+    def _plain_end(self, line: str) -> int | None:
+        """Return the position of the separator at which a plain end of many cells begins, if there is one."""
+        after_quotations = line.rfind('"') + 1
+        cut = line.find(self._separator, max(after_quotations, 1))
+        if cut < 0:
+            return None
+        rest = line[cut:]
+        if not rest.isascii() or any(padding in rest for padding in self._padding):
+            return None
+        has_many_cells = rest.count(self._separator, 0, _LONGEST_PACKED_CELL * LONG_ROW) > LONG_ROW
+        return cut if has_many_cells else None
 
 
 def split_rows(content: str, separator: str, most_cells: int) -> list[Row] | None:
@@ -154,56 +203,87 @@ def split_rows(content: str, separator: str, most_cells: int) -> list[Row] | Non
 
     Raise csv.Error if a quotation mark is unclosed.
     """
-    rows, stripped, lines = [], _Stripped().__getitem__, _ShortenedLines(content, separator)
+    rows = []
+    strip = _Stripped().__getitem__
+    lines = _ShortenedLines(content, separator)
+    cell_count = 0
     with collection_paused():
         for number, cells in enumerate(_split(lines, separator), start=1):
-            if lines.rest or len(cells) > _LONG_ROW:
-                text, lines.rest = "\0".join(map(str.strip, cells)) + lines.rest.replace(separator, "\0"), ""
+            if lines.rest or len(cells) > LONG_ROW:
+                text = "\0".join(map(str.strip, cells)) + lines.rest.replace(separator, "\0")
+                lines.rest = ""
                 packed = PackedCells(text)
-                most_cells -= len(packed)
-                if len(text) >= len(packed):
+                cell_count += len(packed)
+                if len(text) >= len(packed):  # there is more than the NULs between the cells
                     rows.append(Row(number, packed))
             else:
-                most_cells -= len(cells)
-                if any(cells := [*map(stripped, cells)]):
+                cell_count += len(cells)
+                cells = [*map(strip, cells)]
+                if any(cells):
                     rows.append(Row(number, cells))
-            if most_cells < 0:
+            if cell_count > most_cells:
                 return None
     return _without_comments(rows, separator) if "#" in content else rows
 
 
 def _without_comments(rows: list[Row], separator: str) -> list[Row]:
     """Drop the lines that begin with #, but for a header as numpy.savetxt writes it, and for rows of data."""
-
-    def is_marked(row: Row) -> bool:
-        if (first := str(row.cells[0])) == "#":
-            return separator == " " or len(row.filled) == 1
-        return bool(_COMMENT.match(first)) and not str(row.at(1)).startswith("#")
-
-    plain, marked = [row for row in rows if not is_marked(row)], [row for row in rows if is_marked(row)]
-    with_numbers = [row for row in marked if row.cells[0] != "#" and _has_number(row.cells[1:])]
+    plain = [row for row in rows if not _is_marked(row, separator)]
+    marked = [row for row in rows if _is_marked(row, separator)]
+    maybe_named = [row for row in marked if row.cells[0] != "#"]
+    with_numbers = [row for row in maybe_named if _has_number(row.cells[1:])]
     data = list(islice((row for row in plain if len(row.cells) > 1 and _has_number(row.cells)), _SAMPLE_ROWS))
     if not marked or len(with_numbers) > len(data) or not data:  # the names begin with #
-        return [row for row in rows if not is_marked(row) or row.cells[0] != "#"] or rows
+        kept = [row for row in rows if not _is_marked(row, separator) or row.cells[0] != "#"]
+        return kept or rows
     width = len(data[len(data) // 2].cells)
-    kept = {
-        row.number: row
-        for row in marked
-        if row.cells[0] != "#" and len(row.cells) >= width and len(row.filled) > 1
-        if _has_number(row.cells[1:]) or is_blank(row.cells[-1])
-    }
-    top = next(row for row in rows if len(row.cells) >= width and not is_marked(row) and not _is_title(row))
-    above = rows[: rows.index(top)]
-    is_headed = any(len(row.cells) == width and not is_marked(row) for row in above)
-    for row in filter(is_marked, above):
-        if not is_number(top.cells[0]) and top.cells[0] in row.cells[1:]:  # a matrix's corner cell is #
-            kept[row.number] = row
-    for row in takewhile(is_marked, reversed(above)):
-        cells = None if row.number in kept else _header_in(row, separator, top)
-        if cells and (not is_headed or cells[0] == "#" or any(heading(cell).role for cell in cells)):
-            kept[row.number] = Row(row.number, cells)
+    restored = {row.number: row for row in maybe_named if _is_data(row, width)}
+    first_data = next(row for row in plain if len(row.cells) >= width and not _is_title(row))
+    above = rows[: rows.index(first_data)]
+    first_cell = first_data.cells[0]
+    for row in above:
+        # A matrix's header, whose corner cell is #, names the first row.
+        if _is_marked(row, separator) and not is_number(first_cell) and first_cell in row.cells[1:]:
+            restored[row.number] = row
+    header = _commented_header(above, first_data, separator, width, skipped=restored.keys())
+    if header:
+        restored[header.number] = header
+    return sorted([*plain, *restored.values()], key=attrgetter("number"))
+
+
+def _is_marked(row: Row, separator: str) -> bool:
+    """Tell whether a row begins as a comment does."""
+    first = str(row.cells[0])
+    if first == "#":
+        return separator == " " or len(row.filled) == 1
+    return bool(_COMMENT.match(first)) and not str(row.at(1)).startswith("#")
+
+
+def _is_data(row: Row, width: int) -> bool:
+    """Tell whether a row that begins with # is as wide as the table, with a number or a missing value."""
+    if len(row.cells) < width or len(row.filled) <= 1:
+        return False
+    return _has_number(row.cells[1:]) or is_blank(row.cells[-1])
+
+
+def _commented_header(
+    above: list[Row], first_data: Row, separator: str, width: int, skipped: Container[int]
+) -> Row | None:
+    """Return the last of the comments directly above the data that is a header, if any is."""
+    has_plain_header = any(len(row.cells) == width and not _is_marked(row, separator) for row in above)
+    for row in reversed(above):
+        if not _is_marked(row, separator):
             break
-    return sorted([*plain, *kept.values()], key=itemgetter(0))
+        if row.number in skipped:
+            continue
+        cells = _header_in(row, separator, first_data)
+        if cells and (not has_plain_header or cells[0] == "#" or _names_a_role(cells)):
+            return Row(row.number, cells)
+    return None
+
+
+def _names_a_role(cells: Iterable[str]) -> bool:
+    return any(heading(cell).role for cell in cells)
 
 
 def _has_number(cells: Iterable[Cell]) -> bool:
@@ -217,19 +297,22 @@ def _is_title(row: Row) -> bool:
 
 def _header_in(comment: Row, separator: str, below: Row) -> Sequence[str] | None:
     """Return a comment's headings, if it has one for each column. They may have another separator."""
-    cells, width = list(map(str, comment.cells)), len(below.cells)
-    is_header = below.cells[0] in cells or any(heading(cell).role for cell in cells)
+    cells = list(map(str, comment.cells))
+    width = len(below.cells)
+    is_header = below.cells[0] in cells or _names_a_role(cells)
     if cells[0] == "#" and len(cells) == width and is_header:
         return cells  # a column called #
     cells[0] = cells[0].lstrip("# ")
     if separator == " " and not _PROSE.isdisjoint(cells) and "," not in "".join(cells):
         return None
-    cells = cells[separator == " " and not cells[0] :]
+    if separator == " " and not cells[0]:
+        del cells[0]
     is_mixed = separator == " " and any(cell.endswith((",", ";")) for cell in cells)
     if len(cells) == width and not is_mixed:
         return None if all(map(is_number, cells)) else cells
+    text = separator.join(cells)
     for other in _SEPARATORS.replace(separator, ""):
-        parts = [part.strip() for part in separator.join(cells).split(None if other == " " else other)]
-        if len(parts) == width and (other != " " or any(heading(part).role for part in parts)):
+        parts = [part.strip() for part in text.split(None if other == " " else other)]
+        if len(parts) == width and (other != " " or _names_a_role(parts)):
             return parts
     return None

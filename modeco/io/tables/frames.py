@@ -12,7 +12,8 @@ import numpy as np
 from modeco.errors import InputError
 from modeco.io.numerals import Cell
 from modeco.io.tables.durations import Minutes, as_number, is_duration, is_missing_time
-from modeco.io.tables.sheets import Row, Sheet
+from modeco.io.tables.rows import Row
+from modeco.io.tables.sheets import Sheet
 
 _LONG_NUMBER = 10**15  # from which a name would lose digits as a float
 _FIRST_ROW = 2  # below the header
@@ -30,10 +31,10 @@ class _FrameSheet(Sheet):
     headings: Sequence[object] = ()
 
     def error(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
-        place = (
-            [] if row is None else [self._row(row) if column is None else f"cell {self.cell(row, column)}"]
-        )
-        return InputError(": ".join([str(self.path), *place, cause]))
+        if row is None:
+            return InputError(f"{self.path}: {cause}")
+        place = self._row(row) if column is None else f"cell {self.cell(row, column)}"
+        return InputError(f"{self.path}: {place}: {cause}")
 
     def cell(self, row: Row, column: int) -> str:
         column += self.margin
@@ -49,22 +50,22 @@ def frame_sheet(origin: str, frame: Any, *, may_be_matrix: bool = False) -> Shee
 
     The index comes first, with a column for each level, unless it only counts the rows from 0.
     """
-    headings, rows = list(frame.columns), [list(row) for row in _rows(frame)]
+    headings = list(frame.columns)
+    rows = [list(row) for row in _rows(frame)]
     if not may_be_matrix:
         _shorten_single_floats(rows, getattr(frame, "dtypes", ()))
     index: list[Any] = list(getattr(frame, "index", range(len(rows))))
-    names = getattr(getattr(frame, "index", None), "names", [None])
-    levels = ["" if name is None else name for name in names]
-    if may_be_matrix and (len(levels) == 1 or set(index) == set(headings)):  # whose corner is empty
-        levels = [""]
-    if index == list(range(len(rows))) and index != headings and levels == [""]:
-        levels = []
+    levels = _index_levels(frame, index, headings, may_be_matrix)
     for row, label in zip(rows, index, strict=True):
-        row[:0] = label if len(levels) > 1 else [label] * len(levels)
+        if len(levels) == 1:
+            row.insert(0, label)
+        elif levels:
+            row[:0] = label
     # set_index(..., drop=False) leaves a column of the same name.
-    headings[:0] = ["" if level in headings else level for level in levels]
+    headings = ["" if level in headings else level for level in levels] + headings
     grid = [Row(number, list(map(_cell, row))) for number, row in enumerate([headings, *rows], start=1)]
-    if not (filled := [row for row in grid if row.filled]) or not rows:
+    filled = [row for row in grid if row.filled]
+    if not filled or not rows:
         raise InputError(f"{origin}: it is empty")
     return _FrameSheet(
         path=Path(origin),
@@ -79,6 +80,16 @@ def frame_sheet(origin: str, frame: Any, *, may_be_matrix: bool = False) -> Shee
         index=index,
         headings=headings,
     )
+
+
+def _index_levels(frame: Any, index: list[Any], headings: list[Any], may_be_matrix: bool) -> list[Any]:
+    """Return a heading for each column that the index becomes."""
+    names = getattr(getattr(frame, "index", None), "names", [None])
+    levels = ["" if name is None else name for name in names]
+    if may_be_matrix and (len(levels) == 1 or set(index) == set(headings)):
+        levels = [""]  # a matrix's corner is empty
+    only_counts_rows = index == list(range(len(index))) and index != headings and levels == [""]
+    return [] if only_counts_rows else levels
 
 
 def _duration_columns(rows: Sequence[Row]) -> set[int]:
@@ -101,7 +112,9 @@ def _rows(frame: Any) -> Iterable[Iterable[object]]:
 def _shorten_single_floats(rows: list[list[Any]], dtypes: Iterable[object]) -> None:
     """Give float32 cells the value that they print as. Else weights of 0.1 and 0.2 would not fit into 0.3."""
     for column, dtype in enumerate(dtypes):
-        for row in rows if str(dtype).lower() == "float32" else ():
+        if str(dtype).lower() != "float32":
+            continue
+        for row in rows:
             if isinstance(row[column], Real):
                 row[column] = float(str(np.float32(row[column])))
 
@@ -117,4 +130,6 @@ def _cell(value: object) -> Cell:
         return str(value)
     if isinstance(value, Real):
         return "" if math.isnan(value) else float(value)
-    return "" if value is None or type(value).__name__ == "NAType" else str(value).strip()
+    if value is None or type(value).__name__ == "NAType":
+        return ""
+    return str(value).strip()

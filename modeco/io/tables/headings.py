@@ -51,9 +51,20 @@ _ENDS = _PLAIN_ENDS | {
 }
 _NUMBERED_ENDS = {"1": "from", "a": "from", "i": "from", "2": "to", "b": "to", "j": "to"}
 _MODES = {("mode",), ("transport",), ("transport", "mode"), ("travel", "mode"), ("mode", "of", "transport")}
+_LABEL_WORDS = _THINGS | _NAMES | _CODES
+_ROLE_WORDS = _AXES.keys() | _ENDS.keys() | _NUMBERED_ENDS.keys()
+# The words into which one such as fromnodeid may be split.
 _STEMS = (
-    _THINGS | _NAMES | _POSITION | _AXES.keys() | _ENDS.keys() - {"u", "v"} | _words("id no nr num code zip")
+    _THINGS
+    | _NAMES
+    | _POSITION
+    | _AXES.keys()
+    | (_ENDS.keys() - {"u", "v"})
+    | _words("id no nr num code zip")
 )
+_NOT_COMPOUNDS = _words("toy tox")
+_LONGEST_COMPOUND = 30  # letters
+_LONGEST_HEADING = 200  # characters that are looked at
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])(?!Ds\b)")
 _BRACKETS = re.compile(r"\s*[(\[](.*?)[)\]]?\s*$")
@@ -87,6 +98,7 @@ class Heading(NamedTuple):
 
     @property
     def says_name(self) -> bool:
+        """Whether it begins or ends with a word for name."""
         return bool(self.words) and (self.words[-1] in _NAMES or self.words[0] in _NAMES)
 
     @property
@@ -112,16 +124,19 @@ class Heading(NamedTuple):
     @property
     def end(self) -> str | None:
         """From or to, if it names that end of a link, as `from_id`, `OriginName` and `node2` do."""
-        rest = [word for word in self.words if word not in _THINGS | _NAMES | _CODES]
+        rest = [word for word in self.words if word not in _LABEL_WORDS]
         if len(rest) != 1:
             return None
-        is_numbered = not _PLACES.isdisjoint(self.words)
-        return _ENDS.get(rest[0]) or (_NUMBERED_ENDS.get(rest[0]) if is_numbered else None)
+        word = rest[0]
+        if word in _ENDS:
+            return _ENDS[word]
+        names_a_place = not _PLACES.isdisjoint(self.words)
+        return _NUMBERED_ENDS.get(word) if names_a_place else None
 
     @property
     def qualifiers(self) -> tuple[str, ...]:
         """Its words but for those that give its role. `from_id` and `to_id` have the same."""
-        return tuple(word for word in self.words if word not in _AXES | _ENDS | _NUMBERED_ENDS)
+        return tuple(word for word in self.words if word not in _ROLE_WORDS)
 
     @property
     def is_of_an_end(self) -> bool:
@@ -143,18 +158,23 @@ class Heading(NamedTuple):
     @property
     def role(self) -> str | None:
         """An axis, an end of a link, or mode."""
-        return self.axis or self.end or ("mode" if self.words in _MODES else None)
+        if self.words in _MODES:
+            return "mode"
+        return self.axis or self.end
 
 
 @lru_cache(4096)
 def heading(text: str) -> Heading:
     """Split a heading at spaces, punctuation, camel case and known prefixes, and take off its unit."""
-    name, unit = text[:200], ""
-    if (bracket := _BRACKETS.search(name)) and bracket.start():
-        name, unit = name[: bracket.start()], bracket[1].casefold()
-    words = [
-        part for word in _WORD.findall(_CAMEL_JOINT.sub(" ", name)) for part in _unglued(word.casefold())
-    ]
+    name = text[:_LONGEST_HEADING]
+    unit = ""
+    bracket = _BRACKETS.search(name)
+    if bracket and bracket.start() > 0:
+        name = name[: bracket.start()]
+        unit = bracket[1].casefold()
+    words: list[str] = []
+    for word in _WORD.findall(_CAMEL_JOINT.sub(" ", name)):
+        words += _split_compound(word.casefold())
     if not unit and len(words) > 1 and words[-1] in _UNITS:
         unit = words.pop()
         if len(words) > 1 and words[-1] == "in":
@@ -162,11 +182,13 @@ def heading(text: str) -> Heading:
     return Heading(text, tuple(words), unit)
 
 
-def _unglued(word: str) -> tuple[str, ...]:
+def _split_compound(word: str) -> tuple[str, ...]:
     """Split a word such as xcoord or fromnodeid, if all its parts are known. Paid and toll stay whole."""
-    if word in _STEMS or word in _CODES or word in ("toy", "tox") or len(word) > 30:
+    if word in _STEMS or word in _CODES or word in _NOT_COMPOUNDS or len(word) > _LONGEST_COMPOUND:
         return (word,)
     for cut in range(1, len(word)):
-        if word[:cut] in _STEMS and _STEMS.issuperset(rest := _unglued(word[cut:])):
-            return word[:cut], *rest
+        if word[:cut] in _STEMS:
+            rest = _split_compound(word[cut:])
+            if _STEMS.issuperset(rest):
+                return word[:cut], *rest
     return (word,)

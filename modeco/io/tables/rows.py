@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple, overload
 
 import numpy as np
@@ -14,7 +14,8 @@ import numpy as np
 from modeco.io.numerals import Cell
 from modeco.io.spreadsheet_text import unescape_formulas
 
-_FEW_COLUMNS = 64
+MOST_TITLES = 30  # rows at the top of a table, among which its header is looked for
+LONG_ROW = 64  # cells, past which a row is packed and handled in bulk
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\0-\x1f\x7f-\x9f]")
 
 
@@ -26,14 +27,20 @@ def tidy_name(text: str) -> str:
     return unescape_formulas(" ".join(_CONTROL.sub(" ", unicodedata.normalize("NFC", text)).split()))
 
 
+def name_in(cell: Cell) -> str:
+    """Return a cell of text or a number as a name."""
+    return tidy_name(cell) if isinstance(cell, str) else f"{cell:.15g}"
+
+
 class PackedCells(Sequence[Cell]):
     """Cells of text joined by NUL, which no text file holds. A list would take six times the memory."""
 
     __slots__ = ("_bounds", "_count", "_text")
 
     def __init__(self, text: str) -> None:
-        self._text, self._count = text, text.count("\0") + 1
-        self._bounds: memoryview | None = None
+        self._text = text
+        self._count = text.count("\0") + 1
+        self._bounds: memoryview | None = None  # where each cell starts, found when first needed
 
     def __len__(self) -> int:
         return self._count
@@ -48,12 +55,15 @@ class PackedCells(Sequence[Cell]):
     def __getitem__(self, index: int | slice) -> Cell | Sequence[Cell]:
         if isinstance(index, slice):
             start, stop, step = index.indices(self._count)
-            return PackedCells(self.joined(start, stop)) if step == 1 and start < stop else list(self)[index]
-        index += self._count * (index < 0)
+            if step == 1 and start < stop:
+                return PackedCells(self.joined(start, stop))
+            return list(self)[index]
+        if index < 0:
+            index += self._count
         return self.joined(index, index + 1)
 
     def joined(self, start: int, stop: int) -> str:
-        """Return these cells as they are held."""
+        """Return the cells from `start` up to `stop`, joined by NUL."""
         bounds = self._bounds or self._find_bounds()
         return self._text[bounds[start] : bounds[stop] - 1] if start < stop else ""
 
@@ -64,7 +74,8 @@ class PackedCells(Sequence[Cell]):
 
     @property
     def filled(self) -> list[int]:
-        return np.flatnonzero(np.diff(np.asarray(self._bounds or self._find_bounds())) > 1).tolist()
+        lengths = np.diff(np.asarray(self._bounds or self._find_bounds())) - 1
+        return np.flatnonzero(lengths).tolist()
 
 
 class Row(NamedTuple):
@@ -84,18 +95,18 @@ class Row(NamedTuple):
         try:
             return itemgetter(*columns)(cells)
         except IndexError:
-            return itemgetter(*columns)(cells + [""] * max(columns) + [""])
+            padding = [""] * (max(columns) + 1)
+            return itemgetter(*columns)(cells + padding)
 
     def name(self, column: int) -> str:
         """Return a cell as a name, with its whitespace and Unicode form normalised."""
-        if not isinstance(cell := self.at(column), str):
-            return f"{cell:.15g}"
-        return tidy_name(cell)
+        return name_in(self.at(column))
 
     @property
     def filled(self) -> list[int]:
         """The columns whose cells are not empty."""
-        if type(cells := self.cells) is PackedCells:
+        cells = self.cells
+        if type(cells) is PackedCells:
             return cells.filled
         if "" not in cells:
             return list(range(len(cells)))
@@ -104,8 +115,8 @@ class Row(NamedTuple):
 
 def cells_of(rows: Sequence[Row], columns: Sequence[int]) -> list[Cell]:
     """Return the cells in these columns, row after row."""
-    if len(columns) < _FEW_COLUMNS:
+    if len(columns) < LONG_ROW:
         with suppress(IndexError):  # a short row
-            picked = map(itemgetter(*columns), map(itemgetter(1), rows))
+            picked = map(itemgetter(*columns), map(attrgetter("cells"), rows))
             return list(chain.from_iterable(picked) if len(columns) > 1 else picked)
     return list(chain.from_iterable(row.pick(columns) for row in rows))

@@ -17,6 +17,7 @@ from modeco.io.numerals import Cell, is_number
 Grid = list[list[Cell]]
 
 _FEWEST_NUMBERS = 3  # on a sheet that is more than notes
+_SAMPLE_ROWS = 100  # in which they are counted
 
 
 def read_workbook(
@@ -26,27 +27,30 @@ def read_workbook(
 
     If none is chosen, return the only sheet that holds numbers, with None as its name.
     """
-    values, formulas = (_opened(path, data, data_only) for data_only in (True, False))
+    values = _open_workbook(path, data, data_only=True)
+    formulas = _open_workbook(path, data, data_only=False)
     sheets = {sheet.title: sheet for sheet in values.worksheets}
-    if unknown := [name for name in chosen if name not in sheets]:
+    unknown = [name for name in chosen if name not in sheets]
+    if unknown:
         raise InputError(f"{path}: it has no sheet {unknown[0]!r}, only {', '.join(sheets)}")
     grids = {name: _grid(path, sheets[name], formulas[name]) for name in chosen or sheets}
     checksum = hashlib.sha256(data).hexdigest()
     if chosen:
         return checksum, list(grids.items())
-    filled = [
-        name
-        for name, grid in grids.items()
-        if sum(is_number(cell) for row in grid[:100] for cell in row) >= _FEWEST_NUMBERS
-    ]
+    filled = [name for name, grid in grids.items() if _holds_numbers(grid)]
     if len(filled) > 1:
         raise InputError(
             f"{path}: the sheets {', '.join(filled)} all hold numbers; name each one to read with --sheet"
         )
-    return checksum, [(None, grids[(filled or list(grids))[0]])]
+    name = filled[0] if filled else next(iter(grids))
+    return checksum, [(None, grids[name])]
 
 
-def _opened(path: Path, data: bytes, data_only: bool) -> Any:
+def _holds_numbers(grid: Grid) -> bool:
+    return sum(is_number(cell) for row in grid[:_SAMPLE_ROWS] for cell in row) >= _FEWEST_NUMBERS
+
+
+def _open_workbook(path: Path, data: bytes, *, data_only: bool) -> Any:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(entry.file_size for entry in archive.infolist())
@@ -73,7 +77,8 @@ def _grid(path: Path, sheet: Any, formulas: Any) -> Grid:
     for place, cell in formulas._cells.items():
         if cell.data_type == "f" and place not in cells and sheet._cells[place].data_type != "str":
             cells[place] = f"{cell.value} (never calculated)"
-    height, width = (max((place[axis] for place in cells), default=0) for axis in (0, 1))
+    height = max((row for row, _ in cells), default=0)
+    width = max((column for _, column in cells), default=0)
     if height * width > limits.MAX_TABLE_CELLS:
         raise InputError(
             f"{path}: sheet {sheet.title} has more cells than the limit of {limits.MAX_TABLE_CELLS:,}"

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from html import escape
 from pathlib import Path
 from textwrap import wrap
@@ -16,7 +15,11 @@ from modeco.io.spreadsheet_text import escape_formulas
 
 Cell = str | float | None
 
-_LATEX_LINES, _LATEX_LETTERS = 54, 84  # what fits on a page, in small type
+# What fits on a page, in small type.
+_LATEX_LINES = 54
+_LATEX_LETTERS = 84  # in a line of the table
+_CAPTION_LETTERS = 60  # in a line of the caption
+_COLUMN_GAP = 1.5  # letters
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -47,43 +50,40 @@ class Table:
     def latex(self) -> str:
         """Return LaTeX that needs no package. Cells wrap, and long tables are split to fit the page."""
         cells = [[_shown(cell) for cell in row] for row in (self.header, *self.rows)]
-        widths, lines = _wrapping_widths(cells), []
-        cells[0] = list(map(_breakable, cells[0], widths))
-        header, *rows = (list(map(partial(wrap, break_long_words=False), row, widths)) for row in cells)
-        columns = "".join("l" if isinstance(cell, str) else "r" for cell in [*self.rows, self.header][0])
-        step = _LATEX_LINES // max([1, *(len(cell) for row in rows for cell in row)]) + 1
-        step = max(1, step - len(self.caption) // 60)
-        for start in range(0, len(rows) or 1, step):
-            lines += [r"\clearpage"] if start else []
+        widths = _wrapping_widths(cells)
+        header = _wrapped(list(map(_breakable, cells[0], widths)), widths)
+        rows = [_wrapped(row, widths) for row in cells[1:]]
+        first_row = self.rows[0] if self.rows else self.header
+        alignment = "".join("l" if isinstance(cell, str) else "r" for cell in first_row)
+        tallest = max([1, *(len(cell) for row in rows for cell in row)])
+        caption_lines = len(self.caption) // _CAPTION_LETTERS
+        rows_per_page = max(1, _LATEX_LINES // tallest + 1 - caption_lines)
+        lines = []
+        for start in range(0, max(1, len(rows)), rows_per_page):
+            if start > 0:
+                lines.append(r"\clearpage")
             lines += [r"\begin{table}", r"\scriptsize\setlength{\tabcolsep}{3pt}"]
-            lines += [] if start else [rf"\caption{{{_latex(self.caption)}}}"]
-            lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", _latex_row(header), r"\hline"]
-            lines += map(_latex_row, rows[start : start + step])
+            if start == 0:
+                lines.append(rf"\caption{{{_latex(self.caption)}}}")
+            lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", _latex_row(header), r"\hline"]
+            lines += map(_latex_row, rows[start : start + rows_per_page])
             lines += [r"\hline", r"\end{tabular}", r"\end{table}"]
         return "\n".join([*lines, ""])
 
     def html(self) -> str:
-        is_text = [
-            any(isinstance(cell, str) and "±" not in cell for cell in each)
-            for each in zip(*self.rows, strict=True)
-        ]
-        starts = [' class="text"' if flag else "" for flag in is_text or [True] * len(self.header)]
-        lines = (
-            "".join(
-                f"<{tag}{start}>{escape(_shown(cell))}</{tag}>"
-                for cell, start in zip(row, starts, strict=True)
-            )
-            for tag, row in (("th", self.header), *(("td", row) for row in self.rows))
-        )
-        return "\n".join(["<table>", *(f"<tr>{line}</tr>" for line in lines), "</table>"])
+        is_text = [any(map(_is_text, column)) for column in zip(*self.rows, strict=True)]
+        if not is_text:
+            is_text = [True] * len(self.header)
+        header = _html_row("th", self.header, is_text)
+        rows = [_html_row("td", row, is_text) for row in self.rows]
+        return "\n".join(["<table>", header, *rows, "</table>"])
 
     def csv(self) -> str:
         """Return CSV. Unlike the other formats, it keeps every digit."""
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(
-            [escape_formulas(cell) if isinstance(cell, str) else number_text(_finite(cell)) for cell in row]
-            for row in (self.header, *self.rows)
-        )
+        writer = csv.writer(text, lineterminator="\n")
+        for row in (self.header, *self.rows):
+            writer.writerow(map(_csv_cell, row))
         return text.getvalue()
 
     def write(self, folder: Path, stem: str, as_csv: "Table | None" = None) -> None:
@@ -103,6 +103,23 @@ def _shown(cell: Cell) -> str:
     return "" if _finite(cell) is None else f"{cell:.6g}"
 
 
+def _csv_cell(cell: Cell) -> str:
+    return escape_formulas(cell) if isinstance(cell, str) else number_text(_finite(cell))
+
+
+def _is_text(cell: Cell) -> bool:
+    """Tell text from a number, or a mean with its spread."""
+    return isinstance(cell, str) and "±" not in cell
+
+
+def _html_row(tag: str, row: Sequence[Cell], is_text: Sequence[bool]) -> str:
+    cells = []
+    for cell, is_in_text_column in zip(row, is_text, strict=True):
+        attribute = ' class="text"' if is_in_text_column else ""
+        cells.append(f"<{tag}{attribute}>{escape(_shown(cell))}</{tag}>")
+    return f"<tr>{''.join(cells)}</tr>"
+
+
 def _markdown(text: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&~$]|\b_|_\b", r"\\\g<0>", text)
 
@@ -111,13 +128,21 @@ def _wrapping_widths(cells: Sequence[Sequence[str]]) -> list[int]:
     """Return column widths, narrowing the columns that can wrap until the table fits the page."""
     columns = list(zip(*cells, strict=True))
     widths = [max(1, *map(len, column[1:] or column)) for column in columns]
-    least = [
-        max([1, *(len(word) for cell in column for word in re.split("[ _]", cell))]) for column in columns
-    ]
+    least = list(map(_longest_word, columns))
     widths = list(map(max, widths, least))
-    while sum(widths) + 1.5 * len(widths) > _LATEX_LETTERS and widths != least:
-        widths[max(range(len(widths)), key=lambda place: widths[place] - least[place])] -= 1
+    while sum(widths) + _COLUMN_GAP * len(widths) > _LATEX_LETTERS and widths != least:
+        loosest = max(range(len(widths)), key=lambda column: widths[column] - least[column])
+        widths[loosest] -= 1
     return widths
+
+
+def _longest_word(cells: Sequence[str]) -> int:
+    return max([1, *(len(word) for cell in cells for word in re.split("[ _]", cell))])
+
+
+def _wrapped(row: Sequence[str], widths: Sequence[int]) -> list[list[str]]:
+    """Return the lines of each cell."""
+    return [wrap(cell, width, break_long_words=False) for cell, width in zip(row, widths, strict=True)]
 
 
 def _breakable(heading: str, width: int) -> str:
@@ -126,12 +151,14 @@ def _breakable(heading: str, width: int) -> str:
 
 
 def _latex_row(cells: Sequence[Sequence[str]]) -> str:
-    texts = (r" \\ ".join(map(_latex, lines)) for lines in cells)
-    stacked = (
-        rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text
-        for text, lines in zip(texts, cells, strict=True)
-    )
-    return " & ".join(stacked) + r" \\"
+    return " & ".join(map(_latex_cell, cells)) + r" \\"
+
+
+def _latex_cell(lines: Sequence[str]) -> str:
+    text = r" \\ ".join(map(_latex, lines))
+    if len(lines) > 1:
+        return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{text}\end{{tabular}}"
+    return text
 
 
 def _latex(text: str) -> str:

@@ -50,7 +50,7 @@ def test_a_quantity_that_happens_to_count_up_stays_an_objective():
     ("heading", "cells", "cause"),
     [("rank", (1, 2, 3, 4), "counts the rows"), ("RiskIndex", (3, 1, 3, 2), "is taken for an identifier")],
 )
-def test_a_doubtful_column_is_passed_over_with_the_flags_that_settle_it(heading, cells, cause, caplog):
+def test_an_ambiguous_column_is_passed_over_with_the_flags_that_settle_it(heading, cells, cause, caplog):
     content = table(f"name,kg,{heading},value", zip("abcd", (4, 1, 2, 5), cells, (12, 5, 3, 8), strict=True))
     assert items(content).objective_names == ("value",)
     [warning] = caplog.messages

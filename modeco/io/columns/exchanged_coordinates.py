@@ -1,11 +1,19 @@
-"""Where people live, roughly, to tell whether latitudes and longitudes have been exchanged."""
+"""Telling whether the latitudes and longitudes of a list of places have been exchanged.
+
+Exchanged coordinates are usually still valid ones, and give wrong distances without any other sign. But they
+tend to put the places at sea or on ice: Berlin moves to the Arabian Sea. A few rectangles around the
+inhabited land are enough to notice that, and the result is only ever a warning.
+"""
 
 import numpy as np
 
 from modeco.core.arrays import Floats
 
-# South, north, west and east, in degrees. A longitude past 90 cannot pass for a latitude, so the map ends.
-_REGIONS = np.array(
+_MOSTLY_AT_SEA = 0.5  # the share of places on land, as given, below which they are suspect
+_NEARLY_ALL_ON_LAND = 0.9  # the share that must be on land once exchanged
+# The southern, northern, western and eastern bounds of each region, in degrees. Only longitudes within ±90
+# are covered, since no other can pass for a latitude.
+_INHABITED_REGIONS = np.array(
     [
         (49, 62, -11, 2),  # the British Isles
         (63, 67, -25, -13),  # Iceland
@@ -40,12 +48,14 @@ _REGIONS = np.array(
 
 
 def seem_exchanged(points: Floats) -> bool:
-    """Tell whether most longitudes and latitudes are at sea or on ice, and nearly all exchanged on land."""
-    return _share_on_land(points) < 0.5 and _share_on_land(points[:, ::-1]) >= 0.9
+    """Tell whether rows of longitude and latitude are mostly at sea or on ice, but on land if exchanged."""
+    exchanged = points[:, ::-1]
+    return _share_on_land(points) < _MOSTLY_AT_SEA and _share_on_land(exchanged) >= _NEARLY_ALL_ON_LAND
 
 
 def _share_on_land(points: Floats) -> float:
-    south, north, west, east = _REGIONS.T
-    longitude, latitude = points[:, :1], points[:, 1:]
+    south, north, west, east = _INHABITED_REGIONS.T
+    longitude = points[:, :1]
+    latitude = points[:, 1:]
     is_inside = (south <= latitude) & (latitude <= north) & (west <= longitude) & (longitude <= east)
     return float(is_inside.any(axis=1).mean())

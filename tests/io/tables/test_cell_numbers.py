@@ -109,7 +109,7 @@ def test_numbers_read_in_bulk_are_those_read_singly_and_so_are_the_errors(monkey
     ("separator", "mark", "closed"), [(",", ".", ""), (";", ",", "NA"), (" ", ".", "nan")]
 )
 def test_a_large_plain_matrix_is_read_in_bulk(separator, mark, closed, monkeypatch):
-    monkeypatch.delattr(cell_numbers.NumberReader, "_singly")
+    monkeypatch.delattr(cell_numbers.NumberReader, "_read_singly")
     costs = np.random.default_rng(1).uniform(0, 1000, (200, 200)).round(6)
     costs[::7, 3:6] = np.inf
     names = [f"Place {number}, north" for number in range(200)]
