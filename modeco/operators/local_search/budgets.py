@@ -10,44 +10,38 @@ import numpy as np
 
 from modeco.core.arrays import Integers
 from modeco.core.portable_math import rounded_power
-
-# Steps for each element of a solution.
-_DESCENT, _EXPLORATION = 800, 150
-_FIRST_ROUND, _FULL_ROUND = 1000, 12_000  # also per member of the population
-# Problem sizes beyond which rounds get no longer, to keep time limits accurate and memory bounded.
-_FIRST_ROUND_SIZE, _FULL_ROUND_SIZE = 600, 2000
-_LEAST_EXPLORED_SIZE = 100  # with fewer steps an exploration would not get past the nearest neighbours
-_GROWTH, _GROWING_ROUNDS = 1.07, 100
-_DESCENT_SHARE = 0.7
+from modeco.operators.local_search.parameters import LocalSearchParameters
 
 
-def descent_budget(size: int) -> int:
-    return _DESCENT * size
+class Budgets:
+    """The steps of each search and each round, for solutions of one size."""
 
+    def __init__(self, parameters: LocalSearchParameters, size: int) -> None:
+        self._parameters = parameters
+        self.size = size
+        self.explored_size = max(size, parameters.least_explored_size)
+        self.descent = parameters.descent_steps * size
+        self.exploration = parameters.exploration_steps * self.explored_size
 
-def explored_size(size: int) -> int:
-    return max(size, _LEAST_EXPLORED_SIZE)
+    def per_member(self, generation: int) -> int:
+        """Return a round's steps for each member of the population."""
+        parameters = self._parameters
+        first = parameters.first_round_steps * min(self.size, parameters.first_round_size_limit)
+        full = parameters.full_round_steps * min(self.size, parameters.full_round_size_limit)
+        growth = rounded_power(parameters.growth, min(generation - 1, parameters.growing_rounds))
+        return int(min(first * growth, full))
 
+    def descent_indices(self, generation: int, objectives: int, population: int) -> Integers:
+        """Return the indices of this round's descents, counted from the start of the run.
 
-def exploration_budget(size: int) -> int:
-    return _EXPLORATION * explored_size(size)
+        The first round has one extra descent for each objective.
+        """
+        growing_rounds = min(generation, self._parameters.growing_rounds)
+        counts = [self._descent_count(round_, population) for round_ in range(1, growing_rounds + 1)]
+        stop = objectives + sum(counts) + (generation - growing_rounds) * counts[-1]
+        start = stop - counts[-1] if generation > 1 else 0
+        return np.arange(start, stop)
 
-
-def round_budget(generation: int, size: int) -> int:
-    """Return a round's steps for each member of the population."""
-    growth = rounded_power(_GROWTH, min(generation - 1, _GROWING_ROUNDS))
-    growing = _FIRST_ROUND * min(size, _FIRST_ROUND_SIZE) * growth
-    return int(min(growing, _FULL_ROUND * min(size, _FULL_ROUND_SIZE)))
-
-
-def descent_indices(generation: int, size: int, objectives: int, population: int) -> Integers:
-    """Return the indices of this round's descents, counted from the start of the run.
-
-    The first round has one extra descent for each objective.
-    """
-    counts = [
-        math.ceil(_DESCENT_SHARE * population * round_budget(earlier, size) / descent_budget(size))
-        for earlier in range(1, min(generation, _GROWING_ROUNDS) + 1)
-    ]
-    stop = objectives + sum(counts) + (generation - len(counts)) * counts[-1]
-    return np.arange(stop - counts[-1] if generation > 1 else 0, stop)
+    def _descent_count(self, generation: int, population: int) -> int:
+        steps = self._parameters.descent_share * population * self.per_member(generation)
+        return math.ceil(steps / self.descent)

@@ -34,7 +34,10 @@ class LocalSearchProblem(Problem):
         return ParetoPlanner(self)
 
     def nadir_estimate(self, evaluate: Callable[[Array], Floats]) -> Floats:
-        """The best solution on one objective may be worse on another than any random solution."""
+        """Return the values of random solutions, and of a good solution for each objective.
+
+        The best solution on one objective may be worse on another than any random solution.
+        """
         sample = self.sample()
         axes = np.eye(len(self.objective_names))
         extremes = [self.descend(sample[0], axis, 1, streams_at(0, 0, _EXTREMES_POOL, 1)) for axis in axes]

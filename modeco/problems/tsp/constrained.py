@@ -16,9 +16,10 @@ from modeco.core.problem import Sets
 from modeco.problems import common
 from modeco.problems.tsp import OPEN_KIND
 from modeco.problems.tsp.exact import ExactTours
-from modeco.problems.tsp.forbidden import FeasibleCosts, cost_range
+from modeco.problems.tsp.forbidden import TOLERANCE, FeasibleCosts, cost_range
 from modeco.problems.tsp.problem import Permutations, TravellingSalesman
-from modeco.problems.tsp.requirements import Requirements, chains_of
+from modeco.problems.tsp.requirements import Requirements, chains_of, tails_and_heads
+from modeco.problems.tsp.search.parameters import DEFAULT_PARAMETERS, TourSearchParameters
 from modeco.problems.tsp.tours import tour_costs
 
 
@@ -29,24 +30,41 @@ class ConstrainedTours(TravellingSalesman):
     """
 
     def __init__(
-        self, costs: Floats, wanted: Requirements, *, objective_names: Sequence[str], first_label: int
+        self,
+        costs: Floats,
+        requirements: Requirements,
+        *,
+        objective_names: Sequence[str],
+        first_label: int,
+        search_parameters: TourSearchParameters = DEFAULT_PARAMETERS,
     ) -> None:
-        self._wanted, self._links = wanted, wanted.tour_links(len(costs))
-        if wanted.is_open:
-            self.kind, costs = OPEN_KIND.name, np.pad(costs, [(0, 1), (0, 1), (0, 0)])
+        self._requirements = requirements
+        self._links = requirements.tour_links(len(costs))
+        if requirements.is_open:
+            self.kind = OPEN_KIND.name
+            costs = np.pad(costs, [(0, 1), (0, 1), (0, 0)])
+        # These come first, as the base class replaces infinite costs.
         upper_bound, span = cost_range(costs)
         dearest = costs.max(axis=(0, 1), where=costs < np.inf, initial=0)
-        super().__init__(costs, name="", objective_names=objective_names, first_label=first_label)
-        self._true_costs, self._chains = self.costs, chains_of(self._links, self.directed)
-        # The bonus is twice the penalty for a forbidden link.
-        self._bonus = self._divisible(4 * span)
-        self._costs_with_links = FeasibleCosts(upper_bound + 1e-9 * self._bonus, span)
-        if wanted.is_open or self._links:
-            self.costs = self._shifted(self._divisible(dearest) * wanted.is_open)
+        super().__init__(
+            costs,
+            name="",
+            objective_names=objective_names,
+            first_label=first_label,
+            search_parameters=search_parameters,
+        )
+        self._true_costs = self.costs
+        self._chains = chains_of(self._links, self.directed)
+        self._bonus = self._divisible(4 * span)  # twice the penalty for a forbidden link
+        self._costs_with_links = FeasibleCosts(upper_bound + TOLERANCE * self._bonus, span)
+        if requirements.is_open:
+            self.costs = self._shifted_costs(surcharge=self._divisible(dearest))
+        elif self._links:
+            self.costs = self._shifted_costs(surcharge=np.zeros_like(dearest))
 
     @property
     def input_size(self) -> int:
-        return self.size - self._wanted.is_open
+        return self.size - 1 if self._requirements.is_open else self.size
 
     def exact_method(self) -> ExactMethod:
         is_required = np.zeros_like(self._is_forbidden)
@@ -54,14 +72,21 @@ class ConstrainedTours(TravellingSalesman):
             is_required[tail, head] = True
         if not self.directed:
             is_required |= is_required.T
-        return ExactTours(self._true_costs, self._decimals, self.directed, self._is_forbidden, is_required)
+        return ExactTours(
+            self._true_costs,
+            decimals=self._decimals,
+            directed=self.directed,
+            is_forbidden=self._is_forbidden,
+            is_required=is_required,
+        )
 
     def _divisible(self, amounts: Floats) -> Floats:
         """Round up to numbers that can be shared among a tour's links with no error and no more decimals."""
-        shares = np.ldexp(1.0, np.frexp(amounts / self.size)[1])
+        _, exponents = np.frexp(amounts / self.size)
+        shares = np.ldexp(1.0, exponents)
         return self.size * (shares if self._decimals is None else np.ceil(shares))
 
-    def _shifted(self, surcharge: Floats) -> Floats:
+    def _shifted_costs(self, surcharge: Floats) -> Floats:
         """Return the costs with the bonus, and a surcharge on the dummy's other links.
 
         Without that, the dummy would be every city's nearest neighbour, and mislead greedy repair and the
@@ -69,13 +94,14 @@ class ConstrainedTours(TravellingSalesman):
         """
         if (len(self._links) * self._bonus + 2 * surcharge).max() > limits.MAX_TOTAL_COST / 2:
             raise OverflowError
-        costs, (tails, heads) = self._true_costs.copy(), np.array(self._links, int).reshape(-1, 2).T
+        tails, heads = tails_and_heads(self._links)
+        costs = self._true_costs.copy()
         costs[-1] += surcharge
         costs[:, -1] += surcharge
         costs[tails, heads] = self._true_costs[tails, heads] - self._bonus
         if not self.directed:
             costs[heads, tails] = costs[tails, heads]
-        free_ends = (self._wanted.start, self._wanted.end).count(None)
+        free_ends = (self._requirements.start, self._requirements.end).count(None)
         costs -= free_ends * (surcharge / self.size) - len(self._links) * (self._bonus / self.size)
         return costs
 
@@ -83,15 +109,15 @@ class ConstrainedTours(TravellingSalesman):
         """Tell which tours lack a required link: they pay at least the bonus over their true costs."""
         if not self._links:
             return np.zeros(len(tours), np.bool_)
-        return (tour_costs(tours, self.costs) - tour_costs(tours, self._true_costs))[:, 0] > self._bonus[
-            0
-        ] / 2
+        extra_costs = tour_costs(tours, self.costs) - tour_costs(tours, self._true_costs)
+        return extra_costs[:, 0] > self._bonus[0] / 2
 
     def evaluate(self, solutions: Array) -> Floats:
-        """The shifted costs would give the same sums, but for rounding errors."""
+        """Sum the true costs. The shifted ones would give the same sums, but for rounding errors."""
         values = tour_costs(solutions, self._true_costs)
-        if (lacking := self._lack_links(solutions)).any():
-            values[lacking] = tour_costs(solutions[lacking], self.costs)
+        lacks_link = self._lack_links(solutions)
+        if lacks_link.any():
+            values[lacks_link] = tour_costs(solutions[lacks_link], self.costs)
         values = common.round_sums(values, self._decimals)
         self._costs_with_links.mark_infeasible(values)
         return values
@@ -107,35 +133,46 @@ class ConstrainedTours(TravellingSalesman):
         return self._with_links(super().repair(sets, objectives, at_random, streams))
 
     def _with_links(self, tours: Array) -> Array:
-        if (lacking := self._lack_links(tours)).any():
-            tours = tours.copy()
-            tours[lacking] = super().canonical(_gathered(tours[lacking], self._chains, self.directed))
-        return tours
+        lacks_link = self._lack_links(tours)
+        if not lacks_link.any():
+            return tours
+        mended = tours.copy()
+        mended[lacks_link] = super().canonical(_with_chains(tours[lacks_link], self._chains, self.directed))
+        return mended
 
     def labelled(self, solutions: Array) -> Array:
         """Return the places in the order of travel, without the dummy."""
-        is_open, start, end, _ = self._wanted
-        first = self.size - 1 if is_open else start or 0
-        steps = (solutions == first).argmax(axis=1)[:, np.newaxis] + np.arange(is_open, self.size)
-        routes = np.take_along_axis(solutions, steps % self.size, axis=1)
-        if is_open and not self.directed:
-            heads, tails = routes[:, 0], routes[:, -1]
-            is_backward = (
-                tails == start if start is not None else heads > tails if end is None else heads == end
-            )
-            routes[is_backward] = routes[is_backward, ::-1]
+        if self._requirements.is_open:
+            dummy = self.input_size
+            routes = _starting_at(solutions, dummy)[:, 1:]
+            if not self.directed:
+                is_backward = self._are_backward(routes)
+                routes[is_backward] = routes[is_backward, ::-1]
+        else:
+            routes = _starting_at(solutions, self._requirements.start or 0)
         return super().labelled(routes)
 
+    def _are_backward(self, paths: Array) -> Flags:
+        """Tell which undirected paths need reversing. With no fixed end, the lower end comes first."""
+        if self._requirements.start is not None:
+            return paths[:, -1] == self._requirements.start
+        if self._requirements.end is not None:
+            return paths[:, 0] == self._requirements.end
+        return paths[:, 0] > paths[:, -1]
+
     def encoded(self, solution: Any) -> Array:
-        names = self.places or range(self._first_label, self._first_label + self.input_size)
-        tour = [*common.ordered(solution, names), *range(self.input_size, self.size)]
+        names = self._labels
+        dummy = self.input_size
+        tour = common.ordered(solution, names)
+        if self._requirements.is_open:
+            tour = [*tour, dummy]
         used = set(zip(tour, [*tour[1:], tour[0]], strict=True))
         for tail, head in self._links:
             if (tail, head) in used or (not self.directed and (head, tail) in used):
                 continue
-            if tail == self.input_size:
+            if tail == dummy:
                 raise ValueError(f"it does not start at {names[head]!r}")
-            if head == self.input_size:
+            if head == dummy:
                 raise ValueError(f"it does not end at {names[tail]!r}")
             raise ValueError(f"it lacks the required link from {names[tail]!r} to {names[head]!r}")
         return self.canonical(np.array([tour]))[0]
@@ -149,14 +186,31 @@ class _ConstrainedPermutations(ConstrainedTours, Permutations):
         Permutations.__init__(self, problem)
 
 
-def _gathered(tours: Array, chains: Sequence[Sequence[int]], directed: bool) -> Array:
+def _starting_at(tours: Array, city: int) -> Array:
+    """Return the tours, rotated so that this city comes first."""
+    size = tours.shape[1]
+    starts = (tours == city).argmax(axis=1)
+    positions = (starts[:, np.newaxis] + np.arange(size)) % size
+    return np.take_along_axis(tours, positions, axis=1)
+
+
+def _with_chains(tours: Array, chains: Sequence[Sequence[int]], directed: bool) -> Array:
     """Move the cities of each chain to where its first one is. A chain that a tour has stays as it is."""
     size = tours.shape[1]
-    firsts, seconds, ranks = np.arange(size), np.arange(size), np.zeros(size, int)
+    # For each city: the first two cities of its chain, and its rank there. Any other city is its own chain.
+    firsts = np.arange(size)
+    seconds = np.arange(size)
+    ranks = np.zeros(size, int)
     for chain in chains:
         cities = chain[:size]  # a ring through all cities repeats its first
-        firsts[cities], seconds[cities], ranks[cities] = chain[0], chain[1], range(len(cities))
+        firsts[cities] = chain[0]
+        seconds[cities] = chain[1]
+        ranks[cities] = range(len(cities))
     positions = tours.argsort(axis=1)
     anchors = positions[:, firsts]
-    is_backward = ((positions[:, seconds] - anchors) % size > size // 2) & (not directed)
-    return (2 * size * anchors + np.where(is_backward, -ranks, ranks)).argsort(axis=1).astype(tours.dtype)
+    offsets = ranks
+    if not directed:
+        is_backward = (positions[:, seconds] - anchors) % size > size // 2
+        offsets = np.where(is_backward, -ranks, ranks)
+    sort_keys = 2 * size * anchors + offsets
+    return sort_keys.argsort(axis=1).astype(tours.dtype)

@@ -17,7 +17,9 @@ from modeco.problems.whole_numbers import Sums
 _MOST_COSTS = 30_000_000  # edges between states x objectives
 _MOST_COSTS_BY_DEFAULT = 4_000_000
 _MOST_CITIES = 18
-_FIRST_STATE = 2  # after the source and the target
+_SOURCE = 0
+_TARGET = 1
+_FIRST_STATE = 2
 
 
 def has_exact_method(costs: Floats) -> bool:
@@ -30,11 +32,15 @@ def _edge_count(size: int) -> int:
 
 
 class ExactTours(LabelSetting):
+    """Label setting on the graph of states."""
+
     def __init__(
-        self, costs: Floats, decimals: int | None, directed: bool, is_forbidden: Flags, is_required: Flags
+        self, costs: Floats, *, decimals: int | None, directed: bool, is_forbidden: Flags, is_required: Flags
     ) -> None:
-        """The flags are for each link, like the costs. Those of a forbidden link are not used."""
-        self._costs, self._decimals, self._directed = costs, decimals, directed
+        """The flags are for each link, like the costs. The costs of a forbidden link are not used."""
+        self._costs = costs
+        self._decimals = decimals
+        self._directed = directed
         self._is_forbidden = is_forbidden.ravel()
         self._penalties = self._is_forbidden.astype(np.int64) - is_required.ravel()
         if _edge_count(len(costs)) * costs.shape[2] > _MOST_COSTS_BY_DEFAULT:
@@ -45,7 +51,7 @@ class ExactTours(LabelSetting):
         return self.true_values is None and self._decimals is not None and not self._penalties.any()
 
     def whole_costs(self) -> tuple[Integers, TrueValues | None]:
-        """The limit leaves room for what `graph` adds."""
+        """Return the links' costs as whole numbers, small enough to leave room for what `graph` adds."""
         size, _, objectives = self._costs.shape
         costs = np.where(self._is_forbidden[:, np.newaxis], 0, self._costs.reshape(-1, objectives))
         room = 8 * size if self._penalties.any() else 2
@@ -53,18 +59,22 @@ class ExactTours(LabelSetting):
         return whole_costs(costs, self._decimals, sums, LARGEST_SUM // (room * objectives), self._terms_of)
 
     def _terms_of(self, tours: Array) -> Integers:
+        """Return the links of each tour, as rows of the flattened costs."""
         return tours.astype(np.int64) * len(self._costs) + np.roll(tours, -1, axis=1)
 
     def graph(self, costs: Integers) -> Graph:
-        """A forbidden link costs more than any tour, and a required one saves as much.
+        """Return the graph of states, with a penalty on forbidden links and a bonus on required ones.
 
-        All tours have as many edges, so all costs can be raised alike until none is negative.
+        Each outweighs any difference between tours. All tours have as many edges, so all costs can then be
+        raised alike until none is negative.
         """
         size = len(self._costs)
-        costs = costs + self._penalties[:, np.newaxis] * (size * np.ptp(costs, axis=0) + 1)
+        penalty = size * np.ptp(costs, axis=0) + 1
+        costs = costs + self._penalties[:, np.newaxis] * penalty
         tails, heads, links = _state_edges(size, _edge_count(size))
         self._cities = (links % size).astype(CITY)
-        return Graph(tails, heads, (costs - costs.min(axis=0)).take(links, axis=0), 0, 1)
+        edge_costs = (costs - costs.min(axis=0)).take(links, axis=0)
+        return Graph(tails, heads, edge_costs, _SOURCE, _TARGET)
 
     def solutions(self, paths: Integers) -> Array:
         return canonical_tours(self._cities[paths].reshape(-1, len(self._costs)), self._directed)
@@ -72,22 +82,36 @@ class ExactTours(LabelSetting):
 
 @kernel
 def _state_edges(size: int, count: int) -> tuple[Integers, Integers, Integers]:
-    """Return each edge's tail and head, and its link as `size` times one city plus the next."""
-    tails, heads, links = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
-    others, edge = size - 1, 0
-    for visited in range(1 << others):
+    """Return each edge's tail and head, and its link as `size` times one city plus the next.
+
+    In a set of cities, bit i stands for city i + 1. The source is the state with the empty set.
+    """
+    tails = np.empty(count, np.int32)
+    heads = np.empty(count, np.int32)
+    links = np.empty(count, np.int32)
+    others = size - 1
+    all_visited = (1 << others) - 1
+    edge = 0
+    for visited in range(all_visited + 1):
         for last in range(others if visited else 1):
-            if visited and not visited >> last & 1:
+            if not visited:
+                tail = _SOURCE
+                city = 0
+            elif visited >> last & 1:
+                tail = _state(visited, last, others)
+                city = last + 1
+            else:
                 continue
-            tail = _FIRST_STATE + _state(visited, last, others) if visited else 0
-            city = last + 1 if visited else 0
             for following in range(others):
                 if not visited >> following & 1:
-                    head = _FIRST_STATE + _state(visited | 1 << following, following, others)
-                    tails[edge], heads[edge], links[edge] = tail, head, city * size + following + 1
+                    tails[edge] = tail
+                    heads[edge] = _state(visited | 1 << following, following, others)
+                    links[edge] = city * size + following + 1
                     edge += 1
-            if visited == (1 << others) - 1:
-                tails[edge], heads[edge], links[edge] = tail, 1, city * size
+            if visited == all_visited:
+                tails[edge] = tail
+                heads[edge] = _TARGET
+                links[edge] = city * size
                 edge += 1
     return tails, heads, links
 
@@ -95,4 +119,6 @@ def _state_edges(size: int, count: int) -> tuple[Integers, Integers, Integers]:
 @helper
 def _state(visited: int, last: int, others: int) -> int:
     """Number a state. The last city's bit is always set, and is left out."""
-    return last << (others - 1) | visited >> (last + 1) << last | visited & ((1 << last) - 1)
+    higher_bits = visited >> (last + 1) << last
+    lower_bits = visited & ((1 << last) - 1)
+    return _FIRST_STATE + (last << (others - 1) | higher_bits | lower_bits)

@@ -1,12 +1,14 @@
-"""Forbidden links: penalty costs for them, and quick tests that no tour can avoid them."""
+"""Forbidden links: the penalty that the search pays for them, and telling which tours have paid one."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from modeco.core.arrays import Flags, Floats
+from modeco.core.arrays import Floats
 from modeco.core.infeasibility import infeasible_values
+
+TOLERANCE = 1e-9
+"""The rounding error that a feasible tour's costs may have, as a fraction of the largest terms."""
 
 
 class FeasibleCosts(NamedTuple):
@@ -18,7 +20,11 @@ class FeasibleCosts(NamedTuple):
     """How far below the bound a tour's costs can be."""
 
     def mark_infeasible(self, values: Floats) -> None:
-        """Replace, in place, the costs that hold a penalty by the code for their excess."""
+        """Replace, in place, the costs that hold a penalty by the code for their excess.
+
+        A penalty is paid on every objective, so the first tells which tours are infeasible. The excess also
+        holds a tour's other costs, so that a search among infeasible tours still prefers the cheap ones.
+        """
         is_infeasible = values[:, 0] > self.upper_bound[0]
         if is_infeasible.any():
             excess = np.abs(values[is_infeasible] - self.upper_bound) / self.span
@@ -33,8 +39,9 @@ def penalise(costs: Floats) -> FeasibleCosts | None:
     if costs.max() < np.inf:
         return None
     upper_bound, span = cost_range(costs)
-    np.copyto(costs, np.ceil(2 * span), where=~np.isfinite(costs).all(axis=2, keepdims=True))
-    return FeasibleCosts(upper_bound + 1e-9 * span, span)
+    is_forbidden = ~np.isfinite(costs).all(axis=2, keepdims=True)
+    np.copyto(costs, np.ceil(2 * span), where=is_forbidden)
+    return FeasibleCosts(upper_bound + TOLERANCE * span, span)
 
 
 def cost_range(costs: Floats) -> tuple[Floats, Floats]:
@@ -43,21 +50,3 @@ def cost_range(costs: Floats) -> tuple[Floats, Floats]:
     upper_bound = costs.max(axis=1, where=is_allowed, initial=0).sum(axis=0)
     lower_bound = costs.min(axis=1, where=is_allowed, initial=0).sum(axis=0)
     return upper_bound, np.where(upper_bound > lower_bound, upper_bound - lower_bound, 1)
-
-
-def infeasibility_reason(is_allowed: Flags, names: Sequence[object]) -> str | None:
-    """Return a reason why no tour exists, if a quick test finds one. Deciding it exactly is NP-complete."""
-    links = is_allowed & ~np.eye(len(names), dtype=np.bool_)
-    if len(ends := np.flatnonzero((links | links.T).sum(axis=1) < 2)):
-        return f"{names[ends[0]]!r} is linked with fewer than two places"
-    if 2 * min(links.sum(axis=0).min(), links.sum(axis=1).min()) >= len(names):
-        return None  # So many links always hold a tour (Ghouila-Houri, 1960), and SciPy is slow to import.
-    from scipy.sparse import csgraph, csr_array
-
-    graph = csr_array(links)
-    _, components = csgraph.connected_components(graph, connection="strong")
-    if len(apart := np.flatnonzero(components != components[0])):
-        return f"there is no way from {names[0]!r} to {names[apart[0]]!r} and back"
-    if (csgraph.maximum_bipartite_matching(graph) < 0).any():
-        return "too many places depend on links with the same few"
-    return None

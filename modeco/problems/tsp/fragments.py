@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from modeco.core.arrays import Integers
 from modeco.jit.compiled import helper
-from modeco.problems.tsp.tours import edge_cities
+from modeco.problems.tsp.tours import CITY_MASK, edge_cities
 
 
 class Fragments(NamedTuple):
     entry_offset: int
     """What to add to a city to get the node where an edge enters it: 0 unless directed."""
     degree: Integers
+    """For each node, how many edges it has."""
     far_end: Integers
     """For a node with a free end, the other end of its path."""
     links: Integers
@@ -38,7 +39,7 @@ def clear(fragments: Fragments) -> None:
 def edge_nodes(fragments: Fragments, edge: int) -> tuple[int, int]:
     """Return the two nodes that an edge joins."""
     first, second = edge_cities(edge)
-    return first, (second + fragments.entry_offset) & 0xFFFF
+    return first, (second + fragments.entry_offset) & CITY_MASK
 
 
 @helper
@@ -51,7 +52,8 @@ def can_join(fragments: Fragments, first: int, second: int) -> bool:
 @helper
 def join(fragments: Fragments, first: int, second: int) -> None:
     """Join two paths by an edge between their free ends."""
-    far_first, far_second = fragments.far_end[first], fragments.far_end[second]
+    far_first = fragments.far_end[first]
+    far_second = fragments.far_end[second]
     fragments.far_end[far_first] = far_second
     fragments.far_end[far_second] = far_first
     fragments.degree[first] += 1
@@ -61,19 +63,40 @@ def join(fragments: Fragments, first: int, second: int) -> None:
 
 
 @helper
+def add_if_fits(fragments: Fragments, edge: int) -> bool:
+    """Add an edge if it joins two paths, and tell whether it did."""
+    first, second = edge_nodes(fragments, edge)
+    fits = can_join(fragments, first, second)
+    if fits:
+        join(fragments, first, second)
+    return fits
+
+
+@helper
 def write_cycle(fragments: Fragments, cycle: Integers) -> None:
     """Write out the cities of the one remaining path, which has only one way to close."""
     node = fragments.entry_offset
     while fragments.degree[node] == 2:
         node += 1
     # Each step waits for the one before, so walking in from both ends takes half the time.
-    links, last = fragments.links, len(cycle) - 1
-    front, back, before, after = node & 0xFFFF, fragments.far_end[node] & 0xFFFF, 0, 0
+    links = fragments.links
+    last = len(cycle) - 1
+    front = node & CITY_MASK
+    back = fragments.far_end[node] & CITY_MASK
+    before = 0
+    after = 0
     for position in range(last // 2 + 1):
+        if fragments.entry_offset:  # The front is at a city's entry, and the back at an exit.
+            before, front = _advance(links, before, front)
+        cycle[position] = front
+        cycle[last - position] = back
         if fragments.entry_offset:
-            before, front = front, links[front] ^ before
-        cycle[position], cycle[last - position] = front, back
-        if fragments.entry_offset:
-            after, back = back, links[back] ^ after
-        before, front = front, links[front] ^ before
-        after, back = back, links[back] ^ after
+            after, back = _advance(links, after, back)
+        before, front = _advance(links, before, front)
+        after, back = _advance(links, after, back)
+
+
+@helper
+def _advance(links: Integers, previous: int, node: int) -> tuple[int, int]:
+    """Return a node and the next one along its path."""
+    return node, links[node] ^ previous

@@ -7,12 +7,14 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import below, uniform
 from modeco.jit.compiled import helper, kernel
 from modeco.operators.crossover import apply_crossover_rate
-from modeco.problems.tsp.fragments import Fragments, can_join, clear, join, write_cycle
+from modeco.problems.tsp.fragments import Fragments, add_if_fits, can_join, clear, join, write_cycle
 from modeco.problems.tsp.problem import TravellingSalesman
-from modeco.problems.tsp.tours import CITY, edge_cities, edge_number
+from modeco.problems.tsp.tours import CITY, CITY_BITS, CITY_MASK, edge_number
 
-_NEW_SHARE, _SHORT = 0.25, 5  # the share of missing edges that are new, from a city's five shortest
-_NEAREST_PROBABILITY = 2 / 3
+_NEW_SHARE = 0.25  # of the edges that are missing after the common ones
+_SHORT_EDGES = 5  # A new edge is one of a city's so many shortest.
+_NEAREST_PROBABILITY = 2 / 3  # Otherwise a path is joined to the second nearest.
+_DRAWS_PER_PATH = 5  # in the search for new edges
 
 
 def greedy_recombination(
@@ -20,63 +22,65 @@ def greedy_recombination(
 ) -> tuple[Integers, ...]:
     """Copy the common edges, add new short ones, then the parents' from short to long, and close greedily."""
     objectives = batch.parents.objective[batch.targets]
-    both = (
-        problem.elements(mutants).elements,
-        problem.elements(batch.parents.solutions[batch.targets]).elements,
-    )
-    edges = np.sort(np.hstack(both))
-    lengths = problem.costs[edges >> 16, edges & 0xFFFF, objectives[:, np.newaxis]]
-    children = _recombined(edges, lengths.argsort(kind="stable"), objectives, problem.nearest, batch.streams)
+    mutant_edges = problem.elements(mutants).elements
+    target_edges = problem.elements(batch.parents.solutions[batch.targets]).elements
+    edges = np.sort(np.hstack([mutant_edges, target_edges]))
+    lengths = problem.costs[edges >> CITY_BITS, edges & CITY_MASK, objectives[:, np.newaxis]]
+    children = _recombine(edges, lengths.argsort(kind="stable"), objectives, problem.nearest, batch.streams)
     return apply_crossover_rate((children,), mutants, batch)
 
 
 @kernel
-def _recombined(
+def _recombine(
     edges: Integers, by_length: Integers, objectives: Integers, nearest: Integers, streams: Streams
 ) -> Integers:
-    size, nodes = edges.shape[1] // 2, nearest.shape[1]
+    """Return a child for each row of `edges`, which holds those of both parents in ascending order."""
+    size = edges.shape[1] // 2
+    nodes = nearest.shape[1]
     children = np.empty((len(edges), size), CITY)
     fragments = Fragments(nodes - size, np.empty(nodes, CITY), np.empty(nodes, CITY), np.empty(nodes, CITY))
     for row in range(len(edges)):
-        parent_edges, near, stream, paths = edges[row], nearest[objectives[row]], streams[row : row + 1], size
+        parent_edges = edges[row]
+        neighbours = nearest[objectives[row]]
+        stream = streams[row : row + 1]
         clear(fragments)
+        paths = size
+
         for index in range(1, len(parent_edges)):
-            paths -= parent_edges[index] == parent_edges[index - 1] and _add(fragments, parent_edges[index])
-        wanted = paths - int(_NEW_SHARE * paths)
-        for _ in range(_SHORT * paths):
-            node = _free_end(fragments, stream)
-            partner = near[node, below(stream, min(_SHORT, size - 1))]
-            edge = edge_number(min(node, partner), max(node, partner) - fragments.entry_offset)
-            if (
-                paths > wanted
-                and parent_edges[min(np.searchsorted(parent_edges, edge), len(parent_edges) - 1)] != edge
-            ):
-                paths -= _add(fragments, edge)
+            is_common = parent_edges[index] == parent_edges[index - 1]
+            if is_common and add_if_fits(fragments, parent_edges[index]):
+                paths -= 1
+
+        paths_after_new_edges = paths - int(_NEW_SHARE * paths)
+        for _ in range(_DRAWS_PER_PATH * paths):
+            edge = _draw_short_edge(fragments, neighbours, stream)
+            place = min(np.searchsorted(parent_edges, edge), len(parent_edges) - 1)
+            is_new = parent_edges[place] != edge
+            if paths > paths_after_new_edges and is_new and add_if_fits(fragments, edge):
+                paths -= 1
+
         for index in by_length[row]:
-            paths -= _add(fragments, parent_edges[index])
+            if add_if_fits(fragments, parent_edges[index]):
+                paths -= 1
+
         for _ in range(paths - 1):
-            node = _free_end(fragments, stream)
-            join(
-                fragments,
-                node,
-                _near_partner(fragments, node, near[node], uniform(stream) < _NEAREST_PROBABILITY),
-            )
+            node = _draw_free_end(fragments, stream)
+            takes_nearest = uniform(stream) < _NEAREST_PROBABILITY
+            join(fragments, node, _near_free_end(fragments, node, neighbours[node], takes_nearest))
         write_cycle(fragments, children[row])
     return children
 
 
 @helper
-def _add(fragments: Fragments, edge: int) -> bool:
-    """Add an edge if it fits the partial tour, and tell whether it did."""
-    first, second = edge_cities(edge)
-    fits = can_join(fragments, first, second + fragments.entry_offset)
-    if fits:
-        join(fragments, first, second + fragments.entry_offset)
-    return fits
+def _draw_short_edge(fragments: Fragments, neighbours: Integers, stream: Streams) -> int:
+    """Draw one of the shortest edges at a random free end."""
+    node = _draw_free_end(fragments, stream)
+    neighbour = neighbours[node, below(stream, min(_SHORT_EDGES, neighbours.shape[1]))]
+    return edge_number(min(node, neighbour), max(node, neighbour) - fragments.entry_offset)
 
 
 @helper
-def _free_end(fragments: Fragments, stream: Streams) -> int:
+def _draw_free_end(fragments: Fragments, stream: Streams) -> int:
     """Draw a random node that has fewer than two edges."""
     node = below(stream, len(fragments.degree))
     while fragments.degree[node] == 2:
@@ -85,12 +89,12 @@ def _free_end(fragments: Fragments, stream: Streams) -> int:
 
 
 @helper
-def _near_partner(fragments: Fragments, node: int, partners: Integers, takes_nearest: bool) -> int:
+def _near_free_end(fragments: Fragments, node: int, neighbours: Integers, takes_nearest: bool) -> int:
     """Return the nearest node that can be joined or, unless `takes_nearest`, the second nearest if any."""
     found = -1
-    for partner in partners:
-        if can_join(fragments, node, partner):
+    for neighbour in neighbours:
+        if can_join(fragments, node, neighbour):
             if takes_nearest or found >= 0:
-                return np.int64(partner)  # type: ignore[return-value]
-            found = np.int64(partner)  # type: ignore[assignment]
+                return np.int64(neighbour)  # type: ignore[return-value]
+            found = np.int64(neighbour)  # type: ignore[assignment]
     return found

@@ -18,11 +18,12 @@ from modeco.problems.tsp.exact import ExactTours, has_exact_method
 from modeco.problems.tsp.forbidden import penalise
 from modeco.problems.tsp.ranked_edges import rankings
 from modeco.problems.tsp.repair import nearest_nodes, repair_tours
-from modeco.problems.tsp.search.assembly import assembled
+from modeco.problems.tsp.search.assembly import assemble_edges
 from modeco.problems.tsp.search.candidates import CandidateGraph, candidate_graph
 from modeco.problems.tsp.search.combinations import distant_neighbours
 from modeco.problems.tsp.search.descent import descend
 from modeco.problems.tsp.search.neighbours import uncovered_neighbours
+from modeco.problems.tsp.search.parameters import DEFAULT_PARAMETERS, TourSearchParameters
 from modeco.problems.tsp.search.planner import TourPlanner
 from modeco.problems.tsp.subgraphs import walked_tours
 from modeco.problems.tsp.tours import CITY, canonical_tours, random_tours, tour_costs, tour_edges
@@ -34,10 +35,17 @@ class TravellingSalesman(LocalSearchProblem):
     Edges are directed when any cost depends on the direction. An infinite cost forbids the link.
     """
 
-    kind, features = "tsp", Feature.SETS | Feature.PERMUTATION | Feature.TOUR | Feature.LOCAL_SEARCH
+    kind = "tsp"
+    features = Feature.SETS | Feature.PERMUTATION | Feature.TOUR | Feature.LOCAL_SEARCH
 
     def __init__(
-        self, costs: Floats, *, name: str, objective_names: Sequence[str], first_label: int = 1
+        self,
+        costs: Floats,
+        *,
+        name: str,
+        objective_names: Sequence[str],
+        first_label: int = 1,
+        search_parameters: TourSearchParameters = DEFAULT_PARAMETERS,
     ) -> None:
         super().__init__(name, objective_names, len(costs))
         self.costs = np.ascontiguousarray(costs, np.float64)
@@ -47,14 +55,24 @@ class TravellingSalesman(LocalSearchProblem):
             self._is_forbidden = self.costs.max(axis=2) == np.inf
         self._feasible_costs = penalise(self.costs)
         self.directed = not np.array_equal(self.costs, self.costs.swapaxes(0, 1))
-        self.features |= Feature.NONE if self.directed else Feature.SYMMETRIC
+        if not self.directed:
+            self.features |= Feature.SYMMETRIC
         self._first_label = first_label
+        self.search_parameters = search_parameters
 
     @cached_property
     def _cached_graph(self) -> Callable[..., CandidateGraph]:
-        return common.cached_by_weights(
-            partial(candidate_graph, self.costs, directed=self.directed), size_in_bytes=0
-        )
+        parameters = self.search_parameters.candidates
+        build = partial(candidate_graph, self.costs, directed=self.directed, parameters=parameters)
+        return common.cached_by_weights(build, size_in_bytes=0)
+
+    def _candidate_graph(self, weights: Floats) -> CandidateGraph:
+        return self._cached_graph(*weights.tolist())
+
+    @property
+    def _labels(self) -> Sequence[object]:
+        """What the input calls each city."""
+        return self.places or range(self._first_label, self._first_label + self.input_size)
 
     @cached_property
     def nearest(self) -> Integers:
@@ -66,8 +84,13 @@ class TravellingSalesman(LocalSearchProblem):
         return rankings(self.costs, self.directed)
 
     def exact_method(self) -> ExactMethod:
-        is_required = np.zeros_like(self._is_forbidden)
-        return ExactTours(self.costs, self._decimals, self.directed, self._is_forbidden, is_required)
+        return ExactTours(
+            self.costs,
+            decimals=self._decimals,
+            directed=self.directed,
+            is_forbidden=self._is_forbidden,
+            is_required=np.zeros_like(self._is_forbidden),
+        )
 
     def random_solutions(self, streams: Streams) -> Array:
         return random_tours(self.size, self.directed, streams)
@@ -79,41 +102,59 @@ class TravellingSalesman(LocalSearchProblem):
         return Sets(tour_edges(solutions, self.directed), np.full(len(solutions), self.size))
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
-        # Random repair reads only the number of nodes, which saves sorting all edges.
-        nodes = self.size * (2 if self.directed else 1)
-        nearest = np.empty((0, nodes, 0), CITY) if at_random.all() else self.nearest
-        return repair_tours(*sets, objectives, at_random, streams, self.costs, nearest, *self._rankings)
+        if at_random.all():  # Random repair reads only the number of nodes, which saves sorting all edges.
+            nodes = 2 * self.size if self.directed else self.size
+            nearest: Integers = np.empty((0, nodes, 0), CITY)
+        else:
+            nearest = self.nearest
+        ranks, ranked_edges = self._rankings
+        return repair_tours(
+            sets.elements,
+            sets.sizes,
+            objectives,
+            at_random,
+            streams,
+            self.costs,
+            nearest,
+            ranks,
+            ranked_edges,
+        )
 
     def walk(self, sets: Sets, fallbacks: Array, streams: Streams) -> Array:
         """Look for a tour within each set, or else keep its fallback (thesis, Algorithm 3.6)."""
-        return self.canonical(walked_tours(*sets, fallbacks, streams))
+        return self.canonical(walked_tours(sets.elements, sets.sizes, fallbacks, streams))
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
-        return descend(solution, self._cached_graph(*weights.tolist()), budget, stream)
+        graph = self._candidate_graph(weights)
+        return descend(solution, graph, budget, stream, self.search_parameters.descent)
 
     def neighbours(
         self, solution: Array, weights: Floats, ceiling: float, front: Floats, budget: int, stream: Streams
     ) -> Array:
-        graph = self._cached_graph(*weights.tolist())
-        return uncovered_neighbours(solution, graph, ceiling, front, budget, stream)
+        graph = self._candidate_graph(weights)
+        return uncovered_neighbours(
+            solution, graph, ceiling, front, budget, stream, self.search_parameters.walk
+        )
 
-    def assembled(self, solution: Array, mates: Array, weights: Floats, stream: Streams) -> Array:
-        """Return the tour with what it gains from the edges of some others, on the weighted sum."""
-        return assembled(solution, mates, self._cached_graph(*weights.tolist()), stream)
+    def assemble_edges(self, solution: Array, partners: Array, weights: Floats, stream: Streams) -> Array:
+        """Return the tour with what it gains from the edges of its partners, on the weighted sum."""
+        return assemble_edges(solution, partners, self._candidate_graph(weights), stream)
 
     def distant_neighbours(
         self,
         solution: Array,
-        mates: Array,
+        partners: Array,
         weights: Floats,
         ceiling: float,
         front: Floats,
         budget: int,
         stream: Streams,
     ) -> Array:
-        """Do as `neighbours` does, with long moves and with the edges of some other tours."""
-        graph = self._cached_graph(*weights.tolist())
-        return distant_neighbours(solution, mates, graph, ceiling, front, budget, stream)
+        """Do as `neighbours` does, with long moves and with the edges of its partners."""
+        graph = self._candidate_graph(weights)
+        return distant_neighbours(
+            solution, partners, graph, ceiling, front, budget, stream, self.search_parameters
+        )
 
     def evaluate(self, solutions: Array) -> Floats:
         values = common.round_sums(tour_costs(solutions, self.costs), self._decimals)
@@ -127,7 +168,7 @@ class TravellingSalesman(LocalSearchProblem):
     def nadir_estimate(self, evaluate: Callable[[Array], Floats]) -> Floats:
         """Return values to put the reference point beyond.
 
-        With forbidden links, use the bound on feasible tours, because random tours would include penalties.
+        With forbidden links, use the bound on feasible tours, because random tours would be infeasible.
         """
         if self._feasible_costs is None:
             return evaluate(self.sample())
@@ -142,8 +183,8 @@ class TravellingSalesman(LocalSearchProblem):
         return Alternatives(is_directed=self.directed)
 
     def encoded(self, solution: Any) -> Array:
-        cities = self.places or range(self._first_label, self._first_label + self.size)
-        return self.canonical(np.array([common.ordered(solution, cities)]))[0]
+        tour = common.ordered(solution, self._labels)
+        return self.canonical(np.array([tour]))[0]
 
     def as_permutations(self) -> "TravellingSalesman":
         return Permutations(self)

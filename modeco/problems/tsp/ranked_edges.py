@@ -12,10 +12,12 @@ from modeco.core.arrays import Floats, Integers
 from modeco.core.bit_sets import mark, take_marked
 from modeco.jit.compiled import helper
 from modeco.problems.tsp.fragments import Fragments, edge_nodes, join
+from modeco.problems.tsp.tours import CITY_BITS
 
 RANK = np.uint16
 NO_EDGE = 0xFFFF
 MAX_RANKED_NODES = 256
+SCRATCH_ROWS = 4
 _BLOCK = 64  # the ranks that one turn of a vectorised loop compares
 
 
@@ -32,13 +34,18 @@ def rankings(costs: Floats, directed: bool) -> tuple[Integers, Integers]:
     """Return the two arrays of a `Ranking`, by objective. They are empty if there are too many nodes."""
     size, _, objectives = costs.shape
     offset = size if directed else 0
-    if (nodes := size + offset) > MAX_RANKED_NODES:
+    nodes = size + offset
+    if nodes > MAX_RANKED_NODES:
         return np.empty((objectives, 0, 0), RANK), np.empty((objectives, 0), np.int32)
     first, second = np.nonzero(~np.eye(size, dtype=np.bool_)) if directed else np.triu_indices(size, 1)
     orders = costs[first, second].T.argsort(kind="stable")
-    ranks = np.full((objectives, nodes, nodes + -nodes % _BLOCK), NO_EDGE, RANK)
-    ranks[:, first, second + offset] = ranks[:, second + offset, first] = orders.argsort()
-    return ranks, (first << 16 | second)[orders].astype(np.int32, order="C")
+    padded_nodes = nodes + -nodes % _BLOCK
+    ranks = np.full((objectives, nodes, padded_nodes), NO_EDGE, RANK)
+    edge_ranks = orders.argsort()
+    ranks[:, first, second + offset] = edge_ranks
+    ranks[:, second + offset, first] = edge_ranks
+    edges = first << CITY_BITS | second
+    return ranks, edges[orders].astype(np.int32, order="C")
 
 
 @helper
@@ -56,38 +63,58 @@ def sort_by_rank(
 
 @helper
 def join_by_rank(fragments: Fragments, paths: int, ranking: Ranking, scratch: Integers) -> None:
-    """Join the paths as the greedy edge heuristic would. `scratch` has four rows as wide as the ranks.
+    """Join the paths as the greedy edge heuristic would. `scratch` has rows as wide as the ranks.
 
     Each round finds every path's cheapest link, and then makes the links that two paths agree on.
     """
     if paths == 1:
         return
-    ends, cheapest, agreed, closed = scratch[0], scratch[1], scratch[2], scratch[3]
-    degree, far_end, count = fragments.degree, fragments.far_end, 0
+    ends = scratch[0]  # one end of each path
+    cheapest = scratch[1]  # for each end, the rank of its path's cheapest link
+    agreed = scratch[2]
+    full_masks = scratch[3]  # for each node
+    degree = fragments.degree
+    far_end = fragments.far_end
     for node in range(len(degree)):
-        closed[node] = NO_EDGE * (degree[node] == 2)
+        full_masks[node] = _full_mask(degree[node])
+    count = 0
     for node in range(len(degree)):
         ends[np.uint64(count)] = node
-        count += (degree[node] < 2) & (node <= far_end[node])
+        is_lower_end = (degree[node] < 2) & (node <= far_end[node])
+        count += is_lower_end  # without a branch
     while paths > 1:
         for end in ends[:paths]:
-            cheapest[end] = cheapest[far_end[end]] = _lowest_rank(ranking.ranks, end, far_end[end], closed)
+            lowest = _lowest_rank(ranking.ranks, end, far_end[end], full_masks)
+            cheapest[end] = lowest
+            cheapest[far_end[end]] = lowest
         paths, links = _set_aside_agreed(fragments, ranking, ends[:paths], cheapest, agreed)
         for rank in agreed[:links]:
             first, second = edge_nodes(fragments, ranking.edges[rank])
             ends[paths] = far_end[first]
             paths += 1
             join(fragments, first, second)
-            closed[first], closed[second] = NO_EDGE * (degree[first] == 2), NO_EDGE * (degree[second] == 2)
+            full_masks[first] = _full_mask(degree[first])
+            full_masks[second] = _full_mask(degree[second])
 
 
 @helper
-def _lowest_rank(ranks: Integers, end: int, far_end: int, closed: Integers) -> np.uint16:
-    """Return the lowest rank of an edge from either end of a path to a free end of another."""
-    lowest, closing = RANK(NO_EDGE), ranks[end, far_end]
-    for node in range(len(closed) // _BLOCK * _BLOCK):
+def _full_mask(degree: int) -> int:
+    """Return the bits that turn a rank into `NO_EDGE` if a node has two edges, else 0, without a branch."""
+    return NO_EDGE * (degree == 2)
+
+
+@helper
+def _lowest_rank(ranks: Integers, end: int, far_end: int, full_masks: Integers) -> np.uint16:
+    """Return the lowest rank of an edge from either end of a path to a free end of another.
+
+    Masks take the place of branches, and the loop is seen to have whole blocks, so that it is vectorised.
+    """
+    lowest = RANK(NO_EDGE)
+    closing_rank = ranks[end, far_end]
+    for node in range(len(full_masks) // _BLOCK * _BLOCK):
         rank = min(ranks[end, node], ranks[far_end, node])
-        lowest = min(lowest, RANK(rank | closed[node] | NO_EDGE * (rank == closing)))
+        closing_mask = NO_EDGE * (rank == closing_rank)
+        lowest = min(lowest, RANK(rank | full_masks[node] | closing_mask))
     return lowest
 
 
@@ -96,11 +123,16 @@ def _set_aside_agreed(
     fragments: Fragments, ranking: Ranking, ends: Integers, cheapest: Integers, agreed: Integers
 ) -> tuple[int, int]:
     """List the links that two paths agree on, and move the other paths to the front. Return both counts."""
-    others = links = 0
+    others = 0
+    links = 0
     for end in ends:
-        first, second = edge_nodes(fragments, ranking.edges[cheapest[end]])
+        rank = cheapest[end]
+        first, second = edge_nodes(fragments, ranking.edges[rank])
         is_agreed = cheapest[first] == cheapest[second]
-        ends[np.uint64(others)], agreed[np.uint64(links)] = end, cheapest[end]
+        has_first_node = (first == end) | (first == fragments.far_end[end])
+        # Always write, but count only what belongs in each list. This avoids unpredictable branches.
+        ends[np.uint64(others)] = end
+        agreed[np.uint64(links)] = rank
         others += not is_agreed
-        links += is_agreed & ((first == end) | (first == fragments.far_end[end]))
+        links += is_agreed & has_first_node
     return others, links

@@ -12,31 +12,36 @@ from modeco.io.instances.tsplib_objects import is_tsplib_object
 from modeco.io.load_options import LoadOptions
 from modeco.io.matrices.inputs import layers_of_file, layers_of_objects, named_inputs
 from modeco.problems.tsp import ROUTE_OPTIONS
-from modeco.problems.tsp.layers import check_objectives, stacked, tour_problem
+from modeco.problems.tsp.layers import check_objectives, problem_of_layers, tour_problem
 
 EXAMPLE = "example"
 _EXAMPLE_CITIES = 100
-_EXAMPLE_MAP = (4000, 2000)
+_EXAMPLE_MAP = (4000, 2000)  # its width and height
+_EXAMPLE_SEED = 2017
 
 
 def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
+    """Build a TSP from files. Refuse any option that none of them has a use for."""
     check_objectives(len(files))
-    layers, sources, used = [], [], set(ROUTE_OPTIONS)
+    layers = []
+    sources = []
+    used = set(ROUTE_OPTIONS)
     for file in files:
-        more, origin = layers_of_file(file, options, used)
-        layers += more
-        sources.append(origin)
+        file_layers, source = layers_of_file(file, options, used)
+        layers += file_layers
+        sources.append(source)
     options.refuse_all(files[0].path, but=used)
-    problem = stacked(layers, options)
+    problem = problem_of_layers(layers, options)
     problem.sources = tuple(sources)
     return problem
 
 
 def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     """Build a TSP from arrays, data frames, graphs, tsplib95's problems, or dictionaries of them."""
-    layers = layers_of_objects(inputs, options, used := set(ROUTE_OPTIONS))
+    used = set(ROUTE_OPTIONS)
+    layers = layers_of_objects(inputs, options, used)
     options.refuse_all("arrays", but=used)
-    problem = stacked(layers, options)
+    problem = problem_of_layers(layers, options)
     are_instances = all(is_tsplib_object(given) for _, given in named_inputs(inputs))
     problem.name = "+".join(problem.objective_names) if are_instances else "arrays"
     return problem
@@ -45,10 +50,12 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
 def example(options: LoadOptions) -> Problem:
     """Generate the built-in example: random cities on two independent maps, like the kro instances."""
     options.refuse_all("the built-in example", but=ROUTE_OPTIONS)
-    bits = np.random.PCG64(2017).random_raw((2, _EXAMPLE_CITIES, 2))  # stable across NumPy releases
+    # Unlike the distributions, the raw bits are the same in every release of NumPy.
+    bits = np.random.PCG64(_EXAMPLE_SEED).random_raw((2, _EXAMPLE_CITIES, 2))
     first, second = (bits % np.array(_EXAMPLE_MAP, np.uint64)).astype(np.float64)
     maps = {"distance": first, "cost": second}
     costs = np.dstack([distance_matrix(points, "EUC_2D") for points in maps.values()])
     problem = tour_problem("the built-in example", costs, list(maps), options)
-    problem.name, problem.maps = EXAMPLE, maps
+    problem.name = EXAMPLE
+    problem.maps = maps
     return problem

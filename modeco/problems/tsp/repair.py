@@ -12,18 +12,21 @@ from modeco.core.arrays import Flags, Floats, Integers, Streams
 from modeco.core.streams import below
 from modeco.jit.compiled import helper, kernel
 from modeco.problems.tsp.fragments import Fragments, can_join, clear, edge_nodes, join, write_cycle
-from modeco.problems.tsp.ranked_edges import RANK, Ranking, join_by_rank, sort_by_rank
+from modeco.problems.tsp.ranked_edges import RANK, SCRATCH_ROWS, Ranking, join_by_rank, sort_by_rank
 from modeco.problems.tsp.tours import CITY, edge_cities, edge_number, write_canonical
+
+_CONFLICT = 0  # in place of a number of paths
 
 
 def nearest_nodes(costs: Floats, directed: bool) -> Integers:
     """Return, by objective and node, all the nodes that it may be joined to, cheapest first."""
     size, _, objectives = costs.shape
-    nearest = np.empty((objectives, 2 * size if directed else size, size - 1), CITY)
+    entry_offset = size if directed else 0
+    nearest = np.empty((objectives, size + entry_offset, size - 1), CITY)
     for objective in range(objectives):
         for city in range(size):
             order = np.argsort(costs[city, :, objective], kind="stable")
-            nearest[objective, city] = order[order != city] + (size if directed else 0)
+            nearest[objective, city] = order[order != city] + entry_offset
             if directed:
                 order = np.argsort(costs[:, city, objective], kind="stable")
                 nearest[objective, size + city] = order[order != city]
@@ -43,25 +46,35 @@ def repair_tours(
     ranked_edges: Integers,
 ) -> Integers:
     """Keep each mutant's edges that fit, cheapest first if they conflict, and join the paths into a tour."""
-    size, nodes = len(costs), nearest.shape[1]
+    size = len(costs)
+    nodes = nearest.shape[1]
+    directed = nodes > size
+    is_ranked = ranks.size > 0
     tours = np.empty((len(edges), size), CITY)
     columns = np.empty((3, nodes), np.uint32)  # which the processor updates faster than 16 bits
-    fragments = Fragments(nodes - size, columns[0], columns[1], columns[2])
-    cycle, ends, cursors = np.empty(size, CITY), np.empty(nodes + 1, CITY), np.empty(nodes, CITY)
-    order, keys = np.empty((2, edges.shape[1]), np.int32), np.empty((2, edges.shape[1]))
-    bits, scratch = np.zeros(ranked_edges.shape[1] // 64 + 1, np.int64), np.empty((4, ranks.shape[2]), RANK)
-    is_ranked = ranks.size > 0
+    fragments = Fragments(entry_offset=nodes - size, degree=columns[0], far_end=columns[1], links=columns[2])
+    cycle = np.empty(size, CITY)
+    ends = np.empty(nodes + 1, CITY)
+    cursors = np.empty(nodes, CITY)
+    order = np.empty((2, edges.shape[1]), np.int32)
+    keys = np.empty((2, edges.shape[1]))
+    rank_bits = np.zeros(ranked_edges.shape[1] // 64 + 1, np.int64)
+    scratch = np.empty((SCRATCH_ROWS, ranks.shape[2]), RANK)
     for row in range(len(edges)):
-        mutant, objective = edges[row, : sizes[row]], objectives[row]
-        cost, ranking = costs[:, :, objective], Ranking(ranks[objective], ranked_edges[objective])
+        mutant = edges[row, : sizes[row]]
+        objective = objectives[row]
+        cost = costs[:, :, objective]
+        ranking = Ranking(ranks[objective], ranked_edges[objective])
         if not _are_edges(mutant, size):
             raise ValueError("a mutant has an element that is not an edge between two cities")
         paths = _add_edges(fragments, mutant, size, False)
-        if paths == 0:
+        if paths == _CONFLICT:
             if is_ranked:
-                cheapest_first = order[0, : sort_by_rank(fragments, mutant, ranking, bits, order[0])]
+                count = sort_by_rank(fragments, mutant, ranking, rank_bits, order[0])
+                cheapest_first = order[0, :count]
             else:
-                cheapest_first = order[_sort_by_cost(mutant, cost, order, keys), : len(mutant)]
+                sorted_row = _sort_by_cost(mutant, cost, order, keys)
+                cheapest_first = order[sorted_row, : len(mutant)]
             paths = _add_edges(fragments, cheapest_first, size, True)
         if at_random[row]:
             _join_at_random(fragments, paths, streams[row : row + 1], ends)
@@ -70,7 +83,7 @@ def repair_tours(
         else:
             _join_greedily(fragments, paths, cost, nearest[objective], ends, cursors)
         write_cycle(fragments, cycle)
-        write_canonical(cycle, nodes > size, tours[row])
+        write_canonical(cycle, directed, tours[row])
     return tours
 
 
@@ -79,7 +92,8 @@ def _are_edges(elements: Integers, size: int) -> bool:
     is_wrong = False
     for index in range(len(elements)):
         first, second = edge_cities(elements[index])
-        is_wrong |= (elements[index] >> 31 != 0) | (max(first, second) >= size) | (first == second)
+        is_out_of_range = elements[index] >> 31 != 0
+        is_wrong |= is_out_of_range | (max(first, second) >= size) | (first == second)
     return not is_wrong
 
 
@@ -89,19 +103,28 @@ def _sort_by_cost(edges: Integers, cost: Floats, order: Integers, keys: Floats) 
 
     It is a bottom-up merge sort, which compiles in a tenth of the time that Numba's own takes.
     """
-    count, source, width = len(edges), 0, 1
+    count = len(edges)
     for index in range(count):
-        order[0, index], keys[0, index] = edges[index], cost[edge_cities(edges[index])]
+        order[0, index] = edges[index]
+        keys[0, index] = cost[edge_cities(edges[index])]
+    source = 0
+    width = 1
     while width < count:
+        destination = 1 - source
         for start in range(0, count, 2 * width):
-            middle, stop = min(start + width, count), min(start + 2 * width, count)
-            left, right = start, middle
+            middle = min(start + width, count)
+            stop = min(start + 2 * width, count)
+            left = start
+            right = middle
             for index in range(start, stop):
                 is_right = left == middle or (right < stop and keys[source, right] < keys[source, left])
                 taken = right if is_right else left
-                order[1 - source, index], keys[1 - source, index] = order[source, taken], keys[source, taken]
-                left, right = left + 1 - is_right, right + is_right
-        source, width = 1 - source, 2 * width
+                order[destination, index] = order[source, taken]
+                keys[destination, index] = keys[source, taken]
+                left += 1 - is_right  # One side advances, without a branch.
+                right += is_right
+        source = destination
+        width *= 2
     return source
 
 
@@ -109,7 +132,8 @@ def _sort_by_cost(edges: Integers, cost: Floats, order: Integers, keys: Floats) 
 def _add_edges(fragments: Fragments, edges: Integers, size: int, is_sorted: bool) -> int:
     """Reset the fragments, add each edge that fits, in turn, and return the number of paths.
 
-    If edges conflict their order matters, so unless they are sorted it gives up and returns 0.
+    If edges conflict their order matters, so unless they are sorted it gives up and returns `_CONFLICT`. The
+    edge that closes a whole tour is no conflict.
     """
     clear(fragments)
     paths = size
@@ -119,7 +143,7 @@ def _add_edges(fragments: Fragments, edges: Integers, size: int, is_sorted: bool
             join(fragments, first, second)
             paths -= 1
         elif not is_sorted and (paths > 1 or max(fragments.degree[first], fragments.degree[second]) == 2):
-            return 0
+            return _CONFLICT
     return paths
 
 
@@ -129,24 +153,26 @@ def _join_greedily(
 ) -> None:
     """Join the paths as the greedy edge heuristic would, by a nearest-neighbour chain.
 
-    Two paths that are each other's cheapest partner are joined sooner or later, whatever happens elsewhere
-    (Mamano et al., 2019). Following cheapest partners from any path leads to such a pair.
+    Two paths that are each other's nearest neighbour are joined sooner or later, whatever happens elsewhere
+    (Mamano et al., 2019). Following nearest neighbours from any path leads to such a pair.
     """
     for node in range(len(cursors)):
         cursors[node] = 0
-    depth = start = 0
+    depth = 0
+    start = 0
     while paths > 1:
         if depth == 0:
             while fragments.degree[start] == 2:
                 start += 1
-            chain[0], depth = start, 1
-        end, partner = _cheapest_link(fragments, chain[depth - 1], cost, nearest, cursors)
-        if depth > 1 and (chain[depth - 2] == partner or chain[depth - 2] == fragments.far_end[partner]):
-            join(fragments, end, partner)
+            chain[0] = start
+            depth = 1
+        end, neighbour = _cheapest_link(fragments, chain[depth - 1], cost, nearest, cursors)
+        if depth > 1 and (chain[depth - 2] == neighbour or chain[depth - 2] == fragments.far_end[neighbour]):
+            join(fragments, end, neighbour)
             paths -= 1
             depth -= 2
         else:
-            chain[depth] = partner
+            chain[depth] = neighbour
             depth += 1
 
 
@@ -156,18 +182,19 @@ def _cheapest_link(
 ) -> tuple[int, int]:
     """Return the cheapest edge that fits at either end of a path, its own end first."""
     far_end = fragments.far_end[end]
-    partner = _nearest_free(fragments, end, nearest, cursors)
-    far_partner = _nearest_free(fragments, far_end, nearest, cursors)
-    if _sort_key(fragments, end, partner, cost) < _sort_key(fragments, far_end, far_partner, cost):
-        return end, partner
-    return far_end, far_partner
+    neighbour = _nearest_free(fragments, end, nearest, cursors)
+    far_neighbour = _nearest_free(fragments, far_end, nearest, cursors)
+    if _sort_key(fragments, end, neighbour, cost) < _sort_key(fragments, far_end, far_neighbour, cost):
+        return end, neighbour
+    return far_end, far_neighbour
 
 
 @helper
 def _nearest_free(fragments: Fragments, end: int, nearest: Integers, cursors: Integers) -> int:
     """Return the nearest node that this end can be joined to."""
     # An edge that does not fit never will, so each end goes through its list once.
-    cursor, far_end = cursors[end], fragments.far_end[end]
+    cursor = cursors[end]
+    far_end = fragments.far_end[end]
     while fragments.degree[nearest[end, cursor]] == 2 or nearest[end, cursor] == far_end:
         cursor = CITY(cursor + 1)
     cursors[end] = cursor
@@ -175,22 +202,27 @@ def _nearest_free(fragments: Fragments, end: int, nearest: Integers, cursors: In
 
 
 @helper
-def _sort_key(fragments: Fragments, end: int, partner: int, cost: Floats) -> tuple[float, int]:
+def _sort_key(fragments: Fragments, end: int, neighbour: int, cost: Floats) -> tuple[float, int]:
     """Return an edge's sort key: its cost, and then its number."""
-    first, second = min(end, partner), max(end, partner) - fragments.entry_offset
+    first = min(end, neighbour)
+    second = max(end, neighbour) - fragments.entry_offset
     return cost[first, second], edge_number(first, second)
 
 
 @helper
 def _join_at_random(fragments: Fragments, paths: int, stream: Streams, ends: Integers) -> None:
     """Join the paths by edges drawn uniformly from all that fit, as scanning a shuffled list would."""
-    count, offset = 0, fragments.entry_offset
+    offset = fragments.entry_offset
+    count = 0
     for node in range(len(fragments.degree)):
         ends[np.uint64(count)] = node
-        count += fragments.degree[node] < 2
+        is_free = fragments.degree[node] < 2
+        count += is_free  # without a branch
     while paths > 1:
-        first, second = np.uint64(below(stream, count)), np.uint64(below(stream, count))
-        low, high = min(ends[first], ends[second]), max(ends[first], ends[second])
+        first = np.uint64(below(stream, count))
+        second = np.uint64(below(stream, count))
+        low = min(ends[first], ends[second])
+        high = max(ends[first], ends[second])
         # Every listed node has a free end. With directed edges, one must be an exit and the other an entry.
         is_edge = (low < high) & ((offset == 0) | ((low < offset) & (offset <= high)))
         if is_edge & (fragments.far_end[low] != high):
@@ -203,7 +235,8 @@ def _join_at_random(fragments: Fragments, paths: int, stream: Streams, ends: Int
 @helper
 def _drop_if_full(fragments: Fragments, ends: Integers, count: int, index: np.uint64) -> int:
     """Replace a listed node that has no free end by the last, without a branch. Return the new count."""
-    node, last = ends[index], ends[np.uint64(count - 1)]
+    node = ends[index]
+    last = ends[np.uint64(count - 1)]
     is_full = fragments.degree[node] >> 1
     ends[index] = node ^ (node ^ last) * is_full
     return count - is_full

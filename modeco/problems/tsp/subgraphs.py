@@ -6,27 +6,27 @@ from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.kernel_helpers import copy
 from modeco.core.streams import uniform
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.tsp.fragments import Fragments, can_join, clear, join
-from modeco.problems.tsp.tours import CITY, edge_cities
+from modeco.problems.tsp.fragments import Fragments, add_if_fits, clear
+from modeco.problems.tsp.tours import CITY, CITY_BITS, edge_cities
 
 _MOST_NEIGHBOURS = 6  # in the union of three tours
 _LEAST_DIFFERENCE = 5e-4  # between costs that the solver is sure to tell apart
-_USUAL_COST = 1e6
+_USUAL_COST = 1e6  # to which costs are scaled if some are closer than that
 _LARGEST_COST = 1e15  # From 1e20 the solver takes a cost to be infinite.
 
 
 @kernel
 def edges_that_fit(edges: Integers, sizes: Integers, size: int, directed: bool) -> tuple[Integers, Integers]:
     """Keep, in their order, the edges that leave disjoint paths. Return them as ascending sets."""
-    nodes = 2 * size if directed else size
-    fragments = Fragments(nodes - size, np.empty(nodes, CITY), np.empty(nodes, CITY), np.empty(nodes, CITY))
-    kept, counts = np.zeros((len(edges), size), np.int32), np.zeros(len(edges), np.int64)
+    entry_offset = size if directed else 0
+    nodes = size + entry_offset
+    fragments = Fragments(entry_offset, np.empty(nodes, CITY), np.empty(nodes, CITY), np.empty(nodes, CITY))
+    kept = np.zeros((len(edges), size), np.int32)
+    counts = np.zeros(len(edges), np.int64)
     for row in range(len(edges)):
         clear(fragments)
         for edge in edges[row, : sizes[row]]:
-            first, second = edge_cities(edge)
-            if can_join(fragments, first, second + nodes - size):
-                join(fragments, first, second + nodes - size)
+            if add_if_fits(fragments, edge):
                 kept[row, counts[row]] = edge
                 counts[row] += 1
         kept[row, : counts[row]].sort()
@@ -39,12 +39,15 @@ def walked_tours(edges: Integers, sizes: Integers, fallbacks: Integers, streams:
 
     Where the walk does not close into a tour, return the fallback.
     """
-    size, tours = fallbacks.shape[1], fallbacks.copy()
-    neighbours, walk = np.empty((size, _MOST_NEIGHBOURS), np.int64), np.empty(size, CITY)
+    size = fallbacks.shape[1]
+    tours = fallbacks.copy()
+    neighbours = np.empty((size, _MOST_NEIGHBOURS), np.int64)
+    walk = np.empty(size, CITY)
     for row in range(len(edges)):
         counts = np.zeros(size, np.int64)
         for edge in edges[row, : sizes[row]]:
-            for city, other in (edge_cities(edge), edge_cities(edge)[::-1]):
+            first, second = edge_cities(edge)
+            for city, other in ((first, second), (second, first)):
                 neighbours[city, counts[city]] = other
                 counts[city] += 1
         if _walk(neighbours, counts, counts.copy(), np.arange(size), streams[row : row + 1], walk):
@@ -61,16 +64,25 @@ def _walk(
     stream: Streams,
     walk: Integers,
 ) -> bool:
-    """Walk on to the unvisited neighbour of lowest degree at each step. Tell whether that gives a tour."""
+    """Walk on to the unvisited neighbour of lowest degree at each step. Tell whether that gives a tour.
+
+    `degrees` counts each city's unvisited neighbours, and is negative once the city has been visited.
+    `choices` are the cities that the walk may start from.
+    """
     for position in range(len(walk)):
-        city, lowest = -1, np.inf
+        city = -1
+        lowest = np.inf
         for choice in choices:
             if degrees[choice] >= 0:
                 rank = degrees[choice] + uniform(stream)  # the random fraction breaks ties
-                city, lowest = (choice, rank) if rank < lowest else (city, lowest)
+                if rank < lowest:
+                    city = choice
+                    lowest = rank
         if city < 0:
             return False
-        walk[position], degrees[city], choices = city, -1, neighbours[city, : counts[city]]
+        walk[position] = city
+        degrees[city] = -1
+        choices = neighbours[city, : counts[city]]
         for other in choices:
             degrees[other] -= 1
     closes = False
@@ -87,11 +99,13 @@ def best_tour_within(edges: Integers, cost: Floats) -> Integers:
     """
     from scipy import optimize, sparse
 
-    size, (first, second), numbers = len(cost), np.divmod(edges, 1 << 16), np.arange(len(edges))
-    incidence = sparse.coo_array(
-        (np.ones(2 * len(edges)), (np.concatenate([first, second]), np.tile(numbers, 2)))
-    )
-    constraints, chosen = [optimize.LinearConstraint(incidence, 2, 2)], numbers
+    size = len(cost)
+    first, second = np.divmod(edges, 1 << CITY_BITS)
+    numbers = np.arange(len(edges))
+    ends = np.concatenate([first, second])
+    incidence = sparse.coo_array((np.ones(len(ends)), (ends, np.tile(numbers, 2))))
+    constraints = [optimize.LinearConstraint(incidence, lb=2, ub=2)]
+    chosen = numbers
     while True:
         if len(edges) > size:
             solved = optimize.milp(
@@ -107,7 +121,8 @@ def best_tour_within(edges: Integers, cost: Floats) -> Integers:
         if count == 1:
             return edges[chosen]
         is_inside = components == np.arange(count)[:, np.newaxis]
-        constraints.append(optimize.LinearConstraint(is_inside[:, first] != is_inside[:, second], 2))
+        leaves_subtour = is_inside[:, first] != is_inside[:, second]
+        constraints.append(optimize.LinearConstraint(leaves_subtour, lb=2))
 
 
 def _well_scaled(costs: Floats) -> Floats:

@@ -7,24 +7,26 @@ cities: from and to if directed, else lower and higher.
 
 import numpy as np
 
-from modeco.core.arrays import Floats, Integers, Streams
+from modeco.core.arrays import Array, Floats, Integers, Streams
 from modeco.core.kernel_helpers import copy
 from modeco.core.streams import shuffle_front
 from modeco.jit.compiled import helper, kernel
 
 CITY = np.uint16
+CITY_BITS = 16
+CITY_MASK = (1 << CITY_BITS) - 1
 
 
 @helper
 def edge_number(first: int, second: int) -> int:
-    """Encode an edge as one integer, with the first city in the high 16 bits."""
-    return (np.int64(first) << 16) | np.int64(second)  # type: ignore[return-value]
+    """Encode an edge as one integer, with the first city in the high bits."""
+    return (np.int64(first) << CITY_BITS) | np.int64(second)  # type: ignore[return-value]
 
 
 @helper
 def edge_cities(edge: int) -> tuple[int, int]:
     """Decode an edge into its two cities. The masks also show the compiler that neither is negative."""
-    return edge >> 16 & 0xFFFF, edge & 0xFFFF
+    return edge >> CITY_BITS & CITY_MASK, edge & CITY_MASK
 
 
 @helper
@@ -38,12 +40,13 @@ def write_canonical(cycle: Integers, directed: bool, tour: Integers) -> None:
         copy(cycle[start:], tour)
         copy(cycle[:start], tour[size - start :])
     else:
-        _copy_reversed(cycle[: start + 1], tour)
-        _copy_reversed(cycle[start + 1 :], tour[start + 1 :])
+        copy_reversed(cycle[: start + 1], tour)
+        copy_reversed(cycle[start + 1 :], tour[start + 1 :])
 
 
 @helper
-def _copy_reversed(source: Integers, destination: Integers) -> None:
+def copy_reversed(source: Array, destination: Array) -> None:
+    """Copy `source`, last entry first, to the start of `destination`."""
     for index in range(len(source)):
         destination[index] = source[np.uint64(len(source) - 1 - index)]
 
@@ -92,7 +95,9 @@ def tour_costs(tours: Integers, costs: Floats) -> Floats:
     values = np.empty((len(tours), objectives))
     for row in range(len(tours)):
         for objective in range(0, objectives - 1, 2):
-            values[row, objective], values[row, objective + 1] = _two_costs(tours[row], costs, objective)
+            first, second = _two_costs(tours[row], costs, objective)
+            values[row, objective] = first
+            values[row, objective + 1] = second
         if objectives % 2:
             values[row, -1] = tour_cost(tours[row], costs, objectives - 1)
     return values
@@ -100,7 +105,8 @@ def tour_costs(tours: Integers, costs: Floats) -> Floats:
 
 @helper
 def _two_costs(tour: Integers, costs: Floats, objective: int) -> tuple[float, float]:
-    first = second = 0.0
+    first = 0.0
+    second = 0.0
     previous = tour[-1]
     for city in tour:
         first += costs[previous, city, np.uint64(objective)]
@@ -114,7 +120,9 @@ def tour_edges(tours: Integers, directed: bool) -> Integers:
     """Return each tour's edges in ascending order, in linear time."""
     size = tours.shape[1]
     edges = np.empty(tours.shape, np.int32)
-    before, after, listed = np.empty(size, CITY), np.empty(size, CITY), np.empty(size + 1, np.int32)
+    before = np.empty(size, CITY)
+    after = np.empty(size, CITY)
+    listed = np.empty(size + 1, np.int32)
     for row in range(len(tours)):
         _write_neighbours(tours[row], before, after)
         if directed:
@@ -131,7 +139,8 @@ def _write_neighbours(tour: Integers, before: Integers, after: Integers) -> None
     """Write each city's predecessor and successor in the tour."""
     previous = tour[-1]
     for city in tour:
-        before[city], after[previous] = previous, city
+        before[city] = previous
+        after[previous] = city
         previous = city
 
 
@@ -140,7 +149,8 @@ def _list_undirected(before: Integers, after: Integers, edges: Integers) -> None
     """List each edge at its lower city. `edges` needs one spare entry."""
     count = 0
     for city in range(len(before)):
-        low, high = min(before[city], after[city]), max(before[city], after[city])
+        low = min(before[city], after[city])
+        high = max(before[city], after[city])
         # Always write, but count only edges to a higher city. This avoids an unpredictable branch.
         edges[np.uint64(count)] = edge_number(city, low)
         count += low > city

@@ -12,6 +12,7 @@ from modeco.core.streams import streams_at
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.search import array_tour
 from modeco.problems.tsp.search.candidates import candidate_graph, edge_cost
+from modeco.problems.tsp.search.parameters import CandidateParameters
 from support import plain, problems, random_problem, seeds
 
 
@@ -23,7 +24,7 @@ def start(problem, seed):
 
 
 def short_moves(tour, directed):
-    """Yield every tour that reversing one stretch, or exchanging two that touch, gives."""
+    """Yield every tour that reversing one stretch, or swapping two that touch, gives."""
     tour = tour.tolist()
     for first, second in combinations(range(1, len(tour) + 1), 2):
         if not directed:
@@ -44,7 +45,7 @@ def test_any_way_to_cut_and_join_is_judged_and_made_as_on_plain_edges(seed):
     rng = random.Random(seed)
     problem = random_problem(rng.randint(5, 12), seed=seed)
     tour, weights, _ = start(problem, seed)
-    prices, size = candidate_graph(problem.costs, weights, False), problem.size
+    prices, size = candidate_graph(problem.costs, weights, False, CandidateParameters()), problem.size
     working, spare = array_tour.new_array_tour(size), array_tour.new_array_tour(size)
     array_tour.load(working, tour, prices)
     cuts = rng.sample(range(size), rng.randint(2, 5))
@@ -97,7 +98,7 @@ def test_neighbours_are_uncovered_tours_and_cover_every_short_move(problem, seed
 def test_candidates_lead_out_of_every_cluster():
     points = np.random.default_rng(1).random((90, 2)) + np.repeat([[0, 0], [100, 0], [40, 70]], 30, axis=0)
     costs = np.linalg.norm(points[:, np.newaxis] - points, axis=2)[:, :, np.newaxis]
-    candidates = candidate_graph(costs, np.ones(1), False).candidates
+    candidates = candidate_graph(costs, np.ones(1), False, CandidateParameters()).candidates
     assert {(node // 30, other // 30) for node in range(90) for other in candidates[node]} == set(
         np.ndindex(3, 3)
     )

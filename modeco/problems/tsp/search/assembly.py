@@ -1,7 +1,7 @@
-"""Edge assembly (Nagata and Kobayashi, 1997): improving a tour with the exchanges that lead to other tours.
+"""Edge assembly (Nagata and Kobayashi, 1997): improving a tour with alternating cycles towards its partners.
 
-Where an exchange leaves subtours, the smallest is patched into another by the cheapest exchange of two edges,
-until one is left. Without patching this would be partition crossover.
+Where a cycle leaves subtours, the smallest is patched into another by the cheapest 2-opt move, until one is
+left. Without patching this would be partition crossover.
 """
 
 from typing import NamedTuple
@@ -10,171 +10,197 @@ import numpy as np
 
 from modeco.core.arrays import Flags, Integers, Streams
 from modeco.jit.compiled import helper, kernel
+from modeco.problems.tsp.search.alternating_cycles import AlternatingCycles, new_cycles
 from modeco.problems.tsp.search.array_tour import (
-    MOST_CUTS,
     ArrayTour,
     are_adjacent,
+    array_tour_of,
     end_at,
     gain_of,
-    loaded,
     make_move,
     new_array_tour,
     node_at,
     other_end_of_segment,
-    write_tour,
+    write_cities,
 )
 from modeco.problems.tsp.search.candidates import CandidateGraph, edge_cost
 from modeco.problems.tsp.search.differences import collect_differences
-from modeco.problems.tsp.search.exchanges import Exchanges, new_exchanges
+from modeco.problems.tsp.search.parameters import MOST_CUTS
+
+_ENDS_PER_PATCH = 4
 
 
 class _Patching(NamedTuple):
     """A move that is being patched."""
 
     move: Integers
-    partners: Integers
+    joined_to: Integers
     """For each end, the one that it is joined to after the move."""
     far: Integers
     """For each index of the move, the index at the other end of its segment."""
     is_seen: Flags
+    """For each index of the move, whether its subtour has been measured."""
     subtour: Integers
     """The nodes of the smallest subtour."""
     is_inside: Flags
+    """For each node, whether it is in that subtour."""
 
 
-def assembled(tour: Integers, mates: Integers, graph: CandidateGraph, stream: Streams) -> Integers:
-    """Return the tour after every exchange towards one of the mates that lowers its weighted sum."""
-    nodes, tour = len(graph.penalties), tour.copy()
-    space = _Patching(
-        np.empty(2 * MOST_CUTS, np.int64),
-        np.arange(2 * nodes) ^ 1,
-        np.empty(2 * MOST_CUTS, np.int64),
-        np.empty(2 * MOST_CUTS, np.bool_),
-        np.empty(nodes, np.int64),
-        np.zeros(nodes, np.bool_),
+def assemble_edges(cities: Integers, partners: Integers, graph: CandidateGraph, stream: Streams) -> Integers:
+    """Return the tour after every alternating cycle towards a partner that lowers its weighted sum."""
+    nodes = len(graph.penalties)
+    child = cities.copy()
+    original = array_tour_of(child, graph)
+    cycles = new_cycles(nodes)
+    collect_differences(original, partners, stream, cycles)
+    patching = _Patching(
+        move=np.empty(2 * MOST_CUTS, np.int64),
+        joined_to=np.arange(2 * nodes) ^ 1,
+        far=np.empty(2 * MOST_CUTS, np.int64),
+        is_seen=np.empty(2 * MOST_CUTS, np.bool_),
+        subtour=np.empty(nodes, np.int64),
+        is_inside=np.zeros(nodes, np.bool_),
     )
-    original, cycle, exchanges = loaded(tour, graph), loaded(tour, graph), new_exchanges(nodes)
-    collect_differences(original, mates, stream, exchanges)
-    _assemble(original, exchanges, graph, cycle, space, new_array_tour(nodes), tour)
-    return tour
+    _assemble(original, cycles, graph, array_tour_of(child, graph), patching, new_array_tour(nodes), child)
+    return child
 
 
 @kernel
 def _assemble(
     original: ArrayTour,
-    exchanges: Exchanges,
+    cycles: AlternatingCycles,
     graph: CandidateGraph,
-    cycle: ArrayTour,
-    space: _Patching,
+    tour: ArrayTour,
+    patching: _Patching,
     spare: ArrayTour,
-    tour: Integers,
+    child: Integers,
 ) -> None:
-    for number in range(exchanges.filled[0]):
-        exchange = exchanges.ends[exchanges.bounds[number] : exchanges.bounds[number + 1]]
-        if _translate(exchange, original, cycle, space.move):
-            length = _patch(cycle, graph, space, len(exchange))
+    """Apply the original's cycles that gain to `tour`, which starts as its copy, and write the child."""
+    for number in range(cycles.filled[0]):
+        cycle = cycles.ends[cycles.bounds[number] : cycles.bounds[number + 1]]
+        if _translate(cycle, original, tour, patching.move):
+            length = _patch(tour, graph, patching, len(cycle))
             if length:
-                make_move(cycle, space.move[:length], graph, spare)
-    write_tour(cycle.nodes, tour)
+                make_move(tour, patching.move[:length], graph, spare)
+    write_cities(tour.nodes, child)
 
 
 @helper
-def _translate(exchange: Integers, original: ArrayTour, cycle: ArrayTour, move: Integers) -> bool:
-    """Write an exchange of the original tour as a move of the changed one, if that has all its cuts."""
-    for index in range(len(exchange)):
-        node, other = node_at(original, exchange[index]), node_at(original, exchange[index] ^ 1)
-        if not are_adjacent(cycle, node, other):
+def _translate(cycle: Integers, original: ArrayTour, tour: ArrayTour, move: Integers) -> bool:
+    """Write a cycle of the original tour as a move of the changed one. Tell whether that has all its cuts."""
+    for index in range(len(cycle)):
+        node = node_at(original, cycle[index])
+        other = node_at(original, cycle[index] ^ 1)
+        if not are_adjacent(tour, node, other):
             return False
-        end = end_at(cycle, node, 0)
-        move[index] = end if node_at(cycle, end ^ 1) == other else end_at(cycle, node, 1)
+        end = end_at(tour, node, 0)
+        move[index] = end if node_at(tour, end ^ 1) == other else end_at(tour, node, 1)
     return True
 
 
 @helper
-def _patch(cycle: ArrayTour, graph: CandidateGraph, space: _Patching, length: int) -> int:
+def _patch(tour: ArrayTour, graph: CandidateGraph, patching: _Patching, length: int) -> int:
     """Extend the move until it leaves one tour. Return its length, or 0 if it does not gain."""
-    gain = gain_of(cycle, space.move[:length], graph)
+    gain = gain_of(tour, patching.move[:length], graph)
     for index in range(length):
-        space.partners[space.move[index]] = space.move[index ^ 1]
+        patching.joined_to[patching.move[index]] = patching.move[index ^ 1]
     while gain > 0:
-        size = _list_smallest_subtour(cycle, space, length)
-        if size == len(cycle.positions):
+        size = _list_smallest_subtour(tour, patching, length)
+        if size == len(tour.positions):
             break
-        gain, one, other = _best_patch(cycle, graph, space, size, gain)
-        gain = gain if length + 4 <= len(space.move) else 0.0
+        gain, one, other = _best_patch(tour, graph, patching, size, gain)
+        if length + _ENDS_PER_PATCH > len(patching.move):
+            gain = 0.0
         if gain > 0:
-            length = _join(space, length, one, other)
-    for end in space.move[:length]:
-        space.partners[end] = end ^ 1
+            length = _add_patch(patching, length, one, other)
+    for end in patching.move[:length]:
+        patching.joined_to[end] = end ^ 1
     return length if gain > 0 else 0
 
 
 @helper
-def _list_smallest_subtour(cycle: ArrayTour, space: _Patching, length: int) -> int:
+def _list_smallest_subtour(tour: ArrayTour, patching: _Patching, length: int) -> int:
     """Return the size of the smallest subtour. List its nodes, unless it is the only one."""
-    nodes, move = len(cycle.positions), space.move[:length]
+    nodes = len(tour.positions)
+    move = patching.move[:length]
     for index in range(length):
-        space.far[index], space.is_seen[index] = other_end_of_segment(move, index, nodes), False
-    smallest, start = nodes, 0
+        patching.far[index] = other_end_of_segment(move, index, nodes)
+        patching.is_seen[index] = False
+    smallest = nodes
+    end = 0
     for first in range(length):
-        index, size = first, 0
-        while not space.is_seen[index]:
-            far = space.far[index]
-            space.is_seen[index] = space.is_seen[far] = True
-            size += ((move[far] - move[index]) * (1 if move[index] & 1 else -1)) % (2 * nodes) // 2 + 1
+        index = first
+        size = 0
+        while not patching.is_seen[index]:
+            far = patching.far[index]
+            patching.is_seen[index] = True
+            patching.is_seen[far] = True
+            direction = 1 if move[index] & 1 else -1
+            size += ((move[far] - move[index]) * direction) % (2 * nodes) // 2 + 1
             index = far ^ 1
         if 0 < size < smallest:
-            smallest, start = size, move[first]
-    for index in range(smallest if smallest < nodes else 0):
-        space.subtour[index] = node_at(cycle, start)
-        onward = start + 1 if start & 1 else start - 1  # the node's other end
-        start = space.partners[0 if onward == 2 * nodes else onward]
+            smallest = size
+            end = move[first]
+    if smallest < nodes:
+        for index in range(smallest):
+            patching.subtour[index] = node_at(tour, end)
+            onward = end + 1 if end & 1 else end - 1  # the node's other end
+            end = patching.joined_to[0 if onward == 2 * nodes else onward]
     return smallest
 
 
 @helper
 def _best_patch(
-    cycle: ArrayTour, graph: CandidateGraph, space: _Patching, size: int, gain: float
+    tour: ArrayTour, graph: CandidateGraph, patching: _Patching, size: int, gain: float
 ) -> tuple[float, int, int]:
     """Return the gain that is left after the best patch, or 0, and the ends of its candidate edge."""
-    for node in space.subtour[:size]:
-        space.is_inside[node] = True
-    best = 0.0, 0, 0
-    for node in space.subtour[:size]:
+    for node in patching.subtour[:size]:
+        patching.is_inside[node] = True
+    best_gain = 0.0
+    best_ends = (0, 0)
+    for node in patching.subtour[:size]:
         for rank in range(graph.candidates.shape[1]):
-            if space.is_inside[graph.candidates[node, rank]]:
+            candidate = graph.candidates[node, rank]
+            if patching.is_inside[candidate]:
                 continue
             for sides in range(4):
-                one, other = (
-                    end_at(cycle, node, sides & 1),
-                    end_at(cycle, graph.candidates[node, rank], sides >> 1),
-                )
+                one = end_at(tour, node, sides & 1)
+                other = end_at(tour, candidate, sides >> 1)
                 left = gain - graph.candidate_costs[node, rank]
-                left += _cost_at(cycle, graph, space, one) + _cost_at(cycle, graph, space, other)
-                first, second = node_at(cycle, space.partners[one]), node_at(cycle, space.partners[other])
-                if left - max(graph.candidate_costs[first, 0], graph.candidate_costs[second, 0]) > best[0]:
+                left += _cost_at(tour, graph, patching, one) + _cost_at(tour, graph, patching, other)
+                first = node_at(tour, patching.joined_to[one])
+                second = node_at(tour, patching.joined_to[other])
+                least_closing_cost = max(graph.candidate_costs[first, 0], graph.candidate_costs[second, 0])
+                if left - least_closing_cost > best_gain:
                     left -= edge_cost(graph, first, second)
-                    best = (left, one, other) if left > best[0] else best
-    for node in space.subtour[:size]:
-        space.is_inside[node] = False
-    return best
+                    if left > best_gain:
+                        best_gain = left
+                        best_ends = (one, other)
+    for node in patching.subtour[:size]:
+        patching.is_inside[node] = False
+    return best_gain, best_ends[0], best_ends[1]
 
 
 @helper
-def _cost_at(cycle: ArrayTour, graph: CandidateGraph, space: _Patching, end: int) -> float:
-    if space.partners[end] == end ^ 1:
-        return cycle.edge_costs[end >> 1]
-    return edge_cost(graph, node_at(cycle, end), node_at(cycle, space.partners[end]))
+def _cost_at(tour: ArrayTour, graph: CandidateGraph, patching: _Patching, end: int) -> float:
+    """Return the cost of the edge that an end has after the move."""
+    if patching.joined_to[end] == end ^ 1:
+        return tour.edge_costs[end >> 1]
+    return edge_cost(graph, node_at(tour, end), node_at(tour, patching.joined_to[end]))
 
 
 @helper
-def _join(space: _Patching, length: int, one: int, other: int) -> int:
-    """Join two ends, and also their partners. Return the new length of the move."""
-    first, second, kept = space.partners[one], space.partners[other], 0
-    for end in space.move[:length]:
-        space.move[kept] = end
-        kept += (end != one) & (end != other) & (end != first) & (end != second)
-    for end, partner in ((one, other), (other, one), (first, second), (second, first)):
-        space.move[kept], space.partners[end] = end, partner
+def _add_patch(patching: _Patching, length: int, one: int, other: int) -> int:
+    """Join two ends, and also the two that they were joined to. Return the new length of the move."""
+    first = patching.joined_to[one]
+    second = patching.joined_to[other]
+    kept = 0
+    for end in patching.move[:length]:
+        patching.move[kept] = end
+        stays = (end != one) & (end != other) & (end != first) & (end != second)
+        kept += stays  # without a branch
+    for end, opposite in ((one, other), (other, one), (first, second), (second, first)):
+        patching.move[kept] = end
+        patching.joined_to[end] = opposite
         kept += 1
     return kept

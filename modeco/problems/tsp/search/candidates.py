@@ -12,11 +12,8 @@ import numpy as np
 
 from modeco.core.arrays import Floats, Integers
 from modeco.jit.compiled import helper, kernel
+from modeco.problems.tsp.search.parameters import CandidateParameters
 from modeco.problems.tsp.tours import CITY
-
-_CANDIDATES = 12
-_DIVERSE_CANDIDATES = 3
-_SWEEPS = 15
 
 
 class CandidateGraph(NamedTuple):
@@ -30,31 +27,43 @@ class CandidateGraph(NamedTuple):
     candidate_costs: Floats
 
 
-def candidate_graph(costs: Floats, weights: Floats, directed: bool) -> CandidateGraph:
+def candidate_graph(
+    costs: Floats, weights: Floats, directed: bool, parameters: CandidateParameters
+) -> CandidateGraph:
     """Compute the penalties and candidates for these weights, in time quadratic in the number of cities."""
-    nodes = len(costs) * (2 if directed else 1)
-    shape = nodes, min(_CANDIDATES, len(costs) - 1)
-    graph = CandidateGraph(costs, weights, np.zeros(nodes), np.empty(shape, CITY), np.empty(shape))
-    scratch = np.empty(len(costs) - 1, np.int64), np.empty(len(costs) - 1)
-    _fit_candidates_and_penalties(graph, 1 if directed else 2, *scratch)
+    size = len(costs)
+    nodes = 2 * size if directed else size
+    width = min(parameters.per_node, size - 1)
+    graph = CandidateGraph(
+        costs=costs,
+        weights=weights,
+        penalties=np.zeros(nodes),
+        candidates=np.empty((nodes, width), CITY),
+        candidate_costs=np.empty((nodes, width)),
+    )
+    degree = 1 if directed else 2
+    others = np.empty(size - 1, np.int64)
+    distances = np.empty(size - 1)
+    _fit_candidates_and_penalties(graph, degree, parameters, others, distances)
     return graph
 
 
 @helper
 def cities_of(first: int, second: int, size: int) -> tuple[int, int]:
     """Return the start and end cities of the edge between two nodes."""
-    low, high = min(first, second), max(first, second)
+    low = min(first, second)
+    high = max(first, second)
     return (low, high - size) if high >= size else (first, second)
 
 
 @helper
 def edge_cost(graph: CandidateGraph, first: int, second: int) -> float:
     """Return the penalised cost of the edge between two nodes."""
-    return _weighted(graph, first, second) + graph.penalties[first] + graph.penalties[second]
+    return _weighted_cost(graph, first, second) + graph.penalties[first] + graph.penalties[second]
 
 
 @helper
-def _weighted(graph: CandidateGraph, first: int, second: int) -> float:
+def _weighted_cost(graph: CandidateGraph, first: int, second: int) -> float:
     start, end = cities_of(first, second, len(graph.costs))
     total = 0.0
     for objective in range(len(graph.weights)):
@@ -64,21 +73,26 @@ def _weighted(graph: CandidateGraph, first: int, second: int) -> float:
 
 @kernel
 def _fit_candidates_and_penalties(
-    graph: CandidateGraph, degree: int, others: Integers, distances: Floats
+    graph: CandidateGraph, degree: int, parameters: CandidateParameters, others: Integers, distances: Floats
 ) -> None:
-    """Alternate between choosing candidates and adjusting penalties, since each depends on the other."""
+    """Alternate between choosing candidates and adjusting penalties, since each depends on the other.
+
+    `degree` is the number of edges that a tour chooses at each node. The last two are scratch space.
+    """
     nodes, width = graph.candidates.shape
+    sweeps = parameters.sweeps if width > degree else 0
+    least_kept = parameters.per_node - parameters.diverse
     for is_last in (False, True):
         for node in range(nodes):
             _list_others(graph, node, others, distances)
             _choose_cheapest(graph, node, others, distances)
             if is_last:
-                _add_diverse_candidates(graph, node, others, distances)
-        for _ in range(_SWEEPS if width > degree else 0):
+                _add_diverse_candidates(graph, node, others, distances, least_kept)
+        for _ in range(sweeps):
             for node in range(nodes):
                 _refresh_candidates(graph, node)
-                row = graph.candidate_costs[node]
-                graph.penalties[node] -= (row[degree - 1] + row[degree]) / 2
+                costs = graph.candidate_costs[node]
+                graph.penalties[node] -= (costs[degree - 1] + costs[degree]) / 2
     for node in range(nodes):
         _refresh_candidates(graph, node)
 
@@ -87,60 +101,76 @@ def _fit_candidates_and_penalties(
 def _list_others(graph: CandidateGraph, node: int, others: Integers, distances: Floats) -> None:
     """List the nodes that this one may be joined to. Each list starts elsewhere, so that ties spread out."""
     size = len(graph.costs)
-    offset, city = len(graph.penalties) - size if node < size else 0, node % size
+    entry_offset = len(graph.penalties) - size
+    offset = entry_offset if node < size else 0
+    city = node % size
     for index in range(size - 1):
         city = city + 1 if city + 1 < size else 0
-        others[index], distances[index] = city + offset, _weighted(graph, node, city + offset)
+        others[index] = city + offset
+        distances[index] = _weighted_cost(graph, node, city + offset)
 
 
 @helper
 def _choose_cheapest(graph: CandidateGraph, node: int, others: Integers, distances: Floats) -> None:
     """Fill a node's candidate list with its cheapest neighbours under the current penalties."""
-    partners, row = graph.candidates[node], graph.candidate_costs[node]
+    candidates = graph.candidates[node]
+    costs = graph.candidate_costs[node]
     for index in range(len(others)):
         cost = distances[index] + graph.penalties[np.uint64(others[index])]
-        if index < len(row) or cost < row[-1]:
-            _insert(partners, row, min(index, len(row) - 1), others[index], cost)
+        if index < len(costs) or cost < costs[-1]:
+            _insert(candidates, costs, min(index, len(costs) - 1), others[index], cost)
 
 
 @helper
-def _add_diverse_candidates(graph: CandidateGraph, node: int, others: Integers, distances: Floats) -> None:
+def _add_diverse_candidates(
+    graph: CandidateGraph, node: int, others: Integers, distances: Floats, least_kept: int
+) -> None:
     """Replace the last candidates with neighbours in other directions, so that some lead out of a cluster.
 
     Take the nearest node, drop all that are nearer to it than to this one, and repeat.
     """
-    partners, size = graph.candidates[node], len(graph.costs)
-    count, kept = len(others), len(partners)
-    while count > 0 and kept > _CANDIDATES - _DIVERSE_CANDIDATES:
+    candidates = graph.candidates[node]
+    size = len(graph.costs)
+    count = len(others)
+    kept = len(candidates)
+    while count > 0 and kept > least_kept:
         least = 0
         for index in range(count):
             least = index if distances[index] < distances[least] else least
-        nearest, is_new = others[least], True
-        for partner in partners:
-            is_new &= partner != nearest
+        nearest = others[least]
+        is_new = True
+        for candidate in candidates:
+            is_new &= candidate != nearest
         if is_new:
             kept -= 1
-            partners[kept] = nearest
-        stand_in, left = nearest % size + node // size * size, 0
+            candidates[kept] = nearest
+        viewpoint = nearest % size + node // size * size  # the nearest city's exit or entry, as `node` is
+        left = 0
         for index in range(count):
             other = others[index]
-            others[left], distances[left] = other, distances[index]
-            left += (other != nearest) & (_weighted(graph, stand_in, other) >= distances[index])
+            distance = distances[index]
+            others[left] = other
+            distances[left] = distance
+            stays = (other != nearest) & (_weighted_cost(graph, viewpoint, other) >= distance)
+            left += stays  # without a branch
         count = left
 
 
 @helper
 def _refresh_candidates(graph: CandidateGraph, node: int) -> None:
     """Recompute the penalised costs of a node's candidates, and sort them again."""
-    partners, row = graph.candidates[node], graph.candidate_costs[node]
-    for rank in range(len(row)):
-        _insert(partners, row, rank, partners[rank], edge_cost(graph, node, partners[rank]))
+    candidates = graph.candidates[node]
+    costs = graph.candidate_costs[node]
+    for rank in range(len(costs)):
+        _insert(candidates, costs, rank, candidates[rank], edge_cost(graph, node, candidates[rank]))
 
 
 @helper
-def _insert(partners: Integers, row: Floats, rank: int, partner: int, cost: float) -> None:
+def _insert(candidates: Integers, costs: Floats, rank: int, candidate: int, cost: float) -> None:
     """Insert a candidate into the sorted list, at `rank` or before it."""
-    while rank > 0 and row[rank - 1] > cost:
-        partners[rank], row[rank] = partners[rank - 1], row[rank - 1]
+    while rank > 0 and costs[rank - 1] > cost:
+        candidates[rank] = candidates[rank - 1]
+        costs[rank] = costs[rank - 1]
         rank -= 1
-    partners[rank], row[rank] = partner, cost
+    candidates[rank] = candidate
+    costs[rank] = cost

@@ -21,8 +21,11 @@ from modeco.problems.tsp.search.array_tour import (
     node_at,
 )
 from modeco.problems.tsp.search.candidates import CandidateGraph, edge_cost
+from modeco.problems.tsp.search.parameters import MOST_CHAIN_CUTS
 
-_MOST_CUTS = 8
+# The work of applying a move, in steps.
+_MOVE_STEPS = 20
+_NODES_COPIED_PER_STEP = 8
 
 
 class Chain(NamedTuple):
@@ -39,82 +42,104 @@ class Chain(NamedTuple):
     gains: Floats
     cut_costs: Floats
     tried: Integers
+    """How many options have been tried. Each candidate is two options, one for each of its sides."""
     steps: Integers
     """The work done so far, which is counted against the budget."""
 
 
 @kernel
 def new_chain() -> Chain:
-    whole, real, size = np.zeros(5 * _MOST_CUTS, np.int64), np.zeros(3 * _MOST_CUTS), _MOST_CUTS
-    breadths, ends, tried, steps = whole[:size], whole[size : 3 * size], whole[3 * size : -size], whole[-1:]
-    return Chain(breadths, real[:size], ends, real[size:-size], real[-size:], tried, steps)
+    """Return an empty chain, whose fields are views of two allocations."""
+    levels = MOST_CHAIN_CUTS
+    integers = np.zeros(5 * levels, np.int64)
+    floats = np.zeros(3 * levels)
+    return Chain(
+        breadths=integers[:levels],
+        ends=integers[levels : 3 * levels],
+        tried=integers[3 * levels : 4 * levels],
+        steps=integers[-1:],
+        min_gains=floats[:levels],
+        gains=floats[levels : 2 * levels],
+        cut_costs=floats[2 * levels :],
+    )
 
 
 @helper
-def begin(chain: Chain, cycle: ArrayTour, end: int) -> int:
+def begin(chain: Chain, tour: ArrayTour, end: int) -> int:
     """Make the first cut, and return its level."""
-    _cut(chain, cycle, 0, end, 0.0)
+    _cut(chain, tour, 0, end, 0.0)
     return 0
 
 
 @helper
-def next_move(chain: Chain, cycle: ArrayTour, graph: CandidateGraph, level: int, until: int) -> int:
+def find_next_move(chain: Chain, tour: ArrayTour, graph: CandidateGraph, level: int, until: int) -> int:
     """Resume the search, until a chain closes into a single tour with more than the minimum gain.
 
     Return its level; the move is `ends[: 2 * level + 2]`. Return -1, with all cuts undone, if the search is
     exhausted or the steps have reached `until`.
     """
     while True:
-        level = _next_closed(chain, cycle, graph, level, until)
-        chain.steps[0] += 2 * level + 2
-        if level < 0 or leaves_one_tour(chain.ends[: 2 * level + 2], len(cycle.positions)):
+        level = _find_next_closed(chain, tour, graph, level, until)
+        length = 2 * level + 2
+        chain.steps[0] += length
+        if level < 0 or leaves_one_tour(chain.ends[:length], len(tour.positions)):
             return level
 
 
 @helper
-def undo_cuts(chain: Chain, cycle: ArrayTour, level: int) -> None:
+def undo_cuts(chain: Chain, tour: ArrayTour, level: int) -> None:
     """Undo the cuts up to `level`, when a search is abandoned before it is exhausted."""
     for cut in range(level + 1):
-        cycle.edge_costs[chain.ends[2 * cut] >> 1] = chain.cut_costs[cut]
+        tour.edge_costs[chain.ends[2 * cut] >> 1] = chain.cut_costs[cut]
 
 
 @helper
-def commit(chain: Chain, cycle: ArrayTour, move: Integers, graph: CandidateGraph, spare: ArrayTour) -> None:
+def commit(chain: Chain, tour: ArrayTour, move: Integers, graph: CandidateGraph, spare: ArrayTour) -> None:
     """Apply a move, whose cuts must have been undone, and count the work in the chain's steps."""
-    make_move(cycle, move, graph, spare)
-    chain.steps[0] += 20 + len(cycle.positions) // 8
+    make_move(tour, move, graph, spare)
+    chain.steps[0] += _MOVE_STEPS + len(tour.positions) // _NODES_COPIED_PER_STEP
 
 
 @helper
-def _next_closed(chain: Chain, cycle: ArrayTour, graph: CandidateGraph, level: int, until: int) -> int:
-    """Resume the search until a chain can close with enough gain, whether or not that leaves subtours."""
-    # Most of a run is spent in this loop. Unsigned indices spare it the checks for negative ones.
-    first, steps = node_at(cycle, chain.ends[0] ^ 1), chain.steps[0]
+def _find_next_closed(chain: Chain, tour: ArrayTour, graph: CandidateGraph, level: int, until: int) -> int:
+    """Resume the search until a chain can close with enough gain, whether or not that leaves subtours.
+
+    Most of a run is spent in this loop. Unsigned indices spare it the checks for negative ones, and `&` and
+    `|` spare it branches.
+    """
+    first_node = node_at(tour, chain.ends[0] ^ 1)
+    steps = chain.steps[0]
     while level >= 0:
         steps += 1
-        here, below = np.uint64(level), np.uint64(level + 1)
-        option, loose = chain.tried[here], chain.ends[here + here]
-        last, rank, side = node_at(cycle, loose), np.uint64(option >> 1), option & 1
+        here = np.uint64(level)
+        deeper = np.uint64(level + 1)
+        option = chain.tried[here]
+        rank = np.uint64(option >> 1)
+        side = option & 1
+        loose = chain.ends[here + here]
+        loose_node = node_at(tour, loose)
+
         has_option = (option < 2 * chain.breadths[here]) & (steps < until)
-        gain = chain.gains[here] - graph.candidate_costs[last, rank] if has_option else -np.inf
+        gain = chain.gains[here] - graph.candidate_costs[loose_node, rank] if has_option else -np.inf
         if gain <= chain.min_gains[here]:
-            cycle.edge_costs[np.uint64(loose >> 1)] = chain.cut_costs[here]
+            tour.edge_costs[np.uint64(loose >> 1)] = chain.cut_costs[here]
             level -= 1
             continue
-        is_in_tour = are_adjacent(cycle, last, graph.candidates[last, rank])
-        chain.tried[here] = option + 1 + is_in_tour
-        taken = end_at(cycle, graph.candidates[last, rank], side)
-        freed, headroom = (
-            node_at(cycle, taken ^ 1),
-            gain + cycle.edge_costs[np.uint64(taken >> 1)] - chain.min_gains[below],
-        )
-        if is_in_tour | (headroom <= graph.candidate_costs[freed, 0]):
+
+        candidate = graph.candidates[loose_node, rank]
+        is_in_tour = are_adjacent(tour, loose_node, candidate)
+        chain.tried[here] = option + 1 + is_in_tour  # Both sides of a neighbour in the tour are skipped.
+        taken = end_at(tour, candidate, side)
+        freed_node = node_at(tour, taken ^ 1)
+        headroom = gain + tour.edge_costs[np.uint64(taken >> 1)] - chain.min_gains[deeper]
+        if is_in_tour | (headroom <= graph.candidate_costs[freed_node, 0]):
             continue
-        closes = (headroom > edge_cost(graph, first, freed)) & (freed != first)
-        if closes | (chain.breadths[below] > 0):
+
+        closes = (headroom > edge_cost(graph, first_node, freed_node)) & (freed_node != first_node)
+        if closes | (chain.breadths[deeper] > 0):
             chain.ends[2 * level + 1] = taken
             level += 1
-            _cut(chain, cycle, level, taken ^ 1, gain)
+            _cut(chain, tour, level, taken ^ 1, gain)
         if closes:
             chain.ends[2 * level + 1] = chain.ends[0] ^ 1
             break
@@ -123,9 +148,13 @@ def _next_closed(chain: Chain, cycle: ArrayTour, graph: CandidateGraph, level: i
 
 
 @helper
-def _cut(chain: Chain, cycle: ArrayTour, level: int, loose: int, gain: float) -> None:
+def _cut(chain: Chain, tour: ArrayTour, level: int, loose: int, gain: float) -> None:
     """Record a cut at this level, and mark its edge as uncuttable until the cut is undone."""
-    here, edge = np.uint64(level), np.uint64(loose >> 1)
-    chain.ends[here + here], chain.tried[here] = loose, 0
-    chain.cut_costs[here], cycle.edge_costs[edge] = cycle.edge_costs[edge], UNCUTTABLE
-    chain.gains[here] = gain + chain.cut_costs[here]
+    here = np.uint64(level)
+    edge = np.uint64(loose >> 1)
+    chain.ends[here + here] = loose
+    chain.tried[here] = 0
+    cost = tour.edge_costs[edge]
+    chain.cut_costs[here] = cost
+    tour.edge_costs[edge] = UNCUTTABLE
+    chain.gains[here] = gain + cost

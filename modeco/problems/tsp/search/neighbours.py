@@ -17,17 +17,16 @@ from modeco.problems.tsp.search.array_tour import (
     ArrayTour,
     load,
     new_array_tour,
-    values_after,
+    write_cities,
     write_moved,
-    write_tour,
+    write_moved_values,
 )
 from modeco.problems.tsp.search.candidates import CandidateGraph
-from modeco.problems.tsp.search.chains import Chain, begin, commit, new_chain, next_move, undo_cuts
+from modeco.problems.tsp.search.chains import Chain, begin, commit, find_next_move, new_chain, undo_cuts
+from modeco.problems.tsp.search.parameters import WalkParameters
 from modeco.problems.tsp.tours import CITY, tour_cost
 
-_MAX_NEIGHBOURS = 48
-_FEWEST_CUTS, _MOST_CUTS = 3, 6
-_ACCEPT_PROBABILITY = 0.5
+_MOST_FOUND = 48
 
 
 class _FoundTours(NamedTuple):
@@ -40,43 +39,57 @@ class _FoundTours(NamedTuple):
 
 @kernel
 def uncovered_neighbours(
-    tour: Integers, graph: CandidateGraph, ceiling: float, front: Floats, budget: int, stream: Streams
+    cities: Integers,
+    graph: CandidateGraph,
+    ceiling: float,
+    front: Floats,
+    budget: int,
+    stream: Streams,
+    parameters: WalkParameters,
 ) -> Integers:
-    """Return new tours from 2- and 3-opt moves at every node, and then from a walk with longer moves."""
-    nodes, objectives = len(graph.penalties), len(graph.weights)
-    cycle, spare, chain = new_array_tour(nodes), new_array_tour(nodes), new_chain()
-    buffer = _FoundTours(
-        np.empty((_MAX_NEIGHBOURS, len(tour)), CITY),
-        np.empty((_MAX_NEIGHBOURS, objectives)),
-        np.zeros(1, np.int64),
+    """Return new tours from short k-opt moves at every node, and then from a walk with longer moves."""
+    nodes = len(graph.penalties)
+    objectives = len(graph.weights)
+    tour = new_array_tour(nodes)
+    spare = new_array_tour(nodes)
+    chain = new_chain()
+    found = _FoundTours(
+        tours=np.empty((_MOST_FOUND, len(cities)), CITY),
+        values=np.empty((_MOST_FOUND, objectives)),
+        filled=np.zeros(1, np.int64),
     )
-    values, moved = np.empty(objectives), np.empty(objectives)
+    values = np.empty(objectives)
+    moved_values = np.empty(objectives)
     for objective in range(objectives):
-        values[objective] = tour_cost(tour, graph.costs, objective)
-    load(cycle, tour, graph)
-    start, cuts = below(stream, 2 * nodes), _FEWEST_CUTS + below(stream, _MOST_CUTS - _FEWEST_CUTS + 1)
-    attempt = 0
-    while buffer.filled[0] < _MAX_NEIGHBOURS and chain.steps[0] < budget:
-        is_walking, attempt = attempt >= 2 * nodes, attempt + 1
-        _configure_chain(chain, graph, cuts if is_walking else _FEWEST_CUTS, ceiling, values)
-        level = begin(
-            chain, cycle, below(stream, 2 * nodes) if is_walking else (start + attempt) % (2 * nodes)
-        )
+        values[objective] = tour_cost(cities, graph.costs, objective)
+    load(tour, cities, graph)
+
+    ends = 2 * nodes
+    scan_start = below(stream, ends)
+    walk_cuts = parameters.fewest_cuts + below(stream, parameters.most_cuts - parameters.fewest_cuts + 1)
+    attempts = 0
+    while found.filled[0] < _MOST_FOUND and chain.steps[0] < budget:
+        attempts += 1
+        is_walking = attempts > ends
+        cuts = walk_cuts if is_walking else parameters.fewest_cuts
+        first_end = below(stream, ends) if is_walking else (scan_start + attempts) % ends
+        _configure_chain(chain, graph, cuts, ceiling, values)
+        level = begin(chain, tour, first_end)
         while True:
-            level = next_move(chain, cycle, graph, level, budget)
+            level = find_next_move(chain, tour, graph, level, budget)
             if level < 0:
                 break
             move = chain.ends[: 2 * level + 2]
-            values_after(cycle, move, graph.costs, values, moved)
-            if _is_new(moved, front, buffer):
-                write_moved(cycle, move, graph, spare)
-                _record(buffer, spare, moved)
-            if is_walking and uniform(stream) < _ACCEPT_PROBABILITY:
-                undo_cuts(chain, cycle, level)
-                commit(chain, cycle, move, graph, spare)
-                copy(moved, values)
+            write_moved_values(tour, move, graph.costs, values, moved_values)
+            if _is_new(moved_values, front, found):
+                write_moved(tour, move, graph, spare)
+                _record(found, spare, moved_values)
+            if is_walking and uniform(stream) < parameters.accept_probability:
+                undo_cuts(chain, tour, level)
+                commit(chain, tour, move, graph, spare)
+                copy(moved_values, values)
                 break
-    return buffer.tours[: buffer.filled[0]].copy()
+    return found.tours[: found.filled[0]].copy()
 
 
 @helper
@@ -91,18 +104,18 @@ def _configure_chain(chain: Chain, graph: CandidateGraph, cuts: int, ceiling: fl
 
 
 @helper
-def _is_new(point: Floats, front: Floats, buffer: _FoundTours) -> bool:
+def _is_new(point: Floats, front: Floats, found: _FoundTours) -> bool:
     """Tell whether the buffer has space, and neither it nor the front weakly dominates the point."""
-    if buffer.filled[0] == len(buffer.values) or is_covered(front, point):
+    if found.filled[0] == len(found.values) or is_covered(front, point):
         return False
     is_new = True
-    for found in buffer.values[: buffer.filled[0]]:
-        is_new &= not covers(found, point)
+    for other in found.values[: found.filled[0]]:
+        is_new &= not covers(other, point)
     return is_new
 
 
 @helper
-def _record(buffer: _FoundTours, cycle: ArrayTour, point: Floats) -> None:
-    write_tour(cycle.nodes, buffer.tours[buffer.filled[0]])
-    copy(point, buffer.values[buffer.filled[0]])
-    buffer.filled[0] += 1
+def _record(found: _FoundTours, tour: ArrayTour, point: Floats) -> None:
+    write_cities(tour.nodes, found.tours[found.filled[0]])
+    copy(point, found.values[found.filled[0]])
+    found.filled[0] += 1
