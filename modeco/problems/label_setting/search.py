@@ -14,17 +14,28 @@ from modeco.jit.compiled import helper, kernel
 from modeco.problems.label_setting.graph import ReducedGraph
 from modeco.problems.label_setting.heap import pop, push
 
-HEAP, LABELS, FOUND, BOUND = range(4)
-_EDGE = 2**32 - 1
+# The entries of `Labels.counts`.
+HEAP = 0
+LABELS = 1
+FOUND = 2
+BOUND = 3
+
+# A label is packed into one integer: the number of its parent above these bits, and its last edge in them.
+_EDGE_BITS = 32
+_EDGE_MASK = 2**_EDGE_BITS - 1
+
 _COMPARISONS_PER_POP = 16  # which take about as long
 
 
 class Labels(NamedTuple):
-    """The state of a search. `counts` tells how much of the first three arrays is filled."""
+    """The state of a search. The names of its fields are keys in checkpoints.
+
+    `counts` tells how much of the first three arrays is filled.
+    """
 
     heap: Integers
     labels: Integers
-    """The expanded labels. Each is 2**32 times the number of its parent, plus its last edge."""
+    """The expanded labels, packed."""
     found: Integers
     """The labels that give new solutions, when they are completed by the first objective's tree."""
     counts: Integers
@@ -36,63 +47,77 @@ class Labels(NamedTuple):
 
 
 @kernel
-def expand_two(graph: ReducedGraph, state: Labels, most: int, room: int, budget: int) -> None:
-    """Expand labels until none is left, the budget is spent, or `room` heap rows or a list's end is near.
+def expand_two(graph: ReducedGraph, state: Labels, most_first: int, degree: int, budget: int) -> None:
+    """Expand labels until none is left, `budget` have left the heap, or an array is nearly full.
 
-    No point of the front has a first cost above `most`. Each label is also completed by the path that is best
-    on the first objective, which finds solutions early and so prunes more.
+    No point of the front has a first cost above `most_first`, and no node more than `degree` edges. Each
+    label is also completed by the path that is best on the first objective, which finds solutions early and
+    so prunes more. Indices are made unsigned to spare Numba the test for negative ones.
     """
-    heap, least, extras, costs = state.heap, state.closed, graph.extras[0], graph.costs
-    size, count, found, bound = (
-        state.counts[HEAP],
-        state.counts[LABELS],
-        state.counts[FOUND],
-        state.counts[BOUND],
-    )
-    latest = -1  # the first cost of the last solution found
-    while (
-        0 < size < len(heap) - room and count < len(state.labels) and found < len(state.found) and budget > 0
-    ):
-        first, second, label = heap[0, 0], heap[0, 1], heap[0, 2]
+    heap = state.heap
+    least_second = state.closed
+    excess = graph.tree_excess[0]
+    costs = graph.costs
+    size = state.counts[HEAP]
+    count = state.counts[LABELS]
+    found = state.counts[FOUND]
+    bound = state.counts[BOUND]
+    last_first = -1  # the first cost of the last solution found
+    while size > 0 and budget > 0 and _has_room(state, size + degree, count, found):
+        first = heap[0, 0]
+        second = heap[0, 1]
+        label = heap[0, 2]
         pop(heap, size)
-        size, budget, node = size - 1, budget - 1, np.uint64(graph.heads[np.uint64(label & _EDGE)])
-        if second >= least[node] or second >= bound:
+        size -= 1
+        budget -= 1
+        node = np.uint64(graph.heads[np.uint64(label & _EDGE_MASK)])
+        if second >= least_second[node] or second >= bound:
             continue
-        least[node], state.labels[count] = second, label
-        if second + extras[node] < bound:
-            found += first != latest  # or else it replaces a solution that it dominates
-            state.found[found - 1], bound, latest = count, second + extras[node], first
-        stop = graph.leaving[node + np.uint64(1)] if extras[node] else 0
-        for edge in range(np.uint64(graph.leaving[node]), np.uint64(stop)):
-            key, tie = first + costs[edge, 0], second + costs[edge, 1]
-            if (tie < least[np.uint64(graph.heads[edge])]) & (tie < bound) & (key <= most):
-                push(heap, size, key, tie, count << 32 | np.int64(edge))
-                size += 1
+        least_second[node] = second
+        state.labels[count] = label
+        if second + excess[node] < bound:
+            if first != last_first:  # or else it replaces the last solution, which it dominates
+                found += 1
+            state.found[found - 1] = count
+            bound = second + excess[node]
+            last_first = first
+        if excess[node]:  # or else that completion is the best on both objectives
+            for edge in range(np.uint64(graph.leaving[node]), np.uint64(graph.leaving[node + np.uint64(1)])):
+                new_first = first + costs[edge, 0]
+                new_second = second + costs[edge, 1]
+                head = np.uint64(graph.heads[edge])
+                # `&` makes one branch of three.
+                if (new_second < least_second[head]) & (new_second < bound) & (new_first <= most_first):
+                    push(heap, size, new_first, new_second, count << _EDGE_BITS | np.int64(edge))
+                    size += 1
         count += 1
-    state.counts[HEAP], state.counts[LABELS], state.counts[FOUND], state.counts[BOUND] = (
-        size,
-        count,
-        found,
-        bound,
-    )
+    state.counts[HEAP] = size
+    state.counts[LABELS] = count
+    state.counts[FOUND] = found
+    state.counts[BOUND] = bound
 
 
 @kernel
-def expand_any(graph: ReducedGraph, state: Labels, target: int, room: int, budget: int) -> None:
+def expand_any(graph: ReducedGraph, state: Labels, target: int, degree: int, budget: int) -> None:
     """Do as `expand_two` for any number of objectives. Comparisons of labels count towards the budget."""
-    heap, details, objectives = state.heap, state.details, graph.costs.shape[1]
-    size, count, found = state.counts[HEAP], state.counts[LABELS], state.counts[FOUND]
-    point, left = np.empty(objectives, np.int64), np.empty(1, np.int64)
-    left[0] = budget * _COMPARISONS_PER_POP
-    while (
-        0 < size < len(heap) - room and count < len(state.labels) and found < len(state.found) and left[0] > 0
-    ):
+    heap = state.heap
+    details = state.details
+    size = state.counts[HEAP]
+    count = state.counts[LABELS]
+    found = state.counts[FOUND]
+    point = np.empty(graph.costs.shape[1], np.int64)
+    comparisons_left = np.empty(1, np.int64)  # an array, so that a helper can count it down
+    comparisons_left[0] = budget * _COMPARISONS_PER_POP
+    while size > 0 and comparisons_left[0] > 0 and _has_room(state, size + degree, count, found):
         label = heap[0, 2]
         pop(heap, size)
-        size, node = size - 1, int(graph.heads[label & _EDGE])
-        left[0] -= _COMPARISONS_PER_POP
-        _extended(details[label >> 32], graph.costs[label & _EDGE], point)
-        if _is_covered(state, node, point, left) or _is_covered(state, target, point, left):
+        size -= 1
+        comparisons_left[0] -= _COMPARISONS_PER_POP
+        node = int(graph.heads[label & _EDGE_MASK])
+        _add_edge(details[label >> _EDGE_BITS], graph.costs[label & _EDGE_MASK], point)
+        if _is_covered(state, node, point, comparisons_left):
+            continue
+        if _is_covered(state, target, point, comparisons_left):
             continue
         state.labels[count] = label
         _close(state, node, count, point)
@@ -100,26 +125,34 @@ def expand_any(graph: ReducedGraph, state: Labels, target: int, room: int, budge
             state.found[found] = count
             found += 1
         for edge in range(graph.leaving[node], graph.leaving[node + 1]):
-            rest = _extended(details[count], graph.costs[edge], point)
-            if not _is_covered(state, int(graph.heads[edge]), point, left):
-                push(heap, size, point[0], rest, count << 32 | edge)
+            other_costs = _add_edge(details[count], graph.costs[edge], point)
+            if not _is_covered(state, int(graph.heads[edge]), point, comparisons_left):
+                push(heap, size, point[0], other_costs, count << _EDGE_BITS | edge)
                 size += 1
         count += 1
-    state.counts[HEAP], state.counts[LABELS], state.counts[FOUND] = size, count, found
+    state.counts[HEAP] = size
+    state.counts[LABELS] = count
+    state.counts[FOUND] = found
 
 
 @helper
-def _extended(label: Integers, edge: Integers, point: Integers) -> int:
+def _has_room(state: Labels, heap_rows: int, labels: int, found: int) -> bool:
+    return heap_rows < len(state.heap) and labels < len(state.labels) and found < len(state.found)
+
+
+@helper
+def _add_edge(label_costs: Integers, edge_costs: Integers, point: Integers) -> int:
     """Write the costs of a label and an edge together, and return the sum of all but the first."""
-    rest = 0
+    total = 0
     for objective in range(len(point)):
-        point[objective] = label[objective] + edge[objective]
-        rest += point[objective]
-    return rest - point[0]
+        point[objective] = label_costs[objective] + edge_costs[objective]
+        total += point[objective]
+    return total - point[0]
 
 
 @helper
 def _is_no_worse(costs: Integers, others: Integers, objectives: int) -> bool:
+    """Compare all objectives but the first, on which the order of expansion has decided."""
     is_no_worse = True
     for objective in range(1, objectives):
         is_no_worse &= costs[objective] <= others[objective]
@@ -127,46 +160,63 @@ def _is_no_worse(costs: Integers, others: Integers, objectives: int) -> bool:
 
 
 @helper
-def _is_covered(state: Labels, node: int, point: Integers, left: Integers) -> bool:
+def _is_covered(state: Labels, node: int, point: Integers, comparisons_left: Integers) -> bool:
+    """Tell whether one of a node's labels weakly dominates the point, and count the comparisons."""
+    objectives = len(point)
     label = state.closed[node]
-    while label >= 0 and not _is_no_worse(state.details[label], point, len(point)):
-        label = state.details[label, len(point)]
-        left[0] -= 1
+    while label >= 0 and not _is_no_worse(state.details[label], point, objectives):
+        label = state.details[label, objectives]
+        comparisons_left[0] -= 1
     return label >= 0
 
 
 @helper
 def _close(state: Labels, node: int, label: int, point: Integers) -> None:
     """Put a label first in its node's list, and unlink those that it makes needless for later comparisons."""
-    details, link = state.details, len(point)
-    for objective in range(link):
+    details = state.details
+    objectives = len(point)
+    link = objectives  # the column after the costs
+    for objective in range(objectives):
         details[label, objective] = point[objective]
-    kept, other = label, state.closed[node]
+    kept = label
+    other = state.closed[node]
     while other >= 0:
-        if not _is_no_worse(point, details[other], link):
-            details[kept, link], kept = other, other
+        if not _is_no_worse(point, details[other], objectives):
+            details[kept, link] = other
+            kept = other
         other = details[other, link]
-    details[kept, link], state.closed[node] = -1, label
+    details[kept, link] = -1
+    state.closed[node] = label
 
 
 @kernel
 def traced(graph: ReducedGraph, labels: Integers, found: Integers, tree: Integers) -> Integers:
     """Return the labels' paths, each completed by a tree, as rows of original edges padded with -1."""
-    lengths, width = np.zeros(len(found), np.int64), 0
+    label_lengths = np.zeros(len(found), np.int64)
+    width = 0
     for row in range(len(found)):
         label = found[row]
         while label:
-            label, lengths[row] = labels[label] >> 32, lengths[row] + 1
-        length, edge = lengths[row], tree[graph.heads[labels[found[row]] & _EDGE]]
+            label = labels[label] >> _EDGE_BITS
+            label_lengths[row] += 1
+        length = label_lengths[row]
+        edge = tree[graph.heads[labels[found[row]] & _EDGE_MASK]]
         while edge >= 0:
-            length, edge = length + 1, tree[graph.heads[edge]]
+            length += 1
+            edge = tree[graph.heads[edge]]
         width = max(width, length)
+
     paths = np.empty((len(found), width), np.int32)
     for row in range(len(found)):
-        label, edge = found[row], tree[graph.heads[labels[found[row]] & _EDGE]]
-        for place in range(lengths[row] - 1, -1, -1):
-            paths[row, place], label = graph.originals[labels[label] & _EDGE], labels[label] >> 32
-        for place in range(lengths[row], width):
-            paths[row, place] = graph.originals[edge] if edge >= 0 else -1
-            edge = tree[graph.heads[edge]] if edge >= 0 else edge
+        label = found[row]
+        for position in range(label_lengths[row] - 1, -1, -1):
+            paths[row, position] = graph.originals[labels[label] & _EDGE_MASK]
+            label = labels[label] >> _EDGE_BITS
+        edge = tree[graph.heads[labels[found[row]] & _EDGE_MASK]]
+        for position in range(label_lengths[row], width):
+            if edge >= 0:
+                paths[row, position] = graph.originals[edge]
+                edge = tree[graph.heads[edge]]
+            else:
+                paths[row, position] = -1
     return paths

@@ -16,7 +16,9 @@ from modeco.jit.compiled import helper, kernel
 from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.path.network import Network, ShortestPathTree, add_edge_costs, extend, finish
 
-_UNBOUNDED_PROBABILITY = 0.2  # of a walk ignoring the ceiling
+# The steps of the budget that an edge takes: to weigh it, and then to look it up in the front.
+_STEPS_PER_EDGE = 2
+_STEPS_PER_LOOKUP = 10
 
 
 class _Walk(NamedTuple):
@@ -27,18 +29,23 @@ class _Walk(NamedTuple):
     after_edge: Floats
     """The costs after also taking the edge under consideration."""
     point: Floats
+    """Those costs and the rest of the way to the target."""
 
 
 @kernel
 def tree_along(path: Integers, network: Network, tree: ShortestPathTree) -> ShortestPathTree:
     """Return a tree that leads along the path from each node on it, and nowhere from the others."""
-    edges, costs = np.full(tree.edges.shape, -1, np.int32), np.full(tree.costs.shape, np.inf)
+    edges = np.full(tree.edges.shape, -1, np.int32)
+    costs = np.full(tree.costs.shape, np.inf)
     costs[network.target] = 0.0
     for edge in path[::-1]:
-        for mode in range(len(edges[0]) if edge >= 0 else 0):
-            edges[network.tails[edge], mode] = edge
-            copy(costs[network.heads[edge], network.modes[edge]], costs[network.tails[edge], mode])
-            add_edge_costs(network, mode, edge, costs[network.tails[edge], mode])
+        if edge < 0:
+            continue
+        tail = network.tails[edge]
+        for mode in range(network.no_mode + 1):
+            edges[tail, mode] = edge
+            copy(costs[network.heads[edge], network.modes[edge]], costs[tail, mode])
+            add_edge_costs(network, mode, edge, costs[tail, mode])
     return ShortestPathTree(edges, costs)
 
 
@@ -50,6 +57,7 @@ def detours(
     bounds: Floats,
     weights: Floats,
     ceiling: float,
+    unbounded_probability: float,
     front: Floats,
     budget: int,
     stream: Streams,
@@ -59,57 +67,77 @@ def detours(
     `completions` are the trees that complete a walk, of which the first is the shortest under the weights.
     `bounds` has each state's lower bound on every remaining cost, for pruning.
     """
-    found, paths = np.empty((MAX_NEIGHBOURS, len(weights))), np.empty((MAX_NEIGHBOURS, len(path)), np.int32)
-    walk = _Walk(path.copy(), np.empty(len(weights)), np.empty(len(weights)), np.empty(len(weights)))
-    count, steps = 0, (path >= 0).sum()
+    objectives = len(weights)
+    found = np.empty((MAX_NEIGHBOURS, objectives))
+    paths = np.empty((MAX_NEIGHBOURS, len(path)), np.int32)
+    count = 0
+    walk = _Walk(
+        edges=path.copy(),
+        spent=np.empty(objectives),
+        after_edge=np.empty(objectives),
+        point=np.empty(objectives),
+    )
+    shortest = completions[0]
+    path_length = (path >= 0).sum()
     while budget > 0:
-        length = below(stream, steps)
+        length = below(stream, path_length)
         node, mode = _start_walk(path, length, network, walk)
-        limit = np.inf if uniform(stream) < _UNBOUNDED_PROBABILITY else ceiling
+        limit = np.inf if uniform(stream) < unbounded_probability else ceiling
         budget -= length + 1
         while node != network.target and budget > 0:
-            choices, chosen = 0, -1
+            choices = 0
+            chosen = -1
             for edge in range(network.leaving[node], network.leaving[node + 1]):
-                head, next_mode = network.heads[edge], network.modes[edge]
+                head = network.heads[edge]
+                next_mode = network.modes[edge]
                 copy(walk.spent, walk.after_edge)
                 add_edge_costs(network, mode, edge, walk.after_edge)
-                budget -= 2
-                if (
-                    dot(walk.after_edge, weights) + dot(completions[0].costs[head, next_mode], weights)
-                    >= limit
-                ):
+                budget -= _STEPS_PER_EDGE
+                least_sum = dot(walk.after_edge, weights) + dot(shortest.costs[head, next_mode], weights)
+                if least_sum >= limit:
                     continue
-                budget -= 10
+                budget -= _STEPS_PER_LOOKUP
                 _estimate_total(walk, bounds[head, next_mode])
                 if is_covered(front, walk.point):
                     continue
                 choices += 1
-                chosen = edge if below(stream, choices) == 0 else chosen
+                if below(stream, choices) == 0:  # reservoir sampling
+                    chosen = edge
                 for completion in completions:
                     _estimate_total(walk, completion.costs[head, next_mode])
-                    row = record_if_new(walk.point, front, found, count) if walk.point[0] < np.inf else -1
+                    if walk.point[0] == np.inf:
+                        continue
+                    row = record_if_new(walk.point, front, found, count)
                     if row >= 0:
                         copy(walk.edges[:length], paths[row])
-                        extended = extend(network, paths[row], length, edge)
-                        finish(network, paths[row], extended, head, next_mode, completion.edges)
+                        new_length = extend(network, paths[row], length, edge)
+                        finish(network, paths[row], new_length, head, next_mode, completion.edges)
                         count = max(count, row + 1)
-            if chosen < 0 or extend(network, walk.edges, length, chosen) <= length:
+            if chosen < 0:
+                break
+            closes_loop = extend(network, walk.edges, length, chosen) <= length
+            if closes_loop:
                 break
             add_edge_costs(network, mode, chosen, walk.spent)
-            length, node, mode = length + 1, network.heads[chosen], network.modes[chosen]
+            length += 1
+            node = network.heads[chosen]
+            mode = network.modes[chosen]
     return paths[:count].copy()
 
 
 @helper
 def _start_walk(path: Integers, length: int, network: Network, walk: _Walk) -> tuple[int, int]:
     """Begin a walk with the path's first edges, and return the state at their end."""
-    node, mode = network.source, network.no_mode
+    node = network.source
+    mode = network.no_mode
     for objective in range(len(walk.spent)):
         walk.spent[objective] = 0
     for position in range(length):
-        edge = walk.edges[position] = path[position]
+        edge = path[position]
+        walk.edges[position] = edge
         add_edge_costs(network, mode, edge, walk.spent)
-        node, mode = network.heads[edge], network.modes[edge]
+        node = network.heads[edge]
+        mode = network.modes[edge]
     return node, mode
 
 

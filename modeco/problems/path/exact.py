@@ -18,7 +18,8 @@ _MOST_SEARCHED_NODES = 10_000  # The search gives each path a row with room for 
 
 class ExactPaths(LabelSetting):
     def __init__(self, network: Network, decimals: int | None) -> None:
-        self._network, self._decimals = network, decimals
+        self._network = network
+        self._decimals = decimals
         self._nodes = len(network.leaving) - 1
         self.can_search = self._nodes <= _MOST_SEARCHED_NODES
 
@@ -46,46 +47,60 @@ class ExactPaths(LabelSetting):
             yield np.append(edges, np.full(changes, len(self._network.tails)))
 
     def graph(self, costs: Integers) -> Graph:
-        """With a cost to change, each mode has a copy of each node. Leaving the copy has that cost."""
-        network, nodes = self._network, self._nodes
-        tails, heads = network.tails.astype(np.int32), network.heads.astype(np.int32)
+        """Return the network as a graph whose first edges are the network's own.
+
+        With a cost to change, each mode has a copy of each node that it serves, and its edges join the
+        copies. Boarding leads from a node to a copy for nothing, and alighting back at the cost of a change.
+        """
+        network = self._network
+        edge_costs = costs[:-1]
+        change = costs[-1]
         if not network.change.any():
-            return Graph(tails, heads, costs[:-1], network.source, network.target)
-        ends = np.array([network.tails, network.heads]) * network.no_mode + network.modes
-        states, numbers = np.unique(ends, return_inverse=True)
-        places, copies = (
-            (states // network.no_mode).astype(np.int32),
-            nodes + np.arange(len(states), dtype=np.int32),
-        )
-        tails, heads = copies[numbers.reshape(ends.shape)]
-        alighting = np.where(places[:, np.newaxis] == network.target, 0, costs[-1])
+            return Graph(
+                tails=network.tails.astype(np.int32),
+                heads=network.heads.astype(np.int32),
+                costs=edge_costs,
+                source=network.source,
+                target=network.target,
+            )
+        end_states = np.array([network.tails, network.heads]) * network.no_mode + network.modes
+        states, state_numbers = np.unique(end_states, return_inverse=True)
+        originals = (states // network.no_mode).astype(np.int32)
+        copies = self._nodes + np.arange(len(states), dtype=np.int32)
+        tails, heads = copies[state_numbers.reshape(end_states.shape)]
+        alighting_costs = np.where(originals[:, np.newaxis] == network.target, 0, change)
+        boarding_costs = np.zeros_like(alighting_costs)
         return Graph(
-            np.concatenate([tails, copies, places]),
-            np.concatenate([heads, places, copies]),
-            np.vstack([costs[:-1], alighting, 0 * alighting]),
-            network.source,
-            network.target,
+            tails=np.concatenate([tails, copies, originals]),
+            heads=np.concatenate([heads, originals, copies]),
+            costs=np.vstack([edge_costs, alighting_costs, boarding_costs]),
+            source=network.source,
+            target=network.target,
         )
 
     def solutions(self, paths: Integers) -> Array:
         paths = _without_loops(paths, self._network)
-        return np.ascontiguousarray(paths[:, : (paths >= 0).sum(axis=1).max(initial=0)])
+        longest = (paths >= 0).sum(axis=1).max(initial=0)
+        return np.ascontiguousarray(paths[:, :longest])
 
 
 @kernel
 def _without_loops(paths: Integers, network: Network) -> Integers:
     """Keep the network's own edges, and cut out loops, which never costs more."""
-    result, places = np.empty(paths.shape, np.int32), np.zeros(len(network.leaving), np.int64)
+    result = np.empty(paths.shape, np.int32)
+    # Where a path last left each node. It is never cleared, so an entry counts only if the row bears it out.
+    left_at = np.zeros(len(network.leaving), np.int64)
     for row in range(len(paths)):
         length = 0
         for edge in paths[row]:
             if 0 <= edge < len(network.tails):
+                result[row, length] = edge
+                left_at[network.tails[edge]] = length
                 head = network.heads[edge]
-                places[network.tails[edge]], result[row, length] = length, edge
-                is_loop = places[head] < length and network.tails[result[row, places[head]]] == head
-                length = places[head] if is_loop else length + 1
+                is_loop = left_at[head] < length and network.tails[result[row, left_at[head]]] == head
+                length = left_at[head] if is_loop else length + 1
                 if head == network.target:
                     break
-        for place in range(length, paths.shape[1]):
-            result[row, place] = -1
+        for position in range(length, paths.shape[1]):
+            result[row, position] = -1
     return result

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Floats, Integers
-from modeco.core.kernel_helpers import add
+from modeco.core.kernel_helpers import add, weighted
 from modeco.jit.compiled import helper, kernel
 
 
@@ -23,6 +23,7 @@ class Network(NamedTuple):
     modes: Integers
     costs: Floats
     change: Floats
+    """What a change of mode adds to each objective."""
     leaving: Integers
     by_head: Integers
     entering: Integers
@@ -41,6 +42,28 @@ class ShortestPathTree(NamedTuple):
     """The path's cost on each objective, or infinity if there is no path."""
 
 
+def network_of(
+    ends: Integers, modes: Integers, costs: Floats, change: Floats, *, source: int, target: int
+) -> Network:
+    """Index edges that are sorted by their tails. `ends` has a row with each edge's tail and head."""
+    tails, heads = np.ascontiguousarray(ends.T, np.int64)
+    by_head = np.argsort(heads, kind="stable")
+    nodes_and_end = np.arange(ends.max() + 2)
+    return Network(
+        tails=tails,
+        heads=heads,
+        modes=modes,
+        costs=costs,
+        change=change,
+        leaving=np.searchsorted(tails, nodes_and_end),
+        by_head=by_head,
+        entering=np.searchsorted(heads[by_head], nodes_and_end),
+        source=source,
+        target=target,
+        no_mode=int(modes.max()) + 1,
+    )
+
+
 @helper
 def is_change(network: Network, mode: int, edge: int) -> bool:
     """Tell whether taking an edge after arriving by `mode` is a change of mode."""
@@ -51,36 +74,55 @@ def is_change(network: Network, mode: int, edge: int) -> bool:
 def add_edge_costs(network: Network, mode: int, edge: int, total: Floats) -> None:
     """Add an edge's costs to `total`, and those of a change of mode if there is one."""
     add(total, network.costs[edge], 1)
-    add(total, network.change, is_change(network, mode, edge))
+    changes = is_change(network, mode, edge)  # as a factor of 0 or 1, which saves a branch
+    add(total, network.change, changes)
+
+
+def weighted_sum_tree(network: Network, weights: Floats) -> ShortestPathTree:
+    """Return the shortest-path tree for a weighted sum of the objectives."""
+    change_lengths = np.full(len(network.costs), (network.change * weights).sum())
+    return shortest_path_tree(network, weighted(network.costs, weights), change_lengths)
 
 
 @kernel
 def shortest_path_tree(network: Network, lengths: Floats, change_lengths: Floats) -> ShortestPathTree:
     """Run Dijkstra's algorithm backwards from the target.
 
-    Each edge has a scalar length, and an extra length that applies if taking it changes the mode.
+    Each edge has a scalar length, and an extra length that applies if taking it changes the mode. It takes
+    O(m k log(m k)) time for m edges and k modes.
+
+    `label_setting.graph` has another. This one serves the search, whose weighted and random lengths are
+    floats: it follows the modes without a layered copy of the graph, and ties go by the states' numbers.
+    That one needs exact sums of integers, and must break ties by the other objectives.
     """
-    shape = len(network.leaving) - 1, network.no_mode + 1
-    least, edges = np.full(shape, np.inf), np.full(shape, -1, np.int32)
-    costs = np.full((*shape, len(network.change)), np.inf)
-    heap = [(0.0, network.target * shape[1] + mode) for mode in range(shape[1])]
-    least[network.target], costs[network.target] = 0.0, 0.0
+    nodes = len(network.leaving) - 1
+    modes = network.no_mode + 1
+    least = np.full((nodes, modes), np.inf)
+    edges = np.full((nodes, modes), -1, np.int32)
+    costs = np.full((nodes, modes, len(network.change)), np.inf)
+    least[network.target] = 0.0
+    costs[network.target] = 0.0
+    heap = [(0.0, network.target * modes + mode) for mode in range(modes)]
     while heap:
         distance, state = heapq.heappop(heap)
-        node, mode = divmod(state, shape[1])
+        node, mode = divmod(state, modes)
         if distance > least[node, mode]:
             continue
         for edge in network.by_head[network.entering[node] : network.entering[node + 1]]:
+            if network.modes[edge] != mode:
+                continue
             tail = network.tails[edge]
-            for before in range(shape[1] if network.modes[edge] == mode else 0):
-                candidate = distance + lengths[edge] + change_lengths[edge] * is_change(network, before, edge)
-                if candidate < least[tail, before]:
-                    least[tail, before], edges[tail, before] = candidate, edge
+            for tail_mode in range(modes):
+                changes = is_change(network, tail_mode, edge)  # as a factor, which saves a branch
+                candidate = distance + lengths[edge] + change_lengths[edge] * changes
+                if candidate < least[tail, tail_mode]:
+                    least[tail, tail_mode] = candidate
+                    edges[tail, tail_mode] = edge
                     for objective in range(len(network.change)):
-                        costs[tail, before, objective] = costs[node, mode, objective]
-                    add_edge_costs(network, before, edge, costs[tail, before])
-                    if before != network.no_mode:
-                        heapq.heappush(heap, (candidate, tail * shape[1] + before))
+                        costs[tail, tail_mode, objective] = costs[node, mode, objective]
+                    add_edge_costs(network, tail_mode, edge, costs[tail, tail_mode])
+                    if tail_mode != network.no_mode:
+                        heapq.heappush(heap, (candidate, tail * modes + tail_mode))
     return ShortestPathTree(edges, costs)
 
 
@@ -99,7 +141,9 @@ def finish(network: Network, path: Integers, length: int, node: int, mode: int, 
     """Complete a partial path by following a shortest-path tree from its last state, and pad the row."""
     while node != network.target:
         edge = next_edges[node, mode]
-        length, node, mode = extend(network, path, length, edge), network.heads[edge], network.modes[edge]
+        length = extend(network, path, length, edge)
+        node = network.heads[edge]
+        mode = network.modes[edge]
     for position in range(length, len(path)):
         path[position] = -1
 
@@ -136,7 +180,8 @@ def are_paths(paths: Integers, network: Network) -> bool:
                 if edge != -1:
                     return False
             elif network.leaving[node] <= edge < network.leaving[node + 1] and last_seen[node] != row:
-                last_seen[node], node = row, network.heads[edge]
+                last_seen[node] = row
+                node = network.heads[edge]
             else:
                 return False
         if node != network.target:

@@ -16,7 +16,7 @@ from modeco.problems.spanning_tree.problem import SpanningTree
 
 def read_spanning_tree(path: Path, options: LoadOptions) -> Problem:
     links, source = read_links(path, options, GraphLimit.usual())
-    problem = _spanning_tree(path, links)
+    problem = _build_problem(path, links)
     problem.sources = (source,)
     return problem
 
@@ -28,17 +28,18 @@ def spanning_tree_of_object(inputs: Sequence[Any], options: LoadOptions) -> Prob
         raise InputError(
             f"{name}: it is directed, and a spanning tree is not; give two_way=True to ignore that"
         )
-    problem = _spanning_tree(name, links)
-    problem.name, problem.options = name, dict(options)
+    problem = _build_problem(name, links)
+    problem.name = name
+    problem.options = dict(options)
     return problem
 
 
-def _spanning_tree(origin: object, links: Links) -> Problem:
-    if not (is_reached := reachable(links.both_ways(), 0)).all() or len(links.nodes) < 2:
+def _build_problem(origin: object, links: Links) -> Problem:
+    is_reached = reachable(links.both_ways(), 0)
+    if not is_reached.all() or len(links.nodes) < 2:
         ends = f"{links.nodes[0]!r} to {links.nodes[is_reached.argmin()]!r}"
         raise InputError(f"{origin}: it has no feasible solution: no links lead from {ends}")
-    problem = SpanningTree(
-        links.ends, links.costs, list(map(printable, links.cost_names)), list(links.labels())
-    )
+    names = [printable(name) for name in links.cost_names]
+    problem = SpanningTree(links.ends, links.costs, names, list(links.labels()))
     problem.summary_lines = links.described(origin, "nodes", is_two_way=True)
     return problem

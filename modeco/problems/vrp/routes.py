@@ -1,67 +1,81 @@
 """The routes of a plan while it is worked on, and their totals.
 
 At rest a plan is a row with each customer's successor: 0 for the depot, or itself if it is left out.
+A place is the depot or a customer, and a position is an index into a route's stops.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from modeco.core.arrays import Floats, Integers
+from modeco.core.arrays import Flags, Floats, Integers
 from modeco.jit.compiled import helper, kernel
 from modeco.problems.vrp.instance import (
     DISTANCE,
     DURATION,
-    FURTHER,
+    FURTHER_COSTS,
     LATENESS,
-    LONGEST,
+    LONGEST_ROUTE,
     PRIZE,
     VEHICLES,
     Instance,
 )
 
 PLACE = np.uint16
-WAITING, FAULT = LONGEST, VEHICLES
-"""What a single route's totals hold in those places. A fault is 1 if the route breaks a limit."""
-SLOTS, WORK = range(2)
+
+# The entries of `Routes.counts`.
+OPENED = 0
+WORK = 1
+
+_STEPS_PER_MEASUREMENT = 4  # besides those for its stops
 
 
 class Routes(NamedTuple):
+    """The first six arrays have a row for each route. All but the first two are kept by `measure`."""
+
     stops: Integers
-    """A row per vehicle: the depot, `sizes[route]` customers, and the depot."""
+    """The depot, `sizes[route]` customers, and the depot."""
     sizes: Integers
     totals: Floats
+    """The route's part of the plan's totals. LONGEST_ROUTE and VEHICLES are no such sums, and stay 0."""
     loads: Floats
+    waiting: Floats
+    """The part of its duration in which the vehicle waits for windows to open."""
+    is_feasible: Flags
+    """Whether it keeps every limit."""
     route_of: Integers
     """By customer, or -1."""
-    place_of: Integers
+    position_of: Integers
     earliest: Floats
     latest: Floats
     """By place, when service can start such that the whole route keeps its windows."""
     counts: Integers
-    """How many rows have been in use, and the steps of work done."""
+    """How many routes have been OPENED, of which some may be empty again, and the steps of WORK done."""
 
 
 @kernel
-def no_routes(instance: Instance) -> Routes:
-    """Rows of stops that are never used are never touched, and so cost no memory."""
+def new_routes(instance: Instance) -> Routes:
+    """Return a plan with no route. Rows of stops that are never touched cost no memory."""
     size = len(instance.opens)
+    rows = size + 1
     return Routes(
-        np.empty((size + 1, size + 2), PLACE),
-        np.zeros(size + 1, np.int64),
-        np.zeros((size + 1, FURTHER + len(instance.costs) - 1)),
-        np.zeros((size + 1, len(instance.capacities))),
-        np.full(size, -1),
-        np.zeros(size, np.int64),
-        instance.opens.copy(),
-        instance.closes.copy(),
-        np.zeros(2, np.int64),
+        stops=np.empty((rows, size + 2), PLACE),
+        sizes=np.zeros(rows, np.int64),
+        totals=np.zeros((rows, FURTHER_COSTS + len(instance.costs) - 1)),
+        loads=np.zeros((rows, len(instance.capacities))),
+        waiting=np.zeros(rows),
+        is_feasible=np.zeros(rows, np.bool_),
+        route_of=np.full(size, -1),
+        position_of=np.zeros(size, np.int64),
+        earliest=instance.opens.copy(),
+        latest=instance.closes.copy(),
+        counts=np.zeros(2, np.int64),
     )
 
 
 @helper
 def clear(routes: Routes) -> None:
-    routes.counts[SLOTS] = 0
+    routes.counts[OPENED] = 0
     for customer in range(len(routes.route_of)):
         routes.route_of[customer] = -1
 
@@ -69,109 +83,154 @@ def clear(routes: Routes) -> None:
 @helper
 def open_route(routes: Routes, route: int) -> None:
     """Make a row that is not in use an empty route."""
-    routes.sizes[route], routes.stops[route, 0], routes.stops[route, 1] = 0, 0, 0
-    routes.counts[SLOTS] = max(routes.counts[SLOTS], route + 1)
+    routes.sizes[route] = 0
+    routes.stops[route, 0] = 0
+    routes.stops[route, 1] = 0
+    routes.counts[OPENED] = max(routes.counts[OPENED], route + 1)
 
 
 @helper
-def insert(routes: Routes, route: int, place: int, customer: int) -> None:
-    """Put a customer after the stop at `place`. The route must then be measured."""
-    for later in range(routes.sizes[route] + 1, place, -1):
+def insert(routes: Routes, route: int, position: int, customer: int) -> None:
+    """Put a customer after the stop at `position`. The route must then be measured."""
+    for later in range(routes.sizes[route] + 1, position, -1):
         routes.stops[route, later + 1] = routes.stops[route, later]
-    routes.stops[route, place + 1] = customer
+    routes.stops[route, position + 1] = customer
     routes.sizes[route] += 1
 
 
 @helper
-def remove(routes: Routes, route: int, place: int, count: int) -> None:
-    """Take out the customers from `place` on. The route must then be measured."""
-    for removed in range(place, place + count):
+def remove(routes: Routes, route: int, position: int, count: int) -> None:
+    """Take out `count` customers from `position` on. The route must then be measured."""
+    for removed in range(position, position + count):
         routes.route_of[routes.stops[route, removed]] = -1
     routes.sizes[route] -= count
-    for later in range(place, routes.sizes[route] + 2):
+    for later in range(position, routes.sizes[route] + 2):
         routes.stops[route, later] = routes.stops[route, later + count]
 
 
 @helper
 def measure(instance: Instance, routes: Routes, route: int) -> None:
-    """Bring all that is known of a route up to date with its stops."""
-    stops, size, totals = routes.stops[route], routes.sizes[route], routes.totals[route]
-    length, prize = instance.costs[0, stops[size], 0], 0.0
-    for place in range(1, size + 1):
-        customer = stops[place]
-        routes.route_of[customer], routes.place_of[customer] = route, place
-        length += instance.costs[0, stops[place - 1], customer]
+    """Bring all that is known of a route up to date with its stops, in time linear in their number."""
+    stops = routes.stops[route]
+    size = routes.sizes[route]
+    totals = routes.totals[route]
+    length = instance.costs[0, stops[size], 0]
+    prize = 0.0
+    for position in range(1, size + 1):
+        customer = stops[position]
+        routes.route_of[customer] = route
+        routes.position_of[customer] = position
+        length += instance.costs[0, stops[position - 1], customer]
         prize += instance.prizes[customer]
-    totals[DISTANCE], totals[PRIZE], is_sound = length, -prize, length <= instance.max_length
+    totals[DISTANCE] = length
+    totals[PRIZE] = -prize
     for layer in range(1, len(instance.costs)):
-        totals[FURTHER + layer - 1] = 0
-        for place in range(size + 1):
-            totals[FURTHER + layer - 1] += instance.costs[layer, stops[place], stops[place + 1]]
+        column = FURTHER_COSTS + layer - 1
+        totals[column] = 0
+        for position in range(size + 1):
+            totals[column] += instance.costs[layer, stops[position], stops[position + 1]]
+
+    is_feasible = length <= instance.max_length
     for kind, capacity in enumerate(instance.capacities):
         load = 0.0
-        for place in range(1, size + 1):
-            load += instance.demands[stops[place], kind]
-        routes.loads[route, kind], is_sound = load, is_sound and load <= capacity
+        for position in range(1, size + 1):
+            load += instance.demands[stops[position], kind]
+        routes.loads[route, kind] = load
+        is_feasible &= load <= capacity
+    passes = 1
     if instance.has_windows:
-        is_sound &= _keeps_windows(instance, routes, stops, size)
+        is_feasible &= _update_windows(instance, routes, stops, size)
+        passes += 1
     if instance.counts_time:
-        totals[DURATION], totals[WAITING], totals[LATENESS] = timing(instance, stops, size, size + 1, 0)
-        is_sound &= totals[DURATION] <= instance.max_duration
-    totals[FAULT] = size > 0 and not is_sound
-    routes.counts[WORK] += 4 + size * (1 + instance.has_windows + instance.counts_time) // 2
+        no_insertion = size + 1
+        duration, waiting, lateness = timing(instance, stops, size, no_insertion, 0)
+        totals[DURATION] = duration
+        totals[LATENESS] = lateness
+        routes.waiting[route] = waiting
+        is_feasible &= duration <= instance.max_duration
+        passes += 1
+    routes.is_feasible[route] = is_feasible
+    routes.counts[WORK] += _STEPS_PER_MEASUREMENT + size * passes // 2
 
 
 @helper
-def _keeps_windows(instance: Instance, routes: Routes, stops: Integers, size: int) -> bool:
-    earliest, latest, is_on_time = instance.opens[0], instance.closes[0], True
-    for place in range(1, size + 1):
-        last, stop = stops[place - 1], stops[place]
-        earliest = max(instance.opens[stop], earliest + (instance.service[last] + instance.times[last, stop]))
-        routes.earliest[stop], is_on_time = earliest, is_on_time & (earliest <= instance.closes[stop])
-        stop, following = stops[size + 1 - place], stops[size + 2 - place]
-        latest = min(
-            instance.closes[stop], latest - (instance.service[stop] + instance.times[stop, following])
-        )
+def _update_windows(instance: Instance, routes: Routes, stops: Integers, size: int) -> bool:
+    """Write each stop's earliest and latest start of service, and tell whether the route is on time.
+
+    One loop runs forwards for the former and backwards for the latter.
+    """
+    earliest = instance.opens[0]
+    latest = instance.closes[0]
+    is_on_time = True
+    for position in range(1, size + 1):
+        previous = stops[position - 1]
+        stop = stops[position]
+        earliest = max(instance.opens[stop], earliest + _leg_time(instance, previous, stop))
+        routes.earliest[stop] = earliest
+        is_on_time &= earliest <= instance.closes[stop]
+
+        stop = stops[size + 1 - position]
+        following = stops[size + 2 - position]
+        latest = min(instance.closes[stop], latest - _leg_time(instance, stop, following))
         routes.latest[stop] = latest
-    return (
-        is_on_time
-        and earliest + instance.service[stops[size]] + instance.times[stops[size], 0] <= instance.closes[0]
-    )
+    last = stops[size]
+    return is_on_time and earliest + instance.service[last] + instance.times[last, 0] <= instance.closes[0]
+
+
+@helper
+def _leg_time(instance: Instance, tail: int, head: int) -> float:
+    """Return the time from the start of service at one place to the arrival at the next."""
+    return instance.service[tail] + instance.times[tail, head]
 
 
 @helper
 def timing(
-    instance: Instance, stops: Integers, size: int, place: int, customer: int
+    instance: Instance, stops: Integers, size: int, position: int, customer: int
 ) -> tuple[float, float, float]:
-    """Return a route's duration, waiting and lateness, with a customer added if `place` is at most its size.
+    """Return a route's duration, waiting and lateness, with a customer added after the stop at `position`.
 
-    The vehicle leaves as late as it can without being any later at a customer than is due or unavoidable.
+    A position above `size` adds no one. The vehicle delays its departure to avoid waiting, but never so much
+    that it is late, or any later where it is late already.
     """
-    clock, busy, lateness, departure, last = instance.opens[0], 0.0, 0.0, np.inf, 0
-    for step in range(1, size + 2 + (place <= size)):
-        stop = customer if step == place + 1 else int(stops[step - (step > place + 1)])
-        leg = instance.service[last] + instance.times[last, stop]
-        busy, clock, last = busy + leg, max(clock + leg, instance.opens[stop]), stop
+    clock = instance.opens[0]
+    busy = 0.0
+    lateness = 0.0
+    departure = np.inf
+    previous = 0
+    legs = size + 2 if position <= size else size + 1
+    for leg in range(1, legs + 1):
+        shift = leg > position + 1  # The stops after the added one move up. This saves a branch.
+        stop = customer if leg == position + 1 else int(stops[leg - shift])
+        time = instance.service[previous] + instance.times[previous, stop]
+        busy += time
+        clock = max(clock + time, instance.opens[stop])
         lateness += max(0.0, clock - instance.due[stop])
         departure = min(departure, max(instance.due[stop], clock) - busy)
+        previous = stop
     waiting = max(0.0, clock - departure - busy)
     return busy + waiting, waiting, lateness
 
 
 @helper
 def add_up(instance: Instance, routes: Routes, totals: Floats) -> int:
-    """Write the plan's totals, all to be minimised, and return how many of its routes break a limit."""
-    longest, vehicles, faults = 0.0, 0, 0
+    """Write the plan's totals, all to be minimised, and return how many of its routes are infeasible."""
+    longest = 0.0
+    vehicles = 0
+    infeasible_routes = 0
     for column in range(len(totals)):
         totals[column] = 0
-    for route in range(routes.counts[SLOTS]):
+    for route in range(routes.counts[OPENED]):
         if routes.sizes[route]:
-            longest, vehicles = max(longest, routes.totals[route, DISTANCE]), vehicles + 1
-            faults += int(routes.totals[route, FAULT])
+            longest = max(longest, routes.totals[route, DISTANCE])
+            vehicles += 1
+            if not routes.is_feasible[route]:
+                infeasible_routes += 1
             for column in range(len(totals)):
                 totals[column] += routes.totals[route, column]
-    totals[LONGEST], totals[VEHICLES], totals[PRIZE] = longest, vehicles, totals[PRIZE] - instance.prizes[0]
-    return faults
+    totals[LONGEST_ROUTE] = longest
+    totals[VEHICLES] = vehicles
+    totals[PRIZE] -= instance.prizes[0]  # Every plan collects the depot's.
+    return infeasible_routes
 
 
 @kernel
@@ -183,8 +242,9 @@ def unpack(instance: Instance, row: Integers, routes: Routes) -> None:
         has_predecessor[successor] = True
     for first in range(1, len(row)):
         if not has_predecessor[first]:
-            route, customer = routes.counts[SLOTS], first
+            route = routes.counts[OPENED]
             open_route(routes, route)
+            customer = first
             while customer:
                 insert(routes, route, routes.sizes[route], customer)
                 customer = int(row[customer])
@@ -196,32 +256,35 @@ def pack(instance: Instance, routes: Routes, row: Integers) -> None:
     """Write a plan's row. A route that costs the same both ways starts from its lower end."""
     for customer in range(len(row)):
         row[customer] = customer
-    for route in range(routes.counts[SLOTS]):
-        stops, size = routes.stops[route], routes.sizes[route]
+    for route in range(routes.counts[OPENED]):
+        stops = routes.stops[route]
+        size = routes.sizes[route]
         step = -1 if instance.is_symmetric and stops[1] > stops[size] else 1
-        for place in range(1, size + 1):
-            row[stops[place]] = stops[place + step]
+        for position in range(1, size + 1):
+            row[stops[position]] = stops[position + step]
 
 
 @kernel
 def plan_totals(instance: Instance, rows: Integers) -> tuple[Floats, Integers]:
-    """Return each plan's totals, and its count of broken limits and missing customers."""
-    routes = no_routes(instance)
-    totals, faults = np.empty((len(rows), routes.totals.shape[1])), np.zeros(len(rows), np.int64)
+    """Return each plan's totals, and its count of infeasible routes, extra vehicles and missing customers."""
+    routes = new_routes(instance)
+    totals = np.empty((len(rows), routes.totals.shape[1]))
+    violations = np.zeros(len(rows), np.int64)
     for plan, row in enumerate(rows):
         unpack(instance, row, routes)
-        faults[plan] = add_up(instance, routes, totals[plan]) + max(
-            0, routes.counts[SLOTS] - instance.vehicles
-        )
+        violations[plan] = add_up(instance, routes, totals[plan])
+        violations[plan] += max(0, routes.counts[OPENED] - instance.vehicles)
         for customer in range(len(row)):
-            faults[plan] += instance.is_required[customer] and routes.route_of[customer] < 0
-    return totals, faults
+            if instance.is_required[customer] and routes.route_of[customer] < 0:
+                violations[plan] += 1
+    return totals, violations
 
 
 @kernel
 def make_canonical(instance: Instance, rows: Integers) -> bool:
     """Turn the routes of these rows in place. Return False if one has a loop, or a customer twice."""
-    routes, visits = no_routes(instance), np.empty(rows.shape[1], np.int64)
+    routes = new_routes(instance)
+    visits = np.empty(rows.shape[1], np.int64)
     for row in rows:
         for customer in range(len(row)):
             visits[customer] = 0

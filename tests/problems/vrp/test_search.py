@@ -1,14 +1,18 @@
 """Plans against an independent checker, and whole fronts against brute force."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 
 import modeco
 from modeco.core.infeasibility import are_feasible
+from modeco.core.population import new_members
 from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
+from modeco.problems.vrp.search import parameters
+from modeco.problems.vrp.search.planner import AnnealingPlanner
 from plain_routes import Rules, all_plans, split
 from support import plain_front
 
@@ -64,6 +68,14 @@ def instance(seed, size, objectives):
         setattr(rules, name, options.setdefault(name, limit))
     matrices = {"distance": distances, "time": times, "emissions": emissions}
     return rules, modeco.load(matrices, problem="vrp", no_link="none", one_way=True, **options)
+
+
+def tight_tour(objectives):
+    """Return a problem for one vehicle, whose windows lie closely around its times on a hidden route."""
+    points = np.random.default_rng(0).random((100, 2)) * 100
+    arrivals = np.cumsum(np.hypot(*np.diff(points, axis=0).T))
+    windows = [(0, math.inf), *((max(0, time - 400), time + 1) for time in arrivals)]
+    return modeco.load(points, problem="vrp", windows=windows, vehicles=1, objectives=objectives)
 
 
 def values_of(rules, problem, routes):
@@ -150,6 +162,50 @@ def test_a_search_that_finds_no_plan_says_so():
     options = {"demands": [0, 2, 2, 2], "capacity": 3, "vehicles": 2}
     with pytest.raises(modeco.InputError, match="no feasible solution was found"):
         modeco.solve(modeco.load(np.eye(4, 2), problem="vrp", **options), generations=3)
+
+
+@pytest.mark.parametrize("objectives", ["distance", "distance,longest-route"])
+def test_a_plan_is_found_when_every_random_plan_is_infeasible(objectives):
+    problem = tight_tour(objectives)
+    assert not are_feasible(problem.evaluate(problem.sample())).any()
+    with np.errstate(over="raise", invalid="raise"):
+        assert len(modeco.solve(problem, seed=1, generations=3).front)
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {"planner": parameters.PlannerParameters(first_steps_per_place=100)},
+        {"goals": parameters.GoalParameters(hottest_start=20.0)},
+        {"annealing": parameters.AnnealingParameters(near_missing_probability=0.0)},
+        {"move": parameters.MoveParameters(mean_removed=3)},
+    ],
+)
+def test_the_search_takes_other_parameters(changed):
+    def outcomes(search_parameters):
+        planner = AnnealingPlanner(problem.instance, search_parameters)
+        batch = planner.plan_population(parents, 1, partial(streams_at, 1, 1, 0))
+        return [plans.tolist() for plans in planner.improve(parents.solutions, batch)]
+
+    problem = tight_tour("distance")
+    plans = problem.sample()[:8]
+    halves = np.full(len(plans), 0.5)
+    parents = new_members(plans, problem.evaluate(plans), np.zeros(len(plans), np.int64), halves, halves)
+    assert outcomes(parameters.SearchParameters()) == outcomes(parameters.DEFAULT_PARAMETERS)
+    assert outcomes(parameters.SearchParameters(**changed)) != outcomes(parameters.DEFAULT_PARAMETERS)
+
+
+@pytest.mark.parametrize(
+    ("changed", "message"),
+    [
+        ({"planner": parameters.PlannerParameters(mutated_share=50)}, "mutated_share must not be above 1"),
+        ({"goals": parameters.GoalParameters(last_temperature=0.0)}, "temperatures must be above 0"),
+        ({"annealing": parameters.AnnealingParameters(penalty_step=-1.0)}, "must not be negative"),
+    ],
+)
+def test_wrong_parameters_are_refused(changed, message):
+    with pytest.raises(ValueError, match=message):
+        parameters.SearchParameters(**changed)
 
 
 def test_places_that_all_coincide_and_a_single_customer():

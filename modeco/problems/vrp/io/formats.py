@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,34 +20,47 @@ from modeco.problems.vrp.io.recognition import is_li_and_lim
 
 MAX_STOPS = 5000
 Parser = Callable[[Path, str, str | None], ProblemData]
+"""Takes a file's path, its content and the option `rounding`."""
 
-_ROUNDINGS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
-    "nearest": (lambda exact: np.floor(exact + 0.5), "rounded to whole numbers"),
-    "truncate": (lambda exact: np.floor(10 * exact + 1e-9) / 10, "truncated to one decimal"),
-    "none": (lambda exact: exact, "not rounded"),
+
+class _Rounding(NamedTuple):
+    apply: Callable[[Floats], Floats]
+    description: str
+
+
+_TRUNCATION_SLACK = 1e-9  # so that a rounding error does not take a tenth off an exact distance
+_ROUNDINGS = {
+    "nearest": _Rounding(lambda exact: np.floor(exact + 0.5), "rounded to whole numbers"),
+    "truncate": _Rounding(
+        lambda exact: np.floor(10 * exact + _TRUNCATION_SLACK) / 10, "truncated to one decimal"
+    ),
+    "none": _Rounding(lambda exact: exact, "not rounded"),
 }
 _LIMITS = ("CAPACITY", "DISTANCE", "COST_LIMIT", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION")
 _FLEET_SIZES = ("VEHICLES", "SALESMEN")
 _KEYWORDS = (*READ_KEYWORDS, *_LIMITS, *_FLEET_SIZES, "SERVICE_TIME")
 _UNSUPPORTED = (*OF_VEHICLES, *OF_OTHER_PROBLEMS, "FIXED_EDGES")
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "PCVRPTW", "OP", "TSP", "ATSP", "TSPTW")
-_BY_NODE = {"DEMAND": 1, "TIME_WINDOW": 2, "SERVICE_TIME": 1, "NODE_SCORE": 1, "PRIZE": 1}
-_SECTIONS = [f"{name}_SECTION" for name in (*_BY_NODE, "NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT")]
+_NUMBERS_PER_NODE = {"DEMAND": 1, "TIME_WINDOW": 2, "SERVICE_TIME": 1, "NODE_SCORE": 1, "PRIZE": 1}
+_SECTIONS = [
+    f"{name}_SECTION" for name in (*_NUMBERS_PER_NODE, "NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT")
+]
 
 
 def parser_for(path: Path, opening: str) -> Parser | None:
     """Tell a file's format from its first lines, and refuse one that says it is too large."""
-    if stated := DIMENSION_LINE.search(opening):
-        check_size(path, int(stated[1]))
-        return _vrplib
+    dimension = DIMENSION_LINE.search(opening)
+    if dimension:
+        check_size(path, int(dimension[1]))
+        return _parse_vrplib
     if starts_with_numbers(opening, 1):
         check_size(path, NumberLines(path, opening).take(1)[0])
-        return _tsptw
+        return _parse_tsptw
     if is_li_and_lim(opening):
         raise InputError(
             f"{path}: it is in Li and Lim's format, whose pickups and deliveries are not supported"
         )
-    return _solomon if is_solomon(opening) else None
+    return _parse_solomon if is_solomon(opening) else None
 
 
 def check_size(origin: object, places: float) -> None:
@@ -55,15 +69,16 @@ def check_size(origin: object, places: float) -> None:
 
 
 def _euclidean(points: Floats, rounding: str) -> tuple[Floats, str]:
-    rounded, words = _ROUNDINGS[rounding]
+    """Return the distances, and words that describe them."""
+    rule = _ROUNDINGS[rounding]
     exact = np.array([np.sqrt(np.square(points - point).sum(axis=1)) for point in points])
-    return rounded(exact), f"straight-line distances, {words}"
+    return rule.apply(exact), f"straight-line distances, {rule.description}"
 
 
-def _solomon(path: Path, content: str, rounding: str | None) -> ProblemData:
+def _parse_solomon(path: Path, content: str, rounding: str | None) -> ProblemData:
     given = read_solomon(path, content)
     check_size(path, len(given.names))
-    distances, words = _euclidean(given.points, rounding or "truncate")
+    distances, description = _euclidean(given.points, rounding or "truncate")
     return ProblemData(
         places=given.names,
         distances=distances,
@@ -74,11 +89,11 @@ def _solomon(path: Path, content: str, rounding: str | None) -> ProblemData:
         service=given.service,
         vehicles=given.vehicles,
         points=given.points,
-        notes=[f"{path}: a file in Solomon's format, with {words}"],
+        notes=[f"{path}: a file in Solomon's format, with {description}"],
     )
 
 
-def _tsptw(path: Path, content: str, rounding: str | None) -> ProblemData:
+def _parse_tsptw(path: Path, content: str, rounding: str | None) -> ProblemData:
     if rounding:
         raise InputError(f"{path}: --rounding does not apply to this input")
     lines = NumberLines(path, content)
@@ -89,74 +104,114 @@ def _tsptw(path: Path, content: str, rounding: str | None) -> ProblemData:
         lines.take()
         raise lines.error("it comes after the end of the data")
     np.fill_diagonal(matrix, 0)
-    notes = [f"{path}: a TSP with time windows, whose travel times include service and are not rounded"]
     return ProblemData(
-        tuple(map(str, range(size))), matrix, opens=opens, closes=closes, vehicles=1, notes=notes
+        places=tuple(map(str, range(size))),
+        distances=matrix,
+        opens=opens,
+        closes=closes,
+        vehicles=1,
+        notes=[f"{path}: a TSP with time windows, whose travel times include service and are not rounded"],
     )
 
 
-def _vrplib(path: Path, content: str, rounding: str | None) -> ProblemData:
+def _parse_vrplib(path: Path, content: str, rounding: str | None) -> ProblemData:
     try:
-        return _of_layout(path, split_sections(content, _KEYWORDS), rounding)
+        return _read_layout(path, split_sections(content, _KEYWORDS), rounding)
     except FormatError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _of_layout(path: Path, layout: Layout, rounding: str | None) -> ProblemData:
-    if (kind := (layout.keywords.get("TYPE") or "VRP").split()[0]) not in _TYPES:
-        raise FormatError(f"its TYPE is {kind[:40]}, and not one of {', '.join(_TYPES)}")
+def _read_layout(path: Path, layout: Layout, rounding: str | None) -> ProblemData:
+    """Read a VRPLIB or OPLib file that has been split into its keywords and sections."""
+    problem_type = (layout.keywords.get("TYPE") or "VRP").split()[0]
+    if problem_type not in _TYPES:
+        raise FormatError(f"its TYPE is {problem_type[:40]}, and not one of {', '.join(_TYPES)}")
     _check_unread(path, layout)
-    if not (dimension := layout.keywords.get("DIMENSION", "")).isdecimal():
+    dimension = layout.keywords.get("DIMENSION", "")
+    if not dimension.isdecimal():
         raise FormatError("DIMENSION is missing")
-    size, stated = int(dimension), _stated_numbers(layout)
-    distances, first = cost_matrix(layout, size)
-    points, metric = map_points(layout, size), layout.keywords["EDGE_WEIGHT_TYPE"]
-    columns = {
-        name: _by_node(layout, name, size, first) for name in _BY_NODE if f"{name}_SECTION" in layout.sections
+    size = int(dimension)
+    stated = _stated_numbers(layout)
+    tsplib_distances, first_node = cost_matrix(layout, size)
+    points = map_points(layout, size)
+    sections = {
+        name: _node_columns(layout, name, size, first_node)
+        for name in _NUMBERS_PER_NODE
+        if f"{name}_SECTION" in layout.sections
     }
     scale = scale_of(layout)
-    if metric == "EUC_2D":
-        located = map_points(
-            replace(layout, sections={"NODE_COORD_SECTION": layout.sections["NODE_COORD_SECTION"]}), size
-        )
-        assert located is not None
-        usual_rounding = "truncate" if "TIME_WINDOW" in columns and scale == 1 else "nearest"
-        distances, words = _euclidean(located * scale, rounding or usual_rounding)
-    elif rounding:
-        raise FormatError(f"--rounding applies to EUC_2D, and not to {metric}")
-    else:
-        words = "its own matrix" if metric == "EXPLICIT" else f"TSPLIB's distances for {metric}"
+    distances, description = _distances(layout, tsplib_distances, scale, rounding)
     for keyword, section in (("CAPACITY", "DEMAND"), ("COST_LIMIT", "NODE_SCORE")):
-        if keyword in stated and section not in columns:
+        if keyword in stated and section not in sections:
             raise FormatError(f"{section}_SECTION is missing; the file may be cut off")
-    depot = _depot(layout, size, first)
-    service = columns.get("SERVICE_TIME", [stated.get("SERVICE_TIME", 0.0) * (np.arange(size) != depot)])[0]
-    opens, closes = columns.get("TIME_WINDOW", (None, None))
-    (prizes,) = columns.get("NODE_SCORE", columns.get("PRIZE", [None]))
-    is_orienteering = "NODE_SCORE" in columns
-    # DISTANCE limits travel and service together, as in the instances of Christofides, Mingozzi and Toth.
-    on_length = ("COST_LIMIT", "VEHICLES_MAX_DISTANCE", *["DISTANCE"] * (not service.any()))
-    on_duration = ("VEHICLES_MAX_DURATION", *["DISTANCE"] * bool(service.any()))
+    depot = _depot(layout, size, first_node)
+
+    if "SERVICE_TIME" in sections:
+        service = sections["SERVICE_TIME"][0]
+    else:
+        service = np.full(size, stated.get("SERVICE_TIME", 0.0))
+        service[depot] = 0
+    has_service = bool(service.any())
+    opens, closes = sections.get("TIME_WINDOW", (None, None))
+    is_orienteering = "NODE_SCORE" in sections
+    prize_section = "NODE_SCORE" if is_orienteering else "PRIZE"
+    prizes = sections[prize_section][0] if prize_section in sections else None
+    max_length, max_duration = _route_limits(stated, has_service=has_service)
+    has_one_vehicle = is_orienteering or problem_type == "TSPTW"
     found = ProblemData(
-        places=tuple(str(first + step) for step in range(size)),
+        places=tuple(map(str, range(first_node, first_node + size))),
         distances=distances,
-        demands={"demand": columns["DEMAND"][0]} if "DEMAND" in columns else {},
+        demands={"demand": sections["DEMAND"][0]} if "DEMAND" in sections else {},
         capacities={"demand": stated["CAPACITY"]} if "CAPACITY" in stated else {},
-        service=service if service.any() else None,
+        service=service if has_service else None,
         opens=opens,
         closes=closes,
         prizes=prizes,
         is_optional=None if prizes is None else (prizes > 0) | is_orienteering,
-        vehicles=_fleet_size(stated, default=int(is_orienteering or kind == "TSPTW")),
-        max_length=min(stated.get(name) or np.inf for name in on_length),
-        max_duration=min(stated.get(name) or np.inf for name in on_duration),
+        vehicles=_fleet_size(stated, default=1 if has_one_vehicle else None),
+        max_length=max_length,
+        max_duration=max_duration,
         points=points,
         depot=depot,
-        notes=[f"{path}: {'an OPLib' if is_orienteering else 'a VRPLIB'} file, with {words}"],
+        notes=[f"{path}: {'an OPLib' if is_orienteering else 'a VRPLIB'} file, with {description}"],
     )
     if scale != 1:
         found = _with_scaled_times(found, scale)
     return replace(found, objectives=("prize", "distance")) if is_orienteering else found
+
+
+def _distances(
+    layout: Layout, tsplib_distances: Floats, scale: float, rounding: str | None
+) -> tuple[Floats, str]:
+    """Return the distances, and words that describe them. Only those of EUC_2D differ from TSPLIB's."""
+    metric = layout.keywords["EDGE_WEIGHT_TYPE"]
+    if metric != "EUC_2D":
+        if rounding:
+            raise FormatError(f"--rounding applies to EUC_2D, and not to {metric}")
+        description = "its own matrix" if metric == "EXPLICIT" else f"TSPLIB's distances for {metric}"
+        return tsplib_distances, description
+    # Without this, the points could be those that the file gives only for display.
+    only_coordinates = replace(layout, sections={"NODE_COORD_SECTION": layout.sections["NODE_COORD_SECTION"]})
+    points = map_points(only_coordinates, len(tsplib_distances))
+    assert points is not None
+    usual_rounding = "truncate" if "TIME_WINDOW_SECTION" in layout.sections and scale == 1 else "nearest"
+    return _euclidean(points * scale, rounding or usual_rounding)
+
+
+def _route_limits(stated: dict[str, float], *, has_service: bool) -> tuple[float, float]:
+    """Return the most length and duration of a route. A stated limit of 0 is none.
+
+    DISTANCE limits travel and service together, as in the instances of Christofides, Mingozzi and Toth.
+    """
+    on_length = ["COST_LIMIT", "VEHICLES_MAX_DISTANCE"]
+    on_duration = ["VEHICLES_MAX_DURATION"]
+    if has_service:
+        on_duration.append("DISTANCE")
+    else:
+        on_length.append("DISTANCE")
+    max_length = min(stated.get(name) or np.inf for name in on_length)
+    max_duration = min(stated.get(name) or np.inf for name in on_duration)
+    return max_length, max_duration
 
 
 def _check_unread(path: Path, layout: Layout) -> None:
@@ -170,12 +225,14 @@ def _check_unread(path: Path, layout: Layout) -> None:
         warn_of_input(f"{path}: {name[:60]} is unknown, so the problem is solved without it")
 
 
-def _fleet_size(stated: dict[str, float], default: int) -> int | None:
+def _fleet_size(stated: dict[str, float], default: int | None) -> int | None:
     """Return the most vehicles, or None for any number."""
     sizes = {int(stated[name]) for name in _FLEET_SIZES if name in stated}
     if len(sizes) > 1:
         raise FormatError("VEHICLES and SALESMEN differ, but both are the number of vehicles")
-    return max(sizes, default=default) or None
+    if not sizes:
+        return default
+    return sizes.pop() or None
 
 
 def _with_scaled_times(given: ProblemData, scale: float) -> ProblemData:
@@ -201,32 +258,40 @@ def _stated_numbers(layout: Layout) -> dict[str, float]:
         is_count = name in _FLEET_SIZES
         is_in_range = NUMBER.fullmatch(text) and 0 <= float(text) < 1e15
         if not is_in_range or (is_count and not text.isdecimal()):
-            raise FormatError(
-                f"{name} must be a {'whole ' * is_count}number from 0 to 1e15, not {text[:40]!r}"
-            )
+            wanted = "a whole number" if is_count else "a number"
+            raise FormatError(f"{name} must be {wanted} from 0 to 1e15, not {text[:40]!r}")
     return {name: float(text) for name, text in stated.items()}
 
 
-def _by_node(layout: Layout, name: str, size: int, first: int) -> Floats:
+def _node_columns(layout: Layout, name: str, size: int, first_node: int) -> Floats:
     """Return a section's columns, without the nodes' numbers and in their order."""
-    section, table = layout.sections[f"{name}_SECTION"], np.full((size, _BY_NODE[name]), np.nan)
+    section = layout.sections[f"{name}_SECTION"]
     section.check_numbers()
+    width = _NUMBERS_PER_NODE[name]
+    last_node = first_node + size - 1
+    table = np.full((size, width), np.nan)
     for line, (node, *numbers) in section.rows():
-        if len(numbers) != table.shape[1] or not (node.isdigit() and first <= float(node) < first + size):
+        if len(numbers) != width or not (node.isdigit() and first_node <= float(node) <= last_node):
             raise FormatError(
-                f"line {line}: expected a node from {first} to {first + size - 1}, and {table.shape[1]} more"
+                f"line {line}: expected a node from {first_node} to {last_node}, and {width} more"
             )
-        if not np.isnan(table[int(node) - first, 0]):
+        row = int(node) - first_node
+        if not np.isnan(table[row, 0]):
             raise FormatError(f"line {line}: node {node} is given twice")
-        table[int(node) - first] = list(map(float, numbers))
-    if (is_missing := np.isnan(table[:, 0])).any():
-        raise FormatError(f"{name}_SECTION lacks node {first + is_missing.argmax()}; the file may be cut off")
+        table[row] = list(map(float, numbers))
+    is_missing = np.isnan(table[:, 0])
+    if is_missing.any():
+        missing = first_node + is_missing.argmax()
+        raise FormatError(f"{name}_SECTION lacks node {missing}; the file may be cut off")
     return table.T
 
 
-def _depot(layout: Layout, size: int, first: int) -> int:
+def _depot(layout: Layout, size: int, first_node: int) -> int:
+    """Return the depot's row."""
     section = layout.sections.get("DEPOT_SECTION")
-    depots = [word for word in section.body.split() if word != "-1"] if section else [str(first)]
-    if len(depots) != 1 or depots[0] not in map(str, range(first, first + size)):
+    if not section:
+        return 0
+    depots = [word for word in section.body.split() if word != "-1"]
+    if len(depots) != 1 or depots[0] not in map(str, range(first_node, first_node + size)):
         raise FormatError("DEPOT_SECTION must name one node; several depots are not supported")
-    return int(depots[0]) - first
+    return int(depots[0]) - first_node

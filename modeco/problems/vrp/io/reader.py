@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from modeco.core.problem import Problem
-from modeco.core.sources import File
+from modeco.core.sources import File, Source
 from modeco.errors import InputError
 from modeco.io.columns.places import Places
 from modeco.io.columns.stops import Stops, find_stops
 from modeco.io.files import chosen_columns, dialect_of, printable, source, stem
 from modeco.io.load_options import LINK_OPTIONS, LoadOptions
 from modeco.io.matrices.inputs import layers_of_file, layers_of_objects
+from modeco.io.matrices.layers import Layer
 from modeco.io.matrices.tables import layers_of_sheet, row_limit
 from modeco.io.routing_services.reader import is_json
 from modeco.io.tables.durations import holds_durations
@@ -20,68 +21,112 @@ from modeco.io.tables.frames import frame_sheet, is_frame
 from modeco.io.tables.sheets import read_sheets
 from modeco.io.text import opening_of, read_text
 from modeco.problems.vrp import ARRAY_OPTIONS, PLAN_OPTIONS, STOP_OPTIONS, TRAVEL_OPTIONS
-from modeco.problems.vrp.io.defaults import completed
+from modeco.problems.vrp.io.assembly import build_problem
 from modeco.problems.vrp.io.formats import check_size, parser_for
-from modeco.problems.vrp.io.tables import deliveries_of, further_costs
+from modeco.problems.vrp.io.tables import join_tables, with_further_costs
 
-_ALWAYS = {"problem", *PLAN_OPTIONS}
+_ALWAYS_USED = {"problem", *PLAN_OPTIONS}
+_PLACE_KEYWORDS = (*ARRAY_OPTIONS, "places")  # which have an entry for each place
 
 
 def read_vrp(files: Sequence[File], options: LoadOptions) -> Problem:
-    first, used, of_matrices = files[0].path, set(_ALWAYS), _of_matrices(options)
-    stops, layers, sources, given = None, [], [], None
-    if parse := parser_for(first, opening_of(first)):
-        given = parse(first, (text := read_text(first)).content, options.get("rounding"))
-        used, sources = used | {"rounding"}, [source(first, text.sha256)]
-    elif not is_json(first):
-        sheets = read_sheets(first, dialect_of(options), lambda rows: row_limit(options, rows))
-        stops = find_stops(sheets[0], chosen_columns(options), options.get("capacity"))
-        used |= {"decimal", "encoding", *["sheet"] * bool(sheets[0].title), *(STOP_OPTIONS if stops else ())}
-        for sheet in sheets[bool(stops) :]:
-            layers += layers_of_sheet(sheet, printable(sheet.title or stem(first)), of_matrices, used)
-        sources = [source(first, sheets[0].sha256)]
-    for file in files[len(sources) :]:
-        more, origin = layers_of_file(file, of_matrices, used)
-        layers, sources = layers + more, [*sources, origin]
-    options.refuse_all(first, but=used if given else used | TRAVEL_OPTIONS.keys())
-    given = further_costs(first, given, layers) if given else deliveries_of(first, stops, layers, options)
-    problem = completed(first, given, options)
+    """Read a file in a public format, a table of stops or a matrix, and then any further matrices.
+
+    The readers add the options that apply to `used`, so that any other can be refused.
+    """
+    first = files[0].path
+    used = set(_ALWAYS_USED)
+    parse = parser_for(first, opening_of(first))
+    if parse:
+        text = read_text(first)
+        given = parse(first, text.content, options.get("rounding"))
+        used.add("rounding")
+        layers, sources = _read_matrices(files[1:], options, used)
+        sources.insert(0, source(first, text.sha256))
+        options.refuse_all(first, but=used)
+        given = with_further_costs(first, given, layers)
+    else:
+        stops, layers, sources = _read_tables(files, options, used)
+        options.refuse_all(first, but=used | TRAVEL_OPTIONS.keys())
+        given = join_tables(first, stops, layers, options)
+    problem = build_problem(first, given, options)
     problem.sources = tuple(sources)
     return problem
 
 
+def _read_tables(
+    files: Sequence[File], options: LoadOptions, used: set[str]
+) -> tuple[Stops | None, list[Layer], list[Source]]:
+    """Read the first file's table of stops, if it has one, and the matrices of all files."""
+    first = files[0].path
+    if is_json(first):
+        return None, *_read_matrices(files, options, used)
+    sheets = read_sheets(first, dialect_of(options), lambda rows: row_limit(options, rows))
+    used |= {"decimal", "encoding"}
+    if sheets[0].title:
+        used.add("sheet")
+    stops = find_stops(sheets[0], chosen_columns(options), options.get("capacity"))
+    if stops:
+        used.update(STOP_OPTIONS)
+    layers: list[Layer] = []
+    matrix_sheets = sheets[1:] if stops else sheets
+    for sheet in matrix_sheets:
+        name = printable(sheet.title or stem(first))
+        layers += layers_of_sheet(sheet, name, _matrix_options(options), used)
+    more_layers, more_sources = _read_matrices(files[1:], options, used)
+    return stops, layers + more_layers, [source(first, sheets[0].sha256), *more_sources]
+
+
+def _read_matrices(
+    files: Sequence[File], options: LoadOptions, used: set[str]
+) -> tuple[list[Layer], list[Source]]:
+    layers: list[Layer] = []
+    sources = []
+    for file in files:
+        file_layers, file_source = layers_of_file(file, _matrix_options(options), used)
+        layers += file_layers
+        sources.append(file_source)
+    return layers, sources
+
+
 def vrp_of_objects(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     """Read a data frame of stops or an array of x and y, and matrices. Keywords may give more columns."""
-    used, stops, name = {*_ALWAYS, *TRAVEL_OPTIONS}, None, "data frame" if is_frame(inputs[0]) else "arrays"
+    used = {*_ALWAYS_USED, *TRAVEL_OPTIONS}
     if is_frame(inputs[0]):
+        name = "data frame"
         stops = find_stops(frame_sheet(name, inputs[0]), chosen_columns(options), options.get("capacity"))
-        used |= STOP_OPTIONS.keys() if stops else set()
-    points = None if is_frame(inputs[0]) else _points(inputs[0])
-    of_matrices = LoadOptions(
-        _of_matrices(options) | {"places": options.get("places") or (stops.names if stops else ())}
-    )
-    layers = layers_of_objects(inputs[bool(stops) or points is not None :], of_matrices, used)
-    if not stops:
-        used |= {*ARRAY_OPTIONS, "places"}
-        if points is None and not layers:
+        points = None
+    else:
+        name = "arrays"
+        stops = None
+        points = _points(inputs[0])
+    matrices = inputs if stops is None and points is None else inputs[1:]
+    places = options.get("places") or (stops.names if stops else ())
+    layers = layers_of_objects(matrices, LoadOptions(_matrix_options(options) | {"places": places}), used)
+    if stops:
+        used.update(STOP_OPTIONS)
+    else:
+        used.update(_PLACE_KEYWORDS)
+        if points is not None:
+            stops = _stops_of_keywords(len(points.points), tuple(places), points, options)
+        elif layers:
+            stops = _stops_of_keywords(layers[0].size, tuple(places or layers[0].places), None, options)
+        else:
             raise InputError(f"{name}: there are no places")
-        size, names = (layers[0].size, layers[0].places) if points is None else (len(points.points), ())
-        stops = _stops_of_keywords(size, tuple(options.get("places") or names), points, options)
     options.refuse_all(name, but=used)
-    problem = completed(name, deliveries_of(name, stops, layers, options), options)
+    problem = build_problem(name, join_tables(name, stops, layers, options), options)
     problem.name = name
     return problem
 
 
-def _of_matrices(options: LoadOptions) -> LoadOptions:
+def _matrix_options(options: LoadOptions) -> LoadOptions:
     """Leave out the options that speak of the table of stops."""
-    return LoadOptions(
-        {name: options[name] for name in options.keys() & LINK_OPTIONS.keys() - {"sheet", "ignore_column"}}
-    )
+    names = LINK_OPTIONS.keys() - {"sheet", "ignore_column"}
+    return LoadOptions({name: value for name, value in options.items() if name in names})
 
 
 def _points(given: Any) -> Places | None:
-    """Return the coordinates in an array of two columns."""
+    """Return the coordinates in an array of two columns, or None for any other input."""
     try:
         if holds_durations(given) or np.asarray(given).dtype.kind == "M":
             return None
@@ -91,16 +136,18 @@ def _points(given: Any) -> Places | None:
     if points.ndim != 2 or points.shape[1] != 2:
         return None
     check_size("arrays", len(points))
-    for row, _ in np.argwhere(~(np.abs(points) < 1e15))[:1]:
-        raise InputError(f"arrays: row {row} has a coordinate that is not a number below 1e15")
+    is_valid = (np.abs(points) < 1e15).all(axis=1)
+    if not is_valid.all():
+        raise InputError(f"arrays: row {is_valid.argmin()} has a coordinate that is not a number below 1e15")
     return Places(points)
 
 
 def _stops_of_keywords(
     size: int, names: tuple[str, ...], points: Places | None, options: LoadOptions
 ) -> Stops:
-    for keyword in options.keys() & {*ARRAY_OPTIONS, "places"}:
-        if len(options[keyword]) != size:
+    """Return the table of stops that keywords such as `demands` and `windows` give."""
+    for keyword in _PLACE_KEYWORDS:
+        if keyword in options and len(options[keyword]) != size:
             raise InputError(f"arrays: {keyword} needs an entry for each of {size} places, the depot too")
     if len({name.casefold() for name in names} - {""}) != len(names):
         raise InputError(f"arrays: its {size} places need as many different names")
@@ -113,12 +160,7 @@ def _stops_of_keywords(
     }
     if "windows" in options:
         numbers["opens"], numbers["closes"] = np.array(options["windows"]).T
+    demands = {"demand": np.array(options["demands"])} if "demands" in options else {}
     return Stops(
-        size,
-        names,
-        points,
-        {"demand": np.array(options["demands"])} if "demands" in options else {},
-        numbers,
-        False,
-        (),
+        size=size, names=names, places=points, demands=demands, numbers=numbers, has_clock=False, notes=()
     )

@@ -42,7 +42,7 @@ def _vrplib_options(opening: str) -> dict[str, Any] | None:
     sections = [name.upper() for name in _SECTION.findall(opening)]
     if not any(is_among(name, OF_VEHICLES) for name in sections):
         return None
-    is_one_tour = problem_type and "DEMAND_SECTION" not in sections
+    is_one_tour = problem_type != "" and "DEMAND_SECTION" not in sections
     return {"vehicles": 1} if is_one_tour else {}
 
 
@@ -50,7 +50,8 @@ def _is_tsptw(opening: str) -> bool:
     """Tell whether a file has a size, a matrix of that size, and then rows of two numbers."""
     if not starts_with_numbers(opening, 1):
         return False
-    rows = [words for words in map(str.split, opening.splitlines()) if words and not words[0].startswith("#")]
+    lines = [line.split() for line in opening.splitlines()]
+    rows = [words for words in lines if words and not words[0].startswith("#")]
     widths = list(map(len, rows[1:]))
     size = len(widths) // 2
     return size > 2 and rows[0] == [str(size)] and widths == [size] * size + [2] * size

@@ -9,6 +9,7 @@ from modeco.core.arrays import Floats
 from modeco.errors import InputError
 from modeco.io import limits
 from modeco.io.columns.clock_times import MINUTES_IN, time_unit
+from modeco.io.columns.places import Places
 from modeco.io.columns.stops import Stops
 from modeco.io.input_warnings import warn_of_input
 from modeco.io.load_options import LoadOptions
@@ -17,7 +18,7 @@ from modeco.io.tables.headings import heading
 from modeco.problems.vrp.instance import OBJECTIVES, ProblemData
 from modeco.problems.vrp.io.formats import check_size
 
-_WORDS = {
+_ROLE_WORDS = {
     "distance": {
         "distance",
         "distances",
@@ -32,53 +33,51 @@ _WORDS = {
     },
     "time": {"time", "times", "duration", "durations", "traveltime", "minutes", "seconds", "hours"},
 }
+"""The words by which a matrix's name says what it holds."""
 _TIME_DECIMALS = 6
 _PER_KILOMETRE = {"m": 1000, "km": 1, "mi": 1 / 1.609344}
 
 
-def deliveries_of(
+def join_tables(
     origin: object, stops: Stops | None, layers: Sequence[Layer], options: LoadOptions
 ) -> ProblemData:
-    """Without a table of stops, the first matrix names the places."""
-    located = stops.places if stops else None
-    if not layers and not located:
+    """Match the matrices with the stops, and choose those of distance and time.
+
+    Without a table of stops, the first matrix with names gives the places.
+    """
+    coordinates = stops.places if stops else None
+    if not layers and not coordinates:
         raise InputError(
             f"{origin}: it has no coordinates, so give a matrix of distances or travel times after it"
         )
-    model = _model(origin, stops, layers)
-    matrices = _matrices(model, layers)
-    time = _layer_for("time", layers, options)
-    distance = _layer_for("distance", layers, options)
-    if distance is None and not located:
-        distance = time or layers[0]
-    notes = (
-        [f"{origin}: a table of {model.size:,} stops", *(f"  {note}" for note in stops.notes)]
-        if stops
-        else []
-    )
-    notes += [note for layer in layers for note in layer.notes]
-    if distance:
-        distances, measure = matrices[distance.name], f"those of {distance.name}"
+    reference = _reference_layer(origin, stops, layers)
+    matrices = _align_matrices(reference, layers)
+    time_layer = _choose_layer("time", layers, options)
+    distance_layer = _choose_layer("distance", layers, options)
+    if distance_layer is None and not coordinates:
+        distance_layer = time_layer or layers[0]
+    if time_layer and time_layer is not distance_layer and _is_replaced_by_speed(time_layer, options):
+        warn_of_input(f"{time_layer.origin}: its travel times are not used, since --speed is given")
+        time_layer = None
+
+    if distance_layer:
+        distances = matrices[distance_layer.name]
+        distance_unit = distance_layer.unit
+        distance_note = f"those of {distance_layer.name}"
     else:
-        assert located is not None
-        distances, measure = (
-            located.distances(),
-            "great circles in km" if located.is_on_globe else "straight lines",
-        )
-    if time and time is not distance and _is_replaced_by_speed(time, options):
-        warn_of_input(f"{time.origin}: its travel times are not used, since --speed is given")
-        time = None
+        assert coordinates is not None
+        distances = coordinates.distances()
+        distance_unit = ""
+        distance_note = "great circles in km" if coordinates.is_on_globe else "straight lines"
     times: Floats | None
-    if time:
-        times, timing = _given_times(time, matrices[time.name], options)
+    if time_layer:
+        times, time_note = _given_times(time_layer, matrices[time_layer.name], options)
     else:
-        times, timing = _times_at_speed(distances, distance.unit if distance else "", options)
+        times, time_note = _times_at_speed(distances, distance_unit, options)
+
     numbers = stops.numbers if stops else {}
-    drawn = next(
-        (layer.points[matching_order(layer, model)] for layer in layers if layer.points is not None), None
-    )
     return ProblemData(
-        places=model.places or tuple(map(str, range(1, model.size + 1))),
+        places=reference.places or tuple(map(str, range(1, reference.size + 1))),
         distances=distances,
         times=times,
         further_costs={name: matrix for name, matrix in matrices.items() if name not in OBJECTIVES},
@@ -88,53 +87,82 @@ def deliveries_of(
         closes=numbers.get("closes"),
         prizes=numbers.get("prize"),
         is_optional=numbers["prize"] > 0 if "prize" in numbers else None,
-        points=located.map_points() if located else drawn,
-        degrees=located.points if located and located.is_on_globe else None,
+        points=_map_points(coordinates, reference, layers),
+        degrees=coordinates.points if coordinates and coordinates.is_on_globe else None,
         has_clock=bool(stops and stops.has_clock),
-        notes=[*notes, f"Distances: {measure}{timing}"],
+        notes=[*_input_notes(origin, stops, layers), f"Distances: {distance_note}{time_note}"],
     )
 
 
-def further_costs(origin: object, given: ProblemData, layers: Sequence[Layer]) -> ProblemData:
-    """Add matrices to an instance that has its own distances."""
-    model = Layer(origin, "", len(given.places), lambda: (given.distances, None), given.places)
+def with_further_costs(origin: object, given: ProblemData, layers: Sequence[Layer]) -> ProblemData:
+    """Return an instance that has its own distances, with these matrices as further costs."""
+    reference = _layer_of_places(origin, len(given.places), given.places)
     layers = [
         layer if layer.places else layer._replace(places=given.places[: layer.size]) for layer in layers
     ]
-    notes = [*given.notes, *(note for layer in layers for note in layer.notes)]
-    return replace(given, further_costs=_matrices(model, layers), notes=notes)
+    notes = [*given.notes, *_input_notes(origin, None, layers)]
+    return replace(given, further_costs=_align_matrices(reference, layers), notes=notes)
 
 
-def _model(origin: object, stops: Stops | None, layers: Sequence[Layer]) -> Layer:
+def _input_notes(origin: object, stops: Stops | None, layers: Sequence[Layer]) -> list[str]:
+    notes = []
+    if stops:
+        notes.append(f"{origin}: a table of {stops.size:,} stops")
+        notes += [f"  {note}" for note in stops.notes]
+    for layer in layers:
+        notes += layer.notes
+    return notes
+
+
+def _map_points(coordinates: Places | None, reference: Layer, layers: Sequence[Layer]) -> Floats | None:
+    """Return where to draw the places: the stops' coordinates, or those of the first matrix with any."""
+    if coordinates:
+        return coordinates.map_points()
+    for layer in layers:
+        if layer.points is not None:
+            return layer.points[matching_order(layer, reference)]
+    return None
+
+
+def _reference_layer(origin: object, stops: Stops | None, layers: Sequence[Layer]) -> Layer:
     """Return what has the names, order and number of places that all matrices must match."""
     if stops is None:
         return next((layer for layer in layers if layer.places), layers[0])
-    return Layer(origin, "", stops.size, lambda: (np.empty(0), None), stops.names)
+    return _layer_of_places(origin, stops.size, stops.names)
 
 
-def _matrices(model: Layer, layers: Sequence[Layer]) -> dict[str, Floats]:
-    check_size(model.origin, model.size)
-    if (len(layers) + 2) * model.size**2 > limits.MAX_COSTS:
-        raise InputError(f"{model.origin}: its matrices are past the limit of {limits.MAX_COSTS:,} costs")
+def _layer_of_places(origin: object, size: int, places: tuple[str, ...]) -> Layer:
+    """Return a layer with no costs, for others to be matched with."""
+    return Layer(origin=origin, name="", size=size, costs=lambda: (np.empty(0), None), places=places)
+
+
+def _align_matrices(reference: Layer, layers: Sequence[Layer]) -> dict[str, Floats]:
+    """Check each layer, and return its matrix by name, with the places in the reference's order."""
+    check_size(reference.origin, reference.size)
+    matrix_count = len(layers) + 2  # Distances and travel times may have to be computed.
+    if matrix_count * reference.size**2 > limits.MAX_COSTS:
+        raise InputError(f"{reference.origin}: its matrices are past the limit of {limits.MAX_COSTS:,} costs")
     matrices = {}
     for layer in layers:
-        order = matching_order(layer, model) if model.places else slice(layer.size)
-        if layer.size != model.size:
+        order = matching_order(layer, reference) if reference.places else slice(layer.size)
+        if layer.size != reference.size:
             raise InputError(
-                f"{layer.origin}: it has {layer.size} places, but {model.origin} has {model.size}"
+                f"{layer.origin}: it has {layer.size} places, but {reference.origin} has {reference.size}"
             )
         if layer.name in matrices:
             raise InputError(f"{layer.origin}: another matrix is also called {layer.name!r}; rename one")
-        if bool(model.places) != bool(layer.places):
+        if bool(reference.places) != bool(layer.places):
             warn_of_input(
-                f"{model.origin} and {layer.origin} do not both name the places, "
+                f"{reference.origin} and {layer.origin} do not both name the places, "
                 "so they are matched by position"
             )
-        matrices[layer.name] = np.array(layer.costs()[0][order][:, order])
-        np.fill_diagonal(matrices[layer.name], 0)
-        _check_not_negative(layer, matrices[layer.name], model.places or range(1, model.size + 1))
+        costs, _ = layer.costs()
+        matrix = np.array(costs[order][:, order])
+        np.fill_diagonal(matrix, 0)
+        _check_not_negative(layer, matrix, reference.places or range(1, reference.size + 1))
         if layer.fixed_edges:
             warn_of_input(f"{layer.origin}: its FIXED_EDGES_SECTION is not used for vehicle routes")
+        matrices[layer.name] = matrix
     return matrices
 
 
@@ -145,23 +173,24 @@ def _check_not_negative(layer: Layer, matrix: Floats, places: Sequence[object]) 
             f"{layer.origin}: {layer.negative_cell}, but no cost may be negative; "
             "correct it, or write null to forbid the link"
         )
-    for start, end in np.argwhere(matrix < 0)[:1]:
+    if (matrix < 0).any():
+        start, end = np.argwhere(matrix < 0)[0]
         raise InputError(
             f"{layer.origin}: the cost from {places[start]!r} to {places[end]!r} is {matrix[start, end]:g}, "
             "but none may be negative; to forbid the link, leave it empty or give --no-link"
         )
 
 
-def _layer_for(role: str, layers: Sequence[Layer], options: LoadOptions) -> Layer | None:
+def _choose_layer(role: str, layers: Sequence[Layer], options: LoadOptions) -> Layer | None:
     """Return the matrix that the user has named for distance or time, or else one that says it is."""
     names = ", ".join(layer.name for layer in layers) or "none"
-    if (name := options.get(f"{role}_matrix")) is not None:
-        if not (found := [layer for layer in layers if layer.name.casefold() == name.casefold()]):
-            raise InputError(f"--{role}-matrix must name one of the matrices ({names}), not {name!r}")
-        return found[0]
-    found = [
-        layer for layer in layers if _WORDS[role] & {*heading(layer.name).words, heading(layer.name).unit}
-    ]
+    chosen = options.get(f"{role}_matrix")
+    if chosen is not None:
+        for layer in layers:
+            if layer.name.casefold() == chosen.casefold():
+                return layer
+        raise InputError(f"--{role}-matrix must name one of the matrices ({names}), not {chosen!r}")
+    found = [layer for layer in layers if _ROLE_WORDS[role].intersection(_name_words(layer))]
     if role == "time" and not found:
         found = [layer for layer in layers if layer.unit == "minutes"]
     if len(found) > 1:
@@ -172,30 +201,44 @@ def _layer_for(role: str, layers: Sequence[Layer], options: LoadOptions) -> Laye
     return found[0] if found else None
 
 
-def _is_replaced_by_speed(time: Layer, options: LoadOptions) -> bool:
-    """A service's answer holds travel times whether or not the user wants them."""
-    return time.unit == "seconds" and "speed" in options and not options.keys() & {"time_matrix", "time_unit"}
+def _name_words(layer: Layer) -> tuple[str, ...]:
+    """Return the unit in a layer's name, and then its other words."""
+    title = heading(layer.name)
+    return (title.unit, *title.words)
+
+
+def _is_replaced_by_speed(layer: Layer, options: LoadOptions) -> bool:
+    """Tell whether --speed overrides a routing service's travel times, which come whether wanted or not."""
+    is_from_service = layer.unit == "seconds"
+    is_asked_for = "time_matrix" in options or "time_unit" in options
+    return is_from_service and "speed" in options and not is_asked_for
 
 
 def _given_times(layer: Layer, matrix: Floats, options: LoadOptions) -> tuple[Floats, str]:
     """Return a matrix's travel times in minutes, and words that say where they are from."""
     if "speed" in options:
         raise InputError(f"{layer.origin}: it gives the travel times, so --speed does not apply")
-    unit = _time_unit_of(layer, options)
+    unit = _choose_time_unit(layer, options)
     times = matrix if unit == "minutes" else (matrix * MINUTES_IN[unit]).round(_TIME_DECIMALS)
     return times, f". Travel times: those of {layer.name}, read as {unit}"
 
 
-def _time_unit_of(layer: Layer, options: LoadOptions) -> str:
+def _choose_time_unit(layer: Layer, options: LoadOptions) -> str:
     if layer.unit == "minutes":
         if "time_unit" in options:
             warn_of_input(
                 f"{layer.origin}: its lengths of time have their own unit, so --time-unit is not used"
             )
         return "minutes"
-    title = heading(layer.name)
-    named = next(filter(None, map(time_unit, (title.unit, *title.words))), "minutes")
-    return options.get("time_unit", layer.unit if layer.unit in MINUTES_IN else named)
+    if "time_unit" in options:
+        return options["time_unit"]
+    if layer.unit in MINUTES_IN:
+        return layer.unit
+    for word in _name_words(layer):
+        unit = time_unit(word)
+        if unit:
+            return unit
+    return "minutes"
 
 
 def _times_at_speed(distances: Floats, unit: str, options: LoadOptions) -> tuple[Floats | None, str]:

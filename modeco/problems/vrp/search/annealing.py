@@ -1,7 +1,7 @@
 """Simulated annealing on a plan, which keeps every new non-dominated plan that it passes.
 
-No route ever breaks a limit. A required customer that fits nowhere stays out, at a penalty that grows for as
-long as it does.
+No route ever breaks a limit. A required customer that fits nowhere is missing from the plan, at a penalty
+that grows for as long as it is.
 """
 
 from typing import NamedTuple
@@ -15,123 +15,160 @@ from modeco.core.streams import below, uniform
 from modeco.jit.compiled import helper, kernel
 from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.vrp.insertion import Goal
-from modeco.problems.vrp.instance import DISTANCE, LONGEST, TOLERANCE, VEHICLES, Instance
+from modeco.problems.vrp.instance import DISTANCE, LONGEST_ROUTE, TOLERANCE, VEHICLES, Instance
 from modeco.problems.vrp.routes import (
-    FAULT,
+    OPENED,
     PLACE,
-    SLOTS,
     WORK,
     Routes,
     add_up,
     measure,
-    no_routes,
+    new_routes,
     pack,
     remove,
     unpack,
 )
-from modeco.problems.vrp.search.ruin_recreate import CUSTOMERS, enlist, finish, no_move, recreate, ruin
+from modeco.problems.vrp.search.parameters import AnnealingParameters, MoveParameters
+from modeco.problems.vrp.search.ruin_recreate import QUEUED, enqueue, new_move, recreate, reset, ruin, undo
 
-_MOVE_STEPS = 30  # of work, besides that on routes
-_FIRST_PENALTY, _PENALTY_STEP = 5.0, 0.05  # in units of cost
+_STEPS_PER_MOVE = 30  # of work, besides those on routes
 
 
 class Cooling(NamedTuple):
+    """A temperature that falls geometrically over a budget of steps."""
+
     unit: float
-    """The cost of a typical link."""
-    first: float
-    last: float
-    """Temperatures, in that unit."""
+    """The cost of a typical link, which is the unit of the temperatures."""
+    first_temperature: float
+    last_temperature: float
     budget: int
 
 
 @kernel
 def anneal(
-    instance: Instance, start: Integers, goal: Goal, cooling: Cooling, front: Floats, stream: Streams
+    instance: Instance,
+    start: Integers,
+    goal: Goal,
+    cooling: Cooling,
+    front: Floats,
+    parameters: AnnealingParameters,
+    move_parameters: MoveParameters,
+    stream: Streams,
 ) -> Integers:
-    """Return the best plan for the goal, followed by feasible ones that the front does not cover."""
-    routes, size = no_routes(instance), len(start)
+    """Return the best plan for the goal, followed by feasible ones that the front does not cover.
+
+    The best plan is the cheapest of those that miss the fewest required customers.
+    """
+    size = len(start)
+    routes = new_routes(instance)
     unpack(instance, start, routes)
     _trim(instance, routes, goal)
-    move, totals, point = no_move(routes), np.empty(len(goal.weights)), np.empty(len(instance.objectives))
-    found, plans = np.empty((MAX_NEIGHBOURS, len(point))), np.empty((MAX_NEIGHBOURS + 1, size), PLACE)
-    penalties, missing, absent = np.empty(size), np.arange(size), np.empty(size, np.int64)
-    for customer in range(size):
-        penalties[customer] = (
-            _FIRST_PENALTY * cooling.unit + goal.links[0, customer] + goal.links[customer, 0]
-        )
-    add_up(instance, routes, totals)
-    cost, missed, count = dot(totals, goal.weights), _left_out(instance, routes, missing, missing), 0
-    best, mean_size = (missed, cost), (size - 1) / max(1.0, totals[VEHICLES])
-    pack(instance, routes, plans[0])
-    cooling_rate = log(cooling.last / cooling.first) / cooling.budget
-    while routes.counts[WORK] < cooling.budget:
-        routes.counts[WORK] += _MOVE_STEPS
-        temperature = cooling.first * exp(cooling_rate * routes.counts[WORK])
-        threshold = cost - cooling.unit * temperature * log(1 - uniform(stream))
-        for customer in missing[:missed]:
-            enlist(move, customer)
-            penalties[customer] += _PENALTY_STEP * cooling.unit
-            threshold += penalties[customer]
-        is_near_missing = missed > 0 and uniform(stream) < 0.5
-        centre = missing[below(stream, missed)] if is_near_missing else 1 + below(stream, size - 1)
-        ruin(instance, routes, move, centre, mean_size, stream)
-        recreate(instance, routes, move, goal, stream)
+    move = new_move(routes)
 
-        is_sound = add_up(instance, routes, totals) == 0
-        new_cost, absences = (
-            dot(totals, goal.weights),
-            _left_out(instance, routes, move.customers[: move.counts[CUSTOMERS]], absent),
-        )
-        if is_sound and not absences:
-            row = _recorded(instance, totals, point, front, found, count)
+    totals = np.empty(len(goal.weights))
+    add_up(instance, routes, totals)
+    cost = dot(totals, goal.weights)
+    mean_route_size = (size - 1) / max(1.0, totals[VEHICLES])
+    missing = np.empty(size, np.int64)
+    new_missing = np.empty(size, np.int64)
+    missing_count = _list_missing(instance, routes, np.arange(size), missing)
+    penalties = np.empty(size)
+    _set_penalties(goal, parameters.first_penalty * cooling.unit, penalties)
+
+    plans = np.empty((1 + MAX_NEIGHBOURS, size), PLACE)
+    best = (missing_count, cost)
+    pack(instance, routes, plans[0])
+    point = np.empty(len(instance.objectives))
+    found = np.empty((MAX_NEIGHBOURS, len(point)))
+    found_count = 0
+
+    cooling_rate = log(cooling.last_temperature / cooling.first_temperature) / cooling.budget
+    while routes.counts[WORK] < cooling.budget:
+        routes.counts[WORK] += _STEPS_PER_MOVE
+        temperature = cooling.first_temperature * exp(cooling_rate * routes.counts[WORK])
+        # Metropolis's rule, as the most that the new plan may cost. Each plan's penalties count with it.
+        threshold = cost - cooling.unit * temperature * log(1 - uniform(stream))
+        for customer in missing[:missing_count]:
+            enqueue(move, customer)
+            penalties[customer] += parameters.penalty_step * cooling.unit
+            threshold += penalties[customer]
+        centre = _draw_centre(size, missing[:missing_count], parameters, stream)
+        ruin(instance, routes, move, centre, mean_route_size, move_parameters, stream)
+        recreate(instance, routes, move, goal, move_parameters, stream)
+
+        keeps_limits = add_up(instance, routes, totals) == 0
+        new_cost = dot(totals, goal.weights)
+        queued = move.queue[: move.counts[QUEUED]]
+        new_missing_count = _list_missing(instance, routes, queued, new_missing)
+        if keeps_limits and new_missing_count == 0:
+            _write_point(instance, totals, point)
+            row = record_if_new(point, front, found, found_count)
             if row >= 0:
-                pack(instance, routes, plans[row + 1])
-                count = max(count, row + 1)
-        is_sound &= totals[LONGEST] <= goal.max_length
-        if is_sound and (absences, new_cost) < best:
-            best = absences, new_cost
+                pack(instance, routes, plans[1 + row])
+                found_count = max(found_count, row + 1)
+        keeps_bounds = keeps_limits and totals[LONGEST_ROUTE] <= goal.max_length
+        if keeps_bounds and (new_missing_count, new_cost) < best:
+            best = (new_missing_count, new_cost)
             pack(instance, routes, plans[0])
-        for customer in absent[:absences]:
+
+        for customer in new_missing[:new_missing_count]:
             threshold -= penalties[customer]
-        is_kept = is_sound and new_cost <= threshold
-        if is_kept:
-            cost, missed, missing, absent = new_cost, absences, absent, missing
-        finish(instance, routes, move, is_kept)
-    return plans[: count + 1].copy()
+        if keeps_bounds and new_cost <= threshold:
+            cost = new_cost
+            missing_count = new_missing_count
+            missing, new_missing = new_missing, missing
+        else:
+            undo(instance, routes, move)
+        reset(move)
+    return plans[: 1 + found_count].copy()
 
 
 @helper
 def _trim(instance: Instance, routes: Routes, goal: Goal) -> None:
     """Empty the smallest routes beyond the fleet, and cut the others until they keep their limits."""
-    for _ in range(routes.counts[SLOTS] - goal.vehicles):
+    for _ in range(routes.counts[OPENED] - goal.vehicles):
         smallest = -1
-        for route in range(routes.counts[SLOTS]):
+        for route in range(routes.counts[OPENED]):
             if routes.sizes[route] and (smallest < 0 or routes.sizes[route] < routes.sizes[smallest]):
                 smallest = route
         remove(routes, smallest, 1, routes.sizes[smallest])
-    for route in range(routes.counts[SLOTS]):
-        totals = routes.totals[route]
-        while routes.sizes[route] and (totals[FAULT] or totals[DISTANCE] > goal.max_length):
+    for route in range(routes.counts[OPENED]):
+        while routes.sizes[route]:
+            if routes.is_feasible[route] and routes.totals[route, DISTANCE] <= goal.max_length:
+                break
             remove(routes, route, routes.sizes[route], 1)
             measure(instance, routes, route)
     routes.counts[WORK] = 0
 
 
 @helper
-def _left_out(instance: Instance, routes: Routes, customers: Integers, missing: Integers) -> int:
+def _set_penalties(goal: Goal, base: float, penalties: Floats) -> None:
+    """Let each customer's absence cost `base` more than a route of its own."""
+    for customer in range(len(penalties)):
+        penalties[customer] = base + goal.link_costs[0, customer] + goal.link_costs[customer, 0]
+
+
+@helper
+def _draw_centre(size: int, missing: Integers, parameters: AnnealingParameters, stream: Streams) -> int:
+    """Draw the customer around which a move ruins the routes."""
+    if len(missing) and uniform(stream) < parameters.near_missing_probability:
+        return missing[below(stream, len(missing))]
+    return 1 + below(stream, size - 1)
+
+
+@helper
+def _list_missing(instance: Instance, routes: Routes, customers: Integers, missing: Integers) -> int:
     """List those of the customers that are required and in no route, and return how many there are."""
     count = 0
     for customer in customers:
         if routes.route_of[customer] < 0 and instance.is_required[customer]:
-            missing[count], count = customer, count + 1
+            missing[count] = customer
+            count += 1
     return count
 
 
 @helper
-def _recorded(
-    instance: Instance, totals: Floats, point: Floats, front: Floats, found: Floats, count: int
-) -> int:
-    """Return the row of `found` that a plan takes, or -1. A gain within rounding errors does not count."""
+def _write_point(instance: Instance, totals: Floats, point: Floats) -> None:
+    """Write a plan's objective values, a little worse, so that a gain by rounding errors does not count."""
     for objective, column in enumerate(instance.objectives):
         point[objective] = totals[column] + TOLERANCE * abs(totals[column])
-    return record_if_new(point, front, found, count)
