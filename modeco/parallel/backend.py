@@ -11,7 +11,10 @@ _log = logging.getLogger("modeco")
 
 
 def available_workers(jobs: int, hosts: list[Host] | None = None, *, threads: bool = True) -> Workers:
-    """Return SCOOP's workers under its launcher or on these hosts, else `jobs` threads or processes."""
+    """Return SCOOP's workers under its launcher or on these hosts, else `jobs` threads or processes.
+
+    A back end is imported only when it is chosen, as ZeroMQ and loky are slow to import.
+    """
     if scoop.IS_RUNNING and scoop.IS_ORIGIN:
         _log.warning("SCOOP's own launcher lets anyone on the network run code here; `--scoop` does not.")
         if scoop.SIZE > 1:

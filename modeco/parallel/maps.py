@@ -14,6 +14,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
@@ -30,8 +31,11 @@ GRACE_SECONDS = 10.0
 FROZEN_SECONDS = 20.0
 """A worker whose whole process shows no sign of life for this long counts as dead."""
 WATCH_SECONDS = 0.1
+"""The longest wait between two checks for an interruption."""
 _MAX_DEATHS = 2  # One may be chance. After two, the task is likely to be the cause.
 DIED = "ended its process, twice"
+"""What a message says of the call that gave a `WorkerDied`."""
+_QUEUED_PER_THREAD = 2  # so that a thread finds its next task without waiting for the caller
 
 
 class WorkerDied(NamedTuple):
@@ -41,13 +45,16 @@ class WorkerDied(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """A task's outcome, with where and for how long it ran."""
+
     worker: str
+    """Empty if no worker finished the task."""
     seconds: float
     outcome: Any
 
 
 @dataclass
-class Assignment:
+class QueuedTask:
     """A task in the queue. Tasks with the same attribute `home` all go to one worker, while it lives."""
 
     ticket: int
@@ -56,10 +63,11 @@ class Assignment:
     is_long: bool
     """Whether it goes to another worker only if its own is dead, and not if it is slow."""
     deaths: int = 0
+    """How many workers have died while they ran it."""
 
 
 class Workers:
-    """Runs tasks serially in this process. Parallel pools override `_exchange`."""
+    """Runs tasks serially in this process. Parallel pools override `_run_queue`."""
 
     name = "serial"
     count = 1
@@ -69,10 +77,12 @@ class Workers:
     def __init__(self) -> None:
         self.tasks_done: Counter[str] = Counter()
         self.busy_seconds = 0.0
-        self._is_parallel, self._has_long_tasks, self._tickets = True, False, count()
-        self._waiting: deque[Assignment] = deque()
+        self._is_parallel = True
+        self._has_long_tasks = False
+        self._tickets = count()
+        self._waiting: deque[QueuedTask] = deque()
         self._answers: dict[int, Answer | BaseException] = {}
-        self._homes: dict[int, Hashable] = {}
+        self._worker_by_home: dict[int, Hashable] = {}
 
     def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
         """Apply a function to each task, and return the results in order."""
@@ -81,7 +91,7 @@ class Workers:
             self.prepare(function, _sample_of(tasks[0]))
         if self._is_parallel and len(tasks) > 1:
             return self._map_in_parallel(function, tasks)
-        return [self._counted(run_task(function, task)) for task in tasks]
+        return [self._count_and_unwrap(run_task(function, task)) for task in tasks]
 
     def stream(
         self, function: Callable[[Any], Outcome], tasks: Sequence[Any], is_interrupted: Callable[[], bool]
@@ -93,7 +103,8 @@ class Workers:
         """
         self.wait_until_ready(is_interrupted)
         self.prepare(function, None)
-        left, deadline = {self._enqueue(function, task, is_long=True) for task in tasks}, math.inf
+        left = {self._enqueue(function, task, is_long=True) for task in tasks}
+        deadline = math.inf
         try:
             while left and time.monotonic() < deadline:
                 if is_interrupted():
@@ -112,16 +123,19 @@ class Workers:
 
     def take(self, tickets: Collection[int], seconds: float = WATCH_SECONDS) -> Iterator[tuple[int, Any]]:
         """Keep the workers going, and yield those of the tasks that are done, waiting a while for one."""
-        self._exchange(0 if any(ticket in tickets for ticket in self._answers) else seconds)
-        for ticket in [ticket for ticket in self._answers if ticket in tickets]:
-            if isinstance(answer := self._answers.pop(ticket), BaseException):
+        has_answer = any(ticket in tickets for ticket in self._answers)
+        self._run_queue(0 if has_answer else seconds)
+        answered = [ticket for ticket in self._answers if ticket in tickets]
+        for ticket in answered:
+            answer = self._answers.pop(ticket)
+            if isinstance(answer, BaseException):
                 raise answer
-            yield ticket, self._counted(answer)
+            yield ticket, self._count_and_unwrap(answer)
 
     def withdraw(self, tickets: Collection[int]) -> set[int]:
         """Remove those of the tasks that have not started, and return their tickets."""
-        withdrawn = {each.ticket for each in self._waiting if each.ticket in tickets}
-        self._waiting = deque(each for each in self._waiting if each.ticket not in withdrawn)
+        withdrawn = {queued.ticket for queued in self._waiting if queued.ticket in tickets}
+        self._waiting = deque(queued for queued in self._waiting if queued.ticket not in withdrawn)
         return withdrawn
 
     def abandon(self, tickets: Collection[int]) -> None:
@@ -135,11 +149,13 @@ class Workers:
 
         With `never_twice`, a task is given to another worker only if its own is dead, and not if it is slow.
         """
-        self._is_parallel, self._has_long_tasks = is_worthwhile, never_twice
+        self._is_parallel = is_worthwhile
+        self._has_long_tasks = never_twice
         try:
             yield
         finally:
-            self._is_parallel, self._has_long_tasks = True, False
+            self._is_parallel = True
+            self._has_long_tasks = False
 
     def wait_until_ready(self, is_interrupted: Callable[[], bool]) -> float:
         """Wait for workers that are still starting, and return the seconds that it took."""
@@ -151,11 +167,11 @@ class Workers:
     def prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
         """Send the function to the workers and warm it up on a sample task, without waiting."""
 
-    def _exchange(self, seconds: float) -> None:
+    def _run_queue(self, seconds: float) -> None:
         """Hand waiting tasks to free workers, and wait up to `seconds` for something to add to `_answers`."""
         if self._waiting:
-            assignment = self._waiting.popleft()
-            self._answers[assignment.ticket] = run_task(assignment.function, assignment.task)
+            queued = self._waiting.popleft()
+            self._answers[queued.ticket] = run_task(queued.function, queued.task)
 
     def _map_in_parallel(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
         tickets = dict.fromkeys(self._enqueue(function, task, is_long=self._has_long_tasks) for task in tasks)
@@ -170,28 +186,37 @@ class Workers:
         return [outcomes[ticket] for ticket in tickets]
 
     def _enqueue(self, function: Callable[[Any], Any], task: Any, *, is_long: bool) -> int:
-        self._waiting.append(Assignment(ticket := next(self._tickets), function, task, is_long))
+        ticket = next(self._tickets)
+        self._waiting.append(QueuedTask(ticket, function, task, is_long))
         return ticket
 
-    def _next_for(self, worker: Hashable, living: Collection[Hashable]) -> Assignment | None:
+    def _pop_task_for(self, worker: Hashable, living: Collection[Hashable]) -> QueuedTask | None:
         """Take the first waiting task that may go to this worker."""
-        for place, assignment in enumerate(self._waiting):
-            home = getattr(assignment.task, "home", None)
-            if isinstance(home, int) and self._homes.get(home) not in living:
-                self._homes[home] = min(living, key=Counter(self._homes.values()).__getitem__)
-            if not isinstance(home, int) or self._homes[home] == worker:
+        for place, queued in enumerate(self._waiting):
+            home = getattr(queued.task, "home", None)
+            if not isinstance(home, int) or self._assign_home(home, living) == worker:
                 del self._waiting[place]
-                return assignment
+                return queued
         return None
 
-    def _retry(self, assignment: Assignment, *, has_died: bool) -> None:
-        assignment.deaths += has_died
-        if assignment.deaths < _MAX_DEATHS:
-            self._waiting.appendleft(assignment)
-        else:
-            self._answers[assignment.ticket] = Answer("", 0.0, WorkerDied(assignment.task))
+    def _assign_home(self, home: int, living: Collection[Hashable]) -> Hashable:
+        """Return a home's worker. If it has none that lives, it gets the one with the fewest homes."""
+        if self._worker_by_home.get(home) not in living:
+            home_counts = Counter(self._worker_by_home.values())
+            self._worker_by_home[home] = min(living, key=lambda worker: home_counts[worker])
+        return self._worker_by_home[home]
 
-    def _counted(self, answer: Answer) -> Any:
+    def _retry(self, queued: QueuedTask, *, has_died: bool) -> None:
+        """Put a task back at the head of the queue, unless too many workers have died while they ran it."""
+        if has_died:
+            queued.deaths += 1
+        if queued.deaths < _MAX_DEATHS:
+            self._waiting.appendleft(queued)
+        else:
+            self._answers[queued.ticket] = Answer(worker="", seconds=0.0, outcome=WorkerDied(queued.task))
+
+    def _count_and_unwrap(self, answer: Answer) -> Any:
+        """Add a task to the statistics of the workers, and return its outcome."""
         if answer.worker:
             self.tasks_done[answer.worker] += 1
             self.busy_seconds += answer.seconds
@@ -214,19 +239,28 @@ class Threads(Workers):
         self._pool.shutdown(cancel_futures=True)
 
     def _map_in_parallel(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
-        return list(map(self._counted, self._pool.map(run_task, [function] * len(tasks), tasks)))
+        answers = self._pool.map(partial(run_task, function), tasks)
+        return [self._count_and_unwrap(answer) for answer in answers]
 
-    def _exchange(self, seconds: float) -> None:
-        while self._waiting and len(self._running) < 2 * self.count:
-            each = self._waiting.popleft()
-            self._running[self._pool.submit(run_task, each.function, each.task)] = each.ticket
+    def _run_queue(self, seconds: float) -> None:
+        while self._waiting and len(self._running) < _QUEUED_PER_THREAD * self.count:
+            queued = self._waiting.popleft()
+            future = self._pool.submit(run_task, queued.function, queued.task)
+            self._running[future] = queued.ticket
         for future in wait(self._running, seconds, FIRST_COMPLETED).done:
-            self._answers[self._running.pop(future)] = future.exception() or future.result()
+            ticket = self._running.pop(future)
+            self._answers[ticket] = answer_or_error(future)
 
 
 def _sample_of(task: Any) -> Any:
-    """Workers try a function on a task first, or on its `warm_up` if it must not be done twice."""
+    """Return what workers try a function on first: a task, or its `warm_up` if it must not be done twice."""
     return getattr(task, "warm_up", task)
+
+
+def answer_or_error(future: Future[Answer]) -> Answer | BaseException:
+    """Return what a finished future has returned or raised."""
+    error = future.exception()
+    return future.result() if error is None else error
 
 
 def run_task(function: Callable[[Any], Any], task: Any) -> Answer:
@@ -237,5 +271,6 @@ def run_task(function: Callable[[Any], Any], task: Any) -> Answer:
 
 def worker_name() -> str:
     """Return host/process, or host/process/thread outside the main thread."""
-    name, thread = f"{socket.gethostname()}/{os.getpid()}", threading.current_thread()
+    name = f"{socket.gethostname()}/{os.getpid()}"
+    thread = threading.current_thread()
     return name if thread is threading.main_thread() else f"{name}/{thread.name}"

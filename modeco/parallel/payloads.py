@@ -18,7 +18,7 @@ import cloudpickle
 from modeco.errors import InputError
 from modeco.parallel.maps import Answer, run_task, worker_name
 
-_installed: list[bytes] = []
+_installed: list[bytes] = []  # this worker's payload, if it has one
 
 
 class WorkerError(Exception):
@@ -39,13 +39,14 @@ class _Pickler(cloudpickle.Pickler):
 
 def pickled(thing: object) -> bytes:
     """Pickle with cloudpickle, which includes classes and functions that a worker could not import."""
+    file = io.BytesIO()
     try:
-        _Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(thing)
-        return file.getvalue()
+        _Pickler(file, pickle.HIGHEST_PROTOCOL).dump(thing)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(
             f"the problem or an operator holds something that cannot be sent to workers: {error}"
         ) from None
+    return file.getvalue()
 
 
 class LatestPayload:
@@ -56,7 +57,8 @@ class LatestPayload:
 
     def of(self, function: object) -> bytes:
         if function is not self._function:
-            self._payload, self._function = pickled(function), function
+            self._payload = pickled(function)
+            self._function = function
         return self._payload
 
 
@@ -74,7 +76,7 @@ def install(payload: bytes, *samples: Any) -> None:
 def discard() -> None:
     """Forget the installed payload."""
     _installed.clear()
-    _function.cache_clear()
+    _installed_function.cache_clear()
 
 
 def perform(task: Any) -> Answer:
@@ -82,7 +84,7 @@ def perform(task: Any) -> Answer:
     if not _installed:
         raise PayloadMissingError
     with _picklable_errors():
-        return run_task(_function(), task)
+        return run_task(_installed_function(), task)
 
 
 def install_and_perform(payload: bytes, task: Any) -> Answer:
@@ -91,7 +93,7 @@ def install_and_perform(payload: bytes, task: Any) -> Answer:
 
 
 @cache
-def _function() -> Callable[[Any], Any]:
+def _installed_function() -> Callable[[Any], Any]:
     return pickle.loads(_installed[0])
 
 

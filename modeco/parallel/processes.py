@@ -6,10 +6,10 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import suppress
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
 
 import loky
 import psutil
@@ -17,34 +17,46 @@ from loky.process_executor import TerminatedWorkerError
 
 from modeco.jit.tested_versions import is_tested
 from modeco.parallel import maps, payloads
-from modeco.parallel.maps import ONE_THREAD, WATCH_SECONDS, Assignment, Workers
+from modeco.parallel.maps import ONE_THREAD, WATCH_SECONDS, Answer, QueuedTask, Workers, answer_or_error
 
-_LOOK_SECONDS = 1.0  # between the looks for frozen processes
+_CHECK_SECONDS = 1.0  # between the checks for frozen processes
 
 
 class _Process:
     """One worker. It has an executor of its own, so that its death loses only its own task."""
 
     def __init__(self) -> None:
-        self.executor = _start_executor()
-        self.started: Future[int] = self.executor.submit(os.getpid)
+        self.executor = loky.ProcessPoolExecutor(
+            1, initializer=_initialise_worker, initargs=[os.getpid()], env=ONE_THREAD
+        )
+        self.pid: Future[int] = self.executor.submit(os.getpid)
+        """Done once the process has started."""
         self.function: object = None
         """The function whose payload it has been sent."""
-        self._frozen_looks = 0
+        self._frozen_checks = 0
 
     def kill_if_frozen(self) -> None:
-        """Looks are counted and not seconds, or a whole job that was suspended would seem frozen."""
-        if self.started.done() and not self.started.exception():
-            with suppress(psutil.Error):
-                process = psutil.Process(self.started.result())
-                is_stopped = process.status() == psutil.STATUS_STOPPED
-                self._frozen_looks = self._frozen_looks + 1 if is_stopped else 0
-                if self._frozen_looks * _LOOK_SECONDS >= maps.FROZEN_SECONDS:
-                    process.kill()
+        """Kill the process if it was stopped at many checks in a row.
+
+        Checks are counted and not seconds, or a whole job that was suspended would seem frozen.
+        """
+        if not self.pid.done() or self.pid.exception():
+            return
+        with suppress(psutil.Error):
+            process = psutil.Process(self.pid.result())
+            is_stopped = process.status() == psutil.STATUS_STOPPED
+            self._frozen_checks = self._frozen_checks + 1 if is_stopped else 0
+            if self._frozen_checks * _CHECK_SECONDS >= maps.FROZEN_SECONDS:
+                process.kill()
+
+
+class _Running(NamedTuple):
+    future: Future[Answer]
+    queued: QueuedTask
 
 
 class Processes(Workers):
-    """A process that dies or freezes is replaced."""
+    """Each worker has a numbered slot. A process that dies or freezes is replaced once there is work."""
 
     name = "processes"
     shortest_task = 0.01
@@ -54,9 +66,9 @@ class Processes(Workers):
         self.count = count
         self._payload = payloads.LatestPayload()
         self._processes: dict[int, _Process | None] = {slot: _Process() for slot in range(count)}
-        self._starting: list[Future[Any]] = [each.started for each in self._living()]
-        self._running: dict[int, tuple[Future[Any], Assignment]] = {}
-        self._last_look = 0.0
+        self._starting: list[Future[Any]] = [process.pid for process in self._living()]
+        self._running: dict[int, _Running] = {}
+        self._last_check = 0.0
 
     def wait_until_ready(self, is_interrupted: Callable[[], bool]) -> float:
         started = time.monotonic()
@@ -65,85 +77,105 @@ class Processes(Workers):
             self._kill_frozen()
         return time.monotonic() - started
 
+    def prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
+        for process in self._living():
+            if process.function is not function:
+                with suppress(TerminatedWorkerError):
+                    self._install(process, function, sample)
+
     def abandon(self, tickets: Collection[int]) -> None:
         super().abandon(tickets)
-        for slot in [slot for slot, (_, each) in self._running.items() if each.ticket in tickets]:
-            del self._running[slot]
-            self._end(slot)
+        for slot, running in list(self._running.items()):
+            if running.queued.ticket in tickets:
+                del self._running[slot]
+                self._end(slot)
 
     def close(self) -> None:
         for slot in self._processes:
             self._end(slot)
 
     def _living(self) -> list[_Process]:
-        return [each for each in self._processes.values() if each is not None]
+        return [process for process in self._processes.values() if process is not None]
+
+    def _ensure_process(self, slot: int) -> _Process:
+        """Return a slot's process, after starting one if it has none."""
+        process = self._processes[slot] or _Process()
+        self._processes[slot] = process
+        return process
 
     def _end(self, slot: int) -> None:
-        if process := self._processes[slot]:
+        process = self._processes[slot]
+        if process is not None:
             self._processes[slot] = None
             process.executor.shutdown(kill_workers=True)
 
-    def prepare(self, function: Callable[[Any], Any], sample: Any) -> None:
-        for process in self._living():
-            if process.function is not function:
-                with suppress(TerminatedWorkerError):
-                    self._starting.append(self._install(process, function, sample))
+    def _install(self, process: _Process, function: object, *samples: Any) -> None:
+        payload = self._payload.of(function)
+        process.function = function
+        self._starting.append(process.executor.submit(payloads.install, payload, *samples))
 
-    def _install(self, process: _Process, function: object, *samples: Any) -> Future[Any]:
-        payload, process.function = self._payload.of(function), function
-        return process.executor.submit(payloads.install, payload, *samples)
-
-    def _exchange(self, seconds: float) -> None:
+    def _run_queue(self, seconds: float) -> None:
         self._dispatch()
-        done = wait([future for future, _ in self._running.values()], seconds, FIRST_COMPLETED).done
-        for slot in [slot for slot, (future, _) in self._running.items() if future in done]:
-            future, assignment = self._running.pop(slot)
-            if isinstance(future.exception(), TerminatedWorkerError):
-                self._end(slot)
-                self._retry(assignment, has_died=True)
-                if self.count > 1:
-                    logging.getLogger("modeco").warning("A worker's process has died, and is replaced.")
-            elif isinstance(future.exception(), payloads.PayloadMissingError):
-                self._send_with_payload(slot, assignment)
-            else:
-                self._answers[assignment.ticket] = future.exception() or future.result()
+        done = wait([running.future for running in self._running.values()], seconds, FIRST_COMPLETED).done
+        for slot, running in list(self._running.items()):
+            if running.future in done:
+                self._collect(slot)
         self._kill_frozen()
 
-    def _send_with_payload(self, slot: int, assignment: Assignment) -> None:
+    def _dispatch(self) -> None:
+        """Give each free slot a waiting task, if there is one that may go to it."""
+        for slot in self._processes:
+            while slot not in self._running:
+                queued = self._pop_task_for(slot, living=self._processes)
+                if queued is None:
+                    break
+                self._send(slot, queued)
+
+    def _send(self, slot: int, queued: QueuedTask) -> None:
+        process = self._ensure_process(slot)
+        with self._retrying_if_dead(slot, queued):
+            if process.function is not queued.function:
+                self._install(process, queued.function)
+            future = process.executor.submit(payloads.perform, queued.task)
+            self._running[slot] = _Running(future, queued)
+
+    def _send_with_payload(self, slot: int, queued: QueuedTask) -> None:
         """Give a task to the process that loky has put in the place of one whose memory grew."""
-        process = self._processes[slot]
-        assert process is not None
-        payload = self._payload.of(assignment.function)
+        process = self._ensure_process(slot)
+        payload = self._payload.of(queued.function)
+        with self._retrying_if_dead(slot, queued):
+            process.pid = process.executor.submit(os.getpid)
+            future = process.executor.submit(payloads.install_and_perform, payload, queued.task)
+            self._running[slot] = _Running(future, queued)
+
+    @contextmanager
+    def _retrying_if_dead(self, slot: int, queued: QueuedTask) -> Iterator[None]:
+        """Put a task back in the queue if this block finds that the process died while it was idle."""
         try:
-            process.started = process.executor.submit(os.getpid)
-            future = process.executor.submit(payloads.install_and_perform, payload, assignment.task)
-            self._running[slot] = future, assignment
+            yield
         except TerminatedWorkerError:
             self._end(slot)
-            self._retry(assignment, has_died=False)
+            self._retry(queued, has_died=False)
 
-    def _dispatch(self) -> None:
-        for slot in self._processes:
-            while slot not in self._running and (assignment := self._next_for(slot, self._processes)):
-                process = self._processes[slot] = self._processes[slot] or _Process()
-                try:
-                    if process.function is not assignment.function:
-                        self._starting.append(self._install(process, assignment.function))
-                    future = process.executor.submit(payloads.perform, assignment.task)
-                    self._running[slot] = future, assignment
-                except TerminatedWorkerError:  # the process died while it was idle
-                    self._end(slot)
-                    self._retry(assignment, has_died=False)
+    def _collect(self, slot: int) -> None:
+        """Store the answer to a slot's finished task, or have the task done again."""
+        future, queued = self._running.pop(slot)
+        answer = answer_or_error(future)
+        if isinstance(answer, TerminatedWorkerError):
+            self._end(slot)
+            self._retry(queued, has_died=True)
+            if self.count > 1:
+                logging.getLogger("modeco").warning("A worker's process has died, and is replaced.")
+        elif isinstance(answer, payloads.PayloadMissingError):
+            self._send_with_payload(slot, queued)
+        else:
+            self._answers[queued.ticket] = answer
 
     def _kill_frozen(self) -> None:
-        if time.monotonic() - self._last_look >= _LOOK_SECONDS:
-            self._last_look = time.monotonic()
+        if time.monotonic() - self._last_check >= _CHECK_SECONDS:
+            self._last_check = time.monotonic()
             for process in self._living():
                 process.kill_if_frozen()
-
-
-def _start_executor() -> Any:
-    return loky.ProcessPoolExecutor(1, initializer=_initialise_worker, initargs=[os.getpid()], env=ONE_THREAD)
 
 
 def _initialise_worker(parent: int) -> None:

@@ -10,7 +10,7 @@ from modeco.errors import NoAnswerError
 from modeco.parallel.maps import DIED, WATCH_SECONDS, WorkerDied
 from modeco.parallel.processes import Processes
 
-_is_child = False
+_is_child = False  # whether this process was started to make such calls
 
 
 class _Call(NamedTuple):
@@ -25,7 +25,8 @@ class TimeLimited:
     """Calls a function in a child process, which is kept from call to call. Each worker has its own."""
 
     def __init__(self, function: Callable[[Any], Any], seconds: float) -> None:
-        self._function, self._seconds = function, seconds
+        self._function = function
+        self._seconds = seconds
         self._in_child = partial(_call_in_child, function)
         self._child: Processes | None = None
 
@@ -39,25 +40,34 @@ class TimeLimited:
         if self._child is None:
             self._child = Processes(1)
             weakref.finalize(self, self._child.close)
-        tickets = self._child.submit(self._in_child, [_Call(task)])
-        self._child.wait_until_ready(lambda: False)
-        deadline = time.monotonic() + self._seconds
         try:
-            while (left := deadline - time.monotonic()) > 0:
-                for _, outcome in self._child.take(tickets, min(left, WATCH_SECONDS)):
-                    if isinstance(outcome, WorkerDied):
-                        raise NoAnswerError(DIED)
-                    return outcome
-                deadline += self._child.wait_until_ready(lambda: False)  # if it has died and been replaced
-            raise NoAnswerError(f"did not return within the evaluation timeout of {self._seconds:g} s")
+            return self._call_in(self._child, task)
         except BaseException:
             self.close()
             raise
+
+    def _call_in(self, child: Processes, task: Any) -> Any:
+        tickets = child.submit(self._in_child, [_Call(task)])
+        child.wait_until_ready(_never)
+        deadline = time.monotonic() + self._seconds
+        while (seconds_left := deadline - time.monotonic()) > 0:
+            outcomes = dict(child.take(tickets, min(seconds_left, WATCH_SECONDS)))
+            if outcomes:
+                outcome = outcomes[tickets[0]]
+                if isinstance(outcome, WorkerDied):
+                    raise NoAnswerError(DIED)
+                return outcome
+            deadline += child.wait_until_ready(_never)  # if it has died and been replaced
+        raise NoAnswerError(f"did not return within the evaluation timeout of {self._seconds:g} s")
 
     def close(self) -> None:
         if self._child is not None:
             self._child.close()
             self._child = None
+
+
+def _never() -> bool:
+    return False
 
 
 def _call_in_child(function: Callable[[Any], Any], call: _Call | None) -> Any:

@@ -9,9 +9,7 @@ from modeco.parallel.hosts import cores, cpus_per_node, planned_hosts
 
 def from_file(content):
     Path("hosts").write_bytes(content)
-    return [
-        (host.route == "here" or host.name, host.workers) for host in planned_hosts(True, Path("hosts"), None)
-    ]
+    return [(host.is_local or host.name, host.workers) for host in planned_hosts(True, Path("hosts"), None)]
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,8 @@ def authenticated_sockets(key: Key, *, on_loopback: bool) -> Iterator[None]:
             self.curve_server = True
             if on_loopback:
                 self.setsockopt(zmq.IPV6, 0)
-            return super().bind(addr.replace("//*", "//127.0.0.1") if on_loopback else addr)
+                addr = addr.replace("//*", "//127.0.0.1")
+            return super().bind(addr)
 
         def connect(self, addr: str) -> Any:
             self._set_key_pair()
@@ -44,7 +45,8 @@ def authenticated_sockets(key: Key, *, on_loopback: bool) -> Iterator[None]:
             return super().connect(addr)
 
         def _set_key_pair(self) -> None:
-            self.curve_publickey, self.curve_secretkey = key.public.encode(), key.secret.encode()
+            self.curve_publickey = key.public.encode()
+            self.curve_secretkey = key.secret.encode()
 
     class Context(zmq.Context[Socket]):
         def socket(self, socket_type: int, *_: Any, **options: Any) -> Socket:

@@ -27,33 +27,44 @@ from modeco.parallel.scoop.workers import ScoopWorkers
 
 _NODE_PROGRAM = [sys.executable, "-P", "-m", "modeco.parallel.scoop_node"]
 _LOOPBACK = "127.0.0.1"
-_ENDING_SECONDS = 10.0
+_ENDING_SECONDS = 10.0  # after which a host's workers are killed
+_FILES_PER_WORKER = 4  # Each has three connections.
+_OTHER_FILES = 256
 
 
 class LaunchedWorkers(ScoopWorkers):
     """A SCOOP pool with authenticated sockets, whose workers this process starts and stops."""
 
     def __init__(self, hosts: list[Host]) -> None:
-        key, is_single_host, size = new_key(), len(hosts) == 1, sum(host.workers for host in hosts)
+        key = new_key()
+        is_single_host = len(hosts) == 1
+        size = sum(host.workers for host in hosts)
         address = _LOOPBACK if is_single_host else _own_address()
         _raise_open_file_limit(size)
-        config = NodeConfig(
-            _LOOPBACK, _start_broker(key, is_single_host), key, size, address, str(Path.cwd())
+        root_config = NodeConfig(
+            broker_host=_LOOPBACK,
+            broker_ports=_start_broker(key, on_loopback=is_single_host),
+            key=key,
+            pool_size=size,
+            name=address,
+            folder=str(Path.cwd()),
         )
-        join_pool(config, is_root=True, on_loopback=is_single_host)
+        join_pool(root_config, is_root=True, on_loopback=is_single_host)
+
         self._nodes = {}
         for number, host in enumerate(hosts):
-            if workers := host.workers - (host.route == "here"):
-                # No one connects to a worker, so its host's name in the pool need only be unique.
-                name = f"127.{number // 250}.{number % 250}.1"
-                broker = _LOOPBACK if host.route == "here" else address
-                self._nodes[host] = _start_node(
-                    host, config._replace(broker_host=broker, name=name, workers=workers)
+            workers = host.workers - 1 if host.is_local else host.workers  # The root is one of its host's.
+            if workers > 0:
+                config = root_config._replace(
+                    broker_host=_LOOPBACK if host.is_local else address,
+                    name=_name_in_pool(number),
+                    workers=workers,
                 )
+                self._nodes[host] = _start_node(host, config)
         super().__init__()
 
     def close(self) -> None:
-        self._thread.shutdown()
+        self._root_thread.shutdown()
         for node in self._nodes.values():
             with suppress(OSError):
                 assert node.stdin is not None
@@ -76,6 +87,12 @@ class LaunchedWorkers(ScoopWorkers):
                 )
 
 
+def _name_in_pool(number: int) -> str:
+    """Return a made-up address for a host. No one connects to a worker, so it need only be unique."""
+    high, low = divmod(number, 250)
+    return f"127.{high}.{low}.1"
+
+
 def _own_address() -> str:
     """Return the address at which other hosts can reach this one."""
     address = os.environ.get("MODECO_ADDRESS") or socket.gethostname()
@@ -89,8 +106,9 @@ def _own_address() -> str:
 
 
 def _raise_open_file_limit(workers: int) -> None:
-    """Raise the limit on open files if needed. Each worker has three connections, and 1,024 is usual."""
-    needed, (soft, hard) = 4 * workers + 256, resource.getrlimit(resource.RLIMIT_NOFILE)
+    """Raise the limit on open files if needed. It is usually 1,024, and negative if there is none."""
+    needed = _FILES_PER_WORKER * workers + _OTHER_FILES
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if 0 <= hard < needed:
         raise WorkersMissingError(
             f"{workers} workers need {needed} open files, and `ulimit -Hn` allows {hard}"
@@ -99,7 +117,7 @@ def _raise_open_file_limit(workers: int) -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (needed, hard))
 
 
-def _start_broker(key: Key, on_loopback: bool) -> tuple[int, int]:
+def _start_broker(key: Key, *, on_loopback: bool) -> tuple[int, int]:
     """Start SCOOP's broker in a daemon thread, and return its ports."""
     # Patch out the broker's logging set-up, which would disable every existing logger.
     with (
@@ -118,7 +136,7 @@ def _quiet_logger() -> logging.Logger:
     return logger
 
 
-def _start_node(host: Host, config: NodeConfig) -> "subprocess.Popen[bytes]":
+def _start_node(host: Host, config: NodeConfig) -> subprocess.Popen[bytes]:
     """Start a host's `scoop_node` process, and send it its configuration."""
     command = host.command(_NODE_PROGRAM)
     try:

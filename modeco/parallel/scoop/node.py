@@ -1,4 +1,4 @@
-"""The workers of one host: `python -m modeco.parallel.scoop_node`, as `scoop_launch` starts it.
+"""The workers of one host: `python -m modeco.parallel.scoop_node`, as `launch.py` starts it.
 
 Their configuration includes the key, so it comes as a line on standard input, where no other user can see it.
 That input closes when the root exits, for whatever reason, and then the workers exit too.
@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 from unittest.mock import patch
 
 import scoop
@@ -29,7 +29,9 @@ class NodeConfig(NamedTuple):
     name: str
     """The host's name in the pool. For the root, it is the address that workers connect to."""
     folder: str
+    """The root's working directory."""
     workers: int = 0
+    """How many the host is to start."""
 
 
 class _Everything:
@@ -41,7 +43,9 @@ class _Everything:
 
 def join_pool(config: NodeConfig, *, is_root: bool, on_loopback: bool) -> None:
     """Make this process a member of a pool, as SCOOP's bootstrap would."""
-    scoop.IS_RUNNING, scoop.IS_ORIGIN, scoop.SIZE = True, is_root, config.pool_size
+    scoop.IS_RUNNING = True
+    scoop.IS_ORIGIN = is_root
+    scoop.SIZE = config.pool_size
     scoop.MAIN_MODULE = __file__
     scoop.BROKER = BrokerInfo(config.broker_host, *config.broker_ports, config.name)
     from scoop import _control, _types
@@ -55,18 +59,28 @@ def join_pool(config: NodeConfig, *, is_root: bool, on_loopback: bool) -> None:
 
 
 def serve_node() -> None:
+    """Read the configuration, fork the workers, and wait for them to end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if not (line := sys.stdin.readline()):
+    line = sys.stdin.readline()
+    if not line:
         return
     config = NodeConfig(*json.loads(line))
     with suppress(OSError):
         os.chdir(config.folder)
-    children = [os.fork() or _run_worker(config) for _ in range(config.workers)]
+    children = [_fork_worker(config) for _ in range(config.workers)]
     for child in children:
         os.waitpid(child, 0)
 
 
-def _run_worker(config: NodeConfig) -> int:
+def _fork_worker(config: NodeConfig) -> int:
+    """Start a worker, and return its process id."""
+    child = os.fork()
+    if child == 0:
+        _run_worker(config)
+    return child
+
+
+def _run_worker(config: NodeConfig) -> NoReturn:
     """Run a forked worker until the pool shuts down, and then exit the process."""
     from scoop import futures
 

@@ -22,6 +22,8 @@ from modeco.parallel.maps import worker_name
 from modeco.parallel.scoop.process import communicator, stop_status_thread
 
 _BIND_TRIES = 500
+_BIND_PAUSE_SECONDS = 0.01
+_SCOOP_WATERMARK = 0.01  # with which a worker asks the broker for futures, and hands back any surplus
 
 
 def request_worker() -> Any:
@@ -37,7 +39,8 @@ def send(address: bytes, function: Callable[..., Any], *arguments: Any) -> Any:
     try:
         # The plain pickler takes a tenth of the time, which counts at hundreds of tasks a second.
         is_plain = all(getattr(argument, "is_plain", False) for argument in arguments)
-        message = [address, scoopzmq.TASK, pickle.dumps(future) if is_plain else payloads.pickled(future)]
+        pickled = pickle.dumps(future) if is_plain else payloads.pickled(future)
+        message = [address, scoopzmq.TASK, pickled]
         communicator().direct_socket.send_multipart(message, zmq.NOBLOCK, copy=False)
     except zmq.ZMQError:
         return None
@@ -51,16 +54,22 @@ def drop_silent_workers(seconds: float) -> None:
     only to a port that is bound after they are set.
     """
     socket = communicator().direct_socket
-    if not socket.getsockopt(zmq.HEARTBEAT_IVL):
-        socket.setsockopt(zmq.HEARTBEAT_IVL, round(100 * seconds))
-        socket.setsockopt(zmq.HEARTBEAT_TIMEOUT, round(1000 * seconds))
-        socket.unbind(endpoint := socket.getsockopt(zmq.LAST_ENDPOINT).decode())
-        for _ in range(_BIND_TRIES):
-            with suppress(zmq.ZMQError):  # The port is freed in the background.
-                socket.bind(endpoint)
-                return
-            time.sleep(0.01)
-        socket.bind(endpoint)
+    if socket.getsockopt(zmq.HEARTBEAT_IVL):  # from an earlier pool in this process
+        return
+    socket.setsockopt(zmq.HEARTBEAT_IVL, round(100 * seconds))  # in milliseconds: ten beats to a timeout
+    socket.setsockopt(zmq.HEARTBEAT_TIMEOUT, round(1000 * seconds))
+    _bind_again(socket)
+
+
+def _bind_again(socket: Any) -> None:
+    endpoint = socket.getsockopt(zmq.LAST_ENDPOINT).decode()
+    socket.unbind(endpoint)
+    for _ in range(_BIND_TRIES):
+        with suppress(zmq.ZMQError):  # The port is freed in the background.
+            socket.bind(endpoint)
+            return
+        time.sleep(_BIND_PAUSE_SECONDS)
+    socket.bind(endpoint)
 
 
 def sockets() -> list[Any]:
@@ -68,15 +77,17 @@ def sockets() -> list[Any]:
     return [communicator().direct_socket, communicator().socket.inner]
 
 
-def finished() -> Iterator[Any]:
+def receive_finished() -> Iterator[Any]:
     """Yield the futures that have come back."""
     with suppress(Shutdown):  # a dying worker broadcasts this
         communicator().pumpInfoSocket()
     while any(socket.poll(0) for socket in sockets()):
         future = communicator()._recv()
-        if future is not None and future.isDone:
+        if future is None:
+            continue
+        if future.isDone:
             yield future
-        elif future is not None:  # the script has used SCOOP itself, and the root was still asking for work
+        else:  # the script has used SCOOP itself, and the root was still asking for work
             communicator().sendFuture(future)
 
 
@@ -94,7 +105,8 @@ def _register_worker() -> str:
     """Detach this worker from SCOOP's scheduler, import Numba, and return the worker's name."""
     stop_status_thread()
     # With these watermarks a worker neither asks the broker for futures nor hands any back.
-    scoop._control.execQueue.lowwatermark, scoop._control.execQueue.highwatermark = -math.inf, math.inf
+    scoop._control.execQueue.lowwatermark = -math.inf
+    scoop._control.execQueue.highwatermark = math.inf
     importlib.import_module("modeco.jit.compiled")
     return worker_name()
 
@@ -102,4 +114,5 @@ def _register_worker() -> str:
 def release_worker() -> None:
     """Drop the payload, and return this worker to SCOOP's own scheduler."""
     payloads.discard()
-    scoop._control.execQueue.lowwatermark = scoop._control.execQueue.highwatermark = 0.01
+    scoop._control.execQueue.lowwatermark = _SCOOP_WATERMARK
+    scoop._control.execQueue.highwatermark = _SCOOP_WATERMARK

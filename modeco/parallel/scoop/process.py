@@ -11,11 +11,20 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import scoop
 
 _WATCH_SECONDS = 0.1
+_SHUTDOWN_MILLISECONDS = 500  # for telling the broker to stop
+_INIT = 1  # the process that adopts orphans
+
+
+class _Ancestors(NamedTuple):
+    """The ids of this process's parent and grandparent, or zeros if they cannot be read."""
+
+    starter: int
+    launcher: int
 
 
 def communicator() -> Any:
@@ -58,7 +67,7 @@ def run_script(main: Callable[[], int]) -> NoReturn:
     disarm = _kill_starter_on_death(starter)
     _fail_on_ctrl_c()
     status = main()
-    communicator().socket.setsockopt(zmq.SNDTIMEO, 500)
+    communicator().socket.setsockopt(zmq.SNDTIMEO, _SHUTDOWN_MILLISECONDS)
     with suppress(zmq.ZMQError):  # after Ctrl-C the broker has already gone
         communicator().shutdown()
     sys.stdout.flush()
@@ -99,24 +108,24 @@ def _fail_on_ctrl_c() -> None:
     reader, writer = os.pipe()
     os.set_blocking(writer, False)
     signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+    ancestors = _ancestors()
 
-    def watch(first: tuple[int, int]) -> None:
+    def watch() -> None:
         while os.read(reader, 1)[0] != signal.SIGINT:
             pass
-        if _starter_and_launcher() == first and first[1] > 1:
-            os.kill(first[1], signal.SIGTERM)
+        if _ancestors() == ancestors and ancestors.launcher > _INIT:
+            os.kill(ancestors.launcher, signal.SIGTERM)
 
-    threading.Thread(target=watch, args=[_starter_and_launcher()], daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
-def _starter_and_launcher() -> tuple[int, int]:
-    """Return the ids of this process's parent and grandparent, or zeros if they cannot be read."""
+def _ancestors() -> _Ancestors:
     import psutil
 
     try:
-        return os.getppid(), psutil.Process(os.getppid()).ppid()
+        return _Ancestors(starter=os.getppid(), launcher=psutil.Process(os.getppid()).ppid())
     except psutil.Error:
-        return 0, 0
+        return _Ancestors(starter=0, launcher=0)
 
 
 def _end_with_launcher() -> None:
@@ -124,13 +133,14 @@ def _end_with_launcher() -> None:
 
     Otherwise a signal to the launcher alone would leave all its descendants running.
     """
+    ancestors = _ancestors()
 
-    def watch(first: tuple[int, int]) -> None:
-        while _starter_and_launcher() == first:
+    def watch() -> None:
+        while _ancestors() == ancestors:
             time.sleep(_WATCH_SECONDS)
         os.kill(os.getpid(), signal.SIGTERM)
 
-    threading.Thread(target=watch, args=[_starter_and_launcher()], daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 # A worker of the stock launcher runs none of our code but this import until it is given a future.

@@ -11,13 +11,17 @@ from pathlib import Path
 
 from modeco.core import limits
 from modeco.errors import InputError
+from modeco.parallel.slurm.job import exit_status
 from modeco.parallel.slurm.memory import megabytes_in
 from modeco.parallel.slurm.sbatch_variables import environment_for
 
 _TIME = re.compile(r"(?:([0-9]+)-)?([0-9]+)(?::([0-9]+))?(?::([0-9]+))?")
 _TIME_OPTION = re.compile(r"(?:--time[= ]|-t ?)(.*)")
-_MEMORY = re.compile(r"--mem(-per-[a-z]+)?[= ]")
-_LONGEST_WARNING = 180
+_MEMORY_OPTION = re.compile(r"--mem(-per-[a-z]+)?[= ]")
+_LONGEST_WARNING_SECONDS = 180
+_MINUTE = 60
+_HOUR = 60 * _MINUTE
+_DAY = 24 * _HOUR
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,37 +44,52 @@ class Request:
     """Shell lines to run before the program. Unlike everything else, they are not quoted."""
 
     def __post_init__(self) -> None:
-        if (least := self.nodes * (self.cpus or 1)) > limits.MAX_JOBS:
-            raise InputError(f"{least:,} CPUs are past the limit of {limits.MAX_JOBS:,} workers")
+        least_cpus = self.nodes * (self.cpus or 1)
+        if least_cpus > limits.MAX_JOBS:
+            raise InputError(f"{least_cpus:,} CPUs are past the limit of {limits.MAX_JOBS:,} workers")
         if self.mem is not None:
-            megabytes_in(self.mem)
+            megabytes_in(self.mem)  # which refuses a wrong format
 
     @property
     def needs_estimate(self) -> bool:
         """Whether the job would get only the cluster's default of memory."""
-        return self.cpus is not None and self.mem is None and not any(map(_MEMORY.match, self.extra))
+        return self.cpus is not None and self.mem is None and not self.has_extra_memory_option
+
+    @property
+    def has_extra_memory_option(self) -> bool:
+        return any(map(_MEMORY_OPTION.match, self.extra))
 
 
 def batch_script(request: Request, program: Sequence[str], folder: Path) -> str:
     """Return a script that runs a program in a folder, and sends it SIGUSR1 ahead of the time limit."""
-    defaults = ["--job-name=modeco", f"--output=modeco-{'%A_%a' if request.array else '%j'}.log"]
-    directives = map(_directive, [*defaults, *_options(request)])
-    start = ["set -e", "trap '' USR1  # until the program listens for it", f"cd {shlex.quote(str(folder))}"]
-    lines = ["#!/bin/bash", *directives, *start, *request.setup, f"exec {shlex.join(program)}"]
+    job_pattern = "%A_%a" if request.array else "%j"
+    defaults = ["--job-name=modeco", f"--output=modeco-{job_pattern}.log"]
+    lines = [
+        "#!/bin/bash",
+        *map(_directive, [*defaults, *_options(request)]),
+        "set -e",
+        "trap '' USR1  # until the program listens for it",
+        f"cd {shlex.quote(str(folder))}",
+        *request.setup,
+        f"exec {shlex.join(program)}",
+    ]
     return "\n".join(lines) + "\n"
 
 
 def _options(request: Request) -> list[str]:
     """Return the sbatch options that the user asks for, and those that the job needs in order to work."""
-    named = {"time": request.time, "partition": request.partition, "account": request.account}
-    if not any(map(_MEMORY.match, request.extra)):  # sbatch refuses two ways of asking for memory
-        named["mem"] = request.mem or ("0" if request.cpus is None else None)
+    optional = {
+        "time": request.time,
+        "partition": request.partition,
+        "account": request.account,
+        "mem": _memory(request),
+        "array": f"1-{request.array}" if request.array else None,
+    }
     return [
         f"--nodes={request.nodes}",
         "--ntasks-per-node=1",
         "--exclusive" if request.cpus is None else f"--cpus-per-task={request.cpus}",
-        *(f"--{name}={value}" for name, value in named.items() if value is not None),
-        *([f"--array=1-{request.array}"] if request.array else []),
+        *(f"--{name}={value}" for name, value in optional.items() if value is not None),
         "--open-mode=append",
         "--requeue",
         f"--signal=B:USR1@{_warning_seconds(request)}",
@@ -78,25 +97,48 @@ def _options(request: Request) -> list[str]:
     ]
 
 
+def _memory(request: Request) -> str | None:
+    """Return the value of --mem, if the script is to have one."""
+    if request.has_extra_memory_option:  # sbatch refuses two ways of asking for memory
+        return None
+    if request.mem is None and request.cpus is None:
+        return "0"  # all that a node has
+    return request.mem
+
+
 def _warning_seconds(request: Request) -> int:
-    """Return how long before the time limit to warn, wherever that limit comes from."""
-    seconds = 4 * _LONGEST_WARNING if request.time is None else seconds_in(request.time)
-    others = [] if request.time else [os.environ.get("SBATCH_TIMELIMIT", "")]
-    for time in others + [match[1] for match in map(_TIME_OPTION.match, request.extra) if match]:
+    """Return how long before the time limit to warn: a quarter of the limit, within bounds."""
+    limit = _time_limit(request)
+    if limit is None:
+        return _LONGEST_WARNING_SECONDS
+    return max(1, min(_LONGEST_WARNING_SECONDS, limit // 4))
+
+
+def _time_limit(request: Request) -> int | None:
+    """Return the job's time limit in seconds, wherever it comes from, or None if it is not known."""
+    overrides = [match[1] for match in map(_TIME_OPTION.match, request.extra) if match]
+    if request.time is None:
+        seconds = None
+        overrides.insert(0, os.environ.get("SBATCH_TIMELIMIT", ""))
+    else:
+        seconds = seconds_in(request.time)
+    for time in overrides:
         with suppress(InputError):  # sbatch knows further forms, such as UNLIMITED
             seconds = seconds_in(time)
-    return max(1, min(_LONGEST_WARNING, seconds // 4))
+    return seconds
 
 
 def seconds_in(time: str) -> int:
     """Convert a time limit in one of sbatch's formats to seconds."""
-    if match := _TIME.fullmatch(time):
-        days, *parts = (None if part is None else int(part) for part in match.groups())
-        given = [part for part in parts if part is not None]
-        units = (3600, 60, 1) if days is not None or len(given) == 3 else (60, 1)
-        if seconds := 86400 * (days or 0) + sum(
-            part * unit for part, unit in zip(given, units, strict=False)
-        ):
+    match = _TIME.fullmatch(time)
+    if match:
+        days, *clock = match.groups()
+        parts = [int(part) for part in clock if part is not None]
+        starts_with_hours = days is not None or len(parts) == 3
+        units = (_HOUR, _MINUTE, 1) if starts_with_hours else (_MINUTE, 1)
+        seconds = sum(part * unit for part, unit in zip(parts, units, strict=False))
+        seconds += int(days or 0) * _DAY
+        if seconds > 0:
             return seconds
     raise InputError(f"the time must be MINUTES, HH:MM:SS or DAYS-HH:MM:SS, and above zero, not {time!r}")
 
@@ -121,7 +163,7 @@ def submit(request: Request, script: str, wait: bool) -> int:
 
     The options are repeated on the command line, because only that overrides every SBATCH_* variable.
     """
-    command = ["sbatch", *(["--wait"] if wait else [])]
+    command = ["sbatch", "--wait"] if wait else ["sbatch"]
     for option in _options(request):
         name, separator, value = _parts(option)
         command += [name, value] if separator == " " else [option]
@@ -131,4 +173,4 @@ def submit(request: Request, script: str, wait: bool) -> int:
         raise InputError(
             "sbatch was not found; run this on a cluster, or see the script with --dry-run"
         ) from None
-    return done.returncode if done.returncode >= 0 else 128 - done.returncode
+    return exit_status(done.returncode)

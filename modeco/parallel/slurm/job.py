@@ -7,17 +7,19 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from modeco.errors import InputError
 from modeco.parallel.slurm.sbatch_variables import overriding
 
-_STOPPED = (-signal.SIGTERM, 128 + signal.SIGTERM)
+_SIGNAL_STATUS = 128  # to which a shell adds the number of the signal that ended a program
+_TERMINATED = _SIGNAL_STATUS + signal.SIGTERM
 _LAST_WARNING_SECONDS = 60.0  # before the time limit, when the program is stopped even if no signal has come
 _REQUEUE_SECONDS = 30.0  # before the time limit, when a program that has not stopped is killed
 _KILL_WAIT_SECONDS = 30.0  # SLURM's default time between ending a job and killing it
 _POLL_SECONDS = 0.1
+_SCONTROL_PAUSES = (0, 2, 5)  # the seconds before each attempt
 
 
 def job_id() -> str:
@@ -33,9 +35,10 @@ def array_part() -> str | None:
     """Return this task's place in its array, as K/N."""
     if "SLURM_ARRAY_TASK_ID" not in os.environ:
         return None
-    own, first, last, count = (
-        int(os.environ[f"SLURM_ARRAY_TASK_{name}"]) for name in ("ID", "MIN", "MAX", "COUNT")
-    )
+    own = int(os.environ["SLURM_ARRAY_TASK_ID"])
+    first = int(os.environ["SLURM_ARRAY_TASK_MIN"])
+    last = int(os.environ["SLURM_ARRAY_TASK_MAX"])
+    count = int(os.environ["SLURM_ARRAY_TASK_COUNT"])
     if last - first + 1 != count:
         raise InputError("this array has gaps in its numbers, so say with --part K/N what each task is to do")
     return f"{own - first + 1}/{count}"
@@ -46,6 +49,11 @@ def restarts() -> int:
     return int(os.environ.get("SLURM_RESTART_COUNT", "0"))
 
 
+def exit_status(return_code: int) -> int:
+    """Return the status that a shell gives for a return code, which is negative after a signal."""
+    return return_code if return_code >= 0 else _SIGNAL_STATUS - return_code
+
+
 def supervise(program: Sequence[str], most_requeues: int) -> int:
     """Run a program that saves its state on SIGTERM, and return the job's exit status.
 
@@ -54,51 +62,72 @@ def supervise(program: Sequence[str], most_requeues: int) -> int:
     """
     if restarts() > most_requeues:
         return _give_up(most_requeues)
-    received: list[int] = []
-    is_killed = False
+    was_killed = False
     with subprocess.Popen(program) as child:
-
-        def stop(number: int, _: object = None) -> None:
-            received.append(number)
-            child.terminate()
-
+        stop = _Stop(child)
         for number in (signal.SIGUSR1, signal.SIGUSR2, signal.SIGTERM):
-            signal.signal(number, stop)
+            signal.signal(number, stop.request)
         with suppress(OSError):
-            _check_variables()
-        while child.poll() is None and not received:
-            left, limit = _seconds_left_and_allowed()
-            if (spare := left - min(_LAST_WARNING_SECONDS, limit / 4)) <= 0:
-                stop(signal.SIGUSR1)
-            _wait(child, spare, received)
+            _handle_overriding_variables()
+        _stop_before_time_limit(child, stop)
         with suppress(OSError):
-            is_killed = _kill_if_late(child)
-    was_stopped = child.returncode in _STOPPED or (is_killed and child.returncode == -signal.SIGKILL)
-    if was_stopped and received and _should_requeue():
+            was_killed = _kill_if_late(child)
+
+    status = exit_status(child.returncode)
+    was_stopped = status == _TERMINATED or (was_killed and child.returncode == -signal.SIGKILL)
+    if was_stopped and stop.is_requested and _should_requeue():
         if restarts() == most_requeues:
             return _give_up(most_requeues)
         _say(f"Requeueing the job, for time {restarts() + 1} of at most {most_requeues}.")
         _scontrol("requeue", job_id())
-    return child.returncode if child.returncode >= 0 else 128 - child.returncode
+    return status
 
 
-def _check_variables() -> None:
+class _Stop:
+    """Passes a request to stop on to the program, and remembers it."""
+
+    def __init__(self, child: subprocess.Popen[bytes]) -> None:
+        self._child = child
+        self.is_requested = False
+
+    def request(self, *_signal_and_frame: object) -> None:
+        self.is_requested = True
+        self._child.terminate()
+
+
+def _stop_before_time_limit(child: subprocess.Popen[bytes], stop: _Stop) -> None:
+    """Wait until the program ends or has been told to stop, and tell it so if the time limit comes near."""
+
+    def is_over() -> bool:
+        return child.poll() is not None or stop.is_requested
+
+    while not is_over():  # The limit is asked for again, as it may have been raised.
+        left, allowed = _seconds_left_and_allowed()
+        spare = left - min(_LAST_WARNING_SECONDS, allowed / 4)
+        if spare <= 0:
+            stop.request()
+        _wait_until(is_over, spare)
+
+
+def _handle_overriding_variables() -> None:
     """Name the SBATCH_* variables that overrode a script submitted by hand, and allow its requeue again."""
     if restarts() or not any(name.startswith("SBATCH_") for name in os.environ):
         return
-    if names := overriding(_scontrol("write", "batch_script", job_id(), "-")):
+    names = overriding(_scontrol("write", "batch_script", job_id(), "-"))
+    if names:
         _say(f"This job was submitted with {', '.join(names)} set, which sbatch prefers to #SBATCH lines.")
     if "SBATCH_NO_REQUEUE" in names:
         _scontrol("update", f"JobId={job_id()}", "Requeue=1")
 
 
-def _kill_if_late(child: "subprocess.Popen[bytes]") -> bool:
+def _kill_if_late(child: subprocess.Popen[bytes]) -> bool:
     """Give a program that was told to stop all the time that a requeue leaves. Tell whether it was killed."""
     if child.poll() is not None or not _should_requeue():
         return False
-    left = _seconds_left_and_allowed()[0]
-    left = left if left > 0 else _KILL_WAIT_SECONDS
-    _wait(child, left - min(_REQUEUE_SECONDS, left / 2))
+    left, _ = _seconds_left_and_allowed()
+    if left <= 0:
+        left = _KILL_WAIT_SECONDS
+    _wait_until(lambda: child.poll() is not None, left - min(_REQUEUE_SECONDS, left / 2))
     if child.poll() is not None:
         return False
     _say("A task is still running as the time runs out. It is given up, and the last checkpoint stands.")
@@ -106,18 +135,19 @@ def _kill_if_late(child: "subprocess.Popen[bytes]") -> bool:
     return True
 
 
-def _wait(child: "subprocess.Popen[bytes]", seconds: float, received: Sequence[int] = ()) -> None:
-    """Wait until a program ends, the seconds are up or a signal is received."""
-    deadline = time.monotonic() + seconds
-    while child.poll() is None and not received and time.monotonic() < deadline:
+def _wait_until(condition: Callable[[], bool], most_seconds: float) -> None:
+    deadline = time.monotonic() + most_seconds
+    while not condition() and time.monotonic() < deadline:
         time.sleep(_POLL_SECONDS)
 
 
 def _seconds_left_and_allowed() -> tuple[float, float]:
     """Return the time until the job's end and its whole length. Both are infinite if SLURM gives no end."""
     with suppress(OSError):
-        if times := re.search(r"\bStartTime=(\d+) EndTime=(\d+) ", _scontrol("show", "job", job_id())):
-            return int(times[2]) - time.time(), int(times[2]) - int(times[1])
+        times = re.search(r"\bStartTime=(\d+) EndTime=(\d+) ", _scontrol("show", "job", job_id()))
+        if times:
+            start, end = map(int, times.groups())
+            return end - time.time(), end - start
     return math.inf, math.inf
 
 
@@ -132,7 +162,7 @@ def _should_requeue() -> bool:
 def _scontrol(*command: str) -> str:
     """Run scontrol, with up to three attempts in case the controller is busy. Times are in Unix seconds."""
     environment = os.environ | {"SLURM_TIME_FORMAT": "%s"}
-    for pause in (0, 2, 5):
+    for pause in _SCONTROL_PAUSES:
         time.sleep(pause)
         done = subprocess.run(
             ["scontrol", *command],

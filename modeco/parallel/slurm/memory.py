@@ -8,16 +8,19 @@ import subprocess
 
 from modeco.errors import InputError
 
-_SIZE = re.compile(r"([0-9]{1,12})(?:([KMGT])B?)?", re.IGNORECASE)
+_SIZE = re.compile(r"(?P<count>[0-9]{1,12})(?:(?P<unit>[KMGT])B?)?", re.IGNORECASE)
+_MEGABYTES_BY_UNIT = {"K": 1 / 1024, "M": 1, "G": 1024, "T": 1024**2}
 _UNDECLARED = 1  # the megabytes that SLURM gives a node whose memory is not configured
 _SINFO_SECONDS = 20
 
 
 def megabytes_in(size: str) -> int:
     """Convert an amount of memory in sbatch's format to megabytes."""
-    if not (match := _SIZE.fullmatch(size)):
+    match = _SIZE.fullmatch(size)
+    if not match:
         raise InputError(f"the memory must be a whole number with K, M, G or T, such as 8G, not {size!r}")
-    return math.ceil(int(match[1]) * 1024 ** ("KMGT".index((match[2] or "M").upper()) - 1))
+    unit = (match["unit"] or "M").upper()
+    return math.ceil(int(match["count"]) * _MEGABYTES_BY_UNIT[unit])
 
 
 def memory_to_ask(needed: int, cpus: int, partition: str | None) -> str | None:
@@ -35,23 +38,21 @@ def memory_to_ask(needed: int, cpus: int, partition: str | None) -> str | None:
             largest,
         )
         needed = largest
-    for name, times in {"SBATCH_MEM_PER_NODE": 1, "SBATCH_MEM_PER_CPU": cpus}.items():
-        if _SIZE.fullmatch(size := os.environ.get(name, "")):
-            if not megabytes_in(size):  # which stands for all of a node's
+    for name, per_node in (("SBATCH_MEM_PER_NODE", 1), ("SBATCH_MEM_PER_CPU", cpus)):
+        size = os.environ.get(name, "")
+        if _SIZE.fullmatch(size):
+            megabytes = megabytes_in(size)
+            if megabytes == 0:  # which stands for all of a node's
                 return "0"
-            needed = max(needed, times * megabytes_in(size))
+            needed = max(needed, per_node * megabytes)
     return f"{needed}M"
 
 
 def _largest_node(partition: str | None) -> int | None:
     """Return the most megabytes that a node has, or None if SLURM does not say."""
-    command = [
-        "sinfo",
-        "--noheader",
-        "--exact",
-        "--format=%m",
-        *([f"--partition={partition}"] if partition else []),
-    ]
+    command = ["sinfo", "--noheader", "--exact", "--format=%m"]
+    if partition:
+        command.append(f"--partition={partition}")
     try:
         done = subprocess.run(command, capture_output=True, text=True, timeout=_SINFO_SECONDS, check=True)
     except (OSError, subprocess.SubprocessError):

@@ -3,6 +3,7 @@
 import os
 import re
 
+_DIRECTIVE = re.compile(r"^#SBATCH\s+--([\w-]+)[= ]?(\S*)", re.MULTILINE)
 _MEMORY = ("MEM_PER_NODE", "MEM_PER_CPU", "MEM_PER_GPU")
 
 # The variables that work against an option, where that is not just the one of its own name.
@@ -27,14 +28,20 @@ _INHERITED = re.compile(r"SLURM_(MEM_PER_\w+|CPUS_PER_TASK|ARRAY_\w+|RESTART_COU
 
 def overriding(script: str) -> list[str]:
     """Return the variables that are set, and would make a job differ from what its script asks for."""
-    options = {"array": None} | dict(re.findall(r"^#SBATCH\s+--([\w-]+)[= ]?(\S*)", script, re.MULTILINE))
-    names = {
-        f"SBATCH_{name}"
-        for option, value in options.items()
-        for name in _OPPOSED.get(option, [option.upper().replace("-", "_")])
-        if os.environ.get(f"SBATCH_{name}", value) != value or (not value and f"SBATCH_{name}" in os.environ)
-    }
+    # A script without --array asks not to be an array.
+    values = {"array": ""} | dict(_DIRECTIVE.findall(script))
+    names = set()
+    for option, value in values.items():
+        for name in _variables_against(option):
+            is_same = bool(value) and os.environ.get(name) == value
+            if name in os.environ and not is_same:
+                names.add(name)
     return sorted(names)
+
+
+def _variables_against(option: str) -> list[str]:
+    own_name = option.upper().replace("-", "_")
+    return [f"SBATCH_{name}" for name in _OPPOSED.get(option, [own_name])]
 
 
 def environment_for(script: str) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""`slurm_job.supervise` in a process of its own, against a stand-in for scontrol."""
+"""`supervise` in a process of its own, against a stand-in for scontrol."""
 
 import os
 import time
