@@ -30,17 +30,23 @@ def whole_costs(
     `costs` has a column for each objective. The problem rounds its floating-point sums to `decimals`.
     """
     largest_sum = max(map(sums.largest, costs.T))
-    if floats_add_up_exactly(decimals, largest_sum, sums.terms):
-        factor = 10 ** (decimals or 0)
+    if decimals is None:
+        in_binary = binary_fractions(costs, largest_sum, limit)
+        if in_binary is not None:
+            return in_binary, None
+    elif floats_add_up_exactly(decimals, largest_sum, sums.terms):
+        factor = 10**decimals
         if largest_sum * factor < limit:
             return (costs * factor).round().astype(np.int64, order="C"), None
-    in_binary = binary_fractions(costs, largest_sum, limit) if decimals is None else None
-    if in_binary is not None:
-        return in_binary, None
     columns = [whole_column(column, sums, limit) for column in costs.T]
     whole = np.column_stack([column.whole for column in columns])
     losses = np.column_stack([column.losses for column in columns])
     return whole, _TrueSums(costs, losses, terms_of)
+
+
+def are_as_in_earlier_release(true_values: TrueValues | None, decimals: int | None) -> bool:
+    """Tell whether `whole_costs` only shifted the decimal point, which gives the integers of release 0.2."""
+    return true_values is None and decimals is not None
 
 
 class _TrueSums(TrueValues):
@@ -51,25 +57,33 @@ class _TrueSums(TrueValues):
         self.has_long_numbers = np.array([has_long_numbers(column) for column in costs.T])
 
     def of(self, solutions: Array) -> Array:
-        terms = list(self._terms_of(solutions))
-        used = np.unique(np.concatenate([np.zeros(1, np.int64), *terms]))
+        all_terms = list(self._terms_of(solutions))
+        used = np.unique(np.concatenate([np.zeros(1, np.int64), *all_terms]))  # never empty, with row 0
         written = as_written(self._costs[used])
-        values = np.empty((len(terms), self._costs.shape[1]), object)
+        values = np.empty((len(all_terms), self._costs.shape[1]), object)
         with localcontext(EXACTLY):
-            for row, own in enumerate(terms):
-                values[row] = written[np.searchsorted(used, own)].sum(axis=0)
+            for row, terms in enumerate(all_terms):
+                values[row] = written[np.searchsorted(used, terms)].sum(axis=0)
         return values
 
     def were_approximated(self, solutions: Array) -> Flags:
-        """Costs are only ever lowered, so a solution that lost nothing is as good as it seemed.
+        """Tell by objective whether some solution's costs were lowered by more than their rounding noise.
 
-        Long numbers may lose as much as rounding noise. Where their terms cancel, that is a middle term's.
+        Costs are only ever lowered, so a solution that lost nothing is as good as it seemed.
         """
         are_too_low = np.zeros(self._costs.shape[1], np.bool_)
-        for own in self._terms_of(solutions) if self._losses.any() else ():
-            if len(own):
-                costs = self._costs[own]
-                middle_term = np.sort(np.abs(costs), axis=0)[(len(own) - 1) // 2]
-                noise = NOISE * np.maximum(np.abs(costs.sum(axis=0)), middle_term)
-                are_too_low |= self._losses[own].sum(axis=0) > noise * self.has_long_numbers
+        if not self._losses.any():
+            return are_too_low
+        for terms in self._terms_of(solutions):
+            if len(terms):
+                are_too_low |= self._losses[terms].sum(axis=0) > self._noise_in_sum(self._costs[terms])
         return are_too_low
+
+    def _noise_in_sum(self, costs: Floats) -> Floats:
+        """Return each objective's rounding noise, which only long numbers have.
+
+        It is a share of the sum, or of the median term where the terms cancel.
+        """
+        median_term = np.sort(np.abs(costs), axis=0)[(len(costs) - 1) // 2]
+        noise = NOISE * np.maximum(np.abs(costs.sum(axis=0)), median_term)
+        return np.where(self.has_long_numbers, noise, 0.0)

@@ -10,6 +10,7 @@ SIZE = 12
 
 
 def numbers(*shape: int) -> Floats:
+    """Return whole numbers from 1 to 99, which are the same at every call."""
     return np.random.default_rng(1).integers(1, 100, shape).astype(np.float64)
 
 
@@ -18,6 +19,7 @@ def names(count: int) -> list[str]:
 
 
 def all_pairs() -> Integers:
+    """Return the edges of the complete graph."""
     return np.column_stack(np.triu_indices(SIZE, 1))
 
 
@@ -26,8 +28,10 @@ def custom_options(objectives: int) -> list[dict[str, Any]]:
     weights = numbers(objectives + 1, SIZE) - 50
 
     def sums(solution: Any) -> Floats:
-        labels = np.array(list(solution.values() if isinstance(solution, dict) else solution), np.float64)
+        given = solution.values() if isinstance(solution, dict) else solution
+        labels = np.array(list(given), np.float64)
         return weights[:, : len(labels)] @ labels
 
-    plain = {"objectives": lambda solution: sums(solution)[1:], "names": names(objectives)}
-    return [plain, plain | {"constraints": lambda solution: sums(solution)[:1] - 100}]
+    unconstrained = {"objectives": lambda solution: sums(solution)[1:], "names": names(objectives)}
+    constrained = unconstrained | {"constraints": lambda solution: sums(solution)[:1] - 100}
+    return [unconstrained, constrained]

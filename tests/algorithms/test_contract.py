@@ -10,6 +10,8 @@ from modeco.algorithms.tours import earlier_approaches, memetic
 from modeco.config.defaults import suits
 from modeco.core.features import Feature
 from modeco.engine import scheduler
+from modeco.problems.qap.parameters import ExactParameters
+from modeco.problems.qap.problem import QuadraticAssignment
 from sample_problems import SAMPLE_NAMES, SAMPLES
 from support import CrashError, assert_sound, crash_at, problem_for, without_seconds
 
@@ -30,9 +32,8 @@ def algorithm(request):
 
 @pytest.fixture(autouse=True)
 def _short_exact_steps(monkeypatch):
-    monkeypatch.setattr("modeco.problems.qap.exact._FREE", 4)
-    monkeypatch.setattr("modeco.problems.qap.exact._TASKS_PER_STEP", 8)
-    monkeypatch.setattr("modeco.problems.qap.exact._MOST_STEPS_BY_DEFAULT", 10**9)
+    short_steps = ExactParameters(free_facilities=4, tasks_per_step=8, most_default_steps=10**9)
+    monkeypatch.setattr(QuadraticAssignment, "exact_parameters", short_steps)
 
 
 def suited(algorithm):

@@ -10,6 +10,7 @@ import pytest
 import modeco
 from awkward_problems import EXTREME, KINDS, NUMBERS, PROVABLE, check, exact, front_of
 from modeco.problems.knapsack.problem import Knapsack
+from modeco.problems.qap.parameters import ExactParameters
 from modeco.problems.qap.problem import QuadraticAssignment
 from modeco.problems.tsp.subgraphs import best_tour_within
 from modeco.problems.whole_numbers import Sums, whole_column
@@ -40,7 +41,7 @@ def test_extreme_numbers_give_true_values_and_no_false_proof(kind, seeds):
 def test_all_sums_of_the_integers_compare_as_those_of_the_lowered_numbers(numbers, limit):
     draw = Random(numbers)
     column = np.array([NUMBERS[numbers](draw) * draw.choice([1, 1, -1]) for _ in range(8)])
-    whole, losses = whole_column(column, Sums(np.ones(8, np.int64), 8), limit)
+    whole, losses = whole_column(column, Sums.of_subsets(8), limit)
     assert np.abs(whole).sum() <= limit
     assert (losses >= 0).all()
     lowered = np.array([exact(number) - exact(loss) for number, loss in zip(column, losses, strict=True)])
@@ -122,10 +123,10 @@ def test_a_network_with_very_many_long_numbers_is_rounded_in_binary_and_proven(m
     assert all(check("path", "any floats", seed) for seed in range(4))
 
 
-def test_assignments_with_too_many_near_ties_are_not_proven(monkeypatch):
+def test_assignments_with_too_many_near_ties_are_not_proven():
     problem = QuadraticAssignment(np.full((5, 5), 1 / 3), np.full((1, 5, 5), 1 / 7), ["cost"])
     assert modeco.solve(problem, seed=1).proven
-    monkeypatch.setattr("modeco.problems.qap.exact._MOST_NEAR_TIES", 50)
+    problem.exact_parameters = ExactParameters(most_near_ties=50)
     assert "too many assignments" in modeco.solve(problem, seed=1)._doubt
 
 

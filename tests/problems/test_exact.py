@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import modeco
+from modeco.problems.qap.parameters import ExactParameters
+from modeco.problems.qap.problem import QuadraticAssignment
 from support import plain_front
 
 SEEDS = range(24)
@@ -37,8 +39,8 @@ def _steps(request, monkeypatch):
     if request.param:
         monkeypatch.setattr("modeco.problems.label_setting.method._POPS_PER_STEP", 7)
         monkeypatch.setattr("modeco.problems.label_setting.method._MOST_FOUND", 2)
-        monkeypatch.setattr("modeco.problems.qap.exact._FREE", 4)
-        monkeypatch.setattr("modeco.problems.qap.exact._TASKS_PER_STEP", 4)
+        short_steps = ExactParameters(free_facilities=4, tasks_per_step=4)
+        monkeypatch.setattr(QuadraticAssignment, "exact_parameters", short_steps)
 
 
 @pytest.mark.usefixtures("_steps")

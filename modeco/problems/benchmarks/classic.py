@@ -9,7 +9,13 @@ from deap import benchmarks
 
 from modeco.core.arrays import Floats
 from modeco.core.streams import normal_rows, streams_at, uniform_rows, uniforms
-from modeco.problems.benchmarks.problem import Benchmark, dense_steps
+from modeco.problems.benchmarks.problem import Benchmark, StreamPool, dense_steps
+
+# The search for a front that has no formula.
+_FIRST_POINTS = 50_000
+_ROUNDS = 40
+_POINTS_PER_ROUND = 8000
+_ROUNDS_PER_DECADE = 6  # after which the shortest steps are ten times shorter
 
 
 class _Diagonal(Benchmark):
@@ -28,27 +34,33 @@ class _Searched(Benchmark):
 
     def near_front(self) -> Floats:
         """Take random steps of all sizes from the best of many points."""
-        rows = self._box[0] + uniform_rows(streams_at(0, 0, 3, 50_000), self.size) * np.ptp(self._box, axis=0)
+        rows = self._uniform_in_box(streams_at(0, 0, StreamPool.FRONT_SAMPLE, _FIRST_POINTS))
         values = self.function(rows)
-        for turn in range(40):
-            rows, values = rows[is_best := moocore.is_nondominated(values)], values[is_best]
-            streams = streams_at(0, turn, 4, 8000)
+        for number in range(_ROUNDS):
+            is_best = moocore.is_nondominated(values)
+            best = rows[is_best]
+            streams = streams_at(0, number, StreamPool.FRONT_STEPS, _POINTS_PER_ROUND)
+            decades = 1 + number / _ROUNDS_PER_DECADE
             steps = normal_rows(streams, self.size)
-            steps *= 10 ** (-(1 + turn / 6) * uniform_rows(streams, self.size))
-            moved = (rows[(uniforms(streams) * len(rows)).astype(np.int64)] + steps).clip(*self._box)
-            rows, values = np.vstack([rows, moved]), np.vstack([values, self.function(moved)])
+            steps *= 10 ** (-decades * uniform_rows(streams, self.size))
+            starts = best[(uniforms(streams) * len(best)).astype(np.int64)]
+            moved = (starts + steps).clip(*self._box)
+            rows = np.vstack([best, moved])
+            values = np.vstack([values[is_best], self.function(moved)])
         return values
 
 
 class Schaffer1(_Diagonal):
-    interval, ends = (-1000, 1000), (0, 2)
+    interval = (-1000, 1000)
+    ends = (0, 2)
 
     def function(self, rows: Floats) -> Floats:
         return _row_by_row(benchmarks.schaffer_mo, rows)
 
 
 class Schaffer2(_Diagonal):
-    interval, ends = (-5, 10), (1, 5)
+    interval = (-5, 10)
+    ends = (1, 5)
 
     def function(self, rows: Floats) -> Floats:
         x = rows[:, 0]
@@ -57,7 +69,8 @@ class Schaffer2(_Diagonal):
 
 
 class Fonseca(_Diagonal):
-    interval, ends = (-4, 4), (-(3**-0.5), 3**-0.5)
+    interval = (-4, 4)
+    ends = (-(3**-0.5), 3**-0.5)
 
     def function(self, rows: Floats) -> Floats:
         return _row_by_row(benchmarks.fonseca, rows)

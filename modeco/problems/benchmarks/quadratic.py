@@ -6,7 +6,11 @@ import numpy as np
 
 from modeco.core.arrays import Array, Floats, Streams
 from modeco.core.streams import normal_rows, streams_at, uniforms
-from modeco.problems.benchmarks.problem import Benchmark, simplex_points
+from modeco.problems.benchmarks.problem import Benchmark, StreamPool, simplex_points
+
+# The first population lies in a ball.
+_START_DISTANCE = 2**14  # of its centre from the origin
+_START_RADIUS = 2**10
 
 
 class Quadratic(Benchmark):
@@ -16,21 +20,20 @@ class Quadratic(Benchmark):
 
     def __init__(self, name: str, variables: int, objectives: int, rotation: float) -> None:
         super().__init__(name, variables, objectives, rotation)
-        self._centres = _in_ball(streams_at(0, 0, 5, objectives), variables)
-        self._curvatures = np.array(
-            [np.roll(2.0 ** np.arange(variables), shift) for shift in range(objectives)]
-        )
-        direction = normal_rows(streams_at(0, 0, 6, 1), variables)
-        self._start = 2**14 * direction / math.hypot(*direction[0])
+        self._centres = _in_unit_ball(streams_at(0, 0, StreamPool.CENTRES, objectives), variables)
+        powers_of_two = 2.0 ** np.arange(variables)
+        self._curvatures = np.array([np.roll(powers_of_two, shift) for shift in range(objectives)])
+        direction = normal_rows(streams_at(0, 0, StreamPool.START, 1), variables)
+        self._start = _START_DISTANCE * direction / math.hypot(*direction[0])
 
     def function(self, rows: Floats) -> Floats:
         return ((rows[:, np.newaxis] - self._centres) ** 2 * self._curvatures).sum(axis=2)
 
     def random_solutions(self, streams: Streams) -> Array:
-        return self._start + 2**10 * _in_ball(streams, self.size)
+        return self._start + _START_RADIUS * _in_unit_ball(streams, self.size)
 
     def front_volume(self, point: tuple[float, ...]) -> float:
-        """He measures against the whole box."""
+        """Return the volume of the whole box below the point, which is what Drozdík measures against."""
         return math.prod(point)
 
     def near_front(self) -> Floats:
@@ -38,6 +41,9 @@ class Quadratic(Benchmark):
         return self.function((weights * self._centres).sum(axis=1) / weights.sum(axis=1))
 
 
-def _in_ball(streams: Streams, size: int) -> Floats:
+def _in_unit_ball(streams: Streams, size: int) -> Floats:
+    """Draw a uniform point from each stream."""
     points = normal_rows(streams, size)
-    return points * (uniforms(streams) ** (1 / size) / np.sqrt((points**2).sum(axis=1)))[:, np.newaxis]
+    lengths = np.sqrt((points**2).sum(axis=1))
+    radii = uniforms(streams) ** (1 / size)
+    return points * (radii / lengths)[:, np.newaxis]

@@ -1,4 +1,4 @@
-"""The test problems over real vectors, by name."""
+"""Making a test problem from its name and options."""
 
 from importlib import import_module
 
@@ -8,7 +8,8 @@ from modeco.errors import InputError
 from modeco.io.load_options import LoadOptions
 from modeco.problems.benchmarks.table import BENCHMARKS
 
-_MOST_ROTATED, _MOST_OBJECTIVES = 500, 20
+_MOST_OBJECTIVES = 20
+_MOST_ROTATED_VARIABLES = 500
 
 
 def benchmark(name: str, options: LoadOptions) -> Problem:
@@ -17,15 +18,22 @@ def benchmark(name: str, options: LoadOptions) -> Problem:
     objectives = options.get("objectives") or declared.objectives
     if not isinstance(objectives, int):
         raise InputError(f"{name}: objectives must be a whole number, not {','.join(objectives)!r}")
-    variables = options.get("variables") or declared.usual_variables(objectives)
-    rotation = options.get("rotation", declared.rotation)
     if not 2 <= objectives <= _MOST_OBJECTIVES:
         raise InputError(f"{name}: the objectives must be from 2 to {_MOST_OBJECTIVES}, not {objectives}")
-    most = declared.most_variables or (_MOST_ROTATED if rotation else limits.MAX_VARIABLES)
-    if options.get("variables") and not objectives <= variables <= most:
-        raise InputError(f"{name}: the variables must be from {objectives} to {most:,}, not {variables:,}")
-    module, class_name = declared.formulas.split(".")
-    formulas = getattr(import_module(f"modeco.problems.benchmarks.{module}"), class_name)
-    problem = formulas(name, variables, objectives, rotation)
+    rotation = options.get("rotation", declared.rotation)
+    variables = options.get("variables")
+    if variables:
+        general_limit = _MOST_ROTATED_VARIABLES if rotation else limits.MAX_VARIABLES
+        most = declared.most_variables or general_limit
+        if not objectives <= variables <= most:
+            raise InputError(
+                f"{name}: the variables must be from {objectives} to {most:,}, not {variables:,}"
+            )
+    else:
+        variables = declared.usual_variables(objectives)
+
+    module_name, class_name = declared.formulas.split(".")
+    problem_class = getattr(import_module(f"modeco.problems.benchmarks.{module_name}"), class_name)
+    problem = problem_class(name, variables, objectives, rotation)
     problem.options = dict(options)
     return problem

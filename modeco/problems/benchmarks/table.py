@@ -23,10 +23,13 @@ class Declaration(NamedTuple):
     def usual_variables(self, objectives: int) -> int:
         if self.has_variable_per_objective:
             return self.variables + objectives - self.objectives
-        return max(self.variables, objectives) if "objectives" in self.options else self.variables
+        if "objectives" in self.options:
+            return max(self.variables, objectives)
+        return self.variables
 
 
-_SIZED, _SCALABLE = ("variables", "rotation"), ("variables", "rotation", "objectives")
+_SIZED = ("variables", "rotation")
+_SCALABLE = (*_SIZED, "objectives")
 
 
 def _dtlz(formulas: str, summary: str, variables: int) -> Declaration:
@@ -58,8 +61,8 @@ BENCHMARKS = {
     "q": Declaration(
         "quadratic.Quadratic",
         "Drozdik's rotated quadratics, which few F and CR can solve",
-        10,
-        _SCALABLE,
+        variables=10,
+        options=_SCALABLE,
         rotation=45.0,
         most_variables=40,
     ),

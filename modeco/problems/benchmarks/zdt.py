@@ -3,16 +3,17 @@
 import numpy as np
 
 from modeco.core.arrays import Floats
-from modeco.problems.benchmarks.problem import DENSE, Benchmark, dense_steps
+from modeco.problems.benchmarks.problem import DENSE_POINTS, Benchmark, dense_steps
 
 
 class Zdt1(Benchmark):
     def function(self, rows: Floats) -> Floats:
-        first, height = self.f1(rows[:, 0]), self.g(rows[:, 1:])
-        return np.column_stack([first, height * self.h(first, first / height)])
+        first = self.f1(rows[:, 0])
+        g = self.g(rows[:, 1:])
+        return np.column_stack([first, g * self.h(first, first / g)])
 
     def near_front(self) -> Floats:
-        return self.function(np.column_stack([dense_steps(0, 1), np.zeros(DENSE)]))
+        return self.function(np.column_stack([dense_steps(0, 1), np.zeros(DENSE_POINTS)]))
 
     def f1(self, position: Floats) -> Floats:
         return position

@@ -13,30 +13,30 @@ from modeco.errors import InputError
 from modeco.io.instances.number_lines import NUMBER, NumberLines, starts_with_numbers
 from modeco.problems.knapsack.items import MAX_ITEMS
 
-_KNAPSACK_HEADER = re.compile(
+_ZITZLER_HEADER = re.compile(
     r"\s*knapsack problem.*\(([0-9]+) knapsacks?, *([0-9]+) items?\).*", re.IGNORECASE
 )
+_ZITZLER_HEADING = re.compile(r"=|(?:knapsack|item) *[0-9]+ *:", re.IGNORECASE)
+_ZITZLER_ENTRY = re.compile(r"(?P<key>capacity|weight|profit) *: *(?P<value>\S+)", re.IGNORECASE)
+_VALUE_LIMIT = 1e15
 
 
-_KNAPSACK_LINE = re.compile(
-    r"=|(?:knapsack|item) *([0-9]+) *:|(capacity|weight|profit) *: *(\S+)", re.IGNORECASE
-)
+class Instance(NamedTuple):
+    """A knapsack problem's numbers as they were read. Profits and weights have a row for each item."""
 
-
-class Items(NamedTuple):
     profits: Floats
     weights: Floats
     capacities: Floats
 
 
-def parser_for(opening: str) -> Callable[[Path, str], Items] | None:
+def parser_for(opening: str) -> Callable[[Path, str], Instance] | None:
     """Return the parser of the format that a file begins in, if any."""
     if starts_with_numbers(opening, 2):
-        return lopes_knapsack
-    return zitzler_knapsack if _KNAPSACK_HEADER.match(opening) else None
+        return parse_lopes
+    return parse_zitzler if _ZITZLER_HEADER.match(opening) else None
 
 
-def lopes_knapsack(path: Path, content: str) -> Items:
+def parse_lopes(path: Path, content: str) -> Instance:
     """Parse Lopes's format: the counts of items and objectives, the capacity, and then the items.
 
     Each item is a line with its weight and profits.
@@ -45,36 +45,47 @@ def lopes_knapsack(path: Path, content: str) -> Items:
     header = lines.take(2)
     items = lines.count(header[0], "items", 1, MAX_ITEMS)
     objectives = lines.count(header[1], "objectives", 1, limits.MAX_OBJECTIVES)
-    capacity, table = lines.take(1), np.array([lines.take(objectives + 1) for _ in range(items)])
+    capacities = np.array(lines.take(1))
+    table = np.array([lines.take(objectives + 1) for _ in range(items)])
     lines.skip_front(objectives)
-    return Items(table[:, 1:], table[:, :1], np.array(capacity))
+    return Instance(profits=table[:, 1:], weights=table[:, :1], capacities=capacities)
 
 
-def zitzler_knapsack(path: Path, content: str) -> Items:
+def parse_zitzler(path: Path, content: str) -> Instance:
     """Parse Zitzler's format.
 
     After the header, each knapsack has its capacity and every item's weight and profit.
     """
-    if not (header := _KNAPSACK_HEADER.match(content)):
+    header = _ZITZLER_HEADER.match(content)
+    if not header:
         raise InputError(f"{path}: it should begin 'knapsack problem specification'")
-    count, items = (int(min(float(digits), 1e9)) for digits in header.groups())
-    if not (0 < count <= limits.MAX_OBJECTIVES and 0 < items <= MAX_ITEMS):
+    # Unlike `int`, `float` takes any number of digits.
+    if not (0 < float(header[1]) <= limits.MAX_OBJECTIVES and 0 < float(header[2]) <= MAX_ITEMS):
         raise InputError(
             f"{path}: it is past the limits of {limits.MAX_OBJECTIVES} knapsacks and {MAX_ITEMS:,} items"
         )
-    expected = ["capacity", *["weight", "profit"] * items]
-    values: list[float] = []
-    for number, line in enumerate(content[header.end() :].split("\n"), start=header[0].count("\n") + 1):
-        wanted, match = expected[len(values) % len(expected)], _KNAPSACK_LINE.fullmatch(line.strip())
-        if not line.strip() or (match and not match[2]):  # a blank line or a heading
-            continue
-        if not (match and match[2].lower() == wanted and NUMBER.fullmatch(match[3])):
-            raise InputError(f"{path}: line {number}: a {wanted} should come next, not {line.strip()[:40]!r}")
-        values.append(float(match[3]))
-    if len(values) != count * len(expected) or not np.abs(values).max() < 1e15:
+    knapsacks = int(float(header[1]))
+    items = int(float(header[2]))
+    keys = ["capacity", *["weight", "profit"] * items]
+    values = _zitzler_values(path, content[header.end() :], header[0].count("\n") + 1, keys)
+    if len(values) != knapsacks * len(keys) or not np.abs(values).max() < _VALUE_LIMIT:
         raise InputError(
-            f"{path}: it does not hold {count} knapsacks of {items} items with values below 1e15, and "
+            f"{path}: it does not hold {knapsacks} knapsacks of {items} items with values below 1e15, and "
             "may be cut off"
         )
-    table = np.reshape(values, (count, -1))
-    return Items(table[:, 2::2].T, table[:, 1::2].T, table[:, 0])
+    table = np.reshape(values, (knapsacks, -1))
+    return Instance(profits=table[:, 2::2].T, weights=table[:, 1::2].T, capacities=table[:, 0])
+
+
+def _zitzler_values(path: Path, body: str, first_line_number: int, keys: list[str]) -> list[float]:
+    """Return the values of the lines `key: value`, whose keys must go round in the given order."""
+    values: list[float] = []
+    for number, line in enumerate(map(str.strip, body.split("\n")), start=first_line_number):
+        if not line or _ZITZLER_HEADING.fullmatch(line):
+            continue
+        key = keys[len(values) % len(keys)]
+        entry = _ZITZLER_ENTRY.fullmatch(line)
+        if not (entry and entry["key"].lower() == key and NUMBER.fullmatch(entry["value"])):
+            raise InputError(f"{path}: line {number}: a {key} should come next, not {line[:40]!r}")
+        values.append(float(entry["value"]))
+    return values

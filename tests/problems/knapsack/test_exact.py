@@ -1,5 +1,6 @@
 """The exact method for knapsacks against brute force, dynamic programming, HiGHS and published fronts."""
 
+from dataclasses import replace
 from itertools import product
 
 import moocore
@@ -9,12 +10,16 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import modeco
 from bench.knapsacks import instance, published
-from modeco.problems.knapsack.exact.corners import split
+from modeco.problems.knapsack.exact.corners import cut_out
+from modeco.problems.knapsack.exact.parameters import ExactParameters
 from modeco.problems.knapsack.problem import Knapsack
 from support import described, without_seconds
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
-PACKAGE = "modeco.problems.knapsack.exact"
+# Tables hold a few items, tasks are cut short, and there is room for few corners.
+SHORT_STEPS = ExactParameters(
+    least_budget=2**8, most_budget=2**11, most_found=5, work_per_step=2**17, most_corner_cells=200
+)
 
 
 def knapsack(profits, weights, capacities):
@@ -59,12 +64,7 @@ def assert_sound(problem, result):
 
 @pytest.fixture
 def short_steps(monkeypatch):
-    """Tables hold a few items, tasks are cut short, and there is room for few corners."""
-    monkeypatch.setattr(f"{PACKAGE}.directions._LEAST_BUDGET", 2**8)
-    monkeypatch.setattr(f"{PACKAGE}.directions._MOST_BUDGET", 2**11)
-    monkeypatch.setattr(f"{PACKAGE}.enumeration._MOST_FOUND", 5)
-    monkeypatch.setattr(f"{PACKAGE}.method._WORK_PER_STEP", 2**17)
-    monkeypatch.setattr(f"{PACKAGE}.method._MOST_CORNER_CELLS", 200)
+    monkeypatch.setattr(Knapsack, "exact_parameters", SHORT_STEPS)
 
 
 @pytest.fixture(params=[False, True], ids=["long steps", "short steps"])
@@ -153,7 +153,7 @@ def test_one_objective_against_highs(size, capacities):
 def test_the_boxes_hold_just_what_no_point_covers_and_none_holds_another(objectives):
     grid = np.array(list(product(range(-1, 6), repeat=objectives)), float)
     points = np.random.default_rng(objectives).integers(0, 6, (25, objectives)).astype(float)
-    corners, used, _ = split(np.full((1, objectives), 5.0), points, 1000, 10**9)
+    corners, used, _ = cut_out(np.full((1, objectives), 5.0), points, 1000, 10**9)
     uncovered = grid[~(points <= grid[:, np.newaxis]).all(axis=2).any(axis=1)]
     expected = [[uncovered.max()]] if objectives == 1 else best_of(uncovered).tolist()
     assert (used, sorted(corners.tolist())) == (25, expected)
@@ -174,13 +174,29 @@ def test_a_limit_leaves_a_valid_front_from_which_a_resume_on_two_workers_ends_al
 
 
 @pytest.mark.usefixtures("short_steps")
-def test_it_gives_up_past_its_memory_and_does_not_prove_a_thinned_front(monkeypatch):
+def test_it_gives_up_past_its_memory_and_does_not_prove_a_thinned_front():
     problem = knapsack(*uniform(30, 2, 2))
     thinned = modeco.solve(problem, algorithm="exact", max_points=3, seed=1)
     assert (len(thinned.front), thinned.proven, thinned.stop_reason) == (3, False, "exhausted")
-    monkeypatch.setattr(f"{PACKAGE}.method._MOST_POINTS", 3)
-    assert_sound(problem, stopped := modeco.solve(problem, algorithm="exact", seed=1))
+    problem = knapsack(*uniform(30, 2, 2))
+    problem.exact_parameters = replace(SHORT_STEPS, most_points=3)
+    stopped = modeco.solve(problem, algorithm="exact", seed=1)
+    assert_sound(problem, stopped)
     assert (stopped.proven, stopped.stop_reason) == (False, "memory limit")
+
+
+@pytest.mark.parametrize(
+    ("wrong", "cause"),
+    [
+        ({"growth": 1}, "growth"),
+        ({"most_budget": 2**25}, "budgets"),
+        ({"work_per_step": 2**10}, "budgets"),
+        ({"most_found": 0}, "above 0"),
+    ],
+)
+def test_parameters_with_which_no_proof_would_end_are_refused(wrong, cause):
+    with pytest.raises(ValueError, match=cause):
+        ExactParameters(**wrong)
 
 
 @pytest.mark.parametrize(

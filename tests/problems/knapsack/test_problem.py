@@ -28,17 +28,9 @@ def test_maximised_objectives_keep_their_sign_in_runs_comparisons_and_studies(no
 
 
 def test_zitzler_s_format_leads_to_points_of_its_exact_front(data):
-    found = set(
-        map(
-            tuple,
-            modeco.solve(
-                modeco.load("knapsack.100.2", problem="knapsack"),
-                algorithm="modeco-ls",
-                seed=1,
-                generations=10,
-            ).front,
-        )
-    )
+    problem = modeco.load("knapsack.100.2", problem="knapsack")
+    result = modeco.solve(problem, algorithm="modeco-ls", seed=1, generations=10)
+    found = set(map(tuple, result.front))
     assert len(found & set(map(tuple, published_front(data / "knapsack/knapsack.100.2")))) > 0.8 * len(found)
 
 

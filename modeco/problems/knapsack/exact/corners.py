@@ -13,30 +13,42 @@ from modeco.jit.compiled import helper, kernel
 
 
 @kernel
-def split(corners: Floats, points: Floats, most: int, budget: int) -> tuple[Floats, int, int]:
+def cut_out(corners: Floats, points: Floats, most_corners: int, budget: int) -> tuple[Floats, int, int]:
     """Cut what the points cover out of the boxes. Return the corners, the points used, and the work.
 
-    It stops early if the budget is spent, or there could be more than `most` corners.
+    It stops early if the budget is spent, or there could be too many corners.
     """
-    objectives, count, work, used = corners.shape[1], len(corners), 0, 0
-    boxes, near = np.empty((most, objectives)), np.empty((most, objectives))
+    objectives = corners.shape[1]
+    boxes = np.empty((most_corners, objectives))
+    count = len(corners)
     for row in range(count):
         copy(corners[row], boxes[row])
+    touched = np.empty((most_corners, objectives))
+    used = 0
+    work = 0
     while used < len(points) and work < budget:
-        point, touched, hit = points[used], 0, 0
+        point = points[used]
+
+        # Take out the boxes that the point touches. Only those can hold a part of one that it splits.
+        touched_count = 0
+        split_count = 0
         for row in range(count - 1, -1, -1):
             if _touches(boxes[row], point):
-                copy(boxes[row], near[touched])
-                touched, count = touched + 1, count - 1
-                hit += covers(point, boxes[row])
+                if covers(point, boxes[row]):
+                    split_count += 1
+                copy(boxes[row], touched[touched_count])
+                touched_count += 1
+                count -= 1
                 copy(boxes[count], boxes[row])
-        has_room = count + touched + hit * (objectives - 1) <= most
-        work += (count + 4 * hit * touched) * objectives // 8
-        for row in range(touched):
-            if has_room and covers(point, near[row]):
-                count += _write_parts(near[:touched], row, point, boxes[count:])
+        has_room = count + touched_count + split_count * (objectives - 1) <= most_corners
+        work += (count + 4 * split_count * touched_count) * objectives // 8
+
+        # Put them back, in parts if they hold the point.
+        for row in range(touched_count):
+            if has_room and covers(point, touched[row]):
+                count += _write_parts(touched[:touched_count], row, point, boxes[count:])
             else:
-                copy(near[row], boxes[count])
+                copy(touched[row], boxes[count])
                 count += 1
         if not has_room:
             break
@@ -54,16 +66,20 @@ def _touches(corner: Floats, point: Floats) -> bool:
 
 
 @helper
-def _write_parts(near: Floats, row: int, point: Floats, parts: Floats) -> int:
-    """Write the parts of a box that beat the point in one objective, but none within another box."""
+def _write_parts(touched: Floats, row: int, point: Floats, parts: Floats) -> int:
+    """Write the parts of a box that beat the point in one objective, and return their number.
+
+    A part that lies within another box is left out.
+    """
     count = 0
     for objective in range(len(point)):
-        copy(near[row], parts[count])
+        copy(touched[row], parts[count])
         parts[count, objective] = point[objective] - 1
         is_needed = True
-        for other in range(len(near)):
-            if other != row and covers(parts[count], near[other]):
+        for other in range(len(touched)):
+            if other != row and covers(parts[count], touched[other]):
                 is_needed = False
                 break
-        count += is_needed
+        if is_needed:
+            count += 1
     return count

@@ -15,10 +15,18 @@ from modeco.core.kernel_helpers import add, copy, dot, weighted
 from modeco.jit.compiled import helper, kernel
 from modeco.problems.common import record_if_new
 from modeco.problems.knapsack.exact.model import Model
-from modeco.problems.knapsack.exact.table import Table, apply_subset, tabulate
+from modeco.problems.knapsack.exact.table import Table, mark_flips, tabulate
 
-_MOST_FOUND, _MOST_FOUND_BYTES = 1024, 2**20
-_POINTS, _WORK = range(2)
+_MOST_FOUND_BYTES = 2**20
+
+# The entries of `_Found.counts`.
+_POINTS = 0
+_WORK = 1
+
+# The rows of a range of the table's cells, which has a column for each axis.
+_FIRST = 0
+_LAST = 1
+_CURRENT = 2
 
 
 class Task(NamedTuple):
@@ -52,37 +60,58 @@ class _Flips(NamedTuple):
 class _Found(NamedTuple):
     points: Floats
     flipped: Array
+    """For each point, its flips, marked by rank."""
     counts: Integers
     """How many points there are, and the work so far."""
 
 
-def enumerate_within(model: Model, front: Floats, task: Task) -> Outcome:
+def enumerate_within(model: Model, front: Floats, most_found: int, task: Task) -> Outcome:
     """Return the solutions within the depth that `front`, an `ideal_tree`, does not cover."""
-    reduced_costs, capacities = weighted(model.terms, task.multipliers), len(model.capacities)
-    packed, losses = reduced_costs < 0, np.abs(reduced_costs)
-    items = np.flatnonzero(losses <= task.depth)
-    items = items[np.lexsort([*model.terms[items].T, losses[items]])]
-    moves = np.where(packed[items, np.newaxis], -model.terms[items], model.terms[items])
-    reliefs = np.minimum(moves[:, :capacities], 0)
-    has_twin = np.append((moves[1:] == moves[:-1]).all(axis=1), False)
-    flips = _Flips(moves, losses[items], reliefs.cumsum(axis=0) - reliefs, has_twin)
-    table, work = tabulate(moves, task.multipliers, capacities, task.depth, task.budget // 2)
+    capacities = len(model.capacities)
+    reduced_costs = weighted(model.terms, task.multipliers)
+    is_packed = reduced_costs < 0
+    items, flips = _flips_within(model, reduced_costs, task.depth)
+    table, table_work = tabulate(flips.moves, task.multipliers, capacities, task.depth, task.budget // 2)
 
-    totals, cursor = model.terms[packed].sum(axis=0), task.cursor.copy()
+    totals = model.terms[is_packed].sum(axis=0)
     totals[:capacities] -= model.capacities
-    most = min(_MOST_FOUND, _MOST_FOUND_BYTES // (len(packed) + 1))
+    cursor = task.cursor.copy()
+    rows = min(most_found, _MOST_FOUND_BYTES // (len(is_packed) + 1))
     found = _Found(
-        np.empty((most, front.shape[1])), np.empty((most, len(items)), np.uint8), np.zeros(2, np.int64)
+        points=np.empty((rows, front.shape[1])),
+        flipped=np.empty((rows, len(items)), np.uint8),
+        counts=np.zeros(2, np.int64),
     )
     is_complete = _enumerate(
         flips, table, task.multipliers, task.depth, task.budget, front, totals, cursor, found
     )
+
     count = found.counts[_POINTS]
-    solutions = np.tile(packed.astype(np.uint8), (count, 1))
+    solutions = np.tile(is_packed.astype(np.uint8), (count, 1))
     solutions[:, items] ^= found.flipped[:count]
     return Outcome(
-        solutions, found.points[:count], None if is_complete else cursor, work + int(found.counts[_WORK])
+        solutions=solutions,
+        points=found.points[:count],
+        cursor=None if is_complete else cursor,
+        work=table_work + int(found.counts[_WORK]),
     )
+
+
+def _flips_within(model: Model, reduced_costs: Floats, depth: float) -> tuple[Integers, _Flips]:
+    """Return the items that can be flipped within the depth, from the cheapest up, and their flips."""
+    losses = np.abs(reduced_costs)
+    items = np.flatnonzero(losses <= depth)
+    items = items[np.lexsort([*model.terms[items].T, losses[items]])]
+    is_packed = reduced_costs[items, np.newaxis] < 0
+    moves = np.where(is_packed, -model.terms[items], model.terms[items])
+    own_reliefs = np.minimum(moves[:, : len(model.capacities)], 0)
+    flips = _Flips(
+        moves=moves,
+        losses=losses[items],
+        reliefs=own_reliefs.cumsum(axis=0) - own_reliefs,
+        has_twin=np.append((moves[1:] == moves[:-1]).all(axis=1), False),
+    )
+    return items, flips
 
 
 @kernel
@@ -101,31 +130,45 @@ def _enumerate(
 
     `totals` has the weights in excess of the capacities, and the costs. It and `cursor` follow the subset.
     """
-    stack, rooms = np.empty(len(flips.moves) + 2, np.int64), np.empty(len(flips.moves) + 2)
-    cells, point = np.empty((3, len(table.shape)), np.int64), np.empty(front.shape[1])
-    stack[0], rooms[0], size = len(flips.moves), depth, 0
+    cells = np.empty((3, len(table.shape)), np.int64)
+    point = np.empty(front.shape[1])
+
+    # After a sentinel, the stack has the subset's flips from the costliest down, and the depth that is left.
+    stack = np.empty(len(flips.moves) + 2, np.int64)
+    rooms = np.empty(len(flips.moves) + 2)
+    stack[0] = len(flips.moves)
+    rooms[0] = depth
+    top = 0
     for flip in range(len(flips.moves) - 1, -1, -1):
         if cursor[flip]:
-            size += 1
-            stack[size], rooms[size] = flip, rooms[size - 1] - flips.losses[flip]
+            top += 1
+            stack[top] = flip
+            rooms[top] = rooms[top - 1] - flips.losses[flip]
             add(totals, flips.moves[flip], 1)
+
     while found.counts[_WORK] < budget:
         found.counts[_WORK] += 1 + len(totals) // 4
-        is_viable = size == 0 or _is_viable(flips, stack[size], stack[size - 1], totals)
-        has_cells = is_viable and _find_cells(table, totals, rooms[size], cells)
-        if has_cells and not _complete(
-            table, multipliers, rooms[size], budget, front, totals, cursor, cells, point, found
-        ):
-            return False
-        flip = table.flips if is_viable else stack[size]
-        while flip >= stack[size] or flips.losses[flip] > rooms[size]:
-            if size == 0:
+        is_viable = top == 0 or _is_viable(flips, stack[top], stack[top - 1], totals)
+        if is_viable and _find_cells(table, totals, rooms[top], cells):
+            is_done = _record_completions(
+                table, multipliers, rooms[top], budget, front, totals, cursor, cells, point, found
+            )
+            if not is_done:
+                return False
+
+        # Add the cheapest flip that is not in the table. Failing that, backtrack and try the next costlier.
+        flip = table.flips if is_viable else stack[top]
+        while flip >= stack[top] or flips.losses[flip] > rooms[top]:
+            if top == 0:
                 return True
-            cursor[stack[size]] = 0
-            add(totals, flips.moves[stack[size]], -1)
-            flip, size = stack[size] + 1, size - 1
-        size += 1
-        stack[size], rooms[size], cursor[flip] = flip, rooms[size - 1] - flips.losses[flip], 1
+            cursor[stack[top]] = 0
+            add(totals, flips.moves[stack[top]], -1)
+            flip = stack[top] + 1
+            top -= 1
+        top += 1
+        stack[top] = flip
+        rooms[top] = rooms[top - 1] - flips.losses[flip]
+        cursor[flip] = 1
         add(totals, flips.moves[flip], 1)
     return False
 
@@ -141,30 +184,32 @@ def _is_viable(flips: _Flips, flip: int, previous: int, totals: Integers) -> boo
 
 @helper
 def _find_cells(table: Table, totals: Integers, room: float, cells: Integers) -> bool:
-    """Write the first, last and current cell on each axis, of those that could complete a subset."""
+    """Write the range of the cells that could complete a subset, and tell whether there are any."""
     for axis in range(len(table.shape)):
         free = -totals[axis] - table.lowest[axis]
         highest = free * table.scales[axis]
         lowest = highest - room / table.cell_loss
         if free < 0 or lowest >= table.shape[axis]:
             return False
-        cells[0, axis] = cells[2, axis] = int(max(0.0, lowest))
-        cells[1, axis] = int(min(table.shape[axis] - 1.0, highest))
+        cells[_FIRST, axis] = int(max(0.0, lowest))
+        cells[_CURRENT, axis] = cells[_FIRST, axis]
+        cells[_LAST, axis] = int(min(table.shape[axis] - 1.0, highest))
     return True
 
 
 @helper
-def _next_cell(cells: Integers) -> bool:
+def _advance_cell(cells: Integers) -> bool:
+    """Move on to the next cell of a range, and tell whether there is one."""
     for axis in range(cells.shape[1] - 1, -1, -1):
-        if cells[2, axis] < cells[1, axis]:
-            cells[2, axis] += 1
+        if cells[_CURRENT, axis] < cells[_LAST, axis]:
+            cells[_CURRENT, axis] += 1
             return True
-        cells[2, axis] = cells[0, axis]
+        cells[_CURRENT, axis] = cells[_FIRST, axis]
     return False
 
 
 @helper
-def _complete(
+def _record_completions(
     table: Table,
     multipliers: Floats,
     room: float,
@@ -180,32 +225,33 @@ def _complete(
 
     It stops early only with something found, so that the next attempt has less to do.
     """
-    axes, grade = len(table.shape), room * table.grade_scale
+    axes = len(table.shape)
+    highest_grade = room * table.grade_scale
     while True:
         cell = 0
         for axis in range(axes):
-            cell = cell * table.shape[axis] + cells[2, axis]
+            cell = cell * table.shape[axis] + cells[_CURRENT, axis]
         found.counts[_WORK] += 1 + axes // 4
         for row in range(table.starts[cell], table.starts[cell + 1]):
-            if table.grades[row] > grade:
+            if table.grades[row] > highest_grade:
                 break
             found.counts[_WORK] += 1 + len(totals) // 8
             if _is_within(table.states[row], axes, totals, multipliers, room):
                 for objective in range(len(point)):
                     point[objective] = totals[axes + objective] + table.states[row, axes + objective]
                 _record(table, row, cursor, point, front, found)
-                if found.counts[_POINTS] == len(found.points) or (
-                    found.counts[_POINTS] and found.counts[_WORK] > budget
-                ):
+                count = found.counts[_POINTS]
+                if count == len(found.points) or (count > 0 and found.counts[_WORK] > budget):
                     return False
-        if not _next_cell(cells):
+        if not _advance_cell(cells):
             return True
 
 
 @helper
 def _is_within(state: Integers, axes: int, totals: Integers, multipliers: Floats, room: float) -> bool:
     """Tell whether a state fits, and loses no more than there is room for."""
-    fits, loss = True, dot(state, multipliers)
+    fits = True
+    loss = dot(state, multipliers)
     for axis in range(axes):
         fits &= totals[axis] + state[axis] <= 0
         loss -= (totals[axis] + state[axis]) * multipliers[axis]
@@ -214,6 +260,7 @@ def _is_within(state: Integers, axes: int, totals: Integers, multipliers: Floats
 
 @helper
 def _record(table: Table, row: int, cursor: Array, point: Floats, front: Floats, found: _Found) -> None:
+    """Store a point and its flips, unless the front or a point that was found covers it."""
     found.counts[_WORK] += len(point) * min(3 * len(point), len(front) // 32 + 1)
     if not is_covered(front, point):
         found.counts[_WORK] += found.counts[_POINTS] * len(point) // 8
@@ -221,4 +268,4 @@ def _record(table: Table, row: int, cursor: Array, point: Floats, front: Floats,
         if place >= 0:
             found.counts[_POINTS] = max(found.counts[_POINTS], place + 1)
             copy(cursor[: found.flipped.shape[1]], found.flipped[place])
-            apply_subset(table, row, found.flipped[place])
+            mark_flips(table, row, found.flipped[place])

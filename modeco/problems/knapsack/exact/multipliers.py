@@ -11,11 +11,15 @@ from modeco.core.arrays import Floats
 from modeco.core.kernel_helpers import copy, dot
 from modeco.jit.compiled import helper, kernel
 from modeco.problems.knapsack.exact.model import Model
+from modeco.problems.knapsack.exact.parameters import ExactParameters
 
 _WIDTH = 3.0  # of the parabola: an item with a larger reduced cost adds nothing to the effort
-_MOST_EFFORT, _EFFORT_TOLERANCE = 24.0, 4.0
-_MOST_BISECTIONS, _MOST_ITERATIONS = 24, 60
+_MOST_BISECTIONS = 24
+_MOST_NEWTON_STEPS = 60
+_LEAST_GAIN = 1e-4  # of effort, below which Newton's method has converged
+_FIRST_DAMPING = 1e-3  # over the square of the number of items
 _MOST_WORK = 2**21
+_WORK_PER_BISECTION = 1000  # in Python
 
 
 def entropy(reduced_costs: Floats) -> float:
@@ -23,33 +27,48 @@ def entropy(reduced_costs: Floats) -> float:
     return float(((_WIDTH - np.abs(reduced_costs)).clip(min=0) ** 2).sum() / (4 * _WIDTH))
 
 
-def affordable_effort(model: Model) -> float:
-    return min(_MOST_EFFORT, len(model.terms) / 2)
+def affordable_effort(model: Model, parameters: ExactParameters) -> float:
+    return min(parameters.most_effort, len(model.terms) / 2)
 
 
-def multipliers_for(model: Model, corner: Floats, start: Floats) -> tuple[Floats, Floats, int]:
+def multipliers_for(
+    model: Model, corner: Floats, start: Floats, parameters: ExactParameters
+) -> tuple[Floats, Floats, int]:
     """Return the best multipliers for a corner, the corner that they were chosen for, and the work.
 
     A box that would take too much effort is first shrunk towards the ideal point. Its points are then found
     from the best downwards, and split it.
     """
     scales = np.abs(model.terms).sum(axis=0).clip(min=1)
-    terms, ideal = model.terms / scales, model.ideal
-    wanted, work = affordable_effort(model), 0
-    low, high, share, best = 0.0, 1.0, 0.0, (start * scales, corner)
+    terms = model.terms / scales
+    ideal = model.ideal
+    most_effort = affordable_effort(model, parameters)
+    least_effort = max(0, most_effort - parameters.effort_tolerance)
+    best_multipliers = start * scales
+    best_corner = corner
+    work = 0
+
+    # Bisect for the share of the way to the ideal point.
+    low = 0.0
+    high = 1.0
+    share = 0.0
     for _ in range(_MOST_BISECTIONS):
-        shrunk, trial = corner + share * (ideal - corner), best[0].copy()
-        effort, steps = _minimise(terms, np.append(model.capacities, shrunk) / scales, trial)
-        work += steps + 1000
+        shrunk = corner + share * (ideal - corner)
+        multipliers = best_multipliers.copy()
+        effort, steps = _minimise(terms, np.append(model.capacities, shrunk) / scales, multipliers)
+        work += steps + _WORK_PER_BISECTION
         if effort >= 0 or share == 0:
-            best = trial, shrunk
-        if work > _MOST_WORK or (
-            effort <= wanted and (share == 0 or effort >= max(0, wanted - _EFFORT_TOLERANCE))
-        ):
+            best_multipliers = multipliers
+            best_corner = shrunk
+        is_large_enough = share == 0 or effort >= least_effort
+        if work > _MOST_WORK or (effort <= most_effort and is_large_enough):
             break
-        low, high = (share, high) if effort > wanted else (low, share)
+        if effort > most_effort:
+            low = share
+        else:
+            high = share
         share = (low + high) / 2
-    return best[0] / scales, best[1], work
+    return best_multipliers / scales, best_corner, work
 
 
 @kernel
@@ -59,9 +78,12 @@ def _minimise(terms: Floats, limits: Floats, multipliers: Floats) -> tuple[float
     A negative effort shows that the box is empty, and ends the search.
     """
     size = len(limits)
-    system, trial = np.empty((size, size + 1)), np.empty(size)
-    effort, damping, work = _effort(terms, limits, multipliers), 1e-3 / (len(terms) + 1) ** 2, 0
-    for _ in range(_MOST_ITERATIONS):
+    system = np.empty((size, size + 1))
+    trial = np.empty(size)
+    effort = _effort(terms, limits, multipliers)
+    damping = _FIRST_DAMPING / (len(terms) + 1) ** 2
+    work = 0
+    for _ in range(_MOST_NEWTON_STEPS):
         if effort < -1 or work > _MOST_WORK:
             break
         work += (len(terms) + size) * size * (size + 8) // 20
@@ -70,13 +92,14 @@ def _minimise(terms: Floats, limits: Floats, multipliers: Floats) -> tuple[float
         for row in range(size):
             trial[row] = max(0.0, multipliers[row] - system[row, size])
         gain = effort - _effort(terms, limits, trial)
-        is_better = 0 <= gain < np.inf
-        if is_better:
+        if 0 <= gain < np.inf:
             copy(trial, multipliers)
             effort -= gain
-        if is_better and gain < 1e-4:
-            break
-        damping *= 0.1 if is_better else 10.0
+            if gain < _LEAST_GAIN:
+                break
+            damping *= 0.1
+        else:
+            damping *= 10.0
     return effort, work
 
 
@@ -97,19 +120,20 @@ def _write_newton_system(
     size = len(limits)
     for row in range(size):
         for column in range(size):
-            system[row, column] = damping * (row == column)
+            system[row, column] = damping if row == column else 0.0
         system[row, size] = limits[row]
     for item in range(len(terms)):
         cost = dot(terms[item], multipliers)
-        packed = min(1.0, max(0.0, 0.5 - cost / (2 * _WIDTH)))
+        packed_share = min(1.0, max(0.0, 0.5 - cost / (2 * _WIDTH)))
         for row in range(size):
-            system[row, size] -= packed * terms[item, row]
-            for column in range(size if 0 < packed < 1 else 0):
-                system[row, column] += terms[item, row] * terms[item, column] / (2 * _WIDTH)
+            system[row, size] -= packed_share * terms[item, row]
+            if 0 < packed_share < 1:
+                for column in range(size):
+                    system[row, column] += terms[item, row] * terms[item, column] / (2 * _WIDTH)
     for row in range(size):
         if multipliers[row] == 0 and system[row, size] >= 0:
             for column in range(size + 1):
-                system[row, column] = row == column
+                system[row, column] = 1.0 if row == column else 0.0
 
 
 @helper
@@ -120,5 +144,6 @@ def _solve(system: Floats) -> None:
         for column in range(size, pivot - 1, -1):
             system[pivot, column] /= system[pivot, pivot]
         for row in range(size):
-            for column in range(size, pivot - 1 if row != pivot else size, -1):
-                system[row, column] -= system[row, pivot] * system[pivot, column]
+            if row != pivot:
+                for column in range(size, pivot - 1, -1):
+                    system[row, column] -= system[row, pivot] * system[pivot, column]
