@@ -7,7 +7,7 @@ import numpy as np
 from modeco.core.arrays import Array, Integers
 from modeco.core.exact import TrueValues
 from modeco.jit.compiled import kernel
-from modeco.problems.additive_costs import whole_costs
+from modeco.problems.additive_costs import are_as_in_earlier_release, whole_costs
 from modeco.problems.label_setting.graph import LARGEST_SUM, Graph
 from modeco.problems.label_setting.method import LabelSetting
 from modeco.problems.path.network import Network
@@ -25,7 +25,7 @@ class ExactPaths(LabelSetting):
 
     @property
     def continues_earlier_release(self) -> bool:
-        return self.true_values is None and self._decimals is not None
+        return are_as_in_earlier_release(self.true_values, self._decimals)
 
     def whole_costs(self) -> tuple[Integers, TrueValues | None]:
         """There is a row for each edge, and a last one for a change of mode."""

@@ -8,7 +8,7 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers
 from modeco.core.exact import TrueValues
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.additive_costs import whole_costs
+from modeco.problems.additive_costs import are_as_in_earlier_release, whole_costs
 from modeco.problems.label_setting.graph import LARGEST_SUM, Graph
 from modeco.problems.label_setting.method import LabelSetting
 from modeco.problems.tsp.tours import CITY, canonical_tours
@@ -48,7 +48,7 @@ class ExactTours(LabelSetting):
 
     @property
     def continues_earlier_release(self) -> bool:
-        return self.true_values is None and self._decimals is not None and not self._penalties.any()
+        return are_as_in_earlier_release(self.true_values, self._decimals) and not self._penalties.any()
 
     def whole_costs(self) -> tuple[Integers, TrueValues | None]:
         """Return the links' costs as whole numbers, small enough to leave room for what `graph` adds."""
