@@ -83,7 +83,9 @@ def default_search(case: Case, seed: int) -> None:
 def ablated(*, learns_costs: bool = True, mutates_sets: bool = True) -> Solver:
     def solver(case: Case, seed: int) -> None:
         problem = _as_problem(case)
-        learner = Learner(problem, seed, learns_costs=learns_costs, mutates_sets=mutates_sets)
+        learner = Learner(
+            problem, seed, ModecoSurrogate.tuning, learns_costs=learns_costs, mutates_sets=mutates_sets
+        )
 
         def customise(toolbox: Toolbox) -> None:
             register_learner(toolbox, problem, ModecoSurrogate().defaults(problem, {})["population"], learner)

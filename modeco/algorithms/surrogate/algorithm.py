@@ -6,20 +6,18 @@ many candidates for each one that is evaluated.
 """
 
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any
 
 from deap.base import Toolbox
 
 from modeco.algorithms.base import Algorithm, large_archive
 from modeco.algorithms.surrogate import annealing, planning, screening
 from modeco.algorithms.surrogate.learning import Learner
+from modeco.algorithms.surrogate.parameters import SurrogateParameters
 from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
-
-_WINDOW, _GENERATIONS_IN_FLIGHT = 384, 4
-_SMALL_POPULATION = 16  # Below it, fewer generations are in flight rather than smaller ones.
 
 
 class ModecoSurrogate(Algorithm):
@@ -30,44 +28,43 @@ class ModecoSurrogate(Algorithm):
     parts = {"control": "random"}
     locked_parts = ("control",)
     optional_parts = ()
-    generations = real_generations = 300
+    generations = 300
+    real_generations = 300
     probes_costs = False
+    tuning = SurrogateParameters()
+    """A subclass or a test may put others here. A run does not record them."""
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
-        """The population size is the most trials in a generation."""
-        window = chosen.get("window") or min(
-            _WINDOW, _GENERATIONS_IN_FLIGHT * chosen.get("population", _WINDOW)
-        )
-        population = max(window // _GENERATIONS_IN_FLIGHT, min(window, _SMALL_POPULATION))
+        """Fit the window and the population to each other. The latter is the most trials in a generation."""
+        tuning = self.tuning
+        window = chosen.get("window")
+        if not window:
+            wanted_population = chosen.get("population", tuning.window)
+            window = min(tuning.window, tuning.generations_in_flight * wanted_population)
+        least_population = min(window, tuning.small_population)
+        population = max(window // tuning.generations_in_flight, least_population)
         return {"window": window, "population": population, "max_points": large_archive(problem)}
 
     def min_population(self, problem: Problem, settings: Settings) -> int:
         return 1
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        assert isinstance(problem, BlackBox), "only a black box has Feature.MOVES"
         super().register(toolbox, problem, settings)
-        toolbox.register("populate", toolbox.populate, size=annealing.TRAJECTORIES)
+        toolbox.register("populate", toolbox.populate, size=self.tuning.trajectories)
         toolbox.register("divide", planning.trajectories_and_archive)
-        toolbox.register("mutate", screening.local_moves, problem=problem)
-        toolbox.register("repair", screening.learnt_repair, problem=problem)
-        toolbox.register("select", annealing.annealed)
-        register_learner(
-            toolbox, problem, settings.population, Learner(cast(BlackBox, problem), settings.seed)
-        )
+        toolbox.register("mutate", screening.apply_moves, problem=problem)
+        toolbox.register("repair", screening.repair_candidates, problem=problem, tuning=self.tuning)
+        toolbox.register("select", annealing.advance_trajectories, tuning=self.tuning)
+        learner = Learner(problem, settings.seed, self.tuning)
+        register_learner(toolbox, problem, settings.population, learner)
 
 
-def register_learner(toolbox: Toolbox, problem: Problem, population: int, learner: Learner) -> None:
+def register_learner(toolbox: Toolbox, problem: BlackBox, population: int, learner: Learner) -> None:
     """Fill the three slots that share what is learnt."""
-    toolbox.register(
-        "pair",
-        planning.planned_batch,
-        move_odds=learner.move_odds,
-        annealing_share=learner.annealing_share,
-        new_share=learner.new_share,
-        most=population,
-    )
-    toolbox.register("vary", screening.Screening(cast(BlackBox, problem), learner).__call__)
-    toolbox.register("learn", learner.__call__)
+    toolbox.register("pair", planning.plan_trials, learner=learner, population=population)
+    toolbox.register("vary", screening.Screener(problem, learner).make_trials)
+    toolbox.register("learn", learner.learn)
 
 
 ALGORITHMS = [ModecoSurrogate()]

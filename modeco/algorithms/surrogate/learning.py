@@ -1,152 +1,200 @@
-"""What surrogate-assisted search carries from one generation to the next, as a dictionary of arrays.
-
-That is the models of the objectives, the planes of the constraints, and the recent success of each kind of
-move. The kinds are drawn by probability matching on that success (Thierens, 2005).
-"""
+"""What surrogate-assisted search carries from one generation to the next, and how a generation updates it."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeco.algorithms.surrogate.constraints import Planes, Rejected, no_planes, refined
-from modeco.algorithms.surrogate.models import Models, Prediction, no_models, stacked, trained
-from modeco.algorithms.surrogate.trial_plan import Plan
-from modeco.core.arrays import Array, Floats, Integers, Streams
+from modeco.algorithms.surrogate.constraints import LearntPlanes, Rejected, no_planes, refine_planes
+from modeco.algorithms.surrogate.models import Models, StackedModel, no_models, stacked, train
+from modeco.algorithms.surrogate.move_counts import (
+    MoveCounts,
+    matched_odds,
+    no_move_counts,
+    stagnation,
+    with_trials,
+)
+from modeco.algorithms.surrogate.parameters import SurrogateParameters
+from modeco.algorithms.surrogate.planes import Planes
+from modeco.algorithms.surrogate.trial_plan import TrialPlan
+from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.black_box import BlackBox
 from modeco.core.infeasibility import are_feasible
-from modeco.core.mating_batch import Feedback
-from modeco.core.portable_math import rounded_power
+from modeco.core.mating_batch import Feedback, MatingBatch
+from modeco.core.population import Population
 from modeco.core.streams import streams_at
 
 _LEARNING_POOL = 5  # the address of the streams that learning draws from
-_LEAST_ANNEALING, _MOST_ANNEALING = 0.35, 0.9  # as shares of the trials
-_HALFWAY_RATE = 0.02  # the archive's rate of success at which the share is midway between those
-_ROUGH = 0.1  # the share of the variance that a rough model leaves unexplained, in its best objective
-_EVEN_ODDS = 0.25  # are spread over all kinds of move, beside the 1 that goes by success
-_DECAY = 0.999  # of the counts of success, for each trial
-_LEAST_NEW_SHARE, _NEW_SHARE_RATE = 0.5, 0.15
-_EMPTY_TRY = 0.2  # what a trial that found no candidate counts for, as it cost no call
+
+
+class Memory(NamedTuple):
+    """All that has been learnt.
+
+    A run's state holds it as one dictionary of arrays. The keys are `new_share` and the field names of the
+    other three parts, so those names are part of the format of checkpoints.
+    """
+
+    models: Models
+    planes: LearntPlanes
+    new_share: Floats
+    """One number: the recent share of trials for which screening found a new solution."""
+    move_counts: MoveCounts
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> "Memory":
+        return cls(
+            models=Models._make(arrays[name] for name in Models._fields),
+            planes=LearntPlanes._make(arrays[name] for name in LearntPlanes._fields),
+            new_share=arrays["new_share"],
+            move_counts=MoveCounts._make(arrays[name] for name in MoveCounts._fields),
+        )
+
+    def as_arrays(self) -> dict[str, Array]:
+        return {
+            **self.models._asdict(),
+            **self.planes._asdict(),
+            "new_share": self.new_share,
+            **self.move_counts._asdict(),
+        }
 
 
 class Learner:
-    """For the slot `learn`. It reads and writes the memory, and itself holds nothing that changes.
+    """Updates the memory, and tells planning and screening what follows from it.
 
-    The two flags are for ablation studies.
+    It holds nothing that changes. The two flags are for ablation studies.
     """
 
     def __init__(
-        self, problem: BlackBox, seed: int, *, learns_costs: bool = True, mutates_sets: bool = True
+        self,
+        problem: BlackBox,
+        seed: int,
+        tuning: SurrogateParameters,
+        *,
+        learns_costs: bool = True,
+        mutates_sets: bool = True,
     ) -> None:
-        self._problem, self._seed, self._moves = problem, seed, problem.neighbourhood
-        self._learns_costs, self.learns_constraints = learns_costs, self._moves.has_magnitudes
-        self._is_allowed = np.array([True] * (len(self._moves.moves) - 1) + [mutates_sets])
-        self._empty = {
-            **no_models(self._moves.term_groups, len(problem.objective_names))._asdict(),
-            **no_planes(problem.size)._asdict(),
-            "new_share": np.ones(1),
-            "successes": np.zeros((2, len(self._is_allowed))),
-            "tries": np.zeros((2, len(self._is_allowed))),
-        }
+        self.tuning = tuning
+        self.learns_constraints = problem.neighbourhood.has_numeric_constraints
+        self._learns_costs = learns_costs
+        self._problem = problem
+        self._neighbourhood = problem.neighbourhood
+        self._seed = seed
+        kinds_of_move = len(self._neighbourhood.move_names)
+        self._is_move_allowed = np.ones(kinds_of_move, np.bool_)
+        self._is_move_allowed[-1] = mutates_sets  # The set mutation is always the last.
+        self._first_memory = Memory(
+            models=no_models(self._neighbourhood.term_groups, len(problem.objective_names), tuning),
+            planes=no_planes(problem.size, tuning),
+            new_share=np.ones(1),
+            move_counts=no_move_counts(kinds_of_move),
+        )
 
-    def prediction(self, memory: Any) -> Prediction:
-        return stacked(self._models(memory), self._moves.term_groups)
+    def read(self, stored: Any) -> Memory:
+        """Return the memory that a state or a batch holds. Until `learn` has run, they hold none."""
+        return Memory.from_arrays(stored) if isinstance(stored, Mapping) else self._first_memory
 
-    def planes(self, memory: Any) -> tuple[Floats, Floats] | None:
-        """Return the slopes and bounds that a set must obey, those of its size included."""
-        if self._moves.sizes is None:
+    # What planning asks
+
+    def expected_new_share(self, memory: Memory) -> float:
+        """Return the share of the planned trials that are expected to find a new solution."""
+        return max(float(memory.new_share[0]), self.tuning.least_new_share)
+
+    def annealing_share(self, memory: Memory) -> float:
+        """Return the share of trials that extend trajectories. It rises as the archive stops improving."""
+        least = self.tuning.least_annealing_share
+        most = self.tuning.most_annealing_share
+        return least + (most - least) * stagnation(memory.move_counts, self.tuning)
+
+    def move_odds(self, memory: Memory) -> Floats:
+        return matched_odds(memory.move_counts, self._is_move_allowed, self.tuning)
+
+    # What screening asks
+
+    def model(self, memory: Memory) -> StackedModel:
+        return stacked(memory.models, self._neighbourhood.term_groups, self.tuning)
+
+    def planes(self, memory: Memory) -> Planes | None:
+        """Return the learnt planes and those that bound a set's size, or None if solutions are not sets."""
+        if self._neighbourhood.size_range is None:
             return None
-        memory, size = self._filled(memory), self._problem.size
-        ends = [
-            (sign, end) for sign, end in zip((-1.0, 1.0), self._moves.sizes, strict=True) if 0 < end < size
-        ]
-        slopes = np.vstack([memory["slopes"], *(np.full(size, sign) for sign, _ in ends)])
-        return slopes, np.append(memory["bounds"], [sign * end for sign, end in ends])
+        return Planes(memory.planes.slopes, memory.planes.bounds).with_sizes(*self._neighbourhood.size_range)
 
-    def annealing_share(self, memory: Any) -> float:
-        """Return the share of trials that extend trajectories. It rises as the archive stops yielding."""
-        return _LEAST_ANNEALING + (_MOST_ANNEALING - _LEAST_ANNEALING) * self._stagnation(memory)
+    def further_blind_share(self, memory: Memory, model: StackedModel) -> float:
+        """Return the further share of the trajectories' trials that ignore the model.
 
-    def blind_share(self, memory: Any, prediction: Prediction) -> float:
-        """Return the further share of the trajectories' trials that ignore the models.
-
-        Once the archive stops yielding, models that are only rough would keep the search in its valley.
+        Once the archive stops improving, a model that is only rough would keep the search in its valley.
         """
-        varies = prediction.changes > 0
-        unexplained = ((prediction.errors[varies] / prediction.changes[varies]) ** 2).min(initial=_ROUGH)
-        return self._stagnation(memory) * unexplained / _ROUGH
+        rough = self.tuning.rough_variance_share
+        varies = model.typical_changes > 0
+        unexplained_shares = (model.errors[varies] / model.typical_changes[varies]) ** 2
+        return stagnation(memory.move_counts, self.tuning) * unexplained_shares.min(initial=rough) / rough
 
-    def new_share(self, memory: Any) -> float:
-        """Return the recent share of trials for which screening found a new solution."""
-        return max(float(self._filled(memory)["new_share"][0]), _LEAST_NEW_SHARE)
+    # Learning
 
-    def move_odds(self, memory: Any) -> Floats:
-        """Return the odds of each kind of move: a row for the archive, and one for the trajectories."""
-        successes, tries = self._filled(memory)["successes"], self._filled(memory)["tries"]
-        overall = (successes.sum(axis=1, keepdims=True) + 1e-3) / (tries.sum(axis=1, keepdims=True) + 1)
-        rates = (successes + 1) / (tries + 1 / overall) * self._is_allowed
-        return (rates / rates.sum(axis=1, keepdims=True) + _EVEN_ODDS / rates.shape[1]) * self._is_allowed
+    def learn(self, feedback: Feedback) -> dict[str, Array]:
+        """For the slot `learn`: return the memory after this generation."""
+        memory = self.read(feedback.memory)
+        batch = feedback.batches[0]
+        trials = feedback.trials[0]
+        plan: TrialPlan = batch.trial_plan
+        model_stream, plane_stream = streams_at(self._seed, batch.generation, _LEARNING_POOL, 2).reshape(2, 1)
 
-    def __call__(self, feedback: Feedback) -> dict[str, Array]:
-        memory, batch, trials = dict(self._filled(feedback.memory)), feedback.batches[0], feedback.trials[0]
-        streams, rows = streams_at(self._seed, batch.generation, _LEARNING_POOL, 2), _measured_moves(feedback)
-        changes = trials.values[rows] - batch.parents.values[batch.targets[rows]]
-        if len(rows) and self._learns_costs:
-            moves = self._moves.differences(
-                batch.parents.solutions, batch.targets[rows], trials.solutions[rows]
-            )
-            models = trained(self._models(memory), self._moves.term_groups, moves, changes, streams[:1])
-            memory |= models._asdict()
-        if self.learns_constraints and batch.trial_plan.rejected:
-            memory |= self._refined_planes(memory, feedback, streams[1:])._asdict()
-        found = (batch.trial_plan.is_new | batch.trial_plan.is_surplus).mean()
-        memory["new_share"] = memory["new_share"] + _NEW_SHARE_RATE * (found - memory["new_share"])
-        return memory | _counts(memory, feedback, rows, changes)
+        # A move is measured if the objectives were called on both its target and its trial.
+        measured = np.flatnonzero(plan.is_new & plan.has_values & are_feasible(trials.values))
+        targets = batch.targets[measured]
+        changes = trials.values[measured] - batch.parents.values[targets]
 
-    def _stagnation(self, memory: Any) -> float:
-        """Return nearly 0 while many trials enter the archive, and nearly 1 when none do."""
-        memory = self._filled(memory)
-        return 1 / (1 + (memory["successes"][0].sum() + 1) / (memory["tries"][0].sum() + 1) / _HALFWAY_RATE)
+        models = memory.models
+        if self._learns_costs and len(measured):
+            neighbourhood = self._neighbourhood
+            moves = neighbourhood.differences(batch.parents.solutions, targets, trials.solutions[measured])
+            models = train(models, neighbourhood.term_groups, moves, changes, model_stream, self.tuning)
 
-    def _filled(self, memory: Any) -> Mapping[str, Array]:
-        return memory if isinstance(memory, Mapping) else self._empty
+        planes = memory.planes
+        if self.learns_constraints and plan.rejected:
+            planes = self._refine_planes(planes, plan.rejected, trials, feedback.archive, plane_stream)
 
-    def _models(self, memory: Any) -> Models:
-        return Models(*map(self._filled(memory).__getitem__, Models._fields))
+        found_share = (plan.is_new | plan.is_surplus).mean()
+        new_share = memory.new_share + self.tuning.new_share_smoothing_rate * (found_share - memory.new_share)
 
-    def _refined_planes(self, memory: Mapping[str, Array], feedback: Feedback, stream: Streams) -> Planes:
-        rejected = Rejected(*map(np.concatenate, zip(*feedback.batches[0].trial_plan.rejected, strict=True)))
-        trials, archive = (
-            each.solutions[are_feasible(each.values)] for each in (feedback.trials[0], feedback.archive)
+        is_success = _successes(batch, trials, feedback.archive, measured, changes)
+        move_counts = with_trials(memory.move_counts, plan, is_success, self.tuning)
+        return Memory(models, planes, new_share, move_counts).as_arrays()
+
+    def _refine_planes(
+        self,
+        planes: LearntPlanes,
+        rejected: list[Rejected],
+        trials: Population,
+        archive: Population,
+        stream: Streams,
+    ) -> LearntPlanes:
+        all_rejected = Rejected(
+            solutions=np.concatenate([each.solutions for each in rejected]),
+            violations=np.concatenate([each.violations for each in rejected]),
         )
-        planes = Planes(*map(memory.__getitem__, Planes._fields))
-        return refined(planes, self._problem, trials, archive, rejected, stream)
-
-
-def _measured_moves(feedback: Feedback) -> Integers:
-    """Return the rows of the new trials that have true values, as their targets do."""
-    plan: Plan = feedback.batches[0].trial_plan
-    return np.flatnonzero(plan.is_new & plan.has_values & are_feasible(feedback.trials[0].values))
-
-
-def _counts(
-    memory: Mapping[str, Array], feedback: Feedback, rows: Integers, changes: Floats
-) -> dict[str, Array]:
-    """A trial succeeds if it lowers its trajectory's sum, or else if it enters the archive."""
-    batch, archive = feedback.batches[0], feedback.archive
-    plan: Plan = batch.trial_plan
-    is_success, entered = np.zeros(len(batch), np.bool_), archive.values[archive.born == batch.generation]
-    is_success[rows] = np.where(
-        plan.trajectories[rows] >= 0,
-        (changes * plan.weights[rows]).sum(axis=1) < 0,
-        (feedback.trials[0].values[rows, np.newaxis] == entered).all(axis=2).any(axis=1),
-    )
-    cells = (plan.trajectories >= 0) * memory["tries"].shape[1] + plan.moves
-    decay = rounded_power(_DECAY, len(batch))
-    return {
-        name: decay * memory[name] + np.bincount(cells, counts, memory[name].size).reshape(2, -1)
-        for name, counts in (
-            ("successes", is_success),
-            ("tries", np.where(plan.is_new, 1, _EMPTY_TRY * ~plan.is_surplus)),
+        return refine_planes(
+            planes,
+            self._problem,
+            feasible_trials=trials.solutions[are_feasible(trials.values)],
+            feasible_archive=archive.solutions[are_feasible(archive.values)],
+            rejected=all_rejected,
+            stream=stream,
+            tuning=self.tuning,
         )
-    }
+
+
+def _successes(
+    batch: MatingBatch, trials: Population, archive: Population, measured: Integers, changes: Floats
+) -> Flags:
+    """Tell which trials lowered their trajectory's weighted sum or, if they have none, entered the archive.
+
+    `changes` has a row for each of the `measured` trials. No other trial succeeds.
+    """
+    plan: TrialPlan = batch.trial_plan
+    lowers_sum = (changes * plan.weights[measured]).sum(axis=1) < 0
+    newcomers = archive.values[archive.born == batch.generation]
+    is_archived = (trials.values[measured, np.newaxis] == newcomers).all(axis=2).any(axis=1)
+    is_success = np.zeros(len(batch), np.bool_)
+    is_success[measured] = np.where(plan.is_annealing[measured], lowers_sum, is_archived)
+    return is_success

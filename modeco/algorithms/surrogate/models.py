@@ -1,249 +1,169 @@
 """Linear models of how a move changes each objective, learnt from the moves that were evaluated.
 
-Each group of terms gets two ridge regressions: one that is nearly exact, for an objective that adds up, and
-one that is smooth. They are fitted to the latest moves by dual coordinate ascent, a little in each generation
-(Shalev-Shwartz and Zhang, 2013). Stacking then weighs them by how well they predicted moves before seeing
-them (Wolpert, 1992), so a model that does not suit an objective drops out.
+Each group of terms gets a ridge regression for each penalty: by default one that is nearly exact, for an
+objective that adds up, and one that is smooth. They are fitted to the latest moves, a little in each
+generation. Stacking then weighs them by how well they predicted moves before seeing them, so a regression
+that does not suit an objective drops out.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from modeco.algorithms.surrogate import regression, stacking
+from modeco.algorithms.surrogate.parameters import SurrogateParameters
 from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.neighbourhood import Differences
 from modeco.core.portable_math import rounded_power
-from modeco.core.streams import below
-from modeco.jit.compiled import helper, kernel
 
-_PENALTIES = np.array([1e-4, 2.0])  # for each term that a move changes
-_WINDOW, _MAX_ENTRIES = 3000, 400_000  # the moves that are kept, and their terms
-_STEPS = 1500  # of coordinate ascent in a generation
-_DECAY = 0.998  # of the stacking statistics, for each move
+_MAX_ENTRIES = 400_000  # the terms of all moves that are remembered
 
 
 class Models(NamedTuple):
-    """Plain arrays, so that a checkpoint can hold them. A column is a penalty and an objective."""
+    """All regressions and their data. Checkpoints store the arrays under these names.
+
+    A "column" is a penalty and an objective, with the objective varying faster.
+    """
 
     starts: Integers
     terms: Integers
     amounts: Floats
+    """With the two above, the `Differences` of the latest moves."""
     changes: Floats
-    """With the three above, the latest moves and what they did to the objectives."""
+    """What each of those moves did to each objective."""
     duals: Floats
-    """By move, group and column."""
+    """The dual variables of the regressions, by move, group and column."""
     weights: Floats
-    """By term and column."""
+    """The coefficients of the regressions, by term and column."""
     products: Floats
     """By objective, the mean products of all regressions' predictions and, last, the true changes."""
     seen: Floats
-    """The number of moves in those means, less the decay."""
+    """One number: the moves in those means, less the decay."""
 
 
-def no_models(term_groups: Integers, objectives: int) -> Models:
-    groups, columns = int(term_groups[-1]) + 1, len(_PENALTIES) * objectives
-    members = groups * len(_PENALTIES) + 1
-    return Models(
-        np.zeros(1, np.int64),
-        np.empty(0, np.int32),
-        np.empty(0, np.float32),
-        np.empty((0, objectives)),
-        np.empty((0, groups, columns)),
-        np.zeros((len(term_groups), columns)),
-        np.zeros((objectives, members, members)),
-        np.zeros(1),
-    )
+class StackedModel(NamedTuple):
+    """The one linear model that the regressions make together."""
 
-
-def trained(
-    models: Models, term_groups: Integers, moves: Differences, changes: Floats, stream: Streams
-) -> Models:
-    """Return the models after these further moves."""
-    (count, objectives), groups = changes.shape, models.duals.shape[1]
-    guesses = _by_group(*moves, term_groups, models.weights, groups).reshape(count, -1, objectives)
-    sizes = np.sqrt(np.diff(moves.starts).clip(min=1))[:, np.newaxis, np.newaxis]
-    columns = (np.concatenate([guesses, changes[:, np.newaxis]], axis=1) / sizes).transpose(2, 0, 1)
-    old = models.seen * rounded_power(_DECAY, count)
-    products = (old * models.products + _products(np.ascontiguousarray(columns))) / (old + count)
-
-    starts = np.concatenate([models.starts, moves.starts[1:] + models.starts[-1]])
-    terms, amounts = (
-        np.concatenate([models.terms, moves.terms]),
-        np.concatenate([models.amounts, moves.amounts]),
-    )
-    changes = np.concatenate([models.changes, changes])
-    duals = np.concatenate([models.duals, np.zeros((count, *models.duals.shape[1:]))])
-    first = min(
-        max(len(changes) - _WINDOW, int(np.searchsorted(starts, starts[-1] - _MAX_ENTRIES))), len(changes) - 1
-    )
-    weights, fresh = models.weights.copy(), max(first, len(changes) - count)
-    _fit(
-        Differences(starts, terms, amounts),
-        changes,
-        duals,
-        weights,
-        term_groups,
-        first,
-        fresh,
-        stream,
-        _PENALTIES,
-        _STEPS,
-    )
-    kept = slice(starts[first], None)
-    return Models(
-        starts[first:] - starts[first],
-        terms[kept],
-        amounts[kept],
-        changes[first:],
-        duals[first:],
-        weights,
-        products,
-        old + count,
-    )
-
-
-class Prediction(NamedTuple):
-    weights: Floats
+    costs: Floats
     """What each term adds to each objective."""
     errors: Floats
-    """The usual error of a predicted change in each objective."""
-    changes: Floats
-    """The usual size of a change."""
+    """The typical error of a predicted change in each objective."""
+    typical_changes: Floats
+    """The typical size of a change in each objective."""
+
+    def predicted_changes(self, moves: Differences) -> Floats:
+        return regression.predictions(moves.starts, moves.terms, moves.amounts, self.costs)
 
 
-def stacked(models: Models, term_groups: Integers) -> Prediction:
-    mixes, squares = _mixes(models.products)
+def no_models(term_groups: Integers, objectives: int, tuning: SurrogateParameters) -> Models:
+    groups = int(term_groups[-1]) + 1
+    columns = len(tuning.ridge_penalties) * objectives
+    regressions = groups * len(tuning.ridge_penalties)
+    return Models(
+        starts=np.zeros(1, np.int64),
+        terms=np.empty(0, np.int32),
+        amounts=np.empty(0, np.float32),
+        changes=np.empty((0, objectives)),
+        duals=np.empty((0, groups, columns)),
+        weights=np.zeros((len(term_groups), columns)),
+        products=np.zeros((objectives, regressions + 1, regressions + 1)),
+        seen=np.zeros(1),
+    )
+
+
+def stacked(models: Models, term_groups: Integers, tuning: SurrogateParameters) -> StackedModel:
+    """Return the best mix of the regressions for each objective."""
+    mixes, squared_errors = stacking.best_mixes(models.products, tuning.stacking_sweeps)
     objectives = len(mixes)
-    by_term = mixes.T.reshape(-1, len(_PENALTIES), objectives)[term_groups]
-    weights = (models.weights.reshape(by_term.shape) * by_term).sum(axis=1)
-    size = np.sqrt(len(models.terms) / max(len(models.changes), 1))
-    return Prediction(weights, size * np.sqrt(squares), size * np.sqrt(models.products[:, -1, -1]))
+    mixes_by_group = mixes.T.reshape(-1, len(tuning.ridge_penalties), objectives)
+    mixes_by_term = mixes_by_group[term_groups]
+    costs = (models.weights.reshape(mixes_by_term.shape) * mixes_by_term).sum(axis=1)
+
+    # The products are those of moves scaled to one term.
+    typical_length = np.sqrt(len(models.terms) / max(len(models.changes), 1))
+    squared_changes = models.products[:, -1, -1]
+    return StackedModel(
+        costs=costs,
+        errors=typical_length * np.sqrt(squared_errors),
+        typical_changes=typical_length * np.sqrt(squared_changes),
+    )
 
 
-@kernel
-def predicted(starts: Integers, terms: Integers, amounts: Floats, weights: Floats) -> Floats:
-    changes = np.zeros((len(starts) - 1, weights.shape[1]))
-    for row in range(len(changes)):
-        for column in range(weights.shape[1]):
-            total = 0.0
-            for entry in range(starts[row], starts[row + 1]):
-                total += amounts[np.uint64(entry)] * weights[np.uint64(terms[np.uint64(entry)]), column]
-            changes[row, column] = total
-    return changes
-
-
-@kernel
-def _by_group(
-    starts: Integers, terms: Integers, amounts: Floats, term_groups: Integers, weights: Floats, groups: int
-) -> Floats:
-    guesses, norms = np.empty((len(starts) - 1, groups, weights.shape[1])), np.empty(groups)
-    for row in range(len(guesses)):
-        entries = slice(starts[row], starts[row + 1])
-        _guess(terms[entries], amounts[entries], term_groups, weights, guesses[row], norms)
-    return guesses
-
-
-@helper
-def _guess(
-    terms: Integers, amounts: Floats, term_groups: Integers, weights: Floats, guesses: Floats, norms: Floats
-) -> None:
-    """Write each group's predictions for one move, and the squared length of its part of the move."""
-    for number in range(len(norms)):
-        norms[number] = 0
-        for column in range(weights.shape[1]):
-            guesses[number, column] = 0
-    for entry in range(len(terms)):
-        term, amount = np.uint64(terms[entry]), amounts[entry]
-        group = np.uint64(term_groups[term])
-        norms[group] += amount * amount
-        for column in range(weights.shape[1]):
-            guesses[group, column] += amount * weights[term, column]
-
-
-@helper
-def _add(
-    terms: Integers, amounts: Floats, term_groups: Integers, steps: Floats, sign: float, weights: Floats
-) -> None:
-    for entry in range(len(terms)):
-        term, amount = np.uint64(terms[entry]), sign * amounts[entry]
-        group = np.uint64(term_groups[term])
-        for column in range(weights.shape[1]):
-            weights[term, column] += amount * steps[group, column]
-
-
-@kernel
-def _fit(
+def train(
+    models: Models,
+    term_groups: Integers,
     moves: Differences,
     changes: Floats,
-    duals: Floats,
-    weights: Floats,
-    term_groups: Integers,
-    first: int,
-    fresh: int,
     stream: Streams,
-    penalties: Floats,
-    step_count: int,
-) -> None:
-    """Forget the moves before `first`. Then step on each from `fresh` on, and on random ones."""
-    starts, objectives = moves.starts, changes.shape[1]
-    steps, norms = np.empty((duals.shape[1], duals.shape[2])), np.empty(duals.shape[1])
-    for row in range(first):
-        entries = slice(starts[row], starts[row + 1])
-        _add(moves.terms[entries], moves.amounts[entries], term_groups, duals[row], -1.0, weights)
-    for step in range(len(changes) - fresh + min(step_count, 20 * len(changes))):
-        row = fresh + step if fresh + step < len(changes) else first + below(stream, len(changes) - first)
-        terms, amounts = (
-            moves.terms[starts[row] : starts[row + 1]],
-            moves.amounts[starts[row] : starts[row + 1]],
-        )
-        _guess(terms, amounts, term_groups, weights, steps, norms)
-        for group in range(len(norms)):
-            for column in range(steps.shape[1]):
-                ridge = penalties[column // objectives] * norms[group]
-                residual = (
-                    changes[row, column % objectives]
-                    - steps[group, column]
-                    - ridge * duals[row, group, column]
-                )
-                steps[group, column] = residual / (norms[group] + ridge) if norms[group] > 1e-9 else 0.0
-                duals[row, group, column] += steps[group, column]
-        _add(terms, amounts, term_groups, steps, 1.0, weights)
+    tuning: SurrogateParameters,
+) -> Models:
+    """Return the models after these further moves. The given models stay as they are."""
+    models = _with_test_results(models, term_groups, moves, changes, tuning)
+    models = _with_moves(models, moves, changes)
+    move_count = len(models.changes)
+    first_kept = _first_kept_move(models, tuning)
+    regression.fit(
+        moves=Differences(models.starts, models.terms, models.amounts),
+        changes=models.changes,
+        duals=models.duals,
+        weights=models.weights,
+        term_groups=term_groups,
+        penalties=np.array(tuning.ridge_penalties),
+        first_kept=first_kept,
+        first_new=max(first_kept, move_count - len(changes)),
+        random_steps=min(tuning.fitting_steps, tuning.fitting_steps_per_move * move_count),
+        stream=stream,
+    )
+    return _without_moves_before(models, first_kept)
 
 
-@kernel
-def _products(columns: Floats) -> Floats:
-    """Unlike a matrix product, this rounds alike on every machine."""
-    products = np.zeros((len(columns), columns.shape[2], columns.shape[2]))
-    for objective in range(len(columns)):
-        for row in columns[objective]:
-            for first in range(len(row)):
-                for second in range(len(row)):
-                    products[objective, first, second] += row[first] * row[second]
-    return products
+def _with_test_results(
+    models: Models, term_groups: Integers, moves: Differences, changes: Floats, tuning: SurrogateParameters
+) -> Models:
+    """Return the models with their predictions for moves that they have not seen added to `products`."""
+    move_count, objectives = changes.shape
+    groups = models.duals.shape[1]
+    by_group = regression.predictions_by_group(*moves, term_groups, models.weights, groups)
+    by_regression = by_group.reshape(move_count, -1, objectives)
+    samples = np.concatenate([by_regression, changes[:, np.newaxis]], axis=1)
+
+    # Scaling by length keeps a move of many terms from outweighing the others.
+    lengths = np.sqrt(np.diff(moves.starts).clip(min=1))
+    samples = samples / lengths[:, np.newaxis, np.newaxis]
+    new_products = stacking.summed_products(np.ascontiguousarray(samples.transpose(2, 0, 1)))
+
+    seen_before = models.seen * rounded_power(tuning.stacking_decay, move_count)
+    seen = seen_before + move_count
+    return models._replace(products=(seen_before * models.products + new_products) / seen, seen=seen)
 
 
-@kernel
-def _mixes(products: Floats) -> tuple[Floats, Floats]:
-    """Mix each objective's regressions by non-negative least squares. Also return the mean squared errors."""
-    members = products.shape[1] - 1
-    mixes, squares = np.zeros((len(products), members)), np.empty(len(products))
-    for objective in range(len(products)):
-        mix, sums = mixes[objective], products[objective]
-        for _ in range(60):
-            for member in range(members):
-                if sums[member, member] > 0:
-                    mix[member] = max(0.0, mix[member] + _slope(sums, mix, member) / sums[member, member])
-        square = _slope(sums, mix, members)
-        for member in range(members):
-            square -= mix[member] * _slope(sums, mix, member)
-        squares[objective] = max(square, 0.0)
-    return mixes, squares
+def _with_moves(models: Models, moves: Differences, changes: Floats) -> Models:
+    """Return the models with further moves, not yet fitted. The arrays that fitting changes are new ones."""
+    new_duals = np.zeros((len(changes), *models.duals.shape[1:]))
+    return models._replace(
+        starts=np.concatenate([models.starts, moves.starts[1:] + models.starts[-1]]),
+        terms=np.concatenate([models.terms, moves.terms]),
+        amounts=np.concatenate([models.amounts, moves.amounts]),
+        changes=np.concatenate([models.changes, changes]),
+        duals=np.concatenate([models.duals, new_duals]),
+        weights=models.weights.copy(),
+    )
 
 
-@helper
-def _slope(sums: Floats, mix: Floats, member: int) -> float:
-    """Return the mean product of one member's predictions with what the mix leaves unexplained."""
-    slope = sums[member, len(mix)]
-    for other in range(len(mix)):
-        slope -= sums[member, other] * mix[other]
-    return slope
+def _first_kept_move(models: Models, tuning: SurrogateParameters) -> int:
+    """Return the oldest move that there is room for. The latest is always kept."""
+    move_count = len(models.changes)
+    by_moves = move_count - tuning.remembered_moves
+    by_entries = int(np.searchsorted(models.starts, models.starts[-1] - _MAX_ENTRIES))
+    return min(max(by_moves, by_entries), move_count - 1)
+
+
+def _without_moves_before(models: Models, first: int) -> Models:
+    first_entry = models.starts[first]
+    return models._replace(
+        starts=models.starts[first:] - first_entry,
+        terms=models.terms[first_entry:],
+        amounts=models.amounts[first_entry:],
+        changes=models.changes[first:],
+        duals=models.duals[first:],
+    )

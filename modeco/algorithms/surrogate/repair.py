@@ -1,201 +1,266 @@
-"""The thesis's greedy repair, with learnt costs and learnt constraints in place of the problem's own."""
+"""The thesis's greedy repair, with learnt costs and learnt constraints in place of the problem's own.
+
+It flips elements of a candidate in up to three stages:
+
+1. until the candidate obeys all planes;
+2. mostly, where that harms no objective, as dropping a redundant element does;
+3. at times, where that lowers the weighted sum.
+
+No element is flipped twice, so the move that made the candidate is never undone.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from modeco.algorithms.surrogate.constraints import Sparse, excesses, sparse
+from modeco.algorithms.surrogate.parameters import RepairParameters
+from modeco.algorithms.surrogate.planes import TOLERANCE, Planes, Sparse, excesses, sparse
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.portable_math import power
 from modeco.core.streams import below, uniform
 from modeco.jit.compiled import helper, kernel
 
-_TOLERANCE = 1e-7
-_MAX_CHANGES = 12
+_NONE = -1  # in place of a plane, an element or a bit
+_TIE_BREAK = 1e-300  # the scale of the noise that orders flips whose price is zero
 
 
-class _Model(NamedTuple):
+class _Slopes(NamedTuple):
+    """The planes' matrix, and its transpose."""
+
     by_plane: Sparse
     by_element: Sparse
-    costs: Floats
-    """What each element adds to each objective."""
 
 
-class _Work(NamedTuple):
-    """One candidate under repair."""
+class _Candidate(NamedTuple):
+    """One set under repair."""
 
     bits: Array
     excess: Floats
+    """By how much it exceeds each plane's bound."""
     is_fixed: Flags
-    """The elements that the move or the repair has changed, which are not changed back."""
+    """The elements that the move or the repair has flipped."""
     prices: Floats
     """What each element adds to the weighted sum."""
 
 
-def repaired_bits(
+def repair_sets(
     candidates: Array,
-    parents: Array,
+    *,
+    targets: Array,
     weights: Floats,
-    descent_odds: Floats,
+    descent_probabilities: Floats,
     costs: Floats,
-    slopes: Floats,
-    bounds: Floats,
+    planes: Planes,
     streams: Streams,
-) -> Array:
-    """Repair the candidates in place, and tell which now satisfy `slopes @ x <= bounds`.
+    tuning: RepairParameters,
+) -> Flags:
+    """Repair the candidates in place, and tell which now obey the planes.
 
-    Each parent has an equal number of candidates, and its own weights for the objectives.
+    Each of the `targets` has an equal number of adjacent candidates, a row of `weights` for the objectives,
+    and a probability of the third stage. `costs` says what each element adds to each objective.
     """
-    model = _Model(sparse(slopes), sparse(slopes.T), np.ascontiguousarray(costs))
+    slopes = _Slopes(by_plane=sparse(planes.slopes), by_element=sparse(planes.slopes.T))
     return _repair_all(
-        candidates, parents, excesses(model.by_plane, bounds, parents), weights, descent_odds, model, streams
+        candidates=candidates,
+        targets=targets,
+        target_excesses=excesses(slopes.by_plane, planes.bounds, targets),
+        weights=weights,
+        descent_probabilities=descent_probabilities,
+        costs=np.ascontiguousarray(costs),
+        slopes=slopes,
+        streams=streams,
+        tuning=tuning,
     )
 
 
 @kernel
 def _repair_all(
     candidates: Array,
-    parents: Array,
-    parent_excess: Floats,
+    targets: Array,
+    target_excesses: Floats,
     weights: Floats,
-    descent_odds: Floats,
-    model: _Model,
+    descent_probabilities: Floats,
+    costs: Floats,
+    slopes: _Slopes,
     streams: Streams,
+    tuning: RepairParameters,
 ) -> Flags:
-    size, each = parents.shape[1], len(candidates) // len(parents)
-    excess, is_fixed, prices = np.empty(parent_excess.shape[1]), np.empty(size, np.bool_), np.empty(size)
-    is_repaired, gains, free = (
-        np.empty(len(candidates), np.bool_),
-        _free_gains(model.costs),
-        np.empty(size, np.int64),
-    )
-    cheaper = np.empty(size, np.int64)
-    for parent in range(len(parents)):
+    size = targets.shape[1]
+    per_target = len(candidates) // len(targets)
+    is_repaired = np.empty(len(candidates), np.bool_)
+    dominant_bits = _dominant_bits(costs)
+    cheaper_bits = np.empty(size, np.int64)
+    excess = np.empty(target_excesses.shape[1])
+    is_fixed = np.empty(size, np.bool_)
+    prices = np.empty(size)
+    shortlist = np.empty(size, np.int64)
+    for target in range(len(targets)):
         for element in range(size):
             prices[element] = 0
             for objective in range(weights.shape[1]):
-                prices[element] += model.costs[element, objective] * weights[parent, objective]
-            cheaper[element] = prices[element] < 0
-        for row in range(parent * each, (parent + 1) * each):
-            work, stream = _Work(candidates[row], excess, is_fixed, prices), streams[row : row + 1]
-            _begin(work, parents[parent], parent_excess[parent], model)
-            spread = uniform(stream) ** 2
-            is_repaired[row] = _make_feasible(work, model, spread, stream)
-            if is_repaired[row] and uniform(stream) < 0.8:
-                _improve(work, model, gains, free, _MAX_CHANGES, spread, stream)
-            if is_repaired[row] and uniform(stream) < descent_odds[parent]:
-                changes = int(power(_MAX_CHANGES + 1.0, uniform(stream)))
-                _improve(work, model, cheaper, free, changes, spread, stream)
+                prices[element] += costs[element, objective] * weights[target, objective]
+            cheaper_bits[element] = prices[element] < 0
+        for row in range(target * per_target, (target + 1) * per_target):
+            stream = streams[row : row + 1]
+            candidate = _Candidate(candidates[row], excess, is_fixed, prices)
+            _replay_move(candidate, targets[target], target_excesses[target], slopes)
+            noise_level = uniform(stream) ** 2
+            is_repaired[row] = _make_feasible(candidate, slopes, noise_level, stream, tuning)
+            if not is_repaired[row]:
+                continue
+            if uniform(stream) < tuning.free_gains_probability:
+                _improve(candidate, slopes, dominant_bits, shortlist, tuning.max_changes, noise_level, stream)
+            if uniform(stream) < descent_probabilities[target]:
+                flips = int(power(tuning.max_changes + 1.0, uniform(stream)))
+                _improve(candidate, slopes, cheaper_bits, shortlist, flips, noise_level, stream)
     return is_repaired
 
 
 @kernel
-def _free_gains(costs: Floats) -> Integers:
-    """Return for each element the bit that is no worse in any objective, or -1 if it is a trade-off."""
+def _dominant_bits(costs: Floats) -> Integers:
+    """Return for each element the bit that is better in some objective and worse in none, or else _NONE."""
     bits = np.empty(len(costs), np.int64)
     for element in range(len(costs)):
-        helps = harms = False
+        helps = False
+        harms = False
         for cost in costs[element]:
-            helps, harms = helps or cost < 0, harms or cost > 0
-        bits[element] = -1 if helps == harms else int(helps)
+            helps = helps or cost < 0
+            harms = harms or cost > 0
+        bits[element] = _NONE if helps == harms else int(helps)
     return bits
 
 
 @helper
-def _begin(work: _Work, parent: Array, parent_excess: Floats, model: _Model) -> None:
-    for plane in range(len(parent_excess)):
-        work.excess[plane] = parent_excess[plane]
-    for element in range(len(parent)):
-        work.is_fixed[element] = False
-        if work.bits[element] != parent[element]:
-            work.bits[element] = parent[element]
-            _flip(work, model, element)
+def _replay_move(candidate: _Candidate, target: Array, target_excess: Floats, slopes: _Slopes) -> None:
+    """Set the candidate's `excess` and `is_fixed`, by flipping the elements in which it left its target."""
+    for plane in range(len(target_excess)):
+        candidate.excess[plane] = target_excess[plane]
+    for element in range(len(target)):
+        candidate.is_fixed[element] = False
+        if candidate.bits[element] != target[element]:
+            candidate.bits[element] = target[element]
+            _flip(candidate, slopes, element)
 
 
 @helper
-def _flip(work: _Work, model: _Model, element: int) -> None:
-    column, direction = model.by_element, 1.0 - 2.0 * work.bits[element]
-    for entry in range(column.starts[element], column.starts[element + 1]):
-        work.excess[column.indices[entry]] += direction * column.entries[entry]
-    work.bits[element], work.is_fixed[element] = 1 - work.bits[element], True
+def _make_feasible(
+    candidate: _Candidate, slopes: _Slopes, noise_level: float, stream: Streams, tuning: RepairParameters
+) -> bool:
+    """Take broken planes at random, and flip for each the element that relieves it at the least price.
 
-
-@helper
-def _relief(work: _Work, model: _Model, element: int) -> float:
-    """Return by how much changing an element would lower the total violation."""
-    column, direction, relief = model.by_element, 1.0 - 2.0 * work.bits[element], 0.0
-    for entry in range(column.starts[element], column.starts[element + 1]):
-        excess = work.excess[column.indices[entry]]
-        relief += max(excess, 0.0) - max(excess + direction * column.entries[entry], 0.0)
-    return relief
-
-
-@helper
-def _violated_plane(excess: Floats, stream: Streams) -> int:
-    start = below(stream, max(len(excess), 1))
-    for plane in range(start - len(excess), start):
-        if excess[plane] > _TOLERANCE:
-            return (plane + len(excess)) % len(excess)
-    return -1
-
-
-@helper
-def _make_feasible(work: _Work, model: _Model, spread: float, stream: Streams) -> bool:
-    """Take a violated plane, and change the element that relieves it at the least price, with some noise."""
-    row = model.by_plane
-    for _ in range(_MAX_CHANGES):
-        plane = _violated_plane(work.excess, stream)
-        if plane < 0:
+    Tell whether no plane is broken in the end.
+    """
+    rows = slopes.by_plane
+    for _ in range(tuning.max_changes):
+        plane = _draw_broken_plane(candidate.excess, stream)
+        if plane == _NONE:
             return True
-        best, least = -1, np.inf
-        for entry in range(row.starts[plane], row.starts[plane + 1]):
-            element = row.indices[entry]
-            direction = 1.0 - 2.0 * work.bits[element]
-            if direction * row.entries[entry] < 0 and not work.is_fixed[element]:
-                relief = max(
-                    _relief(work, model, element), 0.25 * min(abs(row.entries[entry]), work.excess[plane])
-                )
-                price, noise = direction * work.prices[element], uniform(stream)
-                ratio = (
-                    price / relief * (1 + 4 * spread * noise)
-                    if price > 0
-                    else price * (1 - spread * noise) - 1e-300 * noise
-                )
-                if ratio < least:
-                    best, least = element, ratio
-        if best < 0:
+        best = _NONE
+        least_ratio = np.inf
+        for entry in range(rows.starts[plane], rows.starts[plane + 1]):
+            element = rows.indices[entry]
+            slope = rows.entries[entry]
+            sign = _flip_sign(candidate, element)
+            if sign * slope < 0 and not candidate.is_fixed[element]:
+                own_relief = min(abs(slope), candidate.excess[plane])
+                relief = max(_relief(candidate, slopes, element), tuning.least_relief_share * own_relief)
+                price = sign * candidate.prices[element]
+                noise = uniform(stream)
+                if price > 0:
+                    ratio = price / relief * (1 + tuning.price_noise * noise_level * noise)
+                else:  # The flip is a gain in itself, so the largest gain wins.
+                    ratio = price * (1 - noise_level * noise) - _TIE_BREAK * noise
+                if ratio < least_ratio:
+                    best = element
+                    least_ratio = ratio
+        if best == _NONE:
             return False
-        _flip(work, model, best)
-    return _violated_plane(work.excess, stream) < 0
+        _flip(candidate, slopes, best)
+    return _draw_broken_plane(candidate.excess, stream) == _NONE
 
 
 @helper
 def _improve(
-    work: _Work, model: _Model, gains: Integers, free: Integers, changes: int, spread: float, stream: Streams
+    candidate: _Candidate,
+    slopes: _Slopes,
+    wanted_bits: Integers,
+    shortlist: Integers,
+    flips: int,
+    noise_level: float,
+    stream: Streams,
 ) -> None:
-    """Make changes that improve all objectives and break no plane, such as dropping what is redundant."""
+    """Flip elements to their wanted bits while that breaks no plane, the largest gain first.
+
+    `shortlist` is room for the elements that may still be flipped.
+    """
     count = 0
-    for element in range(len(gains)):
-        free[count] = element
-        count += (gains[element] == 1 - work.bits[element]) & (not work.is_fixed[element])
-    for _ in range(changes):
-        best, most, left = -1, 0.0, 0
-        for element in free[:count]:
-            if not work.is_fixed[element] and _fits(work, model, element):
-                free[left], left = element, left + 1
-                gain = abs(work.prices[element]) * (1 - spread * uniform(stream))
-                if gain > most:
-                    best, most = element, gain
-        if best < 0:
+    for element in range(len(wanted_bits)):
+        # For speed there is no branch: every element is written, and only one that qualifies is kept.
+        shortlist[count] = element
+        qualifies = (wanted_bits[element] == 1 - candidate.bits[element]) & (not candidate.is_fixed[element])
+        count += qualifies
+    for _ in range(flips):
+        best = _NONE
+        best_gain = 0.0
+        kept = 0
+        for element in shortlist[:count]:
+            if not candidate.is_fixed[element] and _can_flip(candidate, slopes, element):
+                shortlist[kept] = element
+                kept += 1
+                gain = abs(candidate.prices[element]) * (1 - noise_level * uniform(stream))
+                if gain > best_gain:
+                    best = element
+                    best_gain = gain
+        if best == _NONE:
             return
-        count = left
-        _flip(work, model, best)
+        count = kept
+        _flip(candidate, slopes, best)
 
 
 @helper
-def _fits(work: _Work, model: _Model, element: int) -> bool:
-    column, direction = model.by_element, 1.0 - 2.0 * work.bits[element]
-    for entry in range(column.starts[element], column.starts[element + 1]):
-        if work.excess[column.indices[entry]] + direction * column.entries[entry] > _TOLERANCE:
+def _draw_broken_plane(excess: Floats, stream: Streams) -> int:
+    """Return the first broken plane from a random one on, or _NONE."""
+    start = below(stream, max(len(excess), 1))
+    for plane in range(start - len(excess), start):  # A negative index wraps around.
+        if excess[plane] > TOLERANCE:
+            return (plane + len(excess)) % len(excess)
+    return _NONE
+
+
+@helper
+def _flip_sign(candidate: _Candidate, element: int) -> float:
+    """Return 1 if a flip would add the element, and -1 if it would drop it. For speed, there is no branch."""
+    return 1.0 - 2.0 * candidate.bits[element]
+
+
+@helper
+def _flip(candidate: _Candidate, slopes: _Slopes, element: int) -> None:
+    columns = slopes.by_element
+    sign = _flip_sign(candidate, element)
+    for entry in range(columns.starts[element], columns.starts[element + 1]):
+        candidate.excess[columns.indices[entry]] += sign * columns.entries[entry]
+    candidate.bits[element] = 1 - candidate.bits[element]
+    candidate.is_fixed[element] = True
+
+
+@helper
+def _relief(candidate: _Candidate, slopes: _Slopes, element: int) -> float:
+    """Return by how much flipping an element would lower the total excess over all planes."""
+    columns = slopes.by_element
+    sign = _flip_sign(candidate, element)
+    relief = 0.0
+    for entry in range(columns.starts[element], columns.starts[element + 1]):
+        excess = candidate.excess[columns.indices[entry]]
+        relief += max(excess, 0.0) - max(excess + sign * columns.entries[entry], 0.0)
+    return relief
+
+
+@helper
+def _can_flip(candidate: _Candidate, slopes: _Slopes, element: int) -> bool:
+    """Tell whether flipping an element would break no plane."""
+    columns = slopes.by_element
+    sign = _flip_sign(candidate, element)
+    for entry in range(columns.starts[element], columns.starts[element + 1]):
+        if candidate.excess[columns.indices[entry]] + sign * columns.entries[entry] > TOLERANCE:
             return False
     return True

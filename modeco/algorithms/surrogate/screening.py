@@ -7,10 +7,12 @@ from deap.base import Toolbox
 
 from modeco.algorithms.surrogate.constraints import Rejected
 from modeco.algorithms.surrogate.learning import Learner
-from modeco.algorithms.surrogate.repair import repaired_bits
-from modeco.algorithms.surrogate.scoring import scores_of
-from modeco.algorithms.surrogate.trial_plan import Candidates, Plan
-from modeco.core.arrays import Array, Floats, Integers
+from modeco.algorithms.surrogate.models import StackedModel
+from modeco.algorithms.surrogate.parameters import SurrogateParameters
+from modeco.algorithms.surrogate.repair import repair_sets
+from modeco.algorithms.surrogate.scoring import score_candidates
+from modeco.algorithms.surrogate.trial_plan import CandidatePlan, TrialPlan
+from modeco.core.arrays import Array, Floats, Integers, Streams
 from modeco.core.black_box import BlackBox
 from modeco.core.features import Feature
 from modeco.core.mating_batch import MatingBatch
@@ -19,127 +21,199 @@ from modeco.core.solution_table import fingerprints, first_occurrences
 from modeco.core.streams import uniform_rows, uniforms
 from modeco.operators.enumeration import Enumeration
 
-_CANDIDATES, _REPAIRED_CANDIDATES = 24, 8  # for each trial. Repair makes each one dearer, and better.
-_SMALL_BATCH = 30  # Fewer trials than this get three times the candidates.
 _MAX_CELLS = 4_000_000  # candidates x solution size, in one generation
-_CHECKS = 4  # of a trial's candidates against the true constraints, at most
-_DESCENT_ODDS = 0.3, 0.4  # that repair also lowers the weighted sum, from the archive and on a trajectory
-_STUCK_SHARE = 0.7  # of the trials with no candidate, from which on other means are tried
-_UNREPAIRED = 0.5  # of the candidates of a trial that ignores the models
+_LEAST_CANDIDATES = 2  # for each trial, however large the solutions are
+_RULED_OUT = -np.inf  # the score of a candidate that cannot be chosen
 
 
-def local_moves(batch: MatingBatch, *, problem: BlackBox) -> Array:
-    """For the slot `mutate`: apply each candidate's kind of move to its target."""
-    notes: Candidates = batch.trial_plan
-    moves = notes.plan.moves.repeat(notes.each)
-    return problem.neighbourhood.moved(batch.parents.solutions, batch.donors, moves, batch.streams)
+def apply_moves(batch: MatingBatch, *, problem: BlackBox) -> Array:
+    """For the slot `mutate`: make each candidate by applying its trial's kind of move to the target."""
+    plan: CandidatePlan = batch.trial_plan
+    moves = plan.trials.moves.repeat(plan.candidates_per_trial)
+    return problem.neighbourhood.apply_moves(batch.parents.solutions, batch.donors, moves, batch.streams)
 
 
-def learnt_repair(mutants: Array | Sets, batch: MatingBatch, *, problem: BlackBox) -> Array:
-    """For the slot `repair`: make sets obey the learnt constraints. Other solutions need no repair."""
-    notes: Candidates = batch.trial_plan
+def repair_candidates(
+    mutants: Array | Sets, batch: MatingBatch, *, problem: BlackBox, tuning: SurrogateParameters
+) -> Array:
+    """For the slot `repair`: make sets obey the planes, and mark in the plan where that fails.
+
+    Other solutions need no repair.
+    """
     if isinstance(mutants, tuple):  # from a user's own mutation
-        zeros = np.zeros(len(batch), np.int64)
-        return problem.repair(Sets(*mutants), zeros, zeros == 0, batch.streams)
-    if notes.planes is None:
+        return _repair_at_random(problem, Sets(*mutants), batch.streams)
+    plan: CandidatePlan = batch.trial_plan
+    if plan.planes is None:
         return mutants
-    plan, repaired = notes.plan, mutants.copy()
-    is_repaired = repaired_bits(
-        repaired,
-        batch.parents.solutions[batch.targets[:: notes.each]],
-        plan.weights,
-        np.where(plan.trajectories < 0, *_DESCENT_ODDS),
-        notes.costs[: problem.size] + notes.costs[problem.size],
-        *notes.planes,
-        batch.streams,
+
+    candidates = mutants.copy()
+    cost_of_any_element = plan.costs[problem.size]
+    descent_probabilities = np.where(
+        plan.trials.is_annealing, tuning.annealing_descent_probability, tuning.archive_descent_probability
     )
-    # Some are left as they are, or a wrong plane would never be found out.
-    is_left = plan.is_blind.repeat(notes.each) & (uniforms(batch.streams) < _UNREPAIRED)
-    repaired[is_left], notes.is_usable = mutants[is_left], is_repaired | is_left
-    return repaired
+    is_repaired = repair_sets(
+        candidates,
+        targets=batch.parents.solutions[batch.targets[:: plan.candidates_per_trial]],
+        weights=plan.trials.weights,
+        descent_probabilities=descent_probabilities,
+        costs=plan.costs[: problem.size] + cost_of_any_element,
+        planes=plan.planes,
+        streams=batch.streams,
+        tuning=tuning.repair,
+    )
+
+    # Some are left as they were, or a wrong plane would never be found out.
+    is_blind = plan.trials.is_blind.repeat(plan.candidates_per_trial)
+    is_left = is_blind & (uniforms(batch.streams) < tuning.unrepaired_share)
+    candidates[is_left] = mutants[is_left]
+    plan.is_usable = is_repaired | is_left
+    return candidates
 
 
-class Screening:
-    """For the slot `vary`. A trial with no new and feasible candidate is its target, which costs no call."""
+class Screener:
+    """Chooses the trials of each generation, and records in their `TrialPlan` what became of them."""
 
     def __init__(self, problem: BlackBox, learner: Learner) -> None:
-        self._learner, self._enumeration = learner, Enumeration(problem)
+        self._learner = learner
+        self._tuning = learner.tuning
+        self._enumeration = Enumeration(problem)
 
-    def __call__(self, toolbox: Toolbox, problem: BlackBox, batch: MatingBatch) -> tuple[Array]:
-        plan: Plan = batch.trial_plan
-        prediction, planes = self._learner.prediction(batch.memory), self._learner.planes(batch.memory)
-        blind_share = self._learner.blind_share(batch.memory, prediction)
-        plan.is_blind |= (plan.trajectories >= 0) & (uniforms(batch.streams) < blind_share)
-        each = _REPAIRED_CANDIDATES if self._learner.learns_constraints else _CANDIDATES
-        each *= 3 if len(batch) < _SMALL_BATCH else 1
-        each = max(2, min(each, _MAX_CELLS // (len(batch) * problem.size)))
-        notes = Candidates(plan, each, prediction.weights, planes, np.ones(len(batch) * each, np.bool_))
-        many = _repeated(batch, notes)
-        candidates = toolbox.repair(toolbox.mutate(many), many)
+    def make_trials(self, toolbox: Toolbox, problem: BlackBox, batch: MatingBatch) -> tuple[Array]:
+        """For the slot `vary`. A trial with no new, feasible candidate is its target, which costs no call."""
+        plan: TrialPlan = batch.trial_plan
+        memory = self._learner.read(batch.memory)
+        model = self._learner.model(memory)
+        further_blind_share = self._learner.further_blind_share(memory, model)
+        plan.is_blind |= plan.is_annealing & (uniforms(batch.streams) < further_blind_share)
 
-        keys = fingerprints(candidates)
-        is_open = first_occurrences(keys) & notes.is_usable & (problem.noisy | (plan.known.find(keys) < 0))
-        scores, rows = np.full(len(candidates), -np.inf), np.flatnonzero(is_open)
-        scores[rows] = scores_of(candidates, rows, many, problem.neighbourhood, prediction)
-        trials = _first_feasible(problem, batch, candidates, scores.reshape(-1, each))
-        if len(empty := np.flatnonzero(~plan.is_new)) >= _STUCK_SHARE * len(batch):
-            self._fill_up(problem, batch, trials, empty)
-        targets = batch.parents.solutions[batch.targets]
-        surplus = np.flatnonzero((trials != targets).any(axis=1))[plan.most :]
-        trials[surplus], plan.is_new[surplus], plan.is_surplus[surplus] = targets[surplus], False, True
+        per_trial = self._candidates_per_trial(len(batch), problem.size)
+        candidate_plan = CandidatePlan(
+            trials=plan,
+            candidates_per_trial=per_trial,
+            costs=model.costs,
+            planes=self._learner.planes(memory),
+            is_usable=np.ones(len(batch) * per_trial, np.bool_),
+        )
+        candidate_batch = _expand_batch(batch, candidate_plan)
+        candidates = toolbox.repair(toolbox.mutate(candidate_batch), candidate_batch)
+        scores = self._score(problem, candidate_batch, candidates, model)
+        trials = self._choose_feasible(problem, batch, candidates, scores.reshape(-1, per_trial))
+
+        empty = np.flatnonzero(~plan.is_new)
+        if len(empty) >= self._tuning.stuck_share * len(batch):
+            self._fill_empty_trials(problem, batch, trials, empty)
+        _drop_surplus(batch, trials)
         return (trials,)
 
-    def _fill_up(self, problem: BlackBox, batch: MatingBatch, trials: Array, empty: Integers) -> None:
+    def _candidates_per_trial(self, trial_count: int, solution_size: int) -> int:
+        tuning = self._tuning
+        wanted = tuning.repaired_candidates if self._learner.learns_constraints else tuning.candidates
+        if trial_count < tuning.small_batch:
+            wanted *= tuning.small_batch_factor
+        room = _MAX_CELLS // (trial_count * solution_size)
+        return max(_LEAST_CANDIDATES, min(wanted, room))
+
+    def _score(self, problem: BlackBox, batch: MatingBatch, candidates: Array, model: StackedModel) -> Floats:
+        """Score the candidates, ruling out repeats, failed repairs, and what need not be evaluated again."""
+        plan: CandidatePlan = batch.trial_plan
+        keys = fingerprints(candidates)
+        is_eligible = first_occurrences(keys) & plan.is_usable
+        if not problem.noisy:
+            is_eligible &= plan.trials.known.find(keys) < 0
+        rows = np.flatnonzero(is_eligible)
+        scores = np.full(len(candidates), _RULED_OUT)
+        scores[rows] = score_candidates(candidates, rows, batch, problem.neighbourhood, model, self._tuning)
+        return scores
+
+    def _choose_feasible(
+        self, problem: BlackBox, batch: MatingBatch, candidates: Array, scores: Floats
+    ) -> Array:
+        """Check each trial's best few candidates against the true constraints, and return the trials.
+
+        It sets the plan's `is_new` and `rejected`. `scores` has a row for each trial, and is used up.
+        """
+        plan: TrialPlan = batch.trial_plan
+        plan.is_new = np.zeros(len(batch), np.bool_)
+        trials = batch.parents.solutions[batch.targets]
+        trial_violations = problem.violations(trials)
+        all_trials = np.arange(len(batch))
+        checks = self._tuning.constraint_checks if problem.is_constrained else 1
+        for _ in range(checks):
+            best = scores.argmax(axis=1)
+            has_candidate = scores[all_trials, best] > _RULED_OUT
+            needs_candidate = ~plan.is_new | (trial_violations > 0)
+            waiting = np.flatnonzero(needs_candidate & has_candidate)
+            if not len(waiting):
+                break
+            scores[waiting, best[waiting]] = _RULED_OUT
+            tried = candidates[waiting * scores.shape[1] + best[waiting]]
+            violations = problem.violations(tried)
+            is_infeasible = violations > 0
+            plan.rejected.append(Rejected(tried[is_infeasible], violations[is_infeasible]))
+
+            # From an infeasible target, any step is taken that does not add to the violation.
+            is_taken = violations <= trial_violations[waiting]
+            taken = waiting[is_taken]
+            trials[taken] = tried[is_taken]
+            trial_violations[taken] = violations[is_taken]
+            plan.is_new[taken] = True
+        return trials
+
+    def _fill_empty_trials(
+        self, problem: BlackBox, batch: MatingBatch, trials: Array, empty: Integers
+    ) -> None:
         """Where moves mostly fail, go through a small space in order, or repair sets by trial and error."""
-        plan: Plan = batch.trial_plan
+        plan: TrialPlan = batch.trial_plan
         if self._enumeration.is_possible:
             found = self._enumeration.unevaluated(plan.known, len(empty))
             trials[empty[: len(found)]] = found
             return
-        has_planes = self._learner.learns_constraints and plan.is_new.any()
-        if Feature.BITS in problem.features and problem.is_constrained and not has_planes:
-            rows = empty[: 4 + len(empty) // 4]
-            trials[rows] = _rebuilt(problem, batch, rows)
+        has_constrained_sets = Feature.BITS in problem.features and problem.is_constrained
+        do_planes_help = self._learner.learns_constraints and plan.is_new.any()
+        if has_constrained_sets and not do_planes_help:
+            count = self._tuning.least_rebuilt + int(self._tuning.rebuilt_share * len(empty))
+            rows = empty[:count]
+            trials[rows] = self._rebuild_sets(problem, batch, rows)
             plan.is_new[rows] = plan.known.find(fingerprints(trials[rows])) < 0
 
+    def _rebuild_sets(self, problem: BlackBox, batch: MatingBatch, rows: Integers) -> Array:
+        """Drop a few of each target's elements, and some in which its donors differ. Then repair it."""
+        streams = batch.streams[rows]
+        targets, first_donors, second_donors = batch.parents.solutions[batch.donors[rows].T]
+        draws = uniform_rows(streams, problem.size)
+        is_disputed = (first_donors != second_donors) & (draws < self._tuning.rebuild_difference_share)
+        is_unlucky = draws * targets.sum(axis=1, keepdims=True) < self._tuning.rebuild_drops
+        kept = np.where(is_disputed | is_unlucky, 0, targets)
+        return _repair_at_random(problem, problem.elements(kept), streams)
 
-def _repeated(batch: MatingBatch, notes: Candidates) -> MatingBatch:
+
+def _expand_batch(batch: MatingBatch, plan: CandidatePlan) -> MatingBatch:
+    """Return a batch with a row for each candidate. Their streams are drawn from their trial's."""
+    copies = plan.candidates_per_trial
     return replace(
         batch,
-        targets=batch.targets.repeat(notes.each),
-        donors=batch.donors.repeat(notes.each, axis=0),
-        scale_factor=batch.scale_factor.repeat(notes.each),
-        crossover_rate=batch.crossover_rate.repeat(notes.each),
-        streams=uniform_rows(batch.streams, notes.each).ravel().view(np.uint64),
-        trial_plan=notes,
+        targets=batch.targets.repeat(copies),
+        donors=batch.donors.repeat(copies, axis=0),
+        scale_factor=batch.scale_factor.repeat(copies),
+        crossover_rate=batch.crossover_rate.repeat(copies),
+        streams=uniform_rows(batch.streams, copies).ravel().view(np.uint64),
+        trial_plan=plan,
     )
 
 
-def _first_feasible(problem: BlackBox, batch: MatingBatch, candidates: Array, scores: Floats) -> Array:
-    """Check each trial's best few candidates against the true constraints, and note which trials are new."""
-    plan: Plan = batch.trial_plan
-    trials, plan.is_new = batch.parents.solutions[batch.targets], np.zeros(len(batch), np.bool_)
-    least, rows = problem.violations(trials), np.arange(len(batch))
-    for _ in range(_CHECKS if problem.is_constrained else 1):
-        best = scores.argmax(axis=1)
-        waiting = np.flatnonzero((~plan.is_new | (least > 0)) & (scores[rows, best] > -np.inf))
-        if not len(waiting):
-            break
-        scores[waiting, best[waiting]] = -np.inf
-        tried = candidates[waiting * scores.shape[1] + best[waiting]]
-        violations = problem.violations(tried)
-        # From an infeasible target, any step is taken that does not add to the violation.
-        is_taken = violations <= least[waiting]
-        taken = waiting[is_taken]
-        trials[taken], least[taken], plan.is_new[taken] = tried[is_taken], violations[is_taken], True
-        plan.rejected.append(Rejected(tried[violations > 0], violations[violations > 0]))
-    return trials
+def _drop_surplus(batch: MatingBatch, trials: Array) -> None:
+    """Put the targets back in place of the trials that the generation has no room for."""
+    plan: TrialPlan = batch.trial_plan
+    targets = batch.parents.solutions[batch.targets]
+    changed = np.flatnonzero((trials != targets).any(axis=1))
+    surplus = changed[plan.max_new :]
+    trials[surplus] = targets[surplus]
+    plan.is_new[surplus] = False
+    plan.is_surplus[surplus] = True
 
 
-def _rebuilt(problem: BlackBox, batch: MatingBatch, rows: Integers) -> Array:
-    """Drop a few of each target's elements, and some in which its donors differ. Then repair it at random."""
-    streams, zeros = batch.streams[rows], np.zeros(len(rows), np.int64)
-    base, first, second = batch.parents.solutions[batch.donors[rows].T]
-    draws = uniform_rows(streams, problem.size)
-    is_dropped = ((first != second) & (draws < 0.5)) | (draws * base.sum(axis=1, keepdims=True) < 1.5)
-    return problem.repair(problem.elements(base * ~is_dropped), zeros, zeros == 0, streams)
+def _repair_at_random(problem: BlackBox, sets: Sets, streams: Streams) -> Array:
+    """Apply the problem's own repair, which needs no costs if it adds elements at random."""
+    objectives = np.zeros(len(streams), np.int64)
+    at_random = np.ones(len(streams), np.bool_)
+    return problem.repair(sets, objectives, at_random, streams)

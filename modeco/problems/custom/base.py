@@ -19,25 +19,34 @@ from modeco.core.settings import Settings
 from modeco.errors import InputError
 from modeco.problems.custom.near_misses import NearMisses, total_violation
 from modeco.problems.custom.rule_calls import RuleCalls
-from modeco.problems.custom.user_functions import Constraints, Objectives, Solutions, objective_values
+from modeco.problems.custom.user_functions import Constraints, Objectives, Solutions, check_values
 
 Function = Callable[[Any], Any]
 
+LARGEST_SPACE = 2**64  # No `space_size` is counted further.
+
 _REMEMBERED_BYTES = 2**26  # of solutions whose violation is kept, to save calls of the constraints
+_BYTES_PER_ENTRY = 100  # that a dictionary needs beside each such solution
+_CHECKSUM_DIGITS = 16
 
 
 class CustomProblem(BlackBox):
-    def _define(
-        self, objectives: Function | None, constraints: Function | None, batch: bool, noisy: bool
+    """A subclass's constructor calls that of `Problem`, and then `_set_functions`."""
+
+    def _set_functions(
+        self, objectives: Function | None, constraints: Function | None, *, batch: bool, noisy: bool
     ) -> None:
+        self._objectives: Objectives | None = None
+        self._constraints: Constraints | None = None
         try:
-            self._objectives = (
-                None if objectives is None else Objectives(objectives, batch, self.objective_names)
-            )
-            self._constraints = None if constraints is None else Constraints(constraints, batch)
+            if objectives is not None:
+                self._objectives = Objectives(objectives, batch, self.objective_names)
+            if constraints is not None:
+                self._constraints = Constraints(constraints, batch)
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
-        self.noisy, self.has_objectives = bool(noisy), objectives is not None
+        self.noisy = bool(noisy)
+        self.has_objectives = objectives is not None
         self.is_constrained = constraints is not None
         self._policy = FailurePolicy()
 
@@ -50,11 +59,11 @@ class CustomProblem(BlackBox):
         """Describe what is chosen, alike in every process."""
 
     def for_run(self, settings: Settings) -> Self:
-        mine = copy.copy(self)
-        mine._policy = _failure_policy(settings)
-        with closing(mine):
-            mine.prepare()
-        return mine
+        own_copy = copy.copy(self)
+        own_copy._policy = _failure_policy(settings)
+        with closing(own_copy):
+            own_copy.prepare()
+        return own_copy
 
     def prepare(self) -> None:
         """Do, before any worker is sent the problem, what all runs on it share."""
@@ -65,54 +74,56 @@ class CustomProblem(BlackBox):
         violations = self.violations(solutions)
         values = infeasible_values(violations, len(self.signs))
         feasible = np.flatnonzero(violations == 0)
+        if not len(feasible):
+            return values
         try:
-            if len(feasible):
-                presented = self._presented(solutions[feasible])
-                values[feasible] = self._finished(self._objectives(presented, self._overlong_objectives))
+            found = self._objectives.evaluate(self._presented(solutions[feasible]), self._overlong_objectives)
         except EvaluationError as error:
             tried = error.values if len(error.values) else np.full((1, len(self.signs)), np.nan)
-            values[feasible[: len(tried)]] = self._finished(tried)
-            done = values[: feasible[len(tried) - 1] + 1]
-            raise EvaluationError(f"{self.name}: {error}", done, error.is_skippable) from error.__cause__
+            tried_rows = feasible[: len(tried)]
+            values[tried_rows] = self._minimised(tried)
+            so_far = values[: tried_rows[-1] + 1]
+            raise EvaluationError(f"{self.name}: {error}", so_far, error.is_skippable) from error.__cause__
+        values[feasible] = self._minimised(found)
         return values
 
     def told_values(self, values: Any) -> Floats:
         if values is None:
             return np.full(len(self.signs), FAILED)
         try:
-            checked = objective_values(
-                values, self.objective_names, "tell was given", self._overlong_objectives
-            )
+            checked = check_values(values, self.objective_names, "tell was given", self._overlong_objectives)
         except EvaluationError as error:
             if error.is_skippable and self._policy.skips_failures:
                 return np.full(len(self.signs), FAILED)
             advice = "; give None for a failure" if error.is_skippable else ""
             raise InputError(f"{self.name}: {error}{advice}") from None
-        return self._finished(np.array([checked], np.float64))[0]
+        return self._minimised(np.array(checked, np.float64))
 
     def violations(self, solutions: Array) -> Floats:
         if not self.is_constrained:
             return np.zeros(len(solutions))
-        known, names = self._known_violations, [row.tobytes() for row in solutions]
-        if len(known) * (solutions[:1].nbytes + 100) > _REMEMBERED_BYTES:
+        known = self._known_violations
+        if len(known) * (solutions[:1].nbytes + _BYTES_PER_ENTRY) > _REMEMBERED_BYTES:
             known.clear()
-        violations = [known.get(name, math.inf) for name in names]
-        new = [row for row, name in enumerate(names) if name not in known]
-        for row, values in zip(new, self.constraint_values(solutions[new]) if new else (), strict=True):
-            violations[row] = total_violation(values)
-            if violations[row] < math.inf:  # A failure is reported each time that it is met.
-                known[names[row]] = violations[row]
+        keys = [row.tobytes() for row in solutions]
+        violations = [known.get(key, math.inf) for key in keys]
+        new_rows = [row for row, key in enumerate(keys) if key not in known]
+        if new_rows:
+            for row, values in zip(new_rows, self.constraint_values(solutions[new_rows]), strict=True):
+                violations[row] = total_violation(values)
+                if violations[row] < math.inf:  # A failure is not kept, so that it is reported each time.
+                    known[keys[row]] = violations[row]
         return np.array(violations, np.float64)
 
     def constraint_values(self, solutions: Array) -> list[Sequence[float]]:
         """Return what `constraints` gives for each solution. A failure that is skipped is infinite."""
         if self._constraints is None:
             return [()] * len(solutions)
-        answers = self._rule_calls.answers("constraints", solutions)
+        answers = self._rule_calls.call("constraints", solutions)
         if not self._near_misses.has_seen_feasible:
             for solution, values in zip(solutions, answers, strict=True):
                 if values is not None:
-                    self._near_misses.note(solution, values)
+                    self._near_misses.record(solution, values)
         return [(math.inf,) if values is None else values for values in answers]
 
     def take_incidents(self) -> Incidents:
@@ -127,19 +138,16 @@ class CustomProblem(BlackBox):
     def why_infeasible(self, solutions: Array) -> str:
         with closing(self):
             self.constraint_values(solutions)
-        return self._near_misses.described(self._shown)
+        return self._near_misses.description(self._shown)
 
     def close(self) -> None:
         self._rule_calls.close()
 
     def signatures(self) -> dict[str, str]:
-        function = self._objectives and self._objectives.function
-        code = getattr(getattr(function, "py_func", function), "__code__", None)
-        texts = {"variables": self._variables_text(), "code": _code_text(code) if code else ""}
-        return {
-            name: hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
-            for name, text in texts.items()
-        }
+        code_text = "" if self._objectives is None else _function_text(self._objectives.function)
+        return {"variables": _checksum(self._variables_text()), "code": _checksum(code_text)}
+
+    # What changes during a run is made on first use, so that each run's copy of the problem has its own.
 
     @cached_property
     def _known_violations(self) -> dict[bytes, float]:
@@ -147,7 +155,7 @@ class CustomProblem(BlackBox):
 
     @cached_property
     def _rule_calls(self) -> RuleCalls:
-        return RuleCalls(self.name, self._answers, self._shown, self._policy)
+        return RuleCalls(self.name, self._call_rule, self._shown, self._policy)
 
     @cached_property
     def _overlong_objectives(self) -> set[str]:
@@ -157,11 +165,11 @@ class CustomProblem(BlackBox):
     def _near_misses(self) -> NearMisses:
         return NearMisses()
 
-    def _answers(self, role: str, solutions: Array) -> Iterator[Any]:
-        """Call the function with this name on each solution, in this process."""
+    def _call_rule(self, role: str, solutions: Array) -> Iterator[Any]:
+        """Call the function with this role on each solution, in this process. A subclass may add roles."""
         assert self._constraints is not None
         try:
-            yield from self._constraints(self._presented(solutions))
+            yield from self._constraints.call(self._presented(solutions))
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
@@ -171,9 +179,9 @@ class CustomProblem(BlackBox):
     def _presented(self, solutions: Array) -> Solutions:
         return Solutions(solutions, self.arguments, self._as_array)
 
-    def _finished(self, values: Floats) -> Floats:
+    def _minimised(self, values: Floats) -> Floats:
         """Turn a user's values into the search's, which are all minimised."""
-        return values * self.signs + 0.0
+        return values * self.signs + 0.0  # The addition turns -0.0 into 0.0.
 
 
 def _failure_policy(settings: Settings) -> FailurePolicy:
@@ -183,6 +191,17 @@ def _failure_policy(settings: Settings) -> FailurePolicy:
     from modeco.parallel.time_limits import TimeLimited  # Loky is slow to import.
 
     return FailurePolicy(skips_failures, partial(TimeLimited, seconds=settings.evaluation_timeout))
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:_CHECKSUM_DIGITS]
+
+
+def _function_text(function: Function) -> str:
+    """Spell a function's code, or return "" for a callable that has none."""
+    plain_function = getattr(function, "py_func", function)  # Numba keeps the original there.
+    code = getattr(plain_function, "__code__", None)
+    return _code_text(code) if code else ""
 
 
 def _code_text(code: CodeType) -> str:

@@ -11,23 +11,26 @@ from numba.extending import overload
 from modeco.core.arrays import Array, Floats
 
 
-def results_by_row(function: Callable[[Any], Any], rows: Array, width: int | None) -> Floats | None:
+def call_compiled(function: Callable[[Any], Any], rows: Array, width: int | None) -> Floats | None:
     """Return the results up to the first row that raises or gives another number of values.
 
-    Return None if Numba cannot compile the loop. Calls from Python then show what is wrong.
+    Without a `width`, the first row sets that number. Return None if Numba cannot compile the loop. Calls
+    from Python then show what is wrong.
     """
     try:
-        width = width or _each_row(function, rows[:1], np.empty((1, 0)))[1]
+        if not width:
+            _, width = _call_on_rows(function, rows[:1], np.empty((1, 0)))
         results = np.empty((len(rows), width))
-        return results[: _each_row(function, rows, results)[0]]
+        rows_done, _ = _call_on_rows(function, rows, results)
+        return results[:rows_done]
     except (numba.NumbaError, TypeError):
         return None
 
 
 # It is compiled for each function, and so cannot be cached.
 @numba.njit(nogil=True)  # type: ignore[untyped-decorator]
-def _each_row(function: Callable[[Any], Any], rows: Array, results: Floats) -> tuple[int, int]:
-    """Return how many rows were done, and the number of values in the last one tried."""
+def _call_on_rows(function: Callable[[Any], Any], rows: Array, results: Floats) -> tuple[int, int]:
+    """Fill `results`. Return how many rows were done, and the number of values in the last one tried."""
     count = 0
     for row in range(len(rows)):
         try:
@@ -67,5 +70,7 @@ def _store_by_type(result, row):  # type: ignore[no-untyped-def]
     if isinstance(result, types.Number):
         return number
     if isinstance(result, types.BaseTuple):
-        return mixed_tuple if all(isinstance(each, types.Number) for each in result) else None
-    return sequence if isinstance(getattr(result, "dtype", None), types.Number) else None
+        are_numbers = all(isinstance(each, types.Number) for each in result)
+        return mixed_tuple if are_numbers else None
+    item_type = getattr(result, "dtype", None)
+    return sequence if isinstance(item_type, types.Number) else None

@@ -1,6 +1,7 @@
 """Calling a user's `constraints`, `feasible` and `fits`, so that each fails as the objectives do.
 
 An exception, `sys.exit()`, NaN, a crash and a timeout all stop the run, or are all skipped and counted.
+A function's "role" is the name of the argument that it was given as.
 """
 
 from collections.abc import Callable, Iterator
@@ -26,24 +27,25 @@ class Failure(NamedTuple):
         return Failure, (self.cause,)
 
 
-Answers = Callable[[str, Array], Iterator[Any]]
-"""Calls the function with this name on each solution in turn, and yields its answer or a `Failure`."""
+CallRule = Callable[[str, Array], Iterator[Any]]
+"""Calls the function with this role on each solution in turn, and yields its answer or a `Failure`."""
 
 
 class RuleCalls:
     """One process's calls for one run."""
 
     def __init__(
-        self, name: str, answers: Answers, shown: Callable[[Array], str], policy: FailurePolicy
+        self, name: str, call_rule: CallRule, shown: Callable[[Array], str], policy: FailurePolicy
     ) -> None:
         self._name = name
-        self._answers = answers
+        self._call_rule = call_rule
         self._shown = shown
         self._skips_failures = policy.skips_failures
         self._timed: TimedFunction | None = None
         if policy.with_timeout is not None:
-            self._timed = policy.with_timeout(partial(_only_answer, answers))
+            self._timed = policy.with_timeout(partial(_call_on_one, call_rule))
         self._causes: dict[tuple[str, bytes], str] = {}
+        """The cause of each skipped failure, by the role and the solution's key."""
         self.unreported: dict[bytes, str] = {}
         """The cause of each skipped failure that the run has not counted yet, by the solution's key."""
 
@@ -52,19 +54,19 @@ class RuleCalls:
         """Whether a caller may call a function itself, which is quicker, and report only a failure."""
         return self._timed is None and not self._causes
 
-    def answers(self, role: str, solutions: Array) -> list[Any]:
+    def call(self, role: str, solutions: Array) -> list[Any]:
         """Return each solution's answer, or None for a failure that is skipped."""
         if not self._causes:
-            return self._new_answers(role, solutions)
+            return self._call_and_report(role, solutions)
         keys = names_of(fingerprints(solutions))
         # Earlier failures are reported again, since a task's outcome may have been thrown away.
         self.unreported |= {key: self._causes[role, key] for key in keys if (role, key) in self._causes}
         rows = [row for row, key in enumerate(keys) if (role, key) not in self._causes]
-        by_row = dict(zip(rows, self._new_answers(role, solutions[rows]), strict=True))
-        return [by_row.get(row) for row in range(len(solutions))]
+        answers_by_row = dict(zip(rows, self._call_and_report(role, solutions[rows]), strict=True))
+        return [answers_by_row.get(row) for row in range(len(solutions))]
 
     def report(self, role: str, solution: Array, failure: Failure) -> None:
-        """Raise InputError, unless failures are skipped."""
+        """Raise InputError, or else remember the failure if failures are skipped."""
         cause = f"{self._name}: {role} {failure.cause}, for {self._shown(solution)}"
         if not self._skips_failures:
             raise InputError(cause) from failure.error
@@ -78,19 +80,19 @@ class RuleCalls:
         if self._timed is not None:
             self._timed.close()
 
-    def _new_answers(self, role: str, solutions: Array) -> list[Any]:
+    def _call_and_report(self, role: str, solutions: Array) -> list[Any]:
         if not len(solutions):
             return []
-        answers = self._answers if self._timed is None else self._answers_in_time
-        found: list[Any] = []
-        for answer in answers(role, solutions):
+        call_rule = self._call_rule if self._timed is None else self._call_with_timeout
+        answers: list[Any] = []
+        for answer in call_rule(role, solutions):
             if isinstance(answer, Failure):
-                self.report(role, solutions[len(found)], answer)
+                self.report(role, solutions[len(answers)], answer)
                 answer = None
-            found.append(answer)
-        return found
+            answers.append(answer)
+        return answers
 
-    def _answers_in_time(self, role: str, solutions: Array) -> Iterator[Any]:
+    def _call_with_timeout(self, role: str, solutions: Array) -> Iterator[Any]:
         assert self._timed is not None
         for solution in solutions:
             try:
@@ -99,6 +101,6 @@ class RuleCalls:
                 yield Failure(str(error))
 
 
-def _only_answer(answers: Answers, task: tuple[str, Array]) -> Any:
+def _call_on_one(call_rule: CallRule, task: tuple[str, Array]) -> Any:
     role, solution = task
-    return next(answers(role, solution.reshape(1, -1)))
+    return next(call_rule(role, solution.reshape(1, -1)))

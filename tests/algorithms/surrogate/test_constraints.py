@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.algorithms.surrogate.constraints import Rejected, excesses, no_planes, refined, sparse
+from modeco.algorithms.surrogate.constraints import Rejected, no_planes, refine_planes
+from modeco.algorithms.surrogate.parameters import SurrogateParameters
+from modeco.algorithms.surrogate.planes import excesses, sparse
 from modeco.core.streams import streams_at
 
 SIZE = 10
+TUNING = SurrogateParameters()
 WEIGHTS, VOLUMES = np.random.default_rng(1).integers(1, 30, (2, SIZE))
 ALL_SETS = np.array(list(product((0, 1), repeat=SIZE)), np.uint8)
 RULES = {
@@ -23,6 +26,19 @@ def is_cut_off(planes):
     return (planes.bounds + 1e-6 < ALL_SETS @ planes.slopes.T).any(axis=1)
 
 
+def refined(planes, problem, feasible, rejected, generation):
+    stream = streams_at(1, generation, 0, 1)
+    return refine_planes(
+        planes,
+        problem,
+        feasible_trials=feasible,
+        feasible_archive=feasible,
+        rejected=rejected,
+        stream=stream,
+        tuning=TUNING,
+    )
+
+
 def learnt(rule, rounds=6):
     """Return the planes after some generations' random sets, and which of all sets are feasible."""
     problem = modeco.SetProblem(
@@ -30,11 +46,12 @@ def learnt(rule, rounds=6):
         constraints=lambda chosen: rule(np.array([int(each in chosen) for each in range(SIZE)])),
         names="a",
     )
-    violations, planes = problem.violations(ALL_SETS), no_planes(SIZE)
+    violations = problem.violations(ALL_SETS)
+    planes = no_planes(SIZE, TUNING)
     for generation, rows in enumerate(np.random.default_rng(1).integers(0, len(ALL_SETS), (rounds, 60))):
         good, bad = ALL_SETS[rows[violations[rows] == 0]], rows[violations[rows] > 0]
         rejected = Rejected(ALL_SETS[bad], violations[bad])
-        planes = refined(planes, problem, good, good, rejected, streams_at(1, generation, 0, 1))
+        planes = refined(planes, problem, good, rejected, generation)
     return problem, planes, violations == 0
 
 
@@ -57,5 +74,5 @@ def test_a_plane_that_a_feasible_set_breaks_is_dropped_and_the_others_stay():
     )
     good, nothing = ALL_SETS[is_feasible], Rejected(ALL_SETS[:0], np.empty(0))
     assert is_cut_off(wrong)[is_feasible].any()
-    found = refined(wrong, problem, good, good, nothing, streams_at(1, 0, 0, 1))
+    found = refined(wrong, problem, good, nothing, generation=0)
     assert np.array_equal(is_cut_off(found), ~is_feasible)

@@ -1,16 +1,26 @@
 import numpy as np
 from hypothesis import given
 
-from modeco.algorithms.surrogate.repair import repaired_bits
+from modeco.algorithms.surrogate.parameters import RepairParameters
+from modeco.algorithms.surrogate.planes import Planes
+from modeco.algorithms.surrogate.repair import repair_sets
 from modeco.core.streams import streams_at
 from support import seeds
 
 
 def repaired(mutants, parents, costs, slopes, bounds, descent=0.0):
-    found, odds = np.array(mutants, np.uint8), np.full(len(parents), descent)
-    arrays = (np.array(each, float) for each in (costs, slopes, bounds))
-    weights, streams = np.ones((len(parents), 2)), streams_at(1, 0, 0, len(found))
-    return found, repaired_bits(found, np.array(parents, np.uint8), weights, odds, *arrays, streams)
+    found = np.array(mutants, np.uint8)
+    is_repaired = repair_sets(
+        found,
+        targets=np.array(parents, np.uint8),
+        weights=np.ones((len(parents), 2)),
+        descent_probabilities=np.full(len(parents), descent),
+        costs=np.array(costs, float),
+        planes=Planes(np.array(slopes, float), np.array(bounds, float)),
+        streams=streams_at(1, 0, 0, len(found)),
+        tuning=RepairParameters(),
+    )
+    return found, is_repaired
 
 
 @given(seeds)

@@ -31,10 +31,12 @@ every_problem = pytest.mark.parametrize("name", PROBLEMS)
 
 def moved(problem, move=None, rows=slice(None)):
     """Return some solutions, the rows that are parents, and a child of each by one move or by all."""
-    generator, solutions = np.random.default_rng(1), problem.random_solutions(streams_at(1, 0, 0, 20))
-    donors, before = generator.integers(0, 20, (COUNT, 3)), solutions.copy()
-    moves = np.arange(COUNT) % len(problem.neighbourhood.moves) if move is None else np.full(COUNT, move)
-    children = problem.neighbourhood.moved(
+    generator = np.random.default_rng(1)
+    solutions = problem.random_solutions(streams_at(1, 0, 0, 20))
+    donors = generator.integers(0, 20, (COUNT, 3))
+    before = solutions.copy()
+    moves = np.arange(COUNT) % len(problem.neighbourhood.move_names) if move is None else np.full(COUNT, move)
+    children = problem.neighbourhood.apply_moves(
         solutions, donors[rows], moves[rows], streams_at(2, 0, 0, COUNT)[rows]
     )
     assert np.array_equal(solutions, before)
@@ -58,7 +60,7 @@ def test_a_move_makes_a_solution_whatever_the_rest_of_the_batch(name):
 
 @pytest.mark.parametrize("name", ["30 elements", "9 items", "mixed"])
 def test_every_kind_of_move_often_changes_its_parent_but_keeps_most_of_it(name):
-    for move in range(len((problem := PROBLEMS[name]).neighbourhood.moves)):
+    for move in range(len((problem := PROBLEMS[name]).neighbourhood.move_names)):
         solutions, parents, children = moved(problem, move)
         is_changed = children != solutions[parents]
         assert is_changed.any(axis=1).mean() > 0.3
@@ -69,7 +71,9 @@ def test_every_kind_of_move_often_changes_its_parent_but_keeps_most_of_it(name):
 def test_the_set_mutation_of_equal_donors_changes_nothing(name):
     moves, solutions = PROBLEMS[name].neighbourhood, moved(PROBLEMS[name])[0]
     donors = np.array([[row, 19 - row, 19 - row] for row in range(20)])
-    children = moves.moved(solutions, donors, np.full(20, len(moves.moves) - 1), streams_at(1, 0, 0, 20))
+    children = moves.apply_moves(
+        solutions, donors, np.full(20, len(moves.move_names) - 1), streams_at(1, 0, 0, 20)
+    )
     assert np.array_equal(children, solutions)
 
 

@@ -1,7 +1,7 @@
 """Moves on a row that holds an option's index or a real value for each variable.
 
-The model has a term for each option. An interval, or a long list of ordered options, has a few terms between
-which it interpolates linearly.
+The model has a term for each option. An interval, or a long list of ordered options, instead has a term for
+each of a few evenly spaced knots, between which the model interpolates linearly.
 """
 
 from typing import NamedTuple
@@ -15,83 +15,118 @@ from modeco.core.portable_math import power
 from modeco.core.streams import below, uniform
 from modeco.jit.compiled import helper, kernel
 
-_CHANGE, _SWAP, _SEVERAL, _SET_MUTATION = range(4)
-_KNOTS, _MAX_SEPARATE_OPTIONS = 6, 12
-_FINEST_STEP = 1e-3  # of an interval
+_CHANGE, _EXCHANGE, _SEVERAL, _SET_MUTATION = range(4)
+_KNOTS = 6
+_MAX_SEPARATE_OPTIONS = 12  # More ordered options than this are interpolated.
+_MOST_CHANGES = 3  # in a move of several
+_STEP_PROBABILITY = 0.6  # that an ordered variable takes a step, rather than any other option
+_FINEST_STEP = 1e-3  # as a share of an interval
+_SWAP_PROBABILITY = 0.6  # that an exchange gives the second variable the value of the first
+_LEAST_SHARE = 0.1  # of the variables in which the donors differ, that the set mutation changes
+_LEAST_SCALE_FACTOR = 0.3
 
 
 class _Variables(NamedTuple):
-    counts: Integers
+    """Each array has an entry for each variable."""
+
+    option_counts: Integers
     """The number of options, or 0 for an interval."""
     is_ordered: Flags
     low: Floats
     high: Floats
     is_interpolated: Flags
     first_terms: Integers
+    """It has a further entry, which is the number of terms."""
 
 
 class ChoiceMoves(Neighbourhood):
-    moves = ("change one", "exchange", "change several", "set mutation")
+    move_names = ("change one", "exchange", "change several", "set mutation")
 
-    def __init__(self, counts: Integers, is_ordered: Flags, low: Floats, high: Floats) -> None:
-        is_ordered = (counts == 0) | (is_ordered & (counts > 2))
-        is_interpolated = (counts == 0) | (is_ordered & (counts > _MAX_SEPARATE_OPTIONS))
-        first_terms = np.cumsum([0, *np.where(is_interpolated, _KNOTS, counts)])
-        self._variables = _Variables(counts, is_ordered, low, high, is_interpolated, first_terms)
-        self.term_groups = np.zeros(first_terms[-1], np.int64)
+    def __init__(self, option_counts: Integers, is_ascending: Flags, low: Floats, high: Floats) -> None:
+        is_interval = option_counts == 0
+        is_ordered = is_interval | (is_ascending & (option_counts > 2))
+        is_interpolated = is_interval | (is_ordered & (option_counts > _MAX_SEPARATE_OPTIONS))
+        term_counts = np.where(is_interpolated, _KNOTS, option_counts)
+        self._variables = _Variables(
+            option_counts=option_counts,
+            is_ordered=is_ordered,
+            low=low,
+            high=high,
+            is_interpolated=is_interpolated,
+            first_terms=np.cumsum([0, *term_counts]),
+        )
+        self.term_groups = np.zeros(term_counts.sum(), np.int64)
 
-    def moved(self, solutions: Array, donors: Integers, moves: Integers, streams: Streams) -> Array:
-        return _moved(solutions, donors, moves, streams, self._variables)
+    def apply_moves(self, solutions: Array, donors: Integers, moves: Integers, streams: Streams) -> Array:
+        return _apply_moves(solutions, donors, moves, streams, self._variables)
 
     def differences(self, solutions: Array, parents: Integers, children: Array) -> Differences:
         return Differences(*_differences(solutions, parents, children, self._variables))
 
 
 @kernel
-def _moved(
+def _apply_moves(
     solutions: Floats, donors: Integers, moves: Integers, streams: Streams, variables: _Variables
 ) -> Floats:
     children = np.empty((len(moves), solutions.shape[1]))
     for row in range(len(moves)):
-        child, stream = children[row], streams[row : row + 1]
+        child = children[row]
+        stream = streams[row : row + 1]
         copy(solutions[donors[row, 0]], child)
         if moves[row] == _SET_MUTATION:
             _add_difference(child, solutions[donors[row, 1]], solutions[donors[row, 2]], variables, stream)
-        elif moves[row] == _SWAP:
+        elif moves[row] == _EXCHANGE:
             _exchange(child, variables, stream)
         else:
-            for _ in range(1 if moves[row] == _CHANGE else 2 + below(stream, 2)):
+            changes = 1 if moves[row] == _CHANGE else 2 + below(stream, _MOST_CHANGES - 1)
+            for _ in range(changes):
                 _change(child, below(stream, len(child)), variables, stream)
     return children
 
 
 @helper
-def _set(row: Floats, place: int, value: float, variables: _Variables) -> None:
-    value = min(max(value, variables.low[place]), variables.high[place])
-    row[place] = np.floor(value + 0.5) if variables.counts[place] else value + 0.0
+def _set_nearest(row: Floats, variable: int, value: float, variables: _Variables) -> None:
+    """Give a variable the nearest value that it can have."""
+    value = min(max(value, variables.low[variable]), variables.high[variable])
+    if variables.option_counts[variable]:
+        row[variable] = np.floor(value + 0.5)
+    else:
+        row[variable] = value + 0.0  # The addition turns -0.0 into 0.0.
 
 
 @helper
-def _change(row: Floats, place: int, variables: _Variables, stream: Streams) -> None:
+def _change(row: Floats, variable: int, variables: _Variables, stream: Streams) -> None:
     """Take another option at random. An ordered variable more often takes a step, of any scale."""
-    count, span = variables.counts[place], variables.high[place] - variables.low[place]
-    if count and not (variables.is_ordered[place] and uniform(stream) < 0.6):
-        row[place] = (row[place] + 1 + below(stream, max(count - 1, 1))) % count
+    count = variables.option_counts[variable]
+    is_interval = count == 0
+    takes_step = is_interval or (variables.is_ordered[variable] and uniform(stream) < _STEP_PROBABILITY)
+    if not takes_step:
+        shift = 1 + below(stream, max(count - 1, 1))
+        row[variable] = (row[variable] + shift) % count
+        return
+    span = variables.high[variable] - variables.low[variable]
+    draw = uniform(stream)
+    if is_interval:
+        step = span * power(_FINEST_STEP, draw * np.sqrt(draw))
     else:
-        draw = uniform(stream)
-        step = power(max(span / 2, 1.0), draw) if count else span * power(_FINEST_STEP, draw * np.sqrt(draw))
-        _set(row, place, row[place] + (step if uniform(stream) < 0.5 else -step), variables)
+        step = power(max(span / 2, 1.0), draw)
+    signed_step = step if uniform(stream) < 0.5 else -step
+    _set_nearest(row, variable, row[variable] + signed_step, variables)
 
 
 @helper
 def _exchange(row: Floats, variables: _Variables, stream: Streams) -> None:
-    """One variable takes the value of another with as many options, which takes the first's or a new one."""
-    first, second = below(stream, len(row)), below(stream, len(row))
-    old = row[first]
-    if variables.counts[first] == variables.counts[second] > 0:
+    """Give one variable the value of another, which takes the first's or a new one.
+
+    Two variables that do not have the same number of options are each changed instead.
+    """
+    first = below(stream, len(row))
+    second = below(stream, len(row))
+    old_first = row[first]
+    if variables.option_counts[first] == variables.option_counts[second] > 0:
         row[first] = row[second]
-        if uniform(stream) < 0.6:
-            row[second] = old
+        if uniform(stream) < _SWAP_PROBABILITY:
+            row[second] = old_first
             return
     else:
         _change(row, first, variables, stream)
@@ -102,14 +137,16 @@ def _exchange(row: Floats, variables: _Variables, stream: Streams) -> None:
 def _add_difference(
     child: Floats, first: Floats, second: Floats, variables: _Variables, stream: Streams
 ) -> None:
-    """DE's base + F (first - second). Of two unordered options that differ, the first's may be taken."""
-    share, scale = 0.1 + uniform(stream), 0.3 + 0.7 * uniform(stream)
-    for place in range(len(child)):
-        if first[place] != second[place] and uniform(stream) < share:
-            if variables.is_interpolated[place]:
-                _set(child, place, child[place] + scale * (first[place] - second[place]), variables)
+    """Apply DE's base + F (first - second) to some variables. One with separate options takes the first's."""
+    share = _LEAST_SHARE + uniform(stream)
+    scale_factor = _LEAST_SCALE_FACTOR + (1 - _LEAST_SCALE_FACTOR) * uniform(stream)
+    for variable in range(len(child)):
+        if first[variable] != second[variable] and uniform(stream) < share:
+            if variables.is_interpolated[variable]:
+                step = scale_factor * (first[variable] - second[variable])
+                _set_nearest(child, variable, child[variable] + step, variables)
             else:
-                child[place] = first[place]
+                child[variable] = first[variable]
 
 
 @kernel
@@ -119,33 +156,37 @@ def _differences(
     starts = np.zeros(len(children) + 1, np.int64)
     for row in range(len(children)):
         starts[row + 1] = starts[row]
-        for place in range(children.shape[1]):
-            if solutions[parents[row], place] != children[row, place]:
-                starts[row + 1] += _KNOTS if variables.is_interpolated[place] else 2
-    terms, amounts, count = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float32), 0
+        for variable in range(children.shape[1]):
+            if solutions[parents[row], variable] != children[row, variable]:
+                starts[row + 1] += _KNOTS if variables.is_interpolated[variable] else 2
+    terms = np.empty(starts[-1], np.int32)
+    amounts = np.empty(starts[-1], np.float32)
+    entry = 0
     for row in range(len(children)):
-        for place in range(children.shape[1]):
-            old, new, first = (
-                solutions[parents[row], place],
-                children[row, place],
-                variables.first_terms[place],
-            )
-            if old != new and variables.is_interpolated[place]:
+        for variable in range(children.shape[1]):
+            old = solutions[parents[row], variable]
+            new = children[row, variable]
+            if old == new:
+                continue
+            first_term = variables.first_terms[variable]
+            if variables.is_interpolated[variable]:
                 for knot in range(_KNOTS):
-                    terms[count] = first + knot
-                    amounts[count] = _nearness(new, knot, place, variables) - _nearness(
-                        old, knot, place, variables
-                    )
-                    count += 1
-            elif old != new:
-                terms[count], terms[count + 1] = first + int(new), first + int(old)
-                amounts[count], amounts[count + 1] = 1, -1
-                count += 2
+                    new_weight = _knot_weight(new, knot, variable, variables)
+                    old_weight = _knot_weight(old, knot, variable, variables)
+                    terms[entry] = first_term + knot
+                    amounts[entry] = new_weight - old_weight
+                    entry += 1
+            else:
+                terms[entry] = first_term + int(new)
+                amounts[entry] = 1
+                terms[entry + 1] = first_term + int(old)
+                amounts[entry + 1] = -1
+                entry += 2
     return starts, terms, amounts
 
 
 @helper
-def _nearness(value: float, knot: int, place: int, variables: _Variables) -> float:
+def _knot_weight(value: float, knot: int, variable: int, variables: _Variables) -> float:
     """Return 1 at the knot, falling to 0 at the knots on either side."""
-    share = (value - variables.low[place]) / (variables.high[place] - variables.low[place])
+    share = (value - variables.low[variable]) / (variables.high[variable] - variables.low[variable])
     return max(0.0, 1 - abs(share * (_KNOTS - 1) - knot))

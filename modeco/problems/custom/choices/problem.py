@@ -10,16 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from modeco.core import limits, user_code
+from modeco.core import limits
 from modeco.core.arrays import Array, Streams
 from modeco.core.features import Feature
 from modeco.core.infeasibility import MAX_VALUE
 from modeco.core.problem import Alternatives
+from modeco.core.user_code import shown
 from modeco.core.vectors import Vectors
 from modeco.errors import InputError
 from modeco.problems import common
-from modeco.problems.custom.base import CustomProblem, Function
+from modeco.problems.custom.base import LARGEST_SPACE, CustomProblem, Function
 from modeco.problems.custom.choices.moves import ChoiceMoves
+from modeco.problems.custom.sorting import is_sortable, stable_text
+from modeco.problems.custom.validation import checked_list, checked_objectives
 
 MAX_OPTIONS = 1_000_000  # of all variables together
 
@@ -43,6 +46,10 @@ class Interval:
             raise InputError(
                 f"an Interval needs finite bounds with the lower first, not {self.low!r} and {self.high!r}"
             )
+
+
+Domain = Interval | list[Any]
+"""What one variable may be: within an interval, or one of some options."""
 
 
 class ChoiceProblem(CustomProblem, Vectors):
@@ -84,7 +91,8 @@ class ChoiceProblem(CustomProblem, Vectors):
     """
 
     # To the algorithms for real vectors, an option is its index, which is rounded.
-    kind, features = "choice", Feature.REAL | Feature.BLACK_BOX | Feature.MOVES
+    kind = "choice"
+    features = Feature.REAL | Feature.BLACK_BOX | Feature.MOVES
 
     def __init__(
         self,
@@ -98,84 +106,86 @@ class ChoiceProblem(CustomProblem, Vectors):
         noisy: bool = False,
         name: str = "problem",
     ) -> None:
-        names, maximised = user_code.directions(names, maximise)
+        names, maximised = checked_objectives(names, maximise)
         if not isinstance(variables, Mapping):
-            raise InputError(
-                f"{name}: the variables must be a dictionary of options, not {user_code.shown(variables)}"
-            )
-        self._names = user_code.listed(variables, "variable", limits.MAX_VARIABLES)
-        self._domains = [_domain(f"{name}: {each}", variables[each]) for each in self._names]
-        self._counts = np.array([0 if isinstance(each, Interval) else len(each) for each in self._domains])
-        if self._counts.sum() > MAX_OPTIONS:
+            raise InputError(f"{name}: the variables must be a dictionary of options, not {shown(variables)}")
+        self._names = checked_list(variables, "variable", limits.MAX_VARIABLES)
+        self._domains = [_check_domain(f"{name}: {each}", variables[each]) for each in self._names]
+        self._option_counts = np.array([len(_options(domain)) for domain in self._domains])
+        if self._option_counts.sum() > MAX_OPTIONS:
             raise InputError(f"{name}: its variables have more options than the limit of {MAX_OPTIONS:,}")
-        bounds = [
-            (each.low, each.high) if isinstance(each, Interval) else (-0.499, len(each) - 0.501)
-            for each in self._domains
-        ]
-        super().__init__(name, names, np.array(bounds, np.float64), maximised)
-        self._define(objectives, constraints, batch, noisy)
+        bounds = np.array([_bounds(domain) for domain in self._domains], np.float64)
+        super().__init__(name, names, bounds, maximised)
+        self._set_functions(objectives, constraints, batch=batch, noisy=noisy)
         self.places = tuple(map(str, self._names))
-        self._numbers = list(map(_as_numbers, self._domains))
-        is_ordered = [numbers is not None and bool((np.diff(numbers) > 0).all()) for numbers in self._numbers]
-        self.neighbourhood = ChoiceMoves(self._counts, np.array(is_ordered), self.low, self.high)
+        self._numeric_options = [_as_numbers(domain) for domain in self._domains]
+        is_ascending = np.array([_are_ascending(numbers) for numbers in self._numeric_options])
+        self.neighbourhood = ChoiceMoves(self._option_counts, is_ascending, self.low, self.high)
 
     def random_solutions(self, streams: Streams) -> Array:
         return self.canonical(super().random_solutions(streams))
 
     def canonical(self, rows: Array) -> Array:
         rows = super().canonical(rows)
-        return np.where(self._counts > 0, rows.round(), rows) + 0.0
+        rounded = np.where(self._option_counts > 0, rows.round(), rows)
+        return rounded + 0.0  # The addition turns -0.0 into 0.0.
 
     def labelled(self, solutions: Array) -> Array:
         return np.fromiter(self.arguments(solutions), object, len(solutions))
 
     def alternatives(self) -> Alternatives:
-        return Alternatives(options=[() if isinstance(each, Interval) else each for each in self._domains])
+        return Alternatives(options=[_options(domain) for domain in self._domains])
 
     def encoded(self, solution: Any) -> Array:
         if isinstance(solution, Mapping):
             by_text = {str(name): value for name, value in solution.items()}
             if by_text.keys() != set(self.places):
-                raise ValueError(f"its names must be {user_code.shown(self._names)}")
+                raise ValueError(f"its names must be {shown(self._names)}")
             solution = [by_text[name] for name in self.places]
-        if len(values := common.items_of(solution)) != self.size:
+        values = common.items_of(solution)
+        if len(values) != self.size:
             raise ValueError(f"it must have a value for each of {self.size} variables")
-        return super().encoded(
-            [
-                value if isinstance(domain, Interval) else common.numbered([value], domain)[0]
-                for value, domain in zip(values, self._domains, strict=True)
-            ]
-        )
+        row = []
+        for value, domain in zip(values, self._domains, strict=True):
+            if isinstance(domain, Interval):
+                row.append(value)
+            else:
+                row.extend(common.numbered([value], domain))
+        return super().encoded(row)
 
     def arguments(self, solutions: Array) -> list[Any]:
-        indices = np.where(self._counts > 0, solutions, 0).astype(np.int64).T.tolist()
-        columns = [
-            solutions[:, place].tolist()
-            if isinstance(domain, Interval)
-            else map(domain.__getitem__, indices[place])
-            for place, domain in enumerate(self._domains)
-        ]
+        indices = np.where(self._option_counts > 0, solutions, 0).astype(np.int64).T.tolist()
+        columns: list[Iterable[Any]] = []
+        for variable, domain in enumerate(self._domains):
+            if isinstance(domain, Interval):
+                columns.append(solutions[:, variable].tolist())
+            else:
+                columns.append(map(domain.__getitem__, indices[variable]))
         return [dict(zip(self._names, values, strict=True)) for values in zip(*columns, strict=True)]
 
     def space_size(self) -> float:
-        return min(math.prod(self._counts.tolist()), 2**64) or math.inf
+        has_interval = not self._option_counts.all()
+        if has_interval:
+            return math.inf
+        return min(math.prod(self._option_counts.tolist()), LARGEST_SPACE)
 
     def all_solutions(self) -> Iterator[Array]:
-        return (np.array(row, np.float64) for row in product(*map(range, self._counts)))
+        return (np.array(row, np.float64) for row in product(*map(range, self._option_counts)))
 
     def _as_array(self, solutions: Array) -> Array:
         array = solutions.copy()
-        for place, numbers in enumerate(self._numbers):
+        for variable, numbers in enumerate(self._numeric_options):
             if numbers is not None:
-                array[:, place] = numbers[solutions[:, place].astype(np.int64)]
+                array[:, variable] = numbers[solutions[:, variable].astype(np.int64)]
         return array
 
     def _variables_text(self) -> str:
-        domains = [(each.low, each.high) if isinstance(each, Interval) else each for each in self._domains]
-        return repr([user_code.stable_text(each) for each in (self._names, *domains)])
+        domains = [_bounds(each) if isinstance(each, Interval) else each for each in self._domains]
+        return repr([stable_text(each) for each in (self._names, *domains)])
 
 
-def _domain(subject: str, given: Any) -> Interval | list[Any]:
+def _check_domain(subject: str, given: Any) -> Domain:
+    """Return one variable's domain. Errors and warnings begin with `subject`."""
     if isinstance(given, Interval):
         return given if given.low < given.high else [float(given.low)]
     if _looks_like_bounds(given):
@@ -185,28 +195,46 @@ def _domain(subject: str, given: Any) -> Interval | list[Any]:
             subject,
             *given,
         )
+    if isinstance(given, str | bytes):  # whose letters would become the options
+        raise InputError(f"{subject}: the options must be a list or a range, not {shown(given)}")
     try:
-        if isinstance(given, str | bytes):  # whose letters would become the options
-            raise InputError(f"the options must be a list or a range, not {user_code.shown(given)}")
-        options = user_code.listed(given, "option", MAX_OPTIONS)
+        options = checked_list(given, "option", MAX_OPTIONS)
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
-    hashable = [(type(option) is bool, option) for option in options if user_code.in_order([option])]
-    if len(set(hashable)) < len(hashable):
+    # True equals 1, but is another option. What cannot be sorted may not be hashable either.
+    keys = [(type(option) is bool, option) for option in options if is_sortable(option)]
+    if len(set(keys)) < len(keys):
         raise InputError(f"{subject}: an option is listed twice")
     return options
 
 
 def _looks_like_bounds(given: Any) -> bool:
-    """A pair means bounds to a `RealProblem`. Neighbouring whole numbers, such as (0, 1), hide nothing."""
-    if not isinstance(given, tuple) or len(given) != 2 or not all(isinstance(end, Real) for end in given):
+    """Tell whether options are a pair of numbers with others between them, as a `RealProblem` has bounds."""
+    is_pair = isinstance(given, tuple) and len(given) == 2
+    if not is_pair or not all(isinstance(end, Real) for end in given):
         return False
     low, high = given
     are_whole = isinstance(low, Integral) and isinstance(high, Integral)
     return bool(low + 1 < high if are_whole else low < high)
 
 
-def _as_numbers(domain: Interval | list[Any]) -> Array | None:
+def _options(domain: Domain) -> Sequence[Any]:
+    return () if isinstance(domain, Interval) else domain
+
+
+def _bounds(domain: Domain) -> tuple[float, float]:
+    """Return a variable's bounds in a row. Those of an index give each option an equal share when rounded."""
+    if isinstance(domain, Interval):
+        return domain.low, domain.high
+    return -0.499, len(domain) - 0.501
+
+
+def _as_numbers(domain: Domain) -> Array | None:
+    """Return the options as an array, if they are all numbers."""
     if isinstance(domain, Interval) or not all(isinstance(option, Real) for option in domain):
         return None
     return np.array(domain, np.float64)
+
+
+def _are_ascending(numbers: Array | None) -> bool:
+    return numbers is not None and bool((np.diff(numbers) > 0).all())

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from modeco.core import user_code
 from modeco.core.arrays import Array, Flags, Integers, Streams
 from modeco.core.features import Feature
 from modeco.core.problem import Sets
@@ -15,7 +14,11 @@ from modeco.core.streams import uniform_rows
 from modeco.errors import InputError
 from modeco.problems import common
 from modeco.problems.custom.base import CustomProblem, Function
-from modeco.problems.custom.orders.moves import OrderMoves
+from modeco.problems.custom.orders.moves import OrderMoves, complete_orders
+from modeco.problems.custom.sorting import stable_text
+from modeco.problems.custom.validation import checked_distinct, checked_objectives
+
+_MAX_COUNTED_ITEMS = 20  # More have too many orders for 64 bits.
 
 
 class PermutationProblem(CustomProblem):
@@ -54,7 +57,8 @@ class PermutationProblem(CustomProblem):
     >>> problem = modeco.PermutationProblem(hours, objectives=waiting, names=["waiting"])
     """
 
-    kind, features = "permutation", Feature.SETS | Feature.PERMUTATION | Feature.BLACK_BOX | Feature.MOVES
+    kind = "permutation"
+    features = Feature.SETS | Feature.PERMUTATION | Feature.BLACK_BOX | Feature.MOVES
 
     def __init__(
         self,
@@ -68,33 +72,32 @@ class PermutationProblem(CustomProblem):
         noisy: bool = False,
         name: str = "problem",
     ) -> None:
-        names, maximised = user_code.directions(names, maximise)
-        self._items = user_code.distinct(items, "item")
+        names, maximised = checked_objectives(names, maximise)
+        self._items = checked_distinct(items, "item")
         if len(self._items) < 2:
             raise InputError(f"{name}: there must be two items or more to put in order")
         super().__init__(name, names, len(self._items), maximised)
-        self._define(objectives, constraints, batch, noisy)
-        self.neighbourhood = self._moves = OrderMoves(self.size)
+        self._set_functions(objectives, constraints, batch=batch, noisy=noisy)
+        self.neighbourhood = OrderMoves(self.size)
 
     def random_solutions(self, streams: Streams) -> Array:
         return uniform_rows(streams, self.size).argsort(axis=1).astype(np.uint16)
 
     def canonical(self, rows: Array) -> Array:
-        if (np.sort(rows := self.checked_rows(rows, "iu")) != np.arange(self.size)).any():
+        rows = self.checked_rows(rows, "iu")
+        if (np.sort(rows) != np.arange(self.size)).any():
             raise ValueError("an operator returned a row that is not a permutation")
         return rows.astype(np.uint16)
 
     def elements(self, solutions: Array) -> Sets:
-        """An element is an item at a position."""
-        return Sets(
-            (np.arange(self.size) * self.size + solutions).astype(np.int32),
-            np.full(len(solutions), self.size),
-        )
+        """Return each order as a set. An element is an item at a position: position * size + item."""
+        elements = np.arange(self.size) * self.size + solutions
+        return Sets(elements.astype(np.int32), np.full(len(solutions), self.size))
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
-        """No costs are known, so conflicts are settled and gaps are filled at random."""
+        """Settle conflicts and fill gaps at random, since no costs are known."""
         common.check_elements(sets, self.size**2)
-        return self._moves.completed(sets, streams)
+        return complete_orders(sets.elements, sets.sizes, self.size, streams)
 
     def labelled(self, solutions: Array) -> Array:
         return np.fromiter(self.arguments(solutions), object, len(solutions))
@@ -106,7 +109,7 @@ class PermutationProblem(CustomProblem):
         return [tuple(map(self._items.__getitem__, row)) for row in solutions.tolist()]
 
     def space_size(self) -> float:
-        return math.factorial(self.size) if self.size <= 20 else math.inf
+        return math.factorial(self.size) if self.size <= _MAX_COUNTED_ITEMS else math.inf
 
     def all_solutions(self) -> Iterator[Array]:
         return (np.array(order, np.uint16) for order in permutations(range(self.size)))
@@ -115,4 +118,4 @@ class PermutationProblem(CustomProblem):
         return solutions.astype(np.int64)
 
     def _variables_text(self) -> str:
-        return user_code.stable_text(self._items)
+        return stable_text(self._items)

@@ -9,8 +9,12 @@ import numpy as np
 from modeco.core.arrays import Array, Floats, Integers
 from modeco.problems.custom.sets.generic_repair import Chosen, GenericRepair, Rules
 
-_MAX_SAMPLES, _USUAL_CALLS, _PARTNERS = 5, 200, 5
+_USUAL_CALLS = 200  # Several sets are probed while their calls stay within this.
+_MAX_PROBED_SETS = 5
+_PARTNERS = 5  # that are tried for an element that cannot be added or dropped alone
 _TOLERANCE = 1e-24  # of the squared gradient, as a share of the first
+_TINY_COST = 1e-300  # which keeps the scaling of all-zero costs finite
+_DECIMALS = 6  # Rounding makes costs tie that differ only by the errors of the fit.
 
 
 class _Matrix(NamedTuple):
@@ -28,29 +32,39 @@ class _Matrix(NamedTuple):
         return _Matrix(self.entries, self.columns, self.rows, self.shape[::-1])
 
 
-def element_costs(
+def probe_element_costs(
     repair: GenericRepair, values_of: Callable[[Sequence[Chosen]], Generator[Array, Floats, Floats]]
 ) -> Generator[Array, Floats, Floats | None]:
     """Return a row of costs for each objective, or None if no small change keeps a solution feasible.
 
     It takes a call for each element, and up to five where there are few. A failed call's values are NaN.
     """
-    rules, generator, terms = repair.rules, Random(0), []
+    rules = repair.rules
+    generator = Random(0)
+    # Each change is an equation: the costs of what it adds, less those of what it drops, are its difference.
+    entries: list[tuple[int, int, int]] = []
     differences: list[Floats] = []
-    for _ in range(min(max(_USUAL_CALLS // rules.size, 1), _MAX_SAMPLES)):
-        chosen = repair.repaired(set(), 0, True, generator)
-        changes = list(_feasible_changes(rules, chosen, generator))
-        values = yield from values_of([chosen, *(chosen ^ change for change in changes)])
+    probed_sets = min(max(_USUAL_CALLS // rules.size, 1), _MAX_PROBED_SETS)
+    for _ in range(probed_sets):
+        chosen = repair.repair(set(), objective=0, at_random=True, generator=generator)
+        changes = list(_draw_feasible_changes(rules, chosen, generator))
+        neighbours = [chosen ^ change for change in changes]
+        values = yield from values_of([chosen, *neighbours])
         for change, difference in zip(changes, values[1:] - values[0], strict=True):
-            if not np.isnan(difference).any():
-                terms += [(-1 if each in chosen else 1, len(differences), each) for each in change]
-                differences.append(difference)
+            if np.isnan(difference).any():
+                continue
+            equation = len(differences)
+            differences.append(difference)
+            for element in change:
+                sign = -1 if element in chosen else 1
+                entries.append((sign, equation, element))
     if not differences:
         return None
-    signs, rows, columns = np.array(terms).T
-    matrix = _Matrix(signs.astype(float), rows, columns, (len(differences), rules.size))
+    signs, rows, columns = np.array(entries).T
+    matrix = _Matrix(signs.astype(float), rows, columns, shape=(len(differences), rules.size))
     costs = np.array([_least_squares(matrix, column) for column in np.array(differences).T])
-    return (costs / np.abs(costs).max(axis=1, keepdims=True).clip(min=1e-300)).round(6)
+    largest = np.abs(costs).max(axis=1, keepdims=True).clip(min=_TINY_COST)
+    return (costs / largest).round(_DECIMALS)
 
 
 def _least_squares(matrix: _Matrix, targets: Floats) -> Floats:
@@ -61,7 +75,8 @@ def _least_squares(matrix: _Matrix, targets: Floats) -> Floats:
     solution = np.zeros(matrix.shape[1])
     residuals = targets / (np.abs(targets).max() or 1)
     direction = matrix.transposed().times(residuals)
-    first_size = size = np.square(direction).sum()
+    first_size = np.square(direction).sum()
+    size = first_size
     for _ in range(2 * len(solution)):
         if size <= _TOLERANCE * first_size:
             break
@@ -76,13 +91,15 @@ def _least_squares(matrix: _Matrix, targets: Floats) -> Floats:
     return solution
 
 
-def _feasible_changes(rules: Rules, chosen: Chosen, generator: Random) -> Iterator[Chosen]:
+def _draw_feasible_changes(rules: Rules, chosen: Chosen, generator: Random) -> Iterator[Chosen]:
     """Yield for each element its addition or removal, with a partner on the other side if it needs one."""
-    sides = sorted(chosen), sorted(set(range(rules.size)) - chosen)
+    inside = sorted(chosen)
+    outside = sorted(set(range(rules.size)) - chosen)
     for element in range(rules.size):
-        opposite = sides[element in chosen]
-        partners = generator.sample(opposite, min(_PARTNERS, len(opposite)))
-        for change in [{element}, *({element, partner} for partner in partners)]:
+        other_side = outside if element in chosen else inside
+        partners = generator.sample(other_side, min(_PARTNERS, len(other_side)))
+        swaps = [{element, partner} for partner in partners]
+        for change in [{element}, *swaps]:
             if rules.is_solution(chosen ^ change):
                 yield change
                 break

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from modeco.core import user_code
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.coroutines import run_to_end
 from modeco.core.features import Feature
 from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import generators
+from modeco.core.user_code import FAULTS, shown, whence
 from modeco.errors import InputError
 from modeco.problems import common
-from modeco.problems.custom.base import CustomProblem, Function
+from modeco.problems.custom.base import LARGEST_SPACE, CustomProblem, Function
 from modeco.problems.custom.near_misses import total_violation
 from modeco.problems.custom.rule_calls import Failure
 from modeco.problems.custom.sets.generic_repair import (
@@ -27,14 +27,18 @@ from modeco.problems.custom.sets.generic_repair import (
     Chosen,
     GenericRepair,
     Rules,
-    first_feasible,
+    find_feasible,
 )
 from modeco.problems.custom.sets.moves import SetMoves
-from modeco.problems.custom.sets.probing import element_costs
+from modeco.problems.custom.sets.probing import probe_element_costs
+from modeco.problems.custom.sorting import sorted_or_none, stable_text
+from modeco.problems.custom.validation import checked_distinct, checked_objectives
 
 Test = Callable[[frozenset[Any]], bool]
 
 _PER_WRONG_SIZE = 1e30  # the violation for each element too many or too few
+_NOT_FEASIBLE = _PER_WRONG_SIZE / 2  # the violation of a set for which `feasible` returns False
+_MAX_COUNTED_SIZES = 64  # With more sizes to choose from, there are too many sets to count.
 
 
 class SetProblem(CustomProblem):
@@ -87,7 +91,8 @@ class SetProblem(CustomProblem):
     ... )
     """
 
-    kind, features = "own", Feature.SETS | Feature.BITS | Feature.BLACK_BOX | Feature.MOVES
+    kind = "own"
+    features = Feature.SETS | Feature.BITS | Feature.BLACK_BOX | Feature.MOVES
 
     def __init__(
         self,
@@ -105,36 +110,43 @@ class SetProblem(CustomProblem):
         noisy: bool = False,
         name: str = "problem",
     ) -> None:
-        names, maximised = user_code.directions(names, maximise)
-        given = user_code.distinct(elements, "element")
+        names, maximised = checked_objectives(names, maximise)
+        given = checked_distinct(elements, "element")
         # Sorted, since the given order may come from a set and differ between processes.
-        self._elements = user_code.in_order(given) or given
+        self._elements = sorted_or_none(given) or given
         super().__init__(name, names, len(given), maximised)
-        self._define(objectives, constraints, batch, noisy)
+        self._set_functions(objectives, constraints, batch=batch, noisy=noisy)
         self._tests = {"feasible": feasible, "fits": fits}
         for role, function in self._tests.items():
             if function is not None and not callable(function):
                 raise InputError(
-                    f"{name}: {role} must be a function of the chosen set, not {user_code.shown(function)}"
+                    f"{name}: {role} must be a function of the chosen set, not {shown(function)}"
                 )
         numbers = {element: number for number, element in enumerate(self._elements)}
         self._given_order = np.array([numbers[element] for element in given])
-        self._sizes = _size_range(size, self.size, name)
+        self._least, self._most = _checked_sizes(size, self.size, name)
         self.is_constrained |= feasible is not None or size is not None
-        self.neighbourhood = SetMoves(self.size, *self._sizes, has_magnitudes=constraints is not None)
+        self.neighbourhood = SetMoves(
+            self.size, (self._least, self._most), has_numeric_constraints=constraints is not None
+        )
         try:
             self._example = None if example is None else {numbers[element] for element in example}
         except KeyError as error:
             raise InputError(f"{name}: the example has {error}, which is not an element") from None
         self._anchor: Chosen | None = None
+        """A feasible set, on which generic repair falls back."""
         self._costs: Floats | None = None
 
     def prepare(self) -> None:
+        """Find a first feasible set, or raise InputError."""
         if self._anchor is not None:
             return
-        if self._example is not None and not self._is_solution(self._example):
-            raise InputError(self._with_causes("the example is not feasible"))
-        self._anchor = first_feasible(self._rules) if self._example is None else self._example
+        if self._example is not None:
+            if not self._is_solution(self._example):
+                raise InputError(self._with_causes("the example is not feasible"))
+            self._anchor = self._example
+            return
+        self._anchor = find_feasible(self._rules)
         if self._anchor is not None:
             return
         if self.size <= EXHAUSTIVE_SIZE and not self._rule_calls.unreported:
@@ -143,18 +155,21 @@ class SetProblem(CustomProblem):
         raise InputError(self._with_causes(f"no feasible set was found; {advice}"))
 
     def _with_causes(self, fault: str) -> str:
-        """Add which rules were broken, and which calls failed."""
-        causes = [fault, self._near_misses.described(self._shown)]
+        """Return a message that adds which rules were broken, and which calls failed."""
+        parts = [fault]
+        broken_rules = self._near_misses.description(self._shown)
+        if broken_rules:
+            parts.append(broken_rules)
         failures = list(self._rule_calls.unreported.values())
         if failures:
             first = failures[0].removeprefix(f"{self.name}: ")
-            causes.append(f"checking failed for {len(failures):,} of the sets, first when {first}")
-        elif not causes[-1] and self._tests["feasible"] is not None:
-            causes.append("`feasible` returned False")
-        return f"{self.name}: {'; '.join(filter(None, causes))}"
+            parts.append(f"checking failed for {len(failures):,} of the sets, first when {first}")
+        elif not broken_rules and self._tests["feasible"] is not None:
+            parts.append("`feasible` returned False")
+        return f"{self.name}: {'; '.join(parts)}"
 
     def probe_costs(self) -> Generator[Array, Floats, Floats]:
-        costs = yield from element_costs(self._blind_repair, self._probe_values)
+        costs = yield from probe_element_costs(self._blind_repair, self._probe_values)
         if costs is not None:
             return costs
         if self._tests["fits"] is None and self._constraints is None and self.space_size() > 1:
@@ -168,18 +183,18 @@ class SetProblem(CustomProblem):
 
     def use_costs(self, costs: Floats) -> None:
         self._costs = costs
-        vars(self).pop("_greedy_repair", None)
+        vars(self).pop("_greedy_repair", None)  # which was cached with other costs
 
     def canonical(self, rows: Array) -> Array:
-        """A set that breaks only the `constraints` is kept, since its violation can guide the search."""
+        """Return rows of bits. A set that breaks only `constraints` is kept: its violation guides search."""
         bits = (self.checked_rows(rows, "biu") != 0).astype(np.uint8)
         is_allowed = self._size_errors(bits) == 0
         if self._tests["feasible"] is not None and is_allowed.all():
             suspects = np.flatnonzero(self.violations(bits))
             is_allowed[suspects] = self._are_feasible_sets(bits[suspects])
-        for chosen in self.arguments(bits[~is_allowed][:1]):
+        if not is_allowed.all():
             raise InputError(
-                f"{self.name}: {user_code.shown(chosen)} is not feasible; "
+                f"{self.name}: {self._shown(bits[~is_allowed][0])} is not feasible; "
                 "an operator of your own made it, or feasible has changed its answer"
             )
         return bits
@@ -189,28 +204,31 @@ class SetProblem(CustomProblem):
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
         common.check_elements(sets, self.size)
-        repair = self._blind_repair if at_random.all() and self._costs is None else self._greedy_repair
+        needs_no_costs = at_random.all() and self._costs is None
+        repairer = self._blind_repair if needs_no_costs else self._greedy_repair
         wanted = (set(elements[:size].tolist()) for elements, size in zip(*sets, strict=True))
-        return self._rows(list(map(repair.repaired, wanted, objectives, at_random, generators(streams))))
+        repaired = map(repairer.repair, wanted, objectives, at_random, generators(streams))
+        return self._rows(list(repaired))
 
     def constraint_values(self, solutions: Array) -> list[Sequence[float]]:
-        """A wrong size and a set that is not `feasible` are each one violation, with no further calls."""
-        errors = self._size_errors(solutions)
-        found: list[Sequence[float]] = [(error,) for error in (errors * _PER_WRONG_SIZE).tolist()]
-        rows = np.flatnonzero(errors == 0).tolist()
+        """Check the size, `feasible` and `constraints` in turn. Failing either of the first two ends it."""
+        size_errors = self._size_errors(solutions)
+        found: list[Sequence[float]] = [(error,) for error in (size_errors * _PER_WRONG_SIZE).tolist()]
+        passed = np.flatnonzero(size_errors == 0).tolist()
         if self._tests["feasible"] is not None:
-            for row, is_feasible in zip(rows, self._are_feasible_sets(solutions[rows]), strict=True):
-                found[row] = (0.0 if is_feasible else _PER_WRONG_SIZE / 2,)
-            rows = [row for row in rows if not found[row][0]]
-        if self._constraints is not None and rows:
-            for row, values in zip(rows, super().constraint_values(solutions[rows]), strict=True):
+            are_allowed = self._are_feasible_sets(solutions[passed])
+            for row, is_allowed in zip(passed, are_allowed, strict=True):
+                if not is_allowed:
+                    found[row] = (_NOT_FEASIBLE,)
+            passed = list(compress(passed, are_allowed))
+        if self._constraints is not None and passed:
+            for row, values in zip(passed, super().constraint_values(solutions[passed]), strict=True):
                 found[row] = values
         return found
 
     def labelled(self, solutions: Array) -> Array:
-        return np.fromiter(
-            (tuple(compress(self._elements, row.tobytes())) for row in solutions), object, len(solutions)
-        )
+        members = (tuple(compress(self._elements, row.tobytes())) for row in solutions)
+        return np.fromiter(members, object, len(solutions))
 
     def alternatives(self) -> Alternatives:
         return Alternatives(self._elements)
@@ -225,18 +243,21 @@ class SetProblem(CustomProblem):
         return [frozenset(compress(self._elements, row.tobytes())) for row in solutions]
 
     def space_size(self) -> float:
-        sizes = range(self._sizes[0], self._sizes[1] + 1)
-        return math.inf if len(sizes) > 64 else min(sum(math.comb(self.size, size) for size in sizes), 2**64)
+        sizes = range(self._least, self._most + 1)
+        if len(sizes) > _MAX_COUNTED_SIZES:
+            return math.inf
+        return min(sum(math.comb(self.size, size) for size in sizes), LARGEST_SPACE)
 
     def all_solutions(self) -> Iterator[Array]:
-        for size in range(self._sizes[0], self._sizes[1] + 1):
-            yield from (self._rows([chosen])[0] for chosen in combinations(range(self.size), size))
+        for size in range(self._least, self._most + 1):
+            for chosen in combinations(range(self.size), size):
+                yield self._rows([chosen])[0]
 
     def _as_array(self, solutions: Array) -> Array:
         return np.ascontiguousarray(solutions[:, self._given_order] != 0)
 
     def _variables_text(self) -> str:
-        return user_code.stable_text(self._elements)
+        return stable_text(self._elements)
 
     def _rows(self, sets: Sequence[Iterable[int]]) -> Array:
         bits = np.zeros((len(sets), self.size), np.uint8)
@@ -245,25 +266,29 @@ class SetProblem(CustomProblem):
         return bits
 
     def _size_errors(self, bits: Array) -> Integers:
+        """Return how many elements each set has too many or too few."""
         counts = bits.sum(axis=1, dtype=np.int64)
-        return np.maximum(np.maximum(self._sizes[0] - counts, counts - self._sizes[1]), 0)
+        return np.maximum(np.maximum(self._least - counts, counts - self._most), 0)
 
     # Generic repair works on one Python set of the elements' numbers at a time.
 
     @cached_property
     def _rules(self) -> Rules:
         violation = None if self._constraints is None else self._violation
-        return Rules(self.size, self._is_solution, self._may_grow, violation)
+        return Rules(
+            size=self.size, is_solution=self._is_solution, may_grow=self._may_grow, violation=violation
+        )
 
     @cached_property
     def _blind_repair(self) -> GenericRepair:
+        """The repair that knows no costs."""
         self.prepare()
         assert self._anchor is not None
         return GenericRepair(self._rules, self._anchor, np.zeros((len(self.signs), self.size)))
 
     @cached_property
     def _greedy_repair(self) -> GenericRepair:
-        """A run provides the costs. Outside one, as in a plain DEAP loop, they are probed for here."""
+        """The repair with costs. A run provides them; outside one, as in a DEAP loop, it probes here."""
         costs = run_to_end(self.probe_costs(), self.evaluate) if self._costs is None else self._costs
         return self._blind_repair.with_costs(costs)
 
@@ -271,7 +296,7 @@ class SetProblem(CustomProblem):
         return frozenset(map(self._elements.__getitem__, sorted(chosen)))
 
     def _has_size(self, chosen: Chosen) -> bool:
-        return self._sizes[0] <= len(chosen) <= self._sizes[1]
+        return self._least <= len(chosen) <= self._most
 
     def _violation(self, chosen: Chosen) -> float:
         return total_violation(self.constraint_values(self._rows([chosen]))[0])
@@ -284,52 +309,53 @@ class SetProblem(CustomProblem):
         return self._holds("feasible", chosen)
 
     def _may_grow(self, chosen: Chosen) -> bool:
-        is_small = len(chosen) <= self._sizes[1]
-        return is_small and self._holds("fits", chosen)
+        return len(chosen) <= self._most and self._holds("fits", chosen)
 
     def _holds(self, role: str, chosen: Chosen) -> bool:
         """Tell whether `feasible` or `fits` says yes. It does if there is none, and not if it fails."""
         if self._tests[role] is None:
             return True
         if not self._rule_calls.is_direct:
-            return bool(self._rule_calls.answers(role, self._rows([chosen]))[0])
-        answer = self._answer(role, self._members(chosen))
+            return bool(self._rule_calls.call(role, self._rows([chosen]))[0])
+        answer = self._call_test(role, self._members(chosen))
         if isinstance(answer, Failure):
             self._rule_calls.report(role, self._rows([chosen])[0], answer)
             return False
         return answer
 
     def _are_feasible_sets(self, solutions: Array) -> list[bool]:
-        return list(map(bool, self._rule_calls.answers("feasible", solutions)))
+        return list(map(bool, self._rule_calls.call("feasible", solutions)))
 
-    def _answers(self, role: str, solutions: Array) -> Iterator[Any]:
+    def _call_rule(self, role: str, solutions: Array) -> Iterator[Any]:
         if role not in self._tests:
-            return super()._answers(role, solutions)
-        return (self._answer(role, chosen) for chosen in self.arguments(solutions))
+            return super()._call_rule(role, solutions)
+        return (self._call_test(role, chosen) for chosen in self.arguments(solutions))
 
-    def _answer(self, role: str, chosen: frozenset[Any]) -> bool | Failure:
+    def _call_test(self, role: str, chosen: frozenset[Any]) -> bool | Failure:
         test = self._tests[role]
         try:
             answer = test is None or test(chosen)
-        except user_code.FAULTS as error:
-            return Failure(f"raised {user_code.whence(error)}", error)
-        if not isinstance(answer, bool | np.bool_ | frozenset):
+        except FAULTS as error:
+            return Failure(f"raised {whence(error)}", error)
+        if not isinstance(answer, bool | np.bool_ | frozenset):  # as from `chosen and ...`
             advice = "" if self.has_objectives else "; give the objectives by keyword"
             raise InputError(
-                f"{self.name}: {role} returned {user_code.shown(answer)}, not True or False, for "
-                f"{user_code.shown(chosen)}{advice}"
+                f"{self.name}: {role} returned {shown(answer)}, not True or False, for "
+                f"{shown(chosen)}{advice}"
             )
         return bool(answer)
 
 
-def _size_range(size: Any, count: int, name: str) -> tuple[int, int]:
-    """Return the least and the most elements. A most beyond their number is no mistake."""
-    pair: Any = (0, count) if size is None else (size, size) if isinstance(size, Integral) else size
+def _checked_sizes(size: Any, count: int, name: str) -> tuple[int, int]:
+    """Return the least and the most of `count` elements. A most beyond their number is no mistake."""
+    if size is None:
+        return 0, count
+    pair: Any = (size, size) if isinstance(size, Integral) else size
     is_pair = isinstance(pair, tuple | list) and len(pair) == 2
     if not is_pair or not all(isinstance(end, Integral) and not isinstance(end, bool) for end in pair):
-        raise InputError(
-            f"{name}: size must be a whole number or a pair (least, most), not {user_code.shown(size)}"
-        )
-    if not 0 <= pair[0] <= min(pair[1], count):
+        raise InputError(f"{name}: size must be a whole number or a pair (least, most), not {shown(size)}")
+    least = int(pair[0])
+    most = min(int(pair[1]), count)
+    if not 0 <= least <= most:
         raise InputError(f"{name}: no set of its {count} elements has the size {size}")
-    return int(pair[0]), min(int(pair[1]), count)
+    return least, most

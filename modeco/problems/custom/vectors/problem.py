@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from modeco.core import limits, user_code
+from modeco.core import limits
 from modeco.core.arrays import Array, Floats
 from modeco.core.features import Feature
+from modeco.core.user_code import shown
 from modeco.core.vectors import Vectors
 from modeco.errors import InputError
 from modeco.problems.custom.base import CustomProblem, Function
+from modeco.problems.custom.validation import checked_objectives
+
+_MAX_BOUND = 1e150  # whose square is still finite
 
 
 class RealProblem(CustomProblem, Vectors):
@@ -46,7 +50,8 @@ class RealProblem(CustomProblem, Vectors):
     >>> problem = modeco.RealProblem([(0, 1)] * 2, lambda x: (x[0], 1 - x[0] + x[1]), names=["a", "b"])
     """
 
-    kind, features = "vector", Feature.REAL | Feature.BLACK_BOX
+    kind = "vector"
+    features = Feature.REAL | Feature.BLACK_BOX
 
     def __init__(
         self,
@@ -60,9 +65,9 @@ class RealProblem(CustomProblem, Vectors):
         noisy: bool = False,
         name: str = "problem",
     ) -> None:
-        names, maximised = user_code.directions(names, maximise)
-        super().__init__(name, names, _bounds(bounds), maximised)
-        self._define(objectives, constraints, batch, noisy)
+        names, maximised = checked_objectives(names, maximise)
+        super().__init__(name, names, _checked_bounds(bounds), maximised)
+        self._set_functions(objectives, constraints, batch=batch, noisy=noisy)
 
     def arguments(self, solutions: Array) -> list[Any]:
         return list(solutions.copy())
@@ -74,17 +79,18 @@ class RealProblem(CustomProblem, Vectors):
         return repr([self.low.tolist(), self.high.tolist()])
 
 
-def _bounds(given: Any) -> Floats:
+def _checked_bounds(given: Any) -> Floats:
     try:
         bounds = np.array(given, np.float64)
     except (TypeError, ValueError):
         bounds = np.empty(0)
-    if bounds.ndim != 2 or bounds.shape[1] != 2 or not 0 < len(bounds) <= limits.MAX_VARIABLES:
+    are_pairs = bounds.ndim == 2 and bounds.shape[1] == 2
+    if not are_pairs or not 0 < len(bounds) <= limits.MAX_VARIABLES:
         raise InputError(
-            f"bounds must be 1 to {limits.MAX_VARIABLES:,} pairs of low and high, "
-            f"not {user_code.shown(given)}"
+            f"bounds must be 1 to {limits.MAX_VARIABLES:,} pairs of low and high, not {shown(given)}"
         )
     for variable, pair in enumerate(bounds.tolist()):
-        if not -1e150 < pair[0] <= pair[1] < 1e150:
+        low, high = pair
+        if not -_MAX_BOUND < low <= high < _MAX_BOUND:
             raise InputError(f"the bounds of x[{variable}] must be finite with the lower first, not {pair}")
     return bounds
