@@ -112,13 +112,16 @@ class ConstrainedTours(TravellingSalesman):
         extra_costs = tour_costs(tours, self.costs) - tour_costs(tours, self._true_costs)
         return extra_costs[:, 0] > self._bonus[0] / 2
 
-    def evaluate(self, solutions: Array) -> Floats:
+    def penalised_values(self, solutions: Array) -> Floats:
         """Sum the true costs. The shifted ones would give the same sums, but for rounding errors."""
         values = tour_costs(solutions, self._true_costs)
         lacks_link = self._lack_links(solutions)
         if lacks_link.any():
             values[lacks_link] = tour_costs(solutions[lacks_link], self.costs)
-        values = common.round_sums(values, self._decimals)
+        return common.round_sums(values, self._decimals)
+
+    def evaluate(self, solutions: Array) -> Floats:
+        values = self.penalised_values(solutions)
         self._costs_with_links.mark_infeasible(values)
         return values
 

@@ -20,15 +20,16 @@ class FeasibleCosts(NamedTuple):
     """How far below the bound a tour's costs can be."""
 
     def mark_infeasible(self, values: Floats) -> None:
-        """Replace, in place, the costs that hold a penalty by the code for their excess.
+        """Replace, in place, each cost that holds a penalty by the code for its excess.
 
-        A penalty is paid on every objective, so the first tells which tours are infeasible. The excess also
-        holds a tour's other costs, so that a search among infeasible tours still prefers the cheap ones.
+        Each objective has its own code, so that infeasible tours still trade off their other costs. With one
+        code for all, the archive would shrink to one tour, and a search would often find no feasible one.
+        A penalty is paid on every objective, so the first tells which tours are infeasible.
         """
         is_infeasible = values[:, 0] > self.upper_bound[0]
         if is_infeasible.any():
             excess = np.abs(values[is_infeasible] - self.upper_bound) / self.span
-            values[is_infeasible] = infeasible_values(excess.sum(axis=1), values.shape[1])
+            values[is_infeasible] = infeasible_values(excess.ravel(), 1).reshape(excess.shape)
 
 
 def penalise(costs: Floats) -> FeasibleCosts | None:

@@ -156,8 +156,12 @@ class TravellingSalesman(LocalSearchProblem):
             solution, partners, graph, ceiling, front, budget, stream, self.search_parameters
         )
 
+    def penalised_values(self, solutions: Array) -> Floats:
+        """Return the costs as the kernels see them: an infeasible tour's hold penalties, and are no codes."""
+        return common.round_sums(tour_costs(solutions, self.costs), self._decimals)
+
     def evaluate(self, solutions: Array) -> Floats:
-        values = common.round_sums(tour_costs(solutions, self.costs), self._decimals)
+        values = self.penalised_values(solutions)
         if self._feasible_costs is not None:
             self._feasible_costs.mark_infeasible(values)
         return values

@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -5,6 +6,9 @@ import pytest
 
 import modeco
 from modeco.core.infeasibility import are_feasible
+from modeco.core.islands import IslandContext
+from modeco.core.population import new_members
+from modeco.core.streams import streams_at
 from support import exact_front
 
 
@@ -37,3 +41,33 @@ def test_any_tour_with_a_forbidden_link_costs_more_than_every_tour_without(cheap
     values, is_allowed = problem.evaluate(problem.canonical(tours)), tours[:, 1] != 2
     assert values[~is_allowed].min() > values[is_allowed].max()
     assert are_feasible(values).tolist() == is_allowed.tolist()
+
+
+def sparse_costs(size, objectives):
+    """A hidden ring, and as many other one-way links."""
+    generator = np.random.default_rng(1)
+    ring, is_allowed = generator.permutation(size), np.zeros((size, size), bool)
+    is_allowed[ring, np.roll(ring, -1)] = True
+    is_allowed[tuple(generator.integers(0, size, (2, size)))] = True
+    return np.where(is_allowed, generator.integers(1, 100, (objectives, size, size)), np.inf)
+
+
+def test_infeasible_tours_keep_their_order_on_each_objective():
+    problem = modeco.load(*sparse_costs(20, 2))
+    tours = problem.sample()[:50]
+    values, penalised = problem.evaluate(tours), problem.penalised_values(tours)
+    assert not are_feasible(values).any()
+    assert np.array_equal(values.argsort(axis=0, kind="stable"), penalised.argsort(axis=0, kind="stable"))
+    assert not np.array_equal(*values.argsort(axis=0).T)
+
+
+def test_a_round_from_infeasible_tours_is_planned_on_the_scale_of_their_costs():
+    problem, ones = modeco.load(*sparse_costs(20, 2)), np.ones(1)
+    tours = problem.sample()[:1]
+    parents = new_members(tours, problem.evaluate(tours), np.zeros(1, int), ones, ones)
+    island = IslandContext(0, 2, 16, problem.evaluate(problem.sample()[1:2]))
+    batch = problem.planner().plan_front(
+        parents, 2, partial(streams_at, 1, 2, 0), population=16, island=island
+    )
+    assert np.array_equal(batch.search_plan.front, problem.penalised_values(tours))
+    assert batch.search_plan.ceilings.max() < 1e9

@@ -11,6 +11,7 @@ import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.dominance import ideal_tree
+from modeco.core.infeasibility import are_feasible
 from modeco.core.islands import IslandContext
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
@@ -41,7 +42,7 @@ class SearchableTours(Searchable, Protocol):
 
     search_parameters: TourSearchParameters
 
-    def evaluate(self, solutions: Array) -> Floats: ...
+    def penalised_values(self, solutions: Array) -> Floats: ...
 
     def assemble_edges(self, solution: Array, partners: Array, weights: Floats, stream: Streams) -> Array: ...
 
@@ -97,7 +98,7 @@ class TourPlanner(ParetoPlanner):
         shallow_charge = (parameters.exploration_charge + parameters.shallow_steps) * budgets.explored_size
         most_explorations = 1 + round_steps // shallow_charge
         streams = streams_for(len(indices) + most_explorations)
-        front = Front(parents, generation, indices, island, parameters)
+        front = self._front(parents, generation, indices, island)
 
         descents = front.draw_descents(streams[: len(indices)])
         restarts = self._restarts(front, descents)
@@ -111,6 +112,16 @@ class TourPlanner(ParetoPlanner):
         positions = np.concatenate([descents.starts, explored[front_order]])
         is_deep = np.concatenate([np.zeros(len(descents.starts), np.bool_), is_deep[front_order]])
         return self._batch(front, descents, positions, is_deep, budgets, streams[: len(positions)])
+
+    def _front(
+        self, parents: Population, generation: int, descent_indices: Integers, island: IslandContext | None
+    ) -> Front:
+        """Return the front without codes of infeasibility, which make no sense as slopes or ceilings."""
+        if not are_feasible(parents.values).all():
+            parents = replace(parents, values=self._problem.penalised_values(parents.solutions))
+        if island is not None:
+            island = island._replace(others=island.others[are_feasible(island.others)])
+        return Front(parents, generation, descent_indices, island, self._parameters)
 
     def _restarts(self, front: Front, descents: Descents) -> slice:
         """Return the rows of the restarts: the descents from random points, once most have been visited."""
@@ -209,7 +220,7 @@ class TourPlanner(ParetoPlanner):
         return np.concatenate(found)
 
     def _best_first(self, tours: Array, weights: Floats) -> Array:
-        sums = (self._problem.evaluate(tours) * weights).sum(axis=1)
+        sums = (self._problem.penalised_values(tours) * weights).sum(axis=1)
         return tours[sums.argsort(kind="stable")]
 
     def warm_up(self) -> None:
