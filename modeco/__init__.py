@@ -1,6 +1,7 @@
 """Multi-objective combinatorial optimisation by set-based differential evolution.
 
-The names in `__all__` and those of `modeco.tools` are the public interface. All else is internal.
+The public interface is the names in `__all__`, and those of `modeco.tools`, `modeco.extend` and
+`modeco.testing`. All else is internal.
 """
 
 from importlib import import_module

@@ -3,26 +3,24 @@
 import os
 import signal
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from deap.base import Toolbox
 
+from modeco.algorithms.base import Algorithm
 from modeco.config.options import Options
 from modeco.core.problem import Problem
-from modeco.engine.driver import Record
-from modeco.engine.run import Run
-from modeco.engine.toolboxes import Customiser
+from modeco.engine.history import Row
 from modeco.errors import InputError
 from modeco.io.locking import locked
-from modeco.parallel.signals import deferring_signals
 from modeco.session.checking import check
-from modeco.session.checkpointer import Checkpointer
-from modeco.session.planning import customiser, planned_run, workers_for
+from modeco.session.planning import Setup, plan_run
 from modeco.session.result import Interrupted, Result
-from modeco.session.resuming import reopened
-from modeco.session.session import Callback, run_session
+from modeco.session.resuming import reopen_run
+from modeco.session.session import Callback
+from modeco.session.solving import solve_in_session
 from modeco.session.stored_result import stored_result
 from modeco.storage import run_folder
 
@@ -30,7 +28,7 @@ from modeco.storage import run_folder
 def solve(
     problem: Problem | None = None,
     *,
-    algorithm: str | None = None,
+    algorithm: str | Algorithm | None = None,
     seed: int | None = None,
     population: int | None = None,
     generations: int | None = None,
@@ -52,8 +50,9 @@ def solve(
     problem : optional
         What `load` returns, or a user-defined problem such as a `SetProblem`. By default it is a built-in
         example of 100 cities.
-    algorithm : str, optional
-        A name that ``modeco list algorithms`` shows. The default suits the problem.
+    algorithm : str or modeco.extend.Algorithm, optional
+        A name that ``modeco list algorithms`` shows, or an algorithm of your own. The default suits the
+        problem.
     seed : int, optional
         With the limit on generations or evaluations it fixes the result, for any number of workers. By
         default it is random, and reported in the result.
@@ -81,7 +80,7 @@ def solve(
         and then.
     **options
         Any other flag of ``modeco solve`` that steers the search, with underscores for dashes, such as
-        ``patience=20`` or ``on_failure="skip"``.
+        ``patience=20`` or ``on_failure="skip"``, and the parameters of a plug-in's algorithm.
 
     Returns
     -------
@@ -101,29 +100,30 @@ def solve(
     >>> result.front.shape[1]
     2
     """
-    asked = Options(
-        algorithm=algorithm,
-        seed=seed,
-        population=population,
-        generations=generations,
-        time_limit=time_limit,
-        max_evaluations=max_evaluations,
-        start_from=start_from,
-        jobs=jobs,
-        **options,
-    )
+    named = {
+        "algorithm": algorithm,
+        "seed": seed,
+        "population": population,
+        "generations": generations,
+        "time_limit": time_limit,
+        "max_evaluations": max_evaluations,
+        "start_from": start_from,
+        "jobs": jobs,
+    }
+    asked = Options.before_toolbox(named | options)
     if not isinstance(problem, Problem | None):
         raise InputError(
             f"solve needs a problem, such as modeco.load returns, not a {type(problem).__name__}"
         )
     _check_functions(customise=customise, callback=callback)
-    run, problem = planned_run(problem, asked, is_customised=customise is not None)
+    setup = plan_run(problem, asked, customise)
     if out is None:
-        return _to_the_end(run, problem, None, customise, callback, progress)
-    run_folder.make(Path(out))
-    with locked(Path(out)):
-        run_folder.check_free(Path(out), overwrite)
-        return _to_the_end(run, problem, Path(out), customise, callback, progress)
+        return _solve(setup, None, callback, progress)
+    folder = Path(out)
+    run_folder.make(folder)
+    with locked(folder):
+        run_folder.check_free(folder, overwrite)
+        return _solve(setup, folder, callback, progress)
 
 
 def resume(
@@ -137,6 +137,7 @@ def resume(
     jobs: int | None = None,
     checkpoint_every: float | None = None,
     problem: Problem | None = None,
+    algorithm: Algorithm | None = None,
     customise: Callable[[Toolbox], None] | None = None,
     callback: Callable[[Result], object] | None = None,
     progress: bool = False,
@@ -159,6 +160,8 @@ def resume(
         The seconds between checkpoints. By default they stay as they were.
     problem : optional
         The problem, if it came from no file. Otherwise the inputs are read again.
+    algorithm : modeco.extend.Algorithm, optional
+        The same algorithm as before, if it was your own and came from no toolbox file.
     customise : callable, optional
         The same function as before, if the run had one.
     callback, progress : optional
@@ -177,6 +180,7 @@ def resume(
         On Ctrl-C.
     """
     asked = Options(
+        algorithm=algorithm,
         generations=generations,
         time_limit=time_limit,
         max_evaluations=max_evaluations,
@@ -186,11 +190,10 @@ def resume(
         checkpoint_every=checkpoint_every,
     )
     _check_functions(customise=customise, callback=callback)
-    run_folder.check_resumable(Path(folder))
-    with locked(Path(folder)):
-        return _to_the_end(
-            *reopened(Path(folder), asked, problem), Path(folder), customise, callback, progress
-        )
+    folder = Path(folder)
+    run_folder.check_resumable(folder)
+    with locked(folder):
+        return _solve(reopen_run(folder, asked, problem, customise), folder, callback, progress)
 
 
 def read_result(folder: str | os.PathLike[str]) -> Result:
@@ -248,41 +251,17 @@ def _check_functions(**functions: object) -> None:
             raise InputError(f"{name} must be a function, not a {type(function).__name__}")
 
 
-def _reporting(run: Run, progress: bool) -> AbstractContextManager[Callable[[Record], None]]:
-    if not progress:
-        return nullcontext(lambda record: None)
-    from modeco.report.progress import showing_progress  # Rich is slow to import
-
-    return showing_progress(run.settings)
-
-
-def _to_the_end(
-    run: Run,
-    problem: Problem,
-    folder: Path | None,
-    customise: Customiser | None,
-    callback: Callback | None,
-    progress: bool,
-) -> Result:
-    checkpointer = Checkpointer(folder) if folder else None
-    deferred = (signal.SIGINT, signal.SIGTERM) if checkpointer else (signal.SIGINT,)
-    with (
-        deferring_signals(*deferred) as signals,
-        closing(workers_for(run, problem)) as workers,
-        _reporting(run, progress) as report,
-    ):
-        result = run_session(
-            run,
-            problem,
-            workers,
-            signals,
-            checkpointer=checkpointer,
-            customise=customiser(run, customise),
-            report=report,
-            callback=callback,
-        )
+def _solve(setup: Setup, folder: Path | None, callback: Callback | None, shows_progress: bool) -> Result:
+    progress = _progress(setup) if shows_progress else nullcontext(lambda row: None)
+    result, signals = solve_in_session(setup, folder, progress, callback=callback)
     if signal.SIGTERM in signals:
         signal.raise_signal(signal.SIGTERM)  # now that the run is safe
     if signals:
         raise Interrupted(result)
     return result
+
+
+def _progress(setup: Setup) -> AbstractContextManager[Callable[[Row], None]]:
+    from modeco.report.progress import showing_progress  # Rich is slow to import.
+
+    return showing_progress(setup.run.settings)

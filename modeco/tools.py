@@ -8,7 +8,6 @@ from modeco.operators.control import evolved_scale
 from modeco.operators.crossover import exponential_ox
 from modeco.operators.deap_adapters import deap_crossover, deap_mutation, deap_selection
 from modeco.operators.donors import distinct_donors
-from modeco.operators.improvement import unimproved
 from modeco.operators.individuals import fitness_of, mutant_set, random_solution, repaired
 from modeco.operators.initial import given_population, random_population
 from modeco.operators.mutation import set_mutation
@@ -18,6 +17,7 @@ from modeco.operators.set_crossover import set_crossover
 from modeco.operators.stopping import never
 from modeco.operators.survival.archive import non_dominated
 from modeco.operators.survival.replacement import pareto
+from modeco.operators.variation import unimproved
 
 __all__ = [
     "deap_crossover",

@@ -196,7 +196,7 @@ def check(kind, numbers, seed):
     found = [case.values_of(solution) for solution in result.solutions]
     assert all(found), "a solution is infeasible"
     assert (result.front * case.problem.signs).tolist() == [list(map(float, point)) for point in found]
-    assert result.proven != bool(result._doubt)
+    assert result.proven != bool(result._why_not_proven)
     true_front = front_of(map(case.values_of, case.solutions))
     if result.proven and numbers not in _LONG:
         assert sorted(found) == true_front

@@ -86,6 +86,15 @@ def no_pictures(monkeypatch):
 
 
 @pytest.fixture
+def site(tmp_path):
+    """A folder on the path, into which plug-ins can be installed."""
+    from plug_ins import temporary_site
+
+    with temporary_site(tmp_path / "site") as site:
+        yield site
+
+
+@pytest.fixture
 def eager(monkeypatch):
     """Share out work among threads even if it is too little to gain by that."""
     monkeypatch.setattr("modeco.parallel.maps.Threads.shortest_task", 1e-9)

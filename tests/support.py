@@ -22,7 +22,7 @@ from hypothesis import strategies as st
 import modeco
 from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.cli import main
-from modeco.config.defaults import completed
+from modeco.config.defaults import configure
 from modeco.config.options import Options
 from modeco.core.features import Feature
 from modeco.core.mating_batch import Feedback, MatingBatch
@@ -71,7 +71,7 @@ def problem_for(algorithm):
 
 
 def settings(objectives=2, **options):
-    return completed(Options(**options), random_problem(10, objectives))
+    return configure(Options(**options), random_problem(10, objectives))[1]
 
 
 def problems(smallest=3, largest=14, objectives=(1, 2, 3)):

@@ -16,34 +16,61 @@ from modeco.algorithms.operator_registry import (
 from modeco.core import limits
 from modeco.core.features import Feature
 from modeco.core.islands import IslandContext
+from modeco.core.options import Option
 from modeco.core.problem import Problem
 from modeco.core.settings import DIFFERENTIAL, GENETIC, Settings
-from modeco.operators import improvement, mating, pools, repair, stopping, variation
+from modeco.operators import mating, pools, repair, stopping, variation
 from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population
-from modeco.operators.survival.island_archive import unless_covered
+from modeco.operators.survival.archive import unless_covered
+
+SET_OPERATORS = {"mutation": "3.3.9", "repair": "objective-wise", "crossover": "ox"}
+"""The thesis's variation operators. On real vectors they fall back to DE/rand/1/bin."""
+GENETIC_OPERATORS = {"mutation": "polynomial", "crossover": "sbx", "control": "fixed"}
+"""The usual operators on real vectors. On other problems the registry's `FALLBACKS` replace them."""
 
 _USUAL_POPULATION = 100
-_MAX_POINTS, _MAX_CELLS = 100_000, 100_000_000
+_LEAST_POPULATION = 12
+_MEMBERS_PER_ELEMENT = 5  # as in the thesis
+_USUAL_HORIZON = 500  # generations
+_USUAL_DONORS = 3
+_MAX_POINTS = 100_000
+_MAX_CELLS = 100_000_000  # of a large archive
 
 
 class Algorithm:
-    """An algorithm's defaults, the problems and options that it accepts, and its registrations."""
+    """A set of defaults, and of operators that are registered in a DEAP toolbox.
+
+    Subclass `GeneticAlgorithm` or `DifferentialEvolution`, which fill every slot. The arguments of the
+    constructor are the algorithm's parameters. Each must be kept in an attribute of its own name, as a
+    dataclass does, so that a run can record it.
+
+    Attributes
+    ----------
+    name : str
+        What runs record, and for a plug-in the value of ``--algorithm``. By default it is the class's name.
+    summary : str
+        One line for ``modeco list``.
+    options : mapping of str to what `option` returns
+        Help and limits for any of the parameters.
+    needs : Feature
+        What a problem must offer. By default it is nothing.
+    """
 
     name: str
-    """The value of `--algorithm`."""
-    summary: str
-    """One line for `modeco list`."""
-    family: str
+    summary = ""
+    options: Mapping[str, Option] = {}
     needs = Feature.NONE
-    """What a problem must offer."""
-    parts: Mapping[str, str]
-    """The default choice for each part, from `parts.PARTS`. Users cannot choose a part that is left out."""
+
+    # The other attributes, and the methods without a full docstring, are not public.
+    family = ""
+    parts: Mapping[str, str] = {"control": "fixed"}
+    """The default choice for each part, from `PARTS`. Users cannot choose a part that is left out."""
     locked_parts: Sequence[str] = ()
     """The parts of which users cannot change the choice."""
     optional_parts: Sequence[str] = ("pruning", "archive")
     """The parts that users may choose although `parts` leaves them out."""
-    generations: int | None
+    generations: int | None = 500
     """The default limit on a combinatorial problem."""
     real_generations: int = 250
     """The default limit on real vectors."""
@@ -54,16 +81,30 @@ class Algorithm:
     migration_interval = 25
     """The default number of generations between the exchanges of islands."""
 
-    def default_generations(self, problem: Problem) -> int | None:
-        return self.real_generations if Feature.REAL in problem.features else self.generations
+    def __init_subclass__(cls) -> None:
+        """A subclass does not inherit its name, so that its runs never pass for its parent's."""
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the defaults that differ from those in `Settings`. `chosen` has the options and parts."""
-        most = limits.MAX_POPULATION_CELLS // problem.size if problem.is_compiled else _USUAL_POPULATION
+        """Return the algorithm's own defaults for the options of `modeco.solve`.
+
+        Parameters
+        ----------
+        problem : Problem
+            The problem to be solved.
+        chosen : mapping
+            The options that the user gave, with ``seed``, ``generations`` and the choices of operators.
+
+        Returns
+        -------
+        dict
+            Values by option, such as ``population``. Add to what the base class returns.
+        """
         parts = chosen_parts(chosen)
         defaults = {
-            "population": max(min(5 * problem.size, most), 12),
-            "horizon": chosen["generations"] or self.default_generations(problem) or 500,
+            "population": _thesis_population(problem),
+            "horizon": chosen["generations"] or self.default_generations(problem) or _USUAL_HORIZON,
             "pruning": parts["replacement"].default_pruning if "replacement" in parts else None,
         }
         if Feature.REAL in problem.features:
@@ -78,38 +119,92 @@ class Algorithm:
                 defaults["archive"] = "population"
         return defaults
 
+    def validate(self, problem: Problem, settings: Settings) -> None:
+        """Refuse a problem or settings that the algorithm cannot work with, before the run begins.
+
+        Parameters
+        ----------
+        problem : Problem
+            The problem to be solved.
+        settings : Settings
+            The options of the run, with their defaults.
+
+        Raises
+        ------
+        InputError
+            With the cause, in one line.
+        """
+
+    def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        """Fill the toolbox's slots. Call the base class first, and then register what differs.
+
+        Parameters
+        ----------
+        toolbox : deap.base.Toolbox
+            An empty toolbox.
+        problem : Problem
+            The problem to be solved.
+        settings : Settings
+            The options of the run, with their defaults.
+        """
+        self._register_mating(toolbox, problem, settings)
+        self._register_breeding(toolbox, problem, settings)
+        has_one_objective = len(problem.objective_names) == 1
+        replacement = "one-to-one" if has_one_objective and self.family == DIFFERENTIAL else "pareto"
+        toolbox.register("select", built("replacement", problem, settings, otherwise=replacement))
+        toolbox.register("archive", built("archive", problem, settings, otherwise="all"))
+        toolbox.register("converged", self._stopping_rule(settings))
+
+    def register_island(
+        self, toolbox: Toolbox, problem: Problem, settings: Settings, island: IslandContext
+    ) -> None:
+        """Adapt the toolbox that `register` has filled to an island, which holds only a part of the front."""
+        if settings.archive == "survivors":
+            update = unless_covered(toolbox.archive.keywords["update"], island.others)
+            toolbox.register("archive", toolbox.archive, update=update)
+        elif settings.archive != "population":
+            toolbox.register("archive", unless_covered(toolbox.archive, island.others))
+        if settings.populations == "archive":  # or all would wait for the island whose archive grew most
+            most = max(2 * island.share, settings.population // 4, 1 + _USUAL_DONORS)
+            toolbox.register("divide", pools.population_and_least_visited, most=most)
+
+    def default_generations(self, problem: Problem) -> int | None:
+        return self.real_generations if Feature.REAL in problem.features else self.generations
+
     def uses_crossover_rate(self, chosen: Mapping[str, Any]) -> bool:
         return chosen.get("crossover") != "none"
 
     def min_population(self, problem: Problem, settings: Settings) -> int:
         mutation = chosen_parts(vars(settings)).get("mutation")
-        return sub_population_count(problem, settings) * (1 + (mutation.donors if mutation else 3))
-
-    def validate(self, problem: Problem, settings: Settings) -> None:
-        """Raise InputError if these settings cannot work on this problem, for a reason of its own."""
+        donors = mutation.donors if mutation else _USUAL_DONORS
+        return sub_population_count(problem, settings) * (1 + donors)
 
     def merge_generation(self, settings: Settings) -> int:
         """Return when sub-populations merge. A time limit has no say, so that a seed fixes the result."""
         planned = self.generations if settings.generations is None else settings.generations
-        return round((settings.delta or 0) * (planned or 0))
-
-    def prepared(self, problem: Problem, settings: Settings) -> Problem:
-        """Return the problem as one run works on it."""
-        return self.view(problem.for_run(settings))
+        if settings.delta is None or planned is None:
+            return 0
+        return round(settings.delta * planned)
 
     def view(self, problem: Problem) -> Problem:
         """Return the problem in the encoding that this algorithm works on."""
         return problem
 
-    def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
-        """Fill the toolbox's slots from the chosen parts. A subclass then registers what sets it apart."""
-        control, first = built("control", problem, settings), fixed_parameters(settings)
-        first["crossover_rate"] = control.first_rates or first["crossover_rate"]
-        toolbox.register("populate", random_population, problem=problem, size=settings.population, **first)
-        merging = {} if settings.delta is None else {"merge_generation": self.merge_generation(settings)}
-        toolbox.register("divide", built("populations", problem, settings, otherwise="one"), **merging)
+    def _register_mating(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
+        control = built("control", problem, settings)
+        first_parameters = fixed_parameters(settings)
+        if control.first_rates is not None:
+            first_parameters["crossover_rate"] = control.first_rates
+        size = settings.population
+        toolbox.register("populate", random_population, problem=problem, size=size, **first_parameters)
+        toolbox.register("divide", built("populations", problem, settings, otherwise="one"))
+        if settings.delta is not None:
+            toolbox.register("divide", toolbox.divide, merge_generation=self.merge_generation(settings))
         toolbox.register("pair", distinct_donors)
         toolbox.register("adapt", control.adapt)
+        toolbox.register("learn", control.learn)
+
+    def _register_breeding(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         if settings.mutation:
             toolbox.register("mutate", built("mutation", problem, settings))
         if settings.repair:
@@ -118,41 +213,29 @@ class Algorithm:
             toolbox.register("repair", repair.at_random_if_sets, problem=problem)
         toolbox.register("mate", built("crossover", problem, settings, otherwise="none"))
         toolbox.register("evaluate", problem.evaluate)
-        toolbox.register("improve", improvement.unimproved)
-        toolbox.register("select", built("replacement", problem, settings, otherwise="one-to-one"))
-        toolbox.register("learn", control.learn)
-        toolbox.register("archive", built("archive", problem, settings, otherwise="all"))
-        toolbox.register("converged", self._stopping_rule(settings))
-
-    def register_island(
-        self, toolbox: Toolbox, problem: Problem, settings: Settings, context: IslandContext
-    ) -> None:
-        """Adapt the toolbox that `register` has filled to an island, which holds only a part of the front."""
-        if settings.archive == "survivors":
-            update = unless_covered(toolbox.archive.keywords["update"], context.others)
-            toolbox.register("archive", toolbox.archive, update=update)
-        elif settings.archive != "population":
-            toolbox.register("archive", unless_covered(toolbox.archive, context.others))
-        if settings.populations == "archive":  # or all would wait for the island whose archive grew most
-            most = max(2 * context.share, settings.population // 4, 4)
-            toolbox.register("divide", pools.population_and_least_visited, most=most)
+        toolbox.register("improve", variation.unimproved)
 
     def _stopping_rule(self, settings: Settings) -> Operator:
+        is_one_to_one = settings.replacement == "one-to-one"
         if settings.patience is None:
-            return stopping.all_identical if settings.replacement == "one-to-one" else stopping.never
+            return stopping.all_identical if is_one_to_one else stopping.never
         return partial(
             stopping.stagnated,
             generations=settings.patience,
-            watches_members=settings.replacement == "one-to-one",
+            watches_members=is_one_to_one,
             needs_differences=self.family == DIFFERENTIAL,
         )
 
 
 class DifferentialEvolution(Algorithm):
-    """Every member is a target. A mutant is made from other members, and then crossed with the target."""
+    """An `Algorithm` in which every member is a target, and is crossed with a mutant of three others.
+
+    By default it has the thesis's set mutation and repair, or DE/rand/1/bin on real vectors. Survivors are
+    chosen by non-dominated sorting and crowding, or for one objective by a trial's contest with its target.
+    """
 
     family = DIFFERENTIAL
-    generations: int | None = 500
+    parts: Mapping[str, str] = SET_OPERATORS | {"control": "fixed"}
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
@@ -162,18 +245,23 @@ class DifferentialEvolution(Algorithm):
 
 
 class GeneticAlgorithm(Algorithm):
-    """Pairs of parents are selected and crossed, and their child is then mutated."""
+    """An `Algorithm` in which two parents are crossed, and their child is then mutated.
+
+    By default each member is paired with a random other, and the operators suit the problem, as those of
+    ``nsga2`` do. Survivors are chosen by non-dominated sorting and crowding.
+    """
 
     family = GENETIC
-    generations: int | None = 2500
+    parts: Mapping[str, str] = GENETIC_OPERATORS
     locked_parts: Sequence[str] = ("control",)
+    generations: int | None = 2500
 
     def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
-        defaults = super().defaults(problem, chosen) | {
-            "population": _USUAL_POPULATION,
-            "crossover_rate": 0.9,
-        }
-        return defaults | ({"mutation_rate": 1 / problem.size} if Feature.REAL in problem.features else {})
+        defaults = super().defaults(problem, chosen)
+        defaults |= {"population": _USUAL_POPULATION, "crossover_rate": 0.9}
+        if Feature.REAL in problem.features:
+            defaults["mutation_rate"] = 1 / problem.size
+        return defaults
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
@@ -186,8 +274,6 @@ def large_archive(problem: Problem) -> int:
     return min(_MAX_POINTS, cells // problem.size)
 
 
-SET_OPERATORS = {"mutation": "3.3.9", "repair": "objective-wise", "crossover": "ox"}
-"""The thesis's variation operators. On real vectors they fall back to DE/rand/1/bin."""
-
-GENETIC_OPERATORS = {"mutation": "polynomial", "crossover": "sbx", "control": "fixed"}
-"""The usual operators on real vectors. On other problems `parts.FALLBACKS` replace them."""
+def _thesis_population(problem: Problem) -> int:
+    most = limits.MAX_POPULATION_CELLS // problem.size if problem.is_compiled else _USUAL_POPULATION
+    return max(min(_MEMBERS_PER_ELEMENT * problem.size, most), _LEAST_POPULATION)

@@ -1,72 +1,84 @@
-"""The algorithms by name."""
+"""The algorithms by name: those that are built in, and those of installed packages."""
 
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
+from modeco import plugins
+from modeco.algorithms import de, local_search, thesis
 from modeco.algorithms.base import Algorithm
-from modeco.algorithms.operator_registry import chosen_parts
-from modeco.core.features import Feature
-from modeco.core.options import Group
-from modeco.core.problem import Problem
-from modeco.core.settings import OPTIONS, Settings
+from modeco.algorithms.classic import differential, genetic, moead, nsga3, sms_emoa
+from modeco.algorithms.parameters import construct, parameter_options, parameters_of
+from modeco.algorithms.surrogate import algorithm as surrogate
+from modeco.algorithms.tours import earlier_approaches, memetic
+from modeco.core.options import Option
+from modeco.core.user_code import shown
+from modeco.errors import InputError
 
-# Each of these modules has a list ALGORITHMS. `modeco list` shows them in this order.
-_MODULES = [
-    "exact",
-    "local_search",
-    "surrogate.algorithm",
-    "de",
-    "thesis",
-    "tours.earlier_approaches",
-    "classic.differential",
-    "classic.genetic",
-    "classic.nsga3",
-    "classic.moead",
-    "classic.sms_emoa",
-    "tours.memetic",
-]
+Requested = str | Algorithm | type[Algorithm]
+"""What a user may give as the option `algorithm`."""
 
-ALGORITHMS: dict[str, Algorithm] = {
-    algorithm.name: algorithm
-    for module in _MODULES
-    for algorithm in import_module(f"modeco.algorithms.{module}").ALGORITHMS
-}
-_SHARED_OPTIONS = {name for name, option in OPTIONS.items() if option.group is not Group.PARTS} | {"toolbox"}
-_EXACT_OPTIONS = _SHARED_OPTIONS - {"islands", "migration_interval"}
+# `modeco list` shows them in this order.
+_MODULES = (
+    local_search,
+    surrogate,
+    de,
+    thesis,
+    earlier_approaches,
+    differential,
+    genetic,
+    nsga3,
+    moead,
+    sms_emoa,
+    memetic,
+)
+ALGORITHMS: dict[str, Algorithm] = {each.name: each for module in _MODULES for each in module.ALGORITHMS}
+PLUG_INS = plugins.PlugIns(plugins.ALGORITHMS, "an algorithm", Algorithm, ALGORITHMS)
 
 
-def default_options(
-    problem: Problem, given: Mapping[str, Any], *, is_customised: bool = False
-) -> dict[str, Any]:
-    """Return the algorithm for a user who names none, with any choices that suit it to this problem.
-
-    A user who changes a part or a slot gets the classic algorithm, which has them all.
-    """
-    if Feature.MOVES in problem.features and not is_customised and given.keys() <= _SHARED_OPTIONS:
-        return {"algorithm": "modeco-surrogate"}
-    may_be_exact = Feature.EXACT in problem.features and not is_customised and given.keys() <= _EXACT_OPTIONS
-    if may_be_exact and (method := problem.exact_method()).steps:
-        return {"algorithm": "auto" if method.can_search else "exact"}
-    if Feature.LOCAL_SEARCH in problem.features:
-        return {"algorithm": "modeco-ls"}
-    is_single = len(problem.objective_names) == 1
-    if Feature.REAL in problem.features:
-        return {"algorithm": "de" if is_single else "gde3"}
-    if Feature.SETS not in problem.features:
-        return {"algorithm": "nsga2"}
-    options = {"algorithm": "de" if is_single else "modeco9"}
-    if Feature.BLACK_BOX in problem.features:  # where greedy repair has only estimates of the costs
-        options["repair"] = "greedy" if "repair_objective" in given else "half"
-    return options
+def is_built_in(algorithm: Algorithm) -> bool:
+    return type(ALGORITHMS.get(algorithm.name)) is type(algorithm)
 
 
-def earlier_defaults(problem: Problem, given: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
-    """Return the options that bring back the defaults of release 0.1, where `settings` has newer ones."""
-    if Feature.BLACK_BOX not in problem.features:
-        return {"algorithm": "modeco-ls"} if "algorithm" not in given and settings.algorithm == "auto" else {}
-    if Feature.REAL in problem.features and Feature.MOVES not in problem.features:
-        uses_archive = any(choice.uses_archive for choice in chosen_parts(vars(settings)).values())
-        return {} if uses_archive or settings.archive else {"archive": "population"}
-    is_new_default = "algorithm" not in given and ALGORITHMS[settings.algorithm].needs == Feature.MOVES
-    return default_options(problem, given, is_customised=True) if is_new_default else {}
+def name_of(requested: Requested) -> str:
+    return requested if isinstance(requested, str) else requested.name
+
+
+def options_of(requested: object) -> dict[str, Option]:
+    """Return the options of an algorithm's own parameters. Raise InputError if there is no such algorithm."""
+    own_class = _own_class(requested)
+    return {} if own_class is None else parameter_options(own_class)
+
+
+def build_algorithm(requested: Requested, parameters: Mapping[str, Any]) -> Algorithm:
+    """Return the algorithm, with these parameters in place of those that it has, or of its defaults."""
+    own_class = _own_class(requested)
+    if own_class is None:
+        return ALGORITHMS[name_of(requested)]
+    if not isinstance(requested, Algorithm):
+        return construct(own_class, parameters)
+    return construct(own_class, {**parameters_of(requested), **parameters}) if parameters else requested
+
+
+def _own_class(requested: object) -> type[Algorithm] | None:
+    """Return the class of a plug-in or of a user's own algorithm, or None for one that is built in."""
+    if isinstance(requested, str):
+        plug_in = PLUG_INS.load(requested)
+        if plug_in is not None or requested in ALGORITHMS:
+            return plug_in
+    elif isinstance(requested, Algorithm):
+        return None if is_built_in(requested) else _checked(type(requested), requested.name)
+    elif isinstance(requested, type) and issubclass(requested, Algorithm):
+        return _checked(requested, requested.name)
+    names = ", ".join([*ALGORITHMS, *PLUG_INS.names()])
+    raise InputError(f"algorithm must be one of {names}, not {shown(requested)}")
+
+
+def _checked(own_class: type[Algorithm], name: object) -> type[Algorithm]:
+    """Refuse a name under which the run would pass for another algorithm's, or that no file could have."""
+    if not (isinstance(name, str) and name and name.isprintable() and not {"/", "\\"} & set(name)):
+        raise InputError(f"{own_class.__name__}: its name must be text without slashes, not {shown(name)}")
+    if name in ALGORITHMS:
+        raise InputError(
+            f"{own_class.__name__}: MODECO has an algorithm called {name!r}; choose another name"
+        )
+    return own_class

@@ -1,4 +1,4 @@
-"""Local search with set-based DE: the default for the built-in combinatorial problems.
+"""The defaults for the built-in combinatorial problems: local search, an exact method, or both.
 
 With several objectives only the archive breeds. The problem's planner chooses the trials, and improves them.
 """
@@ -16,6 +16,7 @@ from modeco.core.population import Population
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
 from modeco.core.streams import StreamsFor
+from modeco.errors import InputError
 from modeco.operators import pools
 
 
@@ -47,11 +48,36 @@ class ModecoLocalSearch(DifferentialEvolution):
             toolbox.register("converged", planner.has_converged)
 
     def register_island(
-        self, toolbox: Toolbox, problem: Problem, settings: Settings, context: IslandContext
+        self, toolbox: Toolbox, problem: Problem, settings: Settings, island: IslandContext
     ) -> None:
-        super().register_island(toolbox, problem, settings, context)
+        super().register_island(toolbox, problem, settings, island)
         if len(problem.objective_names) > 1:
-            toolbox.register("pair", toolbox.pair, island=context)
+            toolbox.register("pair", toolbox.pair, island=island)
+
+
+class Auto(ModecoLocalSearch):
+    """It registers the slots of `modeco-ls`, which searches. `engine.exact` runs the method beside that."""
+
+    name = "auto"
+    summary = "The exact method within a limit of work, and modeco-ls beside it: the default where it applies"
+    needs = ModecoLocalSearch.needs | Feature.EXACT
+
+    def validate(self, problem: Problem, settings: Settings) -> None:
+        if settings.islands:
+            raise InputError("an exact method does not run on islands; use modeco-ls")
+
+
+class Exact(Auto):
+    name = "exact"
+    summary = "Finds every point of the front and proves it, however long that takes"
+    keeps_searching = False
+
+    def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        defaults = super().defaults(problem, chosen)
+        if not problem.exact_method().can_search:
+            # The usual limit on the front assumes rows of the problem's size, and these are far shorter.
+            defaults["max_points"] = None
+        return defaults
 
 
 def _plan_trials(
@@ -67,4 +93,4 @@ def _plan_trials(
     return plan(pool.members, generation, streams_for, **keywords)
 
 
-ALGORITHMS = [ModecoLocalSearch()]
+ALGORITHMS = [Auto(), Exact(), ModecoLocalSearch()]

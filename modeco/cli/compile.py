@@ -22,8 +22,8 @@ def compile_kernels(jobs: int | None, quiet: bool) -> int:
     from modeco.parallel.backend import available_workers
     from modeco.parallel.hosts import cores
     from modeco.parallel.maps import WorkerDied
-    from modeco.parallel.signals import deferring_signals
-    from modeco.session.precompiling import warm_up, warm_ups
+    from modeco.parallel.signals import deferring_signals, exit_status
+    from modeco.session.warm_up import warm_up, warm_ups
 
     Options(jobs=jobs)  # raises InputError if it is invalid
     check_writable()
@@ -41,4 +41,4 @@ def compile_kernels(jobs: int | None, quiet: bool) -> int:
             tick()
     if not quiet:
         click.echo("Stopped. The same command carries on." if signals else "All kernels are compiled.")
-    return 128 + signals[0] if signals else 0
+    return exit_status(signals)

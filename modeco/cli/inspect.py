@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from modeco.cli.options import with_flags
+from modeco.cli.plug_in_flags import CommandWithPlugIns, input_options
 from modeco.problems.catalogue import LOAD_OPTIONS
 
 
 @with_flags(LOAD_OPTIONS)
-@click.command()
+@click.command(cls=CommandWithPlugIns)
 @click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
 def inspect(inputs: tuple[str, ...], **given: Any) -> None:
     """Say what `modeco solve` would understand of the input, without solving it."""
@@ -17,6 +18,4 @@ def inspect(inputs: tuple[str, ...], **given: Any) -> None:
     from modeco.problems.loading import load
 
     with Display(quiet=False):
-        click.echo(
-            load(*inputs, **{name: value for name, value in given.items() if value is not None}).understood
-        )
+        click.echo(load(*inputs, **input_options(given)).understood)

@@ -20,19 +20,37 @@ SESSION_OPTIONS = {
 """Where and how a run is worked on. None of these changes its result."""
 
 
+FOLDER_OPTIONS = {
+    "out": Option(
+        FilePath(), "DIR", "The folder to save the run in.", Group.MAIN, default_note="a new one in runs/"
+    ),
+    "overwrite": Option(Switch(), None, "Replace an earlier run in that folder.", Group.FOLDER),
+    "resume": Option(Switch(), None, "If that folder holds this same run, carry it on.", Group.FOLDER),
+}
+COMMAND_OPTIONS = FOLDER_OPTIONS | SESSION_OPTIONS
+
+
 class DeclaredFlag(click.Option):
-    def __init__(self, name: str, declared: Option) -> None:
-        values, default = declared.values, declared.default_text
+    def __init__(self, name: str, declared: Option, refusal: str | None = None) -> None:
+        """With a `refusal`, the flag cannot be used."""
+        values = declared.values
         super().__init__(
-            [flag(name)],
+            [flag(name), name],
             type=_click_type(values.parser),
-            is_flag=values.parser is None or None,
+            is_flag=True if values.parser is None else None,
             multiple=values.is_repeatable,
-            callback=lambda context, option, parsed: None if parsed == () else values.collected(parsed),
+            callback=self._collect,
             metavar=declared.metavar,
-            help=f"{declared.help}  [default: {default}]" if default else declared.help,
+            help=declared.full_help,
         )
         self.declared = declared
+        self._refusal = refusal
+
+    def _collect(self, context: click.Context, option: click.Parameter, parsed: Any) -> Any:
+        value = None if parsed == () else self.declared.values.collected(parsed)
+        if self._refusal is not None and _is_given(value, self.declared):
+            raise click.UsageError(self._refusal)
+        return value
 
 
 def _click_type(parser: Callable[[str], Any] | None) -> Callable[[str], Any] | None:
@@ -54,7 +72,8 @@ class GroupedCommand(click.Command):
         """Write a section for each group. Flags that are not declared, such as --help, go with the output."""
         sections: dict[Group, list[tuple[str, str]]] = {group: [] for group in Group}
         for parameter in self.get_params(context):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(context)):
+            record = parameter.get_help_record(context) if isinstance(parameter, click.Option) else None
+            if record is not None:
                 group = parameter.declared.group if isinstance(parameter, DeclaredFlag) else Group.FOLDER
                 sections[group].append(record)
         for group, records in sections.items():
@@ -74,4 +93,9 @@ def with_flags(options: Mapping[str, Option]) -> Callable[[click.Command], click
 
 def picked(given: Mapping[str, Any], options: Mapping[str, Option]) -> dict[str, Any]:
     """Return those of the options that were given on the command line."""
-    return {name: given[name] for name in options if given.get(name) is not None and given[name] is not False}
+    return {name: given[name] for name, option in options.items() if _is_given(given.get(name), option)}
+
+
+def _is_given(value: Any, declared: Option) -> bool:
+    is_switch = declared.values.parser is None
+    return bool(value) if is_switch else value is not None

@@ -32,11 +32,11 @@ def resume(folder: Path, scoop: bool, hostfile: Path | None, quiet: bool, **give
     from modeco.cli.running import carry_out
     from modeco.config.options import Options
     from modeco.io.locking import locked
-    from modeco.session.resuming import reopened
+    from modeco.session.resuming import reopen_run
     from modeco.storage import run_folder
 
     options = Options(**given)
     hosts = planned_hosts(scoop, hostfile, options.get("jobs"))
     run_folder.check_resumable(folder)
     with Display(quiet) as display, locked(folder):
-        return carry_out(*reopened(folder, options), folder, hosts, display, has_jobs="jobs" in options)
+        return carry_out(reopen_run(folder, options), folder, hosts, display, has_jobs="jobs" in options)

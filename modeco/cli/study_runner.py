@@ -14,11 +14,11 @@ from modeco.core.plurals import counted
 from modeco.io.locking import locked
 from modeco.io.tables.writing import Table
 from modeco.parallel.backend import available_workers
-from modeco.parallel.hosts import cores, planned_hosts
-from modeco.parallel.signals import deferring_signals
+from modeco.parallel.hosts import Host, cores, planned_hosts
+from modeco.parallel.signals import deferring_signals, exit_status
 from modeco.storage import run_folder
 from modeco.storage.run_store import RunStore
-from modeco.studies.design import Block, Study, planned
+from modeco.studies.design import Block, Job, Study, planned
 from modeco.studies.reporting import check_no_foreign_files
 from modeco.studies.runner import RunTracker
 
@@ -51,21 +51,13 @@ def run_studies(
         run_folder.make(folder / "runs")
         tracker = RunTracker((block for _, blocks in plans for block in blocks), store)
         share = tracker.share(*part or (1, 1))
-        if missing := tracker.missing(share):
-            count, kept = min(jobs or cores(), len(missing)), len(share) - len(missing)
-            heading = f"{counted(len(share), 'run')}, of which {kept:,} are already made"
-            with (
-                deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
-                closing(available_workers(count, hosts, threads=jobs == 1)) as workers,
-                display.counting(heading, "runs", kept, len(share)) as tick,
-            ):
-                tracker.execute(missing, workers, signals, checkpoint_every, tick)
-            if signals:
-                click.echo(
-                    f"Stopped at {len(tracker.runs):,} of {len(share):,} runs. The same command carries on."
-                )
-                return 128 + signals[0]
-        if others := tracker.missing(tracker.jobs.values()):
+        signals = _make_missing_runs(tracker, share, jobs, hosts, checkpoint_every, display)
+        if signals:
+            made = f"{len(tracker.runs):,} of {len(share):,}"
+            click.echo(f"Stopped at {made} runs. The same command carries on.")
+            return exit_status(signals)
+        others = tracker.load_finished(tracker.jobs.values())
+        if others:
             awaited = f"{len(others):,} runs of other parts"
             lines = [f"This part has ended. The report waits for {awaited}, if none failed."]
         else:
@@ -80,3 +72,27 @@ def run_studies(
             f"{len(tracker.failures):,} of {len(share):,} runs failed; the same command tries them again"
         )
     return 0
+
+
+def _make_missing_runs(
+    tracker: RunTracker,
+    share: list[Job],
+    jobs: int | None,
+    hosts: list[Host] | None,
+    checkpoint_every: float | None,
+    display: Display,
+) -> list[int]:
+    """Return the signals that interrupted it, if any did."""
+    missing = tracker.load_finished(share)
+    if not missing:
+        return []
+    count = min(jobs or cores(), len(missing))
+    kept = len(share) - len(missing)
+    heading = f"{counted(len(share), 'run')}, of which {kept:,} are already made"
+    with (
+        deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
+        closing(available_workers(count, hosts, threads=jobs == 1)) as workers,
+        display.counting(heading, "runs", kept, len(share)) as tick,
+    ):
+        tracker.execute(missing, workers, signals, checkpoint_every, tick)
+    return signals

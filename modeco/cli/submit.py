@@ -65,7 +65,7 @@ def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, *
     modeco submit --nodes 2 --time 60 solve kroAB500 --out out
     """
     given = _parsed(command).params
-    if request["array"] and given.get("part", True):
+    if request["array"] and not _may_take_part(given):
         raise click.UsageError("--array works only with study or reproduce, and without --part")
     program = [*_MODECO, "job", "--requeues", str(requeues), *command]
     asked = _with_memory(batch_script.Request(**request), command[0], given, dry_run)
@@ -73,7 +73,8 @@ def submit(command: tuple[str, ...], requeues: int, wait: bool, dry_run: bool, *
     if not dry_run:
         return batch_script.submit(asked, script, wait)
     click.echo(os.fsencode(script), nl=False)
-    if names := overriding(script):
+    names = overriding(script)
+    if names:
         unset = " ".join(f"-u {name}" for name in names)
         click.echo(
             f"Your variables would override this script. Submit it with: env {unset} sbatch FILE", err=True
@@ -92,12 +93,20 @@ def job(command: tuple[str, ...], requeues: int) -> int:
     """
     name, *arguments = command
     known = _parsed(command).params
-    added, folder = ["--scoop"], f"runs/job-{slurm_job.job_id()}"
+    added = ["--scoop"]
     if name == "solve":  # The user's own --out comes later, and so overrides this one.
-        added += ["--out", folder, *(["--resume"] if slurm_job.restarts() else [])]
-    if not known.get("part", True) and (part := slurm_job.array_part()):
+        added += ["--out", f"runs/job-{slurm_job.job_id()}"]
+        if slurm_job.restarts():
+            added.append("--resume")
+    part = slurm_job.array_part() if _may_take_part(known) else None
+    if part:
         added += ["--part", part]
     return slurm_job.supervise([*_MODECO, name, *added, *arguments], requeues)
+
+
+def _may_take_part(given: dict[str, Any]) -> bool:
+    """Tell whether a command has the flag --part, and the user has not given it."""
+    return "part" in given and given["part"] is None
 
 
 def _parsed(command: Sequence[str]) -> click.Context:

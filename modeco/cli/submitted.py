@@ -4,17 +4,13 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-from modeco.cli.options import picked
+from modeco.cli.plug_in_flags import input_options, run_options
 from modeco.config.options import Options
-from modeco.core.problem import Problem
-from modeco.core.settings import OPTIONS
-from modeco.engine.run import Run
 from modeco.errors import InputError
-from modeco.problems.catalogue import LOAD_OPTIONS
 from modeco.problems.loading import load
 from modeco.session import memory
-from modeco.session.planning import planned_run
-from modeco.session.resuming import reopened
+from modeco.session.planning import Setup, plan_run
+from modeco.session.resuming import reopen_run
 from modeco.storage import run_folder
 from modeco.studies.design import Study, planned, problems_and_settings
 from modeco.studies.reproduction import chosen_studies
@@ -26,11 +22,11 @@ def check(name: str, given: dict[str, Any]) -> None:
 
     They are downloaded now because compute nodes may be offline.
     """
-    options = Options(**picked(given, OPTIONS))
+    options = Options.before_toolbox(run_options(given))
     if name == "resume":
         run_folder.check_resumable(given["folder"])
     elif name == "solve":
-        _planned_run(given, options)
+        _plan_run(given, options)
         if given["out"] is not None and not given["resume"]:
             run_folder.check_free(given["out"], given["overwrite"])
     else:
@@ -41,23 +37,24 @@ def check(name: str, given: dict[str, Any]) -> None:
 def megabytes_needed(name: str, given: dict[str, Any], workers: int, nodes: int) -> int:
     """Estimate what a node needs. It calls no objective, and the input need not exist yet."""
     try:
-        options = Options(**picked(given, OPTIONS))
+        options = Options.before_toolbox(run_options(given))
         if name == "resume":
-            run, problem = reopened(given["folder"], options, may_evaluate=False)
+            setup = reopen_run(given["folder"], options, may_evaluate=False)
         elif name == "solve":
-            run, problem = _planned_run(given, options)
+            setup = _plan_run(given, options)
         else:
             runs = [run for study in _studies(name, given) for run in problems_and_settings(study)]
             return memory.megabytes_for_study(runs, workers, nodes)
     except InputError as error:
         logging.getLogger("modeco").warning("%s. The job's memory is that for a small problem.", error)
         return workers * memory.PROCESS_MEGABYTES
-    return memory.megabytes_for_run(problem, run.settings, workers, nodes)
+    return memory.megabytes_for_run(setup.problem, setup.run.settings, workers, nodes)
 
 
-def _planned_run(given: dict[str, Any], options: Options) -> tuple[Run, Problem]:
-    inputs, load_options = given["inputs"], picked(given, LOAD_OPTIONS)
-    return planned_run(load(*inputs, **load_options) if inputs or load_options else None, options)
+def _plan_run(given: dict[str, Any], options: Options) -> Setup:
+    inputs = given["inputs"]
+    load_options = input_options(given)
+    return plan_run(load(*inputs, **load_options) if inputs or load_options else None, options)
 
 
 def _studies(name: str, given: dict[str, Any]) -> Sequence[Study]:

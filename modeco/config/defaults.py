@@ -1,83 +1,92 @@
-"""Completing the user's options to the settings of a run, and refusing what cannot work on the problem."""
+"""From the user's options to the algorithm and the settings of a run, by filling in the defaults."""
 
 import secrets
 from collections.abc import Mapping
 from typing import Any
 
 from modeco.algorithms.base import Algorithm
-from modeco.algorithms.catalogue import ALGORITHMS, default_options
-from modeco.algorithms.operator_registry import FALLBACKS, PARTS, chosen_parts, sub_population_count
-from modeco.config.islands import island_objection, with_island_defaults
-from modeco.config.options import LIMITS
-from modeco.core import limits
+from modeco.algorithms.catalogue import ALGORITHMS, build_algorithm, is_built_in
+from modeco.algorithms.operator_registry import FALLBACKS, PARTS
+from modeco.algorithms.parameters import recorded_parameters
+from modeco.config.default_algorithm import default_options
+from modeco.config.islands import with_island_defaults
+from modeco.config.options import LIMITS, own_options, parameter_clash
+from modeco.config.validation import validate
 from modeco.core.features import Feature, in_words
 from modeco.core.options import spoken
 from modeco.core.problem import Problem
 from modeco.core.settings import GENETIC, OPTIONS, Settings
-from modeco.errors import InputError
-
-_COUNTS = {1: "one objective", 2: "two objectives"}
-_FOR_BLACK_BOXES = {
-    "on_failure": "never fail",
-    "evaluation_timeout": "never hang",
-    "window": "are quick to evaluate",
-}
+from modeco.errors import InputError, naming_errors
 
 
-def completed(options: Mapping[str, Any], problem: Problem) -> Settings:
-    """Fill in the defaults. Raise InputError for options that cannot work together or on this problem."""
-    given = options if "algorithm" in options else {**default_options(problem, options), **options}
-    algorithm = ALGORITHMS[given["algorithm"]]
-    if lacking := algorithm.needs & ~problem.features:
+def configure(
+    options: Mapping[str, Any], problem: Problem, *, is_customised: bool = False
+) -> tuple[Algorithm, Settings]:
+    """Raise InputError for options that cannot work together, or on this problem."""
+    if "algorithm" in options:
+        parameters = {name: options[name] for name in own_options(options) if name in options}
+        algorithm = build_algorithm(options["algorithm"], parameters)
+        given = {name: value for name, value in options.items() if name not in parameters}
+    else:
+        given = default_options(problem, options, is_customised=is_customised) | dict(options)
+        algorithm = ALGORITHMS[given["algorithm"]]
+    lacking = algorithm.needs & ~problem.features
+    if lacking:
         suitable = ", ".join(other.name for other in ALGORITHMS.values() if suits(other, problem))
         raise InputError(
             f"{problem.name}: {algorithm.name} does not work on this problem, as it needs "
             f"{in_words(lacking)}; choose from {suitable}"
         )
     settings = _settings(algorithm, given, problem)
-    algorithm.prepared(problem, settings)
-    return settings
+    problem.for_run(settings)  # which refuses a problem that no run can start on
+    return algorithm, settings
 
 
 def suits(algorithm: Algorithm, problem: Problem) -> bool:
     """Tell whether the algorithm, with its defaults, works on the problem."""
+    if algorithm.needs not in problem.features:
+        return False
     try:
-        return algorithm.needs in problem.features and bool(_settings(algorithm, {}, problem))
+        _settings(algorithm, {}, problem)
     except InputError:
         return False
+    return True
 
 
 def _settings(algorithm: Algorithm, given: Mapping[str, Any], problem: Problem) -> Settings:
+    has_limit = any(limit in given for limit in LIMITS)
     chosen: dict[str, Any] = {
-        "algorithm": algorithm.name,
         "seed": secrets.randbelow(2**32),
-        "generations": None if given.keys() & LIMITS else algorithm.default_generations(problem),
+        "generations": None if has_limit else algorithm.default_generations(problem),
         **given,
         **_parts(algorithm, given, problem),
+        "algorithm": algorithm.name,
     }
-    defaults = {name: option.default for name, option in OPTIONS.items()} | algorithm.defaults(
-        problem, chosen
-    )
-    if not algorithm.uses_crossover_rate(chosen) and chosen.get("crossover_rate") not in (
-        None,
-        defaults["crossover_rate"],
-    ):
+    defaults = {name: option.default for name, option in OPTIONS.items()}
+    defaults |= _own_defaults(algorithm, problem, chosen)
+    has_other_rate = chosen.get("crossover_rate") not in (None, defaults["crossover_rate"])
+    if has_other_rate and not algorithm.uses_crossover_rate(chosen):
         raise InputError(f"this {algorithm.name} has no crossover, and so no crossover rate")
-    defaults |= dict.fromkeys(_without_effect(algorithm, chosen))
-    settings = Settings(**defaults | chosen)
+    without_effect = _options_without_effect(algorithm, chosen)
+    defaults |= dict.fromkeys(without_effect)
+
+    parameters = {} if is_built_in(algorithm) else recorded_parameters(algorithm)
+    for name in parameters:
+        if name in OPTIONS and name not in without_effect:
+            raise parameter_clash(algorithm.name, name)
+    settings = Settings(**defaults | chosen, parameters=parameters)
     settings = with_island_defaults(algorithm, problem, settings, may_grow="population" not in given)
-    fault = (
-        _conflict(settings, problem)
-        or island_objection(algorithm, problem, settings)
-        or _wrong_size(algorithm, settings, problem)
-    )
-    if fault:
-        raise InputError(f"{problem.name}: {fault}")
-    try:
-        algorithm.validate(problem, settings)
-    except InputError as error:
-        raise InputError(f"{problem.name}: {error}") from None
+    with naming_errors(problem.name):
+        validate(algorithm, problem, settings)
     return settings
+
+
+def _own_defaults(algorithm: Algorithm, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+    defaults = algorithm.defaults(problem, chosen)
+    for name in defaults:
+        if name not in OPTIONS:
+            raise InputError(f"{algorithm.name} has a default for {name!r}, which is not an option")
+    return defaults
 
 
 def _parts(algorithm: Algorithm, given: Mapping[str, Any], problem: Problem) -> dict[str, str]:
@@ -85,19 +94,20 @@ def _parts(algorithm: Algorithm, given: Mapping[str, Any], problem: Problem) -> 
     chosen = {}
     for part in PARTS:
         valid = _valid_choices(algorithm, part, problem)
-        if part in given and given[part] not in valid:
-            raise InputError(_refusal(algorithm, part, given[part], valid, problem))
-        if (
-            not valid
-            and part in algorithm.parts
-            and (part != "repair" or Feature.REAL not in problem.features)
-        ):
-            raise InputError(
-                f"{problem.name}: {algorithm.name} has no {part} that works on this problem; try nsga2"
-            )
-        if valid and (part in given or part in algorithm.parts):
-            preferred = given.get(part), algorithm.parts.get(part), *FALLBACKS.get(part, ())
-            chosen[part] = next(name for name in preferred if name in valid)
+        if part in given:
+            if given[part] not in valid:
+                raise InputError(_why_refused(algorithm, part, given[part], valid, problem))
+            chosen[part] = given[part]
+        elif part in algorithm.parts:
+            preferred = [algorithm.parts[part], *FALLBACKS.get(part, ())]
+            suitable = [name for name in preferred if name in valid]
+            needs_no_repair = part == "repair" and Feature.REAL in problem.features
+            if suitable:
+                chosen[part] = suitable[0]
+            elif not needs_no_repair:
+                raise InputError(
+                    f"{problem.name}: {algorithm.name} has no {part} that works on this problem; try nsga2"
+                )
     return chosen
 
 
@@ -108,12 +118,12 @@ def _valid_choices(algorithm: Algorithm, part: str, problem: Problem) -> list[st
         return []
     return [
         name
-        for name, operator in PARTS[part].items()
-        if operator.needs in problem.features and operator.family in (None, algorithm.family)
+        for name, choice in PARTS[part].items()
+        if choice.needs in problem.features and choice.family in (None, algorithm.family)
     ]
 
 
-def _refusal(algorithm: Algorithm, part: str, name: str, valid: list[str], problem: Problem) -> str:
+def _why_refused(algorithm: Algorithm, part: str, name: str, valid: list[str], problem: Problem) -> str:
     if valid:
         lacking = PARTS[part][name].needs & ~problem.features
         cause = f", as it needs {in_words(lacking)}" if lacking else ""
@@ -123,53 +133,18 @@ def _refusal(algorithm: Algorithm, part: str, name: str, valid: list[str], probl
     return f"{algorithm.name} has no choice of {part} on {problem.name}{advice}"
 
 
-def _without_effect(algorithm: Algorithm, chosen: Mapping[str, Any]) -> list[str]:
+def _options_without_effect(algorithm: Algorithm, chosen: Mapping[str, Any]) -> list[str]:
     """Return the options that do not apply with these choices. Raise InputError if one of them was given."""
-    facts, idle = {**chosen, "family": algorithm.family}, []
+    facts = {**chosen, "family": algorithm.family}
+    without_effect = []
     for name, option in OPTIONS.items():
-        unmet = [part for part, wanted in option.only_with.items() if facts.get(part) not in wanted]
-        if unmet and name in chosen:
-            raise InputError(
-                f"{spoken(name)} applies only where {unmet[0]} is {' or '.join(option.only_with[unmet[0]])}, "
-                f"but in this {algorithm.name} it is {facts.get(unmet[0], 'not')}"
-            )
-        idle += [name] if unmet else []
-    return idle
-
-
-def _conflict(settings: Settings, problem: Problem) -> str | None:
-    objectives, parts = len(problem.objective_names), chosen_parts(vars(settings))
-    but, is_real = f"but this problem has {objectives}", Feature.REAL in problem.features
-    for part, choice in parts.items():
-        if choice.objectives and choice.objectives != objectives:
-            remedy = default_options(problem, {})["algorithm"] if choice.objectives == 1 else f"pareto {part}"
-            return f"{getattr(settings, part)} {part} needs {_COUNTS[choice.objectives]}, {but}; use {remedy}"
-    if (settings.repair_objective or 1) > objectives:
-        return f"the repair objective is number {settings.repair_objective}, {but}"
-    if settings.reference_point is not None and len(settings.reference_point) != objectives:
-        return f"the reference point is for {len(settings.reference_point)} objectives, {but}"
-    if (settings.scale_factor or 0) > 1 and not is_real:
-        return f"a set cannot be scaled by more than 1, and the scale factor is {settings.scale_factor:g}"
-    if settings.archive == "population" and any(choice.uses_archive for choice in parts.values()):
-        return "this search draws on its archive, so the archive must be all or survivors"
-    if settings.control == "pdcade" and settings.crossover != "binomial":
-        return "pdcade gives each variable its own CR, so the crossover must be binomial"
-    for name, reason in _FOR_BLACK_BOXES.items():
-        if getattr(settings, name) and Feature.BLACK_BOX not in problem.features:
-            return f"{spoken(name)} applies only to a user-defined problem, as the built-in ones {reason}"
-    if settings.delta is not None and is_real:
-        return "sub-populations differ in their repair, which real vectors do not have; choose one or archive"
-    return None
-
-
-def _wrong_size(algorithm: Algorithm, settings: Settings, problem: Problem) -> str | None:
-    if settings.population < (least := algorithm.min_population(problem, settings)):
-        fault = "too small to divide" if sub_population_count(problem, settings) > 1 else "too small"
-        return f"a population of {settings.population} is {fault}; it must be at least {least}"
-    most = limits.MAX_POPULATION_CELLS // problem.size // (4 if Feature.REAL in problem.features else 1)
-    if settings.population > most:
-        return f"a population of {settings.population:,} is past the limit of {most:,} for this size"
-    objectives, most = len(problem.objective_names), limits.MAX_ARCHIVE_CELLS // problem.size
-    if settings.max_points is not None and not objectives <= settings.max_points <= most:
-        return f"max points must be from {objectives}, one for each objective, to {most:,} for this size"
-    return None
+        for part, wanted in option.only_with.items():
+            if facts.get(part) in wanted:
+                continue
+            if name in chosen:
+                raise InputError(
+                    f"{spoken(name)} applies only where {part} is {' or '.join(wanted)}, "
+                    f"but in this {algorithm.name} it is {facts.get(part, 'not')}"
+                )
+            without_effect.append(name)
+    return without_effect

@@ -7,6 +7,7 @@ from modeco.algorithms.operator_registry import sub_population_count
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
+from modeco.errors import InputError
 
 NO_EVALUATION_LIMIT = (
     "islands cannot stop at an exact number of evaluations; limit the generations or the time"
@@ -27,27 +28,33 @@ def with_island_defaults(
     )
 
 
-def island_objection(algorithm: Algorithm, problem: Problem, settings: Settings) -> str | None:
-    if settings.islands is None:
-        return "migration interval applies only with islands" if settings.migration_interval else None
+def validate_islands(algorithm: Algorithm, problem: Problem, settings: Settings) -> None:
+    islands = settings.islands
+    if islands is None:
+        if settings.migration_interval:
+            raise InputError("migration interval applies only with islands")
+        return
     if Feature.BLACK_BOX in problem.features:
-        return "islands are for the built-in problems; without them, the workers share a function's calls"
+        raise InputError(
+            "islands are for the built-in problems; without them, the workers share a function's calls"
+        )
     if settings.max_evaluations is not None:
-        return NO_EVALUATION_LIMIT
+        raise InputError(NO_EVALUATION_LIMIT)
     count = sub_population_count(problem, settings)
-    if settings.islands < count and algorithm.merge_generation(settings):
-        return f"its {count} sub-populations need an island each, but there are {settings.islands} islands"
-    if settings.population < (least := _least_population(algorithm, problem, settings)):
-        return (
-            f"a population of {settings.population} is too small for {settings.islands} islands; "
+    if islands < count and algorithm.merge_generation(settings):
+        raise InputError(f"its {count} sub-populations need an island each, but there are {islands} islands")
+    least = _least_population(algorithm, problem, settings)
+    if settings.population < least:
+        raise InputError(
+            f"a population of {settings.population} is too small for {islands} islands; "
             f"it must be at least {least}"
         )
-    return None
 
 
 def island_settings(problem: Problem, settings: Settings, number: int) -> Settings:
     """Return the settings of the loop on one island, which is never divided into sub-populations itself."""
-    count, most = settings.islands or 1, settings.max_points
+    count = settings.islands or 1
+    most = settings.max_points
     if most is not None:  # Twice its share leaves room for what it finds before the next exchange.
         most = min(most, max(2 * most // count, len(problem.objective_names)))
     return replace(

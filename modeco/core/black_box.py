@@ -56,7 +56,7 @@ class Incidents(NamedTuple):
 class BlackBox(Problem):
     """A problem with `Feature.BLACK_BOX`. `evaluate` checks the constraints, and may raise an error."""
 
-    is_compiled, sample_size = False, 12
+    sample_size = 12
     noisy: bool
     """Whether one solution may get other values each time."""
     has_objectives: bool
@@ -82,10 +82,6 @@ class BlackBox(Problem):
         """Keep those that a worker has met, until they are taken here."""
 
     @abstractmethod
-    def why_infeasible(self, solutions: Array) -> str:
-        """Say which rules these solutions break, and all others that this process has tried, or else ""."""
-
-    @abstractmethod
     def close(self) -> None:
         """End any process that it has started."""
 
@@ -96,10 +92,6 @@ class BlackBox(Problem):
     @abstractmethod
     def told_values(self, values: Any) -> Floats:
         """Check what a user reports for one solution, and return it as `evaluate` would."""
-
-    @abstractmethod
-    def signatures(self) -> dict[str, str]:
-        """Return checksums of the "variables" and of the objectives' "code", to recognise it on a resume."""
 
     def space_size(self) -> float:
         """Return how many solutions there are, feasible or not. A very large number may be infinity."""

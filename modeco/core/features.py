@@ -4,6 +4,11 @@ from enum import Flag, auto
 
 
 class Feature(Flag):
+    """What a problem offers, and an algorithm needs. Combine several with ``|``.
+
+    A problem of your own may offer `SETS`, `BITS` and `PERMUTATION`. An algorithm may also need `REAL`.
+    """
+
     NONE = 0
     SETS = auto()
     """Solutions are sets: the problem has `elements` and `repair`."""

@@ -7,7 +7,7 @@ objective may have. Dominance then prefers every feasible solution to it, and a 
 
 import numpy as np
 
-from modeco.core.arrays import Array, Flags, Floats
+from modeco.core.arrays import Array, Flags, Floats, scaled
 
 MAX_VALUE = 1e150
 """Objective values lie between this and its negative."""
@@ -23,7 +23,8 @@ def infeasible_values(violations: Array, objectives: int) -> Floats:
     Parameters
     ----------
     violations
-        How far each solution is from being feasible. None is negative.
+        How far each solution is from being feasible, which is never negative. It is a number for each, or a
+        row with one for each objective.
     objectives
         The number of objectives.
 
@@ -33,10 +34,11 @@ def infeasible_values(violations: Array, objectives: int) -> Floats:
         A row for each solution, for `Problem.evaluate` to return in place of its objective values.
     """
     codes = _LEAST_CODE * (1 + violations.clip(max=_MAX_VIOLATION))
-    return np.repeat(codes[:, np.newaxis], objectives, axis=1)
+    return codes if codes.ndim == 2 else np.repeat(codes[:, np.newaxis], objectives, axis=1)
 
 
 def are_feasible(values: Floats) -> Flags:
+    """Tell for each row of values whether it is a solution's own, and not from `infeasible_values`."""
     return values[:, 0] < _LEAST_CODE
 
 
@@ -56,7 +58,18 @@ def penalised(values: Floats) -> Floats:
     worst = feasible.max(axis=0)
     spans = np.ptp(feasible, axis=0)
     steps = np.where(spans > 0, spans, 1 + np.abs(worst))
-    _, ranks = np.unique(values[~is_feasible, 0], return_inverse=True)
     result = values.copy()
-    result[~is_feasible] = worst + steps * (1 + ranks[:, np.newaxis] / len(ranks))
+    result[~is_feasible] = worst + steps * (1 + _shares(values[~is_feasible]))
     return result
+
+
+def _shares(codes: Floats) -> Floats:
+    """Map the codes to [0, 1], in the same order.
+
+    A single violation is only ranked, as it may span any orders of magnitude. Violations by objective form
+    a front of their own, whose distances are kept so that selection can spread along it.
+    """
+    if (codes == codes[:, :1]).all():
+        _, ranks = np.unique(codes[:, 0], return_inverse=True)
+        return ranks[:, np.newaxis] / len(ranks)
+    return scaled(codes)

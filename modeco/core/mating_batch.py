@@ -31,13 +31,25 @@ class SearchPlan(ABC):
 
 @dataclass(frozen=True)
 class MatingBatch:
-    """The trials to be made from some parents. The arrays up to `streams` have one row per trial."""
+    """The trials to be made from some parents.
+
+    Attributes
+    ----------
+    parents : Population
+        The members that the rows below refer to.
+    targets : numpy.ndarray
+        For each trial, the parent that it is crossed with and inherits from.
+    donors : numpy.ndarray
+        For each trial, the parents r1, r2 and r3 of its mutation; r1 is the base.
+    scale_factor, crossover_rate : numpy.ndarray
+        For each trial, F and CR.
+    streams : numpy.ndarray
+        For each trial, its stream of random numbers.
+    """
 
     parents: Population
     targets: Integers
-    """The parent that each trial is crossed with and inherits from."""
     donors: Integers
-    """The parents r1, r2 and r3 of each mutation; r1 is the base."""
     scale_factor: Floats
     crossover_rate: Floats
     streams: Streams
@@ -85,15 +97,32 @@ class MatingBatch:
 
 
 class Feedback(NamedTuple):
-    """What the slot `learn` is told at the end of a generation."""
+    """What the slot `learn` is told at the end of a generation.
+
+    Attributes
+    ----------
+    generation : int
+        The generation that is ending, counted from 1.
+    memory : numpy.ndarray or dict of numpy.ndarray
+        What `learn` returned the last time. At first it is an empty array.
+    before, after : Population
+        The population before and after survival selection.
+    archive : Population
+        All non-dominated solutions so far.
+    trial_values : list of numpy.ndarray
+        The values of the trials of each mating pool, of which there usually is one.
+    """
 
     memory: Any
     batches: Sequence[MatingBatch]
     trials: Sequence[Population]
     before: Population
     after: Population
-    """The population before and after survival selection."""
     archive: Population
+
+    @property
+    def generation(self) -> int:
+        return self.batches[0].generation
 
     @property
     def trial_values(self) -> list[Floats]:

@@ -69,26 +69,79 @@ class Option:
 
     @property
     def default_text(self) -> str:
-        value = f"{self.default:g}" if isinstance(self.default, Real) else self.default
-        return "; ".join(filter(None, [value, self.default_note]))
+        value = f"{self.default:g}" if isinstance(self.default, float) else self.default
+        parts = ["" if value is None else str(value), self.default_note]
+        return "; ".join(part for part in parts if part)
+
+    @property
+    def full_help(self) -> str:
+        return f"{self.help}  [default: {self.default_text}]" if self.default_text else self.help
+
+    def checked(self, name: str, value: Any) -> Any:
+        try:
+            return self.values.checked(value)
+        except (ValueError, TypeError, OverflowError):
+            raise InputError(f"{spoken(name)} must be {self.values.wanted}, not {value!r}") from None
+
+
+def option(
+    kind: type,
+    help: str,
+    *,
+    default: Any = None,
+    low: float | None = None,
+    high: float | None = None,
+    choices: Iterable[str] | None = None,
+) -> Option:
+    """Declare an option of a kind of problem, or a parameter of an algorithm.
+
+    It gives a keyword in Python, a flag on the command line and a key in a study file. Its name is its key in
+    the class's `options`.
+
+    Parameters
+    ----------
+    kind : {int, float, str, bool}
+        The type of its values. The flag of a bool takes ``true`` or ``false``.
+    help : str
+        A sentence that says what it does.
+    default : optional
+        What a kind's `read` gets if the option is not given. An algorithm's defaults are its constructor's.
+    low, high : number, optional
+        The least and the most that a number may be.
+    choices : list of str, optional
+        All that a text may be.
+
+    Returns
+    -------
+    Option
+        The declaration.
+    """
+    if kind is int:
+        whole = WholeNumber(-math.inf if low is None else low, math.inf if high is None else high)
+        return Option(whole, "N", help, Group.INPUT, default)
+    if kind is float:
+        real = Number(-math.inf if low is None else low, math.inf if high is None else high)
+        return Option(real, "X", help, Group.INPUT, default)
+    if kind is bool:
+        return Option(Truth(), "true|false", help, Group.INPUT, default)
+    if kind is not str:
+        raise TypeError(f"an option's values must be int, float, str or bool, not {kind!r}")
+    if choices is None:
+        return Option(Text(), "TEXT", help, Group.INPUT, default)
+    names = list(choices)
+    return Option(OneOf(names), "|".join(names), help, Group.INPUT, default)
 
 
 def checked_options(declared: Mapping[str, Option], given: Mapping[str, Any], noun: str) -> dict[str, Any]:
     """Return the options that have a value, in the order of their declaration, or raise InputError."""
-    if unknown := [name for name in given if name not in declared]:
-        raise InputError(f"there is no {noun} {unknown[0]!r}; choose from {', '.join(declared)}")
+    for name in given:
+        if name not in declared:
+            raise InputError(f"there is no {noun} {name!r}; choose from {', '.join(declared)}")
     return {
-        name: checked_value(name, option.values, given[name])
-        for name, option in declared.items()
+        name: declaration.checked(name, given[name])
+        for name, declaration in declared.items()
         if given.get(name) is not None
     }
-
-
-def checked_value(name: str, values: ValueType, value: Any) -> Any:
-    try:
-        return values.checked(value)
-    except (ValueError, TypeError, OverflowError):
-        raise InputError(f"{spoken(name)} must be {values.wanted}, not {value!r}") from None
 
 
 def spoken(name: str) -> str:
@@ -117,12 +170,29 @@ def _listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
+def _bounds_in_words(low: float, high: float, number_format: str) -> str:
+    if low == -math.inf:
+        return "" if high == math.inf else f" up to {high:{number_format}}"
+    if high == math.inf:
+        return f" from {low:{number_format}} up"
+    return f" from {low:{number_format}} to {high:{number_format}}"
+
+
+def _truth(text: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise ValueError(f"{text!r} is neither true nor false")
+    return text.lower() == "true"
+
+
 class WholeNumber(ValueType):
     parser = int
 
-    def __init__(self, low: int, high: int | None = None) -> None:
-        self._low, self._high = low, math.inf if high is None else high
-        self.wanted = f"a whole number {f'above {low - 1}' if high is None else f'from {low:,} to {high:,}'}"
+    def __init__(self, low: float, high: float = math.inf) -> None:
+        self._low = low
+        self._high = high
+        is_open_above = math.isfinite(low) and high == math.inf
+        bounds = f" above {low - 1}" if is_open_above else _bounds_in_words(low, high, ",")
+        self.wanted = f"a whole number{bounds}"
 
     def checked(self, value: Any) -> int:
         if not isinstance(value, Integral) or isinstance(value, bool):
@@ -136,8 +206,9 @@ class Number(ValueType):
     parser = float
 
     def __init__(self, low: float = -math.inf, high: float = math.inf, wanted: str = "") -> None:
-        self._low, self._high = low, high
-        self.wanted = wanted or f"a number from {low:g} to {high:g}"
+        self._low = low
+        self._high = high
+        self.wanted = wanted or f"a number{_bounds_in_words(low, high, 'g')}"
 
     def checked(self, value: Any) -> float:
         if not self._low <= finite(value) <= self._high:
@@ -151,10 +222,12 @@ class Numbers(ValueType):
     parser = staticmethod(numbers)
 
     def __init__(self, wanted: str, low: float = -math.inf) -> None:
-        self.wanted, self._low = wanted, low
+        self.wanted = wanted
+        self._low = low
 
     def checked(self, value: Any) -> list[float]:
-        if min(found := list(map(finite, _listed(value)))) < self._low:
+        found = list(map(finite, _listed(value)))
+        if min(found) < self._low:
             raise ValueError
         return found
 
@@ -178,19 +251,30 @@ class Text(ValueType):
 
 
 class Texts(ValueType):
-    wanted, is_repeatable = "text, or a list of it", True
+    wanted = "text, or a list of it"
+    is_repeatable = True
 
     def checked(self, value: Any) -> list[str]:
         return list(map(str, _listed(value)))
 
 
-class Switch(ValueType):
-    wanted, parser = "true or false", None
+class Truth(ValueType):
+    wanted = "true or false"
+
+    @property
+    def parser(self) -> Callable[[str], Any] | None:
+        return _truth
 
     def checked(self, value: Any) -> bool:
         if not isinstance(value, bool):
             raise TypeError
         return value
+
+
+class Switch(Truth):
+    """Its flag takes no text, and makes it true."""
+
+    parser = None
 
 
 class FilePath(ValueType):

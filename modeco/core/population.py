@@ -12,11 +12,18 @@ _CHEAP_TO_COPY = 2**19  # bytes
 
 @dataclass(frozen=True)
 class Population:
-    """Parallel arrays with one row per member. They are never changed in place."""
+    """Solutions with their values. ``len`` counts them, and an array of rows or a slice selects some.
+
+    Attributes
+    ----------
+    solutions : numpy.ndarray
+        A row for each member, in the problem's encoding. It must not be changed in place.
+    values : numpy.ndarray
+        A row for each member, with its objective values. All are minimised.
+    """
 
     solutions: Array
     values: Floats
-    """Objective values, one column each, all minimised."""
     objective: Integers
     """The objective that a mutant of this member is repaired on (thesis, equation 4.3.1)."""
     scale_factor: Floats
@@ -44,15 +51,20 @@ def new_members(
     return Population(solutions, values, objective, scale_factor, crossover_rate, zeros, zeros)
 
 
+def plain_members(solutions: Array, values: Floats) -> Population:
+    """Return members that no mutation made. Their F and CR are 1, and their objective is the first."""
+    ones = np.ones(len(values))
+    return new_members(solutions, values, np.zeros(len(values), np.int64), ones, ones)
+
+
 def merged(old: Population, new: Population, rows: Integers) -> Population:
     """Return `joined([old, new])[rows]`. If the solutions are many, it copies each only once."""
     if not len(old):
         return new[rows]
     if old.solutions.nbytes + new.solutions.nbytes <= _CHEAP_TO_COPY:
         pairs = zip(vars(old).values(), vars(new).values(), strict=True)
-        return Population(
-            *[np.concatenate(pair, dtype=pair[0].dtype, casting="unsafe").take(rows, 0) for pair in pairs]
-        )
+        columns = [np.concatenate(pair, dtype=pair[0].dtype, casting="unsafe") for pair in pairs]
+        return Population(*[column.take(rows, axis=0) for column in columns])
     is_new = rows >= len(old)
     result = old[np.where(is_new, 0, rows)]
     for column, fresh in zip(vars(result).values(), vars(new[rows[is_new] - len(old)]).values(), strict=True):
@@ -64,7 +76,8 @@ def gathered(parts: Sequence[Population], rows: Integers) -> Population:
     """Return `joined(parts)[rows]`, without a copy of all the parts' solutions in between."""
     without_solutions = joined([replace(part, solutions=part.solutions[:, :0]) for part in parts])[rows]
     solutions = np.empty((len(rows), parts[0].solutions.shape[1]), parts[0].solutions.dtype)
-    starts, order = np.cumsum([0, *map(len, parts)]), rows.argsort()
+    starts = np.cumsum([0, *map(len, parts)])
+    order = rows.argsort()
     cuts = np.searchsorted(rows[order], starts[1:-1])
     for part, start, places in zip(parts, starts[:-1], np.split(order, cuts), strict=True):
         solutions[places] = part.solutions.take(rows[places] - start, axis=0)

@@ -6,22 +6,24 @@ applies only with a new choice: every setting that is not None is part of the ke
 `modeco --help` imports this module, so it must not import NumPy.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from modeco.core import limits
 from modeco.core.options import FilePath, Group, Number, Numbers, OneOf, Option, Text, ValueType, WholeNumber
 
-DIFFERENTIAL, GENETIC = "differential", "genetic"
-"""The families of algorithms. DE mutates and then crosses; a genetic algorithm crosses and then mutates."""
+# The families of algorithms. DE mutates and then crosses; a genetic algorithm crosses and then mutates.
+DIFFERENTIAL = "differential"
+GENETIC = "genetic"
 
 _MAX_GENERATIONS = 10**12
 
 
-class _StartSolutions(ValueType):
-    """They are checked when the run is planned, since only the problem can read them."""
+class _CheckedLater(ValueType):
+    """For what only the problem, or the catalogue of algorithms, can judge."""
 
-    wanted = "a list of solutions, a Result or a run folder"
+    wanted = "a value"
 
     def checked(self, value: Any) -> Any:
         return value
@@ -33,16 +35,20 @@ def option(*arguments: Any, **keywords: Any) -> Any:
 
 
 def _part(text: str) -> Any:
-    """Declare the choice of an operator. `parts.py` has its valid names."""
+    """Declare the choice of an operator. `operator_registry` has its valid names."""
     return option(Text(), "NAME", f"{text} See `modeco list operators`.", Group.PARTS)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The user's options, completed with defaults for one problem. What is None plays no part in the run."""
+    """The options of a run, with the defaults for its problem.
+
+    Each option of `modeco.solve` that steers the search is an attribute, such as ``population`` or
+    ``generations``. One that is None plays no part in the run.
+    """
 
     algorithm: str = option(
-        Text(),
+        _CheckedLater(),
         "NAME",
         "The algorithm, such as modeco9 or nsga2. See `modeco list algorithms`.",
         Group.MAIN,
@@ -127,7 +133,7 @@ class Settings:
         default_note="up to 100,000 for modeco-ls and on user-defined problems",
     )
     start_from: str | None = option(
-        _StartSolutions(),
+        _CheckedLater(),
         "RUN",
         "Start from the solutions in this run folder. In Python, also from a Result or a list of solutions.",
         Group.SEARCH,
@@ -252,6 +258,11 @@ class Settings:
         "A Python file with your own operators or problem.",
         Group.PARTS,
     )
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    """Those of an algorithm that is not built in, as JSON holds them."""
+
+    def by_name(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OPTIONS} | dict(self.parameters)
 
     @property
     def has_limit(self) -> bool:
@@ -262,4 +273,6 @@ class Settings:
             object.__setattr__(self, "reference_point", tuple(self.reference_point))
 
 
-OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Settings)}
+OPTIONS: dict[str, Option] = {
+    each.name: each.metadata["option"] for each in fields(Settings) if each.metadata
+}

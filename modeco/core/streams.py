@@ -80,7 +80,7 @@ def uniforms(streams: Streams) -> Floats:
 
 @kernel
 def uniform_rows(streams: Streams, count: int) -> Floats:
-    """Draw a row of numbers in [0, 1) from each stream."""
+    """Draw a row of `count` random numbers in [0, 1) from each stream. This advances the streams in place."""
     numbers = np.empty((len(streams), count))
     for row in range(len(streams)):
         state = streams[row]  # which stays in a register, unlike the stream

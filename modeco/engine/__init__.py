@@ -1,1 +1,1 @@
-"""Running an algorithm: the main loop, its scheduling, sessions, results and stored runs."""
+"""The main loop, the driver that steps it, and the scheduling of its work."""

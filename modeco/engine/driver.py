@@ -1,218 +1,175 @@
-"""What surrounds the loop: the clock, the history and the reasons to stop."""
+"""The driver, which steps any search, keeps its history and decides when it stops.
 
-import logging
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any, NamedTuple, cast
+The search pauses whenever it needs values. `ask` hands that request to the caller, and `run_to_end` answers
+each one on the workers.
+"""
 
-import numpy as np
-from deap.base import Toolbox
+from collections.abc import Callable
+from contextlib import closing
+from typing import NamedTuple
 
-from modeco.analysis.hypervolume import hypervolume, with_signs
-from modeco.core.arrays import Floats
-from modeco.core.black_box import BlackBox
-from modeco.core.dominance import front_rows
 from modeco.core.features import Feature
-from modeco.core.infeasibility import are_feasible
-from modeco.core.problem import Problem
+from modeco.core.records import changed
 from modeco.core.state import State
-from modeco.engine.evaluation.evaluator import Halt
+from modeco.engine.context import Context
+from modeco.engine.evaluation.evaluator import Evaluator
 from modeco.engine.evaluation.stages import Stages
-from modeco.engine.proof import EXHAUSTED, verdict
-from modeco.engine.run import Run
-from modeco.engine.steppers import stepper_for
-from modeco.jit.compiled import CompileWatch
-from modeco.operators.enumeration import Enumeration
-from modeco.parallel.maps import Workers
+from modeco.engine.evaluation.steppers import loop_stepper
+from modeco.engine.exact import ExactStepper
+from modeco.engine.history import Row, history_row
+from modeco.engine.islands.stepper import IslandStepper
+from modeco.engine.proof import verdict
+from modeco.engine.reference_points import point_beyond_sample
+from modeco.engine.stepper import Request, Stepper, Steps
+from modeco.engine.stop_reasons import StopReason
 
-Record = dict[str, Any]
+Watcher = Callable[[Row], StopReason | None]
+"""Sees each lasting row of the history, and the last one. It may return a reason to stop."""
 
-_IDLE_GENERATIONS = 200  # with no new solution, after which a budget of evaluations will never be used up
-_REASONS_BY_CLOCK = ("interrupted", "time limit")
-
-
-class Ending(NamedTuple):
-    reason: str
-    unfinished: tuple[State, Record] | None = None
-    """The last state and history row, with all that was evaluated and not yet used. The run lacks them."""
-    doubt: str = ""
-    """Why the front is not proven, if it might have been."""
+_REASONS_BY_CLOCK = (StopReason.INTERRUPTED, StopReason.TIME_LIMIT)
 
 
-class Search:
-    """Carries a run on. `pause` is asked between generations, and within long ones, for a reason to stop."""
+class Snapshot(NamedTuple):
+    """What a run has to show. Its state and history may go beyond the run's, by a part of a generation."""
 
-    def __init__(
-        self,
-        run: Run,
-        problem: Problem,
-        toolbox: Toolbox,
-        workers: Workers,
-        pause: Callable[[], str | None],
-        stages: Stages | None = None,
-    ) -> None:
-        self._run, self._problem, self._toolbox, self._workers = run, problem, toolbox, workers
-        self._pause, self._is_black_box = pause, Feature.BLACK_BOX in problem.features
-        self._enumeration = Enumeration(cast(BlackBox, problem)) if self._is_black_box else None
-        self._stepper = stepper_for(run, problem, toolbox, workers, self._pause_or_time_out, stages)
-        self._started, self._compiling = 0.0, CompileWatch(_announce_compiling)
+    state: State
+    history: list[Row]
+    stop_reason: StopReason
+    why_not_proven: str = ""
+    """Set if the run set out to prove its front, or tried every solution."""
 
-    def advance(self, report: Callable[[Record], str | None]) -> Ending:
-        """Make generations until there is a reason to stop. `report` sees each row, and may return one."""
-        run, self._compiling.seconds = self._run, 0.0
-        self._started = time.perf_counter() - (run.history[-1]["seconds"] if run.history else 0)
-        is_cut_short = False
-        with self._compiling, self._ending_processes():
+
+class Driver:
+    def __init__(self, context: Context, watch: Watcher) -> None:
+        self._context = context
+        self._run = context.run
+        self._watch = watch
+        self._stages = Stages(context, skips_failures=context.settings.on_failure == "skip")
+        self._stepper = _stepper_for(context, self._stages)
+        self._steps: Steps[StopReason] | None = None
+        self._is_within_generation = False
+        history = context.run.history
+        self._row_before_last: Row | None = history[-2] if len(history) > 1 else None
+        self.stop_reason = StopReason.RUNNING
+
+    def run_to_end(self) -> Snapshot:
+        evaluator = Evaluator(self._context, self._stages)
+        with self._context.clock.running(), closing(self._stepper):
+            self._stages.warm_up()
             try:
-                # Even the first calls are for the workers.
-                if self._is_black_box and self._workers.count > 1:
-                    self._wait()
-                    self._stepper.warm_up()
-                    self._wait()
-                if (state := run.state) is None:
-                    self._keep(state := self._first_state())
-                while not (reason := report(run.history[-1]) or self._reason_to_stop(state) or self._wait()):
-                    is_cut_short = True
-                    self._keep(state := self._stepped(state))
-                    is_cut_short = False
-                if reason not in _REASONS_BY_CLOCK:
-                    self._stepper.finish(state)
-            except Halt as halt:
-                reason = str(halt)
+                while (request := self._next_request()) is not None:
+                    self.stop_reason = evaluator.answer(request) or StopReason.RUNNING
             except Exception:
-                self._stepper.settle()
+                evaluator.settle()
                 raise
-            self._stepper.settle()
-            if (partly := self._stepper.unfinished(run.state)) and is_cut_short:
-                partly = replace(partly, generation=partly.generation + 1)
-            unfinished = None if partly is None else (partly, self._record(partly))
-            self._note_incidents()
-            reason, doubt = verdict(run, self._problem, reason)
-            return Ending(reason, unfinished, doubt)
+            evaluator.settle()
+            return self.snapshot()
 
-    @contextmanager
-    def _ending_processes(self) -> Iterator[None]:
+    def ask(self) -> Request | None:
+        """Search until values are needed, or return None at the end. The last request must be answered."""
+        with self._context.clock.running():
+            return self._next_request()
+
+    def snapshot(self) -> Snapshot:
+        """Return the run as it stands, with all that has been evaluated and not yet used."""
+        self._stages.log_incidents()
+        history = list(self._run.history)
+        state = self._stepper.with_unused_values(self._run.state)
+        if state is None:
+            state = self._run.state
+            assert state is not None
+        else:
+            if self._is_within_generation:
+                state = changed(state, generation=state.generation + 1)
+            history[state.generation :] = [self._row(state)]
+        return Snapshot(state, history, *verdict(self._run, self._context.problem, self.stop_reason))
+
+    def _next_request(self) -> Request | None:
+        if self.stop_reason != StopReason.RUNNING:
+            return None
+        steps = self._steps or self._search()
+        self._steps = None  # After an error, the next call makes the generation again from its start.
         try:
-            yield
-        finally:
-            if self._is_black_box:
-                cast(BlackBox, self._problem).close()
+            request = next(steps)
+        except StopIteration as end:
+            self.stop_reason = end.value
+            return None
+        self._steps = steps
+        return request
 
-    def _note_incidents(self) -> None:
-        if self._is_black_box and self._run.log is not None:
-            self._run.log.note(cast(BlackBox, self._problem).take_incidents())
-
-    def _wait(self) -> str | None:
-        """Let workers finish starting, which is not search time."""
-        self._started += self._workers.wait_until_ready(lambda: bool(self._pause()))
-        return self._pause()
-
-    def _first_state(self) -> State:
-        return self._stepper.start()
-
-    def _next_state(self, state: State) -> State:
-        return self._stepper.step(state)
-
-    def _stepped(self, state: State) -> State:
-        new = self._next_state(state)
-        is_watched = self._is_black_box or self._run.settings.patience is not None
-        if is_watched and has_improved(state.archive.values, new.archive.values):
-            return replace(new, last_improvement=new.generation)
-        return new
-
-    def _seconds(self) -> float:
-        return time.perf_counter() - self._started - self._compiling.seconds
+    def _search(self) -> Steps[StopReason]:
+        state = self._run.state
+        if state is None:
+            state = yield from self._stepper.start()
+            self._keep(state)
+        while (reason := self._reason_to_stop(state)) is None:
+            self._is_within_generation = True
+            state = yield from self._stepper.step(state)
+            self._is_within_generation = False
+            self._keep(state)
+        if reason not in _REASONS_BY_CLOCK:
+            yield from self._stepper.finish(state)
+        return reason
 
     def _keep(self, state: State) -> None:
-        self._note_incidents()
-        self._run.history.record(**self._record(state))
+        self._stages.log_incidents()
+        history = self._run.history
+        row = self._row(state)
+        if history:
+            self._row_before_last = history[-1]
+            last_generation = history[-1]["generation"]
+            if last_generation == state.generation or not self._stepper.is_lasting_row(last_generation):
+                history.pop(len(history) - 1)
+        history.record(**row)
         self._run.state = state
 
-    def _record(self, state: State) -> Record:
-        problem, seconds = self._problem, self._seconds()
-        members, front = state.population or state.archive, state.archive.values
-        # Any feasible solution dominates all that are not.
-        front = front if are_feasible(front[:1])[0] else front[:0]
-        best = with_signs(front.min(axis=0), problem.signs) if len(front) else [None] * len(problem.signs)
-        return {
-            "generation": state.generation,
-            "evaluations": state.evaluations,
-            "seconds": seconds,
-            "front_size": len(front),
-            "hypervolume": hypervolume(front, with_signs(self._run.reference_point, problem.signs))
-            if len(front)
-            else 0.0,
-            "mean_f": float(members.scale_factor.sum()) / len(members),
-            "mean_cr": float(members.crossover_rate.sum()) / len(members),
-            **{f"best_{number}": value for number, value in enumerate(best, start=1)},
-        }
+    def _row(self, state: State) -> Row:
+        run = self._run
+        problem = self._context.problem
+        if not run.reference_point:  # The sample had no feasible solution, so the first found take its place.
+            given = run.settings.reference_point
+            run.reference_point = given or point_beyond_sample(problem, state.archive.values)
+        return history_row(state, self._context.clock.seconds(), run.reference_point, problem.signs)
 
-    def _pause_or_time_out(self) -> str | None:
-        """A generation of costly calls is cut short, unless there is nothing to show yet."""
-        limit, log = self._run.settings.time_limit, self._run.log
-        if log is None or not log.calls:
-            return None
-        return self._pause() or ("time limit" if limit is not None and self._seconds() >= limit else None)
+    def _reason_to_stop(self, state: State) -> StopReason | None:
+        row = self._run.history[-1]
+        if self._stepper.is_lasting_row(state.generation):
+            return self._watch(row) or self._own_reason_to_stop(state)
+        reason = self._own_reason_to_stop(state)
+        if reason is not None:
+            self._watch(row)
+        return reason
 
-    def _reason_to_stop(self, state: State) -> str | None:
+    def _own_reason_to_stop(self, state: State) -> StopReason | None:
+        reason = self._stepper.reason_to_stop(state) or self._reached_limit(state)
+        if reason is not None:
+            return reason
+        self._context.wait_for_workers()
+        return self._context.poll()
+
+    def _reached_limit(self, state: State) -> StopReason | None:
         settings = self._run.settings
-        if self._is_used_up():
-            return EXHAUSTED
-        if self._has_converged(state):
-            return "converged"
         if settings.max_evaluations is not None and state.evaluations >= settings.max_evaluations:
-            return "evaluation limit"
+            return StopReason.EVALUATION_LIMIT
         if settings.generations is not None and state.generation >= settings.generations:
-            return "generation limit"
-        return "time limit" if self._is_out_of_time() else None
+            return StopReason.GENERATION_LIMIT
+        if settings.time_limit is not None:
+            # A run ends between generations, at the boundary that is nearest to its time limit.
+            midway = self._run.history[-1]["seconds"] + self._seconds_per_generation() / 2
+            if midway >= settings.time_limit:
+                return StopReason.TIME_LIMIT
+        return None
 
-    def _has_converged(self, state: State) -> bool:
-        return self._toolbox.converged(state) or self._is_idle(state)
-
-    def _is_out_of_time(self) -> bool:
-        """A run ends between generations, at the boundary that is nearest to its time limit."""
-        limit, history = self._run.settings.time_limit, self._run.history
-        now = history[-1]["seconds"]
-        half_a_step = (now - history[-2]["seconds"]) / 2 if len(history) > 1 else 0
-        return limit is not None and now + half_a_step >= limit
-
-    def _is_used_up(self) -> bool:
-        """Tell whether every feasible solution has been evaluated. It looks only when that is likely."""
-        if self._enumeration is None or (log := self._run.log) is None or not self._enumeration.is_possible:
-            return False
-        is_likely = self._calls_in_last(1) == 0 or len(log.known) >= self._enumeration.size
-        return is_likely and not len(self._enumeration.unevaluated(log.known, 1))
-
-    def _is_idle(self, state: State) -> bool:
-        return (
-            self._is_black_box
-            and self._run.settings.generations is None
-            and self._calls_in_last(_IDLE_GENERATIONS) == 0
-            and state.generation - state.last_improvement >= _IDLE_GENERATIONS
-        )
-
-    def _calls_in_last(self, generations: int) -> int | None:
-        history = self._run.history
-        if len(history) <= generations:
-            return None
-        return history[-1]["evaluations"] - history[-1 - generations]["evaluations"]
+    def _seconds_per_generation(self) -> float:
+        last = self._run.history[-1]
+        before = self._row_before_last or last
+        return (last["seconds"] - before["seconds"]) / max(1, last["generation"] - before["generation"])
 
 
-def has_improved(old: Floats, new: Floats) -> bool:
-    """Tell whether a front has grown, or has lost a point to a better one.
-
-    A bounded archive that only trades one non-dominated point for another has not improved.
-    """
-    if len(new) > len(old) or (new.min(axis=0) < old.min(axis=0)).any():
-        return True
-    return not np.array_equal(old, new) and int(
-        (front_rows(np.concatenate([old, new])) < len(old)).sum()
-    ) < len(old)
-
-
-def _announce_compiling() -> None:
-    logging.getLogger("modeco").warning(
-        "Compiling kernels for this problem and algorithm. They are then cached."
-    )
+def _stepper_for(context: Context, stages: Stages) -> Stepper:
+    stepper = loop_stepper(context, stages)
+    if Feature.EXACT in context.algorithm.needs:
+        return ExactStepper(context, stepper)
+    if context.settings.islands:
+        return IslandStepper(context, stepper)
+    return stepper

@@ -17,21 +17,23 @@ _searching: ContextVar["threading.Lock | None"] = ContextVar("searching", defaul
 @contextmanager
 def saving_if_held_up(is_stopping: Callable[[], bool], save: Callable[[], None]) -> Iterator[None]:
     """If the search in this block is still waiting for tasks a second after it was to stop, call `save`."""
-    searching, ended = threading.Lock(), threading.Event()
+    searching = threading.Lock()
+    ended = threading.Event()
 
     def watch() -> None:
         was_stopping = False
         while not ended.wait(_POLL_SECONDS):
             if was_stopping and searching.acquire(blocking=False):
                 try:
-                    return save()
+                    save()
                 finally:
                     searching.release()
+                return
             was_stopping = is_stopping()
-        return None
 
     searching.acquire()
-    token, watcher = _searching.set(searching), threading.Thread(target=watch, daemon=True)
+    token = _searching.set(searching)
+    watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:
         yield
@@ -44,7 +46,8 @@ def saving_if_held_up(is_stopping: Callable[[], bool], save: Callable[[], None])
 @contextmanager
 def waiting_for_tasks() -> Iterator[None]:
     """Mark a block in which the run does not change, and is fit to be saved."""
-    if (searching := _searching.get()) is None:
+    searching = _searching.get()
+    if searching is None:
         yield
         return
     token = _searching.set(None)  # a task may be a search of its own

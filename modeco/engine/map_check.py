@@ -1,4 +1,4 @@
-"""Numbers that travel with tasks and come back with their results, to check a map that may be a user's."""
+"""Checking a user's map: a number travels with each task, and must come back with its result."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -9,19 +9,17 @@ from weakref import WeakValueDictionary
 
 from modeco.errors import InputError
 
-_numbers = count()  # never reused, so that a result left over from an earlier call is recognised
-
 
 @dataclass(frozen=True)
-class _Ticket:
-    """A task with its number. Workers read `warm_up` and `home`, which it has only if the task does."""
+class _NumberedTask:
+    """Workers read `warm_up` and `home`, which it has only if the task does."""
 
     number: int
     task: Any
 
     @property
-    def warm_up(self) -> "_Ticket":
-        return _Ticket(self.number, self.task.warm_up)
+    def warm_up(self) -> "_NumberedTask":
+        return _NumberedTask(self.number, self.task.warm_up)
 
     @property
     def home(self) -> Any:
@@ -29,41 +27,33 @@ class _Ticket:
 
 
 @dataclass(frozen=True)
-class _Answer:
+class _NumberedResult:
     number: int
     result: Any
 
 
 @dataclass(frozen=True, eq=False)
-class _Answering:
+class _NumberedFunction:
     function: Callable[[Any], Any]
 
-    def __call__(self, ticket: _Ticket) -> _Answer:
-        return _Answer(ticket.number, self.function(ticket.task))
+    def __call__(self, numbered: _NumberedTask) -> _NumberedResult:
+        return _NumberedResult(numbered.number, self.function(numbered.task))
 
 
-_wrappers: WeakValueDictionary[int, _Answering] = WeakValueDictionary()
+_numbers = count()  # never reused, so that a result left over from an earlier call is recognised
+_wrappers: WeakValueDictionary[int, _NumberedFunction] = WeakValueDictionary()
+"""A function keeps its wrapper for as long as anyone holds that, so that workers are sent it only once."""
 
 
-def ticketed(tasks: Iterable[Any]) -> list[_Ticket]:
-    return [_Ticket(next(_numbers), task) for task in tasks]
-
-
-def answering(function: Callable[[Any], Any]) -> _Answering:
-    """Wrap a function so that it takes a ticket, and returns its result with the ticket's number.
-
-    A function gets the same wrapper for as long as anyone holds that, so that workers are sent it only once.
-    """
-    return _wrappers.setdefault(id(function), _Answering(function))
-
-
-def checked_results(tickets: Sequence[_Ticket], returned: object) -> list[Any]:
-    """Return the results in what a map returned, or raise InputError unless they match the tickets."""
+def checked_map(
+    map_tasks: Callable[..., Any], function: Callable[[Any], Any], tasks: Sequence[Any]
+) -> list[Any]:
+    """Return the tasks' results, or raise InputError unless the map gives one for each, in order."""
+    numbered_tasks = [_NumberedTask(next(_numbers), task) for task in tasks]
+    expected = [each.number for each in numbered_tasks]
+    returned = map_tasks(_wrappers.setdefault(id(function), _NumberedFunction(function)), numbered_tasks)
     answers = list(returned) if isinstance(returned, Iterable) else []
-    expected = [ticket.number for ticket in tickets]
-    numbers = [
-        answer.number if isinstance(answer, _Answer) else None for answer in answers if answer is not None
-    ]
+    numbers = [_number_of(answer) for answer in answers if answer is not None]
     if numbers != expected or len(answers) != len(expected):
         raise InputError(
             f"the toolbox's map returned {len(numbers)} results for {len(expected)} tasks "
@@ -73,8 +63,13 @@ def checked_results(tickets: Sequence[_Ticket], returned: object) -> list[Any]:
     return [answer.result for answer in answers]
 
 
+def _number_of(answer: object) -> int | None:
+    return answer.number if isinstance(answer, _NumberedResult) else None
+
+
 def _faults(expected: Sequence[int], numbers: Sequence[int | None], nones: int) -> str:
-    asked, given = set(expected), Counter(numbers)
+    asked = set(expected)
+    given = Counter(numbers)
     counts = {
         "dropped": len(asked - given.keys()),
         "repeated": sum(times - 1 for number, times in given.items() if number in asked),

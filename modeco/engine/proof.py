@@ -11,29 +11,25 @@ from modeco.core.features import Feature
 from modeco.core.infeasibility import are_feasible, infeasible_values
 from modeco.core.problem import Problem
 from modeco.core.rounding import DIGITS, LARGEST_WHOLE_FLOAT, without_noise
-from modeco.engine.evaluation.log import EvaluationLog
+from modeco.engine.evaluation_log import EvaluationLog
 from modeco.engine.run import Run
-
-COMPLETE = "complete"
-"""The reason to stop of a run whose front is proven, and of no other."""
-EXHAUSTED = "exhausted"
-"""What a search stops as when it has nothing left to try. Only `verdict` turns that into `COMPLETE`."""
+from modeco.engine.stop_reasons import StopReason
 
 _SUM_ERROR = 1e-14  # as a share of a value: more than the order of a sum's terms usually changes it by
 
 
 class Verdict(NamedTuple):
-    stop_reason: str
-    doubt: str = ""
-    """Why the front is not proven, if the run set out to prove it or tried every solution."""
+    stop_reason: StopReason
+    why_not_proven: str = ""
+    """Set if the run set out to prove its front, or tried every solution."""
 
 
-def verdict(run: Run, problem: Problem, stop_reason: str) -> Verdict:
+def verdict(run: Run, problem: Problem, stop_reason: StopReason) -> Verdict:
     exact = run.state.exact if run.state else None
-    if stop_reason != EXHAUSTED:
+    if stop_reason != StopReason.EXHAUSTED:
         return Verdict(stop_reason, "" if exact is None else _why_unfinished(exact))
-    doubt = _doubt_of_enumeration(run, problem) if exact is None else _doubt_of_method(exact)
-    return Verdict(EXHAUSTED if doubt else COMPLETE, doubt)
+    flaw = _flaw_of_enumeration(run, problem) if exact is None else _flaw_of_method(exact)
+    return Verdict(StopReason.EXHAUSTED, flaw) if flaw else Verdict(StopReason.COMPLETE)
 
 
 def _why_unfinished(exact: ExactState) -> str:
@@ -42,14 +38,15 @@ def _why_unfinished(exact: ExactState) -> str:
     return "the run stopped before the exact method had ended"
 
 
-def _doubt_of_method(exact: ExactState) -> str:
-    return exact.doubt or ("it reached max_points, and may have been thinned" if exact.was_thinned else "")
+def _flaw_of_method(exact: ExactState) -> str:
+    if exact.doubt:
+        return exact.doubt
+    return "it reached max_points, and may have been thinned" if exact.was_thinned else ""
 
 
-def _doubt_of_enumeration(run: Run, problem: Problem) -> str:
+def _flaw_of_enumeration(run: Run, problem: Problem) -> str:
     """Judge a custom problem of which every feasible solution has been evaluated."""
-    log = run.log
-    assert log is not None
+    log = run.evaluation_log
     assert run.state is not None
     if log.all_failures:
         return f"a function failed for {log.all_failures:,} of the solutions, which may belong on it"

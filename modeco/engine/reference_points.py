@@ -12,22 +12,29 @@ _MARGIN = 0.25  # of the sample's range, since so small a sample seldom reaches 
 _PENALTY = 1e4  # in distances from the best value to the median
 
 
-def worse_than_random(problem: Problem, evaluate: Evaluate) -> tuple[float, ...]:
-    """Return the point for a built-in problem."""
-    return problem.reference_point() or with_signs(
-        reference_point_beyond(problem.nadir_estimate(evaluate)), problem.signs
-    )
+def point_beyond_nadir(problem: Problem, evaluate: Evaluate) -> tuple[float, ...]:
+    """Return the point for a problem whose evaluations are cheap, or () if its sample is all infeasible."""
+    own_point = problem.reference_point()
+    if own_point:
+        return own_point
+    values = problem.nadir_estimate(evaluate)
+    values = values[are_feasible(values)]
+    return with_signs(reference_point_beyond(values), problem.signs) if len(values) else ()
 
 
-def point_for_black_box(problem: Problem, values: Floats) -> tuple[float, ...]:
-    """Return a point beyond the feasible ones of these values, or () if there are none.
+def point_beyond_sample(problem: Problem, values: Floats) -> tuple[float, ...]:
+    """Return a point beyond the feasible ones of a few values, or () if there are none.
 
     Values far beyond the others are taken to be penalties, and left out. With them every front would have
     the same hypervolume, to the last digit.
     """
-    if not len(values := values[are_feasible(values)]):
+    values = values[are_feasible(values)]
+    if not len(values):
         return ()
-    best, median = values.min(axis=0), np.quantile(values, 0.5, axis=0, method="lower")
-    usual = np.maximum(median - best, np.abs(median))
-    worst = np.where((values > median + _PENALTY * usual) & (usual > 0), best, values).max(axis=0)
-    return with_signs(reference_point_beyond((worst + _MARGIN * (worst - best))[np.newaxis]), problem.signs)
+    best = values.min(axis=0)
+    median = np.quantile(values, 0.5, axis=0, method="lower")
+    usual_distance = np.maximum(median - best, np.abs(median))
+    is_penalty = (values > median + _PENALTY * usual_distance) & (usual_distance > 0)
+    worst = np.where(is_penalty, best, values).max(axis=0)
+    beyond = worst + _MARGIN * (worst - best)
+    return with_signs(reference_point_beyond(beyond[np.newaxis]), problem.signs)

@@ -1,20 +1,19 @@
 """A run as data: all that is needed to carry it on or to report it."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from deap.tools import Logbook
 
 from modeco.core.arrays import Array, Floats
-from modeco.core.black_box import BlackBox
-from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
 from modeco.core.sources import Source
 from modeco.core.state import State
-from modeco.engine.evaluation.log import EvaluationLog
+from modeco.engine.evaluation_log import EvaluationLog
 
 
 class Utilisation(NamedTuple):
@@ -42,6 +41,9 @@ class ProblemRecord:
     understood: Sequence[str] = ()
     """The lines of `Problem.understood`. Runs of release 0.1 have none."""
 
+    def has_shape_of(self, problem: Problem) -> bool:
+        return problem.input_size == self.size and len(problem.objective_names) == len(self.objective_names)
+
     @classmethod
     def of(cls, problem: Problem) -> "ProblemRecord":
         return cls(
@@ -53,7 +55,7 @@ class ProblemRecord:
             sources=problem.sources,
             options=problem.options,
             places=problem.places,
-            signatures=cast(BlackBox, problem).signatures() if Feature.BLACK_BOX in problem.features else {},
+            signatures=problem.signatures(),
             understood=problem.understood.split("\n"),
         )
 
@@ -63,6 +65,8 @@ class Run:
     settings: Settings
     problem: ProblemRecord
     toolbox_file: Source | None = None
+    algorithm_class: str | None = None
+    """The name of the algorithm's class, unless it is built in."""
     state: State | None = None
     """None until generation 0 has been made."""
     history: Logbook = field(default_factory=Logbook)
@@ -81,3 +85,16 @@ class Run:
     """Only where the root counts the evaluations."""
     element_costs: Floats | None = None
     """What probing a user-defined problem found, for greedy repair."""
+    may_have_penalties: bool = False
+    """Whether its checkpoint may give infeasible solutions large values, and not their code."""
+
+    @property
+    def evaluation_log(self) -> EvaluationLog:
+        """The log, of a run that is known to keep one."""
+        assert self.log is not None
+        return self.log
+
+    def calls_left(self) -> int:
+        """Return how many evaluations the budget still allows."""
+        budget = self.settings.max_evaluations
+        return sys.maxsize if budget is None else budget - self.evaluation_log.calls

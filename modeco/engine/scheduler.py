@@ -1,6 +1,7 @@
-"""Cutting a generation's batches into tasks for `toolbox.map`."""
+"""Cutting a generation's batches into tasks of about equal budgets, each of which breeds its own trials."""
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice, pairwise
 from typing import Any
@@ -13,14 +14,18 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import joined
 from modeco.core.problem import Problem
 from modeco.engine.breeding import Offspring, breed, worker_toolbox
-from modeco.engine.long_tasks import waiting_for_tasks
-from modeco.engine.map_check import answering, checked_results, ticketed
 from modeco.parallel.maps import Workers
 
+Map = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
+
+CELLS_PER_TASK = 2_000_000  # trials x solution size, which bounds a task's scratch memory
 # The share of the remaining work that a wave takes. Few large tasks send fewer parents than many small ones,
 # but local search's trials differ more in cost than their budgets say.
-_WAVE_SHARE, _LOCAL_SEARCH_WAVE_SHARE = 0.9, 0.68
-CELLS_PER_TASK = 2_000_000  # trials x solution size, which bounds a task's scratch memory
+_WAVE_SHARE = 0.9
+_LOCAL_SEARCH_WAVE_SHARE = 0.68
+_HANDLING_SHARE = 0.2  # of the shortest task that pays, which the root spends on handing out any task
+_TIMED_SHARE = 1 / 32  # of the first batch
+_MOST_TIMED_TRIALS = 64
 
 
 class Scheduler:
@@ -29,75 +34,70 @@ class Scheduler:
     Each trial has its own random stream, so where the cuts fall never shows in the result.
     """
 
-    def __init__(self, toolbox: Toolbox, problem: Problem, workers: Workers) -> None:
+    def __init__(self, toolbox: Toolbox, problem: Problem, workers: Workers, map_tasks: Map) -> None:
         self._breed = partial(breed, worker_toolbox(toolbox), problem)
-        self._map = partial(mapped, toolbox.map)
+        self._map = map_tasks
         self._workers = workers
         self._most_trials = max(1, CELLS_PER_TASK // problem.size)
         self._seconds_per_budget = 0.0
 
-    def __call__(self, batches: Sequence[MatingBatch]) -> list[Offspring]:
-        if self._workers.count == 1 and max(map(len, batches)) <= self._most_trials:
+    def breed(self, batches: Sequence[MatingBatch]) -> list[Offspring]:
+        is_serial = self._workers.count == 1
+        if is_serial and max(map(len, batches)) <= self._most_trials:
             with self._workers.parallel_if(False):
-                return list(self._map(self._breed, [batch.part(0, len(batch)) for batch in batches]))
-        if self._workers.count > 1 and not self._seconds_per_budget:
-            self._try_out(batches[0].part(0, min(len(batches[0]) // 32 + 1, 64, self._most_trials)))
-        starts = np.cumsum([0, *(batch.budgets.sum() for batch in batches)])
-        marks = self._marks(starts[-1], _LOCAL_SEARCH_WAVE_SHARE if batches[0].search_plan else _WAVE_SHARE)
-        parts = [self._cut(batch, marks - start) for batch, start in zip(batches, starts[:-1], strict=True)]
-        with self._workers.parallel_if(len(marks) > 0):
-            done = list(self._map(self._breed, [task for part in parts for task in part]))
-        self._seconds_per_budget = sum(trials.seconds for trials in done) / starts[-1]
-        pending = iter(done)
-        return [_gathered(list(islice(pending, len(part)))) for part in parts]
+                return self._map(self._breed, [batch.part(0, len(batch)) for batch in batches])
+        if not is_serial and not self._seconds_per_budget:
+            self._time_some_trials(batches[0])
 
-    def _try_out(self, sample: MatingBatch) -> None:
-        """Time a few trials. A first go, through the map, has every process load the kernels."""
-        list(self._map(self._breed, [sample]))
+        starts = np.cumsum([0, *(batch.budgets.sum() for batch in batches)])
+        total_budget = starts[-1]
+        share = _WAVE_SHARE if batches[0].search_plan is None else _LOCAL_SEARCH_WAVE_SHARE
+        cuts = self._cuts(total_budget, share)
+        parts = [self._parts(batch, cuts - start) for batch, start in zip(batches, starts[:-1], strict=True)]
+        with self._workers.parallel_if(len(cuts) > 0):
+            done = self._map(self._breed, [task for tasks in parts for task in tasks])
+        self._seconds_per_budget = sum(offspring.seconds for offspring in done) / total_budget
+        remaining = iter(done)
+        return [_joined_offspring(list(islice(remaining, len(tasks)))) for tasks in parts]
+
+    def _time_some_trials(self, batch: MatingBatch) -> None:
+        """A first go, through the map, has every process load the kernels."""
+        count = min(int(len(batch) * _TIMED_SHARE) + 1, _MOST_TIMED_TRIALS, self._most_trials)
+        sample = batch.part(0, count)
+        self._map(self._breed, [sample])
         self._seconds_per_budget = self._breed(sample).seconds / sample.budgets.sum()
 
-    def _marks(self, total: float, share: float) -> Floats:
+    def _cuts(self, budget: float, share: float) -> Floats:
         """Return where to cut the budget. Waves of a task per worker shrink, so all finish together."""
-        workers, sizes = self._workers.count, []
+        workers = self._workers.count
+        sizes: list[float] = []
         if workers > 1:
-            least = self._shortest_task(total * self._seconds_per_budget) / self._seconds_per_budget
-            while total >= 2 * least:
-                size = max(least, share * total / workers)
-                count = max(1, min(workers, int((total - least) / size)))
+            least = self._shortest_task(budget * self._seconds_per_budget) / self._seconds_per_budget
+            while budget >= 2 * least:
+                size = max(least, share * budget / workers)
+                count = max(1, min(workers, int((budget - least) / size)))
                 sizes += [size] * count
-                total -= size * count
+                budget -= size * count
         return np.cumsum(sizes)
 
-    def _shortest_task(self, work: float) -> float:
+    def _shortest_task(self, work_seconds: float) -> float:
         """With many workers tasks must be longer, or the root could not hand them out fast enough."""
-        handling = self._workers.shortest_task / 5
-        return max(
-            self._workers.shortest_task, min(2 * handling * self._workers.count, (work * handling) ** 0.5)
-        )
+        handling = _HANDLING_SHARE * self._workers.shortest_task
+        keeping_all_busy = 2 * handling * self._workers.count
+        least_overhead = math.sqrt(work_seconds * handling)
+        return max(self._workers.shortest_task, min(keeping_all_busy, least_overhead))
 
-    def _cut(self, batch: MatingBatch, marks: Floats) -> list[MatingBatch]:
-        cuts = np.searchsorted(np.cumsum(batch.budgets), marks)
-        bounds = {*cuts.tolist(), *range(0, len(batch), self._most_trials), len(batch)}
-        return [batch.part(start, stop) for start, stop in pairwise(sorted(bounds))]
-
-
-def is_workers_map(map_tasks: Callable[..., Any]) -> bool:
-    """Tell whether the toolbox's map is still that of the workers, and not a user's."""
-    return isinstance(getattr(getattr(map_tasks, "func", None), "__self__", None), Workers)
+    def _parts(self, batch: MatingBatch, cuts: Floats) -> list[MatingBatch]:
+        by_budget = np.searchsorted(np.cumsum(batch.budgets), cuts).tolist()
+        by_memory = range(0, len(batch), self._most_trials)
+        bounds = sorted({*by_budget, *by_memory, len(batch)})
+        return [batch.part(start, stop) for start, stop in pairwise(bounds)]
 
 
-def mapped(
-    map_tasks: Callable[..., Iterable[Any]], function: Callable[[Any], Any], tasks: Sequence[Any]
-) -> list[Any]:
-    """Call the toolbox's map. If it is a user's, check that each task has its result, in order."""
-    with waiting_for_tasks():
-        # The workers' own map gets the function itself, which they may hold already from `Workers.submit`.
-        if is_workers_map(map_tasks):
-            return list(map_tasks(function, tasks))
-        tickets = ticketed(tasks)
-        return checked_results(tickets, map_tasks(answering(function), list(tickets)))
-
-
-def _gathered(parts: Sequence[Offspring]) -> Offspring:
-    members, extras, evaluations, seconds, _ = zip(*parts, strict=True)
-    return Offspring(joined(members), joined(extras), sum(evaluations), sum(seconds))
+def _joined_offspring(parts: Sequence[Offspring]) -> Offspring:
+    return Offspring(
+        members=joined([part.members for part in parts]),
+        extras=joined([part.extras for part in parts]),
+        evaluations=sum(part.evaluations for part in parts),
+        seconds=sum(part.seconds for part in parts),
+    )

@@ -8,16 +8,14 @@ from typing import Any
 
 from deap.base import Toolbox
 
-from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.base import Algorithm
 from modeco.core.problem import Problem
-from modeco.engine.breeding import WORKER_SLOTS
-from modeco.engine.loop import SLOTS
 from modeco.engine.run import Run
+from modeco.engine.slots import SLOTS, WORKER_SLOTS
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
 
 Customiser = Callable[[Toolbox], None]
-
 # This process need not call these: a resume has no generation 0, and a map may take all work elsewhere.
 _UNWATCHED = ("populate", "clone", *WORKER_SLOTS)
 
@@ -45,42 +43,47 @@ class _WatchedToolbox(Toolbox):
         super().__setattr__(name, value)
 
 
-def toolbox_for(run: Run, problem: Problem, workers: Workers, customise: Customiser | None) -> Toolbox:
+def build_toolbox(
+    run: Run, problem: Problem, algorithm: Algorithm, workers: Workers, customise: Customiser | None
+) -> Toolbox:
     """Return the toolbox that the loop runs, and note in `run` which slots the user has replaced."""
     toolbox = Toolbox()
-    ALGORITHMS[run.settings.algorithm].register(toolbox, problem, run.settings)
+    algorithm.register(toolbox, problem, run.settings)
     toolbox.register("map", workers.map)
-    toolbox.problem, toolbox.settings = problem, MappingProxyType(vars(run.settings))
+    toolbox.problem = problem
+    toolbox.settings = MappingProxyType(run.settings.by_name())
     preset = vars(toolbox)
     if customise is not None:
         workers.wait_until_ready(lambda: False)  # as it may use the map
-        customise(toolbox := _WatchedToolbox(toolbox))
-    changed = [slot for slot, operator in preset.items() if getattr(toolbox, slot, None) is not operator]
-    if missing := [slot for slot in run.customised if slot not in changed and slot != "map"]:
+        toolbox = _WatchedToolbox(toolbox)
+        customise(toolbox)
+    replaced = [slot for slot, operator in preset.items() if getattr(toolbox, slot, None) is not operator]
+    missing = [slot for slot in run.customised if slot not in replaced and slot != "map"]
+    if missing:
         raise InputError(
             f"{run.problem.name}: this run had its own {', '.join(missing)}; "
             "resume it with the same `customise`"
         )
-    run.customised = changed
+    run.customised = replaced
     return toolbox
 
 
-def unused_warning(run: Run, toolbox: Toolbox) -> str | None:
+def unused_slots_warning(run: Run, toolbox: Toolbox) -> str | None:
     """Name what the user registered and nothing has called. Ask once a generation has been made."""
-    unused = [
-        name
+    causes = [
+        _why_unused(name, run.settings.algorithm)
         for name, operator in vars(toolbox).items()
         if isinstance(operator, _WatchedOperator) and not operator.was_called
     ]
-    causes = [
-        f"{run.settings.algorithm} does not use the slot {name!r} on this problem"
-        if name in SLOTS
-        else f"nothing has called {name!r}, which is not a slot{_suggestion(name)}"
-        for name in unused
-    ]
+    if not causes:
+        return None
     source = run.settings.toolbox or "customise"
-    return f"{source}: {'; '.join(causes)}. The slots are {', '.join(SLOTS)}." if causes else None
+    return f"{source}: {'; '.join(causes)}. The slots are {', '.join(SLOTS)}."
 
 
-def _suggestion(name: str) -> str:
-    return "".join(f" (did you mean {slot!r}?)" for slot in get_close_matches(name, SLOTS, 1))
+def _why_unused(name: str, algorithm: str) -> str:
+    if name in SLOTS:
+        return f"{algorithm} does not use the slot {name!r} on this problem"
+    cause = f"nothing has called {name!r}, which is not a slot"
+    close_matches = get_close_matches(name, SLOTS, 1)
+    return f"{cause} (did you mean {close_matches[0]!r}?)" if close_matches else cause

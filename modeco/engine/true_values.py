@@ -1,6 +1,6 @@
 """Keeping an exact method's archive in true values, where floating-point sums would not be exact."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import compress
 
@@ -18,7 +18,7 @@ from modeco.core.state import State
 Update = Callable[[Population, Population], Population]
 
 
-def with_true_values(
+def offer_with_true_values(
     archive: Population, newcomers: Population, update: Update, problem: Problem, true_values: TrueValues
 ) -> tuple[Population, str]:
     """Offer solutions to the archive, each with the floats nearest to its true values.
@@ -32,13 +32,15 @@ def with_true_values(
     values[rows] = exact.astype(np.float64) + 0.0
     updated = update(archive, replace(newcomers, values=values))
 
-    for name in compress(problem.objective_names, true_values.were_approximated(solutions)):
+    name = _first_name(problem, true_values.were_approximated(solutions))
+    if name is not None:
         return updated, f"the numbers of {name} span too many digits to add up exactly; round the smallest"
     is_tied = np.zeros(len(archive), np.bool_)
     for objective in np.flatnonzero(~true_values.has_long_numbers):
         is_tied |= np.isin(archive.values[:, objective], values[rows, objective])
     rivals = archive.solutions[is_tied & are_feasible(archive.values)]
-    for name in compress(problem.objective_names, _merged(true_values, rivals, exact)):
+    name = _first_name(problem, _have_merged_totals(true_values, rivals, exact))
+    if name is not None:
         return updated, f"some totals of {name} differ only beyond the 16 digits that a result can hold"
     return updated, ""
 
@@ -56,7 +58,11 @@ def has_archived_values(problem: Problem, state: State) -> bool:
     return np.array_equal(true_values.of(archive.solutions).astype(np.float64), archive.values)
 
 
-def _merged(true_values: TrueValues, rivals: Array, new_values: Array) -> list[bool]:
+def _first_name(problem: Problem, is_chosen: Iterable[bool]) -> str | None:
+    return next(compress(problem.objective_names, is_chosen), None)
+
+
+def _have_merged_totals(true_values: TrueValues, rivals: Array, new_values: Array) -> list[bool]:
     """Tell which objectives have different totals with the same float, if that changes the front."""
     exact = np.concatenate([true_values.of(rivals), new_values])
     if not len(exact):

@@ -40,7 +40,7 @@ class Script:
     @staticmethod
     def read(path: Path) -> "Script":
         """Execute the file, and collect its definitions."""
-        script = _script(path.absolute(), *read_text(path))
+        script = _run_script(path.absolute(), *read_text(path))
         _latest[script.source.path] = script
         return script
 
@@ -64,25 +64,28 @@ def problem_in(script: Script) -> Problem:
     return script.problem
 
 
-def _script(path: Path, content: str, sha256: str) -> Script:
+def _run_script(path: Path, content: str, sha256: str) -> Script:
     known = set(sys.modules)
     names = vars(_execute_module(path, content, f"_modeco_script_{sha256[:12]}"))
     held = {value.__name__ for value in names.values() if isinstance(value, ModuleType)}
     loaded = frozenset(sys.modules.keys() - known | held)
-    problem, options, customise = (names.get(name) for name in ("problem", "options", "customise"))
-    if problem is None and customise is None:
-        raise InputError(f"{path}: it defines neither customise(toolbox) nor a problem")
-    if not (
-        isinstance(problem, Problem | None)
-        and isinstance(options, dict | None)
-        and callable(customise or bool)
-    ):
+    problem = names.get("problem")
+    options = names.get("options")
+    customise = names.get("customise")
+    has_algorithm = isinstance(options, dict) and "algorithm" in options
+    if problem is None and customise is None and not has_algorithm:
+        raise InputError(
+            f"{path}: it defines neither customise(toolbox) nor a problem, nor an algorithm in `options`"
+        )
+    is_callable = not customise or callable(customise)
+    if not (isinstance(problem, Problem | None) and isinstance(options, dict | None) and is_callable):
         raise InputError(
             f"{path}: problem must be one of MODECO's, options a dictionary and customise a function"
         )
     if problem is not None:
         problem.name = stem(path) if problem.name in ("problem", "arrays") else problem.name
-        problem.sources, problem.options = (source(path, sha256),), {}
+        problem.sources = (source(path, sha256),)
+        problem.options = {}
     return Script(source(path, sha256), problem, options or {}, customise, content, loaded)
 
 
@@ -92,8 +95,10 @@ def _execute_module(path: Path, content: str, name: str) -> ModuleType:
     They are all pickled by value for the workers, because another host may lack them.
     """
     collect_as_usual()
-    module, known = ModuleType(name), set(sys.modules)
-    module.__file__, sys.modules[name] = str(path), module
+    known = set(sys.modules)
+    module = ModuleType(name)
+    module.__file__ = str(path)
+    sys.modules[name] = module
     sys.path.append(str(path.parent))
     try:
         exec(compile(content, path, "exec"), vars(module))

@@ -119,7 +119,22 @@ def _tournaments(
 
 
 def batch_of_pairs(parents: Population, firsts: Integers, seconds: Integers, streams: Streams) -> MatingBatch:
-    """Return a mating batch in which `firsts` are the targets and `seconds` the first donors."""
+    """Return the mating batch of a genetic algorithm, for the slot `pair`.
+
+    Parameters
+    ----------
+    parents : Population
+        The members to choose from.
+    firsts, seconds : numpy.ndarray
+        For each child, the rows of its two parents. They become its target and its first donor.
+    streams : numpy.ndarray
+        A stream of random numbers for each child, from ``streams_for``.
+
+    Returns
+    -------
+    MatingBatch
+        The batch, with a trial for each child.
+    """
     return MatingBatch(
         parents=parents,
         targets=firsts,

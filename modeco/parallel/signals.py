@@ -31,3 +31,8 @@ def deferring_signals(*numbers: int) -> Iterator[list[int]]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def exit_status(signals: list[int]) -> int:
+    """Return the status by which a shell knows that the first of these signals ended a command."""
+    return 128 + signals[0] if signals else 0

@@ -11,13 +11,14 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from modeco.core.plurals import counted
 from modeco.core.settings import Settings
-from modeco.engine.driver import Record
+from modeco.engine.history import Row
 from modeco.jit.compiled import reporting_kernels
 
-Report = Callable[[Record], None]
+Report = Callable[[Row], None]
 """What to call with each row of the history."""
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 60.0
+_FIRST_PAUSE = 1.0
+_LONGEST_PAUSE = 60.0
 _NOTEBOOK_PAUSE = 0.2
 
 
@@ -30,7 +31,8 @@ def error_console() -> Console:
 
 def showing_progress(settings: Settings) -> AbstractContextManager[Report]:
     """Show progress in the notebook, if this process is a notebook's kernel, or else on standard error."""
-    shell = ipython.get_ipython() if (ipython := sys.modules.get("IPython")) else None
+    ipython = sys.modules.get("IPython")
+    shell = None if ipython is None else ipython.get_ipython()
     return _in_notebook(settings) if hasattr(shell, "kernel") else on_console(settings, error_console())
 
 
@@ -54,18 +56,21 @@ def _in_notebook(settings: Settings) -> Iterator[Report]:
     """Show HTML's own progress element, which needs no widget extension. It stays, with the last row."""
     from IPython.display import DisplayHandle
 
-    handle, due, last = DisplayHandle(), 0.0, None
+    handle = DisplayHandle()
+    due = 0.0
+    last = None
     handle.display(_notebook_bar(None, "starting"), raw=True)
 
-    def draw(record: Record, *, has_ended: bool) -> None:
-        share = _share(record, settings) if _has_limit(settings) else 1 if has_ended else None
-        handle.update(_notebook_bar(share, f"{record['seconds']:.1f} s, {_status(record)}"), raw=True)
+    def draw(row: Row, *, has_ended: bool) -> None:
+        unlimited_share = 1 if has_ended else None
+        share = _share(row, settings) if _has_limit(settings) else unlimited_share
+        handle.update(_notebook_bar(share, f"{row['seconds']:.1f} s, {_status(row)}"), raw=True)
 
-    def report(record: Record) -> None:
+    def report(row: Row) -> None:
         nonlocal due, last
-        last = record
+        last = row
         if time.monotonic() >= due:  # Jupyter drops messages that come too fast.
-            draw(record, has_ended=False)
+            draw(row, has_ended=False)
             due = time.monotonic() + _NOTEBOOK_PAUSE
 
     try:
@@ -91,8 +96,8 @@ class LogLines:
         self._due = time.monotonic() + delay
         self._pause = _FIRST_PAUSE
 
-    def __call__(self, record: Record) -> None:
-        self.offer(_status(record), record["seconds"])
+    def __call__(self, row: Row) -> None:
+        self.offer(_status(row), row["seconds"])
 
     def offer(self, status: str, seconds: float | None = None) -> None:
         if time.monotonic() >= self._due:
@@ -102,17 +107,17 @@ class LogLines:
             self._pause = min(2 * self._pause, _LONGEST_PAUSE)
 
 
-def _status(record: Record) -> str:
-    if not record["front_size"]:
-        return f"generation {record['generation']}, no feasible solution yet"
-    if "best_2" not in record:
-        return f"generation {record['generation']}, best {record['best_1']:,.12g}"
-    volume = "" if record["hypervolume"] is None else f", hypervolume {record['hypervolume']:.6g}"
-    return f"generation {record['generation']}, {counted(record['front_size'], 'point')}{volume}"
+def _status(row: Row) -> str:
+    if not row["front_size"]:
+        return f"generation {row['generation']}, no feasible solution yet"
+    if "best_2" not in row:
+        return f"generation {row['generation']}, best {row['best_1']:,.12g}"
+    volume = "" if row["hypervolume"] is None else f", hypervolume {row['hypervolume']:.6g}"
+    return f"generation {row['generation']}, {counted(row['front_size'], 'point')}{volume}"
 
 
-def _share(record: Record, settings: Settings) -> float:
-    return max((record[column] / limit for column, limit in _limits(settings) if limit), default=0)
+def _share(row: Row, settings: Settings) -> float:
+    return max((row[column] / limit for column, limit in _limits(settings) if limit), default=0)
 
 
 def _has_limit(settings: Settings) -> bool:

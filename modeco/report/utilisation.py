@@ -1,17 +1,23 @@
 """What to tell a user whose workers will be idle, or have been."""
 
+import math
+
 from modeco.core.settings import Settings
 from modeco.engine.evaluation.window import delay_of
 from modeco.engine.run import Run
 
-_LEAST_PER_WORKER, _ENOUGH_PER_WORKER = 6, 8  # trials in flight, where calls vary much in duration
+# Trials in flight, where calls vary much in duration.
+_LEAST_PER_WORKER = 6
+_ENOUGH_PER_WORKER = 8
 _BUSY = 0.7
-_SHORT_CALL, _SHORT_RUN = 0.005, 5.0  # seconds
+_SHORT_CALL = 0.005  # seconds
+_SHORT_RUN = 5.0
 
 
 def window_warning(settings: Settings, workers: int) -> str | None:
     """For a run on a user-defined problem."""
-    if workers == 1 or (window := _window(settings)) >= _LEAST_PER_WORKER * workers:
+    window = _window(settings)
+    if workers == 1 or window >= _LEAST_PER_WORKER * workers:
         return None
     return (
         f"A window of {window:,} evaluations is too small to keep {workers:,} workers busy; "
@@ -21,7 +27,8 @@ def window_warning(settings: Settings, workers: int) -> str | None:
 
 def utilisation_report(run: Run) -> str | None:
     """Say how busy the workers were in the last session, and what would help if they were often idle."""
-    if (use := run.utilisation) is None:
+    use = run.utilisation
+    if use is None:
         return None
     line = f"The {use.workers:,} workers were busy {use.share:.0%} of the time."
     if use.share >= _BUSY:
@@ -41,5 +48,5 @@ def _window(settings: Settings) -> int:
 
 
 def _larger_window(settings: Settings, workers: int) -> int:
-    generations = -(-_ENOUGH_PER_WORKER * workers // settings.population)
+    generations = math.ceil(_ENOUGH_PER_WORKER * workers / settings.population)
     return max(generations * settings.population, 2 * _window(settings))

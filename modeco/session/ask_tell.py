@@ -4,57 +4,87 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.config.options import Options
 from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import BlackBox
-from modeco.core.features import Feature
 from modeco.core.infeasibility import infeasible_values
 from modeco.core.problem import Problem
 from modeco.core.solution_table import fingerprints, keys_of, names_of
 from modeco.core.user_code import encoded_solutions, shown
-from modeco.engine.driver import Ending, Search
-from modeco.engine.evaluation.evaluator import Halt
-from modeco.engine.evaluation.stages import Evaluated, Stages
-from modeco.engine.run import Run
-from modeco.engine.toolboxes import toolbox_for
+from modeco.engine.driver import Driver
+from modeco.engine.evaluation.dispatcher import Part
+from modeco.engine.stop_reasons import StopReason
 from modeco.errors import InputError
 from modeco.io.locking import locked
 from modeco.parallel.maps import Workers
-from modeco.session.checkpointer import Checkpointer
-from modeco.session.concluding import result_so_far, warn_if_unproven, why_nothing_is_feasible
-from modeco.session.planning import customiser, planned_run
-from modeco.session.result import Result
-from modeco.session.resuming import reopened
+from modeco.session.planning import Setup, plan_run
+from modeco.session.result import Result, save_or_rescue
+from modeco.session.resuming import reopen_run
+from modeco.session.session import Session, warn_if_unproven
 from modeco.storage import checkpoint, run_folder
+from modeco.storage.checkpointer import FolderCheckpointer
 
-_WAITING = "running"
+_FOR_OWN_EVALUATIONS = ("evaluation_timeout", "jobs", "time_limit")
 
 
 class _Told(NamedTuple):
-    name: bytes
+    key: bytes
     rows: Array
     values: Floats
 
 
-class _AskingStages(Stages):
-    """Evaluates nothing. It notes which feasible solutions are wanted, and halts the search."""
+class _Questions:
+    """The feasible solutions whose values a session is waiting for. It checks the constraints itself."""
 
-    wanted: dict[bytes, Array]
+    def __init__(self, setup: Setup) -> None:
+        self.session = Session(setup, Workers())
+        assert isinstance(self.session.problem, BlackBox)
+        self.problem = self.session.problem
+        self.driver = Driver(self.session.context(), lambda row: None)
+        self.log = setup.run.evaluation_log
+        self.wanted: dict[bytes, Array] = {}
+        self._requested = Part([], np.empty(0))
 
-    def evaluate(self, solutions: Array) -> Evaluated:
-        violations = cast(BlackBox, self._problem).violations(solutions)
-        values = infeasible_values(violations, len(self._problem.signs))
-        values[violations == 0], feasible = np.nan, solutions[violations == 0]
-        self.wanted = dict(zip(names_of(fingerprints(feasible)), feasible, strict=True))
-        return Evaluated(values, Halt(_WAITING) if self.wanted else None)
+    def advance(self) -> None:
+        """Search until values are wanted or the run has ended. It does nothing while some are."""
+        while not self.wanted and self.driver.stop_reason == StopReason.RUNNING:
+            missing = self._requested.without(self.log.pending)
+            left = self.session.run.calls_left()
+            if not missing.keys:
+                self._request_more()
+            elif left <= 0:
+                self.driver.stop_reason = StopReason.EVALUATION_LIMIT
+            else:
+                affordable, _ = missing.split(left)
+                self._check_constraints(affordable)
 
-    def evaluations_at_a_time(self) -> int:
-        return 2**31
+    def record(self, told: _Told) -> None:
+        self.log.add([told.key], told.rows, told.values)
+        self.log.add_incidents(self.problem.take_incidents())
+        self.wanted.pop(told.key, None)
+
+    def needs(self, key: bytes) -> bool:
+        """Tell whether a solution is wanted, or has no values yet."""
+        is_known = key in self.log.pending or self.log.known.find(keys_of([key]))[0] >= 0
+        return key in self.wanted or not is_known
+
+    def _request_more(self) -> None:
+        self._requested = Part([], np.empty(0))
+        request = self.driver.ask()
+        if request is not None:
+            self._requested = Part(request.keys, request.solutions)
+
+    def _check_constraints(self, part: Part) -> None:
+        violations = self.problem.violations(part.solutions)
+        infeasible = np.flatnonzero(violations > 0)
+        values = infeasible_values(violations[infeasible], len(self.problem.objective_names))
+        self.log.add([part.keys[row] for row in infeasible], part.solutions[infeasible], values)
+        self.log.add_incidents(self.problem.take_incidents())
+        self.wanted = {part.keys[row]: part.solutions[row] for row in np.flatnonzero(violations == 0)}
 
 
 class Optimiser:
@@ -87,24 +117,24 @@ class Optimiser:
     def __init__(
         self, problem: Problem, *, out: str | os.PathLike[str] | None = None, **options: Any
     ) -> None:
-        if not isinstance(problem, Problem) or Feature.BLACK_BOX not in problem.features:
+        if not isinstance(problem, BlackBox):
             raise InputError(
                 f"Optimiser needs a user-defined problem, such as a SetProblem, not {shown(problem)}"
             )
-        if refused := options.keys() & {"jobs", "time_limit", "evaluation_timeout"}:
-            raise InputError(
-                f"Optimiser has no use for {min(refused)}, since its caller makes the evaluations"
-            )
-        self._given_problem = problem
-        self._options = Options(**{"checkpoint_every": 0} | options)
-        self._checkpointer = None if out is None else Checkpointer(Path(out))
+        for name in _FOR_OWN_EVALUATIONS:
+            if name in options:
+                raise InputError(f"Optimiser has no use for {name}, since its caller makes the evaluations")
+        self._problem = problem
+        self._options = Options.before_toolbox({"checkpoint_every": 0} | options)
+        self._checkpointer = None if out is None else FolderCheckpointer(Path(out))
         self._signature = b""
         """Of the checkpoint, as this optimiser last read or wrote it."""
         self._unsaved: list[_Told] = []
         if self._checkpointer is None:
-            self._start(planned_run(problem, self._options)[0])
+            self._questions = _Questions(plan_run(problem, self._options))
         else:
-            self._start(self._opened(self._checkpointer))
+            self._questions = _Questions(self._open(self._checkpointer))
+        self._questions.advance()
 
     def ask(self, count: int | None = None) -> list[Any]:
         """Return the solutions whose values the search is waiting for.
@@ -130,9 +160,9 @@ class Optimiser:
         if count is not None and not (isinstance(count, int | np.integer) and count > 0):
             raise InputError(f"ask: count must be a whole number from 1 up, not {shown(count)}")
         with self._up_to_date():
-            self._advance_if_all_told()
-        rows = list(self._stages.wanted.values())[:count]
-        return self._problem.arguments(np.array(rows)) if rows else []
+            self._questions.advance()
+        rows = list(self._questions.wanted.values())[:count]
+        return self._questions.problem.arguments(np.array(rows)) if rows else []
 
     def tell(self, solution: Any, values: Sequence[float] | Mapping[str, float] | float | None) -> None:
         """Report the values of one solution that `ask` returned.
@@ -150,16 +180,17 @@ class Optimiser:
         InputError
             If the search is not waiting for this solution, or the values are unfit. Nothing is changed then.
         """
-        rows = encoded_solutions([solution], self._problem, "tell")
-        (name,) = names_of(fingerprints(rows))
+        rows = encoded_solutions([solution], self._questions.problem, "tell")
+        (key,) = names_of(fingerprints(rows))
         with self._up_to_date():
-            if name not in self._stages.wanted:
+            questions = self._questions
+            if key not in questions.wanted:
                 raise InputError(f"tell: {shown(solution)} was not asked for, or has been told already")
-            told = _Told(name, rows, self._problem.told_values(values)[np.newaxis])
-            self._record(told)
-            if self._checkpointer:
+            told = _Told(key, rows, questions.problem.told_values(values)[np.newaxis])
+            questions.record(told)
+            if self._checkpointer is not None:
                 self._unsaved.append(told)
-                self._checkpointer.save_if_due(self._run)
+                self._checkpointer.save_if_due(questions.session.run)
 
     def result(self) -> Result:
         """Return the front of all values told so far. With `out`, also write it to the run folder.
@@ -175,39 +206,31 @@ class Optimiser:
             If no values have been told yet, or the run has ended without a feasible solution.
         """
         with self._up_to_date():
-            self._ending = self._advance()
-            if self._run.log is None or not self._run.log.calls:
-                if self._ending.reason != _WAITING:
-                    raise InputError(why_nothing_is_feasible(self._run, self._problem, self._ending))
+            questions = self._questions
+            questions.advance()
+            if not questions.log.calls and questions.driver.stop_reason == StopReason.RUNNING:
                 raise InputError(f"{self._problem.name}: there is no result before any values are told")
-            result = result_so_far(self._run, self._problem, self._ending)
+            snapshot = questions.driver.snapshot()
+            if not questions.log.calls:
+                raise InputError(questions.session.why_nothing_is_feasible(snapshot))
+            result = questions.session.result_so_far(snapshot)
             warn_if_unproven(result)
-            if self._checkpointer and len(result.front):
-                self._checkpointer.finish(result)
+            if self._checkpointer is not None and len(result.front):
+                save_or_rescue(result, self._checkpointer.folder)
         return result
 
-    def _opened(self, checkpointer: Checkpointer) -> Run:
+    def _open(self, checkpointer: FolderCheckpointer) -> Setup:
         folder = checkpointer.folder
         run_folder.make(folder)
         with locked(folder):
             if checkpoint.exists(folder):
-                run, _ = reopened(folder, self._options, self._given_problem, may_evaluate=False)
+                setup = reopen_run(folder, self._options, self._problem, may_evaluate=False)
             else:
                 run_folder.check_free(folder, overwrite=False)
-                run, _ = planned_run(self._given_problem, self._options)
-            checkpointer.begin(run)
+                setup = plan_run(self._problem, self._options)
+            checkpointer.begin(setup.run)
             self._signature = checkpoint.signature(folder)
-        return run
-
-    def _start(self, run: Run) -> None:
-        workers = Workers()
-        algorithm = ALGORITHMS[run.settings.algorithm]
-        self._run = run
-        self._problem = cast(BlackBox, algorithm.prepared(self._given_problem, run.settings))
-        toolbox = toolbox_for(run, self._problem, workers, customiser(run))
-        self._stages = _AskingStages(toolbox, self._problem, workers, skips_failures=False)
-        self._search = Search(run, self._problem, toolbox, workers, lambda: None, self._stages)
-        self._ending = self._advance()
+        return setup
 
     @contextmanager
     def _up_to_date(self) -> Iterator[None]:
@@ -220,33 +243,19 @@ class Optimiser:
         with locked(folder):
             found = checkpoint.signature(folder)
             if found and found != self._signature:
-                self._start(reopened(folder, self._options, self._given_problem, may_evaluate=False)[0])
-                self._record_unsaved_again()
+                self._reload(folder)
             self._signature = found
             yield
             self._signature = checkpoint.signature(folder)
             if self._signature != found:
                 self._unsaved = []
 
-    def _record_unsaved_again(self) -> None:
-        log = self._run.log
-        assert log is not None
+    def _reload(self, folder: Path) -> None:
+        """Go on from the folder's checkpoint, with all that this optimiser was told and has not saved."""
+        questions = _Questions(reopen_run(folder, self._options, self._problem, may_evaluate=False))
+        self._questions = questions
+        questions.advance()
         for told in self._unsaved:
-            self._advance_if_all_told()
-            is_known = told.name in log.pending or log.known.find(keys_of([told.name]))[0] >= 0
-            if told.name in self._stages.wanted or not is_known:
-                self._record(told)
-
-    def _record(self, told: _Told) -> None:
-        assert self._run.log is not None
-        self._run.log.add([told.name], told.rows, told.values)
-        self._run.log.note(self._problem.take_incidents())
-        self._stages.wanted.pop(told.name, None)
-
-    def _advance_if_all_told(self) -> None:
-        if not self._stages.wanted and self._ending.reason == _WAITING:
-            self._ending = self._advance()
-
-    def _advance(self) -> Ending:
-        self._stages.wanted = {}
-        return self._search.advance(lambda record: None)
+            questions.advance()
+            if questions.needs(told.key):
+                questions.record(told)

@@ -1,56 +1,63 @@
-"""From options, and perhaps a toolbox file, to a run and what it needs."""
+"""From options, and perhaps a toolbox file, to a new run and all that it needs."""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from deap.base import Toolbox
 
-from modeco.algorithms.catalogue import default_options
-from modeco.config.defaults import completed
+from modeco.algorithms.base import Algorithm
+from modeco.config.defaults import configure
 from modeco.config.options import Options
-from modeco.core.features import Feature
+from modeco.config.resuming import class_name_of
 from modeco.core.problem import Problem
 from modeco.core.user_code import FAULTS, whence
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.toolboxes import Customiser
 from modeco.errors import InputError
 from modeco.io.scripts import Script
-from modeco.parallel.backend import available_workers
-from modeco.parallel.hosts import Host
-from modeco.parallel.maps import Workers
 from modeco.problems.loading import load
 from modeco.session.start_solutions import checksum, start_solutions
 
 
-def planned_run(
-    problem: Problem | None, options: Options, *, is_customised: bool = False
-) -> tuple[Run, Problem]:
+class Setup(NamedTuple):
+    """A run, with what no checkpoint can hold."""
+
+    run: Run
+    problem: Problem
+    algorithm: Algorithm
+    customise: Customiser | None
+
+
+def plan_run(problem: Problem | None, options: Options, customise: Customiser | None = None) -> Setup:
     """With no problem, take the toolbox file's or the built-in example. Options prevail over the file's."""
     script = Script.read(Path(options["toolbox"])) if "toolbox" in options else None
     if script is not None:
-        if problem is not None and script.problem is not None and problem.sources != script.problem.sources:
-            raise InputError(f"{script.source.path}: it has a problem of its own, so give no other input")
-        problem = problem if script.problem is None else script.problem
-        try:
-            options = Options(**script.options | options)
-        except InputError as error:
-            raise InputError(f"{script.source.path}: {error}") from None
-    problem = load() if problem is None else problem
-    given, start = dict(options), None
+        problem = _problem_with(script, problem)
+        options = _options_with(script, options)
+    if problem is None:
+        problem = load()
+    customise = customiser(script, customise)
+
+    given = dict(options)
+    start = None
     if "start_from" in given:
         start = start_solutions(given["start_from"], problem)
         given["start_from"] = checksum(start)
-    if "algorithm" not in given:
-        is_customised |= script is not None and script.customise is not None
-        given = default_options(problem, given, is_customised=is_customised) | given
-    run = Run(completed(given, problem), ProblemRecord.of(problem), script.source if script else None)
-    run.start_solutions = start
-    return run, problem
+    algorithm, settings = configure(given, problem, is_customised=customise is not None)
+    run = Run(
+        settings,
+        ProblemRecord.of(problem),
+        toolbox_file=None if script is None else script.source,
+        algorithm_class=class_name_of(algorithm),
+        start_solutions=start,
+    )
+    return Setup(run, problem, algorithm, customise)
 
 
-def customiser(run: Run, then: Customiser | None = None) -> Customiser | None:
-    """Return what applies the run's toolbox file, and then the caller's own function."""
-    script = Script.of(run.toolbox_file) if run.toolbox_file else None
+def customiser(script: Script | None, then: Customiser | None) -> Customiser | None:
+    """Return what applies the toolbox file's `customise`, and then the caller's own."""
     if script is None or script.customise is None:
         return then
     return partial(_customise, script.source.path, script.customise, then)
@@ -65,16 +72,24 @@ def _customise(path: str, first: Customiser, then: Customiser | None, toolbox: T
         then(toolbox)
 
 
-def gains_from_threads(run: Run, problem: Problem) -> bool:
-    """Tell whether a run's work is in kernels, which threads run side by side, and none in a user's code."""
-    return problem.is_compiled and Feature.REAL not in problem.features and not run.toolbox_file
+def _problem_with(script: Script, given: Problem | None) -> Problem | None:
+    if script.problem is None:
+        return given
+    if given is not None and given.sources != script.problem.sources:
+        raise InputError(f"{script.source.path}: it has a problem of its own, so give no other input")
+    return script.problem
 
 
-def workers_for(run: Run, problem: Problem, hosts: list[Host] | None = None) -> Workers:
-    """Create the workers: threads for compiled problems, processes for Python code, which holds the GIL."""
-    return available_workers(
-        run.settings.jobs,
-        hosts,
-        threads=run.settings.jobs == 1
-        or (problem.is_compiled and not run.toolbox_file and not run.settings.evaluation_timeout),
-    )
+def _options_with(script: Script, given: Mapping[str, Any]) -> Options:
+    """Check the options, now that the algorithm is known. A fault is the file's unless they have it alone."""
+    merged = {**script.options, **given}
+    try:
+        return Options(**merged)
+    except InputError as error:
+        fault = f"{script.source.path}: {error}"
+    try:
+        algorithm = Options(algorithm=merged.get("algorithm"))
+    except InputError:
+        raise InputError(fault) from None
+    Options(**algorithm | dict(given))
+    raise InputError(fault)

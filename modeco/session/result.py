@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any
@@ -11,14 +11,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modeco.analysis import choosing
-from modeco.core.arrays import Floats
+from modeco.core.arrays import Array, Floats
 from modeco.core.plurals import counted
+from modeco.core.problem import Alternatives
+from modeco.engine.run import Run
+from modeco.engine.stop_reasons import StopReason
 from modeco.errors import InputError
 from modeco.io.locking import locked
 from modeco.report import summaries
-from modeco.session.result_data import ResultData
-from modeco.session.saving import picture_of, title_of, write_result
+from modeco.report.plot_process import draw_picture
 from modeco.storage import run_folder
+from modeco.storage.checkpointer import write_checkpoint
+from modeco.storage.serialisation import run_description, versions
 
 if TYPE_CHECKING:
     import pandas
@@ -44,8 +48,8 @@ class PickedSolution:
     solution: Any
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result(ResultData):
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result:
     """The non-dominated solutions of a run, and how they were found. It is not made directly.
 
     Attributes
@@ -87,6 +91,34 @@ class Result(ResultData):
         worker.
     """
 
+    front: Floats
+    solutions: Array
+    objective_names: tuple[str, ...]
+    seed: int
+    generations: int
+    evaluations: int
+    failures: int = 0
+    seconds: float
+    stop_reason: str
+    hypervolume: float | None
+    reference_point: tuple[float, ...]
+    history: Sequence[Mapping[str, Any]]
+    _run: Run
+    _maps: Mapping[str, Floats]
+    _alternatives: Alternatives = field(default_factory=Alternatives)
+    _details: Mapping[str, Any] = field(default_factory=dict)
+    _why_not_proven: str = ""
+    _original: run_folder.Original | None = None
+    """Set if the result was read from a folder. Its run then has no state, so saving copies the files."""
+
+    @property
+    def proven(self) -> bool:
+        return self.stop_reason == StopReason.COMPLETE
+
+    @property
+    def utilisation(self) -> float | None:
+        return None if self._run.utilisation is None else self._run.utilisation.share
+
     def __repr__(self) -> str:
         names = shorten(", ".join(self.objective_names), 60, placeholder=" ...")
         return f"<Result of {self._run.problem.name}: {_points(self)} in {names}; {self.stop_reason}>"
@@ -95,12 +127,14 @@ class Result(ResultData):
         effort = (
             f"{self.generations:,} generations, {self.evaluations:,} evaluations and {self.seconds:.1f} s"
         )
-        state = "Running" if self.stop_reason == "running" else f"Stopped ({self.stop_reason})"
+        state = "Running" if self.stop_reason == StopReason.RUNNING else f"Stopped ({self.stop_reason})"
         volume = "" if self.hypervolume is None else f", hypervolume {self.hypervolume:.6g}"
-        lines = [f"{title_of(self)}, {_points(self)}{volume}", f"{state} after {effort}"]
-        lines += [f"{self.failures:,} of the calls failed"] if self.failures else []
-        lines += [f"The front is not proven: {self._doubt}"] if self._doubt else []
-        picture = picture_of(self) if len(self.front) else None
+        lines = [f"{_title(self)}, {_points(self)}{volume}", f"{state} after {effort}"]
+        if self.failures:
+            lines.append(f"{self.failures:,} of the calls failed")
+        if self._why_not_proven:
+            lines.append(f"The front is not proven: {self._why_not_proven}")
+        picture = _picture(self) if len(self.front) else None
         return summaries.front_html(lines, self.front, self.objective_names, self._signs, picture)
 
     @property
@@ -157,9 +191,7 @@ class Result(ResultData):
         if len(names) > 1:
             plots.draw_front(ax, self.front[:, columns], names, label)
         else:
-            generations, best = (
-                [row[key] for row in self.history] for key in ("generation", f"best_{columns[0] + 1}")
-            )
+            generations, best = _best_values(self, columns[0])
             plots.draw_convergence(ax, generations, best, names[0], label=label)
         return ax
 
@@ -223,7 +255,8 @@ class Result(ResultData):
 
         self._check_not_empty()
         with tempfile.TemporaryDirectory() as scratch:
-            self.save(folder := Path(scratch, "run"))
+            folder = Path(scratch, "run")
+            self.save(folder)
             path = write_page([folder], Path(tempfile.mkdtemp(prefix="modeco-")))
         if open_browser:
             open_page(path)
@@ -254,7 +287,7 @@ class Result(ResultData):
         run_folder.make(Path(folder))
         with locked(Path(folder)):
             run_folder.check_free(Path(folder), overwrite)
-            write_result(self, Path(folder))
+            _write(self, Path(folder))
 
 
 class Interrupted(KeyboardInterrupt):
@@ -269,6 +302,79 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
+
+
+def save_or_rescue(result: Result, folder: Path) -> None:
+    """Save in a folder whose lock is held. If it has filled up or gone, save elsewhere and raise OSError."""
+    try:
+        run_folder.make(folder)
+        _write(result, folder)
+    except (InputError, OSError) as error:
+        fault = f"{folder}: cannot save the run: {getattr(error, 'strerror', error)}"
+        try:
+            refuge = tempfile.mkdtemp(prefix="modeco-")
+            result.save(refuge)
+        except (InputError, OSError):
+            raise OSError(f"{fault}; make room, and resume it from its last checkpoint") from None
+        raise OSError(f"{fault}; it is in {refuge} instead") from None
+
+
+def description_of(result: Result) -> dict[str, Any]:
+    """Return what run.json says."""
+    description: dict[str, Any] = {
+        "seed": result.seed,
+        "generations": result.generations,
+        "evaluations": result.evaluations,
+        "failures": result.failures,
+        "seconds": result.seconds,
+        "stop_reason": result.stop_reason,
+        "proven": result.proven,
+    }
+    if result._why_not_proven:
+        description["why_not_proven"] = result._why_not_proven
+    description |= {"front_size": len(result.front), "hypervolume": result.hypervolume}
+    if result.utilisation is not None:
+        description["utilisation"] = result.utilisation
+    return description | run_description(result._run) | {"versions": versions()}
+
+
+def _write(result: Result, folder: Path) -> None:
+    """Fill a folder whose lock is held. The checkpoint comes first: all else can be made again from it."""
+    if result._original is not None:
+        run_folder.copy_run(result._original, folder)
+        return
+    write_checkpoint(result._run, folder, keep_previous=False)
+    run_folder.write_run(
+        folder,
+        objective_names=result.objective_names,
+        front=result.front,
+        solutions=result.solutions,
+        history=result.history,
+        maps=result._maps,
+        alternatives=result._alternatives,
+        details=result._details,
+        picture=_picture(result),
+        description=description_of(result),
+    )
+
+
+def _picture(result: Result) -> bytes:
+    names = result.objective_names
+    if len(names) == 1:
+        return draw_picture("convergence_picture", *_best_values(result, 0), names[0], _title(result))
+    return draw_picture(
+        "front_picture", result.front, names, f"{_title(result)}, {len(result.front):,} points"
+    )
+
+
+def _best_values(result: Result, objective: int) -> tuple[list[int], list[float]]:
+    """Return the generations, and the best value of an objective in each."""
+    generations = [row["generation"] for row in result.history]
+    return generations, [row[f"best_{objective + 1}"] for row in result.history]
+
+
+def _title(result: Result) -> str:
+    return f"{result._run.problem.name}: {result._run.settings.algorithm}, seed {result.seed}"
 
 
 def _points(result: Result) -> str:

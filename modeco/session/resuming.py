@@ -4,95 +4,127 @@ import logging
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
-from modeco.config.options import Options, resumed_settings
+from modeco.config.options import Options
+from modeco.config.resuming import resumed_algorithm, resumed_settings
 from modeco.core.black_box import BlackBox
-from modeco.core.features import Feature
 from modeco.core.infeasibility import are_feasible
+from modeco.core.options import spoken
 from modeco.core.problem import Problem
 from modeco.core.rounding import NOISE
 from modeco.core.sources import File, Source
 from modeco.engine.run import ProblemRecord, Run
-from modeco.engine.true_values import has_archived_values
-from modeco.errors import InputError
+from modeco.engine.toolboxes import Customiser
+from modeco.errors import InputError, naming_errors
 from modeco.io.datasets.download import sha256_of
 from modeco.io.datasets.locating import locate_files
-from modeco.problems.catalogue import LOAD_OPTIONS, kind_named, load_options
+from modeco.io.load_options import LoadOptions
+from modeco.io.scripts import Script
+from modeco.problems.catalogue import load_options, reading_kind, stored_kind
 from modeco.problems.loading import read_problem
-from modeco.session.earlier_readings import problem_to_resume
+from modeco.session.earlier_releases import gives_stored_values, read_as_before
+from modeco.session.planning import Setup, customiser
 from modeco.storage import checkpoint
 from modeco.storage.serialisation import restored_run
 from modeco.version import VERSION
 
-_SHAPING = [name for name in LOAD_OPTIONS if name not in ("decimal", "encoding", "one_way")]
+_HARMLESS_OPTIONS = ("decimal", "encoding", "one_way")
+"""The input options that may differ on a resume: they settle how a file is read, and choose nothing."""
 
 
-def reopened(
-    folder: Path, options: Options, problem: Problem | None = None, *, may_evaluate: bool = True
-) -> tuple[Run, Problem]:
+def reopen_run(
+    folder: Path,
+    options: Options,
+    problem: Problem | None = None,
+    customise: Customiser | None = None,
+    *,
+    may_evaluate: bool = True,
+) -> Setup:
     """Read the run in a locked folder. Options may change its limits and jobs, and must agree on the rest."""
+    run, first_folder = _read_checkpoint(folder)
+    if problem is None:
+        problem = _read_again(run, folder, first_folder, may_evaluate)
+    else:
+        _check_same_problem(run, problem, folder, may_evaluate)
+    run.problem = replace(run.problem, sources=problem.sources, signatures=problem.signatures())
+    script = _find_toolbox(run, options, folder, first_folder)
+    in_toolbox = None if script is None else script.options.get("algorithm")
+    with naming_errors(folder):
+        algorithm = resumed_algorithm(run.settings, run.algorithm_class, options.get("algorithm"), in_toolbox)
+        run.settings = resumed_settings(run.settings, options, algorithm)
+    return Setup(run, problem, algorithm, customiser(script, customise))
+
+
+def is_from_this_job(folder: Path) -> bool:
+    """Tell whether the checkpoint is from this SLURM job, and not the one that it was told to overwrite."""
+    try:
+        description, _ = checkpoint.read(folder)
+    except InputError:
+        return False
+    return description.get("job") == os.environ.get("SLURM_JOB_ID")
+
+
+def _read_checkpoint(folder: Path) -> tuple[Run, Path]:
+    """Return the run, and where its folder was when it was saved."""
     description, arrays = checkpoint.read(folder)
     try:
         run = restored_run(description, arrays)
-        moved_from, version = Path(description["folder"]), description["modeco"]
+        first_folder = Path(description["folder"])
+        version = description["modeco"]
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise InputError(f"{folder}: its checkpoint is not one that MODECO wrote ({error!r})") from None
     if version != VERSION:
         logging.getLogger("modeco").warning(
             "MODECO %s began this run, and might have ended it otherwise.", version
         )
-    if problem is None:
-        problem = _reloaded(run, folder, moved_from)
-    _check_same(run, problem, folder, may_evaluate)
-    try:
-        run.settings = resumed_settings(run.settings, options)
-    except InputError as error:
-        raise InputError(f"{folder}: {error}") from None
-    run.problem = replace(
-        run.problem, sources=problem.sources, signatures=ProblemRecord.of(problem).signatures
-    )
-    return _with_toolbox(run, options, folder, moved_from), problem
+    return run, first_folder
 
 
-def _with_toolbox(run: Run, options: Options, folder: Path, moved_from: Path) -> Run:
-    old, given = run.toolbox_file, options.get("toolbox")
-    if given and (old is None or sha256_of(Path(given)) != old.sha256):
+def _find_toolbox(run: Run, options: Options, folder: Path, first_folder: Path) -> Script | None:
+    """Run the toolbox file that the run began with, and note in the run where that is now."""
+    stored = run.toolbox_file
+    given = options.get("toolbox")
+    if given and (stored is None or sha256_of(Path(given)) != stored.sha256):
         raise InputError(f"{given}: the run in {folder} did not begin with this toolbox")
-    if old is None:
-        return run
-    path = str(given or _found(old, folder, moved_from).absolute())
-    return replace(run, settings=replace(run.settings, toolbox=path), toolbox_file=replace(old, path=path))
+    if stored is None:
+        return None
+    path = str(given or _find_file(stored, folder, first_folder).absolute())
+    run.settings = replace(run.settings, toolbox=path)
+    run.toolbox_file = replace(stored, path=path)
+    return Script.of(run.toolbox_file)
 
 
-def is_from_this_job(folder: Path) -> bool:
-    """Tell whether the checkpoint is from this SLURM job, and not the one that it was told to overwrite."""
-    try:
-        return checkpoint.read(folder)[0].get("job") == os.environ.get("SLURM_JOB_ID")
-    except InputError:
-        return False
+def _read_again(run: Run, folder: Path, first_folder: Path, may_evaluate: bool) -> Problem:
+    record = run.problem
+    with naming_errors(folder):
+        options = _stored_options(record)
+    if not record.sources:
+        problem = stored_kind(record.kind).generate(record.name, options)
+        if problem is None:
+            raise InputError(f"{folder}: its problem came from no file, so give it to modeco.resume")
+    else:
+        files = [File(_find_file(each, folder, first_folder), each.leading_rows) for each in record.sources]
+        is_unchanged = [sha256_of(file.path) for file in files] == [each.sha256 for each in record.sources]
+        if is_unchanged and files[0].path.suffix != ".py":
+            problem = read_as_before(run, folder, files, options)
+            may_evaluate = False  # as that has been done
+        else:
+            problem = read_problem(reading_kind(options), files, record.name, options)
+    _check_same_problem(run, problem, folder, may_evaluate)
+    return problem
 
 
-def _reloaded(run: Run, folder: Path, moved_from: Path) -> Problem:
-    options = load_options(**run.problem.options)
-    if not run.problem.sources:
-        if generated := kind_named(run.problem.kind).generate(run.problem.name, options):
-            return generated
-        raise InputError(f"{folder}: its problem came from no file, so give it to modeco.resume")
-    files = [File(_found(source, folder, moved_from), source.leading_rows) for source in run.problem.sources]
-    checksums = [source.sha256 for source in run.problem.sources]
-    are_unchanged = [sha256_of(file.path) for file in files] == checksums
-    if are_unchanged and files[0].path.suffix != ".py":
-        return problem_to_resume(run, folder, files, options)
-    return read_problem(files, run.problem.name, options)
+def _stored_options(record: ProblemRecord) -> LoadOptions:
+    return load_options(reading_kind(record.options), **record.options)
 
 
-def _found(source: Source, folder: Path, moved_from: Path) -> Path:
+def _find_file(source: Source, folder: Path, first_folder: Path) -> Path:
     """Look where the file was, where it would be if it moved with the folder, and then under its name."""
     path = Path(source.path)
-    for place in (path, Path(os.path.normpath(folder.absolute() / os.path.relpath(path, moved_from)))):
+    moved_along = Path(os.path.normpath(folder.absolute() / os.path.relpath(path, first_folder)))
+    for place in (path, moved_along):
         if place.is_file() and sha256_of(place) == source.sha256:
             return place
     if path.exists():
@@ -105,47 +137,57 @@ def _found(source: Source, folder: Path, moved_from: Path) -> Path:
         ) from None
 
 
-def _check_same(run: Run, problem: Problem, folder: Path, may_evaluate: bool) -> None:
-    for old, new in zip(run.problem.sources, problem.sources, strict=False):
+def _check_same_problem(run: Run, problem: Problem, folder: Path, may_evaluate: bool) -> None:
+    record = run.problem
+    for old, new in zip(record.sources, problem.sources, strict=False):
         if old.sha256 != new.sha256:
             raise InputError(f"{new.path}: it differs from the file that the run in {folder} began with")
-    is_same = (problem.input_size, len(problem.objective_names)) == (
-        run.problem.size,
-        len(run.problem.objective_names),
-    )
-    old_options = load_options(**run.problem.options)
-    # A run on files may go on with the same costs as arrays, which have no such options.
-    for name in _SHAPING if problem.sources or problem.options or not run.problem.sources else ():
-        if (old_value := old_options.get(name)) != (value := problem.options.get(name)):
-            if name == "problem":
-                old_value = run.problem.kind
-                value = problem.kind
-            raise InputError(f"{folder}: its run has {name.replace('_', ' ')} {old_value}, not {value}")
-    is_same &= problem.kind == run.problem.kind
-    record, signatures = ProblemRecord.of(problem), run.problem.signatures
-    if signatures:
-        is_same &= signatures["variables"] == record.signatures.get("variables")
-        is_same &= list(run.problem.maximised) == record.maximised
+    # A run on files may go on with the same costs as arrays, which have no input options.
+    is_now_in_arrays = bool(record.sources) and not problem.sources and not problem.options
+    if not is_now_in_arrays:
+        with naming_errors(folder):
+            _check_same_options(record, problem)
+    is_same = _has_same_form(record, problem)
     if is_same and may_evaluate and "evaluate" not in run.customised:
-        is_same = _gives_same_values(run, problem, has_same_code=signatures == record.signatures)
+        if isinstance(problem, BlackBox):
+            is_same = _calls_give_stored_values(run, problem)
+        else:
+            is_same = gives_stored_values(run, problem)
     if not is_same:
-        raise InputError(
-            f"{folder}: its run is on another problem, {run.problem.name} of size {run.problem.size}"
-        )
+        raise InputError(f"{folder}: its run is on another problem, {record.name} of size {record.size}")
 
 
-def _gives_same_values(run: Run, problem: Problem, has_same_code: bool) -> bool:
-    """Evaluate the archive again. A user's function gets two calls, and only if its code has changed."""
+def _check_same_options(record: ProblemRecord, problem: Problem) -> None:
+    stored = _stored_options(record)
+    if stored.get("problem") != problem.options.get("problem"):
+        raise InputError(f"its run has problem {record.kind}, not {problem.kind}")
+    for name in [*stored, *problem.options]:
+        old = stored.get(name)
+        new = problem.options.get(name)
+        if old != new and name not in _HARMLESS_OPTIONS:
+            raise InputError(f"its run has {spoken(name)} {old}, not {new}")
+
+
+def _has_same_form(record: ProblemRecord, problem: Problem) -> bool:
+    if problem.kind != record.kind or not record.has_shape_of(problem):
+        return False
+    if not record.signatures:
+        return True
+    now = ProblemRecord.of(problem)
+    has_same_variables = record.signatures["variables"] == now.signatures.get("variables")
+    return has_same_variables and list(record.maximised) == now.maximised
+
+
+def _calls_give_stored_values(run: Run, problem: BlackBox) -> bool:
+    """Check the archive against the constraints. The objectives get two calls, if their code has changed."""
     if run.state is None:
         return True
     archive = run.state.archive
-    if Feature.BLACK_BOX not in problem.features:
-        return has_archived_values(problem, run.state)
-    black_box = cast(BlackBox, problem)
     archive = archive[np.flatnonzero(are_feasible(archive.values))]
-    if black_box.violations(archive.solutions).any():
+    if problem.violations(archive.solutions).any():
         return False
-    if has_same_code or black_box.noisy or not len(archive):
+    has_same_code = run.problem.signatures == problem.signatures()
+    if has_same_code or problem.noisy or not len(archive):
         return True
     ends = archive[np.unique([0, len(archive) - 1])]
     tolerance = NOISE * np.abs(archive.values).max(axis=0)

@@ -21,7 +21,8 @@ def start_solutions(given: Any, problem: Problem) -> Array:
     """Return the distinct solutions in the problem's encoding. Raise InputError for any that is unfit."""
     source = "start_from"
     if isinstance(given, str | os.PathLike):
-        source, stored = os.fspath(given), read_run(Path(given))
+        source = os.fspath(given)
+        stored = read_run(Path(given))
         given = list(map(stored.kind.as_given, stored.solutions()))
     elif isinstance(given, Result):
         given = given.solutions

@@ -1,16 +1,12 @@
 """From a run folder back to a `Result`, without its problem and without running any code."""
 
-import csv
-import json
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from deap.tools import Logbook
-
-from modeco.core.settings import OPTIONS
-from modeco.engine.run import Utilisation
+from modeco.core.settings import Settings
+from modeco.engine.run import Run, Utilisation
 from modeco.errors import InputError
 from modeco.io.text import read_text
 from modeco.session.result import Result
@@ -23,21 +19,23 @@ from modeco.storage.stored_run import as_input_errors, read_run
 def stored_result(folder: Path) -> Result:
     """Read the result files of a run folder. Raise InputError if one is missing or damaged."""
     stored = read_run(folder)
-    text, sha256 = read_text(path := folder / "run.json")
-    with as_input_errors(path):
-        described = json.loads(text)
-        # A later release may have further options.
-        settings = {name: value for name, value in stored.settings.items() if name in OPTIONS}
-        run = restored_run(
-            {"customised": [], "parallel": {"tasks": {}}, **described, "settings": settings}, {}
-        )
-        totals, parsed = _totals(described), solution_parser(described.get("text_labels", {}))
+    described = stored.description
+    with as_input_errors(folder / "run.json"):
+        run = _run_of(described)
+        totals = _totals(described)
+        parsed = solution_parser(described.get("text_labels", {}))
         if "utilisation" in described:
             share = float(described["utilisation"])
             run.utilisation = Utilisation(len(run.tasks), share, totals["seconds"], totals["evaluations"])
     with as_input_errors(folder / "solutions.csv"):
         solutions = stored.kind.restored(stored.solutions(), parsed)
-    run.history = _history(folder / "history.csv", totals["generations"])
+    with as_input_errors(folder / "history.csv"):
+        run.history = restored_history(stored.history_arrays())
+        last = run.history[-1]["generation"]
+    if last != totals["generations"]:
+        raise InputError(
+            f"{folder / 'history.csv'}: it ends at generation {last}, and the run at {totals['generations']}"
+        )
     return Result(
         front=stored.front,
         solutions=solutions,
@@ -45,10 +43,10 @@ def stored_result(folder: Path) -> Result:
         reference_point=stored.reference_point,
         history=run.history,
         **totals,
-        _doubt=str(described.get("why_not_proven", "")),
+        _why_not_proven=str(described.get("why_not_proven", "")),
         _run=run,
         _maps=stored.maps(),
-        _original=Original(folder.absolute(), sha256),
+        _original=Original(folder.absolute(), read_text(folder / "run.json").sha256),
     )
 
 
@@ -63,13 +61,8 @@ def _totals(described: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _history(path: Path, generations: int) -> Logbook:
-    with as_input_errors(path):
-        header, *rows = list(filter(None, csv.reader(read_text(path).content.split("\n")))) or [[]]
-        if not rows or any(len(row) != len(header) for row in rows):
-            raise ValueError("it needs a header, and rows with a value for each column")
-        table = np.array([[float(cell or "nan") for cell in row] for row in rows])
-        history = restored_history(dict(zip(header, table.T, strict=True)))
-        if (last := history[-1]["generation"]) != generations:
-            raise InputError(f"{path}: it ends at generation {last}, and the run at {generations}")
-    return history
+def _run_of(described: Mapping[str, Any]) -> Run:
+    """The first run folders lack some keys, and a later release may have further options."""
+    known = {each.name for each in fields(Settings)}
+    settings = {name: value for name, value in described["settings"].items() if name in known}
+    return restored_run({"customised": [], "parallel": {"tasks": {}}, **described, "settings": settings}, {})

@@ -14,8 +14,10 @@ from modeco.core.arrays import Array
 from modeco.storage import bundle
 
 FORMAT_VERSION = 2  # which only adds to version 1
-CURRENT, PREVIOUS = "checkpoint.npz", "checkpoint-previous.npz"
-_UNFINISHED, _DAMAGED = ".checkpoint-unfinished.npz", "checkpoint-damaged.npz"
+CURRENT = "checkpoint.npz"
+PREVIOUS = "checkpoint-previous.npz"
+_UNFINISHED = ".checkpoint-unfinished.npz"
+_DAMAGED = "checkpoint-damaged.npz"
 _SIGNATURE_BYTES = 2**16
 
 
@@ -41,7 +43,8 @@ def write(
 
 def read(folder: Path) -> bundle.Contents:
     """Return the newest intact checkpoint. If the current one is damaged, rename it and use the previous."""
-    current, previous = folder / CURRENT, folder / PREVIOUS
+    current = folder / CURRENT
+    previous = folder / PREVIOUS
     if not (current.exists() and previous.exists()):
         return _contents(previous if previous.exists() else current)
     try:

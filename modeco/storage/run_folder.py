@@ -108,7 +108,8 @@ def write_run(
     They go to a temporary folder and are then moved in, so that a full disk leaves an earlier run intact.
     """
     description = {"format_version": FORMAT_VERSION, **description, "front_sha256": checksum(front)}
-    if texts := text_labels(solutions):
+    texts = text_labels(solutions)
+    if texts:
         description["text_labels"] = texts
     contents: dict[str, Iterable[bytes]] = {
         "front.csv": _table(objective_names, front.tolist()),
@@ -120,7 +121,7 @@ def write_run(
         "run.json": [json.dumps(description, indent=2).encode(), b"\n"],
     }
     if details:
-        contents["details.json"] = [json.dumps(details).encode(), b"\n"]
+        contents["details.json"] = [_details_text(details).encode(), b"\n"]
     names = [name for name in FILES if name in contents]
     for leftover in folder.glob(".saving-*"):  # left by a process that was killed
         shutil.rmtree(leftover, ignore_errors=True)
@@ -178,6 +179,17 @@ def _label_text(label: object) -> str:
 
 def _one_line(label: object) -> str:
     return " ".join(str(label).splitlines()).encode(errors="replace").decode()
+
+
+def _details_text(details: Mapping[str, Any]) -> str:
+    """NumPy's arrays and numbers are written as Python's."""
+    return json.dumps({"format_version": FORMAT_VERSION, **details}, default=_as_list)
+
+
+def _as_list(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise InputError(f"the problem's details hold a {type(value).__name__}, which JSON cannot")
+    return value.tolist()
 
 
 def _alternatives_text(alternatives: Alternatives) -> str:

@@ -6,26 +6,36 @@ several processes can fill one store without a lock.
 
 import logging
 import secrets
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from modeco.core.arrays import Array, Floats
+from modeco.errors import InputError
 from modeco.storage import bundle, checkpoint
+from modeco.storage.run_folder import solution_lines
+from modeco.storage.stored_run import StoredRun, as_input_errors, described_run
 
 FORMAT_VERSION = 2  # which only adds to version 1
 
 
-class StudyRun(NamedTuple):
-    """A finished run of a study."""
+def study_run_contents(
+    description: Mapping[str, Any], front: Floats, solutions: Array, history: Sequence[Mapping[str, Any]]
+) -> bundle.Contents:
+    """Return a finished run as its file holds it. `description` is as in run.json."""
+    columns = list(history[0])
+    table = np.array([[row.get(name) for name in columns] for row in history], float)
+    if solutions.dtype == object:
+        solutions = np.array(list(solution_lines(solutions)))
+    arrays = {"front": front, "solutions": solutions, "history": table}
+    return {**description, "history_columns": columns}, arrays
 
-    description: dict[str, Any]
-    """As in run.json."""
-    front: Floats
-    solutions: Array
-    history: dict[str, Floats]
+
+def read_study_run(path: Path) -> StoredRun:
+    return _stored_run(path, bundle.read(path, FORMAT_VERSION, "run"))
 
 
 @dataclass(frozen=True)
@@ -37,21 +47,16 @@ class RunStore:
     def path(self, key: str) -> Path:
         return self.folder / f"{key}.npz"
 
-    def save(self, key: str, run: StudyRun) -> None:
+    def save(self, key: str, contents: bundle.Contents) -> StoredRun:
         """Save a finished run, and delete its checkpoint."""
-        history = np.array([*run.history.values()]).T
-        arrays = {"front": run.front, "solutions": run.solutions, "history": history}
-        description = {**run.description, "history_columns": list(run.history)}
-        self._write_atomically(self.path(key), FORMAT_VERSION, (description, arrays))
+        self._write_atomically(self.path(key), FORMAT_VERSION, contents)
         self._checkpoint_path(key).unlink(missing_ok=True)
+        return _stored_run(self.path(key), contents)
 
-    def load(self, key: str) -> StudyRun | None:
+    def load(self, key: str) -> StoredRun | None:
         """Load a finished run, or return None if it is missing or damaged."""
-        if (contents := _read_if_intact(self.path(key), FORMAT_VERSION)) is None:
-            return None
-        description, arrays = contents
-        history = dict(zip(description["history_columns"], arrays["history"].T, strict=True))
-        return StudyRun(description, arrays["front"], arrays["solutions"], history)
+        contents = _read_if_intact(self.path(key), FORMAT_VERSION)
+        return None if contents is None else _stored_run(self.path(key), contents)
 
     def save_checkpoint(self, key: str, state: bundle.Contents) -> None:
         """Save the checkpoint of a run in progress."""
@@ -75,6 +80,16 @@ class RunStore:
             ) from None
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def _stored_run(path: Path, contents: bundle.Contents) -> StoredRun:
+    """Leave out the solutions, which are most of a run's size, and which no report uses."""
+    description, arrays = contents
+    if "front" not in arrays:
+        raise InputError(f"{path}: this is the checkpoint of a run that has not ended")
+    with as_input_errors(path):
+        history = dict(zip(description["history_columns"], arrays["history"].T, strict=True))
+        return replace(described_run(path, description), front=arrays["front"], loaded_history=history)
 
 
 def _read_if_intact(path: Path, version: int) -> bundle.Contents | None:

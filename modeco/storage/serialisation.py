@@ -7,9 +7,12 @@ Settings are stored under the names of their options, which are public.
 import hashlib
 import json
 import math
+import platform
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
 from itertools import count, takewhile
 from typing import Any
 
@@ -24,62 +27,50 @@ from modeco.core.settings import OPTIONS, Settings
 from modeco.core.solution_table import SolutionTable, keys_of, names_of
 from modeco.core.sources import Source
 from modeco.core.state import State
-from modeco.engine.evaluation.log import EvaluationLog
+from modeco.engine.evaluation_log import EvaluationLog
 from modeco.engine.run import ProblemRecord, Run
+from modeco.version import VERSION
 
+_LIBRARIES = ("numpy", "numba", "deap", "scoop", "moocore")
 _WHOLE_COLUMNS = ("generation", "evaluations", "front_size")
 
 
 def run_description(run: Run) -> dict[str, Any]:
     """Return what run.json and the checkpoint both say."""
-    problem, hosts = run.problem, Counter[str]()
-    for worker, tasks in run.tasks.items():
-        hosts[worker.split("/")[0]] += tasks
-    return {
+    settings = {name: getattr(run.settings, name) for name in OPTIONS}
+    description: dict[str, Any] = {
         "reference_point": run.reference_point,
-        "problem": {
-            "name": problem.name,
-            "size": problem.size,
-            "objectives": problem.objective_names,
-            "kind": problem.kind,
-            "maximised": problem.maximised,
-            "options": problem.options,
-            "places": problem.places,
-            **({"understood": problem.understood} if problem.understood else {}),
-            **({"signatures": problem.signatures} if problem.signatures else {}),
-        },
-        "inputs": [_source_entry(source) for source in problem.sources],
-        "settings": {name: getattr(run.settings, name) for name in OPTIONS},
-        "toolbox": run.toolbox_file and _source_entry(run.toolbox_file),
+        "problem": _problem_entry(run.problem),
+        "inputs": [_source_entry(source) for source in run.problem.sources],
+        "settings": settings,
+        "toolbox": None if run.toolbox_file is None else _source_entry(run.toolbox_file),
         "customised": run.customised,
-        "parallel": {"backend": run.backend, "hosts": hosts, "tasks": run.tasks},
+        "parallel": {"backend": run.backend, "hosts": _tasks_by_host(run.tasks), "tasks": run.tasks},
     }
+    if run.algorithm_class is not None:
+        description["algorithm_class"] = run.algorithm_class
+        settings["parameters"] = run.settings.parameters
+    return description
 
 
 def run_arrays(run: Run) -> dict[str, Array]:
     """Return the rest of a checkpoint."""
-    given = {
-        "element_costs": run.element_costs,
-        "start_solutions": None if run.state else run.start_solutions,
-    }
-    arrays = {name: array for name, array in given.items() if array is not None}
-    arrays |= _log_arrays(run.log) if run.log else {}
-    if run.state is None:
-        return arrays
-    # None, which a hypervolume may be, becomes NaN.
-    arrays |= {f"history.{name}": np.array(run.history.select(name), float) for name in run.history[0]}
-    arrays |= _member_arrays("population", run.state.population) | _member_arrays(
-        "archive", run.state.archive
-    )
-    arrays["last_improvement"] = np.array(run.state.last_improvement)
-    for number, trials in enumerate(run.state.in_flight):
-        arrays |= {f"in_flight.{number}.{name}": array for name, array in trials.items()}
-    return (
-        arrays
-        | _memory_arrays("memory", run.state.memory)
-        | _island_arrays(run.state)
-        | _exact_arrays(run.state.exact)
-    )
+    arrays = {} if run.log is None else _log_arrays(run.log)
+    if not run.may_have_penalties:
+        arrays["has_no_penalties"] = np.array(True)
+    if run.element_costs is not None:
+        arrays["element_costs"] = run.element_costs
+    if run.state is not None:
+        return arrays | _history_arrays(run.history) | _state_arrays(run.state)
+    if run.start_solutions is not None:
+        arrays["start_solutions"] = run.start_solutions
+    return arrays
+
+
+@cache
+def versions() -> dict[str, str]:
+    libraries = {library: version(library) for library in _LIBRARIES}
+    return {"modeco": VERSION, "python": platform.python_version(), **libraries}
 
 
 def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Run:
@@ -88,6 +79,7 @@ def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) ->
         settings=Settings(**description["settings"]),
         problem=restored_problem(description),
         toolbox_file=_source(description["toolbox"]) if description.get("toolbox") else None,
+        algorithm_class=description.get("algorithm_class"),
         history=restored_history(_within("history", arrays)),
         reference_point=tuple(description["reference_point"]),
         customised=description["customised"],
@@ -96,20 +88,10 @@ def restored_run(description: Mapping[str, Any], arrays: Mapping[str, Array]) ->
         log=_log(arrays) if "known.keys" in arrays else None,
         element_costs=arrays.get("element_costs"),
     )
+    # Only a problem with signatures has always had the code for infeasibility.
+    run.may_have_penalties = "has_no_penalties" not in arrays and not run.problem.signatures
     if run.history:
-        run.state = State(
-            seed=run.settings.seed,
-            generation=run.history[-1]["generation"],
-            evaluations=run.history[-1]["evaluations"],
-            population=_members("population", arrays),
-            archive=_members("archive", arrays),
-            memory=_memory("memory", arrays),
-            last_improvement=int(arrays.get("last_improvement", arrays["archive.born"].max())),
-            exact=_exact(arrays) if "exact.status" in arrays else None,
-            in_flight=tuple(takewhile(bool, (_within(f"in_flight.{number}", arrays) for number in count()))),
-        )
-        if "islands.front" in arrays:
-            run.state = replace(run.state, islands=_islands(run.state, run.settings.islands or 0, arrays))
+        run.state = _state(run, arrays)
     return run
 
 
@@ -132,15 +114,78 @@ def restored_problem(description: Mapping[str, Any]) -> ProblemRecord:
 
 def run_key(run: Run) -> str:
     """Return a hash of all that a run's front depends on. A study stores the run under it."""
-    settings = {
-        name: value
-        for name, option in OPTIONS.items()
-        if option.affects_front and (value := getattr(run.settings, name)) is not None
-    }
-    settings |= {"toolbox": run.toolbox_file.sha256} if run.toolbox_file else {}
+    affecting = {name: getattr(run.settings, name) for name in OPTIONS if OPTIONS[name].affects_front}
+    settings = {name: value for name, value in affecting.items() if value is not None}
+    if run.toolbox_file is not None:
+        settings["toolbox"] = run.toolbox_file.sha256
+    if run.algorithm_class is not None:
+        settings |= {"algorithm_class": run.algorithm_class, "parameters": run.settings.parameters}
     inputs = [(source.sha256, source.leading_rows) for source in run.problem.sources] or run.problem.name
-    whole = [inputs, settings, *filter(None, [run.problem.options])]
+    whole: list[object] = [inputs, settings]
+    if run.problem.options:
+        whole.append(run.problem.options)
     return hashlib.sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def _problem_entry(problem: ProblemRecord) -> dict[str, Any]:
+    entry = {
+        "name": problem.name,
+        "size": problem.size,
+        "objectives": problem.objective_names,
+        "kind": problem.kind,
+        "maximised": problem.maximised,
+        "options": problem.options,
+        "places": problem.places,
+    }
+    if problem.understood:
+        entry["understood"] = problem.understood
+    if problem.signatures:
+        entry["signatures"] = problem.signatures
+    return entry
+
+
+def _tasks_by_host(tasks_by_worker: Mapping[str, int]) -> Counter[str]:
+    hosts = Counter[str]()
+    for worker, tasks in tasks_by_worker.items():
+        hosts[worker.split("/")[0]] += tasks
+    return hosts
+
+
+def _history_arrays(history: Logbook) -> dict[str, Array]:
+    """None, which a hypervolume may be, becomes NaN."""
+    return {f"history.{name}": np.array(history.select(name), float) for name in history[0]}
+
+
+def _state_arrays(state: State) -> dict[str, Array]:
+    arrays = {
+        **_member_arrays("population", state.population),
+        **_member_arrays("archive", state.archive),
+        "last_improvement": np.array(state.last_improvement),
+        **_memory_arrays("memory", state.memory),
+        **_island_arrays(state),
+        **_exact_arrays(state.exact),
+    }
+    for number, trials in enumerate(state.in_flight):
+        arrays |= {f"in_flight.{number}.{name}": array for name, array in trials.items()}
+    return arrays
+
+
+def _state(run: Run, arrays: Mapping[str, Array]) -> State:
+    batches_in_flight = (_within(f"in_flight.{number}", arrays) for number in count())
+    state = State(
+        seed=run.settings.seed,
+        generation=run.history[-1]["generation"],
+        evaluations=run.history[-1]["evaluations"],
+        population=_members("population", arrays),
+        archive=_members("archive", arrays),
+        memory=_memory("memory", arrays),
+        last_improvement=int(arrays.get("last_improvement", arrays["archive.born"].max())),
+        exact=_exact(arrays) if "exact.status" in arrays else None,
+        in_flight=tuple(takewhile(bool, batches_in_flight)),
+    )
+    if "islands.front" not in arrays:
+        return state
+    return replace(state, islands=_islands(state, run.settings.islands or 0, arrays))
 
 
 def _source_entry(source: Source) -> dict[str, Any]:
@@ -155,7 +200,8 @@ def _exact_arrays(exact: ExactState | None) -> dict[str, Array]:
     if exact is None:
         return {}
     own = {"status": int(exact.status), "waiting": exact.waiting, "was_thinned": exact.was_thinned}
-    own |= {} if exact.is_from_earlier_release else {"doubt": exact.doubt}
+    if not exact.is_from_earlier_release:
+        own["doubt"] = exact.doubt
     own |= {f"memory.{name}": array for name, array in exact.memory.items()}
     return {f"exact.{name}": np.asarray(value) for name, value in own.items()}
 
@@ -207,7 +253,8 @@ def _memory(group: str, arrays: Mapping[str, Array]) -> Any:
 
 
 def _island_arrays(state: State) -> dict[str, Array]:
-    if (islands := state.islands) is None:
+    islands = state.islands
+    if islands is None:
         return {}
     spare = islands.members[len(state.population) + len(state.archive) :]
     arrays = {"islands.front": islands.front} | _member_arrays("islands.spare", spare)
@@ -219,10 +266,11 @@ def _island_arrays(state: State) -> dict[str, Array]:
 
 
 def _islands(state: State, islands: int, arrays: Mapping[str, Array]) -> Islands:
-    each = (
+    groups = [f"islands.{number}" for number in range(islands)]
+    each = [
         Island(arrays[f"{group}.population"], arrays[f"{group}.archive"], _memory(f"{group}.memory", arrays))
-        for group in (f"islands.{number}" for number in range(islands))
-    )
+        for group in groups
+    ]
     members = joined([state.population, state.archive, _members("islands.spare", arrays)])
     return Islands(members, tuple(each), arrays["islands.front"])
 
@@ -271,4 +319,6 @@ def restored_history(arrays: Mapping[str, Array]) -> Logbook:
 
 
 def _cell(name: str, value: float) -> float | None:
-    return None if math.isnan(value) else int(value) if name in _WHOLE_COLUMNS else value
+    if math.isnan(value):
+        return None
+    return int(value) if name in _WHOLE_COLUMNS else value

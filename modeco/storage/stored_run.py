@@ -1,9 +1,9 @@
-"""Reading a finished run from its run folder, or from a study's store."""
+"""A finished run as it is stored, and reading one from its run folder."""
 
 import csv
 import json
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,9 +16,8 @@ from modeco.core.problem import Alternatives
 from modeco.errors import InputError
 from modeco.io.spreadsheet_text import unescape_formulas
 from modeco.io.text import read_text
-from modeco.problems.catalogue import kind_named
+from modeco.problems.catalogue import stored_kind
 from modeco.problems.kind import Kind, StoredSolution, call_kind
-from modeco.storage import bundle, run_store
 from modeco.storage.bundle import check_version
 from modeco.storage.run_folder import FORMAT_VERSION, checksum
 from modeco.storage.serialisation import restored_problem
@@ -42,6 +41,10 @@ class StoredRun:
     places: tuple[str, ...]
     problem_name: str
     stop_reason: str
+    description: Mapping[str, Any]
+    """As in run.json."""
+    loaded_history: Mapping[str, Floats] | None = None
+    """Of a study's run, which is one file. Its `folder` is that file, and it has no solutions."""
 
     @property
     def is_interrupted(self) -> bool:
@@ -50,18 +53,21 @@ class StoredRun:
     def solution(self, row: int) -> StoredSolution:
         """Return one solution in the input's labels, without holding the others in memory."""
         solution = self.solutions({row})[0]
-        if not (path := self.folder / "details.json").exists():
+        path = self.folder / "details.json"
+        if not path.exists():
             return solution
         with as_input_errors(path):
-            check_version(path, (details := _json(path))["format_version"], FORMAT_VERSION)
-            return solution._replace(details=details)
+            details = _json(path)
+            check_version(path, details["format_version"], FORMAT_VERSION)
+        return solution._replace(details=details)
 
     def solutions(self, rows: Container[int] | None = None) -> list[StoredSolution]:
         return list(self.each_solution(rows))
 
     def each_solution(self, rows: Container[int] | None = None) -> Iterator[StoredSolution]:
         """Yield these solutions or all, in the file's order, without holding them in memory."""
-        path, count = self.folder / "solutions.csv", 0
+        path = self.folder / "solutions.csv"
+        count = 0
         sound: set[str] = set()
         with as_input_errors(path), path.open(encoding="utf-8-sig") as lines:
             for count, line in enumerate(filter(str.strip, lines), start=1):
@@ -91,7 +97,8 @@ class StoredRun:
 
     def maps(self) -> dict[str, Floats]:
         """Return the coordinates for drawing routes, by objective, if the problem has any."""
-        if not (path := self.folder / "maps.json").exists():
+        path = self.folder / "maps.json"
+        if not path.exists():
             return {}
         with as_input_errors(path):
             return {
@@ -101,7 +108,8 @@ class StoredRun:
 
     def alternatives(self) -> Alternatives:
         """Return what the solutions were chosen from. Release 0.1 did not record it."""
-        if not (path := self.folder / "alternatives.json").exists():
+        path = self.folder / "alternatives.json"
+        if not path.exists():
             return Alternatives()
         with as_input_errors(path):
             stored = _json(path)
@@ -110,25 +118,39 @@ class StoredRun:
                 raise ValueError(f"it has options for {len(options):,} of {self.size:,} variables")
             return Alternatives(list(map(str, stored["elements"])), options, bool(stored["directed"]))
 
-    def history(self) -> dict[str, list[float | None]]:
-        """Return the columns of history.csv. An empty cell is None."""
-        with as_input_errors(path := self.folder / "history.csv"):
-            header, *rows = filter(None, csv.reader(read_text(path).content.split("\n")))
+    def history_arrays(self) -> Mapping[str, Floats]:
+        """Return the columns of the history. An empty cell is NaN."""
+        if self.loaded_history is not None:
+            return self.loaded_history
+        path = self.folder / "history.csv"
+        with as_input_errors(path):
+            header, *rows = list(filter(None, csv.reader(read_text(path).content.split("\n")))) or [[]]
             if not rows or any(len(row) != len(header) for row in rows):
-                raise ValueError(f"it needs rows of {len(header)} values")
-            return {name: [_finite(row[place]) for row in rows] for place, name in enumerate(header)}
+                raise ValueError(f"it needs a header, and rows of {len(header)} values")
+            table = np.array([[float(cell or "nan") for cell in row] for row in rows])
+        return dict(zip(header, table.T, strict=True))
+
+    def history(self) -> dict[str, list[float | None]]:
+        """Return the same as JSON can hold it, with None for what is not finite."""
+        return {
+            name: [value if math.isfinite(value) else None for value in column.tolist()]
+            for name, column in self.history_arrays().items()
+        }
 
 
 def read_run(folder: Path) -> StoredRun:
     """Read a run folder, and verify front.csv against the checksum in run.json."""
-    if not (path := folder / "run.json").is_file():
+    description_path = folder / "run.json"
+    if not description_path.is_file():
         raise InputError(f"{folder}: this is not the folder of a run that has ended: it has no run.json")
-    with as_input_errors(path):
-        described = _json(path)
-        check_version(path, described["format_version"], FORMAT_VERSION)
-        run, expected = _from_description(folder, described), described["front_sha256"]
-    with as_input_errors(path := folder / "front.csv"):
-        _, *lines = filter(str.strip, read_text(path).content.split("\n"))
+    with as_input_errors(description_path):
+        described = _json(description_path)
+        check_version(description_path, described["format_version"], FORMAT_VERSION)
+        run = described_run(folder, described)
+        expected = described["front_sha256"]
+    front_path = folder / "front.csv"
+    with as_input_errors(front_path):
+        _, *lines = filter(str.strip, read_text(front_path).content.split("\n"))
         front = np.array([[float(cell.strip('" ')) for cell in line.split(",")] for line in lines])
         # Sorting or rounding in a spreadsheet would otherwise pair points with the wrong solutions.
         if front.shape[1:] != (len(run.objective_names),) or checksum(front) != expected:
@@ -136,16 +158,7 @@ def read_run(folder: Path) -> StoredRun:
     return replace(run, front=front)
 
 
-def read_study_run(path: Path) -> StoredRun:
-    """Read the front and description of one of a study's runs. Its solutions are not available."""
-    described, arrays = bundle.read(path, run_store.FORMAT_VERSION, "run")
-    if "front" not in arrays:
-        raise InputError(f"{path}: this is the checkpoint of a run that has not ended")
-    with as_input_errors(path):
-        return replace(_from_description(path, described), front=arrays["front"])
-
-
-def _from_description(place: Path, described: dict[str, Any]) -> StoredRun:
+def described_run(place: Path, described: dict[str, Any]) -> StoredRun:
     """Build a StoredRun, with an empty front, from the contents of run.json."""
     problem = restored_problem(described)
     files = [(source.sha256, source.leading_rows) for source in problem.sources]
@@ -157,16 +170,13 @@ def _from_description(place: Path, described: dict[str, Any]) -> StoredRun:
         inputs=(files or problem.name, problem.options),
         settings=dict(described["settings"]),
         reference_point=tuple(map(float, described["reference_point"])),
-        kind=kind_named(problem.kind),
+        kind=stored_kind(problem.kind),
         signs=np.array([-1.0 if name in problem.maximised else 1.0 for name in problem.objective_names]),
         places=tuple(problem.places),
         problem_name=str(problem.name),
         stop_reason=str(described["stop_reason"]),
+        description=described,
     )
-
-
-def _finite(cell: str) -> float | None:
-    return number if cell and math.isfinite(number := float(cell)) else None
 
 
 def _json(path: Path) -> Any:

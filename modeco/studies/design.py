@@ -1,27 +1,28 @@
 """What a study asks for, and the runs that this comes to."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from modeco.algorithms.catalogue import ALGORITHMS, earlier_defaults
+from modeco.algorithms.base import Algorithm
+from modeco.config.default_algorithm import first_release_options
 from modeco.config.options import Options
 from modeco.core import limits
 from modeco.core.arrays import Array, Floats
-from modeco.core.features import Feature
+from modeco.core.black_box import BlackBox
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
 from modeco.engine.evaluation.stages import Stages
-from modeco.engine.reference_points import point_for_black_box, worse_than_random
+from modeco.engine.reference_points import point_beyond_nadir, point_beyond_sample
 from modeco.engine.run import ProblemRecord, Run
-from modeco.engine.toolboxes import Customiser, toolbox_for
-from modeco.errors import InputError
+from modeco.engine.toolboxes import Customiser
+from modeco.errors import InputError, naming_errors
 from modeco.parallel.maps import Workers
 from modeco.problems.loading import load
-from modeco.session.earlier_readings import as_first_read
-from modeco.session.planning import customiser, planned_run
+from modeco.session.earlier_releases import as_first_read
+from modeco.session.planning import Setup, plan_run
+from modeco.session.session import Session
 from modeco.storage.run_store import RunStore
 from modeco.storage.serialisation import restored_problem, run_key
 from modeco.studies.comparison import measures
@@ -48,6 +49,9 @@ class Variant:
     only: Sequence[str] | None = None
     """The instances that it runs on, if not all."""
 
+    def runs_on(self, instance_name: str) -> bool:
+        return self.only is None or instance_name in self.only
+
 
 @dataclass(frozen=True)
 class Study:
@@ -66,6 +70,7 @@ class Job:
     key: str
     label: str
     problem: Problem
+    algorithm: Algorithm
     settings: Settings
     customise: Customiser | None
     code: Code
@@ -89,32 +94,21 @@ def planned(study: Study, store: RunStore | None = None) -> list[Block]:
 
     `store` has the runs that the study has already made.
     """
-    if (count := len(study.instances) * len(study.variants) * len(study.seeds)) > limits.MAX_STUDY_RUNS:
-        raise InputError(f"{study.path}: its {count:,} runs are past the limit of {limits.MAX_STUDY_RUNS:,}")
+    count = len(study.instances) * len(study.variants) * len(study.seeds)
     blocks: dict[str, Block] = {}
-    for instance in study.instances:
-        with naming(study.path):
+    with naming_errors(study.path):
+        if count > limits.MAX_STUDY_RUNS:
+            raise InputError(f"its {count:,} runs are past the limit of {limits.MAX_STUDY_RUNS:,}")
+        for instance in study.instances:
             problem = load(*instance.inputs, **instance.reading)
-        if (name := instance.name or problem.name) in blocks:
-            raise InputError(f"{study.path}: two instances are called {name!r}; give each a name of its own")
-        variants = [variant for variant in study.variants if variant.only is None or name in variant.only]
-        if not variants:
-            raise InputError(f"{study.path}: no algorithm runs on {name!r}")
-        if study.measure not in (None, *(known := measures(problem, instance.optimum))):
-            raise InputError(
-                f"{study.path}: the measure must be one of {', '.join(known)}, not {study.measure!r}"
-            )
-        jobs = {variant.name: _jobs(study, name, instance, problem, variant, store) for variant in variants}
-        stored = (run for row in jobs.values() for job in row if store and (run := store.load(job.key)))
-        if first := next(stored, None):
-            problem = as_first_read(restored_problem(first.description), problem)
-            jobs = {row: [replace(job, problem=problem) for job in each] for row, each in jobs.items()}
-        given = Options(reference_point=instance.settings.get("reference_point")).get("reference_point")
-        point = tuple(given or _reference_point(study, problem, next(iter(jobs.values()))[0].settings))
-        blocks[name] = Block(name, instance, problem, point, _reference(instance, problem), jobs)
-    for variant in study.variants:
-        if unknown := [name for name in variant.only or () if name not in blocks]:
-            raise InputError(f"{study.path}: {variant.name} is only for {unknown[0]!r}, which is no instance")
+            name = instance.name or problem.name
+            if name in blocks:
+                raise InputError(f"two instances are called {name!r}; give each a name of its own")
+            blocks[name] = _plan_block(study, name, instance, problem, store)
+        for variant in study.variants:
+            for name in variant.only or ():
+                if name not in blocks:
+                    raise InputError(f"{variant.name} is only for {name!r}, which is no instance")
     return list(blocks.values())
 
 
@@ -123,78 +117,108 @@ def problems_and_settings(study: Study) -> Iterator[tuple[Problem, Settings]]:
     for instance in study.instances:
         problem = load(*instance.inputs, **instance.reading)
         for variant in study.variants:
-            if variant.only is None or (instance.name or problem.name) in variant.only:
-                options = Options(**{**instance.settings, **variant.settings})
-                yield problem, planned_run(problem, options)[0].settings
+            if variant.runs_on(instance.name or problem.name):
+                options = Options.before_toolbox({**instance.settings, **variant.settings})
+                yield problem, plan_run(problem, options).run.settings
 
 
-def _reference(instance: Instance, problem: Problem) -> Floats | None:
+def _plan_block(
+    study: Study, name: str, instance: Instance, problem: Problem, store: RunStore | None
+) -> Block:
+    variants = [variant for variant in study.variants if variant.runs_on(name)]
+    if not variants:
+        raise InputError(f"no algorithm runs on {name!r}")
+    known_measures = measures(problem, instance.optimum)
+    if study.measure is not None and study.measure not in known_measures:
+        raise InputError(f"the measure must be one of {', '.join(known_measures)}, not {study.measure!r}")
+    jobs = {}
+    for variant in variants:
+        title = f"{variant.name} on {name}"
+        with naming_errors(title):
+            setup = _plan_variant(instance, problem, variant, study.seeds, store)
+        jobs[variant.name] = _jobs(title, setup, study.seeds, problem)
+    if store is not None:
+        problem = _as_stored_runs_have_it(problem, jobs, store)
+        jobs = {row: [replace(job, problem=problem) for job in each] for row, each in jobs.items()}
+    given_point = Options(reference_point=instance.settings.get("reference_point")).get("reference_point")
+    point = tuple(given_point or _reference_point(jobs[variants[0].name][0]))
+    return Block(name, instance, problem, point, _reference_front(instance, problem), jobs)
+
+
+def _plan_variant(
+    instance: Instance, problem: Problem, variant: Variant, seeds: Sequence[int], store: RunStore | None
+) -> Setup:
+    set_twice = sorted(instance.settings.keys() & variant.settings.keys())
+    if set_twice:
+        raise InputError(f"{set_twice[0]} is set for the instance and for the algorithm")
+    if instance.optimum is not None and len(problem.objective_names) > 1:
+        raise InputError("an optimum is for one objective; give a reference_front")
+    options = Options.before_toolbox({**instance.settings, **variant.settings})
+    setup = plan_run(problem, options)
+    # A stored study keeps the defaults that it began with, so that its runs are reused.
+    earlier_options = first_release_options(problem, options, setup.run.settings)
+    if earlier_options:
+        earlier = plan_run(problem, Options.before_toolbox(options | earlier_options))
+        if _has_stored_run(earlier.run, seeds, store) and not _has_stored_run(setup.run, seeds, store):
+            setup = earlier
+    if setup.customise is not None:
+        Session(setup._replace(problem=problem), Workers())  # which refuses a toolbox that cannot be built
+    return setup
+
+
+def _jobs(title: str, setup: Setup, seeds: Sequence[int], problem: Problem) -> list[Job]:
+    code = current_code(setup.run)
+    return [
+        Job(
+            key=run_key(run),
+            label=f"{title}, seed {run.settings.seed}",
+            problem=problem,
+            algorithm=setup.algorithm,
+            settings=run.settings,
+            customise=setup.customise,
+            code=code,
+            start_solutions=run.start_solutions,
+        )
+        for run in _seeded(setup.run, seeds)
+    ]
+
+
+def _as_stored_runs_have_it(problem: Problem, jobs: Mapping[str, list[Job]], store: RunStore) -> Problem:
+    for row in jobs.values():
+        for job in row:
+            stored = store.load(job.key)
+            if stored is not None:
+                return as_first_read(restored_problem(stored.description), problem)
+    return problem
+
+
+def _reference_front(instance: Instance, problem: Problem) -> Floats | None:
     if instance.reference_front is None:
         return problem.true_front()
     return reference_front(instance.reference_front, problem.name, problem.objective_names)
 
 
-def _reference_point(study: Study, problem: Problem, settings: Settings) -> tuple[float, ...]:
-    if Feature.BLACK_BOX not in problem.features:
-        return worse_than_random(problem, problem.evaluate)
-    problem = ALGORITHMS[settings.algorithm].prepared(problem, settings)
-    toolbox = toolbox_for(Run(settings, ProblemRecord.of(problem)), problem, workers := Workers(), None)
-    stages = Stages(toolbox, problem, workers, skips_failures=True, timeout=settings.evaluation_timeout)
-    sample = stages.evaluate(problem.sample())
-    if not (point := point_for_black_box(problem, sample.values)):
-        cause = sample.error or sample.skipped or "no random solution is feasible"
-        raise InputError(f"{study.path}: give {problem.name} a reference_point, since {cause}")
+def _reference_point(job: Job) -> tuple[float, ...]:
+    """Return the point that the job's run will take, or raise InputError if its sample gives none."""
+    problem = job.problem
+    cause: object = None
+    if isinstance(problem, BlackBox):
+        run = Run(job.settings, ProblemRecord.of(problem))
+        session = Session(Setup(run, problem, job.algorithm, None), Workers())
+        sample = Stages(session.context(), skips_failures=True).evaluate(session.problem.sample())
+        point = point_beyond_sample(problem, sample.values)
+        cause = sample.error or sample.skipped
+    else:
+        point = point_beyond_nadir(problem, problem.evaluate)
+    if not point:
+        cause = cause or "no random solution is feasible"
+        raise InputError(f"give {problem.name} a reference_point, since {cause}")
     return point
-
-
-def _jobs(
-    study: Study,
-    name: str,
-    instance: Instance,
-    problem: Problem,
-    variant: Variant,
-    store: RunStore | None,
-) -> list[Job]:
-    with naming(f"{study.path}: {variant.name} on {name}"):
-        if both := sorted(instance.settings.keys() & variant.settings.keys()):
-            raise InputError(f"{both[0]} is set for the instance and for the algorithm")
-        if instance.optimum is not None and len(problem.objective_names) > 1:
-            raise InputError("an optimum is for one objective; give a reference_front")
-        options = Options(**instance.settings, **variant.settings)
-        runs = _seeded(planned_run(problem, options)[0], study.seeds)
-        # A stored study keeps the defaults that it began with, so that its runs are reused.
-        if earlier := earlier_defaults(problem, options, runs[0].settings):
-            earlier_runs = _seeded(planned_run(problem, Options(**options | earlier))[0], study.seeds)
-            runs = earlier_runs if _any_stored(earlier_runs, store) and not _any_stored(runs, store) else runs
-        if customise := customiser(runs[0]):
-            toolbox_for(runs[0], problem, Workers(), customise)
-    label, code = f"{variant.name} on {name}, seed", current_code(runs[0])
-    return [
-        Job(
-            run_key(run),
-            f"{label} {run.settings.seed}",
-            problem,
-            run.settings,
-            customise,
-            code,
-            run.start_solutions,
-        )
-        for run in runs
-    ]
 
 
 def _seeded(run: Run, seeds: Sequence[int]) -> list[Run]:
     return [replace(run, settings=replace(run.settings, seed=seed)) for seed in seeds]
 
 
-def _any_stored(runs: Sequence[Run], store: RunStore | None) -> bool:
-    return store is not None and any(store.path(run_key(run)).exists() for run in runs)
-
-
-@contextmanager
-def naming(place: object) -> Iterator[None]:
-    """Begin the message of any InputError with the place that it is about."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+def _has_stored_run(run: Run, seeds: Sequence[int], store: RunStore | None) -> bool:
+    return store is not None and any(store.path(run_key(each)).exists() for each in _seeded(run, seeds))

@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from modeco.report import charts
-from modeco.storage.run_store import StudyRun
+from modeco.storage.stored_run import StoredRun
 from modeco.studies.comparison import point_text
 from modeco.studies.findings import Findings
 
@@ -69,7 +69,7 @@ def _heat_maps(found: Findings) -> bytes:
     return charts.heat_chart(grids, scales, rates, found.comparison.measure, found.block.name)
 
 
-def _median_run(found: Findings, row: str) -> StudyRun:
+def _median_run(found: Findings, row: str) -> StoredRun:
     order = np.argsort(found.comparison.values(row) or [0], kind="stable")
     return found.runs[row][order[len(order) // 2]]
 
@@ -110,14 +110,14 @@ def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, byt
     return figures
 
 
-def _mean_curve(runs: Sequence[StudyRun], x_column: str, column: str) -> charts.Curve:
+def _mean_curve(runs: Sequence[StoredRun], x_column: str, column: str) -> charts.Curve:
     """Average a history column over runs. A run that has ended keeps its last value."""
-    steps = [run.history[x_column] for run in runs]
+    steps = [run.history_arrays()[x_column] for run in runs]
     x_values = np.linspace(max(each[0] for each in steps), max(each[-1] for each in steps), _CURVE_POINTS)
     if x_column == "generation":  # Keep every early generation, for a logarithmic axis.
         x_values = np.union1d(x_values.round(), np.arange(min(x_values[-1], _FIRST_GENERATIONS)))
     values = [
-        run.history[column][np.searchsorted(each, x_values, "right") - 1]
+        run.history_arrays()[column][np.searchsorted(each, x_values, "right") - 1]
         for run, each in zip(runs, steps, strict=True)
     ]
     return x_values, np.mean(values, axis=0)

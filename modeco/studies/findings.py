@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from modeco.core.settings import Settings
 from modeco.io.tables.writing import Cell, Table
-from modeco.storage.run_store import StudyRun
+from modeco.storage.stored_run import StoredRun
 from modeco.studies import comparison
 from modeco.studies.comparison import Comparison, moments
 from modeco.studies.design import Block, Study
@@ -18,7 +18,7 @@ class Findings:
     """The runs on one instance and their scores, by variant. Variants with no finished run are left out."""
 
     block: Block
-    runs: dict[str, list[StudyRun]]
+    runs: dict[str, list[StoredRun]]
     keys: dict[str, list[str]]
     comparison: Comparison
 
@@ -47,7 +47,7 @@ def _on_block(study: Study, block: Block, tracker: RunTracker) -> Findings | Non
             if best_volume is not None and (volume := scores["hypervolume"]) is not None:
                 scores["normalised_hypervolume"] = volume / best_volume
                 if tuple(run.description["reference_point"]) == block.point:  # Drozdík's equation 7
-                    first = run.history["hypervolume"][0]
+                    first = run.history_arrays()["hypervolume"][0]
                     scores["relative_hypervolume"] = 1 - (best_volume - volume) / (best_volume - first)
             scores |= {count: run.description[count] for count in ("generations", "evaluations", "seconds")}
     if lacking := [name for name in runs if not found.values(name)]:

@@ -13,7 +13,8 @@ from modeco.core.plurals import counted
 from modeco.core.settings import OPTIONS
 from modeco.errors import InputError
 from modeco.io.fronts.reader import FrontOptions, Fronts, column_given, read_fronts
-from modeco.storage.stored_run import StoredRun, read_run, read_study_run
+from modeco.storage.run_store import read_study_run
+from modeco.storage.stored_run import StoredRun, read_run
 from modeco.studies.objective_matching import Objectives, matched, unit_of
 
 _warn = logging.getLogger("modeco").warning

@@ -7,10 +7,11 @@ from dataclasses import replace
 from functools import partial
 
 from modeco.parallel.maps import WorkerDied, Workers
-from modeco.storage.run_store import RunStore, StudyRun
+from modeco.storage.run_store import RunStore
+from modeco.storage.stored_run import StoredRun
 from modeco.studies.design import Block, Job
 from modeco.studies.provenance import change_warning, stored_code
-from modeco.studies.worker import Outcome, Stop, perform
+from modeco.studies.worker import Outcome, StopSignal, perform
 
 
 class RunTracker:
@@ -21,7 +22,7 @@ class RunTracker:
         self.jobs: dict[str, Job] = {}
         for job in (job for block in blocks for row in block.jobs.values() for job in row):
             self.jobs.setdefault(job.key, job)
-        self.runs: dict[str, StudyRun] = {}
+        self.runs: dict[str, StoredRun] = {}
         self.failures: dict[str, str] = {}
         self._warnings: set[str] = set()
 
@@ -29,12 +30,13 @@ class RunTracker:
         """Return one part's jobs, dealt round-robin so that each gets some long ones. Parts count from 1."""
         return list(self.jobs.values())[part - 1 :: parts]
 
-    def missing(self, jobs: Iterable[Job]) -> list[Job]:
+    def load_finished(self, jobs: Iterable[Job]) -> list[Job]:
         """Load those of the jobs that the store has, and return the others that have not failed."""
         unread = [job for job in jobs if job.key not in self.runs and job.key not in self.failures]
         for job in unread:
-            if run := self.store.load(job.key):
-                self._cache(job.key, run)
+            run = self.store.load(job.key)
+            if run is not None:
+                self.runs[job.key] = run
         self._warn_once(self.changed_code())
         return [job for job in unread if job.key not in self.runs]
 
@@ -58,9 +60,9 @@ class RunTracker:
         """
         if every is not None:
             jobs = [replace(job, settings=replace(job.settings, checkpoint_every=every)) for job in jobs]
-        stop = Stop(signals, self.store.folder / f".stop-{secrets.token_hex(8)}")
+        stop = StopSignal(signals, self.store.folder / f".stop-{secrets.token_hex(8)}")
         try:
-            for outcome in workers.stream(partial(perform, store=self.store, stop=stop), jobs, stop.announce):
+            for outcome in workers.stream(partial(perform, store=self.store, stop=stop), jobs, stop.pass_on):
                 if isinstance(outcome, WorkerDied):
                     outcome = Outcome(outcome.task.key, fault="its process died, perhaps for lack of memory")
                 assert outcome is not None
@@ -73,8 +75,7 @@ class RunTracker:
         """Store a finished run or record its failure, and log each distinct warning once."""
         self._warn_once(outcome.warning)
         if outcome.run is not None:
-            self.store.save(outcome.key, outcome.run)
-            self._cache(outcome.key, outcome.run)
+            self.runs[outcome.key] = self.store.save(outcome.key, outcome.run)
         elif outcome.fault is not None:
             self.failures[outcome.key] = outcome.fault
             logging.getLogger("modeco").warning("%s failed: %s", self.jobs[outcome.key].label, outcome.fault)
@@ -83,7 +84,3 @@ class RunTracker:
         if warning and warning not in self._warnings:
             self._warnings.add(warning)
             logging.getLogger("modeco").warning("%s", warning)
-
-    def _cache(self, key: str, run: StudyRun) -> None:
-        """Keep a run in memory without its solutions, which are most of its size and unused by reports."""
-        self.runs[key] = run._replace(solutions=run.solutions[:0].copy())

@@ -12,10 +12,10 @@ from typing import Any
 from modeco.config.options import Options
 from modeco.core import limits
 from modeco.core.settings import OPTIONS
-from modeco.errors import InputError
+from modeco.errors import InputError, naming_errors
 from modeco.io.text import read_text
-from modeco.problems.catalogue import LOAD_OPTIONS
-from modeco.studies.design import Instance, Study, Variant, naming
+from modeco.problems.catalogue import find_kind, options_of
+from modeco.studies.design import Instance, Study, Variant
 
 FORMAT_VERSION = 1
 _KEYS = ("title", "instances", "algorithms", "seeds", "settings", "measure", "format_version")
@@ -27,14 +27,16 @@ _ELSEWHERE = {
 
 def read_study(path: Path) -> Study:
     text = read_text(path).content
-    with naming(path):
+    with naming_errors(path):
         try:
             given = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"this is not valid TOML: {error}") from None
-        if (version := _pop_typed(given, "format_version", int, "a whole number") or 1) > FORMAT_VERSION:
+        version = _pop_typed(given, "format_version", int, "a whole number") or 1
+        if version > FORMAT_VERSION:
             raise InputError(f"its format is version {version}, and this MODECO reads up to {FORMAT_VERSION}")
-        if unknown := [key for key in given if key not in _KEYS]:
+        unknown = [key for key in given if key not in _KEYS]
+        if unknown:
             raise InputError(f"there is no key {unknown[0]!r} at the top; choose from {', '.join(_KEYS)}")
         common = _pop_typed(given, "settings", dict, "a table") or {}
         point = {"reference_point": common.pop("reference_point")} if "reference_point" in common else {}
@@ -43,7 +45,8 @@ def read_study(path: Path) -> Study:
             for entry in _entries(given, "algorithms")
             for variant in _variants(entry, common, path.parent)
         ]
-        if twice := [name for name, count in Counter(each.name for each in variants).items() if count > 1]:
+        twice = [name for name, count in Counter(each.name for each in variants).items() if count > 1]
+        if twice:
             raise InputError(f"two algorithms are called {twice[0]!r}; give each a name of its own")
         return Study(
             path,
@@ -64,7 +67,8 @@ def _pop_typed(table: dict[str, Any], key: str, kind: Any, wanted: str) -> Any:
 
 
 def _entries(given: dict[str, Any], key: str) -> list[Any]:
-    if not (entries := _pop_typed(given, key, list, "a list")):
+    entries = _pop_typed(given, key, list, "a list")
+    if not entries:
         raise InputError(f"it lists no {key}")
     return entries
 
@@ -95,15 +99,18 @@ def _instance(entry: object, defaults: Mapping[str, Any], folder: Path) -> Insta
     if "inputs" not in table:
         raise InputError(f"an instance has no inputs, only {', '.join(table) or 'braces'}")
     inputs = tuple(_resolve_input(folder, name) for name in _names(table.pop("inputs"), "inputs"))
-    name, front = _pop_typed(table, "name", str, "text"), _pop_typed(table, "reference_front", str, "a path")
+    name = _pop_typed(table, "name", str, "text")
+    front = _pop_typed(table, "reference_front", str, "a path")
     optimum = _pop_typed(table, "optimum", int | float, "a number")
     if optimum is not None and not 0 < abs(optimum) < 1e300:
         raise InputError(
             f"optimum must be finite and not 0, as errors are shares of it, not {str(optimum)[:40]}"
         )
-    load_options = {key: table.pop(key) for key in LOAD_OPTIONS if key in table}
-    if unknown := [key for key in table if key not in (*OPTIONS, *_KEYS)]:
-        instance_keys = ["inputs", "name", "optimum", "reference_front", "reference_point", *LOAD_OPTIONS]
+    input_keys = options_of(find_kind(table.get("problem")))
+    load_options = {key: table.pop(key) for key in input_keys if key in table}
+    unknown = [key for key in table if key not in (*OPTIONS, *_KEYS)]
+    if unknown:
+        instance_keys = ["inputs", "name", "optimum", "reference_front", "reference_point", *input_keys]
         raise InputError(
             f"an instance has no key {unknown[0]!r}; choose from {', '.join(instance_keys)}, or an option"
         )
@@ -134,7 +141,8 @@ def _variants(entry: object, common: Mapping[str, Any], folder: Path) -> Iterato
     if "algorithm" not in table and not (name and "toolbox" in table):
         raise InputError(f"the entry {name or entry!r} under algorithms names no algorithm")
     grid = {key: value if isinstance(value, list) else [value] for key, value in table.items()}
-    if not 0 < (count := math.prod(map(len, grid.values()))) <= limits.MAX_STUDY_RUNS:
+    count = math.prod(map(len, grid.values()))
+    if not 0 < count <= limits.MAX_STUDY_RUNS:
         raise InputError(
             f"its lists of settings make {count:,} combinations, not 1 to {limits.MAX_STUDY_RUNS:,}"
         )
@@ -157,6 +165,7 @@ def _check_settings(settings: Mapping[str, Any]) -> None:
     for key, advice in _ELSEWHERE.items():
         if key in settings:
             raise InputError(f"{key} is no setting of a study; {advice}")
-    if misplaced := [key for key in settings if key in _KEYS]:
+    misplaced = [key for key in settings if key in _KEYS]
+    if misplaced:
         raise InputError(f"{misplaced[0]} belongs at the top of the file, above every [heading]")
-    Options(**settings)
+    Options.before_toolbox(settings)

@@ -14,8 +14,8 @@ from modeco.config.options import Options
 from modeco.core.arrays import Floats
 from modeco.core.problem import Problem
 from modeco.parallel.maps import Workers
-from modeco.session.planning import planned_run
-from modeco.session.session import run_session
+from modeco.session.planning import plan_run
+from modeco.session.session import Session
 
 _time_cpu = partial(time_call, clock=time.process_time)
 
@@ -111,12 +111,7 @@ def simulate_islands(
         workers.begin_epoch()
         return should_stop
 
-    with patch("modeco.engine.islands.stepper.IslandSearch._affordable", lambda _: generations):
-        result = run_session(
-            *planned_run(problem, options),
-            workers,
-            [],
-            report=lambda record: workers.end_epoch(),
-            callback=judge_front,
-        )
+    with patch("modeco.engine.islands.stepper.IslandStepper._affordable", lambda _: generations):
+        session = Session(plan_run(problem, options), workers)
+        result = session.solve(lambda row: workers.end_epoch(), judge_front)
     return workers.epochs, result

@@ -13,9 +13,11 @@ import numpy as np
 import modeco
 from bench.references import instance
 from bench.tools import print_header, print_row, time_call
+from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.parallel.maps import Workers
 from modeco.parallel.scoop.workers import ScoopWorkers
-from modeco.session.session import run_session
+from modeco.session.planning import Setup
+from modeco.session.session import Session
 
 WORKER_COUNTS = (16, 64, 256)
 # Assumed of the network and of SCOOP.
@@ -91,7 +93,7 @@ def _print_estimates(case: _Case) -> None:
     warm_up = earlier + 1
     run.settings = replace(run.settings, population=case.population, generations=warm_up + len(WORKER_COUNTS))
     workers = _SimulatedWorkers()
-    history = run_session(run, problem, workers, []).history
+    history = Session(Setup(run, problem, ALGORITHMS[case.algorithm], None), workers).search().history
     on_one_worker, on_all_workers, simulating = np.array(workers.generations[1:]).T
     serial = np.diff([row["seconds"] for row in history[warm_up:]]) - simulating
     gains = (on_one_worker[0] + serial[0]) / (on_all_workers + serial)

@@ -12,6 +12,7 @@ from modeco.core.features import Feature
 from modeco.engine import scheduler
 from modeco.problems.qap.parameters import ExactParameters
 from modeco.problems.qap.problem import QuadraticAssignment
+from modeco.testing import AlgorithmContract
 from sample_problems import SAMPLE_NAMES, SAMPLES
 from support import CrashError, assert_sound, crash_at, problem_for, without_seconds
 
@@ -23,9 +24,10 @@ _SLOW = {
 _SLOW -= {"modeco1", "modeco9", "modeco14"}
 
 
-@pytest.fixture(
-    params=[pytest.param(name, marks=[pytest.mark.slow] * (name in _SLOW)) for name in ALGORITHMS]
-)
+ALL_ALGORITHMS = [pytest.param(name, marks=[pytest.mark.slow] * (name in _SLOW)) for name in ALGORITHMS]
+
+
+@pytest.fixture(params=ALL_ALGORITHMS)
 def algorithm(request):
     return request.param
 
@@ -80,34 +82,24 @@ def test_a_refusal_for_lack_of_a_feature_lists_exactly_the_algorithms_that_suit(
     assert not {"memetic", "de", "rpi"} & set(listed)
 
 
-def test_one_seed_gives_one_result_however_the_work_is_cut(algorithm, monkeypatch, eager):
+class TestContract(AlgorithmContract):
+    """The suite that outsiders get, on a problem that takes each algorithm many generations."""
+
+    @pytest.fixture(params=ALL_ALGORITHMS)
+    def algorithm(self, request):
+        return request.param
+
+    @pytest.fixture
+    def problems(self, algorithm):
+        return [problem_for(algorithm)]
+
+
+@pytest.mark.parametrize(
+    "algorithm", [each for each in ALL_ALGORITHMS if Feature.EXACT not in ALGORITHMS[each.values[0]].needs]
+)
+def test_a_longer_run_s_tours_are_costed_rightly(algorithm):
     problem = problem_for(algorithm)
-    serial = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12)
-    monkeypatch.setattr(scheduler, "CELLS_PER_TASK", 333)
-    spread = modeco.solve(problem, algorithm=algorithm, seed=1, generations=12, jobs=3)
-    assert_same(spread, serial)
-    if Feature.EXACT in ALGORITHMS[algorithm].needs:  # whose own tasks are always cut alike
-        assert len(spread._run.tasks) > 1
-    else:
-        assert sum(spread._run.tasks.values()) > 1.5 * sum(serial._run.tasks.values())
-        assert_sound(problem, serial)
-
-
-def test_another_seed_gives_another_search(algorithm):
-    problem = problem_for(algorithm)
-    first, second = (modeco.solve(problem, algorithm=algorithm, seed=seed, generations=0) for seed in (1, 2))
-    assert not np.array_equal(first._run.state.population.solutions, second._run.state.population.solutions)
-
-
-def test_a_run_broken_twice_ends_as_the_unbroken_one(algorithm, no_pictures):
-    problem = problem_for(algorithm)
-    options = {"algorithm": algorithm, "seed": 1, "generations": 14}
-    expected = modeco.solve(problem, customise=crash_at(None), **options)
-    with pytest.raises(CrashError):
-        modeco.solve(problem, out="out", customise=crash_at(0), **options)
-    with pytest.raises(CrashError):
-        modeco.resume("out", problem=problem, jobs=2, customise=crash_at(6))
-    assert_same(modeco.resume("out", problem=problem, customise=crash_at(None)), expected)
+    assert_sound(problem, modeco.solve(problem, algorithm=algorithm, seed=1, generations=12))
 
 
 @pytest.mark.slow

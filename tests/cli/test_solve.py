@@ -134,7 +134,7 @@ problem = modeco.PermutationProblem(range(6), objectives=lambda order: order[:2]
     ],
 )
 def test_spare_cores_are_used_unasked_only_for_compiled_problems(monkeypatch, arguments, backend):
-    monkeypatch.setattr("modeco.cli.running.cores", lambda: 3)
+    monkeypatch.setattr("modeco.session.solving.cores", lambda: 3)
     Path("own.py").write_text(OWN_PROBLEM)
     Path("empty.py").write_text("def customise(toolbox):\n    pass\n")
     assert "workers were busy" not in modeco_command("solve", *arguments, "--out", "out").output

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from modeco import InputError
-from modeco.core.options import Number, Numbers, OneOf, Switch, WholeNumber, checked_value
+from modeco.core.options import Group, Number, Numbers, OneOf, Option, Switch, WholeNumber
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,8 @@ from modeco.core.options import Number, Numbers, OneOf, Switch, WholeNumber, che
     ],
 )
 def test_a_value_is_accepted_up_to_its_bounds_and_refused_by_name_beyond(values, accepted, refused):
-    assert [checked_value("an_option", values, value) for value in accepted] == accepted
+    option = Option(values, None, "", Group.MAIN)
+    assert [option.checked("an_option", value) for value in accepted] == accepted
     for value in refused:
         with pytest.raises(InputError, match=rf"^an option must be .+, not {re.escape(repr(value))}$"):
-            checked_value("an_option", values, value)
+            option.checked("an_option", value)

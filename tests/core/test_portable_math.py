@@ -24,7 +24,6 @@ VARYING = {
 SEARCHING = ("core", "algorithms", "operators", "problems", "engine")
 # docs/methods/reproducibility.md gives the reasons.
 ALLOWED = {
-    "engine/scheduler.py": {"(work * handling) ** 0.5"},  # which only cuts work into tasks
     "operators/real.py": {  # whole powers in kernels, which multiply
         "(1 / (1 + 2 * max(room, 0.0))) ** (_DISTRIBUTION_INDEX + 1)",
         "behind ** (_DISTRIBUTION_INDEX + 1)",

@@ -16,14 +16,8 @@ drawn.
 MODECO_UPDATE_DOCS=1 rewrites those pictures, and any `text` block that differs, from the real output.
 """
 
-import doctest
-import os
 import re
-import shlex
 import shutil
-import subprocess
-from contextlib import redirect_stdout
-from io import StringIO
 from pathlib import Path
 
 import pytest
@@ -31,12 +25,10 @@ from PIL import Image
 
 import modeco
 from manual_fronts import Recorder, assert_sound
-from manual_pages import DOCS, PAGES, blocks_of, commands_of, page_name
-from support import ROOT, modeco_command
+from manual_pages import DOCS, PAGES, UPDATES, blocks_of, page_name, rewrite_outputs, run_page
+from support import ROOT
 
 QUICK_PAGES = {ROOT / "README.md", DOCS / "tutorial.md"}
-UPDATES = os.environ.get("MODECO_UPDATE_DOCS") == "1"
-SHELL_PROGRAMS = {"cat", "cmp", "cp", "head", "ls", "mkdir", "tail", "wc"}
 
 
 def example_cases():
@@ -48,55 +40,6 @@ def example_cases():
             yield pytest.param(page, None, id=page_name(page), marks=speed)
         if "data" in marks:
             yield pytest.param(page, "data", id=f"{page_name(page)}-data", marks=[*speed, pytest.mark.data])
-
-
-def run_command(words):
-    """Return what a command prints. Only local commands run, whatever a page says."""
-    if words[0] == "pip":
-        return ""
-    if words[0] in SHELL_PROGRAMS:
-        return subprocess.run(words, capture_output=True, encoding="utf-8", check=True).stdout
-    leaves_this_machine = "--hostfile" in words or ("submit" in words and "--dry-run" not in words)
-    assert words[0] == "modeco", f"mark this block <!-- test: skip (reason) -->: {shlex.join(words)}"
-    assert not leaves_this_machine, f"mark this block <!-- test: skip (reason) -->: {shlex.join(words)}"
-    done = modeco_command(*words[1:])
-    assert done.status == 0, f"{shlex.join(words)}\n{done.errors}"
-    return done.output
-
-
-def run_block(block, namespace):
-    if block.language == "sh":
-        return "".join(map(run_command, commands_of(block)))
-    with redirect_stdout(StringIO()) as output:
-        exec(block.text, namespace)
-    return output.getvalue()
-
-
-def is_as_shown(shown, printed):
-    return doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
-
-
-def with_ellipses(shown, printed):
-    """Return what was printed, with `...` wherever the old text had it among the same words."""
-
-    def elided(old, new):
-        pieces = [re.sub(r"\d(?:[\d,]|\\\.\d)*", r"[\\d,.]+", re.escape(each)) for each in old.split("...")]
-        match = re.fullmatch(".*?".join(f"({piece})" for piece in pieces), new, re.S)
-        return match and "...".join(match.groups())
-
-    old_lines = [line for line in shown.splitlines() if "..." in line and line != "..."]
-    return elided(shown, printed) or "".join(
-        next(filter(None, (elided(old, line) for old in old_lines)), line) + "\n"
-        for line in printed.splitlines()
-    )
-
-
-def rewrite_outputs(page, markdown, changed):
-    for block, printed in reversed(changed):
-        start = block.output_start
-        stop = start + len(block.output)
-        markdown = markdown[:start] + with_ellipses(block.output, printed) + markdown[stop:]
-    page.write_text(markdown)
 
 
 def pictures_drawn_by(markdown, blocks):
@@ -121,19 +64,8 @@ def recorder(monkeypatch):
 def test_examples_do_what_the_page_says(page, mark, recorder, request):
     if mark == "data":
         request.getfixturevalue("data")
-    namespace = {"__name__": "__main__"}
     markdown = page.read_text()
-    changed = []
-    for block in blocks_of(markdown):
-        if block.file:
-            Path(block.file).write_text(block.text, encoding="utf-8")
-        elif block.is_code and block.mark == mark:
-            printed = run_block(block, namespace)
-            if block.output is not None and not is_as_shown(block.output, printed):
-                assert UPDATES, f"{block.text}\nnow prints:\n\n{printed}\nSee MODECO_UPDATE_DOCS."
-                changed.append((block, printed))
-    if changed:
-        rewrite_outputs(page, markdown, changed)
+    run_page(page, mark)
     for name in pictures_drawn_by(markdown, [block for block in blocks_of(markdown) if block.mark == mark]):
         assert Path(name).exists(), f"the page's code does not draw {name}"
         if UPDATES:

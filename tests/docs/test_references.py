@@ -7,7 +7,7 @@ import pytest
 
 import modeco
 import modeco.tools
-from manual_pages import BLOCK, DOCS, PAGES, blocks_of, commands_of, page_name
+from manual_pages import BLOCK, DOCS, GUIDE, PAGES, blocks_of, commands_of, page_name
 from support import ROOT, modeco_command
 
 
@@ -55,7 +55,7 @@ def anchors_of(page):
     return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=page_name)
+@pytest.mark.parametrize("page", [*PAGES, GUIDE, ROOT / "CONTRIBUTING.md"], ids=page_name)
 def test_links_and_paths_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text())
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.engine import driver
+from modeco.engine import clock
 from support import random_problem
 
 
@@ -35,7 +35,7 @@ def test_points_beyond_the_reference_point_are_warned_of(caplog):
 
 
 def test_a_time_limit_ends_the_run_at_the_nearest_round_and_changes_nothing_else(monkeypatch):
-    monkeypatch.setattr(driver, "time", SimpleNamespace(perf_counter=partial(next, count(step=1000.0))))
+    monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=partial(next, count(step=1000.0))))
     problem = random_problem(20)
     timed = modeco.solve(problem, seed=1, time_limit=6400)
     assert (timed.stop_reason, timed.generations) == ("time limit", 5)

@@ -184,7 +184,7 @@ def test_a_time_limit_ends_the_run_at_the_nearest_generation(monkeypatch):
         clock[0] += 0.1 * len(given[0].task.generations)
         return map(evolve, given)
 
-    monkeypatch.setattr("modeco.engine.driver.Search._seconds", lambda _: clock[0])
+    monkeypatch.setattr("modeco.engine.clock.Clock.seconds", lambda _: clock[0])
     result = solved(generations=None, time_limit=3.72, migration_interval=30, customise=with_map(slow))
     assert (result.stop_reason, result.generations) == ("time limit", 37)
     assert outcome(result) == outcome(solved(generations=37, migration_interval=30))

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from modeco.engine import long_tasks
-from modeco.engine.scheduler import mapped
 from support import HELD_UP_PROBLEM, modeco_command, saved_generations, start, wait_until
 
 STUDY = """instances = [{inputs = "p.py", reference_point = [99, 99]}]
@@ -38,7 +37,8 @@ def test_a_run_is_saved_only_while_the_search_waits_for_tasks(monkeypatch):
     with long_tasks.saving_if_held_up(lambda: looks.release() or True, saved.set):
         assert all(looks.acquire(timeout=60) for _ in range(3))
         assert not saved.is_set()
-        assert mapped(map, saved.wait, [60]) == [True]
+        with long_tasks.waiting_for_tasks():
+            assert saved.wait(60)
 
 
 def calls():

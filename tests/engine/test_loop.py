@@ -7,8 +7,7 @@ import pytest
 from deap.base import Toolbox
 from hypothesis import given
 
-from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.config.defaults import completed
+from modeco.config.defaults import configure
 from modeco.config.options import Options
 from modeco.core.state import State
 from modeco.core.streams import streams_at
@@ -19,15 +18,23 @@ from support import Stream, plain, problems, random_members, random_problem, see
 
 
 def toolbox_for(problem, **options):
-    toolbox, settings = Toolbox(), completed(Options(**options), problem)
-    ALGORITHMS[settings.algorithm].register(toolbox, problem, settings)
+    algorithm, settings = configure(Options(**options), problem)
+    toolbox = Toolbox()
+    algorithm.register(toolbox, problem, settings)
     return toolbox
+
+
+def step(state, toolbox, problem):
+    mating = loop.mating_of(state, toolbox)
+    return loop.next_state(
+        state, toolbox, mating, [breed(toolbox, problem, batch) for batch in mating.batches]
+    )
 
 
 @given(problems(), seeds)
 def test_every_modeco1_trial_equals_the_plain_version_s(problem, seed):
     toolbox, instance = toolbox_for(problem, algorithm="modeco1", population=12), plain(problem)
-    parents = loop.start(toolbox, seed).population
+    parents = loop.first_state(toolbox, seed, 12, None, problem.evaluate).population
     tours = list(map(instance.tour, parents.solutions.tolist(), parents.objective.tolist()))
     streams = streams_at(seed, 1, 0, 12)
     expected = [
@@ -53,8 +60,8 @@ def test_sub_populations_stay_apart_until_a_tenth_of_the_run(generation, sizes):
 def test_an_evolved_archive_breeds_but_does_not_enter_the_population():
     problem = random_problem(12)
     toolbox = toolbox_for(problem, algorithm="modeco9", population=10)
-    first = loop.start(toolbox, 1)
-    second = loop.step(first, toolbox, lambda batches: [breed(toolbox, problem, batch) for batch in batches])
+    first = loop.first_state(toolbox, 1, 10, None, problem.evaluate)
+    second = step(first, toolbox, problem)
     assert len(second.population) == 10
     assert second.evaluations == 10 + 2 * (10 + len(first.archive))
 
@@ -62,8 +69,11 @@ def test_an_evolved_archive_breeds_but_does_not_enter_the_population():
 def test_a_trial_counts_as_newborn_only_if_its_values_differ_from_its_target_s():
     problem = random_problem(12)
     toolbox = toolbox_for(problem, algorithm="modeco1", population=10)
-    first, others = loop.start(toolbox, 1), random_members(problem, 4, seed=7).solutions
+    first, others = (
+        loop.first_state(toolbox, 1, 10, None, problem.evaluate),
+        random_members(problem, 4, seed=7).solutions,
+    )
     toolbox.register("mate", lambda mutants, batch: [np.vstack([others, first.population.solutions[4:]])])
     toolbox.register("select", lambda values, count: np.arange(count, 2 * count))
-    second = loop.step(first, toolbox, lambda batches: [breed(toolbox, problem, batch) for batch in batches])
+    second = step(first, toolbox, problem)
     assert second.population.born.tolist() == [1] * 4 + [0] * 6

@@ -85,7 +85,7 @@ def test_whole_numbers_that_a_float_cannot_hold_end_the_proof_if_they_are_on_the
 
 def test_so_do_those_of_a_batch():
     problem = modeco.ChoiceProblem({"x": range(3)}, lambda x: 10**17 + x.astype(int), names=["a"], batch=True)
-    assert "beyond 2**53" in modeco.solve(problem, seed=1)._doubt
+    assert "beyond 2**53" in modeco.solve(problem, seed=1)._why_not_proven
 
 
 def test_a_thinned_front_and_an_unfinished_method_say_why(caplog):
@@ -123,6 +123,6 @@ def test_a_custom_problem_whose_values_release_0_2_may_have_lost_is_not_proven_a
 
 def test_stored_checkpoints_keep_their_doubts_and_their_failures():
     shutil.copytree(SAMPLES / "checkpoint-2-doubts", ".", dirs_exist_ok=True)
-    assert "differ only beyond" in modeco.resume("merged")._doubt
+    assert "differ only beyond" in modeco.resume("merged")._why_not_proven
     assert modeco.resume("crashing").failures == 9
-    assert "beyond 2**53" in modeco.resume("overlong")._doubt
+    assert "beyond 2**53" in modeco.resume("overlong")._why_not_proven

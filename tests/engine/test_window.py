@@ -66,7 +66,9 @@ def outcome(result):
 @pytest.fixture
 def threads(monkeypatch, eager):
     """Threads take the place of processes, which are slow to start. Both work from the same queue."""
-    monkeypatch.setattr("modeco.api.workers_for", lambda run, problem: Threads(run.settings.jobs))
+    monkeypatch.setattr(
+        "modeco.session.solving._workers_for", lambda setup, hosts: Threads(setup.run.settings.jobs)
+    )
 
 
 @algorithms

@@ -115,7 +115,7 @@ def test_items_that_are_too_heavy_by_a_last_digit_are_left_out_and_end_the_proof
     result = modeco.solve(Knapsack(profits, weights, np.ones(1), ["value"], range(14)), algorithm="exact")
     assert not result.proven
     assert sum(exact(weights[item, 0]) for item in result.solutions[0]) <= 1
-    assert "the weights have too many digits" in result._doubt
+    assert "the weights have too many digits" in result._why_not_proven
 
 
 def test_a_network_with_very_many_long_numbers_is_rounded_in_binary_and_proven(monkeypatch):
@@ -127,7 +127,7 @@ def test_assignments_with_too_many_near_ties_are_not_proven():
     problem = QuadraticAssignment(np.full((5, 5), 1 / 3), np.full((1, 5, 5), 1 / 7), ["cost"])
     assert modeco.solve(problem, seed=1).proven
     problem.exact_parameters = ExactParameters(most_near_ties=50)
-    assert "too many assignments" in modeco.solve(problem, seed=1)._doubt
+    assert "too many assignments" in modeco.solve(problem, seed=1)._why_not_proven
 
 
 def test_a_run_on_long_numbers_ends_alike_after_a_resume(monkeypatch):

@@ -11,12 +11,12 @@ import modeco
 from modeco.core.dominance import ideal_tree
 from modeco.core.features import Feature
 from modeco.core.infeasibility import are_feasible
-from modeco.core.problem import Sets
 from modeco.core.streams import streams_at
 from modeco.parallel.payloads import pickled
 from modeco.problems.catalogue import KINDS
 from modeco.problems.kind import Layout
 from modeco.storage.stored_run import read_run
+from modeco.testing import ProblemContract
 from sample_problems import SAMPLE_NAMES, SAMPLES
 from support import described, modeco_command, results_in
 
@@ -47,19 +47,16 @@ def assert_solutions(sample, problem, rows):
     sample.assert_costs(problem.labelled(rows), values * problem.signs)
 
 
-def listed(sets):
-    return [row[:size].tolist() for row, size in zip(*sets, strict=True)]
+class TestContract(ProblemContract):
+    """The suite that outsiders get. The other tests here ask more of the built-in kinds."""
 
+    @pytest.fixture
+    def problem(self, sample):
+        return sample.load()
 
-def repaired(problem, element_lists, rows=slice(None)):
-    """Repair the sets on each objective in turn, the first half at random and the rest greedily."""
-    count, sizes = len(element_lists), np.array(list(map(len, element_lists)))
-    elements = np.zeros((count, sizes.max() + 1), np.int32)
-    for row, members in zip(elements, element_lists, strict=True):
-        row[: len(members)] = sorted(members)
-    objectives, at_random = np.arange(count) % len(problem.signs), np.arange(count) < count // 2
-    sets = Sets(elements[rows], sizes[rows])
-    return problem.repair(sets, objectives[rows], at_random[rows], streams_at(2, 0, 0, count)[rows])
+    @pytest.fixture
+    def values_of(self, sample, no_pictures):
+        return sample.values
 
 
 def test_every_kind_and_every_feature_has_a_sample():
@@ -68,25 +65,11 @@ def test_every_kind_and_every_feature_has_a_sample():
     assert {feature for problem in problems for feature in problem.features} == set(Feature)
 
 
-def test_random_solutions_are_feasible_and_varied_and_their_labels_cost_the_same(sample, problem, solutions):
+def test_random_solutions_have_exactly_the_values_of_their_labels(sample, problem, solutions):
     assert_solutions(sample, problem, solutions)
-    assert len(np.unique(solutions, axis=0)) >= COUNT // 4
 
 
-def test_a_solution_and_its_values_do_not_depend_on_the_rest_of_the_batch(problem, solutions):
-    before, values = solutions.copy(), problem.evaluate(solutions)
-    assert np.array_equal(solutions, before)
-    for rows in (slice(0, 1), slice(7, 20), slice(COUNT - 1, COUNT)):
-        assert np.array_equal(problem.random_solutions(streams_at(1, 0, 0, COUNT)[rows]), solutions[rows])
-        assert np.array_equal(problem.evaluate(solutions[rows]), values[rows])
-
-
-def test_rows_are_encoded_as_the_features_say(problem, solutions):
-    if Feature.BITS in problem.features:
-        assert set(solutions.flat) == {0, 1}
-        assert listed(problem.elements(solutions)) == [np.flatnonzero(row).tolist() for row in solutions]
-    if Feature.PERMUTATION in problem.features:
-        assert (np.sort(solutions) == np.arange(problem.size)).all()
+def test_tours_and_vectors_are_encoded_as_the_features_say(problem, solutions):
     if Feature.TOUR in problem.features:
         legs = problem.costs[solutions, np.roll(solutions, -1, axis=1)]
         assert np.array_equal(legs.sum(axis=1), problem.evaluate(solutions))
@@ -94,7 +77,6 @@ def test_rows_are_encoded_as_the_features_say(problem, solutions):
         is_reversible = np.array_equal(problem.canonical(solutions[:, ::-1]), solutions)
         assert is_reversible == (Feature.SYMMETRIC in problem.features)
     if Feature.REAL in problem.features:
-        assert ((problem.low <= solutions) & (solutions <= problem.high)).all()
         assert (np.ptp(solutions, axis=0) > 0.8 * (problem.high - problem.low)).all()
         beyond = np.array([problem.low - 1, problem.high + 1])
         ends, is_an_index = np.array([problem.low, problem.high]), (solutions % 1 == 0).all(axis=0)
@@ -107,40 +89,6 @@ def test_a_row_that_is_no_solution_is_refused(problem, solutions):
         problem.canonical(solutions[:, 1:])
     with pytest.raises(ValueError, match=r"an operator|every city once"):
         problem.canonical(np.full_like(solutions, np.nan if Feature.REAL in problem.features else 1))
-
-
-def test_repair_turns_a_solution_s_elements_back_into_it(problem, solutions):
-    if Feature.SETS not in problem.features:
-        with pytest.raises(modeco.InputError, match="its solutions are not sets"):
-            problem.elements(solutions)
-        return
-    sets = listed(problem.elements(solutions))
-    assert all(members == sorted(set(members)) for members in sets)
-    is_kept = (repaired(problem, sets) == solutions).all(axis=1)
-    # The repair of a user's sets also mutates them, as nothing else could bring in a new element.
-    assert is_kept.mean() >= (0.3 if Feature.BLACK_BOX in problem.features else 1)
-
-
-def test_repair_makes_a_solution_of_any_set_whatever_the_rest_of_the_batch(sample, problem, solutions):
-    if Feature.SETS not in problem.features:
-        with pytest.raises(modeco.InputError, match="its solutions are not sets"):
-            repaired(problem, [[0]])
-        return
-    sets = list(map(set, listed(problem.elements(solutions))))
-    pairs = list(zip(sets, sets[::-1], strict=True))
-    nothing, everything = [set()] * COUNT, [set().union(*sets)] * COUNT
-    for damaged in (nothing, everything, [a | b for a, b in pairs], [a ^ b for a, b in pairs]):
-        found = repaired(problem, damaged)
-        assert_solutions(sample, problem, found)
-        assert np.array_equal(repaired(problem, damaged, slice(15, 26)), found[15:26])
-
-
-def test_the_copy_that_a_worker_gets_gives_the_same_answers(problem, solutions):
-    values = problem.evaluate(solutions)
-    copy = pickle.loads(pickled(problem))
-    assert np.array_equal(copy.random_solutions(streams_at(1, 0, 0, COUNT)), solutions)
-    assert np.array_equal(copy.evaluate(solutions), values)
-    assert copy.labelled(solutions).tolist() == problem.labelled(solutions).tolist()
 
 
 def test_local_search_is_repeatable_and_never_makes_a_solution_worse(sample, problem, solutions):
@@ -222,10 +170,6 @@ def flags_of(options):
                 f"--{name.replace('_', '-')}",
                 ",".join(map(str, text)) if isinstance(text, list) else text,
             )
-
-
-def test_a_solution_as_users_write_it_is_encoded_as_the_row_that_it_came_from(problem, solutions):
-    assert np.array_equal(list(map(problem.encoded, problem.labelled(solutions))), solutions)
 
 
 @pytest.mark.parametrize("form", ["one", "list", "result", "folder"])

@@ -72,7 +72,7 @@ def test_resuming_a_run_that_has_ended_changes_nothing(files):
 
 
 def test_the_clock_goes_on_from_the_checkpoint_and_not_from_the_first_start(unbroken, monkeypatch):
-    monkeypatch.setattr("modeco.engine.driver.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
+    monkeypatch.setattr("modeco.engine.clock.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
     monkeypatch.setattr("modeco.jit.compiled.time", type("Clock", (), {"perf_counter": lambda: 1e9}))
     seconds = [row["seconds"] for row in resume().history]
     assert seconds[5:] == pytest.approx([seconds[4]] * 4, abs=1e-6)

@@ -134,7 +134,7 @@ def test_saving_copies_the_folder_unless_it_has_changed():
         ("solutions.csv", lambda text: text.rstrip() + ",7\n", "row 6: it does not hold each"),
         ("solutions.csv", lambda text: text.split("\n", 1)[1], "it has 5 rows for 6 points"),
         ("history.csv", lambda text: text.rsplit("\n", 2)[0], "it ends at generation 3, and the run at 4"),
-        ("history.csv", lambda text: text[:-20], "a value for each column"),
+        ("history.csv", lambda text: text[:-20], "rows of 9 values"),
         ("history.csv", lambda text: "\n", "it needs a header"),
     ],
 )

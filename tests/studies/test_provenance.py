@@ -44,7 +44,7 @@ def test_a_changed_module_is_named_once_and_the_stored_runs_are_used(given):
 def test_a_run_keeps_the_record_of_its_start_through_a_checkpoint(monkeypatch):
     with monkeypatch.context() as patched:
         answers = iter([False])
-        patched.setattr(worker.Stop, "__call__", lambda _: next(answers, True))
+        patched.setattr(worker.StopSignal, "is_set", lambda _: next(answers, True))
         patched.setattr("modeco.studies.provenance.VERSION", "0.0.1")
         study(seeds=1)
     assert len(list(Path("out/runs").glob("*.checkpoint.npz"))) == 1

@@ -87,13 +87,13 @@ def test_only_new_or_damaged_runs_are_made(no_pictures):
 
 
 def test_a_failed_run_is_reported_and_loses_no_other(no_pictures, monkeypatch):
-    finished = worker._outcome
+    finished = worker._make_run
 
     def failing(job, *rest):
         return 1 / 0 if job.label == "modeco9 on a+b, seed 2" else finished(job, *rest)
 
     with monkeypatch.context() as patched:
-        patched.setattr(worker, "_outcome", failing)
+        patched.setattr(worker, "_make_run", failing)
         done = study()
     assert done.status == 1
     assert "modeco9 on a+b, seed 2 failed: ZeroDivisionError" in done.errors

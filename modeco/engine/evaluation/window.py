@@ -15,13 +15,15 @@ from modeco.core.population import Population, joined
 from modeco.core.settings import Settings
 from modeco.core.state import InFlight
 
+_PLAN_PREFIX = "notes."  # as checkpoints have it
+
 
 def delay_of(settings: Settings) -> int:
     """Return how many generations lie between the making of a trial and its use."""
     return max(0, (settings.window or 0) // settings.population - 1)
 
 
-def sent_off(batch: MatingBatch, children: Sequence[Array]) -> InFlight:
+def in_flight_of(batch: MatingBatch, children: Sequence[Array]) -> InFlight:
     """Return all that is needed to use these children in a later generation."""
     arrays = {
         "generation": np.array(batch.generation),
@@ -32,8 +34,10 @@ def sent_off(batch: MatingBatch, children: Sequence[Array]) -> InFlight:
         "streams": batch.streams,
     }
     if batch.trial_plan is not None:
-        arrays |= {f"target.{name}": column for name, column in vars(batch.parents[batch.targets]).items()}
-        arrays |= {f"notes.{name}": getattr(batch.trial_plan, name) for name in batch.trial_plan.per_trial}
+        for name, column in vars(batch.parents[batch.targets]).items():
+            arrays[f"target.{name}"] = column
+        for name in batch.trial_plan.per_trial:
+            arrays[f"{_PLAN_PREFIX}{name}"] = getattr(batch.trial_plan, name)
     return arrays
 
 
@@ -49,10 +53,10 @@ def are_matching(batches: Sequence[MatingBatch], trials: Sequence[InFlight]) -> 
     )
 
 
-def arrived(batch: MatingBatch, trials: InFlight) -> MatingBatch:
+def with_earlier_trials(batch: MatingBatch, trials: InFlight) -> MatingBatch:
     """Return today's batch with earlier trials in place of its own.
 
-    Each competes for the place of its target, whoever holds that now. An algorithm with notes gets its
+    Each competes for the place of its target, whoever holds that now. A batch with a trial plan gets its
     trials' own targets back, after today's parents.
     """
     batch = replace(
@@ -66,12 +70,11 @@ def arrived(batch: MatingBatch, trials: InFlight) -> MatingBatch:
         return replace(batch, targets=trials["targets"]) if is_there else batch
     earlier = Population(**{name: trials[f"target.{name}"] for name in vars(batch.parents)})
     targets = len(batch.parents) + np.arange(len(earlier))
+    plan_columns = {name: trials[f"{_PLAN_PREFIX}{name}"] for name in batch.trial_plan.per_trial}
     return replace(
         batch,
         parents=joined([batch.parents, earlier]),
         targets=targets,
         donors=np.column_stack([targets] * batch.donors.shape[1]),
-        trial_plan=replace(
-            batch.trial_plan, **{name: trials[f"notes.{name}"] for name in batch.trial_plan.per_trial}
-        ),
+        trial_plan=replace(batch.trial_plan, **plan_columns),
     )

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.base import Algorithm
 from modeco.algorithms.operator_registry import sub_population_count
 from modeco.core.arrays import Floats, Integers
 from modeco.core.dominance import along_front
@@ -26,11 +26,12 @@ from modeco.operators.survival.archive import non_dominated_rows
 class Exchanges:
     """When the islands of a run exchange, and what."""
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: Problem, algorithm: Algorithm, settings: Settings) -> None:
         assert settings.islands is not None
         assert settings.migration_interval is not None
-        self._count, self._interval = settings.islands, settings.migration_interval
-        self._merge = ALGORITHMS[settings.algorithm].merge_generation(settings)
+        self._count = settings.islands
+        self._interval = settings.migration_interval
+        self._merge = algorithm.merge_generation(settings)
         # Each sub-population is a group of islands, until they merge.
         self._groups = shares(self._count, sub_population_count(problem, settings)) if self._merge else []
 
@@ -48,12 +49,8 @@ class Exchanges:
         if state.generation:
             populations = self._migrated(populations, state)
         rows = len(state.population) + along_front(state.archive.values)
-        each = (
-            Island(population, rows[share.start : share.stop], island.memory)
-            for population, share, island in zip(
-                populations, shares(len(rows), self._count), old.each, strict=True
-            )
-        )
+        archives = [rows[share.start : share.stop] for share in shares(len(rows), self._count)]
+        each = map(Island, populations, archives, [island.memory for island in old.each])
         return Islands(old.members, tuple(each), state.archive.values)
 
     def _founded(self, state: State) -> Islands:
@@ -88,35 +85,26 @@ def with_reports(
 ) -> State:
     """Return the state at this generation: the islands as they report, with their archives merged."""
     parts = [sent.members, *(report.change.fresh for report in reports)]
-    starts = np.cumsum([len(part) for part in parts])
-    # From here on, a place is a position in the reports' lists of members, laid end to end.
-    sources = np.concatenate(
-        [
-            np.concatenate([island.rows, np.arange(start, stop)])[report.change.rows]
-            for island, report, start, stop in zip(sent.each, reports, starts[:-1], starts[1:], strict=True)
-        ]
-    )
-    places = np.split(np.arange(len(sources)), np.cumsum([len(each.change.rows) for each in reports])[:-1])
-    lists = [
-        (own[: report.population], own[report.population :])
-        for own, report in zip(places, reports, strict=True)
-    ]
-    population, archived = map(np.concatenate, zip(*lists, strict=True))
-    born, values = (
-        np.concatenate([part.born for part in parts]),
-        np.concatenate([part.values for part in parts]),
-    )
+    # A place is a position in the reports' lists of members, laid end to end.
+    sources = _rows_in_parts(sent, reports)
+    population_places, archive_places = _places_by_island(reports)
+    population = np.concatenate(population_places)
+    archived = np.concatenate(archive_places)
+
+    born = np.concatenate([part.born for part in parts])
+    values = np.concatenate([part.values for part in parts])
     archived = archived[born[sources[archived]].argsort(kind="stable")]  # Of equal points the oldest stays.
     kept = non_dominated_rows(values.take(sources[archived], axis=0), max_points)
     order = np.concatenate([population, archived[kept], np.delete(archived, kept)])
+
     visits = np.concatenate([report.change.visits for report in reports], dtype=np.int64)
     members = replace(gathered(parts, sources[order]), visits=visits[order])
-    rows = np.empty_like(order)
-    rows[order] = np.arange(len(order))
-    each = (
-        Island(rows[own], rows[archive], report.memory)
-        for (own, archive), report in zip(lists, reports, strict=True)
-    )
+    row_of_place = np.empty_like(order)
+    row_of_place[order] = np.arange(len(order))
+    each = [
+        Island(row_of_place[own], row_of_place[archive], report.memory)
+        for own, archive, report in zip(population_places, archive_places, reports, strict=True)
+    ]
     return replace(
         state,
         generation=generation,
@@ -125,3 +113,27 @@ def with_reports(
         archive=members[len(population) : len(population) + len(kept)],
         islands=Islands(members, tuple(each), sent.front),
     )
+
+
+def _rows_in_parts(sent: Islands, reports: Sequence[IslandReport]) -> Integers:
+    """Return for each place its row among the members that were sent, and then the reports' fresh ones."""
+    rows = []
+    start = len(sent.members)
+    for island, report in zip(sent.each, reports, strict=True):
+        stop = start + len(report.change.fresh)
+        rows.append(np.concatenate([island.rows, np.arange(start, stop)])[report.change.rows])
+        start = stop
+    return np.concatenate(rows)
+
+
+def _places_by_island(reports: Sequence[IslandReport]) -> tuple[list[Integers], list[Integers]]:
+    """Return the places of each island's population, and those of its archive."""
+    populations: list[Integers] = []
+    archives: list[Integers] = []
+    start = 0
+    for report in reports:
+        stop = start + len(report.change.rows)
+        populations.append(np.arange(start, start + report.population))
+        archives.append(np.arange(start + report.population, stop))
+        start = stop
+    return populations, archives

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from deap.base import Toolbox
 
-from modeco.algorithms.catalogue import ALGORITHMS
+from modeco.algorithms.base import Algorithm
 from modeco.config.islands import island_settings
 from modeco.core.arrays import Floats
 from modeco.core.islands import IslandContext
@@ -25,6 +25,16 @@ from modeco.engine.scheduler import Scheduler
 from modeco.parallel.maps import Workers
 
 _SEED_POOL = 8  # the address of the islands' seeds in generation 0
+
+
+class IslandSetup(NamedTuple):
+    """What all islands of a run share. A worker is sent it once."""
+
+    problem: Problem
+    algorithm: Algorithm
+    settings: Settings
+    operators: Mapping[str, Callable[..., Any]]
+    """By slot. They replace those of the algorithm."""
 
 
 @dataclass(frozen=True)
@@ -72,25 +82,30 @@ class _Cached(NamedTuple):
 _cache: dict[tuple[str, int], _Cached] = {}
 
 
-def evolve(
-    problem: Problem, settings: Settings, operators: Mapping[str, Callable[..., Any]], task: IslandTask
-) -> IslandReport | NotCached:
-    """Carry an island through the task's generations. `operators` replace those of the algorithm."""
+def evolve(setup: IslandSetup, task: IslandTask) -> IslandReport | NotCached:
+    """Carry an island through the task's generations."""
     cached = _cache.pop((task.session, task.home), None)
     if task.is_whole:
-        cached = _Cached(task.generations.start, task.change.fresh[:0], task.change.fresh.values[:0])
+        nobody = task.change.fresh[:0]
+        cached = _Cached(task.generations.start, nobody, nobody.values)
     if cached is None or cached.generation != task.generations.start:
         return NotCached(task.home)
     before = task.change.applied(cached.members)
     others = cached.others if task.others is None else task.others
-    toolbox = _toolbox(problem, settings, IslandContext(task.home, settings.islands or 1, task.share, others))
-    vars(toolbox).update(operators)
-    seed = int(streams_at(settings.seed, 0, _SEED_POOL, task.home + 1)[-1])
-    population, archive = before[: task.population], before[task.population :]
-    state = State(seed, task.generations.start, 0, population, archive, task.memory)
-    breed = Scheduler(toolbox, problem, Workers())
+    toolbox = _toolbox(setup, IslandContext(task.home, setup.settings.islands or 1, task.share, others))
+    state = State(
+        seed=int(streams_at(setup.settings.seed, 0, _SEED_POOL, task.home + 1)[-1]),
+        generation=task.generations.start,
+        evaluations=0,
+        population=before[: task.population],
+        archive=before[task.population :],
+        memory=task.memory,
+    )
+    workers = Workers()
+    scheduler = Scheduler(toolbox, setup.problem, workers, workers.map)
     for _ in task.generations:
-        state = loop.step(state, toolbox, breed)
+        mating = loop.mating_of(state, toolbox)
+        state = loop.next_state(state, toolbox, mating, scheduler.breed(mating.batches))
     after = joined([state.population, state.archive])
     if task.session:
         forget(lambda session: session != task.session)
@@ -105,9 +120,10 @@ def forget(is_over: Callable[[str], bool]) -> None:
             _cache.pop(key, None)
 
 
-def _toolbox(problem: Problem, settings: Settings, context: IslandContext) -> Toolbox:
-    algorithm, own = ALGORITHMS[settings.algorithm], island_settings(problem, settings, context.number)
-    algorithm.register(toolbox := Toolbox(), problem, own)
-    algorithm.register_island(toolbox, problem, own, context)
-    toolbox.register("map", map)
+def _toolbox(setup: IslandSetup, island: IslandContext) -> Toolbox:
+    settings = island_settings(setup.problem, setup.settings, island.number)
+    toolbox = Toolbox()
+    setup.algorithm.register(toolbox, setup.problem, settings)
+    setup.algorithm.register_island(toolbox, setup.problem, settings, island)
+    vars(toolbox).update(setup.operators)
     return toolbox

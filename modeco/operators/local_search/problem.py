@@ -17,6 +17,8 @@ _EXTREMES_POOL = 2  # the address of the streams from which the ends of the fron
 class LocalSearchProblem(Problem):
     """A problem with `Feature.LOCAL_SEARCH`. A budget is a number of steps of some ten nanoseconds."""
 
+    is_compiled = True
+
     @abstractmethod
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         """Return a local optimum of the weighted sum that is no worse, even if that takes more budget."""

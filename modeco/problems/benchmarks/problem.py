@@ -40,6 +40,7 @@ class Benchmark(Vectors):
     """
 
     kind = "benchmark"
+    is_compiled = True
     interval: tuple[float, float] = (0, 1)
     """The bounds of every variable, unless `bounds` is overridden."""
     is_front_known = True

@@ -29,7 +29,7 @@ class FeasibleCosts(NamedTuple):
         is_infeasible = values[:, 0] > self.upper_bound[0]
         if is_infeasible.any():
             excess = np.abs(values[is_infeasible] - self.upper_bound) / self.span
-            values[is_infeasible] = infeasible_values(excess.ravel(), 1).reshape(excess.shape)
+            values[is_infeasible] = infeasible_values(excess, values.shape[1])
 
 
 def penalise(costs: Floats) -> FeasibleCosts | None:

@@ -9,13 +9,12 @@ from modeco.algorithms.catalogue import ALGORITHMS
 from modeco.algorithms.operator_registry import PARTS
 from modeco.config.options import Options
 from modeco.core.features import Feature
+from modeco.core.problem import Problem
 from modeco.errors import InputError
 from modeco.parallel.maps import Workers
-from modeco.problems.catalogue import KINDS
-from modeco.problems.tsp import OPEN_KIND
-from modeco.session.background_compiler import compile_local_search
-from modeco.session.planning import planned_run
-from modeco.session.session import run_session
+from modeco.problems.catalogue import KINDS, MAIN_KINDS
+from modeco.session.planning import plan_run
+from modeco.session.session import Session
 
 _OBJECTIVES = (2, 1, 3, 4)  # Each of these counts has kernels of its own, and larger ones share the last's.
 _WITH_ALL_PARTS = ("modeco3", "gde3", "nsga2")  # Between them they accept every operator.
@@ -31,31 +30,42 @@ class WarmUp(NamedTuple):
 
 def warm_ups() -> list[WarmUp]:
     """Neighbours in the list need different kernels, so that workers seldom wait for each other."""
-    kinds = [kind for kind in KINDS if kind != OPEN_KIND.name]  # which has the kernels of round trips
-    return [WarmUp(kind, objectives) for objectives in _OBJECTIVES for kind in kinds]
+    return [WarmUp(kind.name, objectives) for objectives in _OBJECTIVES for kind in MAIN_KINDS]
 
 
 def warm_up(task: WarmUp | None) -> None:
     """Make the runs, and so fill the cache. A worker that starts gets None."""
+    if task is None:
+        return
     log = logging.getLogger("modeco")
     log.addFilter(_is_about_the_cache)
     try:
-        for problem in KINDS[task.kind].examples(task.objectives) if task else ():
-            for options in _variants(len(problem.objective_names)):
-                with suppress(InputError):  # These options do not suit this problem.
-                    run_session(*planned_run(problem, Options(**_SHORT_RUN | options)), Workers(), [])
-            if Feature.TOUR in problem.features:  # Short runs get to no deep exploration.
-                compile_local_search(problem.kind)
+        for problem in KINDS[task.kind].examples(task.objectives):
+            _run_all_variants(problem)
     finally:
         log.removeFilter(_is_about_the_cache)
 
 
+def _run_all_variants(problem: Problem) -> None:
+    for options in _variants(len(problem.objective_names)):
+        with suppress(InputError):  # These options do not suit this problem.
+            setup = plan_run(problem, Options(**_SHORT_RUN | options))
+            Session(setup, Workers()).solve(lambda row: None)
+    if Feature.LOCAL_SEARCH in problem.features:  # Short runs do not get to all of it.
+        problem.planner().warm_up()
+
+
 def _variants(objectives: int) -> Iterator[dict[str, Any]]:
-    yield from ({"generations": 12}, {"max_points": 4})
+    yield {"generations": 12}
+    yield {"max_points": 4}
     yield {"islands": 2, "population": 24, "migration_interval": 1}
-    yield from ({"algorithm": name} for name in ALGORITHMS)
-    for algorithm in _WITH_ALL_PARTS if objectives == 2 else ():
-        yield from ({"algorithm": algorithm, part: name} for part in PARTS for name in PARTS[part])
+    for algorithm in ALGORITHMS.values():
+        yield {"algorithm": algorithm}
+    if objectives == 2:
+        for name in _WITH_ALL_PARTS:
+            for part, choices in PARTS.items():
+                for choice in choices:
+                    yield {"algorithm": ALGORITHMS[name], part: choice}
 
 
 def _is_about_the_cache(record: logging.LogRecord) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import Incidents, took_a_call
-from modeco.core.infeasibility import FAILED
+from modeco.core.infeasibility import have_failed
 from modeco.core.solution_table import SolutionTable, keys_of
 
 
@@ -22,9 +22,9 @@ class Evaluation(NamedTuple):
 class EvaluationLog:
     """The search sees only `known`, which holds whole generations.
 
-    A generation that is cut short leaves its evaluations in `pending`. When the run goes on, the generation
-    is made again from its start and finds them there. So where a run is stopped never shows in its result.
-    The values of trials in flight wait there too.
+    A generation that is cut short leaves its evaluations in `pending`. When the run is resumed, the
+    generation is made again from its start and finds them there. So where a run is stopped never shows in its
+    result. The values of trials in flight wait there too.
     """
 
     known: SolutionTable
@@ -33,6 +33,8 @@ class EvaluationLog:
     calls: int = 0
     failures: int = 0
     """Like the calls, this includes the pending ones."""
+    counts_infeasible: bool = False
+    """Whether an infeasible solution counts as a call too, as it does where evaluations are cheap."""
     failed_rules: set[bytes] = field(default_factory=set)
     """The solutions for which `constraints`, `feasible` or `fits` failed. These calls are no evaluations."""
     overlong_objectives: set[str] = field(default_factory=set)
@@ -44,7 +46,12 @@ class EvaluationLog:
     def all_failures(self) -> int:
         return self.failures + len(self.failed_rules)
 
-    def note(self, incidents: Incidents) -> None:
+    def add(self, keys: list[bytes], solutions: Array, values: Floats) -> None:
+        self.pending.update(zip(keys, map(Evaluation, solutions, values), strict=True))
+        self.calls += self._calls_for(values)
+        self.failures += int(have_failed(values).sum())
+
+    def add_incidents(self, incidents: Incidents) -> None:
         """A failed solution counts once, however often and in whichever process it was tried."""
         self.overlong_objectives |= incidents.overlong_objectives
         causes = incidents.failed_rules
@@ -53,24 +60,31 @@ class EvaluationLog:
         room = limits.MAX_REMEMBERED - len(self.failed_rules)
         self.failed_rules.update(list(causes)[:room])
 
-    def add(self, names: list[bytes], solutions: Array, values: Floats) -> None:
-        self.pending.update(zip(names, map(Evaluation, solutions, values), strict=True))
-        self.calls += int(took_a_call(values).sum())
-        self.failures += int((values[:, 0] == FAILED).sum())
-
-    def forget(self, names: list[bytes]) -> None:
-        for name in names:
-            del self.pending[name]
+    def forget(self, keys: list[bytes]) -> None:
+        for key in keys:
+            del self.pending[key]
 
     def committed_calls(self) -> int:
         """Return the calls less the pending ones, whose number depends on how far the workers have got."""
-        values = np.array([each.values for each in self.pending.values()])
-        return self.calls - (int(took_a_call(values).sum()) if len(values) else 0)
+        if not self.pending:
+            return self.calls
+        return self.calls - self._calls_for(np.array([each.values for each in self.pending.values()]))
 
-    def pending_arrays(self, names: list[bytes]) -> tuple[Array, Array, Floats]:
-        """Return the keys, solutions and values of some pending evaluations."""
-        solutions, values = zip(*map(self.pending.__getitem__, names), strict=True)
-        return keys_of(names), np.array(solutions), np.array(values)
+    def pending_values(self, keys: list[bytes]) -> Floats:
+        return np.array([self.pending[key].values for key in keys])
+
+    def pending_arrays(self, keys: list[bytes]) -> tuple[Array, Array, Floats]:
+        """Return the fingerprints, solutions and values of some pending evaluations."""
+        solutions = np.array([self.pending[key].solution for key in keys])
+        return keys_of(keys), solutions, self.pending_values(keys)
+
+    def _calls_for(self, values: Floats) -> int:
+        return len(values) if self.counts_infeasible else int(took_a_call(values).sum())
+
+
+def remembered_at_most(objectives: int) -> int:
+    """Return how many evaluations `known` may hold."""
+    return min(limits.MAX_REMEMBERED, limits.MAX_REMEMBERED_VALUES // objectives)
 
 
 def warn_of_skipping(cause: str) -> None:

@@ -1,4 +1,4 @@
-"""What `mapped` asks of a user's map, and what it leaves as it is for the workers."""
+"""What the engine asks of a user's map, and what it leaves as it is for the workers."""
 
 import pickle
 import weakref
@@ -8,8 +8,11 @@ from types import SimpleNamespace
 import pytest
 
 import modeco
-from modeco.engine.scheduler import mapped
+from modeco.config.options import Options
+from modeco.engine.map_check import checked_map
 from modeco.parallel.maps import Workers
+from modeco.session.planning import plan_run
+from modeco.session.session import Session
 from support import random_problem
 
 
@@ -28,7 +31,7 @@ from support import random_problem
 )
 def test_a_faulty_map_is_told_its_fault(spoil, message):
     with pytest.raises(modeco.InputError, match="the toolbox's map") as raised:
-        mapped(lambda function, tasks: spoil(*map(function, tasks)), abs, [1, 1, 1])
+        checked_map(lambda function, tasks: spoil(*map(function, tasks)), abs, [1, 1, 1])
     assert message in str(raised.value)
 
 
@@ -56,7 +59,7 @@ def test_a_map_may_pickle_everything_and_use_up_its_list():
         while tasks:
             yield copied(copied(function)(copied(tasks.pop(0))))
 
-    assert mapped(remote, abs, [-1, 2, -3]) == [1, 2, 3]
+    assert checked_map(remote, abs, [-1, 2, -3]) == [1, 2, 3]
 
 
 def test_workers_see_one_function_and_the_attributes_of_tasks():
@@ -66,8 +69,8 @@ def test_workers_see_one_function_and_the_attributes_of_tasks():
         seen.append((sent, tasks[0]))
         return map(sent, tasks)
 
-    mapped(noting, function, [SimpleNamespace(warm_up="trial", home=3)])
-    mapped(noting, function, ["plain"])
+    checked_map(noting, function, [SimpleNamespace(warm_up="trial", home=3)])
+    checked_map(noting, function, ["plain"])
     (first, rich), (second, plain) = seen
     assert first is second
     assert (first(rich.warm_up).result, rich.home) == ("trial", 3)
@@ -75,7 +78,7 @@ def test_workers_see_one_function_and_the_attributes_of_tasks():
 
 
 def test_the_function_and_its_problem_are_not_kept_alive():
-    mapped(map, function := partial(abs), [1])
+    checked_map(map, function := partial(abs), [1])
     reference = weakref.ref(function)
     del function
     assert reference() is None
@@ -86,4 +89,5 @@ def test_the_workers_own_map_gets_the_function_itself():
         def map(self, function, tasks):
             return [function for _ in tasks]
 
-    assert mapped(partial(Noting().map), abs, [1]) == [abs]
+    context = Session(plan_run(random_problem(8), Options()), Noting()).context()
+    assert context.map(abs, [1]) == [abs]
