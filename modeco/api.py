@@ -14,7 +14,6 @@ from modeco.config.options import Options
 from modeco.core.problem import Problem
 from modeco.engine.history import Row
 from modeco.errors import InputError
-from modeco.io.locking import locked
 from modeco.session.checking import check
 from modeco.session.planning import Setup, plan_run
 from modeco.session.result import Interrupted, Result
@@ -23,6 +22,7 @@ from modeco.session.session import Callback
 from modeco.session.solving import solve_in_session
 from modeco.session.stored_result import stored_result
 from modeco.storage import run_folder
+from modeco.storage.locking import locked
 
 
 def solve(

@@ -97,7 +97,7 @@ def site(tmp_path):
 @pytest.fixture
 def eager(monkeypatch):
     """Share out work among threads even if it is too little to gain by that."""
-    monkeypatch.setattr("modeco.parallel.maps.Threads.shortest_task", 1e-9)
+    monkeypatch.setattr("modeco.parallel.pools.Threads.shortest_task", 1e-9)
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from deap.base import Toolbox
 
 from modeco.algorithms.operator_registry import (
     Operator,
-    built,
+    build_operator,
     chosen_parts,
     fixed_parameters,
     sub_population_count,
@@ -151,8 +151,8 @@ class Algorithm:
         self._register_breeding(toolbox, problem, settings)
         has_one_objective = len(problem.objective_names) == 1
         replacement = "one-to-one" if has_one_objective and self.family == DIFFERENTIAL else "pareto"
-        toolbox.register("select", built("replacement", problem, settings, otherwise=replacement))
-        toolbox.register("archive", built("archive", problem, settings, otherwise="all"))
+        toolbox.register("select", build_operator("replacement", problem, settings, otherwise=replacement))
+        toolbox.register("archive", build_operator("archive", problem, settings, otherwise="all"))
         toolbox.register("converged", self._stopping_rule(settings))
 
     def register_island(
@@ -191,13 +191,13 @@ class Algorithm:
         return problem
 
     def _register_mating(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
-        control = built("control", problem, settings)
+        control = build_operator("control", problem, settings)
         first_parameters = fixed_parameters(settings)
         if control.first_rates is not None:
             first_parameters["crossover_rate"] = control.first_rates
         size = settings.population
         toolbox.register("populate", random_population, problem=problem, size=size, **first_parameters)
-        toolbox.register("divide", built("populations", problem, settings, otherwise="one"))
+        toolbox.register("divide", build_operator("populations", problem, settings, otherwise="one"))
         if settings.delta is not None:
             toolbox.register("divide", toolbox.divide, merge_generation=self.merge_generation(settings))
         toolbox.register("pair", distinct_donors)
@@ -206,12 +206,12 @@ class Algorithm:
 
     def _register_breeding(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         if settings.mutation:
-            toolbox.register("mutate", built("mutation", problem, settings))
+            toolbox.register("mutate", build_operator("mutation", problem, settings))
         if settings.repair:
-            toolbox.register("repair", built("repair", problem, settings))
+            toolbox.register("repair", build_operator("repair", problem, settings))
         else:
             toolbox.register("repair", repair.at_random_if_sets, problem=problem)
-        toolbox.register("mate", built("crossover", problem, settings, otherwise="none"))
+        toolbox.register("mate", build_operator("crossover", problem, settings, otherwise="none"))
         toolbox.register("evaluate", problem.evaluate)
         toolbox.register("improve", variation.unimproved)
 

@@ -15,7 +15,7 @@ from modeco.operators.survival.archive import of_population, of_survivors
 from modeco.operators.survival.incremental import IncrementalArchive
 from modeco.problems.tsp import edge_crossover
 from modeco.problems.tsp.greedy_crossover import greedy_recombination
-from modeco.problems.tsp.walk_repair import by_walking
+from modeco.problems.tsp.walk_repair import repair_by_walking
 
 Operator = Callable[..., Any]
 Builder = Callable[[Problem, Settings], Any]
@@ -132,7 +132,7 @@ _REPAIRS = {
     ),
     "walk": Choice(
         "Looks for a tour within the mutant, or keeps the base",
-        _with_problem(by_walking),
+        _with_problem(repair_by_walking),
         needs=Feature.TOUR | Feature.SYMMETRIC,
     ),
 }
@@ -371,7 +371,7 @@ def chosen_parts(settings: Mapping[str, Any]) -> dict[str, Choice]:
     return {part: choices[settings[part]] for part, choices in PARTS.items() if settings.get(part)}
 
 
-def built(part: str, problem: Problem, settings: Settings, otherwise: str = "") -> Any:
+def build_operator(part: str, problem: Problem, settings: Settings, otherwise: str = "") -> Any:
     """Return the operator that the settings choose for a part, or else the one called `otherwise`."""
     name = getattr(settings, part) or otherwise
     return PARTS[part][name].build(problem, settings)

@@ -13,7 +13,7 @@ import numpy as np
 
 from modeco.algorithms.base import Algorithm
 from modeco.core.options import Group, Option, Text, Truth, ValueType, finite
-from modeco.core.user_code import FAULTS, whence
+from modeco.core.user_code import FAULTS, describe_error
 from modeco.errors import InputError
 
 _OBJECT = "python object"
@@ -79,7 +79,7 @@ def construct(algorithm: type[Algorithm], parameters: Mapping[str, Any]) -> Algo
     except (ValueError, TypeError) as error:  # which is how a constructor refuses its arguments
         raise InputError(f"{algorithm.name}: {' '.join(str(error).split())}") from error
     except FAULTS as error:
-        raise InputError(f"{algorithm.name}: its constructor raised {whence(error)}") from error
+        raise InputError(f"{algorithm.name}: its constructor raised {describe_error(error)}") from error
 
 
 def recorded_parameters(algorithm: Algorithm) -> dict[str, Any]:

@@ -19,9 +19,9 @@ def compile_kernels(jobs: int | None, quiet: bool) -> int:
     from modeco.cli.progress import Display
     from modeco.config.options import Options
     from modeco.jit.compiled import check_writable
-    from modeco.parallel.backend import available_workers
+    from modeco.parallel.backend import start_workers
     from modeco.parallel.hosts import cores
-    from modeco.parallel.maps import WorkerDied
+    from modeco.parallel.pools import WorkerDied
     from modeco.parallel.signals import deferring_signals, exit_status
     from modeco.session.warm_up import warm_up, warm_ups
 
@@ -31,7 +31,7 @@ def compile_kernels(jobs: int | None, quiet: bool) -> int:
     count = min(jobs or cores(), len(tasks))
     with (
         deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
-        closing(available_workers(count, threads=count == 1)) as workers,
+        closing(start_workers(count, threads=count == 1)) as workers,
         Display(quiet) as display,
         display.counting("Compiling kernels", "steps", 0, len(tasks)) as tick,
     ):

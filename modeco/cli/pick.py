@@ -58,7 +58,7 @@ def pick(
     if unscaled and not weights:
         raise click.UsageError("--unscaled needs --weights")
 
-    from modeco.analysis.choosing import chosen_row, parsed_limit
+    from modeco.analysis.decision import chosen_row, parsed_limit
     from modeco.report.export import write_choice
     from modeco.report.presentation import solution_text
     from modeco.storage.stored_run import read_run

@@ -31,9 +31,9 @@ def resume(folder: Path, scoop: bool, hostfile: Path | None, quiet: bool, **give
     from modeco.cli.progress import Display
     from modeco.cli.running import carry_out
     from modeco.config.options import Options
-    from modeco.io.locking import locked
     from modeco.session.resuming import reopen_run
     from modeco.storage import run_folder
+    from modeco.storage.locking import locked
 
     options = Options(**given)
     hosts = planned_hosts(scoop, hostfile, options.get("jobs"))

@@ -11,12 +11,12 @@ import click
 from modeco.cli.progress import Display
 from modeco.config.options import Options
 from modeco.core.plurals import counted
-from modeco.io.locking import locked
 from modeco.io.tables.writing import Table
-from modeco.parallel.backend import available_workers
+from modeco.parallel.backend import start_workers
 from modeco.parallel.hosts import Host, cores, planned_hosts
 from modeco.parallel.signals import deferring_signals, exit_status
 from modeco.storage import run_folder
+from modeco.storage.locking import locked
 from modeco.storage.run_store import RunStore
 from modeco.studies.design import Block, Job, Study, planned
 from modeco.studies.reporting import check_no_foreign_files
@@ -91,7 +91,7 @@ def _make_missing_runs(
     heading = f"{counted(len(share), 'run')}, of which {kept:,} are already made"
     with (
         deferring_signals(signal.SIGINT, signal.SIGTERM) as signals,
-        closing(available_workers(count, hosts, threads=jobs == 1)) as workers,
+        closing(start_workers(count, hosts, threads=jobs == 1)) as workers,
         display.counting(heading, "runs", kept, len(share)) as tick,
     ):
         tracker.execute(missing, workers, signals, checkpoint_every, tick)

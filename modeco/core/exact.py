@@ -26,7 +26,7 @@ class ExactStep(NamedTuple):
     """New feasible solutions in canonical form. Rows that end in padding of -1 may be cut short."""
     memory: Memory
     status: Status
-    doubt: str = ""
+    flaw: str = ""
     """What it had to approximate, if anything."""
 
 
@@ -39,7 +39,7 @@ class ExactState(NamedTuple):
     """Solutions that it has returned, and for which the budget of evaluations had no room."""
     was_thinned: bool
     """Whether the archive may have dropped a point of the front, for lack of room."""
-    doubt: str = ""
+    flaw: str = ""
     """The first thing that was approximated, if anything was."""
     is_from_earlier_release: bool = False
     """Whether release 0.2 got this far, which turned some numbers into other integers."""

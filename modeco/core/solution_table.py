@@ -21,13 +21,13 @@ def fingerprints(solutions: Array) -> Keys:
     return _hashed(words)
 
 
-def names_of(keys: Keys) -> list[bytes]:
+def as_keys(keys: Keys) -> list[bytes]:
     """Return keys as bytes, which a dictionary can hold."""
     return np.ascontiguousarray(keys).view("V16").ravel().tolist()
 
 
-def keys_of(names: list[bytes]) -> Keys:
-    """Undo `names_of`."""
+def as_fingerprints(names: list[bytes]) -> Keys:
+    """Undo `as_keys`."""
     return np.frombuffer(bytearray().join(names), np.uint64).reshape(-1, 2)
 
 

@@ -15,7 +15,7 @@ FAULTS = (Exception, SystemExit)
 """What a user's function may raise. A wrapped program's `main` often ends in `sys.exit()`."""
 
 
-def whence(error: BaseException) -> str:
+def describe_error(error: BaseException) -> str:
     """Describe an exception in a line, with the innermost place in the file that the catcher called."""
     called = traceback.extract_tb(error.__traceback__)[1:]
     in_first_file = [frame for frame in called if frame.filename == called[0].filename]

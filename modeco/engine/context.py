@@ -14,7 +14,7 @@ from modeco.engine.long_tasks import waiting_for_tasks
 from modeco.engine.map_check import checked_map
 from modeco.engine.run import Run
 from modeco.engine.stop_reasons import StopReason
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 
 
 @dataclass(frozen=True, kw_only=True)

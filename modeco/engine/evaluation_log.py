@@ -10,7 +10,7 @@ from modeco.core import limits
 from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import Incidents, took_a_call
 from modeco.core.infeasibility import have_failed
-from modeco.core.solution_table import SolutionTable, keys_of
+from modeco.core.solution_table import SolutionTable, as_fingerprints
 
 
 class Evaluation(NamedTuple):
@@ -76,7 +76,7 @@ class EvaluationLog:
     def pending_arrays(self, keys: list[bytes]) -> tuple[Array, Array, Floats]:
         """Return the fingerprints, solutions and values of some pending evaluations."""
         solutions = np.array([self.pending[key].solution for key in keys])
-        return keys_of(keys), solutions, self.pending_values(keys)
+        return as_fingerprints(keys), solutions, self.pending_values(keys)
 
     def _calls_for(self, values: Floats) -> int:
         return len(values) if self.counts_infeasible else int(took_a_call(values).sum())

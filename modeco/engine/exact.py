@@ -42,8 +42,8 @@ class ExactStepper(Stepper):
         if first is not None:
             return self._start_from(first)
         state = yield from self._search.start()
-        doubt = f"the exact method cannot use your own {self._replaced_slot}" if self._replaced_slot else ""
-        exact = ExactState({}, Status.RUNNING, state.archive.solutions[:0], was_thinned=False, doubt=doubt)
+        flaw = f"the exact method cannot use your own {self._replaced_slot}" if self._replaced_slot else ""
+        exact = ExactState({}, Status.RUNNING, state.archive.solutions[:0], was_thinned=False, flaw=flaw)
         return self._with_true_values(replace(state, exact=exact), state.archive[:0])
 
     def step(self, state: State) -> Steps[State]:
@@ -123,7 +123,7 @@ class ExactStepper(Stepper):
             memory=step.memory if step.status == Status.RUNNING else {},
             status=step.status,
             waiting=step.solutions,
-            doubt=exact.doubt or step.doubt,
+            flaw=exact.flaw or step.flaw,
         )
 
     def _map(self, function: Callable[[object], object], tasks: list[object]) -> list[object]:
@@ -152,10 +152,10 @@ class ExactStepper(Stepper):
         update = self._context.toolbox.archive
         if self._true_values is None:
             return replace(state, archive=update(archive, newcomers))
-        archive, doubt = offer_with_true_values(
+        archive, flaw = offer_with_true_values(
             archive, newcomers, update, self._context.problem, self._true_values
         )
-        return _with_exact(replace(state, archive=archive), doubt=_exact_of(state).doubt or doubt)
+        return _with_exact(replace(state, archive=archive), flaw=_exact_of(state).flaw or flaw)
 
     def _with_true_values(self, state: State, old_archive: Population) -> State:
         """Give true values to what the search added to the old archive, and offer that to it again."""

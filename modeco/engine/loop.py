@@ -21,7 +21,7 @@ from modeco.core.state import State
 from modeco.core.streams import streams_at
 from modeco.engine.breeding import Evaluate, Offspring
 from modeco.engine.slots import call_with_offers, registered_argument
-from modeco.operators.initial import members_of
+from modeco.operators.initial import evaluate_members
 from modeco.operators.pools import Pool
 from modeco.operators.survival.replacement import pareto
 
@@ -54,7 +54,7 @@ def _populate_around(
 ) -> tuple[Population, Population]:
     """Return the given solutions with any that fill up the population, and the best of them all."""
     streams_for = partial(streams_at, seed, 0, 0)
-    everyone = members_of(given, streams_at(seed, 0, _START_POOL, len(given)), evaluate)
+    everyone = evaluate_members(given, streams_at(seed, 0, _START_POOL, len(given)), evaluate)
     size = registered_argument(toolbox.populate, "size")
     if size is None:
         others = toolbox.populate(streams_for, evaluate)

@@ -34,13 +34,13 @@ def verdict(run: Run, problem: Problem, stop_reason: StopReason) -> Verdict:
 
 def _why_unfinished(exact: ExactState) -> str:
     if exact.status == Status.GIVEN_UP:
-        return exact.doubt or "the exact method reached its limit of work or memory"
+        return exact.flaw or "the exact method reached its limit of work or memory"
     return "the run stopped before the exact method had ended"
 
 
 def _flaw_of_method(exact: ExactState) -> str:
-    if exact.doubt:
-        return exact.doubt
+    if exact.flaw:
+        return exact.flaw
     return "it reached max_points, and may have been thinned" if exact.was_thinned else ""
 
 

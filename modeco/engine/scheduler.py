@@ -14,7 +14,7 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import joined
 from modeco.core.problem import Problem
 from modeco.engine.breeding import Offspring, breed, worker_toolbox
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 
 Map = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 

@@ -13,7 +13,7 @@ from modeco.core.problem import Problem
 from modeco.engine.run import Run
 from modeco.engine.slots import SLOTS, WORKER_SLOTS
 from modeco.errors import InputError
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 
 Customiser = Callable[[Toolbox], None]
 # This process need not call these: a resume has no generation 0, and a map may take all work elsewhere.

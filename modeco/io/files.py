@@ -13,7 +13,7 @@ from modeco.io.tables.size_check import LINKS, RowLimit
 _EXTENSIONS = re.compile(r"(?<=.)(\.(a?tsp|txt|[ct]sv|xlsx|in|dat|json|py|gr))?(\.gz)?$", re.IGNORECASE)
 
 
-def one_sheet(path: Path, options: LoadOptions, row_limit: RowLimit = LINKS) -> Sheet:
+def read_one_sheet(path: Path, options: LoadOptions, row_limit: RowLimit = LINKS) -> Sheet:
     """Read the single table of a problem that cannot combine several sheets."""
     sheets = read_sheets(path, dialect_of(options), lambda _: row_limit)
     if options.get("sheet") and (len(sheets) > 1 or sheets[0].title is None):

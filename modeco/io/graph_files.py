@@ -11,10 +11,10 @@ from modeco.core.arrays import Flags
 from modeco.core.sources import Source
 from modeco.errors import InputError
 from modeco.io.columns.links import GraphLimit, Links, find_links
-from modeco.io.files import chosen_columns, one_sheet, source
-from modeco.io.graphs import graph_links, is_graph
+from modeco.io.files import chosen_columns, read_one_sheet, source
 from modeco.io.instances import number_lines
 from modeco.io.load_options import LoadOptions
+from modeco.io.networkx_graphs import graph_links, is_graph
 from modeco.io.tables.frames import frame_sheet, is_frame
 from modeco.io.tables.sheets import Sheet
 from modeco.io.tables.size_check import RowLimit
@@ -31,7 +31,7 @@ def read_links(path: Path, options: LoadOptions, limit: GraphLimit) -> tuple[Lin
         links = lopes_graph(path, text.content, limit)
         sha256 = text.sha256
     else:
-        sheet = one_sheet(path, options, RowLimit(limit.links, "links", cells=limit.cells))
+        sheet = read_one_sheet(path, options, RowLimit(limit.links, "links", cells=limit.cells))
         links = _listed_links(sheet, options, limit)
         sha256 = sheet.sha256
     _check_objective_count(path, links)

@@ -12,7 +12,7 @@ import cloudpickle
 
 from modeco.core.problem import Problem
 from modeco.core.sources import Source
-from modeco.core.user_code import FAULTS, whence
+from modeco.core.user_code import FAULTS, describe_error
 from modeco.errors import InputError
 from modeco.garbage import collect_as_usual
 from modeco.io.files import source, stem
@@ -105,7 +105,7 @@ def _execute_module(path: Path, content: str, name: str) -> ModuleType:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except FAULTS as error:
-        raise InputError(f"{path}: it raised {whence(error)}") from error
+        raise InputError(f"{path}: it raised {describe_error(error)}") from error
     for new in (sys.modules[key] for key in sys.modules.keys() - known):
         if Path(getattr(new, "__file__", None) or "").parent == path.parent:
             cloudpickle.register_pickle_by_value(new)

@@ -65,7 +65,7 @@ def binomial_mask(batch: MatingBatch, size: int) -> Flags:
     return is_crossed
 
 
-def apply_crossover_rate(
+def crossed_or_mutants(
     children: tuple[Integers, ...], mutants: Integers, batch: MatingBatch
 ) -> tuple[Integers, ...]:
     """Keep each row's children with probability CR, and otherwise replace them with the mutant."""

@@ -26,7 +26,7 @@ class Enumeration:
         """Start again in another process, since a generator cannot be pickled."""
         return Enumeration, (self._problem,)
 
-    def unevaluated(self, known: Lookup, count: int) -> Array:
+    def find_unevaluated(self, known: Lookup, count: int) -> Array:
         """Return the first `count` feasible solutions that are not known, or all that there are."""
         found = _unknown(self._found, known)
         while len(found) < count:

@@ -48,7 +48,9 @@ def random_population(
     """
     streams = streams_for(size)
     solutions = problem.random_solutions(streams)
-    return members_of(solutions, streams, evaluate, scale_factor=scale_factor, crossover_rate=crossover_rate)
+    return evaluate_members(
+        solutions, streams, evaluate, scale_factor=scale_factor, crossover_rate=crossover_rate
+    )
 
 
 def given_population(
@@ -95,10 +97,10 @@ def given_population(
     streams = streams_for(max(len(rows), fill_to or 0))
     if len(streams) > len(rows):
         rows = np.concatenate([rows, problem.random_solutions(streams[len(rows) :])])
-    return members_of(rows, streams, evaluate)
+    return evaluate_members(rows, streams, evaluate)
 
 
-def members_of(
+def evaluate_members(
     solutions: Array,
     streams: Streams,
     evaluate: Callable[[Array], Floats],

@@ -9,7 +9,7 @@ from modeco.core.arrays import Flags, Floats, Integers, Streams
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import below, uniform, uniform_rows
 from modeco.jit.compiled import helper, kernel
-from modeco.operators.crossover import apply_crossover_rate
+from modeco.operators.crossover import crossed_or_mutants
 
 # The moves of a mutation.
 INVERSION = 0
@@ -24,7 +24,7 @@ def partially_mapped(mutants: Integers, batch: MatingBatch) -> tuple[Integers, .
     targets = batch.parents.solutions[batch.targets]
     cuts = np.sort((uniform_rows(batch.streams, 2) * mutants.shape[1]).astype(np.int64))
     children = pmx_children(mutants, targets, cuts), pmx_children(targets, mutants, cuts)
-    return apply_crossover_rate(children, mutants, batch)
+    return crossed_or_mutants(children, mutants, batch)
 
 
 def cycle_crossover(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
@@ -36,7 +36,7 @@ def cycle_crossover(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ..
     coins = uniform_rows(batch.streams, mutants.shape[1]) < 0.5
     keeps = np.take_along_axis(coins, cycle_starts(mutants, targets), axis=1)
     children = np.where(keeps, mutants, targets), np.where(keeps, targets, mutants)
-    return apply_crossover_rate(children, mutants, batch)
+    return crossed_or_mutants(children, mutants, batch)
 
 
 def uniform_order(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]:
@@ -44,7 +44,7 @@ def uniform_order(mutants: Integers, batch: MatingBatch) -> tuple[Integers, ...]
     targets = batch.parents.solutions[batch.targets]
     coins = uniform_rows(batch.streams, mutants.shape[1]) < 0.5
     children = interleaved(mutants, targets, coins), interleaved(targets, mutants, coins)
-    return apply_crossover_rate(children, mutants, batch)
+    return crossed_or_mutants(children, mutants, batch)
 
 
 def permutation_mutation(batch: MatingBatch, *, move: int, rate: float) -> Integers:

@@ -5,12 +5,12 @@ import logging
 import scoop
 
 from modeco.parallel.hosts import Host
-from modeco.parallel.maps import Threads, Workers
+from modeco.parallel.pools import Threads, Workers
 
 _log = logging.getLogger("modeco")
 
 
-def available_workers(jobs: int, hosts: list[Host] | None = None, *, threads: bool = True) -> Workers:
+def start_workers(jobs: int, hosts: list[Host] | None = None, *, threads: bool = True) -> Workers:
     """Return SCOOP's workers under its launcher or on these hosts, else `jobs` threads or processes.
 
     A back end is imported only when it is chosen, as ZeroMQ and loky are slow to import.

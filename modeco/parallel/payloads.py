@@ -16,7 +16,7 @@ from typing import Any
 import cloudpickle
 
 from modeco.errors import InputError
-from modeco.parallel.maps import Answer, run_task, worker_name
+from modeco.parallel.pools import Answer, run_task, worker_name
 
 _installed: list[bytes] = []  # this worker's payload, if it has one
 

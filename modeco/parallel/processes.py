@@ -16,8 +16,8 @@ import psutil
 from loky.process_executor import TerminatedWorkerError
 
 from modeco.jit.tested_versions import is_tested
-from modeco.parallel import maps, payloads
-from modeco.parallel.maps import ONE_THREAD, WATCH_SECONDS, Answer, QueuedTask, Workers, answer_or_error
+from modeco.parallel import payloads, pools
+from modeco.parallel.pools import ONE_THREAD, WATCH_SECONDS, Answer, QueuedTask, Workers, answer_or_error
 
 _CHECK_SECONDS = 1.0  # between the checks for frozen processes
 
@@ -46,7 +46,7 @@ class _Process:
             process = psutil.Process(self.pid.result())
             is_stopped = process.status() == psutil.STATUS_STOPPED
             self._frozen_checks = self._frozen_checks + 1 if is_stopped else 0
-            if self._frozen_checks * _CHECK_SECONDS >= maps.FROZEN_SECONDS:
+            if self._frozen_checks * _CHECK_SECONDS >= pools.FROZEN_SECONDS:
                 process.kill()
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from modeco.errors import NoAnswerError
-from modeco.parallel.maps import DIED, WATCH_SECONDS, WorkerDied
+from modeco.parallel.pools import DIED, WATCH_SECONDS, WorkerDied
 from modeco.parallel.processes import Processes
 
 _is_child = False  # whether this process was started to make such calls

@@ -364,7 +364,7 @@ def call_kind(method: Callable[..., _Answer], *arguments: Any, expected: type[Ex
     except (expected, MemoryError):
         raise
     except user_code.FAULTS as error:
-        raise KindError(f"{method.__qualname__} raised {user_code.whence(error)}") from error
+        raise KindError(f"{method.__qualname__} raised {user_code.describe_error(error)}") from error
 
 
 class KindError(ValueError):

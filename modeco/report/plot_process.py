@@ -17,7 +17,7 @@ _process: Popen[bytes] | None = None
 
 
 @contextmanager
-def preloading(is_worthwhile: bool) -> Iterator[None]:
+def preloading_matplotlib(is_worthwhile: bool) -> Iterator[None]:
     """Start a process now, which serves the first call of `draw_picture` within this block."""
     global _process
     if is_worthwhile and "matplotlib" not in sys.modules:

@@ -13,20 +13,20 @@ from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import BlackBox
 from modeco.core.infeasibility import infeasible_values
 from modeco.core.problem import Problem
-from modeco.core.solution_table import fingerprints, keys_of, names_of
+from modeco.core.solution_table import as_fingerprints, as_keys, fingerprints
 from modeco.core.user_code import encoded_solutions, shown
 from modeco.engine.driver import Driver
 from modeco.engine.evaluation.dispatcher import Part
 from modeco.engine.stop_reasons import StopReason
 from modeco.errors import InputError
-from modeco.io.locking import locked
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 from modeco.session.planning import Setup, plan_run
 from modeco.session.result import Result, save_or_rescue
 from modeco.session.resuming import reopen_run
 from modeco.session.session import Session, warn_if_unproven
 from modeco.storage import checkpoint, run_folder
 from modeco.storage.checkpointer import FolderCheckpointer
+from modeco.storage.locking import locked
 
 _FOR_OWN_EVALUATIONS = ("evaluation_timeout", "jobs", "time_limit")
 
@@ -69,7 +69,7 @@ class _Questions:
 
     def needs(self, key: bytes) -> bool:
         """Tell whether a solution is wanted, or has no values yet."""
-        is_known = key in self.log.pending or self.log.known.find(keys_of([key]))[0] >= 0
+        is_known = key in self.log.pending or self.log.known.find(as_fingerprints([key]))[0] >= 0
         return key in self.wanted or not is_known
 
     def _request_more(self) -> None:
@@ -181,7 +181,7 @@ class Optimiser:
             If the search is not waiting for this solution, or the values are unfit. Nothing is changed then.
         """
         rows = encoded_solutions([solution], self._questions.problem, "tell")
-        (key,) = names_of(fingerprints(rows))
+        (key,) = as_keys(fingerprints(rows))
         with self._up_to_date():
             questions = self._questions
             if key not in questions.wanted:

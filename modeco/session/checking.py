@@ -12,13 +12,13 @@ from modeco.core.black_box import BlackBox
 from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Problem
 from modeco.core.streams import streams_at
-from modeco.core.user_code import shown, whence
+from modeco.core.user_code import describe_error, shown
 from modeco.engine.history import Row
 from modeco.engine.run import Run
 from modeco.engine.stop_reasons import StopReason
 from modeco.errors import InputError
-from modeco.parallel.maps import Workers
 from modeco.parallel.payloads import pickled
+from modeco.parallel.pools import Workers
 from modeco.session.planning import plan_run
 from modeco.session.session import Session
 
@@ -77,7 +77,11 @@ def _copy_as_for_a_worker(problem: Problem, *, must_work: bool) -> Problem | Non
     try:
         return pickle.loads(pickled(problem))
     except Exception as error:
-        cause = error if isinstance(error, InputError) else f"a worker could not unpack it: {whence(error)}"
+        cause = (
+            error
+            if isinstance(error, InputError)
+            else f"a worker could not unpack it: {describe_error(error)}"
+        )
         if must_work:
             raise InputError(f"{problem.name}: {cause}") from None
         logging.getLogger("modeco").warning("%s: %s. It can be solved with one job.", problem.name, cause)

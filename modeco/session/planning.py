@@ -12,7 +12,7 @@ from modeco.config.defaults import configure
 from modeco.config.options import Options
 from modeco.config.resuming import class_name_of
 from modeco.core.problem import Problem
-from modeco.core.user_code import FAULTS, whence
+from modeco.core.user_code import FAULTS, describe_error
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.toolboxes import Customiser
 from modeco.errors import InputError
@@ -67,7 +67,7 @@ def _customise(path: str, first: Customiser, then: Customiser | None, toolbox: T
     try:
         first(toolbox)
     except FAULTS as error:
-        raise InputError(f"{path}: customise raised {whence(error)}") from error
+        raise InputError(f"{path}: customise raised {describe_error(error)}") from error
     if then is not None:
         then(toolbox)
 

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from modeco.analysis import choosing
+from modeco.analysis import decision
 from modeco.core.arrays import Array, Floats
 from modeco.core.plurals import counted
 from modeco.core.problem import Alternatives
 from modeco.engine.run import Run
 from modeco.engine.stop_reasons import StopReason
 from modeco.errors import InputError
-from modeco.io.locking import locked
-from modeco.report import summaries
+from modeco.report import notebook
 from modeco.report.plot_process import draw_picture
 from modeco.storage import run_folder
 from modeco.storage.checkpointer import write_checkpoint
+from modeco.storage.locking import locked
 from modeco.storage.serialisation import run_description, versions
 
 if TYPE_CHECKING:
@@ -135,7 +135,7 @@ class Result:
         if self._why_not_proven:
             lines.append(f"The front is not proven: {self._why_not_proven}")
         picture = _picture(self) if len(self.front) else None
-        return summaries.front_html(lines, self.front, self.objective_names, self._signs, picture)
+        return notebook.front_html(lines, self.front, self.objective_names, self._signs, picture)
 
     @property
     def _signs(self) -> Floats:
@@ -151,7 +151,7 @@ class Result:
             column ``solution``. A choice has a column per variable instead. A column whose name is taken by
             an objective gets an underscore at its end.
         """
-        return summaries.front_frame(self.front, self.objective_names, self.solutions)
+        return notebook.front_frame(self.front, self.objective_names, self.solutions)
 
     def plot(self, *objectives: str, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
         """Plot the front with Matplotlib.
@@ -181,7 +181,7 @@ class Result:
         from modeco.report import plots
 
         names = objectives or self.objective_names
-        columns = [choosing.objective_number("plot", name, self.objective_names) for name in names]
+        columns = [decision.objective_number("plot", name, self.objective_names) for name in names]
         self._check_not_empty()
         if ax is None:
             from matplotlib import pyplot
@@ -234,11 +234,11 @@ class Result:
         if unscaled and weights is None:
             raise InputError("unscaled needs weights")
         names = self.objective_names
-        limits = choosing.named_limits(at_most, names, is_upper=True)
-        limits += choosing.named_limits(at_least, names, is_upper=False)
-        listed = None if weights is None else choosing.listed_weights(weights, names)
+        limits = decision.named_limits(at_most, names, is_upper=True)
+        limits += decision.named_limits(at_least, names, is_upper=False)
+        listed = None if weights is None else decision.listed_weights(weights, names)
         self._check_not_empty()
-        row = choosing.chosen_row(self.front, names, limits, listed, scale=not unscaled, signs=self._signs)
+        row = decision.chosen_row(self.front, names, limits, listed, scale=not unscaled, signs=self._signs)
         return PickedSolution(
             row, dict(zip(names, self.front[row].tolist(), strict=True)), self.solutions[row]
         )

@@ -24,7 +24,7 @@ from modeco.engine.run import Utilisation
 from modeco.engine.stop_reasons import StopReason
 from modeco.engine.toolboxes import build_toolbox, unused_slots_warning
 from modeco.errors import InputError
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 from modeco.report.utilisation import window_warning
 from modeco.session.earlier_releases import recode_penalties
 from modeco.session.planning import Setup

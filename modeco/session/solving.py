@@ -10,9 +10,9 @@ import scoop
 
 from modeco.core.features import Feature
 from modeco.engine.history import Row
-from modeco.parallel.backend import available_workers
+from modeco.parallel.backend import start_workers
 from modeco.parallel.hosts import Host, cores
-from modeco.parallel.maps import Threads, Workers
+from modeco.parallel.pools import Threads, Workers
 from modeco.parallel.signals import deferring_signals
 from modeco.session.background_compiler import compiling_local_search
 from modeco.session.planning import Setup
@@ -44,7 +44,7 @@ def solve_in_session(
     deferred = [signal.SIGINT] if folder is None else [signal.SIGINT, signal.SIGTERM]
     with ExitStack() as stack:
         signals = stack.enter_context(deferring_signals(*deferred))
-        workers = available_workers(cores()) if uses_all_cores else _workers_for(setup, hosts)
+        workers = start_workers(cores()) if uses_all_cores else _workers_for(setup, hosts)
         stack.enter_context(closing(workers))
         # Threads compile one at a time, whereas workers that are processes share the kernels out anyway.
         has_local_search = Feature.LOCAL_SEARCH in setup.algorithm.needs
@@ -68,7 +68,7 @@ def gains_from_all_cores(setup: Setup) -> bool:
 
 def _workers_for(setup: Setup, hosts: list[Host] | None) -> Workers:
     jobs = setup.run.settings.jobs
-    return available_workers(jobs, hosts, threads=jobs == 1 or _suits_threads(setup))
+    return start_workers(jobs, hosts, threads=jobs == 1 or _suits_threads(setup))
 
 
 def _suits_threads(setup: Setup) -> bool:

@@ -11,7 +11,7 @@ from modeco.config.options import Options
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.errors import InputError
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 from modeco.problems.catalogue import KINDS, MAIN_KINDS
 from modeco.session.planning import plan_run
 from modeco.session.session import Session

@@ -24,7 +24,7 @@ from modeco.core.exact import ExactState, Status
 from modeco.core.islands import Island, Islands
 from modeco.core.population import Population, joined
 from modeco.core.settings import OPTIONS, Settings
-from modeco.core.solution_table import SolutionTable, keys_of, names_of
+from modeco.core.solution_table import SolutionTable, as_fingerprints, as_keys
 from modeco.core.sources import Source
 from modeco.core.state import State
 from modeco.engine.evaluation_log import EvaluationLog
@@ -201,7 +201,7 @@ def _exact_arrays(exact: ExactState | None) -> dict[str, Array]:
         return {}
     own = {"status": int(exact.status), "waiting": exact.waiting, "was_thinned": exact.was_thinned}
     if not exact.is_from_earlier_release:
-        own["doubt"] = exact.doubt
+        own["doubt"] = exact.flaw
     own |= {f"memory.{name}": array for name, array in exact.memory.items()}
     return {f"exact.{name}": np.asarray(value) for name, value in own.items()}
 
@@ -213,7 +213,7 @@ def _exact(arrays: Mapping[str, Array]) -> ExactState:
         status=Status(int(own["status"])),
         waiting=own["waiting"],
         was_thinned=bool(own["was_thinned"]),
-        doubt=str(own.get("doubt", "")),
+        flaw=str(own.get("doubt", "")),
         is_from_earlier_release="doubt" not in own,
     )
 
@@ -281,7 +281,7 @@ def _log_arrays(log: EvaluationLog) -> dict[str, Array]:
     if log.overlong_objectives:
         arrays["overlong_objectives"] = np.array(sorted(log.overlong_objectives))
     if log.failed_rules:
-        arrays["failed_rules"] = keys_of(sorted(log.failed_rules))
+        arrays["failed_rules"] = as_fingerprints(sorted(log.failed_rules))
     if log.pending:
         names = ("pending.keys", "pending.solutions", "pending.values")
         arrays |= dict(zip(names, log.pending_arrays(sorted(log.pending)), strict=True))
@@ -291,13 +291,13 @@ def _log_arrays(log: EvaluationLog) -> dict[str, Array]:
 def _log(arrays: Mapping[str, Array]) -> EvaluationLog:
     log = EvaluationLog(SolutionTable(arrays["known.keys"], arrays["known.values"], arrays["known.counts"]))
     if "pending.keys" in arrays:
-        log.add(names_of(arrays["pending.keys"]), arrays["pending.solutions"], arrays["pending.values"])
+        log.add(as_keys(arrays["pending.keys"]), arrays["pending.solutions"], arrays["pending.values"])
     log.calls = int(arrays["calls"])
     log.failures = int(arrays["failures"])
     log.earlier_scale = arrays["scale"]
     log.overlong_objectives = set(map(str, arrays.get("overlong_objectives", ())))
     if "failed_rules" in arrays:
-        log.failed_rules = set(names_of(arrays["failed_rules"]))
+        log.failed_rules = set(as_keys(arrays["failed_rules"]))
     return log
 
 

@@ -18,7 +18,7 @@ from modeco.engine.reference_points import point_beyond_nadir, point_beyond_samp
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.toolboxes import Customiser
 from modeco.errors import InputError, naming_errors
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 from modeco.problems.loading import load
 from modeco.session.earlier_releases import as_first_read
 from modeco.session.planning import Setup, plan_run

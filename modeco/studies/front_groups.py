@@ -179,7 +179,9 @@ class _Aligner:
         self._compare_units(path, names)
         group = source.group if isinstance(source, _File) else str(path.parent if path.parent.name else path)
         account = _account(fronts, columns) if isinstance(source, _File) else ""
-        self._sizes.setdefault((group, fronts.parted_by, account), []).extend(map(len, fronts.runs.values()))
+        self._sizes.setdefault((group, fronts.separated_by, account), []).extend(
+            map(len, fronts.runs.values())
+        )
         return {
             (_joined(group, part), _joined(str(path), part, run)): fronts.values[np.ix_(rows, columns)]
             for (part, run), rows in fronts.runs.items()
@@ -202,9 +204,9 @@ class _Aligner:
 
     def understood(self, signs: Floats) -> list[str]:
         lines = [
-            f"{group}: {counted(len(sizes), 'run')}{parted_by and f' by {parted_by}'}, "
+            f"{group}: {counted(len(sizes), 'run')}{separated_by and f' by {separated_by}'}, "
             f"{counted(sum(sizes), 'point')}{account}"
-            for (group, parted_by, account), sizes in self._sizes.items()
+            for (group, separated_by, account), sizes in self._sizes.items()
         ]
         names = self.wanted.names or [str(number + 1) for number in range(len(signs))]
         directions = (

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
-from modeco.parallel.maps import WorkerDied, Workers
+from modeco.parallel.pools import WorkerDied, Workers
 from modeco.storage.run_store import RunStore
 from modeco.storage.stored_run import StoredRun
 from modeco.studies.design import Block, Job

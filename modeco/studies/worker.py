@@ -14,7 +14,7 @@ from modeco.engine.history import Row
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.stop_reasons import StopReason
 from modeco.errors import InputError
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 from modeco.session.planning import Setup
 from modeco.session.result import description_of
 from modeco.session.session import Session

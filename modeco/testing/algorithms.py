@@ -81,7 +81,7 @@ class AlgorithmContract:
         for problem in accepted_problems:
             serial = _solve(problem, algorithm)
             with monkeypatch.context() as patched:
-                patched.setattr("modeco.parallel.maps.Threads.shortest_task", 1e-9)
+                patched.setattr("modeco.parallel.pools.Threads.shortest_task", 1e-9)
                 patched.setattr("modeco.engine.scheduler.CELLS_PER_TASK", 7 * problem.size)
                 patched.setattr("modeco.session.solving._suits_threads", lambda setup: True)
                 spread = _solve(problem, algorithm, jobs=3)

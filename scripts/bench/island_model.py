@@ -13,7 +13,7 @@ from modeco import Result
 from modeco.config.options import Options
 from modeco.core.arrays import Floats
 from modeco.core.problem import Problem
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 from modeco.session.planning import plan_run
 from modeco.session.session import Session
 

@@ -14,7 +14,7 @@ import modeco
 from bench.references import instance
 from bench.tools import print_header, print_row, time_call
 from modeco.algorithms.catalogue import ALGORITHMS
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 from modeco.parallel.scoop.workers import ScoopWorkers
 from modeco.session.planning import Setup
 from modeco.session.session import Session

@@ -10,7 +10,7 @@ import pytest
 import modeco
 from modeco.config.options import Options
 from modeco.engine.map_check import checked_map
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 from modeco.session.planning import plan_run
 from modeco.session.session import Session
 from support import random_problem

@@ -10,7 +10,7 @@ import pytest
 
 import modeco
 from modeco.engine.run import Utilisation
-from modeco.parallel.maps import Threads
+from modeco.parallel.pools import Threads
 from modeco.report.utilisation import utilisation_report
 from support import plain_front, without_seconds
 

@@ -1,7 +1,7 @@
 import pytest
 
 from modeco.operators import repair
-from modeco.problems.tsp.walk_repair import by_walking
+from modeco.problems.tsp.walk_repair import repair_by_walking
 from plain_modeco import repaired
 from support import (
     as_edges,
@@ -46,5 +46,7 @@ def test_the_first_repair_finds_each_tour_within_the_mutant_and_else_keeps_the_b
     parents = members(problem, [range(6), [0, 2, 1, 3, 4, 5]])
     base, other = as_edges(problem.elements(parents.solutions))
     for mutant, expected in [(base | other, [base, other]), (other, [other]), (other - {(0, 2)}, [base])]:
-        tours = by_walking(as_sets([mutant] * 100), batch_of(parents, [[0, 0, 0]] * 100), problem=problem)
+        tours = repair_by_walking(
+            as_sets([mutant] * 100), batch_of(parents, [[0, 0, 0]] * 100), problem=problem
+        )
         assert set(map(frozenset, as_edges(problem.elements(tours)))) == set(map(frozenset, expected))

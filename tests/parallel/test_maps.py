@@ -2,7 +2,7 @@ import pytest
 
 import modeco
 from black_boxes import LARGE
-from modeco.parallel.maps import Threads
+from modeco.parallel.pools import Threads
 from support import random_problem
 
 

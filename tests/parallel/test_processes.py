@@ -24,11 +24,11 @@ back_ends = pytest.mark.parametrize(
 # The command, with less patience for a frozen worker.
 COMMAND = """
 import os
-import modeco.parallel.maps
+import modeco.parallel.pools
 from modeco.cli import main
 
 if __name__ == "__main__":
-    modeco.parallel.maps.FROZEN_SECONDS, os.environ["ROOT"] = 2.0, str(os.getpid())
+    modeco.parallel.pools.FROZEN_SECONDS, os.environ["ROOT"] = 2.0, str(os.getpid())
     main()
 """
 PROBLEM = """

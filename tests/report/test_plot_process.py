@@ -8,7 +8,7 @@ import numpy as np
 from modeco.report import plot_process
 
 arguments = "front_picture", np.array([[1.0, 4.0], [3.0, 2.0]]), ["time", "cost"], "a title"
-with plot_process.preloading(True):
+with plot_process.preloading_matplotlib(True):
     if sys.argv[1] == "dead":
         plot_process._process.kill()
     first = plot_process.draw_picture(*arguments)

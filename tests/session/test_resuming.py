@@ -9,8 +9,7 @@ import pytest
 
 import modeco
 from black_boxes import LARGE, outcome
-from modeco.io import locking
-from modeco.storage import checkpoint
+from modeco.storage import checkpoint, locking
 from support import (
     SAMPLES,
     CrashError,

@@ -165,7 +165,7 @@ class Screener:
         """Where moves mostly fail, go through a small space in order, or repair sets by trial and error."""
         plan: TrialPlan = batch.trial_plan
         if self._enumeration.is_possible:
-            found = self._enumeration.unevaluated(plan.known, len(empty))
+            found = self._enumeration.find_unevaluated(plan.known, len(empty))
             trials[empty[: len(found)]] = found
             return
         has_constrained_sets = Feature.BITS in problem.features and problem.is_constrained

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 
 _TASKS_PER_WORKER = 4
 _PAYING_ROWS = 30  # Rows are worth submitting if this many would fill the shortest task that pays.

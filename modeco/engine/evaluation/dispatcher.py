@@ -7,7 +7,7 @@ from modeco.core.arrays import Array
 from modeco.engine.evaluation.cutting import even_slices
 from modeco.engine.evaluation.stages import Stages
 from modeco.engine.evaluation.tasks import Evaluated
-from modeco.parallel.maps import WorkerDied, Workers
+from modeco.parallel.pools import WorkerDied, Workers
 
 
 class Part(NamedTuple):

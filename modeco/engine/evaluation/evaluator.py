@@ -12,7 +12,7 @@ from modeco.engine.evaluation.tasks import Evaluated
 from modeco.engine.evaluation_log import warn_of_skipping
 from modeco.engine.stepper import Request
 from modeco.engine.stop_reasons import StopReason
-from modeco.parallel.maps import GRACE_SECONDS, WATCH_SECONDS
+from modeco.parallel.pools import GRACE_SECONDS, WATCH_SECONDS
 
 _POLL_SECONDS = 0.25  # of waiting for the workers, between the chances to save a checkpoint or to stop
 

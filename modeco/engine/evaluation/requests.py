@@ -10,7 +10,7 @@ from modeco.core.arrays import Array, Floats, Integers
 from modeco.core.coroutines import run_to_end
 from modeco.core.infeasibility import are_feasible
 from modeco.core.rounding import without_noise
-from modeco.core.solution_table import Keys, fingerprints, names_of
+from modeco.core.solution_table import Keys, as_keys, fingerprints
 from modeco.engine.breeding import Evaluate
 from modeco.engine.evaluation_log import EvaluationLog, remembered_at_most
 from modeco.engine.stepper import Outcome, Request, Steps
@@ -91,7 +91,7 @@ class RepeatingRequests(Requests):
         rows = np.arange(len(solutions))
         prints = fingerprints(solutions)
         prints[:, 1] = len(self._used) + rows  # which tells copies apart by their place in the generation
-        return (yield from self._use(names_of(prints), solutions, rows))
+        return (yield from self._use(as_keys(prints), solutions, rows))
 
     def commit(self) -> None:
         self._log.pending.clear()
@@ -121,7 +121,7 @@ class CachedRequests(Requests):
         values = self._log.known.values_at(known_rows)
         new = np.flatnonzero(known_rows < 0)
         if len(new):
-            found = yield from self._use(names_of(prints[new]), solutions, new)
+            found = yield from self._use(as_keys(prints[new]), solutions, new)
             values[new] = self._means(prints[new], found)
         return without_noise(values)
 
@@ -129,7 +129,7 @@ class CachedRequests(Requests):
         """Ask ahead for all that this generation and later ones will use."""
         prints = fingerprints(solutions)
         new = np.flatnonzero(self._known_rows(prints) < 0)
-        keys = names_of(prints[new])
+        keys = as_keys(prints[new])
         self._expected = set(keys)
         yield from self._ask(keys, solutions, new, is_due=is_due)
 

@@ -19,7 +19,7 @@ from modeco.engine.context import Context
 from modeco.engine.evaluation import tasks
 from modeco.engine.evaluation.cutting import RowCutter, even_slices
 from modeco.engine.evaluation.tasks import IDLE_TASK, Done, Evaluated, Task
-from modeco.parallel.maps import DIED, WorkerDied
+from modeco.parallel.pools import DIED, WorkerDied
 
 
 class Stages:

@@ -15,9 +15,9 @@ from modeco.core.solution_table import (
     Either,
     Lookup,
     SolutionTable,
+    as_keys,
     fingerprints,
     first_occurrences,
-    names_of,
 )
 from modeco.core.state import InFlight, State
 from modeco.engine import loop
@@ -262,7 +262,7 @@ class CostlyStepper(_StagedStepper):
     def _settled_members(self, archive: Population) -> Population:
         if not self._problem.noisy:
             return archive
-        keys = names_of(fingerprints(archive.solutions))
+        keys = as_keys(fingerprints(archive.solutions))
         return archive[np.flatnonzero([key not in self._log.pending for key in keys])]
 
     def _has_tried_everything(self) -> bool:
@@ -271,7 +271,7 @@ class CostlyStepper(_StagedStepper):
             return False
         known = self._log.known
         is_likely = self._has_made_no_call_in(1) or len(known) >= self._enumeration.size
-        return is_likely and not len(self._enumeration.unevaluated(known, 1))
+        return is_likely and not len(self._enumeration.find_unevaluated(known, 1))
 
     def _is_idle(self, state: State) -> bool:
         if self._context.settings.generations is not None:

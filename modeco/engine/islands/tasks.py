@@ -22,7 +22,7 @@ from modeco.core.streams import streams_at
 from modeco.engine import loop
 from modeco.engine.islands.changes import Change, change_between
 from modeco.engine.scheduler import Scheduler
-from modeco.parallel.maps import Workers
+from modeco.parallel.pools import Workers
 
 _SEED_POOL = 8  # the address of the islands' seeds in generation 0
 

@@ -117,7 +117,7 @@ class Links(NamedTuple):
             *(f"  {name} is in minutes" for name in self.duration_names),
         ]
 
-    def doubt_directions(self, origin: object) -> None:
+    def warn_if_meant_both_ways(self, origin: object) -> None:
         """Warn if links that are read as one-way, because the user has not said, look meant for both ways."""
         if self.listing and self.has_each_pair_once:
             warn_of_input(

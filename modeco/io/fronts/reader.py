@@ -50,7 +50,7 @@ class Fronts(NamedTuple):
     """Which of these columns are objectives."""
     runs: dict[tuple[str, str], list[int]]
     """The rows of each group's name and run's name. Either name may be empty."""
-    parted_by: str
+    separated_by: str
     """Words that say what separates the runs."""
     texts: list[str]
     """The headings or numbers of the columns that were not read as numbers."""
@@ -109,7 +109,7 @@ def read_fronts(path: Path, blank_lines: str | None = None, options: FrontOption
         headings=tuple(labels[column] for column in numeric) if is_named else (),
         objectives=[numeric.index(column) for column in objectives],
         runs=_rows_by_run(path, lines, splitting, run, group),
-        parted_by=_what_separates_runs(labels, splitting, run, group),
+        separated_by=_what_separates_runs(labels, splitting, run, group),
         texts=[labels[column] or f"column {column + 1}" for column in free if column not in numeric],
         found=found,
     )

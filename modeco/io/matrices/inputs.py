@@ -15,7 +15,6 @@ from modeco.io import limits
 from modeco.io.columns.links import GraphLimit
 from modeco.io.columns.places import Places
 from modeco.io.files import dialect_of, printable, source, stem
-from modeco.io.graphs import graph_links, is_graph
 from modeco.io.input_warnings import warn_of_input, warn_of_vehicle_data
 from modeco.io.instances.solomon import is_solomon, read_solomon
 from modeco.io.instances.tsplib import TsplibFile, fixed_edges, open_tsplib
@@ -30,7 +29,8 @@ from modeco.io.matrices.layers import (
     matrix_note,
 )
 from modeco.io.matrices.square import Matrix
-from modeco.io.matrices.tables import layers_of_sheet, row_limit
+from modeco.io.matrices.tables import read_sheet_layers, row_limit
+from modeco.io.networkx_graphs import graph_links, is_graph
 from modeco.io.routing_services.answers import RouteTable
 from modeco.io.routing_services.reader import read_route_table
 from modeco.io.tables.durations import holds_durations, number_array
@@ -44,7 +44,7 @@ _TSPLIB_LINE = re.compile(
 )
 
 
-def layers_of_file(file: File, options: LoadOptions, used: set[str]) -> tuple[list[Layer], Source]:
+def read_file_layers(file: File, options: LoadOptions, used: set[str]) -> tuple[list[Layer], Source]:
     """Read a file of any format. Add to `used` the options that apply to it."""
     path = file.path
     table = read_route_table(path, options.get("column"))
@@ -67,7 +67,7 @@ def layers_of_file(file: File, options: LoadOptions, used: set[str]) -> tuple[li
         used.add("sheet")
     layers = []
     for sheet in sheets:
-        layers += layers_of_sheet(sheet, printable(sheet.title or stem(path)), options, used)
+        layers += read_sheet_layers(sheet, printable(sheet.title or stem(path)), options, used)
     return layers, source(path, sheets[0].sha256)
 
 
@@ -126,7 +126,7 @@ def named_inputs(inputs: Sequence[Any]) -> list[tuple[str | None, Any]]:
     return named
 
 
-def layers_of_objects(inputs: Sequence[Any], options: LoadOptions, used: set[str]) -> list[Layer]:
+def read_object_layers(inputs: Sequence[Any], options: LoadOptions, used: set[str]) -> list[Layer]:
     """Read arrays, data frames, graphs and tsplib95 problems. Add to `used` the options that apply."""
     layers = []
     for number, (key, given) in enumerate(named_inputs(inputs), start=1):
@@ -139,7 +139,7 @@ def layers_of_objects(inputs: Sequence[Any], options: LoadOptions, used: set[str
             used |= {"two_way", "one_way", "column"}
             layers += _layers_of_graph(name if key else None, given, options)
         elif is_frame(given):
-            layers += layers_of_sheet(frame_sheet(name, given, may_be_matrix=True), name, options, used)
+            layers += read_sheet_layers(frame_sheet(name, given, may_be_matrix=True), name, options, used)
         else:
             layers.append(_layer_of_array(name, given, options, used))
     return layers

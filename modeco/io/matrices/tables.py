@@ -23,14 +23,14 @@ _OPTIONS_OF_PLACES = {*PLACE_OPTIONS, "ignore_column"}
 _SAMPLE_ROWS = 200  # that tell whether a table is taller than it is wide
 
 
-def layers_of_sheet(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> list[Layer]:
+def read_sheet_layers(sheet: Sheet, name: str, options: LoadOptions, used: set[str]) -> list[Layer]:
     """Read a table of links, places or costs. Add to `used` the options that apply to that kind of table."""
     chosen = chosen_columns(options)
     found = _find_list(sheet, chosen, options) or _matrix_or_bare_places(sheet, chosen)
     if isinstance(found, Links):
         used |= _OPTIONS_OF_LINKS
         if options.is_two_way is None:
-            found.doubt_directions(sheet.path)
+            found.warn_if_meant_both_ways(sheet.path)
         return list(layers_of_links(sheet.path, found, is_two_way=bool(options.is_two_way)))
     if isinstance(found, Matrix):
         layer = layer_of_matrix(sheet.path, name, found, options, used)

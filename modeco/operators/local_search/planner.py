@@ -125,7 +125,7 @@ class ParetoPlanner(Planner):
 def plan_of(batch: MatingBatch) -> LocalSearchPlan:
     """Return the batch's plan. Raise ValueError if it has none, as when a user has replaced `pair`."""
     if not isinstance(batch.search_plan, LocalSearchPlan):
-        raise ValueError("local search needs a batch with plan")
+        raise ValueError("local search needs a batch with a search plan")
     return batch.search_plan
 
 

@@ -19,7 +19,7 @@ from scoop.broker.brokerzmq import Broker
 
 from modeco.errors import WorkersMissingError
 from modeco.parallel.hosts import Host
-from modeco.parallel.maps import ONE_THREAD
+from modeco.parallel.pools import ONE_THREAD
 from modeco.parallel.scoop.keys import Key, authenticated_sockets, new_key
 from modeco.parallel.scoop.node import NodeConfig, join_pool
 from modeco.parallel.scoop.process import communicator

@@ -18,7 +18,7 @@ from scoop._comm import Shutdown, scoopzmq
 from scoop._types import Future
 
 from modeco.parallel import payloads
-from modeco.parallel.maps import worker_name
+from modeco.parallel.pools import worker_name
 from modeco.parallel.scoop.process import communicator, stop_status_thread
 
 _BIND_TRIES = 500

@@ -19,8 +19,8 @@ import scoop
 import zmq
 
 from modeco.errors import WorkersMissingError
-from modeco.parallel import maps, payloads
-from modeco.parallel.maps import Answer, QueuedTask, Workers, answer_or_error, run_task, worker_name
+from modeco.parallel import payloads, pools
+from modeco.parallel.pools import Answer, QueuedTask, Workers, answer_or_error, run_task, worker_name
 from modeco.parallel.scoop import peers
 from modeco.parallel.scoop.process import communicator, stop_status_thread
 
@@ -90,7 +90,7 @@ class ScoopWorkers(Workers):
         self._last_ping = 0.0
 
         stop_status_thread()
-        peers.drop_silent_workers(maps.FROZEN_SECONDS)
+        peers.drop_silent_workers(pools.FROZEN_SECONDS)
         communicator().socket.setsockopt(zmq.SNDTIMEO, _SEND_MILLISECONDS)
         # The root's thread writes here when it has done a task, which ends a wait for messages.
         self._wakeup_writer, self._wakeup_reader = socket.socketpair()
@@ -158,7 +158,7 @@ class ScoopWorkers(Workers):
     def _wait_until_loaded(self) -> None:
         deadline = time.monotonic() + _LOADING_SECONDS + self.count
         while loading := [peer for peer in self._living() if peer.is_loading]:
-            self._receive(maps.WATCH_SECONDS)
+            self._receive(pools.WATCH_SECONDS)
             if time.monotonic() > deadline:
                 for peer in loading:
                     self._mark_lost(peer, _Loss.NOT_READY)

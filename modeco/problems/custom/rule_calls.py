@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from modeco.core.arrays import Array
 from modeco.core.black_box import FailurePolicy, TimedFunction
-from modeco.core.solution_table import fingerprints, names_of
+from modeco.core.solution_table import as_keys, fingerprints
 from modeco.errors import InputError, NoAnswerError
 
 _MOST_REMEMBERED = 500_000  # failures, which are not tried again
@@ -58,7 +58,7 @@ class RuleCalls:
         """Return each solution's answer, or None for a failure that is skipped."""
         if not self._causes:
             return self._call_and_report(role, solutions)
-        keys = names_of(fingerprints(solutions))
+        keys = as_keys(fingerprints(solutions))
         # Earlier failures are reported again, since a task's outcome may have been thrown away.
         self.unreported |= {key: self._causes[role, key] for key in keys if (role, key) in self._causes}
         rows = [row for row, key in enumerate(keys) if (role, key) not in self._causes]
@@ -72,7 +72,7 @@ class RuleCalls:
             raise InputError(cause) from failure.error
         if len(self._causes) == _MOST_REMEMBERED:
             self._causes.clear()
-        (key,) = names_of(fingerprints(solution.reshape(1, -1)))
+        (key,) = as_keys(fingerprints(solution.reshape(1, -1)))
         self._causes[role, key] = cause
         self.unreported[key] = cause
 

@@ -13,7 +13,7 @@ from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import EvaluationError
 from modeco.core.infeasibility import MAX_VALUE
 from modeco.core.rounding import LARGEST_WHOLE_FLOAT
-from modeco.core.user_code import FAULTS, shown, whence
+from modeco.core.user_code import FAULTS, describe_error, shown
 from modeco.errors import InputError
 from modeco.problems.custom.compiled_calls import call_compiled
 from modeco.problems.custom.rule_calls import Failure
@@ -119,7 +119,7 @@ class Objectives(UserFunction):
             try:
                 result = self.function(argument)
             except FAULTS as error:
-                cause = f"objectives raised {whence(error)}, for {solutions.shown(row)}"
+                cause = f"objectives raised {describe_error(error)}, for {solutions.shown(row)}"
                 raise EvaluationError(cause, self._with_failed_row(done)) from error
             try:
                 if self._takes_batch:
@@ -204,7 +204,7 @@ class Constraints(UserFunction):
             try:
                 result = self.function(argument)
             except FAULTS as error:
-                yield Failure(f"raised {whence(error)}", error)
+                yield Failure(f"raised {describe_error(error)}", error)
                 continue
             if type(result) in _PLAIN_NUMBERS and result == result:  # one number that is not NaN
                 yield (result,)

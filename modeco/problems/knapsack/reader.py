@@ -13,7 +13,7 @@ from modeco.core.rounding import without_noise
 from modeco.errors import InputError
 from modeco.io.columns.header_search import find_listing
 from modeco.io.columns.listings import Listing, check_no_totals, distinct_names
-from modeco.io.files import chosen_columns, one_sheet, printable, source
+from modeco.io.files import chosen_columns, printable, read_one_sheet, source
 from modeco.io.load_options import LoadOptions
 from modeco.io.tables.frames import frame_sheet, is_frame
 from modeco.io.tables.sheets import Sheet
@@ -30,7 +30,7 @@ _LAST_DIGITS = 1e-14  # a difference of at most this share of a number lies in a
 def read_knapsack(path: Path, options: LoadOptions) -> Problem:
     """Read a table of items if --capacity is given, and otherwise one of the public text formats."""
     if "capacity" in options:
-        sheet = one_sheet(path, options, RowLimit(MAX_ITEMS, "items"))
+        sheet = read_one_sheet(path, options, RowLimit(MAX_ITEMS, "items"))
         problem = _listed_knapsack(sheet, options)
         problem.sources = (source(path, sheet.sha256),)
         return problem

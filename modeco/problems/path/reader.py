@@ -13,9 +13,9 @@ from modeco.errors import InputError
 from modeco.io.columns.links import GraphLimit, Links
 from modeco.io.files import printable, source, stem
 from modeco.io.graph_files import TABLE_ONLY_OPTIONS, links_of_object, reachable, read_links
-from modeco.io.graphs import is_graph
 from modeco.io.instances.arc_files import is_arc_file, joined, read_arc_file
 from modeco.io.load_options import LoadOptions
+from modeco.io.networkx_graphs import is_graph
 from modeco.io.tables.sheets import tidy_name
 from modeco.problems.path.problem import ShortestPath
 
@@ -76,7 +76,7 @@ def _build_problem(origin: object, links: Links, options: LoadOptions, *, is_two
     _check_not_negative(origin, links)
     change = _change_costs(origin, links, options.get("change_cost"))
     if is_two_way is None:
-        links.doubt_directions(origin)
+        links.warn_if_meant_both_ways(origin)
     notes = links.described(origin, "nodes", is_two_way=bool(is_two_way))
     if is_two_way:
         links = links.both_ways()

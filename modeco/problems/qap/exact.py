@@ -67,12 +67,12 @@ class ExactAssignments(ExactMethod):
         done += len(outcomes)
 
         solutions, lower_bounds, upper_bounds = map(np.concatenate, zip(*outcomes, strict=True))
-        doubt = ""
+        flaw = ""
         if not self._has_exact_sums and len(solutions):
-            rows, doubt = _possibly_non_dominated(lower_bounds, upper_bounds, self._parameters.most_near_ties)
+            rows, flaw = _possibly_non_dominated(lower_bounds, upper_bounds, self._parameters.most_near_ties)
             solutions = solutions[rows]
         status = Status.DONE if done == self._task_count else Status.RUNNING
-        return ExactStep(solutions, {"done": np.array(done)}, status, doubt)
+        return ExactStep(solutions, {"done": np.array(done)}, status, flaw)
 
 
 def _possibly_non_dominated(

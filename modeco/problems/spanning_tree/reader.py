@@ -9,8 +9,8 @@ from modeco.errors import InputError
 from modeco.io.columns.links import GraphLimit, Links
 from modeco.io.files import printable
 from modeco.io.graph_files import links_of_object, reachable, read_links
-from modeco.io.graphs import is_graph
 from modeco.io.load_options import LoadOptions
+from modeco.io.networkx_graphs import is_graph
 from modeco.problems.spanning_tree.problem import SpanningTree
 
 

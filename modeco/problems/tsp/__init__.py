@@ -48,7 +48,7 @@ class _Links(ValueType):
         return [str(tail), str(head)]
 
 
-ROUTE_OPTIONS = {
+TOUR_OPTIONS = {
     "start": Option(Text(), "NAME", "The place at which a round trip or an open path starts.", Group.INPUT),
     "end": Option(
         Text(),
@@ -70,13 +70,13 @@ class Tours(Kind):
     name = "tsp"
     view = View(Layout.ROUND_TRIP, "stop")
     summary = "A round trip or open path, from TSPLIB files, matrices, places or links"
-    options = LINK_OPTIONS | PLACE_OPTIONS | ROUTE_OPTIONS | {"places": PLACES}
+    options = LINK_OPTIONS | PLACE_OPTIONS | TOUR_OPTIONS | {"places": PLACES}
     takes_several_files = True
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
-        from modeco.problems.tsp.reader import read_routes
+        from modeco.problems.tsp.reader import read_tours
 
-        return read_routes(files, options)
+        return read_tours(files, options)
 
     def from_arrays(self, inputs: Sequence[Any], options: LoadOptions) -> Problem:
         from modeco.problems.tsp.reader import from_arrays

@@ -11,7 +11,7 @@ from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Sets
 from modeco.core.streams import below
 from modeco.jit.compiled import helper, kernel
-from modeco.operators.crossover import apply_crossover_rate
+from modeco.operators.crossover import crossed_or_mutants
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.tours import CITY_BITS, edge_cities
 
@@ -24,7 +24,7 @@ def alternating_edges(mutants: Integers, batch: MatingBatch) -> tuple[Integers, 
     targets = batch.parents.solutions[batch.targets]
     mutant_first = _alternate(mutants, targets, batch.streams)
     target_first = _alternate(targets, mutants, batch.streams)
-    return apply_crossover_rate((mutant_first, target_first), mutants, batch)
+    return crossed_or_mutants((mutant_first, target_first), mutants, batch)
 
 
 def partition(mutants: Integers, batch: MatingBatch, *, problem: TravellingSalesman) -> tuple[Integers, ...]:
@@ -41,7 +41,7 @@ def partition(mutants: Integers, batch: MatingBatch, *, problem: TravellingSales
     sets = Sets(edges, np.full(len(batch), problem.size))
     at_random = np.ones(len(batch), np.bool_)
     children = problem.repair(sets, objectives, at_random, batch.streams)
-    return apply_crossover_rate((children,), mutants, batch)
+    return crossed_or_mutants((children,), mutants, batch)
 
 
 @kernel

@@ -6,7 +6,7 @@ from modeco.core.arrays import Integers, Streams
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.streams import below, uniform
 from modeco.jit.compiled import helper, kernel
-from modeco.operators.crossover import apply_crossover_rate
+from modeco.operators.crossover import crossed_or_mutants
 from modeco.problems.tsp.fragments import Fragments, add_if_fits, can_join, clear, join, write_cycle
 from modeco.problems.tsp.problem import TravellingSalesman
 from modeco.problems.tsp.tours import CITY, CITY_BITS, CITY_MASK, edge_number
@@ -27,7 +27,7 @@ def greedy_recombination(
     edges = np.sort(np.hstack([mutant_edges, target_edges]))
     lengths = problem.costs[edges >> CITY_BITS, edges & CITY_MASK, objectives[:, np.newaxis]]
     children = _recombine(edges, lengths.argsort(kind="stable"), objectives, problem.nearest, batch.streams)
-    return apply_crossover_rate((children,), mutants, batch)
+    return crossed_or_mutants((children,), mutants, batch)
 
 
 @kernel

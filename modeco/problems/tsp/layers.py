@@ -14,7 +14,7 @@ from modeco.errors import InputError
 from modeco.io import limits
 from modeco.io.load_options import LoadOptions
 from modeco.io.matrices.layers import Layer, matching_order
-from modeco.problems.tsp import ROUTE_OPTIONS
+from modeco.problems.tsp import TOUR_OPTIONS
 from modeco.problems.tsp.conflicts import why_no_route, why_no_tour
 from modeco.problems.tsp.constrained import ConstrainedTours
 from modeco.problems.tsp.problem import TravellingSalesman
@@ -88,7 +88,7 @@ def tour_problem(
         if reason:
             raise InputError(f"{origin}: it has no feasible solution: {reason}{hint}")
 
-    if fixed or options.keys() & ROUTE_OPTIONS:
+    if fixed or options.keys() & TOUR_OPTIONS:
         is_allowed = np.isfinite(costs.max(axis=2))
         costs[~is_allowed] = np.inf
         directed = not np.array_equal(costs, costs.swapaxes(0, 1))
@@ -103,7 +103,7 @@ def tour_problem(
                 f"{origin}: its costs are too large to add up exactly with open ends or required links"
             ) from None
         problem.summary_lines = list(requirements.summary_lines(names))
-        problem.options = {name: options[name] for name in ROUTE_OPTIONS if name in options}
+        problem.options = {name: options[name] for name in TOUR_OPTIONS if name in options}
     else:
         if costs.max() == np.inf:
             refuse_for(why_no_tour(np.isfinite(costs.max(axis=2)), names))

@@ -10,8 +10,8 @@ from modeco.core.sources import File
 from modeco.io.instances.distances import distance_matrix
 from modeco.io.instances.tsplib_objects import is_tsplib_object
 from modeco.io.load_options import LoadOptions
-from modeco.io.matrices.inputs import layers_of_file, layers_of_objects, named_inputs
-from modeco.problems.tsp import ROUTE_OPTIONS
+from modeco.io.matrices.inputs import named_inputs, read_file_layers, read_object_layers
+from modeco.problems.tsp import TOUR_OPTIONS
 from modeco.problems.tsp.layers import check_objectives, problem_of_layers, tour_problem
 
 EXAMPLE = "example"
@@ -20,14 +20,14 @@ _EXAMPLE_MAP = (4000, 2000)  # its width and height
 _EXAMPLE_SEED = 2017
 
 
-def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
+def read_tours(files: Sequence[File], options: LoadOptions) -> Problem:
     """Build a TSP from files. Refuse any option that none of them has a use for."""
     check_objectives(len(files))
     layers = []
     sources = []
-    used = set(ROUTE_OPTIONS)
+    used = set(TOUR_OPTIONS)
     for file in files:
-        file_layers, source = layers_of_file(file, options, used)
+        file_layers, source = read_file_layers(file, options, used)
         layers += file_layers
         sources.append(source)
     options.refuse_all(files[0].path, but=used)
@@ -38,8 +38,8 @@ def read_routes(files: Sequence[File], options: LoadOptions) -> Problem:
 
 def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
     """Build a TSP from arrays, data frames, graphs, tsplib95's problems, or dictionaries of them."""
-    used = set(ROUTE_OPTIONS)
-    layers = layers_of_objects(inputs, options, used)
+    used = set(TOUR_OPTIONS)
+    layers = read_object_layers(inputs, options, used)
     options.refuse_all("arrays", but=used)
     problem = problem_of_layers(layers, options)
     are_instances = all(is_tsplib_object(given) for _, given in named_inputs(inputs))
@@ -49,7 +49,7 @@ def from_arrays(inputs: Sequence[Any], options: LoadOptions) -> Problem:
 
 def example(options: LoadOptions) -> Problem:
     """Generate the built-in example: random cities on two independent maps, like the kro instances."""
-    options.refuse_all("the built-in example", but=ROUTE_OPTIONS)
+    options.refuse_all("the built-in example", but=TOUR_OPTIONS)
     # Unlike the distributions, the raw bits are the same in every release of NumPy.
     bits = np.random.PCG64(_EXAMPLE_SEED).random_raw((2, _EXAMPLE_CITIES, 2))
     first, second = (bits % np.array(_EXAMPLE_MAP, np.uint64)).astype(np.float64)

@@ -6,6 +6,6 @@ from modeco.core.problem import Sets
 from modeco.problems.tsp.problem import TravellingSalesman
 
 
-def by_walking(mutants: Sets, batch: MatingBatch, *, problem: TravellingSalesman) -> Array:
+def repair_by_walking(mutants: Sets, batch: MatingBatch, *, problem: TravellingSalesman) -> Array:
     """The thesis's first repair: look for a tour in the mutant, or keep the base (Algorithm 3.6)."""
     return problem.walk(mutants, batch.parents.solutions[batch.donors[:, 0]], batch.streams)

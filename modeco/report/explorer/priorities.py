@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from modeco.analysis.choosing import chosen_row
+from modeco.analysis.decision import chosen_row
 from modeco.core.arrays import Integers
 from modeco.problems.kind import ROUTE_LAYOUTS, Layout
 from modeco.storage.stored_run import StoredRun

@@ -8,7 +8,7 @@ import pytest
 
 from made_up_runs import neighbouring_tours, sphere_front, write_made_up_run
 from modeco import InputError
-from modeco.analysis.choosing import chosen_row
+from modeco.analysis.decision import chosen_row
 from modeco.core.problem import Alternatives
 from modeco.report.explorer.priorities import Priorities
 from modeco.report.explorer.run_data import packed_run

@@ -16,7 +16,7 @@ from modeco.core.features import Feature
 from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import generators
-from modeco.core.user_code import FAULTS, shown, whence
+from modeco.core.user_code import FAULTS, describe_error, shown
 from modeco.errors import InputError
 from modeco.problems import common
 from modeco.problems.custom.base import LARGEST_SPACE, CustomProblem, Function
@@ -336,7 +336,7 @@ class SetProblem(CustomProblem):
         try:
             answer = test is None or test(chosen)
         except FAULTS as error:
-            return Failure(f"raised {whence(error)}", error)
+            return Failure(f"raised {describe_error(error)}", error)
         if not isinstance(answer, bool | np.bool_ | frozenset):  # as from `chosen and ...`
             advice = "" if self.has_objectives else "; give the objectives by keyword"
             raise InputError(

@@ -66,11 +66,11 @@ class ExactKnapsack(ExactMethod):
         solutions = self._with_all_items(np.concatenate(found))
         solutions = solutions[front_rows(self._points_of(solutions))]
         fits = self._weights.fit(solutions)
-        doubt = "" if fits.all() else "the weights have too many digits to tell quickly what fits; round them"
+        flaw = "" if fits.all() else "the weights have too many digits to tell quickly what fits; round them"
         if proof.is_complete:
-            return ExactStep(solutions[fits], {}, Status.DONE, doubt)
+            return ExactStep(solutions[fits], {}, Status.DONE, flaw)
         status = Status.GIVEN_UP if self._is_out_of_memory(proof) else Status.RUNNING
-        return ExactStep(solutions[fits], proof.memory(), status, doubt)
+        return ExactStep(solutions[fits], proof.memory(), status, flaw)
 
     def _points_of(self, solutions: Array) -> Floats:
         return totals(solutions, self._costs).astype(np.float64)

@@ -12,9 +12,9 @@ from modeco.io.columns.places import Places
 from modeco.io.columns.stops import Stops, find_stops
 from modeco.io.files import chosen_columns, dialect_of, printable, source, stem
 from modeco.io.load_options import LINK_OPTIONS, LoadOptions
-from modeco.io.matrices.inputs import layers_of_file, layers_of_objects
+from modeco.io.matrices.inputs import read_file_layers, read_object_layers
 from modeco.io.matrices.layers import Layer
-from modeco.io.matrices.tables import layers_of_sheet, row_limit
+from modeco.io.matrices.tables import read_sheet_layers, row_limit
 from modeco.io.routing_services.reader import is_json
 from modeco.io.tables.durations import holds_durations
 from modeco.io.tables.frames import frame_sheet, is_frame
@@ -72,7 +72,7 @@ def _read_tables(
     matrix_sheets = sheets[1:] if stops else sheets
     for sheet in matrix_sheets:
         name = printable(sheet.title or stem(first))
-        layers += layers_of_sheet(sheet, name, _matrix_options(options), used)
+        layers += read_sheet_layers(sheet, name, _matrix_options(options), used)
     more_layers, more_sources = _read_matrices(files[1:], options, used)
     return stops, layers + more_layers, [source(first, sheets[0].sha256), *more_sources]
 
@@ -83,7 +83,7 @@ def _read_matrices(
     layers: list[Layer] = []
     sources = []
     for file in files:
-        file_layers, file_source = layers_of_file(file, _matrix_options(options), used)
+        file_layers, file_source = read_file_layers(file, _matrix_options(options), used)
         layers += file_layers
         sources.append(file_source)
     return layers, sources
@@ -102,7 +102,7 @@ def vrp_of_objects(inputs: Sequence[Any], options: LoadOptions) -> Problem:
         points = _points(inputs[0])
     matrices = inputs if stops is None and points is None else inputs[1:]
     places = options.get("places") or (stops.names if stops else ())
-    layers = layers_of_objects(matrices, LoadOptions(_matrix_options(options) | {"places": places}), used)
+    layers = read_object_layers(matrices, LoadOptions(_matrix_options(options) | {"places": places}), used)
     if stops:
         used.update(STOP_OPTIONS)
     else:

@@ -118,7 +118,7 @@ class AnnealingPlanner(Planner):
     def improve(self, trials: Array, batch: MatingBatch) -> Sequence[Array]:
         search_plan = batch.search_plan
         if not isinstance(search_plan, AnnealingSearchPlan):
-            raise ValueError("local search needs a batch with plan")
+            raise ValueError("local search needs a batch with a search plan")
         front = ideal_tree(search_plan.front)
         return [
             self.anneal(

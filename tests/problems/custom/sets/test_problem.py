@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.parallel.maps import worker_name
+from modeco.parallel.pools import worker_name
 from support import plain_front, saved_generations
 
 FIRST, SECOND, SIZES = np.random.default_rng(2).integers(1, 30, (3, 12)).tolist()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import modeco
-from modeco.analysis.choosing import chosen_row, parsed_limit
+from modeco.analysis.decision import chosen_row, parsed_limit
 
 NAMES = ("time", "cost")
 FRONT = np.array([(0, 1000), (1, 600), (2, 300), (6, 100), (10, 0)], float)

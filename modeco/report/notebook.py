@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from modeco.analysis.choosing import chosen_row
+from modeco.analysis.decision import chosen_row
 from modeco.core.arrays import Array, Floats
 
 if TYPE_CHECKING:
