@@ -73,11 +73,11 @@ def compare(
 
     options = FrontOptions(columns, run_column, group_column, first_line)
     with Display(quiet=False):
-        read = load_front_groups(
+        fronts = load_front_groups(
             paths, reference, reference_point, blank_lines, maximise or maximised, options
         )
-        tables = compared(read.groups, read.reference, read.point, read.signs, measure)
-    click.echo("\n".join(read.understood), err=True)
+        tables = compared(fronts.groups, fronts.reference, fronts.point, fronts.signs, measure)
+    click.echo("\n".join(fronts.understood), err=True)
     click.echo("\n".join(table.markdown() for name, table in tables.items() if name != "runs"), nl=False)
     if out is not None:
         run_folder.make(out)

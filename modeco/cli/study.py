@@ -11,7 +11,7 @@ from modeco.cli.options import SESSION_OPTIONS, with_flags
 from modeco.core import limits
 
 
-def _part(text: str) -> tuple[int, int]:
+def _parse_part(text: str) -> tuple[int, int]:
     """Parse the K/N of --part."""
     match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text)
     if not match or not 1 <= int(match[1]) <= int(match[2]):
@@ -21,7 +21,7 @@ def _part(text: str) -> tuple[int, int]:
 
 _part_option = click.option(
     "--part",
-    type=_part,
+    type=_parse_part,
     metavar="K/N",
     help="Make only this share of the runs. The last part to end reports.",
 )
@@ -41,8 +41,9 @@ def study(file: Path, out: Path | None, **session: Any) -> int:
     from modeco.studies.reporting import report_study
     from modeco.studies.study_file import read_study
 
-    def report(plans: Any, *rest: Any) -> Any:
-        return report_study(*plans[0], *rest)
+    def report(plans: Any, tracker: Any, folder: Path) -> Any:
+        only_study, blocks = plans[0]
+        return report_study(only_study, blocks, tracker, folder)
 
     return run_studies([read_study(file)], out or Path("runs", file.stem), report, **session)
 

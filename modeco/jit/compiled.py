@@ -75,12 +75,14 @@ def _stamp(namespace: dict[str, Any]) -> bytes:
     That is the module and those whose helpers and kernels it can reach, with the constants and named tuples
     that they import. File times are left out, as packing an image or copying a folder changes them.
     """
-    modules, parts = [namespace], [VERSION]
-    for module in modules:
+    modules = [namespace]
+    parts = [VERSION]
+    for module in modules:  # The list grows as modules are reached.
         file = Path(module["__file__"])
         parts.append(_file_checksum(file, file.stat().st_mtime_ns))
         for name, value in module.items():
-            if (reached := _reached_module(value)) is not None:
+            reached = _reached_module(value)
+            if reached is not None:
                 if not any(reached is known for known in modules):
                     modules.append(reached)
             elif name.isupper() and isinstance(value, int | float | type):
@@ -96,8 +98,9 @@ def _reached_module(value: Any) -> dict[str, Any] | None:
         names = vars(value)
         return names if names.get("kernel") is kernel or names.get("helper") is helper else None
     function = getattr(value, "__wrapped__", value) if callable(value) else None
-    is_compiled = isinstance(function, FunctionType) and (function in _kernels or function in _helpers)
-    return cast(FunctionType, function).__globals__ if is_compiled else None
+    if isinstance(function, FunctionType) and (function in _kernels or function in _helpers):
+        return function.__globals__
+    return None
 
 
 @cache
@@ -142,7 +145,8 @@ class CompileWatch(event.Listener):
 
 class _KernelNames(event.Listener):
     def __init__(self, show: Callable[[str], None]) -> None:
-        self._show, self._count = show, 0
+        self._show = show
+        self._count = 0
 
     def on_start(self, started: Any) -> None:
         function = started.data["dispatcher"].py_func

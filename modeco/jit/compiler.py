@@ -35,8 +35,9 @@ def make_kernel(function: Callable[..., Any], stamp: bytes) -> Callable[..., Any
 
 def register_helper(function: Callable[..., Any]) -> None:
     options = _OPTIONS | {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    _helpers.append(_Helper(function, {}, options, _HelperCompiler))
-    infer_global(function, types.Dispatcher(_helpers[-1]))
+    dispatcher = _Helper(function, {}, options, _HelperCompiler)
+    _helpers.append(dispatcher)
+    infer_global(function, types.Dispatcher(dispatcher))
 
 
 class _Kernel(CPUDispatcher):

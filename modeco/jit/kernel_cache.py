@@ -25,6 +25,7 @@ from numba.core.runtime import rtsys
 from modeco.jit.cache_notices import WAITING, warn_of_no_cache
 
 _LAYOUT = 2  # of an entry
+_CHECKSUM_BYTES = 32  # with which an entry starts
 _WAIT_SECONDS = 120.0  # after which the lock's holder is taken to be frozen
 _POLL_SECONDS = 0.2
 
@@ -34,22 +35,25 @@ class KernelCache(caching.NullCache):
 
     def __init__(self, function: Callable[..., Any], stamp: bytes) -> None:
         """`stamp` identifies the source code. An entry with another stamp is replaced."""
-        self._function, self._stamp = function, stamp
+        self._function = function
+        self._stamp = stamp
         self._locks: dict[object, ExitStack] = {}
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the compiled kernel, or else None. Its lock may then be held until `release`."""
         paths = self._paths(signature, context.codegen())
-        if (compiled := self._loaded(paths, signature, context)) is None:
+        compiled = self._load(paths, signature, context)
+        if compiled is None:
             self._locks[signature] = _lock_or_wait(paths)
-            compiled = self._loaded(paths, signature, context)
+            compiled = self._load(paths, signature, context)
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Save a kernel in the first folder that takes it."""
         if compiled.library.has_dynamic_globals:  # addresses, which hold only in this process
             return
-        contents, faults = serialize.dumps((signature, _external_symbols(compiled), compiled._reduce())), []
+        contents = serialize.dumps((signature, _external_symbols(compiled), compiled._reduce()))
+        faults = []
         for path in self._paths(signature, compiled.codegen):
             try:
                 _write_atomically(path, self._checksum(contents) + contents)
@@ -68,16 +72,17 @@ class KernelCache(caching.NullCache):
         entry = Path(_folder_name(*codegen.magic_tuple()), f"{name}-{_digest(signature)}.kernel")
         return [folder / entry for folder in cache_folders(self._function)]
 
-    def _loaded(self, paths: list[Path], signature: Any, context: Any) -> Any:
+    def _load(self, paths: list[Path], signature: Any, context: Any) -> Any:
         """Return the first entry that is intact and up to date, or None."""
         for path in paths:
             # An entry from an earlier release may name a class that has since been moved.
             with suppress(OSError, ImportError, AttributeError):
                 stored = path.read_bytes()
-                if stored[:32] == self._checksum(contents := stored[32:]):
+                contents = stored[_CHECKSUM_BYTES:]
+                if stored[:_CHECKSUM_BYTES] == self._checksum(contents):
                     stored_signature, symbols, parts = pickle.loads(contents)
                     if stored_signature == signature:
-                        _provide(symbols, context)
+                        _provide_symbols(symbols, context)
                         return CompileResult._rebuild(context, *parts)
         return None
 
@@ -99,7 +104,7 @@ def _external_symbols(compiled: Any) -> list[str]:
     return [name for name in needed if not name.startswith("llvm.")]
 
 
-def _provide(symbols: list[str], context: Any) -> None:
+def _provide_symbols(symbols: list[str], context: Any) -> None:
     """Load as much of Numba as a kernel needs. Its memory management mostly is enough, and far quicker."""
     rtsys.initialize(context)
     if not all(map(address_of_symbol, symbols)):

@@ -14,13 +14,16 @@ def tested_claims(path: Path, findings: Mapping[str, Sequence[Findings]]) -> tup
     """Return the verdicts and their tests, for the claims whose studies were run."""
     verdicts: list[list[Cell]] = []
     tests: list[list[Cell]] = []
-    for claim in tomllib.loads(path.read_text(encoding="utf-8"))["claims"] if path.exists() else ():
-        if contrasts := _contrasts(claim["pairs"], findings.get(claim["study"], ())):
-            wins = sum(contrast.better == contrast.first for contrast in contrasts)
-            losses = sum(contrast.better == contrast.second for contrast in contrasts)
-            counts = wins, len(contrasts) - wins - losses, losses
-            verdicts.append([claim["text"], claim["study"], verdict(*counts), *counts])
-            tests += [[claim["text"], *contrast_row(contrast)] for contrast in contrasts]
+    claims = tomllib.loads(path.read_text(encoding="utf-8"))["claims"] if path.exists() else []
+    for claim in claims:
+        contrasts = _contrasts(claim["pairs"], findings.get(claim["study"], ()))
+        if not contrasts:
+            continue
+        wins = sum(contrast.better == contrast.first for contrast in contrasts)
+        losses = sum(contrast.better == contrast.second for contrast in contrasts)
+        draws = len(contrasts) - wins - losses
+        verdicts.append([claim["text"], claim["study"], verdict(wins, draws, losses), wins, draws, losses])
+        tests += [[claim["text"], *contrast_row(contrast)] for contrast in contrasts]
     caption = "Each claim, with how many of its comparisons are for it, undecided and against it"
     return (
         Table(caption, ["claim", "study", "verdict", "for", "undecided", "against"], verdicts),
@@ -32,7 +35,9 @@ def verdict(wins: int, draws: int, losses: int) -> str:
     """Summarise a claim's significant wins, undecided tests and significant losses in a phrase."""
     if losses:
         return "mixed" if wins else "contradicted"
-    return "not shown" if not wins else "holds in part" if draws else "holds"
+    if not wins:
+        return "not shown"
+    return "holds in part" if draws else "holds"
 
 
 def _contrasts(pairs: Sequence[Sequence[str]], findings: Sequence[Findings]) -> list[Contrast]:
@@ -43,5 +48,7 @@ def _contrasts(pairs: Sequence[Sequence[str]], findings: Sequence[Findings]) -> 
         prefix = f"{each.block.name} " if len(findings) > 1 else ""
         samples |= {prefix + row: each.comparison.values(row) for row in each.runs}
         named += [(prefix + first, prefix + second) for first, second in pairs]
-    named = [pair for pair in named if all(samples.get(name) for name in pair)]
-    return pairwise_tests(samples, maximise=findings[0].comparison.is_maximised, pairs=named) if named else []
+    testable = [pair for pair in named if all(samples.get(name) for name in pair)]
+    if not testable:
+        return []
+    return pairwise_tests(samples, maximise=findings[0].comparison.is_maximised, pairs=testable)

@@ -27,9 +27,15 @@ _MOST_PAIRED = 20  # groups; with more, the best is tested against each of the o
 
 def measures(problem: Problem, optimum: float | None) -> tuple[str, ...]:
     """Return the names of the measures that a study computes for each run on this problem."""
-    single = ("best",) if optimum is None else ("best", "error")
-    names = indicators.NAMES if len(problem.signs) > 1 else single
-    names += ("normalised_hypervolume", "relative_hypervolume") if problem.reference_point() else ()
+    names: list[str]
+    if len(problem.signs) > 1:
+        names = list(indicators.NAMES)
+    elif optimum is None:
+        names = ["best"]
+    else:
+        names = ["best", "error"]
+    if problem.reference_point():
+        names += ["normalised_hypervolume", "relative_hypervolume"]
     return *names, "dominance_rank", "generations", "evaluations", "seconds"
 
 
@@ -46,13 +52,14 @@ class Comparison:
 
     def values(self, group: str, measure: str | None = None) -> list[float]:
         """Return a measure's values, or none if a run lacks it: a mean of the others would mislead."""
-        rows = self.scores[group]
-        values = [value for row in rows if (value := row.get(measure or self.measure)) is not None]
-        return values if len(values) == len(rows) else []
+        values = [row.get(measure or self.measure) for row in self.scores[group]]
+        present = [value for value in values if value is not None]
+        return present if len(present) == len(values) else []
 
     @property
     def measures(self) -> list[str]:
-        return list(next(iter(self.scores.values()))[0])
+        first_group = next(iter(self.scores.values()))
+        return list(first_group[0])
 
     @property
     def is_maximised(self) -> bool:
@@ -65,32 +72,43 @@ class Comparison:
 
     def summary(self) -> list[list[Cell]]:
         """Return a row for each measure and group, with the mean, standard deviation and count."""
-        return [
-            [group, measure, *moments(values)]
-            for measure in self.measures
-            for group in self.scores
-            if (values := self.values(group, measure))
-        ]
+        rows: list[list[Cell]] = []
+        for measure in self.measures:
+            for group in self.scores:
+                values = self.values(group, measure)
+                if values:
+                    rows.append([group, measure, *moments(values)])
+        return rows
 
     def is_underpowered(self) -> bool:
         """Tell whether the runs are too few for even fully separated groups to differ significantly."""
-        sizes = sorted(size for group in self.scores if (size := len(self.values(group))) > 1)
+        sizes = sorted(map(len, self._samples().values()))
+        if len(sizes) < 2:
+            return False
         tests = len(sizes) - 1 if len(sizes) > _MOST_PAIRED else math.comb(len(sizes), 2)
-        return len(sizes) > 1 and tests * 2 / math.comb(sum(sizes[-2:]), sizes[-1]) >= LEVEL
+        orderings = math.comb(sum(sizes[-2:]), sizes[-1])  # of the runs of the two largest groups
+        least_corrected_p = tests * 2 / orderings
+        return least_corrected_p >= LEVEL
 
     def contrasts(self) -> list[Contrast]:
         """Test all pairs of groups or, if there are many groups, the best against each of the others."""
-        samples = {group: values for group in self.scores if len(values := self.values(group)) > 1}
+        samples = self._samples()
         if len(samples) < 2:
             return []
         best, *others = (group for group in self.ranking() if group in samples)
         pairs = [(best, other) for other in others] if len(samples) > _MOST_PAIRED else None
         return pairwise_tests(samples, maximise=self.is_maximised, pairs=pairs)
 
+    def _samples(self) -> dict[str, list[float]]:
+        """Return the values of the groups that have enough runs for a test."""
+        samples = {group: self.values(group) for group in self.scores}
+        return {group: values for group, values in samples.items() if len(values) > 1}
+
 
 def moments(values: Sequence[float]) -> tuple[float, float | None, int]:
     """Return the mean, the sample's standard deviation and the count."""
-    return fmean(values), stdev(values) if len(values) > 1 else None, len(values)
+    deviation = stdev(values) if len(values) > 1 else None
+    return fmean(values), deviation, len(values)
 
 
 def scored(
@@ -107,7 +125,9 @@ def scored(
     fronts = {name: [_minimised(front, signs) for front in runs] for name, runs in groups.items()}
     everything = np.vstack([front for runs in fronts.values() for front in runs])
     source = "the best of all fronts" if reference is None else "the reference front"
-    reference = _minimised(everything * signs if reference is None else reference, signs)
+    if reference is None:
+        reference = everything * signs
+    reference = _minimised(reference, signs)
     caption = "The best value of each run"
     if len(point) > 1:
         warn_if_beyond(everything, with_signs(point, signs))
@@ -118,16 +138,23 @@ def scored(
     for name, runs in fronts.items():
         others = [front for other in fronts if other != name for front in fronts[other]] if is_ranked else []
         for row, front in zip(scores[name], runs, strict=True):
-            row |= {"best": float(front[0, 0] * signs[0])} if "best" in row else {}
+            if "best" in row:
+                row["best"] = float(front[0, 0] * signs[0])
             row["dominance_rank"] = indicators.dominance_rank(front, others) if is_ranked else None
+    return Comparison(caption, scores, measure or _default_measure(scores, len(point)), signs)
+
+
+def _default_measure(scores: Mapping[str, list[Scores]], objectives: int) -> str:
+    if objectives == 1:
+        return "best"
     has_volumes = all(row.get("hypervolume") is not None for rows in scores.values() for row in rows)
-    usual = "best" if len(point) == 1 else "hypervolume" if has_volumes else "igd_plus"
-    return Comparison(caption, scores, measure or usual, signs)
+    return "hypervolume" if has_volumes else "igd_plus"
 
 
 def _minimised(front: Floats, signs: Floats) -> Floats:
     """Negate the maximised objectives, and keep the distinct non-dominated points."""
-    return (values := front * signs)[front_rows(values)]
+    values = front * signs
+    return values[front_rows(values)]
 
 
 def point_text(point: tuple[float, ...]) -> str:
@@ -145,18 +172,19 @@ def compared(
     found = scored({name: runs.values() for name, runs in groups.items()}, reference, point, signs, measure)
     if found.measure not in found.measures:
         raise InputError(f"the measure must be one of {', '.join(found.measures)}, not {measure!r}")
-    each: list[list[Cell]] = [
+    run_rows: list[list[Cell]] = [
         [name, run, *row.values()]
         for name in groups
         for run, row in zip(groups[name], found.scores[name], strict=True)
     ]
     tables = {
-        "runs": Table(found.caption, ["row", "run", *found.measures], each),
+        "runs": Table(found.caption, ["row", "run", *found.measures], run_rows),
         "summary": Table(found.caption, ["row", "measure", "mean", "std", "runs"], found.summary()),
     }
-    if rows := [contrast_row(contrast) for contrast in found.contrasts()]:
+    test_rows = [contrast_row(contrast) for contrast in found.contrasts()]
+    if test_rows:
         warning = f". Here {TOO_FEW}" if found.is_underpowered() else ""
-        tables["tests"] = Table(tests_caption(found.measure) + warning, TEST_COLUMNS, rows)
+        tables["tests"] = Table(tests_caption(found.measure) + warning, TEST_COLUMNS, test_rows)
     return tables
 
 

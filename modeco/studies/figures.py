@@ -12,18 +12,24 @@ from modeco.storage.stored_run import StoredRun
 from modeco.studies.comparison import point_text
 from modeco.studies.findings import Findings
 
-_MOST_CURVES, _MOST_BOXES, _MOST_HEAT_MAPS = 8, 40, 15
-_CURVE_POINTS, _FIRST_GENERATIONS = 500, 20
+_MOST_CURVES = 8
+_MOST_BOXES = 40
+_MOST_HEAT_MAPS = 15
+_CURVE_POINTS = 500
+_FIRST_GENERATIONS = 20  # each of which is a point of a curve
+_MOST_LABELLED_COORDINATES = 3  # of a reference point in an axis label
 
 KINDS = ("heat-maps", "boxes", "fronts", "attainment", "convergence", "parameters", "mutants")
 
 
 def figures_of(found: Findings) -> dict[str, bytes]:
     """Return PNG files by kind of figure. If there are many variants, only the best are drawn."""
-    objectives, grid = found.block.problem.objective_names, set(parameter_grid(found))
+    objectives = found.block.problem.objective_names
+    grid = set(parameter_grid(found))
     ranking = [row for row in found.comparison.ranking() if row not in grid]
     figures = {"heat-maps": _heat_maps(found)} if any(map(found.comparison.values, grid)) else {}
-    if not (shown := [row for row in found.runs if row in ranking[:_MOST_CURVES]]):
+    shown = [row for row in found.runs if row in ranking[:_MOST_CURVES]]
+    if not shown:
         return figures
     name = found.block.name
     if len(shown) < len(ranking):
@@ -34,14 +40,19 @@ def figures_of(found: Findings) -> dict[str, bytes]:
         fronts = {row: _median_run(found, row).front for row in shown}
         figures["fronts"] = charts.fronts_chart(fronts, objectives, f"{name}: the median run of each")
     if len(objectives) == 2 and len(shown) > 1:
-        pairs = (
-            [(shown[0], row) for row in shown[1:]] if 3 < len(shown) <= 5 else combinations(ranking[:3], 2)
-        )
+        pairs = _attainment_pairs(shown, ranking)
         groups = {row: [run.front for run in found.runs[row]] for row in shown}
         figures["attainment"] = charts.attainment_chart(
-            groups, list(pairs), objectives, found.block.problem.signs, found.block.name
+            groups, pairs, objectives, found.block.problem.signs, found.block.name
         )
     return figures | _histories(found, shown, name)
+
+
+def _attainment_pairs(shown: Sequence[str], ranking: Sequence[str]) -> list[tuple[str, str]]:
+    """Pair the first of four or five variants with the others, or else the best three among themselves."""
+    if len(shown) in (4, 5):
+        return [(shown[0], row) for row in shown[1:]]
+    return list(combinations(ranking[:3], 2))
 
 
 def parameter_grid(found: Findings) -> list[str]:
@@ -57,9 +68,11 @@ def without_parameters(row: str) -> str:
 def _heat_maps(found: Findings) -> bytes:
     cells: dict[str, dict[tuple[float, float], float]] = defaultdict(dict)
     for row in parameter_grid(found):
-        place = found.settings(row).scale_factor or 0, found.settings(row).crossover_rate or 0
+        settings = found.settings(row)
+        place = (settings.scale_factor or 0, settings.crossover_rate or 0)
         cells[without_parameters(row)][place] = fmean(found.comparison.values(row) or [np.nan])
-    scales, rates = (sorted({place[axis] for grid in cells.values() for place in grid}) for axis in (0, 1))
+    scales = sorted({scale for grid in cells.values() for scale, _ in grid})
+    rates = sorted({rate for grid in cells.values() for _, rate in grid})
     grids = {
         name: np.array([[grid.get((scale, rate), np.nan) for rate in rates] for scale in scales])
         for name, grid in cells.items()
@@ -91,19 +104,24 @@ def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, byt
         if all(tuple(run.description["reference_point"]) == point for run in found.runs[row])
     ]
     if len(point) == 1:
-        y_label, progress = "best", curves("best_1", rows)
+        y_label = "best"
+        progress = curves("best_1", rows)
     else:
-        y_label = f"hypervolume at {point_text(point)}" if len(point) < 4 else "hypervolume"
+        y_label = "hypervolume"
+        if len(point) <= _MOST_LABELLED_COORDINATES:
+            y_label += f" at {point_text(point)}"
         progress = curves("hypervolume", alike)
     if progress:
         figures["convergence"] = charts.curves_chart(
             {f"mean {y_label}": progress}, rows, x_column, name, found.block.instance.optimum
         )
-    if adapting := [row for row in rows if found.settings(row).control not in (None, "fixed")]:
+    adapting = [row for row in rows if found.settings(row).control not in (None, "fixed")]
+    if adapting:
         panels = {"mean F": curves("mean_f", adapting), "mean CR": curves("mean_cr", adapting)}
         figures["parameters"] = charts.curves_chart(panels, rows, x_column, name)
     mutations = {found.settings(row).mutation for row in rows} - {None}
-    if len(mutations) > 1 and (sizes := curves("mutant_size", rows)):
+    sizes = curves("mutant_size", rows) if len(mutations) > 1 else {}
+    if sizes:
         figures["mutants"] = charts.curves_chart(
             {"mean elements of a mutant": sizes}, rows, x_column, name, found.block.problem.size, "log"
         )
@@ -113,7 +131,9 @@ def _histories(found: Findings, rows: Sequence[str], name: str) -> dict[str, byt
 def _mean_curve(runs: Sequence[StoredRun], x_column: str, column: str) -> charts.Curve:
     """Average a history column over runs. A run that has ended keeps its last value."""
     steps = [run.history_arrays()[x_column] for run in runs]
-    x_values = np.linspace(max(each[0] for each in steps), max(each[-1] for each in steps), _CURVE_POINTS)
+    start = max(each[0] for each in steps)
+    end = max(each[-1] for each in steps)
+    x_values = np.linspace(start, end, _CURVE_POINTS)
     if x_column == "generation":  # Keep every early generation, for a logarithmic axis.
         x_values = np.union1d(x_values.round(), np.arange(min(x_values[-1], _FIRST_GENERATIONS)))
     values = [

@@ -8,7 +8,7 @@ from modeco.core.settings import Settings
 from modeco.io.tables.writing import Cell, Table
 from modeco.storage.stored_run import StoredRun
 from modeco.studies import comparison
-from modeco.studies.comparison import Comparison, moments
+from modeco.studies.comparison import Comparison, Scores, moments
 from modeco.studies.design import Block, Study
 from modeco.studies.runner import RunTracker
 
@@ -28,7 +28,8 @@ class Findings:
 
 def findings_of(study: Study, blocks: Sequence[Block], tracker: RunTracker) -> list[Findings]:
     """Score the runs on each instance that has any."""
-    return [found for block in blocks if (found := _on_block(study, block, tracker))]
+    findings = (_on_block(study, block, tracker) for block in blocks)
+    return [found for found in findings if found is not None]
 
 
 def _on_block(study: Study, block: Block, tracker: RunTracker) -> Findings | None:
@@ -38,24 +39,32 @@ def _on_block(study: Study, block: Block, tracker: RunTracker) -> Findings | Non
         return None
     fronts = {name: [run.front for run in each] for name, each in runs.items()}
     found = comparison.scored(fronts, block.reference, block.point, block.problem.signs, study.measure)
-    optimum = block.instance.optimum
     best_volume = block.problem.best_volume() if block.point == block.problem.reference_point() else None
     for name, each in runs.items():
         for scores, run in zip(found.scores[name], each, strict=True):
-            if optimum is not None:
-                scores["error"] = 100 * block.problem.signs[0] * (run.front[0, 0] - optimum) / abs(optimum)
-            if best_volume is not None and (volume := scores["hypervolume"]) is not None:
-                scores["normalised_hypervolume"] = volume / best_volume
-                if tuple(run.description["reference_point"]) == block.point:  # Drozdík's equation 7
-                    first = run.history_arrays()["hypervolume"][0]
-                    scores["relative_hypervolume"] = 1 - (best_volume - volume) / (best_volume - first)
-            scores |= {count: run.description[count] for count in ("generations", "evaluations", "seconds")}
-    if lacking := [name for name in runs if not found.values(name)]:
+            _add_study_measures(scores, run, block, best_volume)
+    lacking = [name for name in runs if not found.values(name)]
+    if lacking:
         whom = f"{lacking[0]} and others" if len(lacking) > 1 else lacking[0]
         logging.getLogger("modeco").warning(
             "On %s there is no %s for %s, so it is not ranked.", block.name, found.measure, whom
         )
     return Findings(block, runs, keys, found)
+
+
+def _add_study_measures(scores: Scores, run: StoredRun, block: Block, best_volume: float | None) -> None:
+    """Add the measures that need more than a front: a known optimum, or the run's own records."""
+    optimum = block.instance.optimum
+    if optimum is not None:
+        scores["error"] = 100 * block.problem.signs[0] * (run.front[0, 0] - optimum) / abs(optimum)
+    volume = scores.get("hypervolume")
+    if best_volume is not None and volume is not None:
+        scores["normalised_hypervolume"] = volume / best_volume
+        if tuple(run.description["reference_point"]) == block.point:  # Drozdík's equation 7
+            first = run.history_arrays()["hypervolume"][0]
+            scores["relative_hypervolume"] = 1 - (best_volume - volume) / (best_volume - first)
+    for count in ("generations", "evaluations", "seconds"):
+        scores[count] = run.description[count]
 
 
 def tables_of(title: str, findings: Sequence[Findings]) -> dict[str, Table]:
@@ -93,11 +102,14 @@ def tables_of(title: str, findings: Sequence[Findings]) -> dict[str, Table]:
 def _overview(title: str, findings: Sequence[Findings]) -> Table:
     rows: list[list[Cell]] = []
     for each in findings:
-        found, block = each.comparison, each.block
+        found = each.comparison
+        block = each.block
         point = comparison.point_text(block.point) if len(block.point) > 1 else ""
-        for row in [*found.ranking(), *(row for row in block.jobs if row not in each.runs)]:
+        without_runs = [row for row in block.jobs if row not in each.runs]
+        for row in found.ranking() + without_runs:
             made = len(each.runs.get(row, ()))
-            failed, values = len(block.jobs[row]) - made, found.values(row) if made else []
+            failed = len(block.jobs[row]) - made
+            values = found.values(row) if made else []
             mean, deviation, _ = moments(values) if values else (None, None, 0)
             seconds = moments(found.values(row, "seconds"))[0] if made else None
             rows.append([block.name, row, found.measure, mean, deviation, made, failed, seconds, point])

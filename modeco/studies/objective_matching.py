@@ -31,27 +31,31 @@ def matched(origin: object, fronts: Fronts, wanted: Objectives) -> tuple[list[in
     """Return the file's column for each objective, and the headings that only their position matched."""
     found = [_column_of(name, fronts, wanted) for name in wanted.names] or [None] * wanted.size
     rest = [column for column in fronts.objectives if column not in found]
-    if not fronts.headings and len(rest) == wanted.size + 1 and _numbers_rows(fronts, rest[0]):
+    if not fronts.headings and len(rest) == wanted.size + 1 and _is_row_index(fronts, rest[0]):
         rest = rest[1:]
-    if len(rest) != found.count(None) and (None in found or not wanted.are_known):
+    unmatched = found.count(None)
+    can_ignore_rest = wanted.are_known and unmatched == 0
+    if len(rest) != unmatched and not can_ignore_rest:
         raise InputError(
             f"{origin}: it has {len(fronts.objectives)} columns, but {wanted.origin} has {wanted.size}; "
             "--column chooses the objectives"
         )
-    guessed = [
-        fronts.headings[column] for column in rest if fronts.headings and wanted.names and None in found
-    ]
+    guessed = []
+    if unmatched and fronts.headings and wanted.names:
+        guessed = [fronts.headings[column] for column in rest]
     return [rest.pop(0) if column is None else column for column in found], guessed
 
 
 def _column_of(name: str, fronts: Fronts, wanted: Objectives) -> int | None:
     """Return the column that has this objective's name, if no other objective has a better claim to it."""
     column = column_called(name, fronts.headings)
-    owner = None if column is None else column_called(fronts.headings[column], wanted.names)
+    if column is None:
+        return None
+    owner = column_called(fronts.headings[column], wanted.names)
     return column if owner is not None and wanted.names[owner] == name else None
 
 
-def _numbers_rows(fronts: Fronts, column: int) -> bool:
+def _is_row_index(fronts: Fronts, column: int) -> bool:
     values = fronts.values[:, column]
     return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 

@@ -19,7 +19,8 @@ Row = tuple[str, str]
 Figures = dict[Row, dict[str, tuple[float, float | None]]]
 Samples = dict[Row, dict[str, list[float]]]
 
-_BEST_PAIRS = 5
+_BEST_PAIRS = 5  # of F and CR, which are listed even if the paper lacks them
+_LARGE_MEAN = 1e6  # above which a deviation gets fewer digits
 
 
 @cache
@@ -45,23 +46,24 @@ def side_by_side(caption: str, theirs: Figures, findings: Sequence[Findings]) ->
     long: list[list[Cell]] = []
     wide: list[list[Cell]] = []
     for row in dict.fromkeys([*theirs, *ours]):
-        name, cells = row[1] if is_one_instance else " ".join(row), []
+        instance, variant = row
+        name = variant if is_one_instance else f"{instance} {variant}"
+        cells: list[Cell] = []
         for measure in measures:
             value, deviation = theirs.get(row, {}).get(measure, (None, None))
             values = ours.get(row, {}).get(measure)
             mean, spread, runs = moments(values) if values else (None, None, 0)
             long.append([name, measure, value, mean, spread, runs])
-            is_main = measure == measures[0]
-            cells += [
-                _figure(value, deviation if is_main else None),
-                _figure(mean, spread if is_main else None),
-            ]
-            if is_main:
-                cells += [f"{100 * (mean / value - 1):+.2f}%" if value and mean is not None else "", runs]
+            if measure == measures[0]:  # Only the main measure is given in full.
+                difference = f"{100 * (mean / value - 1):+.2f}%" if value and mean is not None else ""
+                cells += [_figure(value, deviation), _figure(mean, spread), difference, runs]
+            else:
+                cells += [value, mean]
         wide.append([name, *cells])
-    header = ["row", *(f"{measure}, {whose}" for measure in measures for whose in ("published", "ours"))]
-    header[3:3] = ["difference", "runs"]
-    caption += _points(findings) if "hypervolume" in measures else ""
+    paired = [f"{measure}, {whose}" for measure in measures for whose in ("published", "ours")]
+    header = ["row", *paired[:2], "difference", "runs", *paired[2:]]
+    if "hypervolume" in measures:
+        caption += _points(findings)
     columns = ["row", "measure", "published", "mean", "std", "runs"]
     return Table(caption, columns, long), Table(caption, header, wide)
 
@@ -78,7 +80,8 @@ def _points(findings: Sequence[Findings]) -> str:
 def _figure(mean: float | None, deviation: float | None) -> Cell:
     if mean is None or deviation is None:
         return mean
-    return f"{mean:.5g} ± {deviation:.{2 if mean > 1e6 else 4}g}"
+    digits = 2 if mean > _LARGE_MEAN else 4
+    return f"{mean:.5g} ± {deviation:.{digits}g}"
 
 
 def _samples(findings: Sequence[Findings], theirs: Figures) -> Samples:

@@ -1,7 +1,7 @@
 """Writing a study's tables, figures and report."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from modeco.errors import InputError
@@ -15,14 +15,18 @@ from modeco.studies.runner import RunTracker
 from modeco.version import VERSION
 
 _OUTPUT = re.compile(r"(report|overview|summary|tests|runs|claims.*|table-.*)\.(html|md|tex|csv)")
+_FIGURE = re.compile(rf"[0-9]+-\w*-({'|'.join(KINDS)})\.png")
+_LONGEST_STEM = 40  # characters of an instance's name in a figure's
 
 
 def check_no_foreign_files(folder: Path) -> None:
     """Raise InputError if the report would overwrite files in a folder that holds no study."""
-    if not (folder / "runs").is_dir() or not any((folder / "runs").glob("*.npz")):
-        for path in folder.glob("*.*"):
-            if _OUTPUT.fullmatch(path.name):
-                raise InputError(f"{path}: a study would write over this; choose another folder with --out")
+    holds_study = (folder / "runs").is_dir() and any((folder / "runs").glob("*.npz"))
+    if holds_study:
+        return
+    for path in folder.glob("*.*"):
+        if _OUTPUT.fullmatch(path.name):
+            raise InputError(f"{path}: a study would write over this; choose another folder with --out")
 
 
 def report_study(study: Study, blocks: Sequence[Block], tracker: RunTracker, folder: Path) -> list[Table]:
@@ -39,16 +43,21 @@ def write_tables_and_figures(title: str, findings: Sequence[Findings], folder: P
     (folder / "runs.csv").write_text(tables.pop("runs").csv(), encoding="utf-8", errors="replace")
     for name, table in tables.items():
         table.write(folder, name)
-    for path in (folder / "figures").iterdir():
-        if re.fullmatch(rf"[0-9]+-\w*-({'|'.join(KINDS)})\.png", path.name):
-            path.unlink()
     pictures = {each.block.name: figures_of(each) for each in findings}
-    for number, (name, kinds) in enumerate(pictures.items(), start=1):
-        for kind, picture in kinds.items():
-            stem = re.sub(r"[^A-Za-z0-9]+", "_", name)[:40]
-            (folder / "figures" / f"{number}-{stem}-{kind}.png").write_bytes(picture)
+    _replace_figures(pictures, folder / "figures")
     folded = {"Tests": tables["tests"], "All measures": tables["summary"]}
     return Section(title, [tables["overview"]], folded, pictures)
+
+
+def _replace_figures(pictures: Mapping[str, Mapping[str, bytes]], folder: Path) -> None:
+    """Delete the figures of an earlier report, and write these, which are by instance and kind."""
+    for path in folder.iterdir():
+        if _FIGURE.fullmatch(path.name):
+            path.unlink()
+    for number, (name, kinds) in enumerate(pictures.items(), start=1):
+        stem = re.sub(r"[^A-Za-z0-9]+", "_", name)[:_LONGEST_STEM]
+        for kind, picture in kinds.items():
+            (folder / f"{number}-{stem}-{kind}.png").write_bytes(picture)
 
 
 def write_page(
@@ -59,8 +68,10 @@ def write_page(
     notes = [
         *notes,
         f"MODECO {VERSION} made this from {len(tracker.runs):,} runs, {hours:.2g} hours in all.",
-        *filter(None, [tracker.changed_code()]),
     ]
+    code_warning = tracker.changed_code()
+    if code_warning:
+        notes = [*notes, code_warning]
     if tracker.failures:
         rows = [[tracker.jobs[key].label, cause] for key, cause in tracker.failures.items()]
         sections = [

@@ -12,7 +12,7 @@ from modeco.io.tables.writing import Table
 from modeco.report.html_report import Section
 from modeco.studies.claims import tested_claims
 from modeco.studies.design import Block, Instance, Study, Variant
-from modeco.studies.findings import findings_of
+from modeco.studies.findings import Findings, findings_of
 from modeco.studies.published import PAPERS, published, side_by_side
 from modeco.studies.reporting import write_page, write_tables_and_figures
 from modeco.studies.runner import RunTracker
@@ -26,7 +26,9 @@ CITATIONS = {
     "srinivasan": "D. Srinivasan and L. Rachmawati, An Efficient Multi-objective Evolutionary Algorithm with "
     "Steady-State Replacement Model, GECCO 2006",
 }
-_QUICK_RUNS, _QUICK_SHARE, _QUICK_MOST = 2, 10, 100
+_QUICK_RUNS = 2
+_QUICK_DIVISOR = 10  # of the generations
+_QUICK_GENERATIONS = 100  # at most
 
 
 def chosen_studies(paper: str, tables: Sequence[str], runs: int | None, quick: bool) -> list[Study]:
@@ -35,8 +37,9 @@ def chosen_studies(paper: str, tables: Sequence[str], runs: int | None, quick: b
         raise InputError(f"the paper must be one of {', '.join(CITATIONS)}, not {paper!r}")
     paths = [*sorted((PAPERS / paper).glob("table-*.toml")), *sorted((PAPERS / paper).glob("figure-*.toml"))]
     known = {path.stem.removeprefix("table-"): path for path in paths}
-    if unknown := [table for table in tables if table not in known]:
-        raise InputError(f"the table must be one of {', '.join(known)}, not {unknown[0]!r}")
+    for table in tables:
+        if table not in known:
+            raise InputError(f"the table must be one of {', '.join(known)}, not {table!r}")
     return [
         _with_run_limits(read_study(path), runs, quick)
         for name, path in known.items()
@@ -49,11 +52,11 @@ def _with_run_limits(study: Study, runs: int | None, quick: bool) -> Study:
     runs = runs or (_QUICK_RUNS if quick else len(study.seeds))
     cuts = [f"{runs} of {len(study.seeds)} runs"] if runs < len(study.seeds) else []
     if quick:
-        cuts.append(f"a tenth of the generations and at most {_QUICK_MOST}")
+        cuts.append(f"a tenth of the generations and at most {_QUICK_GENERATIONS}")
     title = f"{study.path.stem.replace('-', ' ').capitalize()}: {study.title}"
-    study = replace(
-        study, title=f"{title} (REDUCED to {', '.join(cuts)})" if cuts else title, seeds=range(1, runs + 1)
-    )
+    if cuts:
+        title += f" (REDUCED to {', '.join(cuts)})"
+    study = replace(study, title=title, seeds=range(1, runs + 1))
     if not quick:
         return study
     if all("generations" in instance.settings for instance in study.instances):
@@ -66,7 +69,7 @@ def _shortened(entry: Instance | Variant) -> Any:
     settings = dict(entry.settings)
     if "generations" not in settings:
         settings["generations"] = ALGORITHMS[settings["algorithm"]].generations
-    settings["generations"] = min(settings["generations"] // _QUICK_SHARE, _QUICK_MOST)
+    settings["generations"] = min(settings["generations"] // _QUICK_DIVISOR, _QUICK_GENERATIONS)
     return replace(entry, settings=settings)
 
 
@@ -75,20 +78,7 @@ def report_paper(
 ) -> list[Table]:
     """Write each table, with its study's own output in a folder beside it. Return the tables to print."""
     findings = {study.path.stem: findings_of(study, blocks, tracker) for study, blocks in plans}
-    sections = []
-    for study, _ in plans:
-        stem = study.path.stem
-        section = write_tables_and_figures(study.title, findings[stem], folder / stem)
-        if theirs := published(paper, stem.removeprefix("table-")):
-            long, wide = side_by_side(study.title, theirs, findings[stem])
-            wide.write(folder, stem, as_csv=long)
-            folded: Mapping[str, Table] = {"Ranking": section.tables[0], **section.folded}
-            section = replace(section, tables=[wide], folded=folded)
-        # Mark reduced runs with a separate file, because a CSV file has no caption.
-        (folder / f"{stem}-REDUCED.txt").unlink(missing_ok=True)
-        if "REDUCED" in study.title:
-            (folder / f"{stem}-REDUCED.txt").write_text(f"{study.title}\n", encoding="utf-8")
-        sections.append(section)
+    sections = [_write_table(paper, study, findings[study.path.stem], folder) for study, _ in plans]
     notes = [f"The published figures are from {CITATIONS[paper]}. Ours are from fresh runs."]
     verdicts, tests = tested_claims(PAPERS / paper / "claims.toml", findings)
     if any("REDUCED" in study.title for study, _ in plans):
@@ -102,3 +92,21 @@ def report_paper(
         sections.append(Section("Claims", [verdicts], {"Tests": tests}))
     write_page("Reproduction", notes, sections, tracker, folder)
     return [table for section in sections for table in section.tables]
+
+
+def _write_table(paper: str, study: Study, findings: Sequence[Findings], folder: Path) -> Section:
+    """Write one study's output and its comparison with the published table. Return its part of the report."""
+    stem = study.path.stem
+    section = write_tables_and_figures(study.title, findings, folder / stem)
+    theirs = published(paper, stem.removeprefix("table-"))
+    if theirs:
+        long, wide = side_by_side(study.title, theirs, findings)
+        wide.write(folder, stem, as_csv=long)
+        folded: Mapping[str, Table] = {"Ranking": section.tables[0], **section.folded}
+        section = replace(section, tables=[wide], folded=folded)
+    # Mark reduced runs with a separate file, because a CSV file has no caption.
+    marker = folder / f"{stem}-REDUCED.txt"
+    marker.unlink(missing_ok=True)
+    if "REDUCED" in study.title:
+        marker.write_text(f"{study.title}\n", encoding="utf-8")
+    return section
