@@ -15,10 +15,10 @@ from modeco.algorithms.operator_registry import (
 )
 from modeco.core import limits
 from modeco.core.features import Feature
-from modeco.core.islands import IslandContext
 from modeco.core.options import Option
 from modeco.core.problem import Problem
 from modeco.core.settings import DIFFERENTIAL, GENETIC, Settings
+from modeco.core.state import IslandContext
 from modeco.operators import mating, pools, repair, stopping, variation
 from modeco.operators.donors import distinct_donors
 from modeco.operators.initial import random_population

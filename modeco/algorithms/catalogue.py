@@ -11,7 +11,7 @@ from modeco.algorithms.parameters import construct, parameter_options, parameter
 from modeco.algorithms.surrogate import algorithm as surrogate
 from modeco.algorithms.tours import earlier_approaches, memetic
 from modeco.core.options import Option
-from modeco.core.user_code import shown
+from modeco.core.user_code import short_repr
 from modeco.errors import InputError
 
 Requested = str | Algorithm | type[Algorithm]
@@ -70,13 +70,15 @@ def _own_class(requested: object) -> type[Algorithm] | None:
     elif isinstance(requested, type) and issubclass(requested, Algorithm):
         return _checked(requested, requested.name)
     names = ", ".join([*ALGORITHMS, *PLUG_INS.names()])
-    raise InputError(f"algorithm must be one of {names}, not {shown(requested)}")
+    raise InputError(f"algorithm must be one of {names}, not {short_repr(requested)}")
 
 
 def _checked(own_class: type[Algorithm], name: object) -> type[Algorithm]:
     """Refuse a name under which the run would pass for another algorithm's, or that no file could have."""
     if not (isinstance(name, str) and name and name.isprintable() and not {"/", "\\"} & set(name)):
-        raise InputError(f"{own_class.__name__}: its name must be text without slashes, not {shown(name)}")
+        raise InputError(
+            f"{own_class.__name__}: its name must be text without slashes, not {short_repr(name)}"
+        )
     if name in ALGORITHMS:
         raise InputError(
             f"{own_class.__name__}: MODECO has an algorithm called {name!r}; choose another name"

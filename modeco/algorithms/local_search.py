@@ -10,11 +10,11 @@ from deap.base import Toolbox
 
 from modeco.algorithms.base import DifferentialEvolution, large_archive
 from modeco.core.features import Feature
-from modeco.core.islands import IslandContext
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
+from modeco.core.state import IslandContext
 from modeco.core.streams import StreamsFor
 from modeco.errors import InputError
 from modeco.operators import pools

@@ -27,7 +27,7 @@ def mark(bits: Integers, position: int) -> None:
 
 @helper
 def invert(bits: Integers, count: int) -> None:
-    """Turn the marks of the first `count` positions round."""
+    """Flip the marks of the first `count` positions."""
     for index in range(count >> 6):
         bits[index] = ~bits[index]
     bits[count >> 6] ^= ~(-1 << (count & 63))
@@ -38,9 +38,10 @@ def take_marked(bits: Integers, items: Array, taken: Array) -> int:
     """Copy the marked items to the front of `taken`, in order, and clear the marks. Return their number."""
     count = 0
     for index in range(len(bits)):
-        word, bits[index] = bits[index], 0
+        word = bits[index]
+        bits[index] = 0
         while word:
             taken[np.uint64(count)] = items[np.uint64(64 * index + _trailing_zeros(word))]
-            word &= word - 1
+            word &= word - 1  # clears the lowest bit that is set
             count += 1
     return count

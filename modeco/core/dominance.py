@@ -7,6 +7,7 @@ from modeco.core.arrays import Flags, Floats, Integers, scaled
 from modeco.jit.compiled import helper, kernel
 
 _CODE_BITS = 62
+_FRACTION_BITS = 52  # of a float
 
 
 def gains_and_losses(values: Floats, others: Floats) -> tuple[Flags, Flags]:
@@ -35,7 +36,7 @@ def z_codes(points: Floats) -> tuple[Integers, int]:
     Points whose codes start alike share a cell of a grid, which each further bit halves.
     """
     points = points[:, :_CODE_BITS]
-    digits = min(_CODE_BITS // points.shape[1], 52)
+    digits = min(_CODE_BITS // points.shape[1], _FRACTION_BITS)
     cells = np.minimum(points * 2.0**digits, 2.0**digits - 1).astype(np.int64, order="C")
     return _interleave(cells, digits), digits * points.shape[1]
 
@@ -46,7 +47,8 @@ def _interleave(cells: Integers, digits: int) -> Integers:
     for row in range(len(cells)):
         for digit in range(digits - 1, -1, -1):
             for cell in cells[row]:
-                codes[row] = codes[row] << 1 | cell >> digit & 1
+                bit = (cell >> digit) & 1
+                codes[row] = (codes[row] << 1) | bit
     return codes
 
 
@@ -75,9 +77,8 @@ def dominating_sums(values: Floats, weights: Floats) -> Floats:
     sums = np.zeros(len(values))
     for row in range(len(values)):
         for other in range(len(values)):
-            sums[row] += weights[other] * (
-                covers(values[other], values[row]) & (not covers(values[row], values[other]))
-            )
+            dominates = covers(values[other], values[row]) & (not covers(values[row], values[other]))
+            sums[row] += weights[other] * dominates  # without a branch, for speed
     return sums
 
 
@@ -87,7 +88,7 @@ def is_covered(tree: Floats, point: Floats) -> bool:
     node = 1
     while True:
         if not covers(tree[node], point):
-            while node & 1:
+            while node & 1:  # Climb out of right children, to go on with the next subtree.
                 node >>= 1
             if node == 0:
                 return False
@@ -100,6 +101,7 @@ def is_covered(tree: Floats, point: Floats) -> bool:
 
 @helper
 def covers(point: Floats, other: Floats) -> bool:
+    """Tell whether a point dominates or equals another. It never stops early, as branches cost more."""
     is_no_worse = True
     for objective in range(len(point)):
         is_no_worse &= point[objective] <= other[objective]
@@ -112,7 +114,8 @@ def front_rows(values: Floats) -> Integers:
         return values.argmin(axis=0)
     if values.shape[1] == 2:  # where a point belongs if it is below all that come before it
         rows = np.lexsort(values.T[::-1])
-        lowest, is_below = np.minimum.accumulate(values[rows, 1]), np.ones(len(rows), np.bool_)
+        lowest = np.minimum.accumulate(values[rows, 1])
+        is_below = np.ones(len(rows), np.bool_)
         is_below[1:] = lowest[1:] < lowest[:-1]
         return rows[is_below]
     rows = np.flatnonzero(moocore.is_nondominated(values, keep_weakly=True))

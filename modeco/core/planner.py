@@ -4,10 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from modeco.core.arrays import Array
-from modeco.core.islands import IslandContext
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
-from modeco.core.state import State
+from modeco.core.state import IslandContext, State
 from modeco.core.streams import StreamsFor
 
 

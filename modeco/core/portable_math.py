@@ -20,6 +20,7 @@ _LOG_2_LOW = 1.4286068203094173e-06
 _PI_HIGH = 3.1415920257568359375
 _PI_LOW = 6.278329573009626e-07
 _ROOT_2 = math.sqrt(2)
+_MOST_DOUBLINGS = 1100  # more than any float needs, so that `log` ends even for 0 and infinity
 
 # Taylor's series, from the highest power down.
 _EXP_SERIES = tuple(1 / math.factorial(degree) for degree in range(13, -1, -1))
@@ -53,10 +54,10 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 def log(x: float) -> float:
     """Return the natural logarithm of a finite number above 0."""
     doublings = 0
-    while x > _ROOT_2 and doublings < 1100:
+    while x > _ROOT_2 and doublings < _MOST_DOUBLINGS:
         x *= 0.5
         doublings += 1
-    while x < _ROOT_2 / 2 and doublings > -1100:
+    while x < _ROOT_2 / 2 and doublings > -_MOST_DOUBLINGS:
         x *= 2.0
         doublings -= 1
     ratio = (x - 1) / (x + 1)

@@ -29,7 +29,7 @@ def describe_error(error: BaseException) -> str:
     return f"{type(error).__name__} ({message}){place}"
 
 
-def shown(thing: Any) -> str:
+def short_repr(thing: Any) -> str:
     """Return a value as a message quotes it: on one line, and shortened if it is long."""
     if isinstance(thing, frozenset):
         thing = set(thing)
@@ -46,7 +46,7 @@ def encoded_solutions(solutions: Iterable[Any], problem: Problem, source: str) -
             rows.append(problem.encoded(solution))
         except ValueError as error:
             raise InputError(
-                f"{source}: {shown(solution)} is not a solution of {problem.name}: {error}"
+                f"{source}: {short_repr(solution)} is not a solution of {problem.name}: {error}"
             ) from None
     if not rows:
         raise InputError(f"{source}: it has no solutions")

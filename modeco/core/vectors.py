@@ -41,7 +41,8 @@ class Vectors(Problem):
         return self.canonical(row[np.newaxis])[0]
 
     def _finite(self, rows: Array) -> Floats:
-        if not np.isfinite(rows := self.checked_rows(rows, "iuf")).all():
+        rows = self.checked_rows(rows, "iuf")
+        if not np.isfinite(rows).all():
             raise ValueError("an operator returned a variable that is not finite")
         return np.ascontiguousarray(rows, np.float64)
 

@@ -161,7 +161,7 @@ class ExactStepper(Stepper):
         """Give true values to what the search added to the old archive, and offer that to it again."""
         if self._true_values is None:
             return state
-        old_points = SolutionTable.of_keys(fingerprints(old_archive.values))
+        old_points = SolutionTable.of_fingerprints(fingerprints(old_archive.values))
         is_new = old_points.find(fingerprints(state.archive.values)) < 0
         kept = joined([state.archive[np.flatnonzero(~is_new)], old_archive])
         if len(kept):

@@ -7,7 +7,7 @@ from typing import Any
 
 from modeco.core.problem import Problem
 from modeco.core.sources import File, Source
-from modeco.core.user_code import shown
+from modeco.core.user_code import short_repr
 from modeco.errors import InputError
 from modeco.garbage import collection_paused
 from modeco.io import scripts
@@ -134,7 +134,9 @@ def _read_by(
     except KindError as error:
         raise InputError(f"{subject}: {error}") from error
     if not isinstance(problem, Problem):
-        raise InputError(f"{subject}: {read.__qualname__} returned {shown(problem)}, which is not a Problem")
+        raise InputError(
+            f"{subject}: {read.__qualname__} returned {short_repr(problem)}, which is not a Problem"
+        )
     problem.kind = kind.name
     problem.options = dict(options)
     return problem

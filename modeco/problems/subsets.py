@@ -9,7 +9,7 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Integers, Streams
 from modeco.core.features import Feature
 from modeco.core.problem import Alternatives, Problem, Sets
-from modeco.problems.common import label_tuples, numbered
+from modeco.problems.labels import label_tuples, numbered
 
 
 class SubsetProblem(Problem):

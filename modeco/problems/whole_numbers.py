@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers
-from modeco.core.rounding import LARGEST_WHOLE_FLOAT, without_noise
-from modeco.problems.common import decimals
+from modeco.core.rounding import LARGEST_WHOLE_FLOAT, decimals, without_noise
 
 EXACTLY = Context(prec=MAX_PREC)
 """The context in which decimals are added and multiplied without rounding."""

@@ -14,7 +14,7 @@ from modeco.core.black_box import BlackBox
 from modeco.core.infeasibility import infeasible_values
 from modeco.core.problem import Problem
 from modeco.core.solution_table import as_fingerprints, as_keys, fingerprints
-from modeco.core.user_code import encoded_solutions, shown
+from modeco.core.user_code import encoded_solutions, short_repr
 from modeco.engine.driver import Driver
 from modeco.engine.evaluation.dispatcher import Part
 from modeco.engine.stop_reasons import StopReason
@@ -119,7 +119,7 @@ class Optimiser:
     ) -> None:
         if not isinstance(problem, BlackBox):
             raise InputError(
-                f"Optimiser needs a user-defined problem, such as a SetProblem, not {shown(problem)}"
+                f"Optimiser needs a user-defined problem, such as a SetProblem, not {short_repr(problem)}"
             )
         for name in _FOR_OWN_EVALUATIONS:
             if name in options:
@@ -158,7 +158,7 @@ class Optimiser:
             If `count` is not a whole number from 1 up.
         """
         if count is not None and not (isinstance(count, int | np.integer) and count > 0):
-            raise InputError(f"ask: count must be a whole number from 1 up, not {shown(count)}")
+            raise InputError(f"ask: count must be a whole number from 1 up, not {short_repr(count)}")
         with self._up_to_date():
             self._questions.advance()
         rows = list(self._questions.wanted.values())[:count]
@@ -185,7 +185,7 @@ class Optimiser:
         with self._up_to_date():
             questions = self._questions
             if key not in questions.wanted:
-                raise InputError(f"tell: {shown(solution)} was not asked for, or has been told already")
+                raise InputError(f"tell: {short_repr(solution)} was not asked for, or has been told already")
             told = _Told(key, rows, questions.problem.told_values(values)[np.newaxis])
             questions.record(told)
             if self._checkpointer is not None:

@@ -12,7 +12,7 @@ from modeco.core.black_box import BlackBox
 from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Problem
 from modeco.core.streams import streams_at
-from modeco.core.user_code import describe_error, shown
+from modeco.core.user_code import describe_error, short_repr
 from modeco.engine.history import Row
 from modeco.engine.run import Run
 from modeco.engine.stop_reasons import StopReason
@@ -50,8 +50,8 @@ def check(problem: Problem) -> None:
         _report(session.why_nothing_is_feasible(snapshot), is_mistake=is_exhaustive)
     elif len(np.unique(solutions, axis=0)) == 1 and state.evaluations <= 1:
         _report(
-            f"{problem.name}: only one solution was found, {shown(problem.labelled(solutions)[0])}; if there "
-            "are more, give an `example` or `fits`, or loosen the constraints",
+            f"{problem.name}: only one solution was found, {short_repr(problem.labelled(solutions)[0])}; "
+            "if there are more, give an `example` or `fits`, or loosen the constraints",
             is_mistake=is_exhaustive,
         )
     else:
@@ -107,7 +107,7 @@ def _check_repeatable(problem: Problem, twin: Problem, solutions: Array, values:
     differences = np.argwhere(np.abs(again - values) > _NOISE * np.abs(values).max(axis=0))
     if len(differences):
         row, column = differences[0]
-        solution = shown(problem.labelled(solutions[row : row + 1])[0])
+        solution = short_repr(problem.labelled(solutions[row : row + 1])[0])
         raise InputError(
             f"{problem.name}: {problem.objective_names[column]} has another value for {solution} {when}"
         )

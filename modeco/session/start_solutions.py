@@ -11,7 +11,7 @@ import numpy as np
 from modeco.core.arrays import Array
 from modeco.core.problem import Problem
 from modeco.core.solution_table import fingerprints, first_occurrences
-from modeco.core.user_code import encoded_solutions, shown
+from modeco.core.user_code import encoded_solutions, short_repr
 from modeco.errors import InputError
 from modeco.session.result import Result
 from modeco.storage.stored_run import read_run
@@ -28,7 +28,7 @@ def start_solutions(given: Any, problem: Problem) -> Array:
         given = given.solutions
     elif isinstance(given, Mapping | set | frozenset) or not isinstance(given, Iterable):
         raise InputError(
-            f"start_from must be a list of solutions, a Result or a run folder, not {shown(given)}"
+            f"start_from must be a list of solutions, a Result or a run folder, not {short_repr(given)}"
         )
     rows = encoded_solutions(given, problem, source)
     return rows[first_occurrences(fingerprints(rows))]

@@ -21,12 +21,11 @@ from deap.tools import Logbook
 
 from modeco.core.arrays import Array
 from modeco.core.exact import ExactState, Status
-from modeco.core.islands import Island, Islands
 from modeco.core.population import Population, joined
 from modeco.core.settings import OPTIONS, Settings
 from modeco.core.solution_table import SolutionTable, as_fingerprints, as_keys
 from modeco.core.sources import Source
-from modeco.core.state import State
+from modeco.core.state import Island, Islands, State
 from modeco.engine.evaluation_log import EvaluationLog
 from modeco.engine.run import ProblemRecord, Run
 from modeco.version import VERSION

@@ -4,8 +4,8 @@ from functools import partial
 import numpy as np
 
 import modeco
-from modeco.core.islands import IslandContext
 from modeco.core.population import new_members
+from modeco.core.state import IslandContext
 from modeco.core.streams import streams_at
 from modeco.operators.local_search.parameters import LocalSearchParameters
 from modeco.operators.local_search.planner import ParetoPlanner

@@ -10,7 +10,7 @@ from modeco.core.arrays import Array, Floats, Integers
 from modeco.core.coroutines import run_to_end
 from modeco.core.infeasibility import are_feasible
 from modeco.core.rounding import without_noise
-from modeco.core.solution_table import Keys, as_keys, fingerprints
+from modeco.core.solution_table import Fingerprints, as_keys, fingerprints
 from modeco.engine.breeding import Evaluate
 from modeco.engine.evaluation_log import EvaluationLog, remembered_at_most
 from modeco.engine.stepper import Outcome, Request, Steps
@@ -155,11 +155,11 @@ class CachedRequests(Requests):
         prints, solutions, values = self._log.pending_arrays(sorted(self._log.pending))
         return Points(solutions, without_noise(self._means(prints, values)))
 
-    def _known_rows(self, prints: Keys) -> Integers:
+    def _known_rows(self, prints: Fingerprints) -> Integers:
         """Return each solution's row in the table, or -1 if it must be evaluated."""
         return np.full(len(prints), -1) if self._is_noisy else self._log.known.find(prints)
 
-    def _means(self, prints: Keys, values: Floats) -> Floats:
+    def _means(self, prints: Fingerprints, values: Floats) -> Floats:
         """Average a noisy function's new values with its earlier ones."""
         if not self._is_noisy:
             return values

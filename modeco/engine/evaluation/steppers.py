@@ -204,7 +204,7 @@ class CostlyStepper(_StagedStepper):
         if not state.in_flight:
             return self._log.known
         children = window.children_of(state.in_flight)
-        return Either(self._log.known, SolutionTable.of_keys(fingerprints(children)))
+        return Either(self._log.known, SolutionTable.of_fingerprints(fingerprints(children)))
 
     def _breed_now(self, batches: Sequence[MatingBatch]) -> Steps[list[Offspring]]:
         varied = [self._stages.vary(batch) for batch in batches]

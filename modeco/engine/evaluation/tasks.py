@@ -14,7 +14,7 @@ from modeco.core.infeasibility import FAILED, infeasible_values
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.problem import Problem
 from modeco.core.records import changed
-from modeco.core.user_code import shown
+from modeco.core.user_code import short_repr
 from modeco.engine import breeding
 from modeco.errors import NoAnswerError
 
@@ -76,7 +76,7 @@ def perform_in_time(
 
 def unanswered(problem: BlackBox, solutions: Array, is_skipped: bool, cause: str) -> Evaluated:
     """Return the outcome for one solution whose call gave no answer."""
-    message = f"{problem.name}: the call for {shown(problem.arguments(solutions)[0])} {cause}"
+    message = f"{problem.name}: the call for {short_repr(problem.arguments(solutions)[0])} {cause}"
     shape = (1, len(problem.objective_names))
     if is_skipped:
         return Evaluated(np.full(shape, FAILED), skipped=message)

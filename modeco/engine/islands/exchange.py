@@ -12,11 +12,10 @@ from modeco.algorithms.base import Algorithm
 from modeco.algorithms.operator_registry import sub_population_count
 from modeco.core.arrays import Floats, Integers
 from modeco.core.dominance import along_front
-from modeco.core.islands import Island, Islands
 from modeco.core.population import gathered, joined
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
-from modeco.core.state import State
+from modeco.core.state import Island, Islands, State
 from modeco.core.streams import streams_at
 from modeco.engine.islands.tasks import IslandReport
 from modeco.operators.migration import around, migrated, shares

@@ -5,8 +5,7 @@ import secrets
 from functools import partial
 from typing import Any
 
-from modeco.core.islands import Islands
-from modeco.core.state import State
+from modeco.core.state import Islands, State
 from modeco.engine import loop
 from modeco.engine.context import Context
 from modeco.engine.islands import tasks

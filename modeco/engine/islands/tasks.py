@@ -13,11 +13,10 @@ from deap.base import Toolbox
 from modeco.algorithms.base import Algorithm
 from modeco.config.islands import island_settings
 from modeco.core.arrays import Floats
-from modeco.core.islands import IslandContext
 from modeco.core.population import Population, joined
 from modeco.core.problem import Problem
 from modeco.core.settings import Settings
-from modeco.core.state import State
+from modeco.core.state import IslandContext, State
 from modeco.core.streams import streams_at
 from modeco.engine import loop
 from modeco.engine.islands.changes import Change, change_between

@@ -6,10 +6,10 @@ import numpy as np
 
 from modeco.core.arrays import Flags, Floats, Integers, Streams
 from modeco.core.dominance import along_front
-from modeco.core.islands import IslandContext
 from modeco.core.mating_batch import MatingBatch, SearchPlan
 from modeco.core.population import Population
 from modeco.core.portable_math import powers
+from modeco.core.state import IslandContext
 from modeco.core.streams import uniforms
 from modeco.operators.directions import closest_directions, lowest_sums, weights_for
 from modeco.operators.local_search.parameters import LocalSearchParameters

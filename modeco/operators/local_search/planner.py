@@ -11,11 +11,10 @@ import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers, Streams
 from modeco.core.dominance import ideal_tree
-from modeco.core.islands import IslandContext
 from modeco.core.mating_batch import MatingBatch, SearchPlan
 from modeco.core.planner import Planner
 from modeco.core.population import Population
-from modeco.core.state import State
+from modeco.core.state import IslandContext, State
 from modeco.core.streams import StreamsFor, streams_at
 from modeco.operators.donors import distinct_donors
 from modeco.operators.local_search.budgets import Budgets

@@ -13,7 +13,7 @@ from modeco.core.arrays import Array, Floats
 from modeco.core.black_box import EvaluationError
 from modeco.core.infeasibility import MAX_VALUE
 from modeco.core.rounding import LARGEST_WHOLE_FLOAT
-from modeco.core.user_code import FAULTS, describe_error, shown
+from modeco.core.user_code import FAULTS, describe_error, short_repr
 from modeco.errors import InputError
 from modeco.problems.custom.compiled_calls import call_compiled
 from modeco.problems.custom.rule_calls import Failure
@@ -31,7 +31,7 @@ class Solutions(NamedTuple):
     as_array: Callable[[Array], Array]
 
     def shown(self, row: int) -> str:
-        return shown(self.as_objects(self.rows[row : row + 1])[0])
+        return short_repr(self.as_objects(self.rows[row : row + 1])[0])
 
     def one(self, row: int) -> "Solutions":
         return self._replace(rows=self.rows[row : row + 1])
@@ -42,7 +42,7 @@ class UserFunction:
 
     def __init__(self, function: Callable[[Any], Any], role: str, takes_batch: bool) -> None:
         if not callable(function):
-            raise InputError(f"{role} must be a function, not {shown(function)}")
+            raise InputError(f"{role} must be a function, not {short_repr(function)}")
         self.function = function
         self.role = role
         self._takes_batch = takes_batch
@@ -85,8 +85,8 @@ class UserFunction:
         if not has_shape or table.dtype.kind not in "iuf":
             columns = f" and {width} columns" if width else ""
             raise EvaluationError(
-                f"{self.role} returned {shown(result)} for a batch of {count}, not an array of numbers with "
-                f"a row for each solution{columns}",
+                f"{self.role} returned {short_repr(result)} for a batch of {count}, not an array of "
+                f"numbers with a row for each solution{columns}",
                 is_skippable=False,
             )
         return table.astype(np.float64)
@@ -169,7 +169,7 @@ def check_values(result: Any, names: Sequence[str], source: str, overlong: set[s
         result = [result[name] for name in names]
     values = _as_list(result)
     if not all(isinstance(value, Real | Decimal) for value in values):
-        cause = f"{source} {shown(result)}, not a number for each objective"
+        cause = f"{source} {short_repr(result)}, not a number for each objective"
         raise EvaluationError(cause, is_skippable=False)
     if len(values) != len(names):
         # A lone NaN is a common way to report a failure.
@@ -218,8 +218,8 @@ class Constraints(UserFunction):
         # True could mean either satisfied or violated.
         if not all(isinstance(value, Real | Decimal) and not isinstance(value, bool) for value in values):
             raise InputError(
-                f"constraints returned {shown(result)}, for {solution.shown(0)}; it must return one number "
-                "or several, each 0 or less if satisfied, and never True or False"
+                f"constraints returned {short_repr(result)}, for {solution.shown(0)}; it must return one "
+                "number or several, each 0 or less if satisfied, and never True or False"
             )
         has_nan = any(value != value for value in values)
         return _NAN if has_nan else list(map(float, values))

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from modeco.core import limits
-from modeco.core.user_code import shown
+from modeco.core.user_code import short_repr
 from modeco.errors import InputError
 from modeco.problems.custom.sorting import sorted_or_none
 
@@ -15,7 +15,7 @@ def checked_objectives(names: Iterable[str], maximise: Iterable[str]) -> tuple[l
     maximise = _name_list(maximise, "maximise")
     are_text = all(isinstance(name, str) and name.isprintable() for name in names)
     if not are_text or len(set(names)) < len(names):
-        raise InputError(f"the objectives need names of their own, not {shown(names)}")
+        raise InputError(f"the objectives need names of their own, not {short_repr(names)}")
     if not 1 <= len(names) <= limits.MAX_OBJECTIVES:
         raise InputError(f"there must be 1 to {limits.MAX_OBJECTIVES} objectives, not {len(names)}")
     for name in maximise:
@@ -27,7 +27,7 @@ def checked_objectives(names: Iterable[str], maximise: Iterable[str]) -> tuple[l
 def checked_list(things: Iterable[Any], noun: str, limit: int) -> list[Any]:
     """Return 1 to `limit` things as a list. A set is sorted, since its order may differ between processes."""
     if not isinstance(things, Iterable):
-        raise InputError(f"the {noun}s must be a list or a range, not {shown(things)}")
+        raise InputError(f"the {noun}s must be a list or a range, not {short_repr(things)}")
     found: list[Any] = []
     for thing in things:  # which may be endless
         if len(found) == limit:
@@ -57,5 +57,5 @@ def checked_distinct(things: Iterable[Hashable], noun: str) -> list[Hashable]:
 def _name_list(given: Iterable[str], keyword: str) -> list[str]:
     """Return names as a list. One name may be given alone."""
     if not isinstance(given, Iterable):
-        raise InputError(f"{keyword} must be a list of the objectives' names, not {shown(given)}")
+        raise InputError(f"{keyword} must be a list of the objectives' names, not {short_repr(given)}")
     return [given] if isinstance(given, str) else list(given)

@@ -11,9 +11,9 @@ from modeco.core.kernel_helpers import add, copy, dot, weighted
 from modeco.core.portable_math import power
 from modeco.core.streams import uniform
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.knapsack.items import Items, is_within_capacities, write_total
 from modeco.problems.knapsack.parameters import SearchParameters
+from modeco.problems.local_search import MAX_NEIGHBOURS, record_if_new
 
 _LEAST_RELATIVE_WEIGHT = 1e-12  # which gives an item that weighs nothing a finite efficiency
 _TOLERANCE = 1e-11  # the share of the weighted sum below which a gain may be rounding noise

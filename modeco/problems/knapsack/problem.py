@@ -10,8 +10,8 @@ from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.problem import Alternatives, Sets
+from modeco.core.rounding import decimals, round_sums
 from modeco.operators.local_search.problem import LocalSearchProblem
-from modeco.problems import common
 from modeco.problems.knapsack.exact.method import ExactKnapsack
 from modeco.problems.knapsack.exact.parameters import ExactParameters
 from modeco.problems.knapsack.items import Items, totals
@@ -19,6 +19,8 @@ from modeco.problems.knapsack.local_search import by_efficiency, explore_cores, 
 from modeco.problems.knapsack.parameters import SearchParameters
 from modeco.problems.knapsack.repair import repair_sets
 from modeco.problems.knapsack.weights import Weights
+from modeco.problems.labels import as_solution, check_elements, label_tuples, numbered
+from modeco.problems.local_search import cached_by_weights
 
 
 class Knapsack(LocalSearchProblem):
@@ -45,11 +47,11 @@ class Knapsack(LocalSearchProblem):
             capacities=self._weights.capacities,
         )
         self._labels = labels
-        self._decimals = common.decimals(profits)
+        self._decimals = decimals(profits)
 
     @cached_property
     def _by_efficiency(self) -> Callable[..., Integers]:
-        return common.cached_by_weights(partial(by_efficiency, self._items), 8 * self.size)
+        return cached_by_weights(partial(by_efficiency, self._items), 8 * self.size)
 
     @cached_property
     def _orders(self) -> Integers:
@@ -63,24 +65,24 @@ class Knapsack(LocalSearchProblem):
         return bits
 
     def elements(self, solutions: Array) -> Sets:
-        return common.members_of(solutions)
+        return Sets.from_bits(solutions)
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
-        common.check_elements(sets, self.size)
+        check_elements(sets, self.size)
         return repair_sets(*sets, objectives, at_random, streams, self._items, self._orders)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.round_sums(totals(solutions, self._items.costs), self._decimals)
+        return round_sums(totals(solutions, self._items.costs), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
-        return common.label_tuples(*self.elements(solutions), self._labels)
+        return label_tuples(*self.elements(solutions), self._labels)
 
     def alternatives(self) -> Alternatives:
         return Alternatives(self._labels)
 
     def encoded(self, solution: Any) -> Array:
-        bits = np.isin(np.arange(self.size), common.numbered(solution, self._labels))
-        return common.as_solution(self, bits, "its items do not fit")
+        bits = np.isin(np.arange(self.size), numbered(solution, self._labels))
+        return as_solution(self, bits, "its items do not fit")
 
     @cached_property
     def _exact(self) -> ExactKnapsack:

@@ -5,8 +5,7 @@ from decimal import localcontext
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats
-from modeco.core.rounding import LARGEST_WHOLE_FLOAT
-from modeco.problems.common import decimals, round_sums
+from modeco.core.rounding import LARGEST_WHOLE_FLOAT, decimals, round_sums
 from modeco.problems.knapsack.items import totals
 from modeco.problems.whole_numbers import (
     EXACTLY,

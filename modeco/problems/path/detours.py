@@ -13,7 +13,7 @@ from modeco.core.dominance import is_covered
 from modeco.core.kernel_helpers import add, copy, dot
 from modeco.core.streams import below, uniform
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
+from modeco.problems.local_search import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.path.network import Network, ShortestPathTree, add_edge_costs, extend, finish
 
 # The steps of the budget that an edge takes: to weigh it, and then to look it up in the front.

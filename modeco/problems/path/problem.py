@@ -10,8 +10,10 @@ from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.problem import Alternatives, Sets
+from modeco.core.rounding import decimals, round_sums
 from modeco.operators.local_search.problem import LocalSearchProblem
-from modeco.problems import common
+from modeco.problems.labels import as_solution, check_elements, items_of, label_tuples, numbered
+from modeco.problems.local_search import cached_by_weights
 from modeco.problems.path.detours import detours, tree_along
 from modeco.problems.path.exact import ExactPaths
 from modeco.problems.path.network import (
@@ -57,13 +59,13 @@ class ShortestPath(LocalSearchProblem):
         )
         self._parameters = parameters
         self._labels = _Reordered(labels, order)
-        self._decimals = common.decimals(np.vstack([costs, change]))
+        self._decimals = decimals(np.vstack([costs, change]))
 
     @cached_property
     def _shortest_path_tree(self) -> Callable[..., ShortestPathTree]:
         states = (self.size + 1) * (self._network.no_mode + 1)
         bytes_per_state = 4 + 8 * len(self.signs)  # an edge and the costs
-        return common.cached_by_weights(partial(weighted_sum_tree, self._network), states * bytes_per_state)
+        return cached_by_weights(partial(weighted_sum_tree, self._network), states * bytes_per_state)
 
     @cached_property
     def _bounds(self) -> Floats:
@@ -98,17 +100,17 @@ class ShortestPath(LocalSearchProblem):
         return Sets(np.sort(solutions.astype(np.uint32)).view(np.int32), (solutions >= 0).sum(axis=1))
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
-        common.check_elements(sets, len(self._labels))
+        check_elements(sets, len(self._labels))
         return repair_paths(sets.elements, sets.sizes, objectives, at_random, streams, self._network)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.round_sums(path_costs(solutions, self._network), self._decimals)
+        return round_sums(path_costs(solutions, self._network), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
         sizes = (solutions >= 0).sum(axis=1)
         paths = solutions[:, : sizes.max(initial=0)]
         used, numbers = np.unique(paths, return_inverse=True)  # so that each label is made once
-        return common.label_tuples(numbers, sizes, [self._labels[edge] for edge in used.tolist()])
+        return label_tuples(numbers, sizes, [self._labels[edge] for edge in used.tolist()])
 
     def alternatives(self) -> Alternatives:
         return Alternatives(list(self._labels) if len(self._labels) <= _MOST_LISTED_LINKS else ())
@@ -117,21 +119,21 @@ class ShortestPath(LocalSearchProblem):
         edges = self._numbered(solution)[: self.size]
         row = np.full(self.size, -1, np.int32)
         row[: len(edges)] = edges
-        return common.as_solution(self, row, "its links are not a path from the source to the target")
+        return as_solution(self, row, "its links are not a path from the source to the target")
 
     def _numbered(self, solution: Any) -> list[int]:
         """Follow the links from the source, which spares naming all those of a large network."""
         network = self._network
-        labels = common.items_of(solution)
+        labels = items_of(solution)
         node = network.source
         edges = []
         for label in labels:
             choices = range(network.leaving[node], network.leaving[node + 1])
             try:
-                (choice,) = common.numbered([label], [self._labels[edge] for edge in choices])
+                (choice,) = numbered([label], [self._labels[edge] for edge in choices])
             except ValueError:
                 # Only all the labels can tell an unknown link from one that is out of place.
-                return common.numbered(labels, self._labels)
+                return numbered(labels, self._labels)
             edges.append(choices[choice])
             node = network.heads[choices[choice]]
         return edges

@@ -7,8 +7,8 @@ import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers
 from modeco.core.exact import TrueValues
+from modeco.core.rounding import decimals
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.common import decimals
 from modeco.problems.whole_numbers import EXACTLY, as_written, floats_add_up_exactly, has_long_numbers
 
 

@@ -14,7 +14,7 @@ from modeco.core.kernel_helpers import copy, dot
 from modeco.core.portable_math import power
 from modeco.core.streams import below, uniform
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
+from modeco.problems.local_search import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.qap.costs import costs_of
 from modeco.problems.qap.parameters import SearchParameters
 

@@ -13,8 +13,10 @@ from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.problem import Sets
+from modeco.core.rounding import round_sums
 from modeco.operators.local_search.problem import LocalSearchProblem
-from modeco.problems import common
+from modeco.problems.labels import check_elements, ordered
+from modeco.problems.local_search import cached_by_weights
 from modeco.problems.qap.costs import costs_of, product_decimals
 from modeco.problems.qap.exact import MOST_EXACT_FACILITIES, ExactAssignments
 from modeco.problems.qap.local_search import random_walk, tabu_search
@@ -40,7 +42,7 @@ class QuadraticAssignment(LocalSearchProblem):
 
     @cached_property
     def _weighted_flows(self) -> Callable[..., Floats]:
-        return common.cached_by_weights(partial(_weighted_flows, self._flows), 8 * self.size**2)
+        return cached_by_weights(partial(_weighted_flows, self._flows), 8 * self.size**2)
 
     @cached_property
     def _estimated_costs(self) -> Floats:
@@ -64,7 +66,7 @@ class QuadraticAssignment(LocalSearchProblem):
         return Sets(numbers.astype(np.int32), np.full(len(solutions), self.size))
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
-        common.check_elements(sets, self.size**2)
+        check_elements(sets, self.size**2)
         elements = self._cheapest_first(sets, objectives)
         return repair_sets(elements, sets.sizes, objectives, at_random, streams, self._distances, self._flows)
 
@@ -76,13 +78,13 @@ class QuadraticAssignment(LocalSearchProblem):
         return np.take_along_axis(sets.elements, estimates.argsort(kind="stable"), axis=1)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.round_sums(costs_of(solutions, self._distances, self._flows), self._decimals)
+        return round_sums(costs_of(solutions, self._distances, self._flows), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
         return np.add(solutions, 1, dtype=np.int32)
 
     def encoded(self, solution: Any) -> Array:
-        locations = common.ordered(solution, range(1, self.size + 1))
+        locations = ordered(solution, range(1, self.size + 1))
         return self.canonical(np.array([locations]))[0]
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:

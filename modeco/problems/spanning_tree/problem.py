@@ -9,8 +9,10 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.features import Feature
 from modeco.core.problem import Alternatives, Sets
+from modeco.core.rounding import decimals, round_sums
 from modeco.operators.local_search.problem import LocalSearchProblem
-from modeco.problems import common
+from modeco.problems.labels import as_solution, check_elements, label_tuples, numbered
+from modeco.problems.local_search import cached_by_weights
 from modeco.problems.spanning_tree.parameters import DEFAULT_PARAMETERS, ExchangeParameters
 from modeco.problems.spanning_tree.search import WeightedOptimum, exchange_walk, weighted_optimum
 from modeco.problems.spanning_tree.trees import are_trees, repair_trees, tree_costs
@@ -34,7 +36,7 @@ class SpanningTree(LocalSearchProblem):
         self._ends = np.ascontiguousarray(ends, np.int32)
         self._costs = np.ascontiguousarray(costs)
         self._labels = labels
-        self._decimals = common.decimals(costs)
+        self._decimals = decimals(costs)
         self._parameters = parameters
 
     @cached_property
@@ -46,11 +48,11 @@ class SpanningTree(LocalSearchProblem):
     def _weighted_optimum(self) -> Callable[..., WeightedOptimum]:
         prepare = partial(weighted_optimum, self._ends, self._costs, self._nodes, self._parameters)
         bytes_per_node = 4 + 8 * self._parameters.candidates_per_node  # an edge and the candidates
-        return common.cached_by_weights(prepare, self._nodes * bytes_per_node)
+        return cached_by_weights(prepare, self._nodes * bytes_per_node)
 
     def canonical(self, rows: Array) -> Array:
         trees = np.sort(self.checked_rows(rows, "iu")).astype(np.int32)
-        common.check_elements(self.elements(trees), len(self._ends))
+        check_elements(self.elements(trees), len(self._ends))
         if not are_trees(trees, self._ends):
             raise ValueError("an operator returned edges that are not a spanning tree")
         return trees
@@ -59,24 +61,24 @@ class SpanningTree(LocalSearchProblem):
         return Sets(solutions, np.full(len(solutions), self.size))
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
-        common.check_elements(sets, len(self._ends))
+        check_elements(sets, len(self._ends))
         trees = repair_trees(
             sets.elements, sets.sizes, objectives, at_random, streams, self._ends, self._orders, self._nodes
         )
         return np.sort(trees)
 
     def evaluate(self, solutions: Array) -> Floats:
-        return common.round_sums(tree_costs(solutions, self._costs), self._decimals)
+        return round_sums(tree_costs(solutions, self._costs), self._decimals)
 
     def labelled(self, solutions: Array) -> Array:
-        return common.label_tuples(*self.elements(solutions), self._labels)
+        return label_tuples(*self.elements(solutions), self._labels)
 
     def alternatives(self) -> Alternatives:
         return Alternatives(self._labels)
 
     def encoded(self, solution: Any) -> Array:
-        edges = np.array(common.numbered(solution, self._labels), np.int32)
-        return common.as_solution(self, edges, "its links are not a spanning tree")
+        edges = np.array(numbered(solution, self._labels), np.int32)
+        return as_solution(self, edges, "its links are not a spanning tree")
 
     def descend(self, solution: Array, weights: Floats, budget: int, stream: Streams) -> Array:
         return self._weighted_optimum(*weights.tolist()).best_tree

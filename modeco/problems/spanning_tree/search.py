@@ -11,7 +11,7 @@ from modeco.core.arrays import Floats, Integers, Streams
 from modeco.core.kernel_helpers import add, copy, dot, weighted
 from modeco.core.streams import below
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
+from modeco.problems.local_search import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.spanning_tree.parameters import ExchangeParameters
 from modeco.problems.spanning_tree.trees import tree_costs, unite
 

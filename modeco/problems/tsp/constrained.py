@@ -13,7 +13,8 @@ from modeco.core import limits
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.exact import ExactMethod
 from modeco.core.problem import Sets
-from modeco.problems import common
+from modeco.core.rounding import round_sums
+from modeco.problems.labels import ordered
 from modeco.problems.tsp import OPEN_KIND
 from modeco.problems.tsp.exact import ExactTours
 from modeco.problems.tsp.forbidden import TOLERANCE, FeasibleCosts, cost_range
@@ -118,7 +119,7 @@ class ConstrainedTours(TravellingSalesman):
         lacks_link = self._lack_links(solutions)
         if lacks_link.any():
             values[lacks_link] = tour_costs(solutions[lacks_link], self.costs)
-        return common.round_sums(values, self._decimals)
+        return round_sums(values, self._decimals)
 
     def evaluate(self, solutions: Array) -> Floats:
         values = self.penalised_values(solutions)
@@ -166,7 +167,7 @@ class ConstrainedTours(TravellingSalesman):
     def encoded(self, solution: Any) -> Array:
         names = self._labels
         dummy = self.input_size
-        tour = common.ordered(solution, names)
+        tour = ordered(solution, names)
         if self._requirements.is_open:
             tour = [*tour, dummy]
         used = set(zip(tour, [*tour[1:], tour[0]], strict=True))

@@ -11,9 +11,11 @@ from modeco.core.exact import ExactMethod
 from modeco.core.features import Feature
 from modeco.core.planner import Planner
 from modeco.core.problem import Alternatives, Sets
+from modeco.core.rounding import decimals, round_sums
 from modeco.core.streams import uniform_rows
 from modeco.operators.local_search.problem import LocalSearchProblem
-from modeco.problems import common
+from modeco.problems.labels import ordered
+from modeco.problems.local_search import cached_by_weights
 from modeco.problems.tsp.exact import ExactTours, has_exact_method
 from modeco.problems.tsp.forbidden import penalise
 from modeco.problems.tsp.ranked_edges import rankings
@@ -49,7 +51,7 @@ class TravellingSalesman(LocalSearchProblem):
     ) -> None:
         super().__init__(name, objective_names, len(costs))
         self.costs = np.ascontiguousarray(costs, np.float64)
-        self._decimals = common.decimals(self.costs)
+        self._decimals = decimals(self.costs)
         if has_exact_method(self.costs):
             self.features |= Feature.EXACT
             self._is_forbidden = self.costs.max(axis=2) == np.inf
@@ -64,7 +66,7 @@ class TravellingSalesman(LocalSearchProblem):
     def _cached_graph(self) -> Callable[..., CandidateGraph]:
         parameters = self.search_parameters.candidates
         build = partial(candidate_graph, self.costs, directed=self.directed, parameters=parameters)
-        return common.cached_by_weights(build, size_in_bytes=0)
+        return cached_by_weights(build, size_in_bytes=0)
 
     def _candidate_graph(self, weights: Floats) -> CandidateGraph:
         return self._cached_graph(*weights.tolist())
@@ -158,7 +160,7 @@ class TravellingSalesman(LocalSearchProblem):
 
     def penalised_values(self, solutions: Array) -> Floats:
         """Return the costs as the kernels see them: an infeasible tour's hold penalties, and are no codes."""
-        return common.round_sums(tour_costs(solutions, self.costs), self._decimals)
+        return round_sums(tour_costs(solutions, self.costs), self._decimals)
 
     def evaluate(self, solutions: Array) -> Floats:
         values = self.penalised_values(solutions)
@@ -187,7 +189,7 @@ class TravellingSalesman(LocalSearchProblem):
         return Alternatives(is_directed=self.directed)
 
     def encoded(self, solution: Any) -> Array:
-        tour = common.ordered(solution, self._labels)
+        tour = ordered(solution, self._labels)
         return self.canonical(np.array([tour]))[0]
 
     def as_permutations(self) -> "TravellingSalesman":

@@ -14,8 +14,9 @@ from modeco.core.infeasibility import are_feasible, infeasible_values
 from modeco.core.kernel_helpers import weighted
 from modeco.core.planner import Planner
 from modeco.core.problem import Alternatives, Sets
+from modeco.core.rounding import decimals, round_sums
 from modeco.operators.local_search.problem import LocalSearchProblem
-from modeco.problems import common
+from modeco.problems.labels import check_elements, numbered
 from modeco.problems.vrp.instance import (
     DISTANCE,
     FURTHER_COSTS,
@@ -86,7 +87,7 @@ class VehicleRouting(LocalSearchProblem):
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
         """Prefer the edges that are cheapest on the objective if it is a further cost, and else shortest."""
         edge_count = self.size**2
-        common.check_elements(sets, edge_count)
+        check_elements(sets, edge_count)
         layers = (self.instance.objectives[objectives] - FURTHER_COSTS + 1).clip(min=0)
         edge_costs = self.instance.costs.reshape(-1, edge_count)
         costs = edge_costs[layers[:, np.newaxis], sets.elements.clip(0, edge_count - 1)]
@@ -97,7 +98,7 @@ class VehicleRouting(LocalSearchProblem):
 
     def evaluate(self, solutions: Array) -> Floats:
         totals, violations = plan_totals(self.instance, solutions)
-        values = common.round_sums(totals.take(self.instance.objectives, axis=1), self._decimals)
+        values = round_sums(totals.take(self.instance.objectives, axis=1), self._decimals)
         is_infeasible = violations > 0
         values[is_infeasible] = infeasible_values(violations[is_infeasible], len(self.objective_names))
         return values
@@ -150,7 +151,7 @@ class VehicleRouting(LocalSearchProblem):
         )
 
     def encoded(self, solution: Any) -> Array:
-        stops = common.numbered(solution, self.places)
+        stops = numbered(solution, self.places)
         customers = [stop for stop in stops if stop != 0]
         if (stops and stops[0] != 0) or len(set(customers)) < len(customers):
             raise ValueError(f"it must start each route with {self.places[0]!r}, and list no customer twice")
@@ -174,7 +175,7 @@ def _decimals(instance: Instance) -> int | None:
     place_times = np.concatenate([instance.service, instance.opens, instance.due[instance.due < np.inf]])
     most = 0
     for numbers in (*instance.costs, instance.times, place_times, instance.prizes):
-        count = common.decimals(numbers)
+        count = decimals(numbers)
         if count is None:
             return None
         most = max(most, count)

@@ -6,8 +6,8 @@ import pytest
 
 import modeco
 from modeco.core.infeasibility import are_feasible
-from modeco.core.islands import IslandContext
 from modeco.core.population import new_members
+from modeco.core.state import IslandContext
 from modeco.core.streams import streams_at
 from support import exact_front
 

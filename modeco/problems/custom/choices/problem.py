@@ -15,14 +15,14 @@ from modeco.core.arrays import Array, Streams
 from modeco.core.features import Feature
 from modeco.core.infeasibility import MAX_VALUE
 from modeco.core.problem import Alternatives
-from modeco.core.user_code import shown
+from modeco.core.user_code import short_repr
 from modeco.core.vectors import Vectors
 from modeco.errors import InputError
-from modeco.problems import common
 from modeco.problems.custom.base import LARGEST_SPACE, CustomProblem, Function
 from modeco.problems.custom.choices.moves import ChoiceMoves
 from modeco.problems.custom.sorting import is_sortable, stable_text
 from modeco.problems.custom.validation import checked_list, checked_objectives
+from modeco.problems.labels import items_of, numbered
 
 MAX_OPTIONS = 1_000_000  # of all variables together
 
@@ -108,7 +108,9 @@ class ChoiceProblem(CustomProblem, Vectors):
     ) -> None:
         names, maximised = checked_objectives(names, maximise)
         if not isinstance(variables, Mapping):
-            raise InputError(f"{name}: the variables must be a dictionary of options, not {shown(variables)}")
+            raise InputError(
+                f"{name}: the variables must be a dictionary of options, not {short_repr(variables)}"
+            )
         self._names = checked_list(variables, "variable", limits.MAX_VARIABLES)
         self._domains = [_check_domain(f"{name}: {each}", variables[each]) for each in self._names]
         self._option_counts = np.array([len(_options(domain)) for domain in self._domains])
@@ -140,9 +142,9 @@ class ChoiceProblem(CustomProblem, Vectors):
         if isinstance(solution, Mapping):
             by_text = {str(name): value for name, value in solution.items()}
             if by_text.keys() != set(self.places):
-                raise ValueError(f"its names must be {shown(self._names)}")
+                raise ValueError(f"its names must be {short_repr(self._names)}")
             solution = [by_text[name] for name in self.places]
-        values = common.items_of(solution)
+        values = items_of(solution)
         if len(values) != self.size:
             raise ValueError(f"it must have a value for each of {self.size} variables")
         row = []
@@ -150,7 +152,7 @@ class ChoiceProblem(CustomProblem, Vectors):
             if isinstance(domain, Interval):
                 row.append(value)
             else:
-                row.extend(common.numbered([value], domain))
+                row.extend(numbered([value], domain))
         return super().encoded(row)
 
     def arguments(self, solutions: Array) -> list[Any]:
@@ -196,7 +198,7 @@ def _check_domain(subject: str, given: Any) -> Domain:
             *given,
         )
     if isinstance(given, str | bytes):  # whose letters would become the options
-        raise InputError(f"{subject}: the options must be a list or a range, not {shown(given)}")
+        raise InputError(f"{subject}: the options must be a list or a range, not {short_repr(given)}")
     try:
         options = checked_list(given, "option", MAX_OPTIONS)
     except InputError as error:

@@ -12,11 +12,11 @@ from modeco.core.features import Feature
 from modeco.core.problem import Sets
 from modeco.core.streams import uniform_rows
 from modeco.errors import InputError
-from modeco.problems import common
 from modeco.problems.custom.base import CustomProblem, Function
 from modeco.problems.custom.orders.moves import OrderMoves, complete_orders
 from modeco.problems.custom.sorting import stable_text
 from modeco.problems.custom.validation import checked_distinct, checked_objectives
+from modeco.problems.labels import check_elements, ordered
 
 _MAX_COUNTED_ITEMS = 20  # More have too many orders for 64 bits.
 
@@ -96,14 +96,14 @@ class PermutationProblem(CustomProblem):
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
         """Settle conflicts and fill gaps at random, since no costs are known."""
-        common.check_elements(sets, self.size**2)
+        check_elements(sets, self.size**2)
         return complete_orders(sets.elements, sets.sizes, self.size, streams)
 
     def labelled(self, solutions: Array) -> Array:
         return np.fromiter(self.arguments(solutions), object, len(solutions))
 
     def encoded(self, solution: Any) -> Array:
-        return np.array(common.ordered(solution, self._items), np.uint16)
+        return np.array(ordered(solution, self._items), np.uint16)
 
     def arguments(self, solutions: Array) -> list[Any]:
         return [tuple(map(self._items.__getitem__, row)) for row in solutions.tolist()]

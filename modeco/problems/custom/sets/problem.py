@@ -16,9 +16,8 @@ from modeco.core.features import Feature
 from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Alternatives, Sets
 from modeco.core.streams import generators
-from modeco.core.user_code import FAULTS, describe_error, shown
+from modeco.core.user_code import FAULTS, describe_error, short_repr
 from modeco.errors import InputError
-from modeco.problems import common
 from modeco.problems.custom.base import LARGEST_SPACE, CustomProblem, Function
 from modeco.problems.custom.near_misses import total_violation
 from modeco.problems.custom.rule_calls import Failure
@@ -33,6 +32,7 @@ from modeco.problems.custom.sets.moves import SetMoves
 from modeco.problems.custom.sets.probing import probe_element_costs
 from modeco.problems.custom.sorting import sorted_or_none, stable_text
 from modeco.problems.custom.validation import checked_distinct, checked_objectives
+from modeco.problems.labels import check_elements, numbered
 
 Test = Callable[[frozenset[Any]], bool]
 
@@ -120,7 +120,7 @@ class SetProblem(CustomProblem):
         for role, function in self._tests.items():
             if function is not None and not callable(function):
                 raise InputError(
-                    f"{name}: {role} must be a function of the chosen set, not {shown(function)}"
+                    f"{name}: {role} must be a function of the chosen set, not {short_repr(function)}"
                 )
         numbers = {element: number for number, element in enumerate(self._elements)}
         self._given_order = np.array([numbers[element] for element in given])
@@ -200,10 +200,10 @@ class SetProblem(CustomProblem):
         return bits
 
     def elements(self, solutions: Array) -> Sets:
-        return common.members_of(solutions)
+        return Sets.from_bits(solutions)
 
     def repair(self, sets: Sets, objectives: Integers, at_random: Flags, streams: Streams) -> Array:
-        common.check_elements(sets, self.size)
+        check_elements(sets, self.size)
         needs_no_costs = at_random.all() and self._costs is None
         repairer = self._blind_repair if needs_no_costs else self._greedy_repair
         wanted = (set(elements[:size].tolist()) for elements, size in zip(*sets, strict=True))
@@ -234,7 +234,7 @@ class SetProblem(CustomProblem):
         return Alternatives(self._elements)
 
     def encoded(self, solution: Any) -> Array:
-        chosen = set(common.numbered(solution, self._elements))
+        chosen = set(numbered(solution, self._elements))
         if not self._has_size(chosen) or not self._holds("feasible", chosen):
             raise ValueError("it is not feasible")
         return self._rows([chosen])[0]
@@ -340,8 +340,8 @@ class SetProblem(CustomProblem):
         if not isinstance(answer, bool | np.bool_ | frozenset):  # as from `chosen and ...`
             advice = "" if self.has_objectives else "; give the objectives by keyword"
             raise InputError(
-                f"{self.name}: {role} returned {shown(answer)}, not True or False, for "
-                f"{shown(chosen)}{advice}"
+                f"{self.name}: {role} returned {short_repr(answer)}, not True or False, for "
+                f"{short_repr(chosen)}{advice}"
             )
         return bool(answer)
 
@@ -353,7 +353,9 @@ def _checked_sizes(size: Any, count: int, name: str) -> tuple[int, int]:
     pair: Any = (size, size) if isinstance(size, Integral) else size
     is_pair = isinstance(pair, tuple | list) and len(pair) == 2
     if not is_pair or not all(isinstance(end, Integral) and not isinstance(end, bool) for end in pair):
-        raise InputError(f"{name}: size must be a whole number or a pair (least, most), not {shown(size)}")
+        raise InputError(
+            f"{name}: size must be a whole number or a pair (least, most), not {short_repr(size)}"
+        )
     least = int(pair[0])
     most = min(int(pair[1]), count)
     if not 0 <= least <= most:

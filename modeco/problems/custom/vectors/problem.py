@@ -8,7 +8,7 @@ import numpy as np
 from modeco.core import limits
 from modeco.core.arrays import Array, Floats
 from modeco.core.features import Feature
-from modeco.core.user_code import shown
+from modeco.core.user_code import short_repr
 from modeco.core.vectors import Vectors
 from modeco.errors import InputError
 from modeco.problems.custom.base import CustomProblem, Function
@@ -87,7 +87,7 @@ def _checked_bounds(given: Any) -> Floats:
     are_pairs = bounds.ndim == 2 and bounds.shape[1] == 2
     if not are_pairs or not 0 < len(bounds) <= limits.MAX_VARIABLES:
         raise InputError(
-            f"bounds must be 1 to {limits.MAX_VARIABLES:,} pairs of low and high, not {shown(given)}"
+            f"bounds must be 1 to {limits.MAX_VARIABLES:,} pairs of low and high, not {short_repr(given)}"
         )
     for variable, pair in enumerate(bounds.tolist()):
         low, high = pair

@@ -13,9 +13,9 @@ from modeco.core.arrays import Array, Flags, Floats, Integers
 from modeco.core.dominance import is_covered
 from modeco.core.kernel_helpers import add, copy, dot, weighted
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.common import record_if_new
 from modeco.problems.knapsack.exact.model import Model
 from modeco.problems.knapsack.exact.table import Table, mark_flips, tabulate
+from modeco.problems.local_search import record_if_new
 
 _MOST_FOUND_BYTES = 2**20
 

@@ -13,7 +13,7 @@ from modeco.core.dominance import is_covered
 from modeco.core.kernel_helpers import copy, dot
 from modeco.core.streams import uniforms
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
+from modeco.problems.local_search import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.tsp.search.alternating_cycles import AlternatingCycles, new_cycles
 from modeco.problems.tsp.search.array_tour import (
     ArrayTour,

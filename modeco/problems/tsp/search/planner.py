@@ -12,9 +12,9 @@ import numpy as np
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
 from modeco.core.dominance import ideal_tree
 from modeco.core.infeasibility import are_feasible
-from modeco.core.islands import IslandContext
 from modeco.core.mating_batch import MatingBatch
 from modeco.core.population import Population
+from modeco.core.state import IslandContext
 from modeco.core.streams import StreamsFor, streams_at, uniforms
 from modeco.operators.local_search.budgets import Budgets
 from modeco.operators.local_search.front import Descents, Front

@@ -13,7 +13,7 @@ from modeco.core.kernel_helpers import dot
 from modeco.core.portable_math import exp, log
 from modeco.core.streams import below, uniform
 from modeco.jit.compiled import helper, kernel
-from modeco.problems.common import MAX_NEIGHBOURS, record_if_new
+from modeco.problems.local_search import MAX_NEIGHBOURS, record_if_new
 from modeco.problems.vrp.insertion import Goal
 from modeco.problems.vrp.instance import DISTANCE, LONGEST_ROUTE, TOLERANCE, VEHICLES, Instance
 from modeco.problems.vrp.routes import (

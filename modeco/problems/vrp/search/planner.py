@@ -12,12 +12,11 @@ import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers, Streams, scaled
 from modeco.core.dominance import along_front, ideal_tree
-from modeco.core.islands import IslandContext
 from modeco.core.mating_batch import MatingBatch, SearchPlan
 from modeco.core.planner import Planner
 from modeco.core.population import Population
 from modeco.core.portable_math import rounded_power
-from modeco.core.state import State
+from modeco.core.state import IslandContext, State
 from modeco.core.streams import StreamsFor, streams_at, uniform_rows
 from modeco.operators.directions import closest_directions, lowest_sums, weights_for
 from modeco.operators.donors import distinct_donors
