@@ -1,5 +1,6 @@
 """An algorithm or a problem from a user's own file, written against `modeco.extend`."""
 
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from modeco.extend import (
     uniform_rows,
 )
 from modeco.testing import AlgorithmContract, ProblemContract
-from support import described, modeco_command, python, results_in
+from support import SAMPLES, described, modeco_command, python, results_in
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 ZDT = modeco.load("zdt1", variables=5)
@@ -97,6 +98,14 @@ def test_a_resume_needs_the_same_algorithm_and_ends_as_the_unbroken_run():
     assert resumed.front.tolist() == modeco.solve(ZDT, algorithm=Weighted(2), **SHORT).front.tolist()
 
 
+def test_a_stored_run_of_an_own_algorithm_opens_and_resumes():
+    shutil.copytree(SAMPLES / "run-folder-2-own-algorithm", "out")
+    assert modeco.read_result("out")._run.settings.parameters == {"alpha": 2}
+    resumed = modeco.resume("out", algorithm=Weighted(2), generations=4)
+    expected = modeco.solve(ZDT, algorithm=Weighted(2), population=8, **SHORT)
+    assert resumed.front.tolist() == expected.front.tolist()
+
+
 @pytest.mark.parametrize(
     ("value", "other"),
     [
@@ -115,6 +124,30 @@ def test_a_parameter_of_any_type_is_recorded_well_enough_to_tell_it_from_another
     with pytest.raises(modeco.InputError, match="alpha"):
         modeco.resume("out", algorithm=Weighted(other), generations=2)
     assert modeco.resume("out", algorithm=Weighted(value), generations=2).generations == 2
+
+
+def test_a_tuple_is_still_a_tuple_after_a_resume():
+    seen = []
+
+    class Noting(Weighted):
+        def register(self, toolbox, problem, settings):
+            super().register(toolbox, problem, settings)
+            seen.append(self.alpha)
+
+    modeco.solve(ZDT, algorithm=Noting([(1, 2), [3]]), seed=1, generations=1, out="out")
+    modeco.resume("out", algorithm=Noting, generations=2)
+    assert seen == [[(1, 2), [3]]] * 2
+
+
+def test_an_algorithm_with_its_own_evaluate_can_be_resumed():
+    class Doubling(GeneticAlgorithm):
+        def register(self, toolbox, problem, settings):
+            super().register(toolbox, problem, settings)
+            toolbox.register("evaluate", lambda solutions: 2 * problem.evaluate(solutions))
+
+    modeco.solve(ZDT, algorithm=Doubling(), seed=1, generations=2, out="out")
+    resumed = modeco.resume("out", algorithm=Doubling(), generations=4)
+    assert resumed.front.tolist() == modeco.solve(ZDT, algorithm=Doubling(), **SHORT).front.tolist()
 
 
 class Forgetful(GeneticAlgorithm):
@@ -147,6 +180,15 @@ class Bounded(GeneticAlgorithm):
     size: int = 9
 
 
+class Proving(GeneticAlgorithm):
+    needs = Feature.EXACT
+
+
+class Hollow(GeneticAlgorithm):
+    def register(self, toolbox, problem, settings):
+        pass
+
+
 class ForSets(GeneticAlgorithm):
     needs = Feature.SETS
 
@@ -161,6 +203,8 @@ class ForSets(GeneticAlgorithm):
         (Seeded(), "Seeded has a parameter called 'seed', but that is an option of MODECO's"),
         (Rated(), "Rated has a parameter called 'mutation_rate', but"),
         (Bounded(), "size must be a whole number from 1 to 5, not 9"),
+        (Proving(), "Proving cannot need an exact method"),
+        (Hollow(), "Hollow leaves the slot 'populate' empty; .* call super"),
         (ForSets(), "ForSets does not work on this problem, as it needs sets"),
         (object, "algorithm must be one of auto, "),
     ],
@@ -186,7 +230,7 @@ def test_an_optimiser_runs_an_own_algorithm_and_goes_on_from_its_folder():
         return x[0], 1 - x[0] + x[1]
 
     problem = modeco.RealProblem([(0, 1)] * 2, values, names=["a", "b"])
-    options = {"algorithm": Weighted(2), "seed": 1, "population": 8, "max_evaluations": 50}
+    options = {"algorithm": Weighted(2), "alpha": 3, "seed": 1, "population": 8, "max_evaluations": 50}
     while asked := (optimiser := modeco.Optimiser(problem, out="out", **options)).ask(20):
         for x in asked:
             optimiser.tell(x, values(x))
@@ -283,7 +327,8 @@ class TestAProblemWithoutAKind(ProblemContract):
 def test_infeasible_solutions_count_as_evaluations_and_never_reach_the_front():
     result = modeco.solve(Teams(), seed=1, max_evaluations=3001)
     assert result.evaluations == 3001
-    assert [55 - sum(range(11 - size)) for size in range(1, 7)] == result.front[-6:, 0].tolist()
+    assert list(map(values_of_team, result.solutions)) == list(map(tuple, result.front))
+    assert result.front[:, 1].max() == 6
     assert result.reference_point[1] < 10
 
 

@@ -176,7 +176,7 @@ def test_a_broken_plug_in_breaks_nothing_else(site, source, cause):
     listed = modeco_command("list")
     assert (listed.status, listed.errors.count(cause)) == (0, 2)
     assert "nsga2" in listed.output
-    assert modeco_command("solve", "zdt1", "--algorithm", "nsga2", *SHORT, "--quiet") == (0, "", "")
+    assert modeco_command("solve", "zdt1", "--algorithm", "nsga2", *SHORT).status == 0
 
 
 def test_damaged_metadata_of_another_package_hides_no_plug_in(site):

@@ -18,6 +18,8 @@ from modeco.errors import InputError
 
 _OBJECT = "python object"
 """The only key of the dictionary that stands for a value which JSON cannot hold."""
+_TUPLE = "python tuple"
+"""The same for a tuple, which JSON would turn into a list."""
 
 
 class _AnyValue(ValueType):
@@ -100,6 +102,17 @@ def is_plain(recorded: Any) -> bool:
     return all(map(is_plain, recorded)) if isinstance(recorded, list) else True
 
 
+def restored_value(recorded: Any) -> Any:
+    """Return the value that a plain one was recorded from."""
+    if isinstance(recorded, list):
+        return [restored_value(each) for each in recorded]
+    if not isinstance(recorded, dict):
+        return recorded
+    if _TUPLE in recorded:
+        return tuple(restored_value(recorded[_TUPLE]))
+    return {key: restored_value(each) for key, each in recorded.items()}
+
+
 def _constructor_parameters(algorithm: type[Algorithm]) -> dict[str, Parameter]:
     parameters = dict(signature(algorithm).parameters)
     for name, parameter in parameters.items():
@@ -134,8 +147,10 @@ def _as_json(value: Any) -> Any:
         return value
     if type(value) is float and math.isfinite(value):
         return value
-    if type(value) in (list, tuple):
+    if type(value) is list:
         return [_as_json(each) for each in value]
+    if type(value) is tuple:
+        return {_TUPLE: _as_json(list(value))}
     if type(value) is dict and all(isinstance(key, str) for key in value):
         return {key: _as_json(each) for key, each in value.items()}
     return {_OBJECT: _description(value)}

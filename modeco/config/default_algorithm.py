@@ -36,10 +36,9 @@ def default_options(
         return {"algorithm": "de" if has_one_objective else "gde3"}
     if Feature.SETS not in features:
         return {"algorithm": "nsga2"}
-    options = {"algorithm": "de" if has_one_objective else "modeco9"}
-    if Feature.BLACK_BOX in features:  # where greedy repair has only estimates of the costs
-        options["repair"] = "greedy" if "repair_objective" in given else "half"
-    return options
+    # With no local search to follow it, greedy repair alone would make too few different solutions.
+    repair = "greedy" if "repair_objective" in given else "half"
+    return {"algorithm": "de" if has_one_objective else "modeco9", "repair": repair}
 
 
 def first_release_options(problem: Problem, given: Mapping[str, Any], settings: Settings) -> dict[str, Any]:

@@ -30,6 +30,10 @@ def configure(
     else:
         given = default_options(problem, options, is_customised=is_customised) | dict(options)
         algorithm = ALGORITHMS[given["algorithm"]]
+    if Feature.EXACT in algorithm.needs and not is_built_in(algorithm):
+        raise InputError(
+            f"{algorithm.name} cannot need an exact method, whose proofs rest on MODECO's operators"
+        )
     lacking = algorithm.needs & ~problem.features
     if lacking:
         suitable = ", ".join(other.name for other in ALGORITHMS.values() if suits(other, problem))
@@ -118,8 +122,8 @@ def _valid_choices(algorithm: Algorithm, part: str, problem: Problem) -> list[st
         return []
     return [
         name
-        for name, choice in PARTS[part].items()
-        if choice.needs in problem.features and choice.family in (None, algorithm.family)
+        for name, operator in PARTS[part].items()
+        if operator.needs in problem.features and operator.family in (None, algorithm.family)
     ]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from modeco.algorithms.base import Algorithm
 from modeco.algorithms.catalogue import ALGORITHMS, PLUG_INS, Requested, build_algorithm, is_built_in, name_of
-from modeco.algorithms.parameters import is_plain, recorded_parameters
+from modeco.algorithms.parameters import is_plain, recorded_parameters, restored_value
 from modeco.config.islands import NO_EVALUATION_LIMIT
 from modeco.config.options import LIMITS
 from modeco.core.options import spoken
@@ -23,23 +23,25 @@ def class_name_of(algorithm: Algorithm) -> str | None:
 
 
 def resumed_algorithm(
-    settings: Settings, class_name: str | None, given: Requested | None, in_toolbox: Requested | None
+    settings: Settings, class_name: str | None, options: Mapping[str, Any], in_toolbox: Requested | None
 ) -> Algorithm:
-    """Return a run's algorithm: the one that is given, its toolbox file's, or the one that has its name."""
+    """Return a run's algorithm: that of the options, its toolbox file's, or the one that has its name."""
     name = settings.algorithm
+    given = options.get("algorithm")
     if given is not None and name_of(given) != name:
         raise InputError(f"its run has algorithm {name}, not {name_of(given)}")
     if class_name is None and name in ALGORITHMS:
         return ALGORITHMS[name]
-    plain_parameters = {key: value for key, value in settings.parameters.items() if is_plain(value)}
+    asked = {key: options[key] for key in settings.parameters if key in options}
+    stored = {key: restored_value(value) for key, value in settings.parameters.items() if is_plain(value)}
     if isinstance(given, Algorithm):
-        algorithm = given
+        algorithm = build_algorithm(given, asked)
     elif isinstance(given, type):
-        algorithm = build_algorithm(given, plain_parameters)
+        algorithm = build_algorithm(given, stored | asked)
     elif in_toolbox is not None and name_of(in_toolbox) == name:
-        algorithm = build_algorithm(in_toolbox, plain_parameters)
+        algorithm = build_algorithm(in_toolbox, stored | asked)
     elif PLUG_INS.provider(name) is not None:
-        algorithm = build_algorithm(name, plain_parameters)
+        algorithm = build_algorithm(name, stored | asked)
     else:
         raise InputError(
             f"its algorithm {name} is not installed; install its package, or give it to modeco.resume as "
@@ -57,9 +59,10 @@ def resumed_settings(settings: Settings, options: Mapping[str, Any], algorithm: 
     changes["jobs"] = options.get("jobs", OPTIONS["jobs"].default)
     if any(limit in options for limit in LIMITS):
         changes |= {limit: options.get(limit) for limit in LIMITS}
+    passed_over = {*changes, *_CHECKED_ELSEWHERE, *settings.parameters}
     stored = settings.by_name()
     for name, value in options.items():
-        if name not in changes and name not in _CHECKED_ELSEWHERE:
+        if name not in passed_over:
             _check_same(name, stored.get(name), value)
     return _with_same_merge(replace(settings, **changes), algorithm.merge_generation(settings), algorithm)
 
@@ -77,7 +80,7 @@ def _check_same_algorithm(algorithm: Algorithm, settings: Settings, class_name: 
 
 
 def _check_same(name: str, stored: Any, given: Any) -> None:
-    """JSON keeps no difference between a list and a tuple."""
+    """A reference point is a tuple in the settings, and a list among the options."""
     if isinstance(stored, list | tuple) and isinstance(given, list | tuple):
         given = type(stored)(given)
     if stored != given:

@@ -8,7 +8,7 @@ Answer = TypeVar("Answer")
 Outcome = TypeVar("Outcome")
 
 
-def run_to_end(steps: Generator[Question, Answer, Outcome], answer: Callable[[Question], Answer]) -> Outcome:
+def answer_all(steps: Generator[Question, Answer, Outcome], answer: Callable[[Question], Answer]) -> Outcome:
     """Answer all that the generator yields, and return what it returns."""
     try:
         question = next(steps)

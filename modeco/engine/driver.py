@@ -45,20 +45,24 @@ class Driver:
         self._run = context.run
         self._watch = watch
         self._stages = Stages(context, skips_failures=context.settings.on_failure == "skip")
-        self._stepper = _stepper_for(context, self._stages)
+        self._stepper = _wrapped(context, loop_stepper(context, self._stages, self._try_to_answer))
+        self._evaluator: Evaluator | None = None
+        """None while the caller of `ask` makes the evaluations."""
         self._steps: Steps[StopReason] | None = None
+        """The search, while it is paused at a request."""
         self._is_within_generation = False
         history = context.run.history
         self._row_before_last: Row | None = history[-2] if len(history) > 1 else None
-        self.stop_reason = StopReason.RUNNING
+        self._stop_reason = StopReason.RUNNING
 
     def run_to_end(self) -> Snapshot:
         evaluator = Evaluator(self._context, self._stages)
+        self._evaluator = evaluator
         with self._context.clock.running(), closing(self._stepper):
             self._stages.warm_up()
             try:
                 while (request := self._next_request()) is not None:
-                    self.stop_reason = evaluator.answer(request) or StopReason.RUNNING
+                    self._try_to_answer(request)
             except Exception:
                 evaluator.settle()
                 raise
@@ -69,6 +73,14 @@ class Driver:
         """Search until values are needed, or return None at the end. The last request must be answered."""
         with self._context.clock.running():
             return self._next_request()
+
+    def stop(self, reason: StopReason) -> None:
+        """End the run where it is, leaving the last request unanswered."""
+        self._stop_reason = reason
+
+    @property
+    def is_running(self) -> bool:
+        return self._stop_reason == StopReason.RUNNING
 
     def snapshot(self) -> Snapshot:
         """Return the run as it stands, with all that has been evaluated and not yet used."""
@@ -81,19 +93,32 @@ class Driver:
         else:
             if self._is_within_generation:
                 state = changed(state, generation=state.generation + 1)
+            self._ensure_reference_point(state)
             history[state.generation :] = [self._row(state)]
-        return Snapshot(state, history, *verdict(self._run, self._context.problem, self.stop_reason))
+        return Snapshot(state, history, *verdict(self._run, self._context.problem, self._stop_reason))
+
+    def _try_to_answer(self, request: Request) -> bool:
+        if self._evaluator is None or not self.is_running:
+            return False
+        reason = self._evaluator.answer(request)
+        if reason is not None:
+            self.stop(reason)
+        return reason is None
 
     def _next_request(self) -> Request | None:
-        if self.stop_reason != StopReason.RUNNING:
+        if not self.is_running:
             return None
         steps = self._steps or self._search()
         self._steps = None  # After an error, the next call makes the generation again from its start.
         try:
             request = next(steps)
         except StopIteration as end:
-            self.stop_reason = end.value
+            self.stop(end.value)
             return None
+        except RuntimeError as error:
+            if isinstance(error.__cause__, StopIteration):  # A generator wraps one that a user's code raises.
+                raise error.__cause__ from None
+            raise
         self._steps = steps
         return request
 
@@ -113,6 +138,7 @@ class Driver:
 
     def _keep(self, state: State) -> None:
         self._stages.log_incidents()
+        self._ensure_reference_point(state)
         history = self._run.history
         row = self._row(state)
         if history:
@@ -123,13 +149,16 @@ class Driver:
         history.record(**row)
         self._run.state = state
 
-    def _row(self, state: State) -> Row:
+    def _ensure_reference_point(self, state: State) -> None:
+        """Where the problem's sample had no feasible solution, the first that are found take its place."""
         run = self._run
-        problem = self._context.problem
-        if not run.reference_point:  # The sample had no feasible solution, so the first found take its place.
+        if not run.reference_point:
             given = run.settings.reference_point
-            run.reference_point = given or point_beyond_sample(problem, state.archive.values)
-        return history_row(state, self._context.clock.seconds(), run.reference_point, problem.signs)
+            run.reference_point = given or point_beyond_sample(self._context.problem, state.archive.values)
+
+    def _row(self, state: State) -> Row:
+        context = self._context
+        return history_row(state, context.clock.seconds(), self._run.reference_point, context.problem.signs)
 
     def _reason_to_stop(self, state: State) -> StopReason | None:
         row = self._run.history[-1]
@@ -166,8 +195,8 @@ class Driver:
         return (last["seconds"] - before["seconds"]) / max(1, last["generation"] - before["generation"])
 
 
-def _stepper_for(context: Context, stages: Stages) -> Stepper:
-    stepper = loop_stepper(context, stages)
+def _wrapped(context: Context, stepper: Stepper) -> Stepper:
+    """Return the main loop's stepper within that of an exact method or of islands, if the run has either."""
     if Feature.EXACT in context.algorithm.needs:
         return ExactStepper(context, stepper)
     if context.settings.islands:

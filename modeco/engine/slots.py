@@ -30,7 +30,7 @@ def call_with_offers(operator: Operator, *arguments: Any, **offers: Any) -> Any:
 
 def holds(slot: Operator, function: Operator) -> bool:
     """Tell whether this function was registered in a slot. DEAP wraps each in a `partial`."""
-    return getattr(slot, "func", None) is function
+    return getattr(slot, "func", None) == function
 
 
 def registered_argument(slot: Operator, name: str) -> Any:

@@ -11,7 +11,7 @@ from deap.base import Toolbox
 from modeco.algorithms.base import Algorithm
 from modeco.core.problem import Problem
 from modeco.engine.run import Run
-from modeco.engine.slots import SLOTS, WORKER_SLOTS
+from modeco.engine.slots import SLOTS, WORKER_SLOTS, holds
 from modeco.errors import InputError
 from modeco.parallel.pools import Workers
 
@@ -50,6 +50,12 @@ def build_toolbox(
     toolbox = Toolbox()
     algorithm.register(toolbox, problem, run.settings)
     toolbox.register("map", workers.map)
+    empty_slots = [slot for slot in SLOTS if not hasattr(toolbox, slot) and slot != "mutate"]
+    if empty_slots:
+        raise InputError(
+            f"{algorithm.name} leaves the slot {empty_slots[0]!r} empty; subclass GeneticAlgorithm or "
+            "DifferentialEvolution, and call super().register first"
+        )
     toolbox.problem = problem
     toolbox.settings = MappingProxyType(run.settings.by_name())
     preset = vars(toolbox)
@@ -58,6 +64,8 @@ def build_toolbox(
         toolbox = _WatchedToolbox(toolbox)
         customise(toolbox)
     replaced = [slot for slot, operator in preset.items() if getattr(toolbox, slot, None) is not operator]
+    if "evaluate" not in replaced and not holds(preset["evaluate"], problem.evaluate):
+        replaced.append("evaluate")  # by the algorithm, so that stored values are not the problem's either
     missing = [slot for slot in run.customised if slot not in replaced and slot != "map"]
     if missing:
         raise InputError(

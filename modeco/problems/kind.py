@@ -204,13 +204,11 @@ class Kind:
     name : str
         The `Problem.kind` of its problems. Stored runs hold it, so it must never change.
     summary : str
-        One line for `modeco list`. A kind that has one is a choice of `--problem`, and implements `read`.
-    options : mapping of str to Option
+        One line for `modeco list`.
+    options : mapping of str to what `option` returns
         The keywords of `modeco.load` that it takes, each of which is also a flag.
     takes_several_files : bool
         Whether `read` may get more than one file.
-    named_problems : mapping of str to str
-        The names that `modeco.load` passes to `generate`, each with a line for `modeco list`.
     view : View
         The form of its solutions.
     """
@@ -220,13 +218,29 @@ class Kind:
     options: Mapping[str, Option] = {}
     takes_several_files = False
     named_problems: Mapping[str, str] = {}
+    """Not public. The names that `modeco.load` passes to `generate`, each with a line for `modeco list`."""
     view = View()
 
     # Reading a problem
 
     def read(self, files: Sequence[File], options: LoadOptions) -> Problem:
-        """Return the problem in these files, with its `sources`. Raise InputError if they are unfit."""
+        """Return the problem in these files.
+
+        Parameters
+        ----------
+        files : sequence of File
+            One file, or several if the kind takes them.
+        options : mapping
+            The value of each of the kind's options that was given or has a default.
+
+        Raises
+        ------
+        InputError
+            With the cause, if the input is unfit.
+        """
         raise NotImplementedError
+
+    # The next four are not public.
 
     def implied_options(self, path: Path, options: LoadOptions) -> Mapping[str, Any] | None:
         """Return the options that a file implies, if its format is this kind's and so needs no --problem."""

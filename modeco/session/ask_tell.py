@@ -51,13 +51,13 @@ class _Questions:
 
     def advance(self) -> None:
         """Search until values are wanted or the run has ended. It does nothing while some are."""
-        while not self.wanted and self.driver.stop_reason == StopReason.RUNNING:
+        while not self.wanted and self.driver.is_running:
             missing = self._requested.without(self.log.pending)
             left = self.session.run.calls_left()
             if not missing.keys:
                 self._request_more()
             elif left <= 0:
-                self.driver.stop_reason = StopReason.EVALUATION_LIMIT
+                self.driver.stop(StopReason.EVALUATION_LIMIT)
             else:
                 affordable, _ = missing.split(left)
                 self._check_constraints(affordable)
@@ -208,7 +208,7 @@ class Optimiser:
         with self._up_to_date():
             questions = self._questions
             questions.advance()
-            if not questions.log.calls and questions.driver.stop_reason == StopReason.RUNNING:
+            if not questions.log.calls and questions.driver.is_running:
                 raise InputError(f"{self._problem.name}: there is no result before any values are told")
             snapshot = questions.driver.snapshot()
             if not questions.log.calls:

@@ -14,6 +14,7 @@ from modeco.core.infeasibility import are_feasible
 from modeco.core.population import Population
 from modeco.core.problem import Problem
 from modeco.core.sources import File
+from modeco.core.state import State
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.true_values import has_archived_values
 from modeco.errors import InputError, naming_errors
@@ -51,16 +52,8 @@ def recode_penalties(run: Run, problem: Problem) -> None:
     if not run.may_have_penalties:
         return
     run.may_have_penalties = False
-    if "evaluate" in run.customised:
-        return
-    state = run.state
-    if state is not None:
-        islands = state.islands
-        if islands is not None:
-            islands = replace(islands, members=_recoded(islands.members, problem))
-        population = _recoded(state.population, problem)
-        archive = _recoded(state.archive, problem)
-        run.state = replace(state, population=population, archive=archive, islands=islands)
+    if run.state is not None:
+        run.state = _recoded_state(run.state, problem)
     if run.log is not None and run.log.pending:
         keys = list(run.log.pending)
         _, solutions, values = run.log.pending_arrays(keys)
@@ -96,6 +89,15 @@ def _with_objectives(problem: Problem, names: Sequence[str]) -> Problem:
     chosen = read_problem(reading_kind(options), files, problem.name, options)
     chosen.options = problem.options
     return chosen
+
+
+def _recoded_state(state: State, problem: Problem) -> State:
+    archive = _recoded(state.archive, problem)
+    islands = state.islands
+    if islands is not None:
+        front = islands.front if are_feasible(archive.values).any() else archive.values
+        islands = replace(islands, members=_recoded(islands.members, problem), front=front)
+    return replace(state, population=_recoded(state.population, problem), archive=archive, islands=islands)
 
 
 def _recoded(members: Population, problem: Problem) -> Population:

@@ -15,7 +15,7 @@ from modeco.core.problem import Problem
 from modeco.core.user_code import FAULTS, describe_error
 from modeco.engine.run import ProblemRecord, Run
 from modeco.engine.toolboxes import Customiser
-from modeco.errors import InputError
+from modeco.errors import InputError, naming_errors
 from modeco.io.scripts import Script
 from modeco.problems.loading import load
 from modeco.session.start_solutions import checksum, start_solutions
@@ -81,15 +81,9 @@ def _problem_with(script: Script, given: Problem | None) -> Problem | None:
 
 
 def _options_with(script: Script, given: Mapping[str, Any]) -> Options:
-    """Check the options, now that the algorithm is known. A fault is the file's unless they have it alone."""
+    """Check the options, now that the algorithm is known. A fault in one of the file's own names the file."""
     merged = {**script.options, **given}
-    try:
-        return Options(**merged)
-    except InputError as error:
-        fault = f"{script.source.path}: {error}"
-    try:
-        algorithm = Options(algorithm=merged.get("algorithm"))
-    except InputError:
-        raise InputError(fault) from None
-    Options(**algorithm | dict(given))
-    raise InputError(fault)
+    from_file = {name: value for name, value in merged.items() if name not in given}
+    with naming_errors(script.source.path):
+        Options(**{"algorithm": merged.get("algorithm")} | from_file)
+    return Options(**merged)

@@ -52,7 +52,7 @@ def reopen_run(
     script = _find_toolbox(run, options, folder, first_folder)
     in_toolbox = None if script is None else script.options.get("algorithm")
     with naming_errors(folder):
-        algorithm = resumed_algorithm(run.settings, run.algorithm_class, options.get("algorithm"), in_toolbox)
+        algorithm = resumed_algorithm(run.settings, run.algorithm_class, options, in_toolbox)
         run.settings = resumed_settings(run.settings, options, algorithm)
     return Setup(run, problem, algorithm, customiser(script, customise))
 
@@ -108,10 +108,10 @@ def _read_again(run: Run, folder: Path, first_folder: Path, may_evaluate: bool) 
         files = [File(_find_file(each, folder, first_folder), each.leading_rows) for each in record.sources]
         is_unchanged = [sha256_of(file.path) for file in files] == [each.sha256 for each in record.sources]
         if is_unchanged and files[0].path.suffix != ".py":
-            problem = read_as_before(run, folder, files, options)
-            may_evaluate = False  # as that has been done
-        else:
-            problem = read_problem(reading_kind(options), files, record.name, options)
+            problem = read_as_before(run, folder, files, options)  # which compares the values
+            _check_same_problem(run, problem, folder, may_evaluate=False)
+            return problem
+        problem = read_problem(reading_kind(options), files, record.name, options)
     _check_same_problem(run, problem, folder, may_evaluate)
     return problem
 

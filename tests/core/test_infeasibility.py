@@ -26,3 +26,9 @@ def test_penalties_are_of_ordinary_size_and_keep_all_dominance(seed):
     assert [[dominates(a, b) for a in found] for b in found] == [
         [dominates(a, b) for a in values] for b in values
     ]
+
+
+def test_violations_by_objective_keep_their_distances_and_stay_behind_the_feasible():
+    codes = infeasible_values(np.array([[0.0, 8], [1, 2], [4, 0]]), 2)
+    found = penalised(np.vstack([[[0, 1], [1, 0]], codes]))
+    np.testing.assert_allclose(found, [[0, 1], [1, 0], [2, 3], [2.25, 2.25], [3, 2]])

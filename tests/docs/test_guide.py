@@ -17,9 +17,14 @@ from support import ROOT, described, results_in
 BLOCKS = blocks_of(GUIDE.read_text())
 
 
+def without_spaces(code):
+    """The formatter indents and wraps an excerpt otherwise."""
+    return "".join(code.split())
+
+
 @pytest.mark.parametrize("block", [block for block in BLOCKS if block.origin], ids=lambda block: block.origin)
 def test_an_excerpt_stands_in_its_file(block):
-    assert block.text in (ROOT / block.origin).read_text()
+    assert without_spaces(block.text) in without_spaces((ROOT / block.origin).read_text())
 
 
 def test_every_name_for_outsiders_is_in_the_reference():

@@ -40,3 +40,19 @@ def test_a_time_limit_ends_the_run_at_the_nearest_round_and_changes_nothing_else
     timed = modeco.solve(problem, seed=1, time_limit=6400)
     assert (timed.stop_reason, timed.generations) == ("time limit", 5)
     assert np.array_equal(timed.solutions, modeco.solve(problem, seed=1, generations=5).solutions)
+
+
+def test_with_a_budget_the_first_population_is_still_made_only_once():
+    calls = []
+
+    def customise(toolbox):
+        populate = toolbox.populate
+        toolbox.register("populate", lambda *arguments: calls.append(1) or populate(*arguments))
+
+    result = modeco.solve(random_problem(10), algorithm="nsga2", max_evaluations=300, customise=customise)
+    assert (len(calls), result.generations) == (1, 2)
+
+
+def test_a_callback_s_stop_iteration_reaches_the_caller():
+    with pytest.raises(StopIteration):
+        modeco.solve(random_problem(10), algorithm="nsga2", callback=lambda so_far: next(iter(())))

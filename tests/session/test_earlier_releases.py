@@ -64,3 +64,17 @@ def test_a_run_on_misread_costs_opens_but_is_not_resumed(monkeypatch):
         "modeco: earlier: it cannot be resumed, since its input is no longer read as it was; "
         "solve scaled.tsp anew\n"
     )
+
+
+def test_tours_that_release_0_2_stored_with_penalties_never_pass_for_feasible():
+    """Its population, archive and pending evaluations all use links that the file lacks."""
+    shutil.copytree(ROOT / "tests" / "samples" / "checkpoint-2-penalties", "sparse")
+    for _ in range(2):  # The second time reads the checkpoint that the first has converted.
+        with pytest.raises(modeco.InputError, match="no feasible solution was found in 2 generations"):
+            modeco.resume("sparse/run")
+    result = modeco.resume("sparse/run", generations=300)
+    rows = [line.split(",") for line in Path("sparse/links.csv").read_text().splitlines()[1:]]
+    costs = {frozenset(row[:2]): [int(cell) for cell in row[2:]] for row in rows}
+    for tour, point in zip(result.solutions.tolist(), result.front.tolist(), strict=True):
+        legs = [costs[frozenset(leg)] for leg in zip(tour, [*tour[1:], tour[0]], strict=True)]
+        assert list(map(sum, zip(*legs, strict=True))) == point

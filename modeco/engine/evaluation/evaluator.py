@@ -54,23 +54,27 @@ class Evaluator:
 
         A part is never larger than what is left of the budget, of which infeasible solutions may use nothing.
         """
-        running = self._dispatcher.running
-        rest = Part(request.keys, request.solutions).without(running)
-        is_first_part = True
+        rest = Part(request.keys, request.solutions).without(self._dispatcher.running)
         while rest.keys:
-            left = self._context.run.calls_left() - len(running)
-            if left > 0:
-                reason = None if is_first_part else self._poll()
-            elif running:  # of which some may be infeasible
-                reason = self._wait_for(list(running))
-            else:
-                reason = StopReason.EVALUATION_LIMIT
+            reason = self._wait_for_room()
+            if reason is None:
+                rest = self._begin_part(rest, self._room())
+                reason = self._poll() if rest.keys else None
             if reason is not None:
                 return reason
-            if left > 0:
-                rest = self._begin_part(rest, left)
-                is_first_part = False
         return None
+
+    def _room(self) -> int:
+        return self._context.run.calls_left() - len(self._dispatcher.running)
+
+    def _wait_for_room(self) -> StopReason | None:
+        """If the running evaluations would use up the budget, wait for them, as some may be infeasible."""
+        if self._room() > 0:
+            return None
+        reason = self._wait_for(list(self._dispatcher.running))
+        if reason is None and self._room() <= 0:
+            return StopReason.EVALUATION_LIMIT
+        return reason
 
     def _begin_part(self, waiting: Part, most: int) -> Part:
         """Evaluate or submit the first of these solutions, and return the others."""

@@ -2,18 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 import numpy as np
 
 from modeco.core.arrays import Array, Floats, Integers
-from modeco.core.coroutines import run_to_end
+from modeco.core.coroutines import answer_all
 from modeco.core.infeasibility import are_feasible
 from modeco.core.rounding import without_noise
 from modeco.core.solution_table import Fingerprints, as_keys, fingerprints
 from modeco.engine.breeding import Evaluate
 from modeco.engine.evaluation_log import EvaluationLog, remembered_at_most
 from modeco.engine.stepper import Outcome, Request, Steps
+
+TryToAnswer = Callable[[Request], bool]
+"""Evaluates the solutions of a request there and then, if it can, and tells whether it has."""
 
 
 class Points(NamedTuple):
@@ -31,8 +34,9 @@ class _UnansweredError(Exception):
 class Requests(ABC):
     """Whether values come at once or later, and in what order, never shows in the search."""
 
-    def __init__(self, log: EvaluationLog) -> None:
+    def __init__(self, log: EvaluationLog, try_to_answer: TryToAnswer) -> None:
         self._log = log
+        self._try_to_answer = try_to_answer
         self._used: dict[bytes, None] = {}
         """The keys whose pending values this generation has used, in order."""
 
@@ -60,13 +64,19 @@ class Requests(ABC):
     def call_back(self, operator: Callable[[Evaluate], Outcome]) -> Steps[Outcome]:
         """Run an operator that takes a function to evaluate with, as `populate` does.
 
-        It is started again after each request. Its random streams are addressed, so it gets as far again.
+        It cannot pause. So where a request cannot be answered at once, as in `Optimiser`, the operator is
+        left, and later started again. Its random streams are addressed, so it then gets as far again.
         """
+
+        def answer_or_leave(request: Request) -> None:
+            if not self._try_to_answer(request):
+                raise _UnansweredError(request)
+
         used_before = self._used
         while True:
             self._used = dict(used_before)
             try:
-                return operator(lambda solutions: run_to_end(self.values_of(solutions), _leave_operator))
+                return operator(lambda solutions: answer_all(self.values_of(solutions), answer_or_leave))
             except _UnansweredError as unanswered:
                 request = unanswered.request
             yield request
@@ -110,8 +120,8 @@ class CachedRequests(Requests):
     between processes.
     """
 
-    def __init__(self, log: EvaluationLog, *, is_noisy: bool) -> None:
-        super().__init__(log)
+    def __init__(self, log: EvaluationLog, try_to_answer: TryToAnswer, *, is_noisy: bool) -> None:
+        super().__init__(log, try_to_answer)
         self._is_noisy = is_noisy
         self._expected: set[bytes] = set()
 
@@ -166,7 +176,3 @@ class CachedRequests(Requests):
         known = self._log.known
         has_mean = are_feasible(values) & are_feasible(known.values_at(known.find(prints)))
         return np.where(has_mean[:, np.newaxis], known.means_with(prints, values), values)
-
-
-def _leave_operator(request: Request) -> NoReturn:
-    raise _UnansweredError(request)

@@ -24,7 +24,7 @@ from modeco.engine import loop
 from modeco.engine.breeding import Offspring, best_children, improvements_of, with_improvements
 from modeco.engine.context import Context
 from modeco.engine.evaluation import window
-from modeco.engine.evaluation.requests import CachedRequests, RepeatingRequests, Requests
+from modeco.engine.evaluation.requests import CachedRequests, RepeatingRequests, Requests, TryToAnswer
 from modeco.engine.evaluation.stages import Stages
 from modeco.engine.evaluation_log import EvaluationLog
 from modeco.engine.reference_points import point_beyond_sample
@@ -38,12 +38,12 @@ from modeco.operators.variation import unimproved
 _IDLE_GENERATIONS = 200  # with no new solution, after which a budget of evaluations will never be used up
 
 
-def loop_stepper(context: Context, stages: Stages) -> Stepper:
+def loop_stepper(context: Context, stages: Stages, try_to_answer: TryToAnswer) -> Stepper:
     """Return what steps the main loop. This is the one place that chooses by the cost of an evaluation."""
     if isinstance(context.problem, BlackBox):
-        return CostlyStepper(context, stages, context.problem)
+        return CostlyStepper(context, stages, try_to_answer, context.problem)
     if context.settings.max_evaluations is not None:
-        return BudgetStepper(context, stages)
+        return BudgetStepper(context, stages, try_to_answer)
     return DirectStepper(context)
 
 
@@ -99,10 +99,10 @@ class BudgetStepper(_StagedStepper):
 
     _requests: RepeatingRequests
 
-    def __init__(self, context: Context, stages: Stages) -> None:
+    def __init__(self, context: Context, stages: Stages, try_to_answer: TryToAnswer) -> None:
         super().__init__(context, stages)
         self._log.counts_infeasible = True
-        self._requests = RepeatingRequests(self._log)
+        self._requests = RepeatingRequests(self._log, try_to_answer)
 
     def start(self) -> Steps[State]:
         self._requests.begin_generation()
@@ -131,10 +131,12 @@ class CostlyStepper(_StagedStepper):
 
     _requests: CachedRequests
 
-    def __init__(self, context: Context, stages: Stages, problem: BlackBox) -> None:
+    def __init__(
+        self, context: Context, stages: Stages, try_to_answer: TryToAnswer, problem: BlackBox
+    ) -> None:
         super().__init__(context, stages)
         self._problem = problem
-        self._requests = CachedRequests(self._log, is_noisy=problem.noisy)
+        self._requests = CachedRequests(self._log, try_to_answer, is_noisy=problem.noisy)
         self._enumeration = Enumeration(problem)
         self._has_costs = False
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modeco.algorithms.operator_registry import built
+from modeco.algorithms.operator_registry import build_operator
 from modeco.errors import InputError
 from modeco.operators.survival.hulls import hull_ranks
 from plain_modeco import hull_layers
@@ -50,7 +50,7 @@ def test_copies_share_the_layer_of_their_point_or_come_after_all_layers(points, 
 def test_the_option_decides_which_points_survive(copies, survivors):
     values = np.array([(0, 9), (9, 0), (2, 2), (2, 2), (2, 2), (1, 10), (5, 5)], float)
     chosen = settings(algorithm="modeco1", replacement="convex-hull", hull_copies=copies)
-    assert sorted(built("replacement", None, chosen)(values, 5)) == survivors
+    assert sorted(build_operator("replacement", None, chosen)(values, 5)) == survivors
 
 
 def test_the_option_is_refused_without_a_hull():

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from modeco.core.arrays import Array, Flags, Floats, Integers, Streams
-from modeco.core.coroutines import run_to_end
+from modeco.core.coroutines import answer_all
 from modeco.core.features import Feature
 from modeco.core.infeasibility import are_feasible
 from modeco.core.problem import Alternatives, Sets
@@ -289,7 +289,7 @@ class SetProblem(CustomProblem):
     @cached_property
     def _greedy_repair(self) -> GenericRepair:
         """The repair with costs. A run provides them; outside one, as in a DEAP loop, it probes here."""
-        costs = run_to_end(self.probe_costs(), self.evaluate) if self._costs is None else self._costs
+        costs = answer_all(self.probe_costs(), self.evaluate) if self._costs is None else self._costs
         return self._blind_repair.with_costs(costs)
 
     def _members(self, chosen: Chosen) -> frozenset[Any]:
