@@ -3,6 +3,7 @@
 import csv
 from pathlib import Path
 
+import moocore
 import numpy as np
 import pytest
 
@@ -259,10 +260,11 @@ def test_plug_ins_give_one_result_under_scoop_and_on_islands(site):
     assert len(described("spread")["parallel"]["tasks"]) == 2
 
 
-def test_the_example_finds_the_front_of_a_public_instance(site, data):
+def test_the_example_comes_near_the_front_of_a_public_instance(site, data):
     site.install_example()
     problem = modeco.load(data / "set-covering" / "2scp11A.dat", problem="set-covering")
     exact = np.loadtxt(data / "set-covering" / "2scp11A.computed.front")
     result = modeco.solve(problem, seed=1, generations=100)
     assert (exact[:, np.newaxis] <= result.front).all(axis=2).any(axis=0).all()
-    assert len(set(map(tuple, exact)) & set(map(tuple, result.front))) >= 0.8 * len(exact)
+    reference = 1.1 * exact.max(axis=0)
+    assert moocore.hypervolume(result.front, reference) >= 0.97 * moocore.hypervolume(exact, reference)

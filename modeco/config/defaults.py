@@ -105,14 +105,25 @@ def _parts(algorithm: Algorithm, given: Mapping[str, Any], problem: Problem) -> 
         elif part in algorithm.parts:
             preferred = [algorithm.parts[part], *FALLBACKS.get(part, ())]
             suitable = [name for name in preferred if name in valid]
-            needs_no_repair = part == "repair" and Feature.REAL in problem.features
             if suitable:
                 chosen[part] = suitable[0]
-            elif not needs_no_repair:
-                raise InputError(
-                    f"{problem.name}: {algorithm.name} has no {part} that works on this problem; try nsga2"
-                )
+            else:
+                _check_part_is_needless(algorithm, part, problem)
     return chosen
+
+
+def _check_part_is_needless(algorithm: Algorithm, part: str, problem: Problem) -> None:
+    if part == "repair" and Feature.REAL in problem.features:
+        return
+    if problem.features & (Feature.SETS | Feature.PERMUTATION | Feature.REAL):
+        raise InputError(
+            f"{problem.name}: {algorithm.name} has no {part} that works on this problem; try nsga2"
+        )
+    if is_built_in(algorithm):
+        raise InputError(
+            f"{problem.name}: no built-in {part} suits it, as its features are neither SETS nor PERMUTATION; "
+            "set them, or give an algorithm of your own that registers vary"
+        )
 
 
 def _valid_choices(algorithm: Algorithm, part: str, problem: Problem) -> list[str]:

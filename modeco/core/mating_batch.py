@@ -45,6 +45,10 @@ class MatingBatch:
         For each trial, F and CR.
     streams : numpy.ndarray
         For each trial, its stream of random numbers.
+    generation : int
+        The generation that is being made, counted from 1.
+    memory : numpy.ndarray or dict of numpy.ndarray
+        What `learn` last returned. At first it is an empty array.
     """
 
     parents: Population
@@ -58,7 +62,6 @@ class MatingBatch:
     """A row of F and a row of CR, where each variable has its own."""
     generation: int = 0
     memory: Any = field(default_factory=lambda: np.empty(0))
-    """With the generation, this is for the control alone, and goes to no worker."""
     trial_plan: Any = None
     """What an algorithm's operators pass to one another. A batch that has it is varied in the root process.
 
@@ -93,6 +96,8 @@ class MatingBatch:
             streams=self.streams[rows],
             search_plan=None if self.search_plan is None else self.search_plan.part(rows),
             by_variable=self.by_variable,
+            generation=self.generation,
+            memory=self.memory,
         )
 
 

@@ -135,7 +135,7 @@ class Problem(ABC):
 
     @abstractmethod
     def labelled(self, solutions: Array) -> Array:
-        """Return the solutions as the user should see them: an array of tuples of labels, or of rows."""
+        """Return a list or an array with each solution as the user should see it: a tuple of labels."""
 
     @abstractmethod
     def encoded(self, solution: Any) -> Array:

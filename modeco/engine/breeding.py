@@ -42,7 +42,7 @@ class Improvements(NamedTuple):
 def worker_toolbox(toolbox: Toolbox) -> Toolbox:
     """Return a toolbox with only the slots that workers call, so that no other is sent to them."""
     operators = Toolbox()
-    vars(operators).update({slot: getattr(toolbox, slot) for slot in WORKER_SLOTS})
+    vars(operators).update({slot: getattr(toolbox, slot) for slot in WORKER_SLOTS if hasattr(toolbox, slot)})
     return operators
 
 

@@ -9,15 +9,20 @@ from typing import Any
 from deap.base import Toolbox
 
 from modeco.algorithms.base import Algorithm
+from modeco.algorithms.catalogue import is_built_in
 from modeco.core.problem import Problem
+from modeco.core.settings import Settings
+from modeco.engine.checked_slots import add_checks
 from modeco.engine.run import Run
 from modeco.engine.slots import SLOTS, WORKER_SLOTS, holds
 from modeco.errors import InputError
+from modeco.operators.variation import mate_then_mutate, mutate_then_mate
 from modeco.parallel.pools import Workers
 
 Customiser = Callable[[Toolbox], None]
 # This process need not call these: a resume has no generation 0, and a map may take all work elsewhere.
 _UNWATCHED = ("populate", "clone", *WORKER_SLOTS)
+_MISSPELLING = 0.85  # how like a slot's name another must be to be taken for it
 
 
 class _WatchedOperator(partial[Any]):
@@ -47,15 +52,8 @@ def build_toolbox(
     run: Run, problem: Problem, algorithm: Algorithm, workers: Workers, customise: Customiser | None
 ) -> Toolbox:
     """Return the toolbox that the loop runs, and note in `run` which slots the user has replaced."""
-    toolbox = Toolbox()
-    algorithm.register(toolbox, problem, run.settings)
+    toolbox = algorithm_toolbox(algorithm, problem, run.settings)
     toolbox.register("map", workers.map)
-    empty_slots = [slot for slot in SLOTS if not hasattr(toolbox, slot) and slot != "mutate"]
-    if empty_slots:
-        raise InputError(
-            f"{algorithm.name} leaves the slot {empty_slots[0]!r} empty; subclass GeneticAlgorithm or "
-            "DifferentialEvolution, and call super().register first"
-        )
     toolbox.problem = problem
     toolbox.settings = MappingProxyType(run.settings.by_name())
     preset = vars(toolbox)
@@ -74,6 +72,34 @@ def build_toolbox(
         )
     run.customised = replaced
     return toolbox
+
+
+def algorithm_toolbox(algorithm: Algorithm, problem: Problem, settings: Settings) -> Toolbox:
+    """Return a toolbox with what the algorithm registers. A user's own has its operators checked."""
+    toolbox = Toolbox()
+    algorithm.register(toolbox, problem, settings)
+    if not is_built_in(algorithm):
+        _check_slots(toolbox, algorithm.name, problem)
+        add_checks(toolbox, algorithm.name)
+    return toolbox
+
+
+def _check_slots(toolbox: Toolbox, algorithm: str, problem: Problem) -> None:
+    for name in sorted(vars(toolbox).keys() - SLOTS):
+        close_matches = get_close_matches(name, SLOTS, 1, cutoff=_MISSPELLING)
+        if close_matches:
+            raise InputError(
+                f"{algorithm} registers {name!r}, which is not a slot (did you mean {close_matches[0]!r}?)"
+            )
+    for slot in SLOTS:
+        if slot not in ("mutate", "map") and not hasattr(toolbox, slot):
+            raise InputError(
+                f"{algorithm} leaves the slot {slot!r} empty; subclass GeneticAlgorithm or "
+                "DifferentialEvolution, and call super().register first"
+            )
+    needs_mutation = holds(toolbox.vary, mate_then_mutate) or holds(toolbox.vary, mutate_then_mate)
+    if needs_mutation and not hasattr(toolbox, "mutate"):
+        raise InputError(f"{problem.name}: no built-in mutation suits it, so {algorithm} must register vary")
 
 
 def unused_slots_warning(run: Run, toolbox: Toolbox) -> str | None:

@@ -17,6 +17,12 @@ def label_tuples(rows: Array, sizes: Integers, labels: Sequence[Any]) -> Array:
     return np.fromiter(tuples, object, len(rows))
 
 
+def labelled_solutions(problem: Problem, solutions: Array) -> Array:
+    """Return what `problem.labelled` does as an array. A user's own problem may return a list."""
+    labelled: Any = problem.labelled(solutions)
+    return np.fromiter(labelled, object, len(labelled)) if isinstance(labelled, list) else labelled
+
+
 def items_of(solution: Any) -> list[Any]:
     if isinstance(solution, str) or not isinstance(solution, Iterable):
         raise ValueError("it is not a list")

@@ -18,6 +18,7 @@ from modeco.engine.toolboxes import Customiser
 from modeco.errors import InputError, naming_errors
 from modeco.io.scripts import Script
 from modeco.problems.loading import load
+from modeco.session.own_problems import check_own_problem
 from modeco.session.start_solutions import checksum, start_solutions
 
 
@@ -38,6 +39,7 @@ def plan_run(problem: Problem | None, options: Options, customise: Customiser | 
         options = _options_with(script, options)
     if problem is None:
         problem = load()
+    check_own_problem(problem)
     customise = customiser(script, customise)
 
     given = dict(options)

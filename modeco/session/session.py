@@ -25,6 +25,7 @@ from modeco.engine.stop_reasons import StopReason
 from modeco.engine.toolboxes import build_toolbox, unused_slots_warning
 from modeco.errors import InputError
 from modeco.parallel.pools import Workers
+from modeco.problems.labels import labelled_solutions
 from modeco.report.utilisation import window_warning
 from modeco.session.earlier_releases import recode_penalties
 from modeco.session.planning import Setup
@@ -136,7 +137,7 @@ class Session:
         order = np.lexsort(front.T[::-1]) if has_maximised else slice(None)
         return Result(
             front=front[order],
-            solutions=problem.labelled(archive.solutions[order]),
+            solutions=labelled_solutions(problem, archive.solutions[order]),
             objective_names=run.problem.objective_names,
             seed=run.settings.seed,
             generations=state.generation,

@@ -121,7 +121,7 @@ def write_run(
         "run.json": [json.dumps(description, indent=2).encode(), b"\n"],
     }
     if details:
-        contents["details.json"] = [_details_text(details).encode(), b"\n"]
+        contents["details.json"] = [details_text(details).encode(), b"\n"]
     names = [name for name in FILES if name in contents]
     for leftover in folder.glob(".saving-*"):  # left by a process that was killed
         shutil.rmtree(leftover, ignore_errors=True)
@@ -181,7 +181,7 @@ def _one_line(label: object) -> str:
     return " ".join(str(label).splitlines()).encode(errors="replace").decode()
 
 
-def _details_text(details: Mapping[str, Any]) -> str:
+def details_text(details: Mapping[str, Any]) -> str:
     """NumPy's arrays and numbers are written as Python's."""
     return json.dumps({"format_version": FORMAT_VERSION, **details}, default=_as_list)
 

@@ -139,7 +139,9 @@ def _variants(entry: object, common: Mapping[str, Any], folder: Path) -> Iterato
     if "reference_point" in table:
         raise InputError("a reference point belongs to an instance, not to an algorithm")
     if "algorithm" not in table and not (name and "toolbox" in table):
-        raise InputError(f"the entry {name or entry!r} under algorithms names no algorithm")
+        raise InputError(
+            f"the entry {name or entry!r} under algorithms names no algorithm; add the key algorithm"
+        )
     grid = {key: value if isinstance(value, list) else [value] for key, value in table.items()}
     count = math.prod(map(len, grid.values()))
     if not 0 < count <= limits.MAX_STUDY_RUNS:

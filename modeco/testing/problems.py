@@ -17,6 +17,7 @@ from modeco.core.streams import streams_at
 from modeco.core.vectors import Vectors
 from modeco.errors import InputError
 from modeco.parallel.payloads import pickled
+from modeco.problems.labels import labelled_solutions
 from modeco.report.explorer.page import write_page
 from modeco.report.export import write_choice
 from modeco.report.presentation import solution_text
@@ -144,7 +145,7 @@ class ProblemContract:
         copy = pickle.loads(pickled(problem))
         assert np.array_equal(copy.random_solutions(streams_at(1, 0, 0, _COUNT)), solutions)
         assert np.array_equal(copy.evaluate(solutions), values)
-        assert copy.labelled(solutions).tolist() == problem.labelled(solutions).tolist()
+        assert labelled_solutions(copy, solutions).tolist() == labelled_solutions(problem, solutions).tolist()
 
     def test_a_saved_run_can_be_resumed_read_started_from_picked_from_and_shown(
         self, problem: Problem, values_of: Oracle, tmp_path: Path
@@ -175,7 +176,7 @@ class ProblemContract:
         assert values.shape == (len(rows), len(problem.objective_names))
         is_feasible = are_feasible(values)
         assert is_feasible.all() or not self.is_always_feasible, "a solution is infeasible"
-        labelled = problem.labelled(rows)
+        labelled = labelled_solutions(problem, rows)
         _assert_values(values_of, labelled[is_feasible], values[is_feasible] * problem.signs)
         assert all(values_of(solution) is None for solution in labelled[~is_feasible])
 

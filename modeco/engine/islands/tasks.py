@@ -21,6 +21,7 @@ from modeco.core.streams import streams_at
 from modeco.engine import loop
 from modeco.engine.islands.changes import Change, change_between
 from modeco.engine.scheduler import Scheduler
+from modeco.engine.toolboxes import algorithm_toolbox
 from modeco.parallel.pools import Workers
 
 _SEED_POOL = 8  # the address of the islands' seeds in generation 0
@@ -121,8 +122,7 @@ def forget(is_over: Callable[[str], bool]) -> None:
 
 def _toolbox(setup: IslandSetup, island: IslandContext) -> Toolbox:
     settings = island_settings(setup.problem, setup.settings, island.number)
-    toolbox = Toolbox()
-    setup.algorithm.register(toolbox, setup.problem, settings)
+    toolbox = algorithm_toolbox(setup.algorithm, setup.problem, settings)
     setup.algorithm.register_island(toolbox, setup.problem, settings, island)
     vars(toolbox).update(setup.operators)
     return toolbox
