@@ -40,10 +40,15 @@ def test_its_examples_run(site, monkeypatch):
     try:
         run_page(GUIDE, None)
         from dominators import Dominators
+        from frequencies import Frequencies
     finally:
         sys.modules.pop("dominators", None)
+        sys.modules.pop("frequencies", None)
     assert described("first")["settings"]["parameters"] == {"entrants": 4}
     assert described("rvea")["settings"]["parameters"] == {"alpha": 3, "adapt_share": 0.1}
     modeco.solve(modeco.load("zdt1"), algorithm=Dominators(3), seed=1, generations=40, out="unbroken")
     assert results_in("second") == results_in("unbroken")
     assert "dominators entrants=4" in Path("runs/entrants/report.html").read_text()
+    covering = modeco.load("toolbox/example-plugin/cover.txt", problem="set-covering")
+    drawn = modeco.solve(covering, algorithm=Frequencies(), seed=1, generations=20)
+    assert drawn.front.tolist() == modeco.read_result("cover").front.tolist()
