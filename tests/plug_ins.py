@@ -21,7 +21,7 @@ class Site:
         self.folder = folder
         self._monkeypatch = monkeypatch
         folder.mkdir()
-        self._add_to_path(folder)
+        self.add_to_path(folder)
 
     def install(self, package, algorithms=(), kinds=(), source="", version="1.0"):
         """`source` becomes the module of the package's name."""
@@ -40,13 +40,13 @@ class Site:
         project = tomllib.loads((EXAMPLE / "pyproject.toml").read_text())["project"]
         groups = project["entry-points"]
         self.install(project["name"], groups["modeco.algorithms"], groups["modeco.kinds"])
-        self._add_to_path(EXAMPLE)
+        self.add_to_path(EXAMPLE)
 
     def uninstall(self, package):
         (self.folder / f"{package}.dist-info" / "entry_points.txt").unlink()
         plugins._installed.cache_clear()
 
-    def _add_to_path(self, folder):
+    def add_to_path(self, folder):
         self._monkeypatch.syspath_prepend(folder)
         self._monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
 

@@ -54,9 +54,9 @@ def test_it_refuses_at_once_where_nothing_can_be_saved(monkeypatch):
 def test_a_first_run_shows_what_it_compiles_and_leaves_local_search_to_a_second_process(monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("kernels").absolute()))
     assert python("-m", "modeco.session.background_compiler", "tsp").returncode == 0
-    prepared = set(Path("kernels").rglob("*.local.*.kernel"))
+    prepared = set(Path("kernels").rglob("*.search.*.kernel"))
     done = python("-m", "modeco", "solve", "--generations", 2, "--jobs", 2)
     assert re.search(r"compiling kernel \d+: \w+", done.stderr)
     assert any("descend" in file.name for file in prepared)
-    others = set(Path("kernels").rglob("*.local.*.kernel")) - prepared
+    others = set(Path("kernels").rglob("*.search.*.kernel")) - prepared
     assert [file.name.split(".")[4] for file in others] == ["assembly"]  # the run's own share

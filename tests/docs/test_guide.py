@@ -33,10 +33,10 @@ def test_every_name_for_outsiders_is_in_the_reference():
 
 
 @pytest.mark.slow
-def test_its_examples_run(site, monkeypatch):
+def test_its_examples_run(site):
     site.install_example()
     shutil.copytree(ROOT / "toolbox", "toolbox")
-    monkeypatch.syspath_prepend(Path.cwd())
+    site.add_to_path(Path.cwd())
     try:
         run_page(GUIDE, None)
         from dominators import Dominators
