@@ -69,7 +69,7 @@ def solve(
     out : path, optional
         A folder in which to save checkpoints, and then the result.
     overwrite : bool, default False
-        Whether to replace an earlier run in that folder.
+        Whether to replace an existing run in that folder.
     customise : callable, optional
         Gets the algorithm's DEAP toolbox before the search, to register other operators.
     callback : callable, optional

@@ -24,7 +24,7 @@ FOLDER_OPTIONS = {
     "out": Option(
         FilePath(), "DIR", "The folder to save the run in.", Group.MAIN, default_note="a new one in runs/"
     ),
-    "overwrite": Option(Switch(), None, "Replace an earlier run in that folder.", Group.FOLDER),
+    "overwrite": Option(Switch(), None, "Replace an existing run in that folder.", Group.FOLDER),
     "resume": Option(Switch(), None, "If that folder holds this same run, carry it on.", Group.FOLDER),
 }
 COMMAND_OPTIONS = FOLDER_OPTIONS | SESSION_OPTIONS

@@ -276,7 +276,7 @@ class Result:
         folder : path
             It is made if need be.
         overwrite : bool, default False
-            Whether to replace an earlier run there.
+            Whether to replace an existing run there.
 
         Raises
         ------

@@ -21,7 +21,9 @@ _GENERATIONS = {"kroAB100": 40, "randomAB100": 40, "kroAB200": 35, "pr1002": 20}
 @seeds_option(5)
 def ablation(seeds: range) -> None:
     """modeco-ls with random kicks in place of the set mutation, for the same number of generations."""
-    print_header("Instance", "Generations", "Set mutation", "As many edges, at random", "Four edges, at random")
+    print_header(
+        "Instance", "Generations", "Set mutation", "As many edges, at random", "Four edges, at random"
+    )
     for name, generations in _GENERATIONS.items():
         problem = instance(name)
         solve = partial(modeco.solve, problem, generations=generations, jobs=2)
