@@ -54,9 +54,8 @@ def _check_shape(subject: str, array: Any, shape: tuple[int, ...]) -> None:
 def _check_labels(name: str, problem: Problem, solutions: Array) -> None:
     labelled = labelled_solutions(problem, solutions)
     has_one_each = isinstance(labelled, np.ndarray) and labelled.shape[:1] == (len(solutions),)
-    if not has_one_each or not all(
-        isinstance(each, tuple | list | np.ndarray | Mapping) for each in labelled
-    ):
+    containers = (tuple, list, np.ndarray, Mapping)
+    if not has_one_each or not all(isinstance(each, containers) for each in labelled):
         raise InputError(f"{name}: labelled must return a tuple of labels for each solution")
 
 

@@ -17,6 +17,7 @@ from modeco.core.dominance import front_rows
 from modeco.core.features import Feature
 from modeco.core.problem import Problem
 from modeco.core.state import State
+from modeco.engine.slots import WORKER_SLOTS
 from modeco.errors import InputError
 from modeco.parallel.payloads import pickled
 from modeco.problems.catalogue import KINDS
@@ -95,7 +96,7 @@ class AlgorithmContract:
         self, algorithm: Algorithm | str, accepted_problems: list[Problem]
     ) -> None:
         def send_to_a_worker(toolbox: Toolbox) -> None:
-            for slot in ("vary", "mutate", "repair", "mate", "improve", "evaluate"):
+            for slot in WORKER_SLOTS:
                 pickle.loads(pickled(getattr(toolbox, slot)))
 
         problem = accepted_problems[0]

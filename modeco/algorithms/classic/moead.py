@@ -11,14 +11,12 @@ replace their neighbours one after another, in random order. Each replaces at mo
 as in jMetalPy. pymoo sets no limit, but with normalisation that lets one end of the front take over.
 """
 
-from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from deap.base import Toolbox
 
-from modeco.algorithms.base import GENETIC_OPERATORS, GeneticAlgorithm
+from modeco.algorithms.classic.by_directions import ReferenceDirectionAlgorithm
 from modeco.algorithms.classic.parameters import MoeadParameters
 from modeco.core.arrays import Floats, Integers
 from modeco.core.kernel_helpers import dot
@@ -29,25 +27,16 @@ from modeco.core.settings import Settings
 from modeco.core.streams import StreamsFor, uniform_rows, uniforms
 from modeco.jit.compiled import helper, kernel
 from modeco.operators.mating import batch_of_pairs
-from modeco.operators.reference_directions import reference_directions, unit_directions, usual_count
+from modeco.operators.reference_directions import reference_directions, unit_directions
 from modeco.operators.survival.pruning import nearest_neighbours
 
 _DEFAULTS = MoeadParameters()
 _MOST_TCHEBYCHEFF_OBJECTIVES = 2
 
 
-class Moead(GeneticAlgorithm):
+class Moead(ReferenceDirectionAlgorithm):
     name = "moead"
     summary = "MOEA/D, which solves a scalar subproblem for each weight vector"
-    parts = GENETIC_OPERATORS
-    optional_parts = ("archive",)
-
-    def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
-        population = usual_count(len(problem.objective_names))
-        return super().defaults(problem, chosen) | {"population": population, "crossover_rate": 1.0}
-
-    def min_population(self, problem: Problem, settings: Settings) -> int:
-        return 1
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)

@@ -8,14 +8,11 @@ the hyperplane through the extreme points.
 The original is generational too. Its SBX has the distribution index 30, where all algorithms here use 20.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import moocore
 import numpy as np
 from deap.base import Toolbox
 
-from modeco.algorithms.base import GENETIC_OPERATORS, GeneticAlgorithm
+from modeco.algorithms.classic.by_directions import ReferenceDirectionAlgorithm
 from modeco.core.arrays import Flags, Floats, Integers
 from modeco.core.kernel_helpers import copy, dot
 from modeco.core.mating_batch import Feedback, MatingBatch
@@ -25,7 +22,7 @@ from modeco.core.settings import Settings
 from modeco.core.streams import StreamsFor, uniform_rows
 from modeco.jit.compiled import helper, kernel
 from modeco.operators.mating import batch_of_pairs
-from modeco.operators.reference_directions import unit_directions, usual_count
+from modeco.operators.reference_directions import unit_directions
 
 _OFF_AXIS_WEIGHT = 1e6  # in the achievement scalarising function
 _LEAST_PIVOT = 1e-12
@@ -34,18 +31,9 @@ _ON_AXIS_TOLERANCE = 1e-3
 _LEAST_INTERCEPT = 1e-6
 
 
-class Nsga3(GeneticAlgorithm):
+class Nsga3(ReferenceDirectionAlgorithm):
     name = "nsga3"
     summary = "NSGA-III, which spreads the front along reference directions, for many objectives"
-    parts = GENETIC_OPERATORS
-    optional_parts = ("archive",)
-
-    def defaults(self, problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
-        population = usual_count(len(problem.objective_names))
-        return super().defaults(problem, chosen) | {"population": population, "crossover_rate": 1.0}
-
-    def min_population(self, problem: Problem, settings: Settings) -> int:
-        return 1
 
     def register(self, toolbox: Toolbox, problem: Problem, settings: Settings) -> None:
         super().register(toolbox, problem, settings)
