@@ -17,7 +17,8 @@ from modeco.core.sources import File
 from modeco.core.streams import uniform_rows
 from modeco.io import text
 from modeco.operators.mating import batch_of_pairs
-from modeco.problems.kind import Drawing, Kind, Layout, StoredSolution, View
+from modeco.problems.drawing import Drawing
+from modeco.problems.kind import Kind, Layout, StoredSolution, View
 from modeco.problems.subsets import SubsetProblem
 
 __all__ = [

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from made_up_runs import write_made_up_run
 from modeco.problems import catalogue
-from modeco.problems.kind import Drawing, Kind, View
+from modeco.problems.drawing import Drawing
+from modeco.problems.kind import Kind, View
 
 TOWNS = {"Mill": [0, 0], "Inn": [4, 1], "Quay": [5, 4], "<b>$Fort$": [1, 3], "7": [8, 2]}
 PARTS = {

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from modeco.core.arrays import Floats
-from modeco.problems.kind import ROUTE_LAYOUTS, Drawing, Layout
+from modeco.problems.drawing import Drawing
+from modeco.problems.kind import ROUTE_LAYOUTS, Layout
 
 CHOSEN_COLOUR = "#d1491f"
 _UNCHOSEN_COLOUR = "#b9c1cb"

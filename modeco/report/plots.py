@@ -12,7 +12,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from modeco.core.arrays import Floats, scaled
-from modeco.problems.kind import Drawing, Layout
+from modeco.problems.drawing import Drawing
+from modeco.problems.kind import Layout
 from modeco.report.maps import CHOSEN_COLOUR, draw_map
 
 _COLOUR = "#1f5fa8"

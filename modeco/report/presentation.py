@@ -12,7 +12,8 @@ from itertools import islice
 from typing import Any
 
 from modeco.errors import InputError
-from modeco.problems.kind import ROUTE_LAYOUTS, Drawing, KindError, Layout, StoredSolution, call_kind
+from modeco.problems.drawing import Drawing
+from modeco.problems.kind import ROUTE_LAYOUTS, KindError, Layout, StoredSolution, call_kind
 from modeco.storage.stored_run import StoredRun
 
 MOST_DRAWINGS = 3

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from modeco import InputError
-from modeco.problems.kind import Drawing, Layout, View
+from modeco.problems.drawing import Drawing
+from modeco.problems.kind import Layout, View
 from network_kind import PLANS, TOWNS, install, write_network_run
 from support import modeco_command
 

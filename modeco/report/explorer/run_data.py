@@ -14,7 +14,8 @@ import numpy as np
 
 from modeco.core.arrays import Array, Integers
 from modeco.errors import InputError
-from modeco.problems.kind import Drawing, Layout
+from modeco.problems.drawing import Drawing
+from modeco.problems.kind import Layout
 from modeco.report.explorer.priorities import Priorities, evenly_spread
 from modeco.report.presentation import drawings_of, place_names
 from modeco.storage.stored_run import StoredRun
